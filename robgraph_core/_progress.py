@@ -1,0 +1,42 @@
+"""Progress and cancellation, carried by the context so that no signature has to."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+Listener = Callable[[float, str], None]
+
+_listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+
+
+@contextmanager
+def progress(listener: Listener) -> Iterator[None]:
+    """Call ``listener(fraction, message)`` as the work inside the block advances.
+
+    The fraction is that of the stage which the message names. The listener runs in the calling
+    thread; an exception that it raises cancels the work.
+    """
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+def report(fraction: float, message: str) -> None:
+    if listener := _listener.get():
+        listener(min(max(fraction, 0.0), 1.0), message)
+
+
+@contextmanager
+def step(index: int, total: int, message: str) -> Iterator[None]:
+    """One of ``total`` steps. The work inside it can be cancelled, but reports only as this step."""
+    outer = _listener.get()
+
+    def hold(_fraction: float, _message: str) -> None:
+        if outer:
+            outer(min(index / total, 1.0), message)
+
+    hold(0.0, "")
+    with progress(hold):
+        yield

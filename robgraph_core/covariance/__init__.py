@@ -1,0 +1,1 @@
+"""Covariance estimators that resist corrupt cells, and the projection that follows them."""

@@ -1,0 +1,101 @@
+"""Run any covariance method on a table: input checks, unusable variables, thin pairs and notes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import data_matrix
+from .._types import Bools, Floats
+from .._wording import count, listing
+from ..registry import METHODS
+from ..settings import Settings
+
+MIN_OBSERVED = 3
+MIN_SHARED = 5
+
+
+@dataclass(frozen=True)
+class CovarianceEstimate:
+    """A covariance estimate before projection.
+
+    Attributes
+    ----------
+    location, scale : ndarray of shape (p,)
+        Centre and SD of each variable. An unusable variable has scale 0.
+    correlation : ndarray of shape (p, p)
+    usable : ndarray of bool, shape (p,)
+        False for a variable that is constant or nearly empty; its correlations are 0.
+    notes : tuple of str
+        What was set aside or replaced, by name.
+    """
+
+    location: Floats
+    scale: Floats
+    correlation: Floats
+    usable: Bools
+    notes: tuple[str, ...]
+
+    @property
+    def covariance(self) -> Floats:
+        return self.correlation * np.outer(self.scale, self.scale)
+
+
+def estimate_covariance(X: ArrayLike, method: str = "gamma", gamma: float = 0.3) -> CovarianceEstimate:
+    """Estimate location, scale and correlation.
+
+    Parameters
+    ----------
+    X : array or DataFrame of shape (n_samples, n_variables)
+        NaN marks a missing cell, which gets weight zero.
+    method : str
+        A key of `METHODS`.
+    gamma : float
+        Robustness, for the methods that have it.
+    """
+    Settings(method=method, gamma=gamma)  # refuses unknown or impossible values
+    values, names = data_matrix(X)
+    n, p = values.shape
+    columns = np.ascontiguousarray(values.T)
+    observed = ~np.isnan(columns)
+    lowest = np.fmin.reduce(columns, axis=1)
+    usable = (observed.sum(axis=1) >= MIN_OBSERVED) & (lowest < np.fmax.reduce(columns, axis=1))
+    location, scale, notes = lowest, np.zeros(p), []
+    if not usable.all():
+        notes.append(
+            f"{count(int((~usable).sum()), 'variable')} left without edges, being constant or having "
+            f"fewer than {MIN_OBSERVED} values: {listing(names[~usable])}."
+        )
+    if not usable.any():
+        return CovarianceEstimate(location, scale, np.eye(p), usable, tuple(notes))
+
+    moments = METHODS[method].load()(columns[usable], float(gamma))
+    location[usable], scale[usable] = moments.margins.location, moments.margins.scale
+    if moments.margins.tied.any():
+        tied = names[usable][moments.margins.tied]
+        notes.append(
+            f"The robust scale of {count(len(tied), 'variable')} collapsed onto tied values, so the "
+            f"spread of the other values and rank correlations are used: {listing(tied)}."
+        )
+    correlation = moments.correlation
+    if not observed[usable].all():
+        notes += _zero_thin_pairs(correlation, observed[usable], names[usable], min(MIN_SHARED, n))
+    if not usable.all():
+        correlation = np.eye(p)
+        correlation[np.ix_(usable, usable)] = moments.correlation
+    return CovarianceEstimate(location, scale, correlation, usable, tuple(notes))
+
+
+def _zero_thin_pairs(correlation: Floats, observed: Bools, names: np.ndarray, least: int) -> list[str]:
+    present = observed.astype(np.float32)
+    thin = present @ present.T < least
+    np.fill_diagonal(thin, False)
+    if not thin.any():
+        return []
+    correlation[thin] = 0.0
+    first, second = np.nonzero(np.triu(thin))
+    examples = ", ".join(f"{names[j]}–{names[k]}" for j, k in zip(first[:4], second[:4], strict=True))
+    return [
+        f"{count(len(first), 'pair')} of variables with fewer than {least} shared samples got "
+        f"correlation 0: {examples}{', …' if len(first) > 4 else '.'}"
+    ]

@@ -1,0 +1,73 @@
+"""From an estimate to the positive semidefinite matrix that a graph is fitted to."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import data_matrix, symmetric_matrix
+from .._progress import report
+from .._types import Floats
+from ..errors import InputError
+from ..settings import non_negative
+from .estimate import CovarianceEstimate
+from .margins import mad_margins
+
+
+@dataclass(frozen=True)
+class FittedMatrix:
+    values: Floats
+    moved: float
+    """How far the projection moved it: ‖change‖ / ‖matrix‖ in the Frobenius norm."""
+
+
+def nearest_psd(S: ArrayLike, floor: float = 0.0) -> Floats:
+    """The matrix nearest to ``S``, in the Frobenius norm, with no eigenvalue below ``floor``."""
+    matrix = symmetric_matrix(S)
+    correction = _correction(matrix, non_negative(floor, "The projection floor"))
+    return matrix.copy() if correction is None else np.add(correction, matrix, out=correction)
+
+
+def scaled_matrix(estimate: CovarianceEstimate, X: ArrayLike, scale: str) -> Floats:
+    """The estimate on the chosen scale. Unusable variables get a diagonal entry, and nothing else."""
+    if scale == "correlation" or not estimate.usable.any():
+        return estimate.correlation
+    usable, sd = estimate.usable, estimate.scale.copy()
+    if scale == "mad":
+        sd[usable] /= mad_margins(np.ascontiguousarray(data_matrix(X)[0].T[usable])).scale
+    if not 1e-150 < sd[usable].min() <= sd.max() < 1e150:
+        raise InputError(
+            "The variances are too large or too small for the computer's numbers. "
+            "Fit on the correlation scale, or change the units."
+        )
+    sd[~usable] = np.median(sd[usable])
+    return estimate.correlation * np.outer(sd, sd)
+
+
+def fitted_matrix(estimate: CovarianceEstimate, X: ArrayLike, scale: str, floor: float) -> FittedMatrix:
+    matrix, usable = scaled_matrix(estimate, X, scale), estimate.usable
+    block = matrix if usable.all() else matrix[np.ix_(usable, usable)]
+    correction = _correction(block, floor) if usable.any() else None
+    if correction is None:
+        return FittedMatrix(matrix, 0.0)
+    unit = block.diagonal().max()
+    moved = float(np.linalg.norm(correction / unit) / np.linalg.norm(block / unit))
+    correction += block
+    if usable.all():
+        return FittedMatrix(correction, moved)
+    matrix = matrix.copy()
+    matrix[np.ix_(usable, usable)] = correction
+    return FittedMatrix(matrix, moved)
+
+
+def _correction(matrix: Floats, floor: float) -> Floats | None:
+    """What lifts the eigenvalues to ``floor``; None if none is lower."""
+    report(0.0, "Making the matrix positive semidefinite")
+    # NumPy's routine releases the GIL, so other visitors are served meanwhile.
+    eigenvalues, vectors = np.linalg.eigh(matrix)
+    low = int(np.searchsorted(eigenvalues, floor))
+    if low == 0:
+        return None
+    lifted = vectors[:, :low] * np.sqrt(floor - eigenvalues[:low])
+    del vectors
+    return lifted @ lifted.T

@@ -1,0 +1,1 @@
+"""Sparse graph estimators, and the path of their solutions over λ."""

@@ -1,0 +1,141 @@
+"""Compiled steps of the graphical lasso. W is the estimate of the covariance, Θ its inverse."""
+
+import math
+
+import numpy as np
+
+from .._compile import fast_kernel, kernel
+from .._types import Floats, Ints
+from .lasso import solve_lasso
+
+_BATCH = 16
+
+
+@kernel
+def label_components(matrix: Floats, alpha: float) -> Ints:
+    """Connected components of |S| > λ, which are exactly those of the solution."""
+    p = len(matrix)
+    labels, stack = np.full(p, -1), np.empty(p, np.int64)
+    for root in range(p):
+        if labels[root] < 0:
+            labels[root], stack[0], depth = root, root, 1
+            while depth:
+                depth -= 1
+                j = stack[depth]
+                for i in range(root + 1, p):
+                    if abs(matrix[j, i]) > alpha and labels[i] < 0:
+                        labels[i], stack[depth] = root, i
+                        depth += 1
+    return labels
+
+
+@fast_kernel
+def start_block(
+    matrix: Floats, unit: float, previous: Floats, share: float, members: Ints, s: Floats, w: Floats
+) -> None:
+    """Cut a block S out of the matrix, and start its W at S + share·(previous W − S)."""
+    for a in range(len(members)):
+        j = np.uint64(members[a])
+        for b in range(len(members)):
+            i = np.uint64(members[b])
+            s[a, b] = matrix[j, i] / unit
+            w[a, b] = s[a, b] + share * (previous[j, i] - s[a, b])
+
+
+@kernel
+def store_block(w: Floats, members: Ints, whole: Floats) -> None:
+    for a in range(len(members)):
+        for b in range(len(members)):
+            whole[np.uint64(members[a]), np.uint64(members[b])] = w[a, b]
+
+
+@fast_kernel
+def sweep(s: Floats, w: Floats, betas: Floats, alpha: float, inverse_sd: Floats, tolerance: float) -> float:
+    """Update each row and column of W once. Return the largest change, or infinity on a breakdown."""
+    p = len(s)
+    fitted = np.empty(p)
+    worst = 0.0
+    # Writing a column misses the cache at every entry, so columns are written a batch at a time.
+    for fresh in range(0, p, _BATCH):
+        stop = min(fresh + _BATCH, p)
+        for j in range(fresh, stop):
+            solve_lasso(w, s[j], j, alpha, inverse_sd, tolerance / inverse_sd[j], fresh, betas[j], fitted)
+            for i in range(fresh, j):
+                w[j, i] = w[i, j]
+            fitted[j] = w[j, j]
+            explained, moved = 0.0, 0
+            for i in range(p):
+                explained += fitted[i] * betas[j, i]
+                moved += abs(fitted[i] - w[j, i]) * inverse_sd[i] * inverse_sd[j] > worst
+            if not explained < w[j, j]:
+                return math.inf
+            if moved:  # Counting vectorises; taking a maximum does not.
+                for i in range(p):
+                    worst = max(worst, abs(fitted[i] - w[j, i]) * inverse_sd[i] * inverse_sd[j])
+            for i in range(p):
+                w[j, i] = fitted[i]
+            for i in range(fresh, j):
+                w[i, j] = fitted[i]
+        for i in range(p):
+            for j in range(np.uint64(fresh), np.uint64(stop)):
+                w[i, j] = w[j, i]
+    return worst
+
+
+@fast_kernel
+def precision_entries(w: Floats, betas: Floats) -> tuple[Floats, Ints, Ints, Floats]:
+    """Θ from the regressions: its diagonal, then rows, columns and values above it."""
+    p = len(w)
+    diagonal = np.empty(p)
+    most = 0
+    for j in range(p):
+        explained = 0.0
+        for i in range(p):
+            explained += w[j, i] * betas[j, i]
+            most += betas[j, i] != 0
+        diagonal[j] = 1 / (w[j, j] - explained)
+    first, second, entries = np.empty(most, np.int64), np.empty(most, np.int64), np.empty(most)
+    size = 0
+    for j in range(p):
+        for i in range(j + 1, p):
+            if betas[j, i] != 0 and betas[i, j] != 0:
+                first[size], second[size] = j, i
+                entries[size] = -(betas[j, i] * diagonal[j] + betas[i, j] * diagonal[i]) / 2
+                size += 1
+    return diagonal, first[:size], second[:size], entries[:size]
+
+
+@fast_kernel
+def violation(s: Floats, w: Floats, alpha: float, first: Ints, second: Ints, entries: Floats) -> float:
+    """How far W − S is, off the diagonal, from λ times a subgradient of ‖Θ‖₁."""
+    worst = 0.0
+    for j in range(len(s)):
+        for i in range(j):
+            if abs(w[j, i] - s[j, i]) - alpha > worst:
+                worst = abs(w[j, i] - s[j, i]) - alpha
+    for e in range(len(entries)):
+        gap = w[first[e], second[e]] - s[first[e], second[e]]
+        worst = max(worst, abs(gap - math.copysign(alpha, entries[e])))
+    return worst
+
+
+@fast_kernel
+def inverse_defect(w: Floats, inverse_sd: Floats, starts: Ints, columns: Ints, values: Floats) -> float:
+    """‖ΘW − I‖₁ on the correlation scale, for Θ in compressed rows."""
+    p = len(w)
+    row, sums = np.empty(p), np.zeros(p)
+    for j in range(p):
+        for i in range(p):
+            row[i] = 0.0
+        row[j] = -1.0
+        for e in range(starts[j], starts[j + 1]):
+            k, value = columns[e], values[e]
+            for i in range(p):
+                row[i] += value * w[k, i]
+        sd = 1 / inverse_sd[j]
+        for i in range(p):
+            sums[i] += abs(row[i]) * inverse_sd[i] * sd
+    worst = 0.0
+    for i in range(p):
+        worst = max(worst, sums[i])
+    return worst

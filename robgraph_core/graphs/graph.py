@@ -1,0 +1,75 @@
+"""One solution of a graph estimator, and what every solver offers."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from .._types import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Graph:
+    """A sparse precision matrix: its diagonal, and an entry for each edge ``first`` < ``second``."""
+
+    alpha: float
+    diagonal: Floats
+    first: Ints
+    second: Ints
+    entries: Floats
+    residual: float
+    """A bound on the violation of the optimality conditions, relative to the mean diagonal."""
+
+    @property
+    def n_edges(self) -> int:
+        return len(self.first)
+
+    @property
+    def weights(self) -> Floats:
+        """Partial correlations. Only the graphical lasso keeps them within ±1 by itself."""
+        root = np.sqrt(np.abs(self.diagonal))
+        with np.errstate(divide="ignore"):
+            return np.clip(-self.entries / root[self.first] / root[self.second], -1, 1)
+
+    @property
+    def pair_codes(self) -> Ints:
+        """One whole number for each edge, for set operations between graphs on the same variables."""
+        return self.first.astype(np.int64) * len(self.diagonal) + self.second
+
+    def degrees(self) -> Ints:
+        return np.bincount(np.concatenate([self.first, self.second]), minlength=len(self.diagonal))
+
+    def precision(self) -> Floats:
+        return self._dense(self.diagonal, self.entries)
+
+    def partial_correlations(self) -> Floats:
+        return self._dense(np.ones(len(self.diagonal)), self.weights)
+
+    def _dense(self, diagonal: Floats, entries: Floats) -> Floats:
+        matrix = np.diag(diagonal)
+        matrix[self.first, self.second] = matrix[self.second, self.first] = entries
+        return matrix
+
+
+class Solver(Protocol):
+    """Solves one estimator's problem on one matrix, starting from its last answer."""
+
+    alpha_max: float
+    """The graph is empty from this λ up."""
+
+    def guess(self, n_edges: int) -> float:
+        """A λ that gives about ``n_edges`` edges, or fewer."""
+
+    def solve(self, alpha: float) -> Graph: ...
+
+
+def ranked_entry(matrix: Floats, rank: int) -> float:
+    """The off-diagonal size that ``rank`` pairs exceed, or the smallest that is not 0."""
+    largest = np.empty(0)
+    for start in range(0, len(matrix), 256):  # in strips, to spare a copy of a large matrix
+        sizes = np.abs(np.triu(matrix[start : start + 256, start:], 1))
+        cut = largest.min() if len(largest) > rank else 0.0
+        largest = np.concatenate([largest, sizes[sizes > cut]])
+        if len(largest) > rank + 1:
+            largest = np.partition(largest, -rank - 1)[-rank - 1 :]
+    return float(largest.min()) if len(largest) else 0.0

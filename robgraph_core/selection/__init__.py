@@ -1,0 +1,1 @@
+"""Ways to choose λ, and the stability of the edges that result."""

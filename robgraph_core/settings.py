@@ -1,0 +1,65 @@
+"""Every choice that goes into a fit, checked once."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+from .errors import InputError
+from .registry import GRAPHS, METHODS, SCALES
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The parameters of `RobustGraph`, as a value. They mean the same."""
+
+    method: str = "gamma"
+    gamma: float = 0.3
+    graph: str = "glasso"
+    alpha: float | None = None
+    n_edges: int | None = None
+    select: str | None = None
+    scale: str = "correlation"
+    random_state: int = 0
+    floor: float = 0.0
+    penalize_diagonal: bool = True
+
+    def __post_init__(self) -> None:
+        one_of(self.method, METHODS, "method")
+        one_of(self.graph, GRAPHS, "graph estimator")
+        one_of(self.scale, SCALES, "scale")
+        if not (_is_number(self.gamma) and 1e-8 <= self.gamma <= 10):
+            raise InputError(
+                f"γ (gamma) must be above 0 and at most 10, but is {self.gamma!r}. The usual choice is 0.3; "
+                "the method pearson gives no robustness at all."
+            )
+        if sum(choice is not None for choice in (self.alpha, self.n_edges, self.select)) > 1:
+            raise InputError("Give only one of λ (alpha), a number of edges and a rule to select λ.")
+        if self.alpha is not None:
+            non_negative(self.alpha, "λ (alpha)")
+        if self.n_edges is not None:
+            whole_number(self.n_edges, "The number of edges", 0)
+        non_negative(self.floor, "The projection floor δ")
+        whole_number(self.random_state, "The seed (random_state)", 0)
+        one_of(self.penalize_diagonal, (True, False), "value of penalize_diagonal")
+
+
+def one_of(value: object, choices: Collection[object], what: str) -> None:
+    if not any(value == choice for choice in choices):
+        raise InputError(f"Unknown {what} {value!r}. Choose from: {', '.join(map(str, choices))}.")
+
+
+def non_negative(value: float, what: str) -> float:
+    if not (_is_number(value) and 0 <= value < math.inf):
+        raise InputError(f"{what} must be a number, 0 or more, but is {value!r}.")
+    return float(value)
+
+
+def whole_number(value: int, what: str, least: int) -> int:
+    if not (_is_number(value) and isinstance(value, Integral) and value >= least):
+        raise InputError(f"{what} must be a whole number, {least} or more, but is {value!r}.")
+    return int(value)
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
