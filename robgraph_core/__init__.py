@@ -1,0 +1,62 @@
+"""RobGraph: networks of direct dependence that stay right when single cells are corrupt.
+
+The names listed here are the public interface. The modules behind them are not, and load on first use.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ._progress import progress
+from ._version import __version__
+from .errors import InputError, RobGraphWarning
+
+if TYPE_CHECKING:
+    from .covariance.estimate import CovarianceEstimate, estimate_covariance
+    from .covariance.projection import nearest_psd
+    from .datasets import load_example
+    from .graphs.glasso import graphical_lasso
+    from .io.groups import read_groups
+    from .io.tables import read_table
+    from .model import RobustGraph
+    from .prepare import prepare_table
+    from .table import Table
+
+_HOMES = {
+    "CovarianceEstimate": "covariance.estimate",
+    "RobustGraph": "model",
+    "Table": "table",
+    "estimate_covariance": "covariance.estimate",
+    "graphical_lasso": "graphs.glasso",
+    "load_example": "datasets",
+    "nearest_psd": "covariance.projection",
+    "prepare_table": "prepare",
+    "read_groups": "io.groups",
+    "read_table": "io.tables",
+}
+
+__all__ = [
+    "CovarianceEstimate",
+    "InputError",
+    "RobGraphWarning",
+    "RobustGraph",
+    "Table",
+    "__version__",
+    "estimate_covariance",
+    "graphical_lasso",
+    "load_example",
+    "nearest_psd",
+    "prepare_table",
+    "progress",
+    "read_groups",
+    "read_table",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -46,3 +46,12 @@ SCALES = {
     "mad": Entry("Median and MAD", "The covariance of standardised data, as in the paper's examples."),
     "none": Entry("As measured", "The covariance as it is. Variables with large units dominate."),
 }
+
+TRANSFORMS = {
+    "none": Entry("None", "The values as they are."),
+    "log2": Entry("log2(x + 1)", "For counts and intensities."),
+    "log2-plain": Entry("log2(x)", "For positive ratios and concentrations."),
+    "log-cpm": Entry("log-CPM", "log2(counts per million + 1), for read counts of unequal depth."),
+    "log-returns": Entry("Log returns", "The change in log price from one sample to the next."),
+    "differences": Entry("Differences", "The change from one sample to the next, for series with a trend."),
+}

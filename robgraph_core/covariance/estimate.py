@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from .._checks import data_matrix
 from .._types import Bools, Floats
 from .._wording import count, listing
+from ..limits import estimate_memory, require_memory
 from ..registry import METHODS
 from ..settings import Settings
 
@@ -56,6 +57,8 @@ def estimate_covariance(X: ArrayLike, method: str = "gamma", gamma: float = 0.3)
     Settings(method=method, gamma=gamma)  # refuses unknown or impossible values
     values, names = data_matrix(X)
     n, p = values.shape
+    mend = "Keep fewer variables, such as those with the largest spread (--top)."
+    require_memory(estimate_memory(n, p), f"Fitting {p:,} variables", mend)
     columns = np.ascontiguousarray(values.T)
     observed = ~np.isnan(columns)
     lowest = np.fmin.reduce(columns, axis=1)

@@ -1,0 +1,17 @@
+"""The ``robgraph`` command. Its modules import the numerical libraries only once there is work to do."""
+
+import click
+
+from .._version import __version__
+from .app import app, compile_kernels
+from .fit import fit
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__)
+def main() -> None:
+    """Networks of direct dependence that stay right when single cells are corrupt."""
+
+
+for _command in (app, fit, compile_kernels):
+    main.add_command(_command)

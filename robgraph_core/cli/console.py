@@ -1,0 +1,48 @@
+"""Notes, progress and errors on standard error."""
+
+import re
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import click
+
+from .._progress import progress
+from ..errors import InputError
+
+
+class _BadInput(click.ClickException):
+    exit_code = 2
+
+
+def tell(message: str) -> None:
+    click.echo(("\r\x1b[K" if sys.stderr.isatty() else "") + _printable(message), err=True, color=True)
+
+
+@contextmanager
+def reporting() -> Iterator[None]:
+    """Show the progress of slow work, and turn bad input into one message and exit status 2."""
+    terminal, shown = sys.stderr.isatty(), time.monotonic()
+
+    def show(fraction: float, message: str) -> None:
+        nonlocal shown
+        if time.monotonic() - shown > (0.3 if terminal else 5):
+            shown, line = time.monotonic(), f"{message}: {fraction:.0%}"
+            click.echo(f"\r\x1b[K{line}" if terminal else line, err=True, nl=not terminal)
+
+    try:
+        with progress(show):
+            yield
+    except InputError as error:
+        raise _BadInput(_printable(str(error))) from error
+    except MemoryError as error:
+        raise _BadInput("There is not enough memory. Keep fewer variables, with --top.") from error
+    finally:
+        if terminal:
+            click.echo("\r\x1b[K", err=True, nl=False)
+
+
+def _printable(text: str) -> str:
+    """A name in a file must not be able to steer the terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text)

@@ -1,0 +1,1 @@
+"""Pictures of a network: where nodes go, how they look, and files that show them."""

@@ -1,0 +1,60 @@
+"""One HTML file with the interactive network: pyvis and its bundled vis-network, in our template.
+
+pyvis's own template loads Bootstrap from a CDN and writes titles as HTML; ours does neither.
+"""
+
+from importlib import resources
+from pathlib import Path
+
+import pyvis.network
+
+from .._types import Floats
+from ..network import Network
+from . import palette
+from .scene import edge_strengths, legend, node_sizes
+
+_PIXELS = 40  # for each layout unit
+
+
+def standalone_html(network: Network, positions: Floats, title: str) -> str:
+    entries, graph = legend(network), network.graph
+    page = pyvis.network.Network(heading=title)
+    # The lists are set whole, because add_edge scans every earlier edge.
+    page.nodes = [
+        {
+            "id": j,
+            "name": name,
+            "groupName": entries[code].label,
+            "color": entries[code].colour,
+            "shape": entries[code].shape.replace("circle", "dot"),
+            "size": round(_PIXELS * float(size), 1),
+            "x": round(_PIXELS * float(x), 1),
+            "y": round(_PIXELS * float(y), 1),
+        }
+        for j, (name, code, size, (x, y)) in enumerate(
+            zip(network.names, network.group_codes(), node_sizes(network), positions, strict=True)
+        )
+    ]
+    page.edges = [
+        {
+            "from": int(first),
+            "to": int(second),
+            "weight": round(float(weight), 5),
+            "width": round(0.8 + 4 * float(strength), 2),
+            "color": {
+                "color": palette.POSITIVE if weight > 0 else palette.NEGATIVE,
+                "opacity": round(0.3 + 0.6 * float(strength), 2),
+            },
+        }
+        for first, second, weight, strength in zip(
+            graph.first, graph.second, graph.weights, edge_strengths(graph.weights), strict=True
+        )
+    ]
+    page.set_template_dir(str(Path(__file__).parent), "standalone.html")
+    library = resources.files("pyvis") / "lib" / "vis-9.1.2" / "vis-network.min.js"
+    page.templateEnv.globals.update(
+        library=library.read_text(encoding="utf-8").split("//# sourceMappingURL")[0],
+        legend=entries,
+        palette=palette,
+    )
+    return str(page.generate_html())

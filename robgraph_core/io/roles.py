@@ -1,0 +1,101 @@
+"""Tell numbers that measure something from numbers that only name, date, classify or sum up."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._types import Floats
+from . import vocabulary as vocab
+
+
+def is_whole(values: Floats) -> bool:
+    return bool(((values == np.round(values)) | np.isnan(values)).all())
+
+
+def is_counter(values: Floats) -> bool:
+    return len(values) > 4 and values[0] in (0, 1) and np.array_equal(values, values[0] + np.arange(len(values)))
+
+
+def _is_ordered(values: Floats) -> bool:
+    return bool((values[1:] >= values[:-1]).all() or (values[1:] <= values[:-1]).all())
+
+
+def labelling_role(name: str, values: Floats, leading: bool) -> str | None:
+    """Why a numeric row or column is no measurement, whichever way round the table is.
+
+    A name alone is not enough, as ID is a gene family and WELL and DAY are tickers.
+    """
+    heading = vocab.words(name)
+    if vocab.TIME.fullmatch(heading) and (_is_ordered(values) or is_whole(values)):
+        return "dates or times"
+    if (heading or leading) and vocab.IDENTIFIER.fullmatch(heading) and is_whole(values):
+        return "identifiers"
+    if vocab.SAMPLE_LABEL.fullmatch(heading) and is_whole(values):
+        return "labels"
+    if leading and is_counter(values):
+        return "identifiers"
+    if leading and len(values) > 4 and is_whole(values) and _is_ordered(values):
+        if vocab.share(vocab.DATE, [f"{value:.0f}" for value in values[:50]]) == 1:
+            return "dates or times"
+    return None
+
+
+def find_non_variables(names: Sequence[str], variables: Floats) -> dict[int, str]:
+    """Among would-be variables, one a row of ``variables``, those that describe the samples."""
+    found: dict[int, str] = {}
+    size = len(names)
+    for j, name in enumerate(names):
+        near_an_end = j < 30 or j >= size - 30  # Labels stand beside the measurements, not among them.
+        if vocab.COUNTER_SUMMARY.fullmatch(name):
+            found[j] = "the counting program's totals"
+        elif near_an_end and (role := labelling_role(name, variables[j], j == len(found) and j < 3)):
+            found[j] = role
+    coded = next((j for j in range(size) if j not in found and not _is_coded(variables[j])), size)
+    following = variables[coded : coded + 40]
+    if coded <= 6 and len(following) >= 8 and sum(map(is_whole, following)) < len(following) / 4:
+        # Class and design codes come first, under any name, before the continuous measurements.
+        found = dict.fromkeys((j for j in range(coded) if not _is_feature(names[j])), "labels") | found
+    return found | _trailing_summaries(names, variables, found)
+
+
+def find_non_samples(names: Sequence[str], samples: Floats, variables_in_rows: bool) -> dict[int, str]:
+    """Among would-be samples, one a row of ``samples``, those that describe the variables."""
+    found: dict[int, str] = {}
+    size = len(names)
+    for i in sorted({*range(min(size, 40)), *range(max(size - 40, 0), size)}):
+        heading = vocab.words(names[i])
+        if vocab.VARIABLE_ANNOTATION.fullmatch(heading) or vocab.GROUP_HEADING.fullmatch(heading) and is_whole(samples[i]):
+            found[i] = "annotations"
+        elif vocab.SUMMARY.fullmatch(heading):
+            found[i] = "summaries"
+        elif variables_in_rows and heading and vocab.IDENTIFIER.fullmatch(heading) and is_whole(samples[i]):
+            found[i] = "identifiers"
+    return found
+
+
+def _is_feature(name: str) -> bool:
+    return bool(vocab.SYMBOL.fullmatch(name) or vocab.VARIABLE_NAME.fullmatch(name))
+
+
+def _is_coded(values: Floats) -> bool:
+    levels = len(np.unique(values))
+    return is_whole(values) and 2 <= levels <= min(12, max(len(values) // 8, 2), len(values) // 3)
+
+
+def _trailing_summaries(names: Sequence[str], variables: Floats, taken: dict[int, str]) -> dict[int, str]:
+    """Totals and means at the end. They must add up, since MAX is a gene and "Total" may be measured."""
+    stop = len(names)
+    while stop > 2 and vocab.SUMMARY.fullmatch(vocab.words(names[stop - 1])):
+        stop -= 1
+    if stop == len(names):
+        return {}
+    with np.errstate(all="ignore"):
+        rest = np.ma.masked_invalid(variables[[j for j in range(stop) if j not in taken]])
+        if not rest.size:
+            return {}
+        summaries = [rest.sum(0), rest.mean(0), np.ma.median(rest, 0), rest.std(0, ddof=1), rest.min(0), rest.max(0)]
+        return {
+            j: "summaries"
+            for j in range(stop, len(names))
+            if any(np.ma.allclose(variables[j], summary, rtol=0.01, atol=0.006) for summary in summaries)
+        }

@@ -1,0 +1,85 @@
+"""What the names in people's tables mean. Word patterns apply to `words(name)`."""
+
+import re
+from collections.abc import Sequence
+
+
+def words(name: str) -> str:
+    """Lower case with single spaces, so that Gene_ID, gene.id and GeneID are all "gene id"."""
+    return " ".join(re.findall(r"[^\W_]+|#", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
+
+
+def mask(name: str) -> str:
+    """The name with its numbers blanked, which the members of a series share."""
+    return re.sub(r"\d+", "#", name)
+
+
+def share(pattern: re.Pattern[str], names: Sequence[str]) -> float:
+    sample = names[:: len(names) // 300 + 1]
+    return sum(bool(pattern.fullmatch(name)) for name in sample) / max(len(sample), 1)
+
+
+_ID = r"( ?(ids?|names?|no|nr|number|num|code|symbols?|accession|ref|barcode))*"
+_VARIABLE = (
+    r"(gene|probe( ?set)?|protein( group)?|peptide|transcript|feature|metabolite|compound|variable|otu|asv|"
+    r"taxon|taxa|mi ?rna|locus( tag)?|orf|peak|analyte|lipid|cpg|ticker|symbol|stock|hugo|hgnc|tracking|"
+    r"target(?= id)|(entrez|ensembl|uniprot|ncbi)( gene)?|id ref|composite element)s?"
+)
+_SAMPLE = (
+    r"(sample|patient|subject|participant|individual|array|chip|cell( line)?|animal|mouse|specimen|case|"
+    r"observation|obs|respondent|donor|run|barcode|station|site|plot)s?"
+)
+_TIME = r"(trad(e|ing) )?(date|datum|fecha|date ?time|time ?stamp|time( ?point)?|year|month|day|week|quarter|period)"
+
+VARIABLE_HEADING = re.compile(rf"(# )?{_VARIABLE}{_ID}")
+SAMPLE_HEADING = re.compile(rf"(# )?({_SAMPLE}{_ID}|{_TIME})")
+TIME = re.compile(_TIME)
+IDENTIFIER = re.compile(
+    rf"|#|(.* )?ids?|index|idx|no|nr|rows?( ?(names?|number|num))?|unnamed \d+|names?|key|permno|cik|"
+    rf"(# )?({_VARIABLE}|{_SAMPLE}){_ID}"
+)
+SAMPLE_LABEL = re.compile(
+    r"(sample |class )?(class|label|group|condition|treatment|batch|rep(licate)?|block?|plate|well|cohort|"
+    r"phenotype|genotype|status|diagnosis|outcome|target|cluster|category|type|sex|gender|"
+    r"(injection |run )?order|injection|factor)(e?s)?"
+)
+VARIABLE_ANNOTATION = re.compile(
+    r"(row |gene |transcript |effective |exon |average |feature )?(chr|chrom|chromosome( name)?|"
+    r"(start|end|stop)( position)?|strand|length|width|pos|position|cytoband|gc( content)?|biotype|"
+    r"description|m ?z(med|min|max)?|rt(med|min|max)?( min| s)?|retention (time|index)( min)?|mass|"
+    r"mol(ecular)? weight( k da)?|mw|charge|npeaks|base mean|log2? ?(fc|fold change)|lfc se|ave expr|"
+    r"(adj )?p ?val(ue)?|padj|fdr|q ?value|gweight|pathway|module|taxonomy|(unique )?peptides|coverage)"
+)
+SUMMARY = re.compile(
+    r"(grand |column |row )?(totals?|sum|summe|gesamt|mean|average|avg|median|sd|std( ?dev)?|stdev|min(imum)?|"
+    r"max(imum)?)"
+)
+GROUP_HEADING = re.compile(
+    r"(.* )?(group|sector|pathway|module|cluster|community|category|class|family|industry|set|term|type|"
+    r"compartment|gs name)(s| name| id| label)?"
+)
+
+COUNTER_SUMMARY = re.compile(
+    r"_*(no_feature|ambiguous|too_low_aQual|not_aligned|alignment_not_unique)|__\w+|"
+    r"N_(unmapped|multimapping|noFeature|ambiguous)"
+)
+_MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+DATE = re.compile(
+    r"(\d{4}[-/.]\d\d?([-/.]\d\d?)?|\d\d?[-/.]\d\d?[-/.]\d{2,4}|(19|20)\d\d(0[1-9]|1[0-2])([0-3]\d)?|"
+    rf"\d\d?[- ]{_MONTH}([- ]\d{{2,4}})?|{_MONTH}[- ]\d{{1,4}}(, \d{{4}})?|\d{{4}}[- ]?[QM]\d\d?)"
+    r"([ T]\d\d?:\d\d.*)?",
+    re.IGNORECASE,
+)
+VARIABLE_NAME = re.compile(
+    r"ENS[A-Z]*[GTP]\d{6,}.*|.+_at|ILMN_\d+|A_\d\d_P\d+|cg\d{8}|LOC\d+|[NX][MRP]_\d+.*|AT[1-5CM]G\d{5}.*|"
+    r"FBgn\d+|WBGene\d+|Y[A-P][LR]\d{3}[CW].*|HMDB\d+|[OPQ]\d[A-Z\d]{3}\d([-;].*)?|M\d+T\d+.*|\d+\.\d+[/_@]\d+.*|"
+    r"(?i:(gene|g|probe|protein|prot|feature|feat|var|variable|otu|asv|metabolite|met|peak|stock)[-_ .]?\d+|"
+    r"gene[-:_].+|([a-z]{3}-)?(mir|let)-.+)"
+)
+SAMPLE_NAME = re.compile(
+    r"(GSM|[SED]R[RSX]|SAMN|ACH-)\d+.*|(TCGA|GTEX)[-.].+|.+\.(?i:bam|cel|raw|mzml|mzxml)(\.gz)?|[ACGT]{12,}.*|"
+    r"(?i:(.*[-_ .])?(sample|s|patient|pt|subject|subj|array|chip|cell|obs|rep|replicate|ctrl|control|treated|"
+    r"wt|ko|tumou?r|normal|case|mouse|donor|day|run)[-_ .]?\d+[a-z]?([-_ .].*)?)"
+)
+SYMBOL = re.compile(r"[A-Z][A-Z\d]{1,9}([-.][A-Z\d]+)?|[A-Z][a-z]{1,6}\d+[a-z]?\d*|[a-z]{3}[A-Z]")
+UNIT = re.compile(r".+\s[(\[][^()]{1,12}[)\]]")

@@ -1,0 +1,143 @@
+"""The scikit-learn estimator."""
+
+import warnings
+from typing import Any, Self
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator
+from sklearn.utils import Tags, check_random_state
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from ._checks import refuse_text_columns, variable_names
+from ._wording import listing
+from .errors import InputError, RobGraphWarning
+from .fitting import fit_graph
+from .network import Network
+from .settings import Settings
+
+
+class RobustGraph(BaseEstimator):
+    """A sparse network of direct dependences, from data in which single cells may be corrupt.
+
+    Parameters
+    ----------
+    method : str
+        The covariance estimator, a key of `METHODS`.
+    gamma : float
+        Robustness γ. Larger values ignore more, and need more samples.
+    graph : str
+        The graph estimator, a key of `GRAPHS`.
+    alpha, n_edges, select
+        At most one of: the penalty λ; the number of edges to find a λ for; a rule, "cv", "stars" or
+        "ebic". With none, there are as many edges as variables.
+    scale : {"correlation", "mad", "none"}
+        What the graph is fitted to.
+    random_state : int, RandomState or None
+        Seeds the splits and subsamples of a rule.
+    floor : float
+        δ, the smallest eigenvalue after projection.
+    penalize_diagonal : bool
+        Whether the graphical lasso also penalises the diagonal, as in the paper.
+
+    Attributes
+    ----------
+    edges_ : DataFrame
+        source, target and partial_correlation, strongest first.
+    adjacency_ : ndarray of bool, shape (p, p)
+    precision_, partial_correlation_ : ndarray of shape (p, p)
+        The precision is on the fitted scale.
+    alpha_ : float
+    location_ : ndarray of shape (p,)
+    covariance_, correlation_ : ndarray of shape (p, p)
+        Before projection.
+    projection_distance_ : float
+        ‖change‖ / ‖matrix‖ of the projection, in the Frobenius norm.
+    kkt_residual_ : float
+        A bound on the violation of the optimality conditions, relative to the mean diagonal.
+    notes_ : list of str
+        What `fit` warned of.
+    """
+
+    def __init__(
+        self,
+        method: str = "gamma",
+        gamma: float = 0.3,
+        graph: str = "glasso",
+        alpha: float | None = None,
+        n_edges: int | None = None,
+        select: str | None = None,
+        scale: str = "correlation",
+        random_state: int | np.random.RandomState | None = 0,
+        *,
+        floor: float = 0.0,
+        penalize_diagonal: bool = True,
+    ) -> None:
+        self.method = method
+        self.gamma = gamma
+        self.graph = graph
+        self.alpha = alpha
+        self.n_edges = n_edges
+        self.select = select
+        self.scale = scale
+        self.random_state = random_state
+        self.floor = floor
+        self.penalize_diagonal = penalize_diagonal
+
+    def fit(self, X: ArrayLike, y: Any = None) -> Self:
+        """Fit to ``X``, an array or DataFrame of samples × variables with NaN where missing."""
+        parameters = self.get_params()
+        if self.random_state is None or isinstance(self.random_state, np.random.RandomState):
+            parameters["random_state"] = int(check_random_state(self.random_state).randint(2**31 - 1))
+        settings = Settings(**parameters)
+        data = self._validated(X)
+        fit = fit_graph(data, settings)
+        estimate, graph = fit.problem.estimate, fit.graph
+        self._network = Network(list(data.columns), graph, [None] * data.shape[1])
+        self.edges_ = self._network.edge_table()
+        self.precision_ = graph.precision()
+        self.adjacency_ = (self.precision_ != 0) & ~np.eye(data.shape[1], dtype=bool)
+        self.alpha_, self.kkt_residual_ = graph.alpha, graph.residual
+        self.location_, self.correlation_ = estimate.location, estimate.correlation
+        self._estimate = estimate
+        self.projection_distance_ = fit.problem.matrix.moved
+        self.notes_ = list(fit.notes)
+        for note in self.notes_:
+            warnings.warn(note, RobGraphWarning, stacklevel=2)
+        return self
+
+    @property
+    def covariance_(self) -> np.ndarray:
+        return self._estimate.covariance
+
+    @property
+    def partial_correlation_(self) -> np.ndarray:
+        return self._network.graph.partial_correlations()
+
+    def to_networkx(self) -> nx.Graph:
+        """Every variable as a node. Edges have ``partial_correlation``, and its size as ``weight``."""
+        check_is_fitted(self)
+        return self._network.to_networkx()
+
+    def _validated(self, X: ArrayLike) -> pd.DataFrame:
+        if isinstance(X, pd.DataFrame):
+            refuse_text_columns(X)
+            names = pd.Index(variable_names(X, X.shape[1]))
+            if names.has_duplicates:
+                repeated = listing(names[names.duplicated()].unique())
+                raise InputError(f"Variable names are repeated: {repeated}. Give each its own name.")
+            X = X if X.columns.inferred_type == "integer" else X.set_axis(names, axis=1)
+        elif isinstance(X, np.ma.MaskedArray):
+            X = X.astype(float).filled(np.nan)
+        try:
+            values = validate_data(self, X, dtype=float, ensure_all_finite=False)
+        except ValueError as error:
+            raise InputError(str(error)) from error
+        return pd.DataFrame(values, columns=variable_names(X, values.shape[1]), copy=False)
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        return tags
