@@ -14,9 +14,12 @@ if TYPE_CHECKING:
     from .covariance.estimate import CovarianceEstimate, estimate_covariance
     from .covariance.projection import nearest_psd
     from .datasets import load_example
+    from .graphs.clime import clime
     from .graphs.glasso import graphical_lasso
+    from .graphs.nodewise import nodewise_lasso
     from .io.groups import read_groups
     from .io.tables import read_table
+    from .limits import estimate_memory
     from .model import RobustGraph
     from .prepare import prepare_table
     from .table import Table
@@ -25,10 +28,13 @@ _HOMES = {
     "CovarianceEstimate": "covariance.estimate",
     "RobustGraph": "model",
     "Table": "table",
+    "clime": "graphs.clime",
     "estimate_covariance": "covariance.estimate",
+    "estimate_memory": "limits",
     "graphical_lasso": "graphs.glasso",
     "load_example": "datasets",
     "nearest_psd": "covariance.projection",
+    "nodewise_lasso": "graphs.nodewise",
     "prepare_table": "prepare",
     "read_groups": "io.groups",
     "read_table": "io.tables",
@@ -41,10 +47,13 @@ __all__ = [
     "RobustGraph",
     "Table",
     "__version__",
+    "clime",
     "estimate_covariance",
+    "estimate_memory",
     "graphical_lasso",
     "load_example",
     "nearest_psd",
+    "nodewise_lasso",
     "prepare_table",
     "progress",
     "read_groups",

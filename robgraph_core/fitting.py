@@ -1,18 +1,21 @@
 """From a table to a graph: covariance, projection, λ path, choice of λ."""
 
+import math
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any
 
 from numpy.typing import ArrayLike
 
+from ._checks import data_matrix
 from ._wording import count
 from .covariance.estimate import CovarianceEstimate, estimate_covariance
 from .covariance.projection import FittedMatrix, fitted_matrix
 from .graphs.graph import Graph
 from .graphs.path import GraphPath
-from .registry import METHODS
+from .registry import METHODS, RULES
 from .selection.edge_count import graph_with_edges
+from .selection.rules import Selection
 from .settings import Settings
 
 Remember = Callable[[tuple[Hashable, ...], Callable[[], Any]], Any]
@@ -38,6 +41,7 @@ class Fit:
     problem: Problem
     graph: Graph
     notes: tuple[str, ...]
+    selection: Selection | None
 
 
 def estimate_key(settings: Settings) -> tuple[Hashable, ...]:
@@ -49,15 +53,22 @@ def pose(X: ArrayLike, settings: Settings, remember: Remember = forget) -> Probl
     estimate = remember(key, lambda: estimate_covariance(X, settings.method, settings.gamma))
     key += (settings.scale, settings.floor)
     matrix = remember(key, lambda: fitted_matrix(estimate, X, settings.scale, settings.floor))
-    key += (settings.graph, settings.penalize_diagonal)
+    key += (settings.graph, settings.penalize_diagonal, settings.rule)
     return Problem(estimate, matrix, remember(key, lambda: GraphPath(matrix.values, settings)), key)
 
 
 def fit_graph(X: ArrayLike, settings: Settings, remember: Remember = forget) -> Fit:
     problem = pose(X, settings, remember)
-    path, notes = problem.path, list(problem.estimate.notes)
+    path, notes, selection = problem.path, list(problem.estimate.notes), None
     if settings.alpha is not None:
         graph = path.solve(settings.alpha)
+    elif settings.select is not None:
+        rule = RULES[settings.select]
+        key = (*problem.key, settings.select, settings.random_state, settings.cv_repeats)
+        selection = remember(key, lambda: rule.load()(data_matrix(X)[0], path, settings))
+        graph = path.solve(selection.alpha)
+        if graph.n_edges and selection.chosen == len(selection.alphas) - 1:
+            notes.append(f"{rule.label} chose the smallest λ that it tried, so a smaller one might suit it better.")
     else:
         usable = int(problem.estimate.usable.sum())
         pairs = usable * (usable - 1) // 2
@@ -65,7 +76,24 @@ def fit_graph(X: ArrayLike, settings: Settings, remember: Remember = forget) -> 
         graph = remember((*problem.key, wanted), lambda: graph_with_edges(path, min(wanted, pairs)))
         if graph.n_edges != wanted:
             limit = f" (there are only {count(pairs, 'pair')} of usable variables)" if wanted > pairs else ""
-            notes.append(
-                f"No λ gives exactly {count(wanted, 'edge')}{limit}. The nearest is {graph.n_edges:,}."
-            )
-    return Fit(problem, graph, tuple(notes))
+            notes.append(f"No λ gives exactly {count(wanted, 'edge')}{limit}. The nearest is {graph.n_edges:,}.")
+    if not graph.n_edges and settings.n_edges != 0 and path.size > 1:
+        notes.append(f"The graph is empty. {_why_empty(problem, settings, len(data_matrix(X)[0]))}")
+    return Fit(problem, graph, tuple(notes), selection)
+
+
+def _why_empty(problem: Problem, settings: Settings, n: int) -> str:
+    path, usable = problem.path, int(problem.estimate.usable.sum())
+    if usable < 2 or path.alpha_max == 0:
+        return "No two variables are both usable and correlated."
+    if settings.select is None:
+        return f"Edges appear only below λ = {path.alpha_max:.4g}."
+    # Among p unrelated variables, the largest sample correlation is about 2√(log p / n).
+    chance = min(2 * math.sqrt(math.log(usable) / n), 1.0)
+    cause = (
+        f"The likely cause is too few samples: with {n:,} for {usable:,} variables, correlations up to about "
+        f"{chance:.2f} arise by chance. Keep fewer variables, or choose"
+        if chance > 0.25
+        else "The dependences are too weak to be told from chance. Choose"
+    )
+    return f"{RULES[settings.select].label} found no edge worth keeping. {cause} a number of edges to see the strongest."

@@ -41,6 +41,10 @@ class RobustGraph(BaseEstimator):
         δ, the smallest eigenvalue after projection.
     penalize_diagonal : bool
         Whether the graphical lasso also penalises the diagonal, as in the paper.
+    rule : {"or", "and"}
+        Whether node-wise regression needs either or both ends to choose an edge.
+    cv_repeats : int
+        How many random halvings cross-validation averages over.
 
     Attributes
     ----------
@@ -57,6 +61,8 @@ class RobustGraph(BaseEstimator):
         ‖change‖ / ‖matrix‖ of the projection, in the Frobenius norm.
     kkt_residual_ : float
         A bound on the violation of the optimality conditions, relative to the mean diagonal.
+    selection_ : DataFrame or None
+        With ``select``, the rule's ``criterion`` at each ``alpha`` of its grid.
     notes_ : list of str
         What `fit` warned of.
     """
@@ -74,6 +80,8 @@ class RobustGraph(BaseEstimator):
         *,
         floor: float = 0.0,
         penalize_diagonal: bool = True,
+        rule: str = "or",
+        cv_repeats: int = 1,
     ) -> None:
         self.method = method
         self.gamma = gamma
@@ -85,6 +93,8 @@ class RobustGraph(BaseEstimator):
         self.random_state = random_state
         self.floor = floor
         self.penalize_diagonal = penalize_diagonal
+        self.rule = rule
+        self.cv_repeats = cv_repeats
 
     def fit(self, X: ArrayLike, y: Any = None) -> Self:
         """Fit to ``X``, an array or DataFrame of samples × variables with NaN where missing."""
@@ -103,6 +113,8 @@ class RobustGraph(BaseEstimator):
         self.location_, self.correlation_ = estimate.location, estimate.correlation
         self._estimate = estimate
         self.projection_distance_ = fit.problem.matrix.moved
+        rule = fit.selection
+        self.selection_ = pd.DataFrame({"alpha": rule.alphas, "criterion": rule.criterion}) if rule else None
         self.notes_ = list(fit.notes)
         for note in self.notes_:
             warnings.warn(note, RobGraphWarning, stacklevel=2)

@@ -25,6 +25,12 @@ class Method(Entry):
     uses_gamma: bool = False
 
 
+@dataclass(frozen=True)
+class Estimator(Entry):
+    rules: tuple[str, ...] = ()
+    """The keys of `RULES` that apply. Cross-validation needs a precision matrix, and EBIC a likelihood fit."""
+
+
 METHODS = {
     "gamma": Method(
         "γ-divergence",
@@ -32,13 +38,52 @@ METHODS = {
         "covariance.gamma:estimate",
         uses_gamma=True,
     ),
+    "kendall": Method("Kendall", "Kendall's τ with the MAD. Stands a few bad cells.", "covariance.rank_methods:kendall"),
+    "spearman": Method(
+        "Spearman", "Spearman's ρ with the MAD. Much like Kendall.", "covariance.rank_methods:spearman"
+    ),
+    "gaussian_rank": Method(
+        "Gaussian rank",
+        "The correlation of normal scores, with Qn. Very efficient on clean data.",
+        "covariance.rank_methods:gaussian_rank",
+    ),
+    "qn": Method("Pairwise Qn", "Good when the bad cells all lie on one side. Slow.", "covariance.pairwise:qn"),
+    "tau": Method("Pairwise τ-scale", "For light contamination.", "covariance.pairwise:tau"),
+    "pn": Method("Pairwise Pn", "Adaptively trimmed. For light contamination. Slow.", "covariance.pairwise:pn"),
     "pearson": Method(
         "Pearson", "The ordinary correlation. One bad cell can ruin it.", "covariance.pearson:estimate"
     ),
 }
 
 GRAPHS = {
-    "glasso": Entry("Graphical lasso", "Penalised likelihood of the whole network.", "graphs.glasso:Glasso"),
+    "glasso": Estimator(
+        "Graphical lasso",
+        "Penalised likelihood of the whole network.",
+        "graphs.glasso:Glasso",
+        rules=("cv", "stars", "ebic"),
+    ),
+    "nodewise": Estimator(
+        "Node-wise regression",
+        "A lasso regression of each variable on the others.",
+        "graphs.nodewise:Nodewise",
+        rules=("stars",),
+    ),
+    "clime": Estimator(
+        "CLIME",
+        "The sparsest matrix that nearly inverts the covariance.",
+        "graphs.clime:Clime",
+        rules=("cv", "stars"),
+    ),
+}
+
+RULES = {
+    "cv": Entry(
+        "Cross-validation",
+        "Best predicts a held-out half. Finds most true edges, and many false ones.",
+        "selection.rules:cross_validation",
+    ),
+    "stars": Entry("StARS", "The densest network that is stable over subsamples.", "selection.rules:stars"),
+    "ebic": Entry("Extended BIC", "Cautious: few false edges, and none with few samples.", "selection.rules:ebic"),
 }
 
 SCALES = {

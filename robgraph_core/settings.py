@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 
 from .errors import InputError
-from .registry import GRAPHS, METHODS, SCALES
+from .registry import GRAPHS, METHODS, RULES, SCALES
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +23,8 @@ class Settings:
     random_state: int = 0
     floor: float = 0.0
     penalize_diagonal: bool = True
+    rule: str = "or"
+    cv_repeats: int = 1
 
     def __post_init__(self) -> None:
         one_of(self.method, METHODS, "method")
@@ -39,6 +41,15 @@ class Settings:
             non_negative(self.alpha, "λ (alpha)")
         if self.n_edges is not None:
             whole_number(self.n_edges, "The number of edges", 0)
+        if self.select is not None:
+            one_of(self.select, RULES, "rule to select λ")
+            if self.select not in (rules := GRAPHS[self.graph].rules):
+                raise InputError(
+                    f"{RULES[self.select].label} does not apply to {GRAPHS[self.graph].label}. Use "
+                    f"{' or '.join(f'{RULES[rule].label} ({rule})' for rule in rules)}, or give a number of edges."
+                )
+        one_of(self.rule, ("or", "and"), "node-wise rule")
+        whole_number(self.cv_repeats, "The number of cross-validation repeats", 1)
         non_negative(self.floor, "The projection floor δ")
         whole_number(self.random_state, "The seed (random_state)", 0)
         one_of(self.penalize_diagonal, (True, False), "value of penalize_diagonal")

@@ -16,10 +16,7 @@ from .._types import Floats, Ints
 from ..errors import InputError, PenaltyTooSmallError
 from ..settings import Settings, non_negative
 from . import glasso_kernels as kernels
-from .graph import Graph, ranked_entry
-
-CERTIFIED = 1e-4
-"""No answer with a larger KKT residual, relative to the mean diagonal, is returned."""
+from .graph import CERTIFIED, Graph, ranked_entry
 
 _AIM = 1e-6
 _MAX_SWEEPS = 3000

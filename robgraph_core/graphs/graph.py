@@ -7,6 +7,9 @@ import numpy as np
 
 from .._types import Floats, Ints
 
+CERTIFIED = 1e-4
+"""No answer with a larger KKT residual, relative to the mean diagonal, is returned."""
+
 
 @dataclass(frozen=True)
 class Graph:

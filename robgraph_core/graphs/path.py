@@ -16,7 +16,7 @@ class GraphPath:
     """Solves at any λ, warm from the last solution, and remembers recent answers. Thread-safe."""
 
     def __init__(self, matrix: Floats, settings: Settings) -> None:
-        self.size = len(matrix)
+        self.matrix, self.size = matrix, len(matrix)
         self._solver: Solver = GRAPHS[settings.graph].load()(matrix, settings)
         self.alpha_max = self._solver.alpha_max
         self._known: OrderedDict[float, Graph] = OrderedDict()
