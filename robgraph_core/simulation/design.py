@@ -1,0 +1,113 @@
+"""What a simulation study consists of, and the paper's studies."""
+
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any, NamedTuple
+
+from ..errors import InputError
+from ..registry import GRAPHS, METHODS, RULES, SCALES
+from ..settings import Settings, non_negative, one_of, whole_number
+
+STRUCTURES = {"chain": "Chain", "hub": "Hub", "scale_free": "Scale-free", "random": "Random"}
+SIDES = ("asymmetric", "symmetric")
+MEASURES = {**{name: rule.label for name, rule in RULES.items()}, "roc": "ROC curve", "covariance": "Covariance error"}
+"""A rule for λ, or one of the two measures that need no choice of λ."""
+
+
+class Run(NamedTuple):
+    """One simulated data set, on which every method is tried."""
+
+    structure: str
+    epsilon: float
+    contamination: str
+    run: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study:
+    """A grid of settings; each tuple is one of its axes. The defaults are the paper's Table 1."""
+
+    structures: tuple[str, ...] = tuple(STRUCTURES)
+    epsilons: tuple[float, ...] = (0.25,)
+    contaminations: tuple[str, ...] = SIDES
+    methods: tuple[str, ...] = ("gamma_0.3", "gamma_0.5", "kendall", "gaussian_rank", "qn")
+    graphs: tuple[str, ...] = ("glasso",)
+    rules: tuple[str, ...] = ("cv",)
+    n: int = 200
+    p: int = 100
+    outlier_size: float = 10.0
+    whole_rows: bool = False
+    scale: str = "none"
+    seed: int = 0
+    runs: int = 100
+
+    def __post_init__(self) -> None:
+        axes: dict[str, Any] = {"structures": STRUCTURES, "contaminations": SIDES, "graphs": GRAPHS, "rules": MEASURES}
+        for axis in (*axes, "epsilons", "methods"):
+            object.__setattr__(self, axis, tuple(dict.fromkeys(getattr(self, axis))))
+            if not getattr(self, axis):
+                raise InputError(f"The study has no {axis}. Choose at least one.")
+            for value in getattr(self, axis) if axis in axes else ():
+                one_of(value, axes[axis], axis[:-1])
+        for method in self.methods:
+            method_settings(method)
+        for epsilon in self.epsilons:
+            if non_negative(epsilon, "The contamination level") >= 1:
+                raise InputError(f"The contamination level is a share below 1, such as 0.25, but is {epsilon}.")
+        one_of(self.scale, SCALES, "scale")
+        non_negative(self.outlier_size, "The size of the outliers")
+        for value, what, least in ((self.n, "n", 10), (self.p, "p", 4), (self.seed, "The seed", 0), (self.runs, "The number of runs", 1)):
+            whole_number(value, what, least)
+        if not self.fits() and "covariance" not in self.rules:
+            Settings(graph=self.graphs[0], select=self.rules[0])  # says which rules do apply
+
+    def fits(self) -> list[tuple[str, str]]:
+        """The pairs of graph estimator and rule that go together."""
+        return [(graph, rule) for graph, rule in product(self.graphs, self.rules) if rule in (*GRAPHS[graph].rules, "roc")]
+
+    def skipped(self) -> list[str]:
+        return [
+            f"{MEASURES[rule]} does not apply to {GRAPHS[graph].label}, so that pair is left out."
+            for graph, rule in product(self.graphs, self.rules)
+            if rule in RULES and (graph, rule) not in self.fits()
+        ]
+
+    def all_runs(self) -> list[Run]:
+        """Run by run across the grid, so that an unfinished study already covers all of it."""
+        cells = list(product(self.structures, map(float, self.epsilons), self.contaminations))
+        return [Run(*cell, run) for run in range(self.runs) for cell in cells]
+
+    def quick(self) -> "Study":
+        return replace(self, runs=min(self.runs, 3), p=min(self.p, 40))
+
+
+def method_settings(method: str) -> Settings:
+    """A key of `METHODS`, with γ after an underscore where it applies, as in gamma_0.5."""
+    if method in METHODS:
+        return Settings(method=method)
+    name, _, gamma = method.rpartition("_")
+    if name in METHODS and METHODS[name].uses_gamma and gamma.replace(".", "", 1).isdecimal():
+        return Settings(method=name, gamma=float(gamma))
+    raise InputError(f"Unknown method {method!r}. Choose from: {', '.join(METHODS)}; or name γ too, as in gamma_0.5.")
+
+
+def method_label(method: str) -> str:
+    settings = method_settings(method)
+    label = METHODS[settings.method].label
+    return f"γ = {settings.gamma:g}" if settings.method == "gamma" else label if method in METHODS else f"{label}, γ = {settings.gamma:g}"
+
+
+_LEVELS = (0.05, 0.15, 0.25)
+_ALL = ("gamma_0.3", "gamma_0.5", "kendall", "spearman", "gaussian_rank", "qn", "tau", "pn")
+
+PRESETS = {
+    "figure2": Study(methods=_ALL, rules=("covariance",)),
+    "figure3": Study(epsilons=_LEVELS, rules=("roc",)),
+    "figureS1": Study(epsilons=_LEVELS, rules=("roc",), graphs=("nodewise",)),
+    "figureS2": Study(epsilons=_LEVELS, rules=("roc",), graphs=("clime",), p=50),
+    "table1": Study(),
+    "tableS1": Study(epsilons=(0.05,)),
+    "tableS2": Study(epsilons=(0.15,)),
+    **{f"tableS{3 + i}": Study(epsilons=(level,), graphs=("nodewise",), rules=("stars",)) for i, level in enumerate(_LEVELS)},
+    **{f"tableS{6 + i}": Study(epsilons=(level,), graphs=("clime",), p=50) for i, level in enumerate(_LEVELS)},
+}

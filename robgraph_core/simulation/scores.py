@@ -1,0 +1,42 @@
+"""How close an estimated graph is to the true one."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._types import Floats
+from ..comparison import shared_edges
+from ..errors import PenaltyTooSmallError
+from ..graphs.graph import Graph
+from ..graphs.path import GraphPath
+from ..selection.rules import alpha_grid
+
+
+def rates(graph: Graph, truth: Graph) -> tuple[float, float]:
+    """The false and the true positive rate."""
+    p, found = len(truth.diagonal), shared_edges(graph, truth)
+    return (graph.n_edges - found) / max(p * (p - 1) // 2 - truth.n_edges, 1), found / max(truth.n_edges, 1)
+
+
+def precision_error(graph: Graph, truth: Graph) -> float:
+    """‖Ω̂ − Ω‖_F / p, which the paper calls the MSE."""
+    return float(np.linalg.norm(graph.precision() - truth.precision()) / len(truth.diagonal))
+
+
+def roc_curve(path: GraphPath, truth: Graph, most_fpr: float) -> Floats:
+    """Rows of (FPR, TPR), down the λ path until the false positive rate passes ``most_fpr``."""
+    points = [(0.0, 0.0)]
+    for alpha in alpha_grid(path, 64, 0.01)[1:]:
+        try:
+            points.append(rates(path.solve(alpha), truth))
+        except PenaltyTooSmallError:
+            break
+        if points[-1][0] > most_fpr:
+            break
+    return np.array(points)
+
+
+def mean_tpr(curve: Floats | Sequence[tuple[float, float]], most_fpr: float = 0.1) -> float:
+    """The mean height of a ROC curve over FPR from 0 to ``most_fpr``."""
+    fpr, tpr = np.asarray(curve).T
+    return float(np.interp((np.arange(200) + 0.5) * most_fpr / 200, np.maximum.accumulate(fpr), tpr).mean())
