@@ -21,16 +21,22 @@ if TYPE_CHECKING:
     from .io.tables import read_table
     from .limits import estimate_memory
     from .model import RobustGraph
+    from .outliers import Outliers, find_outliers
     from .prepare import prepare_table
+    from .simulation.design import Study
+    from .simulation.study import run_study
     from .table import Table
 
 _HOMES = {
     "CovarianceEstimate": "covariance.estimate",
+    "Outliers": "outliers",
     "RobustGraph": "model",
+    "Study": "simulation.design",
     "Table": "table",
     "clime": "graphs.clime",
     "estimate_covariance": "covariance.estimate",
     "estimate_memory": "limits",
+    "find_outliers": "outliers",
     "graphical_lasso": "graphs.glasso",
     "load_example": "datasets",
     "nearest_psd": "covariance.projection",
@@ -38,18 +44,22 @@ _HOMES = {
     "prepare_table": "prepare",
     "read_groups": "io.groups",
     "read_table": "io.tables",
+    "run_study": "simulation.study",
 }
 
 __all__ = [
     "CovarianceEstimate",
     "InputError",
+    "Outliers",
     "RobGraphWarning",
     "RobustGraph",
+    "Study",
     "Table",
     "__version__",
     "clime",
     "estimate_covariance",
     "estimate_memory",
+    "find_outliers",
     "graphical_lasso",
     "load_example",
     "nearest_psd",
@@ -58,6 +68,7 @@ __all__ = [
     "progress",
     "read_groups",
     "read_table",
+    "run_study",
 ]
 
 

@@ -42,7 +42,9 @@ def advise(prepared: Table, how: Preparation) -> list[Advice]:
             found.append(Advice(f"{problem} Read the network as a sketch."))
     if how.max_missing > 0.5 and (sparse := int((np.isnan(values).mean(axis=0) > 0.5).sum())):
         problem = f"Over half the cells are missing in {count(sparse, 'variable')}."
-        found.append(Advice(problem, "Drop sparse variables", {"max_missing": 0.5}) if sparse < p - 1 else Advice(problem))
+        found.append(
+            Advice(problem, "Drop sparse variables", {"max_missing": 0.5}) if sparse < p - 1 else Advice(problem)
+        )
     flags = [name for name in prepared.annotations if words(name) in MAXQUANT_FLAGS]
     if flags and len(flagged := prepared.annotations.index[(prepared.annotations[flags] == "+").any(axis=1)]):
         problem = f"MaxQuant marks {count(len(flagged), 'protein')} as reverse hits, contaminants or doubtful."

@@ -1,10 +1,12 @@
 """Data, groups and settings together: what the app holds for a visitor and the command line runs."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from .datasets import EXAMPLES, load_example
-from .grouping import Matching
+from .grouping import Matching, annotation_groups, match_groups
+from .io.groups import read_group_file
 from .io.options import ReadOptions
+from .io.unpack import File
 from .prepare import Preparation
 from .settings import Settings
 from .table import Table
@@ -36,6 +38,27 @@ class Analysis:
 
     def groups_of(self, table: Table) -> list[str | None]:
         return [self.matching.groups.get(name) for name in table.names]
+
+    def without_groups(self) -> "Analysis":
+        origin = Origin(example=self.origin.example, file=self.origin.file, options=self.origin.options)
+        return replace(
+            self, origin=origin, matching=Matching({}), preparation=replace(self.preparation, keep_groups=())
+        )
+
+    def with_group_file(self, file: File, variable_column: str | None, group_column: str | None) -> "Analysis":
+        found = read_group_file(file, variable_column, group_column, self.table.names)
+        bare, matching = self.without_groups(), match_groups(self.table, found.groups)
+        variable_column, group_column = (
+            found.used if found.used and len(found.columns) > 2 else (variable_column, group_column)
+        )
+        origin = replace(bare.origin, groups_file=file.name, variable_column=variable_column, group_column=group_column)
+        return replace(bare, origin=origin, matching=replace(matching, notes=(*found.notes, *matching.notes)))
+
+    def with_annotation(self, annotation: str) -> "Analysis":
+        bare = self.without_groups()
+        return replace(
+            bare, origin=replace(bare.origin, annotation=annotation), matching=annotation_groups(self.table, annotation)
+        )
 
 
 def example_analysis(name: str) -> Analysis:

@@ -2,11 +2,11 @@
 
 import threading
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Generator
+from typing import Any
 
 from ._progress import progress, report
 from ._threads import core_count, single_threaded
@@ -30,7 +30,9 @@ class Execution:
             whole_number(self.workers, "The number of workers", 1)
 
 
-def run_tasks(work: Callable[[Any], Any], tasks: Sequence[Any], how: Execution, message: str) -> Iterator[tuple[Any, Any]]:
+def run_tasks(
+    work: Callable[[Any], Any], tasks: Sequence[Any], how: Execution, message: str
+) -> Iterator[tuple[Any, Any]]:
     """Yield each task with its result, as they finish. Leaving the loop cancels the rest."""
     if not tasks:
         return
@@ -62,7 +64,9 @@ def _in_thread(work: Callable[[Any], Any], cancelled: threading.Event, task: Any
         return task, work(task)
 
 
-def _locally(work: Callable[[Any], Any], tasks: Sequence[Any], how: Execution) -> Generator[tuple[Any, Any], None, None]:
+def _locally(
+    work: Callable[[Any], Any], tasks: Sequence[Any], how: Execution
+) -> Generator[tuple[Any, Any], None, None]:
     from joblib import Parallel, delayed
 
     cancelled = threading.Event()
@@ -80,7 +84,9 @@ def _locally(work: Callable[[Any], Any], tasks: Sequence[Any], how: Execution) -
             results.close()
 
 
-def _on_cluster(work: Callable[[Any], Any], tasks: Sequence[Any], address: str) -> Generator[tuple[Any, Any], None, None]:
+def _on_cluster(
+    work: Callable[[Any], Any], tasks: Sequence[Any], address: str
+) -> Generator[tuple[Any, Any], None, None]:
     try:
         from distributed import Client, KilledWorker, as_completed
     except ImportError as error:

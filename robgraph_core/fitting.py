@@ -96,4 +96,6 @@ def _why_empty(problem: Problem, settings: Settings, n: int) -> str:
         if chance > 0.25
         else "The dependences are too weak to be told from chance. Choose"
     )
-    return f"{RULES[settings.select].label} found no edge worth keeping. {cause} a number of edges to see the strongest."
+    return (
+        f"{RULES[settings.select].label} found no edge worth keeping. {cause} a number of edges to see the strongest."
+    )

@@ -46,8 +46,10 @@ def match_groups(table: Table, groups: pd.Series) -> Matching:
         for heading in table.annotations.columns[:30]:
             others = [text.split(";")[0] for text in table.annotations[heading].tolist()]
             if len(better := find(others)) > 2 * len(found):
-                found, aliases, notes = better, others, [f"Groups were matched through the annotation “{heading}”."]
-    if inexact := [name for name, alias in zip(table.names, aliases, strict=True) if name in found and alias not in exact]:
+                found, aliases, notes = (better, others, [f"Groups were matched through the annotation “{heading}”."])
+    if inexact := [
+        name for name, alias in zip(table.names, aliases, strict=True) if name in found and alias not in exact
+    ]:
         notes.append(f"Matched despite case, spaces or punctuation: {listing(inexact)}.")
     if not found:
         notes.append(
@@ -65,7 +67,9 @@ def match_groups(table: Table, groups: pd.Series) -> Matching:
 
 def annotation_groups(table: Table, annotation: str) -> Matching:
     if annotation not in table.annotations:
-        offered = f"Choose from: {listing(table.annotations.columns, 20)}." if table.annotations.size else "It has none."
+        offered = (
+            f"Choose from: {listing(table.annotations.columns, 20)}." if table.annotations.size else "It has none."
+        )
         raise InputError(f"The table has no annotation {annotation!r}. {offered}")
     groups = {str(name): text for name, text in table.annotations[annotation].items() if text not in ("", "NA")}
     return Matching(groups, (f"The groups are the annotation “{annotation}”.",))

@@ -20,6 +20,11 @@ def estimate_memory(n_samples: int, n_variables: int) -> int:
     return 8 * (7 * n_variables**2 + 7 * n_samples * n_variables)
 
 
+def require_fit_memory(n_samples: int, n_variables: int) -> None:
+    mend = "Keep fewer variables, such as those with the largest spread (--top)."
+    require_memory(estimate_memory(n_samples, n_variables), f"Fitting {n_variables:,} variables", mend)
+
+
 def require_memory(needed: int, task: str, mend: str) -> None:
     if needed > 50e6 and (free := _free_memory()) is not None and needed > free:
         raise InputError(

@@ -14,8 +14,10 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from ._checks import refuse_text_columns, variable_names
 from ._wording import listing
 from .errors import InputError, RobGraphWarning
+from .execution import Execution
 from .fitting import fit_graph
 from .network import Network
+from .selection.confidence import edge_confidence
 from .settings import Settings
 
 
@@ -111,7 +113,7 @@ class RobustGraph(BaseEstimator):
         self.adjacency_ = (self.precision_ != 0) & ~np.eye(data.shape[1], dtype=bool)
         self.alpha_, self.kkt_residual_ = graph.alpha, graph.residual
         self.location_, self.correlation_ = estimate.location, estimate.correlation
-        self._estimate = estimate
+        self._estimate, self._settings = estimate, settings
         self.projection_distance_ = fit.problem.matrix.moved
         rule = fit.selection
         self.selection_ = pd.DataFrame({"alpha": rule.alphas, "criterion": rule.criterion}) if rule else None
@@ -133,7 +135,21 @@ class RobustGraph(BaseEstimator):
         check_is_fitted(self)
         return self._network.to_networkx()
 
-    def _validated(self, X: ArrayLike) -> pd.DataFrame:
+    def edge_confidence(
+        self, X: ArrayLike, subsamples: int = 50, *, workers: int | None = None, scheduler: str | None = None
+    ) -> pd.DataFrame:
+        """``edges_`` with a column ``confidence``: the share of random halves of ``X``, the data that
+        was fitted, in which the edge is selected again. It is a frequency, not a p-value.
+
+        ``scheduler`` is the address of a Dask scheduler; without it, local threads do the work.
+        """
+        check_is_fitted(self)
+        values, graph = self._validated(X, reset=False).to_numpy(), self._network.graph
+        execution = Execution(workers, scheduler, threads=True)
+        found = edge_confidence(values, self._settings, graph.n_edges, subsamples, execution)
+        return self.edges_.assign(confidence=found.of(graph)[self._network.edge_order()])
+
+    def _validated(self, X: ArrayLike, reset: bool = True) -> pd.DataFrame:
         if isinstance(X, pd.DataFrame):
             refuse_text_columns(X)
             names = pd.Index(variable_names(X, X.shape[1]))
@@ -144,7 +160,7 @@ class RobustGraph(BaseEstimator):
         elif isinstance(X, np.ma.MaskedArray):
             X = X.astype(float).filled(np.nan)
         try:
-            values = validate_data(self, X, dtype=float, ensure_all_finite=False)
+            values = validate_data(self, X, dtype=float, ensure_all_finite=False, reset=reset)
         except ValueError as error:
             raise InputError(str(error)) from error
         return pd.DataFrame(values, columns=variable_names(X, values.shape[1]), copy=False)

@@ -111,7 +111,9 @@ def prepare(table: Table, how: Preparation, groups: Mapping[str, str]) -> Table:
 
 def _require_known(names: Iterable[str], known: set[str], noun: str) -> None:
     if unknown := [name for name in names if name not in known]:
-        raise InputError(f"There is no {noun} named {listing(unknown)}. The names are like: {listing(sorted(known), 4)}.")
+        raise InputError(
+            f"There is no {noun} named {listing(unknown)}. The names are like: {listing(sorted(known), 4)}."
+        )
 
 
 def _chosen(names: pd.Index, include: tuple[str, ...], exclude: tuple[str, ...], noun: str, notes: list[str]) -> Bools:
@@ -127,10 +129,16 @@ def _transformed(data: pd.DataFrame, transform: str, depths: pd.Series | None, n
     if transform == "none":
         return data
     label, values = TRANSFORMS[transform].label, data.to_numpy()
-    impossible = {"log2": values <= -1, "log-cpm": values < 0, "differences": np.zeros(1, bool)}.get(transform, values <= 0)
+    impossible = {"log2": values <= -1, "log-cpm": values < 0, "differences": np.zeros(1, bool)}.get(
+        transform, values <= 0
+    )
     if impossible.any():
         i, j = np.argwhere(impossible)[0]
-        mend = "Treat zeros as missing" if values[i, j] == 0 else "The data may be transformed already: exclude the variable"
+        mend = (
+            "Treat zeros as missing"
+            if values[i, j] == 0
+            else "The data may be transformed already: exclude the variable"
+        )
         raise InputError(
             f"{label} cannot be taken of {values[i, j]:g}, which {data.columns[j]} has in sample {data.index[i]}. "
             f"{mend}, or choose another transform."

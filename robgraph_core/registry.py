@@ -38,10 +38,16 @@ METHODS = {
         "covariance.gamma:estimate",
         uses_gamma=True,
     ),
-    "kendall": Method("Kendall", "Kendall's τ with the MAD. Stands a few bad cells.", "covariance.rank_methods:kendall"),
-    "spearman": Method(
-        "Spearman", "Spearman's ρ with the MAD. Much like Kendall.", "covariance.rank_methods:spearman"
+    "refined": Method(
+        "Refined γ",
+        "Starts from γ, then judges each cell by the rest of its sample. More accurate, and slower.",
+        "covariance.refined:estimate",
+        uses_gamma=True,
     ),
+    "kendall": Method(
+        "Kendall", "Kendall's τ with the MAD. Stands a few bad cells.", "covariance.rank_methods:kendall"
+    ),
+    "spearman": Method("Spearman", "Spearman's ρ with the MAD. Much like Kendall.", "covariance.rank_methods:spearman"),
     "gaussian_rank": Method(
         "Gaussian rank",
         "The correlation of normal scores, with Qn. Very efficient on clean data.",
@@ -50,9 +56,7 @@ METHODS = {
     "qn": Method("Pairwise Qn", "Good when the bad cells all lie on one side. Slow.", "covariance.pairwise:qn"),
     "tau": Method("Pairwise τ-scale", "For light contamination.", "covariance.pairwise:tau"),
     "pn": Method("Pairwise Pn", "Adaptively trimmed. For light contamination. Slow.", "covariance.pairwise:pn"),
-    "pearson": Method(
-        "Pearson", "The ordinary correlation. One bad cell can ruin it.", "covariance.pearson:estimate"
-    ),
+    "pearson": Method("Pearson", "The ordinary correlation. One bad cell can ruin it.", "covariance.pearson:estimate"),
 }
 
 GRAPHS = {
@@ -69,10 +73,7 @@ GRAPHS = {
         rules=("stars",),
     ),
     "clime": Estimator(
-        "CLIME",
-        "The sparsest matrix that nearly inverts the covariance.",
-        "graphs.clime:Clime",
-        rules=("cv", "stars"),
+        "CLIME", "The sparsest matrix that nearly inverts the covariance.", "graphs.clime:Clime", rules=("cv", "stars")
     ),
 }
 

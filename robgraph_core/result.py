@@ -1,14 +1,18 @@
 """An analysis carried through to its network: what every export is made from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import pandas as pd
 
 from ._types import Floats
 from .analysis import Analysis
 from .drawing.layout import lay_out
 from .errors import InputError
+from .execution import Execution
 from .fitting import Fit, fit_graph
 from .network import Network, build_network
 from .prepare import prepare
+from .selection.confidence import Confidence, edge_confidence
 from .table import Table
 
 
@@ -19,6 +23,13 @@ class Result:
     fit: Fit
     network: Network
     positions: Floats
+    confidence: Confidence | None = None
+
+    def edge_table(self, with_groups: bool = False) -> pd.DataFrame:
+        table = self.network.grouped_edge_table() if with_groups else self.network.edge_table()
+        if self.confidence:
+            table["confidence"] = self.confidence.of(self.fit.graph)[self.network.edge_order()]
+        return table
 
     @property
     def notes(self) -> list[str]:
@@ -36,3 +47,10 @@ def run_analysis(analysis: Analysis, prepared: Table | None = None) -> Result:
     fit = fit_graph(prepared.data, analysis.settings)
     network = build_network(prepared.names, fit.graph, analysis.groups_of(prepared))
     return Result(analysis, prepared, fit, network, lay_out([fit.graph], fit.problem.estimate.correlation))
+
+
+def with_confidence(result: Result, subsamples: int, execution: Execution) -> Result:
+    values, settings = result.prepared.data.to_numpy(), result.analysis.settings
+    return replace(
+        result, confidence=edge_confidence(values, settings, result.fit.graph.n_edges, subsamples, execution)
+    )

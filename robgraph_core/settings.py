@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
+from typing import Any
 
 from .errors import InputError
 from .registry import GRAPHS, METHODS, RULES, SCALES
@@ -53,6 +54,12 @@ class Settings:
         non_negative(self.floor, "The projection floor δ")
         whole_number(self.random_state, "The seed (random_state)", 0)
         one_of(self.penalize_diagonal, (True, False), "value of penalize_diagonal")
+
+    def changed(self, **changes: Any) -> "Settings":
+        """A copy. One way to set λ replaces whichever was there."""
+        if changes.keys() & {"alpha", "n_edges", "select"}:
+            changes = {"alpha": None, "n_edges": None, "select": None} | changes
+        return replace(self, **changes)
 
 
 def one_of(value: object, choices: Collection[object], what: str) -> None:

@@ -5,6 +5,7 @@ import click
 from .._version import __version__
 from .app import app, compile_kernels
 from .fit import fit
+from .simulate import simulate
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -13,5 +14,5 @@ def main() -> None:
     """Networks of direct dependence that stay right when single cells are corrupt."""
 
 
-for _command in (app, fit, compile_kernels):
+for _command in (app, fit, simulate, compile_kernels):
     main.add_command(_command)

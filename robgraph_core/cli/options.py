@@ -69,3 +69,8 @@ fitting = _together(
     click.option("--penalize-diagonal/--free-diagonal", default=None, help="In the graphical lasso.  [default: on]"),
     click.option("--seed", "random_state", type=int, help="Seeds splits and subsamples.  [default: 0]"),
 )
+
+executing = _together(
+    click.option("--workers", type=int, help="Local workers.  [default: one a core]"),
+    click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster with this scheduler."),
+)

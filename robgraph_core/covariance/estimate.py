@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from .._checks import data_matrix
 from .._types import Bools, Floats
 from .._wording import count, listing
-from ..limits import estimate_memory, require_memory
+from ..limits import require_fit_memory
 from ..registry import METHODS
 from ..settings import Settings
 
@@ -57,13 +57,11 @@ def estimate_covariance(X: ArrayLike, method: str = "gamma", gamma: float = 0.3)
     Settings(method=method, gamma=gamma)  # refuses unknown or impossible values
     values, names = data_matrix(X)
     n, p = values.shape
-    mend = "Keep fewer variables, such as those with the largest spread (--top)."
-    require_memory(estimate_memory(n, p), f"Fitting {p:,} variables", mend)
+    require_fit_memory(n, p)
     columns = np.ascontiguousarray(values.T)
     observed = ~np.isnan(columns)
-    lowest = np.fmin.reduce(columns, axis=1)
-    usable = (observed.sum(axis=1) >= MIN_OBSERVED) & (lowest < np.fmax.reduce(columns, axis=1))
-    location, scale, notes = lowest, np.zeros(p), []
+    usable = usable_variables(columns)
+    location, scale, notes = np.fmin.reduce(columns, axis=1), np.zeros(p), []
     if not usable.all():
         notes.append(
             f"{count(int((~usable).sum()), 'variable')} left without edges, being constant or having "
@@ -87,6 +85,11 @@ def estimate_covariance(X: ArrayLike, method: str = "gamma", gamma: float = 0.3)
         correlation = np.eye(p)
         correlation[np.ix_(usable, usable)] = moments.correlation
     return CovarianceEstimate(location, scale, correlation, usable, tuple(notes))
+
+
+def usable_variables(columns: Floats) -> Bools:
+    varies = np.fmin.reduce(columns, axis=1) < np.fmax.reduce(columns, axis=1)
+    return varies & (np.count_nonzero(~np.isnan(columns), axis=1) >= MIN_OBSERVED)
 
 
 def _zero_thin_pairs(correlation: Floats, observed: Bools, names: np.ndarray, least: int) -> list[str]:

@@ -23,9 +23,7 @@ _LEANS = 3
 _PIVOTS = 24
 
 
-def lay_out(
-    graphs: Sequence[Graph], correlation: Floats | None = None, seed: int = 0, aspect: float = 1.5
-) -> Floats:
+def lay_out(graphs: Sequence[Graph], correlation: Floats | None = None, seed: int = 0, aspect: float = 1.5) -> Floats:
     """Positions of shape (p, 2) for the union of the graphs. Nodes end up about 1 apart, or more."""
     p = len(graphs[0].diagonal)
     rng = np.random.default_rng(seed)
@@ -107,9 +105,7 @@ def _start(p: int, pulled: Ints, towards: Ints, stiffness: Floats, rng: np.rando
 
 
 @fast_kernel
-def _relax(
-    x: Floats, y: Floats, pulled: Ints, towards: Ints, stiffness: Floats, aspect: float, steps: Floats
-) -> None:
+def _relax(x: Floats, y: Floats, pulled: Ints, towards: Ints, stiffness: Floats, aspect: float, steps: Floats) -> None:
     p = len(x)
     force_x, force_y, load = np.empty(p), np.empty(p), np.full(p, 1.5)
     for e in range(len(pulled)):

@@ -19,9 +19,7 @@ class LegendEntry:
 
 def legend(network: Network) -> list[LegendEntry]:
     """One entry for each of `Network.group_codes`."""
-    entries = [
-        LegendEntry(group, *palette.group_style(index)) for index, group in enumerate(network.group_order())
-    ]
+    entries = [LegendEntry(group, *palette.group_style(index)) for index, group in enumerate(network.group_order())]
     if None in network.groups:
         entries.append(LegendEntry("No edges" if network.detected else NO_GROUP, palette.UNGROUPED, "circle"))
     return entries

@@ -53,8 +53,6 @@ def standalone_html(network: Network, positions: Floats, title: str) -> str:
     page.set_template_dir(str(Path(__file__).parent), "standalone.html")
     library = resources.files("pyvis") / "lib" / "vis-9.1.2" / "vis-network.min.js"
     page.templateEnv.globals.update(
-        library=library.read_text(encoding="utf-8").split("//# sourceMappingURL")[0],
-        legend=entries,
-        palette=palette,
+        library=library.read_text(encoding="utf-8").split("//# sourceMappingURL")[0], legend=entries, palette=palette
     )
     return str(page.generate_html())

@@ -87,7 +87,9 @@ def _highs_column(matrix: Floats, j: int, alpha: float) -> Floats:
 
     p = len(matrix)
     target = np.eye(1, p, j)[0]
-    found = milp(np.ones(2 * p), constraints=LinearConstraint(np.hstack([matrix, -matrix]), target - alpha, target + alpha))
+    found = milp(
+        np.ones(2 * p), constraints=LinearConstraint(np.hstack([matrix, -matrix]), target - alpha, target + alpha)
+    )
     if not found.success:
         raise _infeasible(alpha, "")
     return found.x[:p] - found.x[p:]

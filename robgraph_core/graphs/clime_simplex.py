@@ -132,7 +132,15 @@ def _eliminate(inverse: Floats, k: int, row: int, column: int) -> None:
 
 @fast_kernel
 def _slide(
-    s: Floats, j: int, alpha: float, goal: float, support: Ints, tight: Ints, beta: Floats, inverse: Floats, work: Floats
+    s: Floats,
+    j: int,
+    alpha: float,
+    goal: float,
+    support: Ints,
+    tight: Ints,
+    beta: Floats,
+    inverse: Floats,
+    work: Floats,
 ) -> tuple[int, float]:
     p = len(s)
     on, at = np.empty(p, np.int64), np.empty(p, np.int64)

@@ -48,6 +48,17 @@ def graphical_lasso(S: ArrayLike, alpha: float, penalize_diagonal: bool = True) 
     return solver.solve(alpha).precision()
 
 
+def improve_regressions(correlation: Floats, alpha: float, betas: Floats) -> None:
+    """Two sweeps on ``betas``, whose row j regresses variable j on the others.
+
+    Not converged, and not certified: this is for a caller that goes on to change the matrix anyway.
+    """
+    w = correlation * (1 - alpha / max(ranked_entry(correlation, 0), alpha))
+    np.fill_diagonal(w, 1 + alpha)
+    for _ in range(2):
+        kernels.sweep(correlation, w, betas, alpha, 1 / np.sqrt(w.diagonal()), 1e-3 * alpha)
+
+
 class Glasso:
     def __init__(self, matrix: Floats, settings: Settings) -> None:
         self._matrix = matrix
@@ -185,7 +196,7 @@ def _kkt_bound(s: Floats, w: Floats, alpha: float, inverse_sd: Floats, solution:
     if not defect < 0.5:
         return math.inf
     bound = kernels.violation(s, w, alpha, first, second, entries) + w.diagonal().max() * defect / (1 - defect)
-    if bound <= _AIM or defect < 100 * _AIM / w.diagonal().max() and len(entries) < 20 * len(s):
+    if bound <= _AIM or (defect < 100 * _AIM / w.diagonal().max() and len(entries) < 20 * len(s)):
         return float(bound)
     theta = np.zeros_like(s)
     theta[rows, columns] = values

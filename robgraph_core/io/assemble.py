@@ -36,7 +36,9 @@ class _Axis:
 def assemble(grid: Grid, frame: Frame, options: ReadOptions, notes: list[str]) -> Table:
     columns, side, label = split_columns(grid, frame, options)
     if not len(columns):
-        raise InputError("No column holds measurements, only names or labels. Check the separator and the decimal mark.")
+        raise InputError(
+            "No column holds measurements, only names or labels. Check the separator and the decimal mark."
+        )
     row_names = _row_names(grid, frame, label, side, notes)
     headings = [frame.names[j] or f"V{place + 1}" for place, j in enumerate(columns)]
     rows, across = _Axis(frame.body, row_names or []), _Axis(columns, headings)
@@ -153,7 +155,9 @@ def _row_names(grid: Grid, frame: Frame, label: int | None, side: list[int], not
         return None
     names = grid.cells.column(label, frame.body)
     if label or _is_numeric(grid, frame.body, label):
-        notes.append(f"Rows are named by column {label + 1}" + (f" ({frame.names[label]})." if frame.names[label] else "."))
+        notes.append(
+            f"Rows are named by column {label + 1}" + (f" ({frame.names[label]})." if frame.names[label] else ".")
+        )
     if nameless := [i for i, name in enumerate(names) if not name]:
         spare = next((j for j in side if j != label and vocab.IDENTIFIER.fullmatch(vocab.words(frame.names[j]))), label)
         for i, name in zip(nameless, grid.cells.column(spare, frame.body[nameless]), strict=True):
@@ -201,7 +205,9 @@ def _note_gaps(grid: Grid, rows: _Axis, columns: _Axis, values: Floats, notes: l
             notes.append(f"Values beyond a detection limit are among them: {named(where)}.")
 
 
-def _blank_codes(values: Floats, asked: tuple[float, ...] | None, declared: tuple[float, ...], notes: list[str]) -> None:
+def _blank_codes(
+    values: Floats, asked: tuple[float, ...] | None, declared: tuple[float, ...], notes: list[str]
+) -> None:
     """Numbers that stand for a missing value. The usual ones count only if nothing else is near them."""
     codes = declared if asked is None else asked
     if asked is None and not declared and np.fmin.reduce(values, axis=None, initial=0) in _USUAL_CODES:

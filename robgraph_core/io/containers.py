@@ -61,8 +61,7 @@ def _reading(kind: str) -> Iterator[None]:
         if isinstance(error, InputError) or not parse_failure:
             raise
         raise InputError(
-            f"The {kind} cannot be read: it is damaged, protected or of an unusual kind. "
-            "Save it again, or as CSV."
+            f"The {kind} cannot be read: it is damaged, protected or of an unusual kind. Save it again, or as CSV."
         ) from error
 
 
@@ -126,7 +125,9 @@ def _r_objects(file: File) -> list[Sheet]:
     with warnings.catch_warnings(action="ignore"):
         parsed = rdata.parser.parse_data(file.content, extension=".rda" if workspace else ".rds")
         dates = {"Date": lambda days, _: np.asarray(pd.to_datetime(days, unit="D").astype(str))}
-        found = rdata.conversion.convert(parsed, {**rdata.conversion.DEFAULT_CLASS_MAP, **dates}, default_encoding="utf-8")
+        found = rdata.conversion.convert(
+            parsed, {**rdata.conversion.DEFAULT_CLASS_MAP, **dates}, default_encoding="utf-8"
+        )
     sheets = [_frame_sheet(name, frame) for name, frame in _r_tables(found, "")]
     if not sheets:
         raise InputError(

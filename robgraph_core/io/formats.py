@@ -134,7 +134,9 @@ def _prices(grid: Grid, frame: Frame, part: str | None, notes: list[str]) -> boo
     _choose_family(frame, {name: found[name] for name in PRICE_FIELDS.values() if name in found}, part)
     frame.label_rows, frame.orientation = [], ("columns", "these are prices by date")
     others = [name for name in frame.parts if name != frame.part]
-    notes.append(f"Price table: {frame.part} was read for each security" + (f", not {listing(others)}." if others else "."))
+    notes.append(
+        f"Price table: {frame.part} was read for each security" + (f", not {listing(others)}." if others else ".")
+    )
     return True
 
 

@@ -168,5 +168,7 @@ def _collect(pairs: list[tuple[str, str]], notes: list[str]) -> GroupFile:
     if respelled:
         notes.append(f"Groups that differ only in case or spaces were merged: {listing(respelled)}.")
     if several:
-        notes.append(f"{count(len(several), 'variable')} in several groups got the first in the file: {listing(several)}.")
+        notes.append(
+            f"{count(len(several), 'variable')} in several groups got the first in the file: {listing(several)}."
+        )
     return GroupFile(pd.Series(groups, name="group", dtype="str").rename_axis("variable"), notes)

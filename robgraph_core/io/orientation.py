@@ -16,7 +16,7 @@ def find_orientation(
     side_headings: Sequence[str],
     values: Floats,
 ) -> tuple[str, str]:
-    """"rows" or "columns", and the reason. ``side_headings`` name the columns that hold no measurements."""
+    """ "rows" or "columns", and the reason. ``side_headings`` name the columns that hold no measurements."""
     clues = _label_clues(vocab.words(corner), row_names or [], column_names or [], side_headings)
     if row_names is None:
         clues.append((-3.5, "the rows have no names"))

@@ -64,7 +64,9 @@ def find_non_samples(names: Sequence[str], samples: Floats, variables_in_rows: b
     size = len(names)
     for i in sorted({*range(min(size, 40)), *range(max(size - 40, 0), size)}):
         heading = vocab.words(names[i])
-        if vocab.VARIABLE_ANNOTATION.fullmatch(heading) or vocab.GROUP_HEADING.fullmatch(heading) and is_whole(samples[i]):
+        if vocab.VARIABLE_ANNOTATION.fullmatch(heading) or (
+            vocab.GROUP_HEADING.fullmatch(heading) and is_whole(samples[i])
+        ):
             found[i] = "annotations"
         elif vocab.SUMMARY.fullmatch(heading):
             found[i] = "summaries"

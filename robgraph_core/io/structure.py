@@ -76,7 +76,9 @@ def find_frame(grid: Grid, header: int | None, part: str | None, notes: list[str
     frame = _frame(rows, start, stop, header if chosen == 0 else None, notes)
     if parts:
         frame.parts, frame.part = parts, parts[chosen]
-        notes.append(f"The file holds {len(parts)} tables, and {parts[chosen]} was read. Any can be chosen as the sheet.")
+        notes.append(
+            f"The file holds {len(parts)} tables, and {parts[chosen]} was read. Any can be chosen as the sheet."
+        )
     return frame
 
 
@@ -146,15 +148,29 @@ def _find_headings(rows: Rows, span: Ints) -> tuple[list[int], int]:
         return [], int(span[0])
     top = int(full[0])
     for row in full[1:6]:  # A fuller row of text just below shows that this was still the preamble.
-        if not rows.data[row] and rows.filled[row] > rows.filled[top] and rows.filled[top] < usual - (rows.filled[top] > 1):
+        if (
+            not rows.data[row]
+            and rows.filled[row] > rows.filled[top]
+            and rows.filled[top] < usual - (rows.filled[top] > 1)
+        ):
             top = int(row)
     if not rows.data[top] or _is_numeric_header(rows, top, data[data > top]):
         return [top], top + 1
     while top > span[0] and rows.data[top - 1]:
         top -= 1
-    if top > span[0] and rows.comment[top - 1] and 0 <= rows.widths[top - 1] - rows.widths[top] <= 1 and rows.widths[top] > 1:
+    if (
+        top > span[0]
+        and rows.comment[top - 1]
+        and 0 <= rows.widths[top - 1] - rows.widths[top] <= 1
+        and rows.widths[top] > 1
+    ):
         return [top - 1], top  # as in "#OTU ID", or what NumPy writes
-    if top > span[0] and rows.texts[top - 1] and rows.widths[top - 1] >= rows.widths[top] - 1 and not rows.comment[top - 1]:
+    if (
+        top > span[0]
+        and rows.texts[top - 1]
+        and rows.widths[top - 1] >= rows.widths[top] - 1
+        and not rows.comment[top - 1]
+    ):
         return [top - 1], top
     return [], top
 

@@ -110,7 +110,9 @@ def _read(file: File, options: ReadOptions) -> Table:
         table.notes.append("These are the prices of one security. For a network, zip one such file for each.")
     if sheets[1:]:
         others = [name for name in names if name != chosen.name]
-        table.notes.append(f"Read “{chosen.name}”. The file also holds {listing(others)}; any can be chosen as the sheet.")
+        table.notes.append(
+            f"Read “{chosen.name}”. The file also holds {listing(others)}; any can be chosen as the sheet."
+        )
     reading = replace(table.reading, sheets=tuple(offered), sheet=table.reading.sheet or chosen.name)
     return _finish(replace(table, reading=reading))
 

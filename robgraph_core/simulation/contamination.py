@@ -24,7 +24,7 @@ class Contamination:
         The draws do not depend on the settings, so with the same generator a higher level only adds
         bad cells to those of a lower one.
         """
-        lots, noise, flips = rng.random(clean.shape), rng.standard_normal(clean.shape), rng.random(clean.shape) < 0.5
+        lots, noise, flips = (rng.random(clean.shape), rng.standard_normal(clean.shape), rng.random(clean.shape) < 0.5)
         bad = ((lots[:, :1] if self.whole_rows else lots) < self.level) & ~np.isnan(clean)
         outliers = np.where(flips & self.symmetric, -self.size, self.size) + noise
         return np.where(bad, location + scale * outliers, clean), bad

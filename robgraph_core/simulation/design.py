@@ -56,14 +56,21 @@ class Study:
                 raise InputError(f"The contamination level is a share below 1, such as 0.25, but is {epsilon}.")
         one_of(self.scale, SCALES, "scale")
         non_negative(self.outlier_size, "The size of the outliers")
-        for value, what, least in ((self.n, "n", 10), (self.p, "p", 4), (self.seed, "The seed", 0), (self.runs, "The number of runs", 1)):
+        for value, what, least in (
+            (self.n, "n", 10),
+            (self.p, "p", 4),
+            (self.seed, "The seed", 0),
+            (self.runs, "The number of runs", 1),
+        ):
             whole_number(value, what, least)
         if not self.fits() and "covariance" not in self.rules:
             Settings(graph=self.graphs[0], select=self.rules[0])  # says which rules do apply
 
     def fits(self) -> list[tuple[str, str]]:
         """The pairs of graph estimator and rule that go together."""
-        return [(graph, rule) for graph, rule in product(self.graphs, self.rules) if rule in (*GRAPHS[graph].rules, "roc")]
+        return [
+            (graph, rule) for graph, rule in product(self.graphs, self.rules) if rule in (*GRAPHS[graph].rules, "roc")
+        ]
 
     def skipped(self) -> list[str]:
         return [
@@ -94,7 +101,13 @@ def method_settings(method: str) -> Settings:
 def method_label(method: str) -> str:
     settings = method_settings(method)
     label = METHODS[settings.method].label
-    return f"γ = {settings.gamma:g}" if settings.method == "gamma" else label if method in METHODS else f"{label}, γ = {settings.gamma:g}"
+    return (
+        f"γ = {settings.gamma:g}"
+        if settings.method == "gamma"
+        else label
+        if method in METHODS
+        else f"{label}, γ = {settings.gamma:g}"
+    )
 
 
 _LEVELS = (0.05, 0.15, 0.25)
@@ -108,6 +121,9 @@ PRESETS = {
     "table1": Study(),
     "tableS1": Study(epsilons=(0.05,)),
     "tableS2": Study(epsilons=(0.15,)),
-    **{f"tableS{3 + i}": Study(epsilons=(level,), graphs=("nodewise",), rules=("stars",)) for i, level in enumerate(_LEVELS)},
+    **{
+        f"tableS{3 + i}": Study(epsilons=(level,), graphs=("nodewise",), rules=("stars",))
+        for i, level in enumerate(_LEVELS)
+    },
     **{f"tableS{6 + i}": Study(epsilons=(level,), graphs=("clime",), p=50) for i, level in enumerate(_LEVELS)},
 }

@@ -38,7 +38,9 @@ def figures_html(results: pd.DataFrame) -> str:
 
 
 def _boxes(results: pd.DataFrame, score: str, log: bool = False) -> go.Figure:
-    figure = _panels(results, lambda runs, colour: go.Box(y=runs[score], marker={"color": colour, "size": 3}, line_width=1.3))
+    figure = _panels(
+        results, lambda runs, colour: go.Box(y=runs[score], marker={"color": colour, "size": 3}, line_width=1.3)
+    )
     figure.update_xaxes(showticklabels=False)
     return figure.update_yaxes(type="log", dtick="D2") if log else figure
 
@@ -70,7 +72,9 @@ def _panels(
         y_title=y or None,
     )
     named = set()
-    for (side, epsilon, structure, method), runs in results.groupby(["contamination", "epsilon", "structure", "method"], sort=False):
+    for (side, epsilon, structure, method), runs in results.groupby(
+        ["contamination", "epsilon", "structure", "method"], sort=False
+    ):
         drawn = trace(runs, COLOURS[methods.index(method) % len(COLOURS)])
         drawn.update(name=method_label(method), legendgroup=method, showlegend=method not in named)
         figure.add_trace(drawn, row=cases.index((side, epsilon)) + 1, col=structures.index(structure) + 1)

@@ -33,7 +33,9 @@ def true_model(structure: str, p: int, rng: np.random.Generator) -> Truth:
     covariance = np.linalg.inv(precision)
     scales = np.outer(*[np.sqrt(covariance.diagonal())] * 2)
     precision *= scales
-    return Truth(Graph(0.0, precision.diagonal().copy(), first, second, precision[first, second], 0.0), covariance / scales)
+    return Truth(
+        Graph(0.0, precision.diagonal().copy(), first, second, precision[first, second], 0.0), covariance / scales
+    )
 
 
 def _edges(structure: str, p: int, rng: np.random.Generator) -> tuple[Ints, Ints]:

@@ -1,0 +1,3 @@
+from robgraph_ui.shell import navigation
+
+navigation().run()

@@ -1,0 +1,72 @@
+"""Which edges depend on the method?"""
+
+import streamlit as st
+
+from robgraph_core import comparison
+from robgraph_core.io.spreadsheet import csv_bytes
+from robgraph_ui import charts, compute, controls
+from robgraph_ui.charts.network import count_matrix, share_bars
+from robgraph_ui.network_view import AGREEMENT_STYLES, agreement_panels, show_network
+from robgraph_ui.shell import page
+from robgraph_ui.sources import data_heading, data_sources
+from robgraph_ui.state import remembered, visitor
+from robgraph_ui.text import notice
+
+with page():
+    me = visitor()
+    data_sources(me)
+    with st.container():
+        data_heading(me)
+    table = compute.prepared(me.analysis)
+    edges = compute.edge_count(me)
+    choices = controls.method_choices()
+    with st.sidebar:
+        chosen = st.multiselect(
+            "Methods to compare",
+            list(choices),
+            max_selections=4,
+            help="Two to four covariance methods or values of γ.",
+            **remembered("compared", ["γ = 0.3", "Pearson"]),
+        )
+        controls.edge_count_controls(edges, len(table.names), lambda count: me.change_settings(n_edges=count))
+        controls.advanced_controls(me, None, with_method=False)
+    if len(chosen) < 2:
+        notice("Choose at least two methods in the sidebar.")
+        st.stop()
+
+    networks, notes, positions, layout_id = compute.compared(me, {label: choices[label] for label in chosen}, edges)
+    show_network(
+        "compare",
+        networks[chosen[0]],
+        positions,
+        layout_id,
+        agreement_panels(networks),
+        AGREEMENT_STYLES if len(chosen) > 2 else AGREEMENT_STYLES[::2],
+        on={"relayout": lambda _: me.kept.update(compare_layout=None)},
+        edgeTitle="Edges",
+        panelHeight=430 if len(chosen) < 4 else 370,
+    )
+    for note in notes:
+        notice(note, "warning")
+
+    grouped = not networks[chosen[0]].detected
+    left, right = st.columns(2, gap="large")
+    with left:
+        st.subheader("Edges in common", anchor=False)
+        charts.show(count_matrix(comparison.overlap(networks), "edges in common"), "overlap")
+    with right:
+        st.subheader("Edges within groups", anchor=False)
+        if grouped:
+            shares = {label: network.share_within_groups() or 0.0 for label, network in networks.items()}
+            charts.show(share_bars(shares), "shares")
+        else:
+            st.caption("Upload groups to see how well each method keeps to them, and which edges cross them.")
+    if grouped:
+        st.subheader("Edges between groups", anchor=False)
+        between = comparison.edges_between_groups(networks)
+        st.caption("Each method's partial correlation; blank where it has no such edge.")
+        numbers = {label: st.column_config.NumberColumn(format="%.3f") for label in chosen}
+        st.dataframe(between, hide_index=True, placeholder="", column_config=controls.EDGE_COLUMNS | numbers)
+        st.download_button(
+            "Download this table", lambda: csv_bytes(between), "between_groups.csv", "text/csv", on_click="ignore"
+        )

@@ -1,0 +1,81 @@
+"""What do bad cells do to a network, and who survives them?"""
+
+import streamlit as st
+
+from robgraph_core.outliers import examine_pair
+from robgraph_ui import charts, lab
+from robgraph_ui.charts.lab import SHOWN_ROWS, bad_cell_map, recovery_chart, roc_chart
+from robgraph_ui.charts.outliers import pair_scatter
+from robgraph_ui.network_view import show_network
+from robgraph_ui.shell import page
+from robgraph_ui.state import bound, visitor
+from robgraph_ui.text import notice
+
+with page():
+    me = visitor()
+    with st.sidebar:
+        scene = lab.scene_controls(me)
+    current = next((name for name, values in lab.SCENES.items() if values.items() <= me.kept.items()), None)
+    st.pills(
+        "Scenes",
+        list(lab.SCENES),
+        label_visibility="collapsed",
+        **bound("lab_scene", current, lambda name: me.kept.update(lab.SCENES.get(name, {}))),
+    )
+    if not scene.methods:
+        notice("Choose at least one method in the sidebar.")
+        st.stop()
+
+    corrupted, bad = scene.corrupted()
+    touched = bad.any(axis=1)
+    held_to = (
+        "Each method may draw as many edges as the true graph has."
+        if scene.truth
+        else f"Each method is held to its own network of {me.analysis.title} before the damage."
+    )
+    notice(
+        f"{bad.mean():.0%} of the cells are bad, in {touched.mean():.0%} of the rows. {held_to} Drag the contamination level.",
+        "caption",
+    )
+    fits = scene.fits()
+    network, positions, layout_id, panels = lab.picture(scene, fits)
+    show_network(
+        "lab",
+        network,
+        positions,
+        layout_id,
+        panels,
+        lab.STYLES,
+        toolbar=False,
+        labels=False,
+        groupLegend=False,
+        edgeTitle="Edges",
+        panelHeight=440,
+    )
+
+    left, right = st.columns(2, gap="large")
+    with left:
+        st.subheader("Why not drop the bad rows?", anchor=False)
+        st.caption(
+            f"That would leave {(~touched).sum():,} of {len(bad):,} rows. In the first {min(SHOWN_ROWS, len(bad))}, "
+            "bad cells are red and untouched rows blue."
+        )
+        charts.show(bad_cell_map(bad), "bad_cells")
+    with right:
+        st.subheader("One linked pair", anchor=False)
+        st.caption("Each ellipse should hold 95% of the good samples. γ gives the red ones no weight.")
+        if network.graph.n_edges:
+            strongest = network.edge_order()[0]
+            pair = examine_pair(
+                corrupted.data, network.graph.first[strongest], network.graph.second[strongest], me.kept["lab_gamma"]
+            )
+            charts.show(pair_scatter(pair, 380), "lab_pair")
+    left, right = st.columns(2, gap="large")
+    with left:
+        st.subheader("ROC curves", anchor=False)
+        st.caption("True against false edges as λ falls, at this level of contamination. Higher is better.")
+        charts.show(roc_chart(lab.roc_curves(scene, fits)), "roc")
+    with right:
+        st.subheader("Recovery as contamination grows", anchor=False)
+        st.caption("Every method breaks down somewhere. A larger γ moves that point to the right.")
+        charts.show(recovery_chart(lab.LEVELS, lab.recovery(scene), scene.contamination.level), "recovery")

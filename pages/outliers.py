@@ -1,0 +1,87 @@
+"""Which cells are suspect, and what did they do to this pair?"""
+
+import numpy as np
+import streamlit as st
+
+from robgraph_core.io.spreadsheet import csv_bytes
+from robgraph_ui import charts, compute, controls
+from robgraph_ui.charts.outliers import MOST_MARKS, cell_map
+from robgraph_ui.pair_view import show_pair
+from robgraph_ui.shell import page
+from robgraph_ui.sources import data_heading, data_sources
+from robgraph_ui.state import visitor
+from robgraph_ui.text import notice
+
+LISTED = 1000
+
+with page():
+    me = visitor()
+    data_sources(me)
+    with st.sidebar:
+        controls.gamma_slider(me, always=True)
+    with st.container():
+        data_heading(me)
+    table, gamma = compute.prepared(me.analysis), me.analysis.settings.gamma
+    found = compute.outliers(table, gamma)
+    with st.sidebar:
+        st.caption("The cleaned table has each suspect cell replaced by its expected value.")
+        st.download_button(
+            "Suspect cells (CSV)",
+            lambda: csv_bytes(found.cells()),
+            "suspect_cells.csv",
+            on_click="ignore",
+            icon=":material/download:",
+        )
+        st.download_button(
+            "Cleaned table (CSV)",
+            lambda: csv_bytes(found.cleaned().rename_axis("sample"), index=True),
+            "cleaned.csv",
+            on_click="ignore",
+            icon=":material/download:",
+        )
+
+    flagged = int(found.flagged.sum())
+    overview, edge = st.tabs(["Suspect cells", "Behind an edge"], key="outlier_tab", on_change="rerun")
+    if overview.open:
+        with overview:
+            st.caption(
+                f"{flagged:,} cells ({flagged / table.data.size:.1%}) lie too far from what the rest of their sample suggests. "
+                + (f"The map shows the {MOST_MARKS:,} furthest out. " if flagged > MOST_MARKS else "")
+                + "Larger marks are further out. Drag to zoom in; double-click to zoom out."
+            )
+            deviations = np.where(found.flagged, found.deviation, np.nan)
+            charts.show(cell_map(deviations, table.data.index.tolist(), table.names, 400), "map", tools=True)
+
+            number = st.column_config.NumberColumn
+            columns = {
+                "variable": "Variable",
+                "sample": "Sample",
+                "value": number("Value", format="%.4g"),
+                "expected": number("Expected", format="%.4g"),
+                "deviation": number("SDs off", format="%+.1f", help="From the expected value."),
+                "flagged": number("Suspect"),
+                "share": number("Share", format="percent"),
+            } | dict.fromkeys(["direction", "probability", "largest_deviation"])
+            lists = {
+                "Worst cells": found.cells(),
+                "Worst variables": found.variables(),
+                "Worst samples": found.samples(),
+            }
+            for place, (heading, rows) in zip(st.columns([8, 5, 5]), lists.items(), strict=True):
+                place.subheader(heading, anchor=False)
+                place.dataframe(rows.head(LISTED), hide_index=True, column_config=columns)
+    if edge.open:
+        with edge:
+            network = compute.result(me).network
+            order = network.edge_order()[:5000]
+            pairs = list(zip(network.graph.first[order].tolist(), network.graph.second[order].tolist(), strict=True))
+            if not pairs:
+                notice("The network has no edges. Ask for some on the Network page.")
+                st.stop()
+            first, second = st.selectbox(
+                "Edge",
+                pairs,
+                format_func=lambda pair: f"{table.names[pair[0]]} – {table.names[pair[1]]}",
+                help="Strongest first; type to search. Clicking an edge on the Network page shows the same.",
+            )
+            show_pair(table, first, second, gamma)

@@ -1,0 +1,73 @@
+"""How do the methods compare over many runs?"""
+
+import streamlit as st
+
+from robgraph_core.io.spreadsheet import csv_bytes
+from robgraph_core.simulation.design import Study
+from robgraph_core.simulation.figures import figures_html, study_figures
+from robgraph_core.simulation.study import remaining_runs, summarise, tidy
+from robgraph_ui import charts, study_form
+from robgraph_ui.confidence import execution
+from robgraph_ui.shell import page
+from robgraph_ui.state import visitor
+from robgraph_ui.text import notice
+
+with page():
+    me = visitor()
+    with st.sidebar:
+        fields = study_form.study_form(me)
+    notice("Simulation study", "heading")
+    study = Study(**fields)
+    finished, runs = study_form.finished_runs(me, study), study.all_runs()
+    done = sum(run in finished for run in runs)
+    st.caption(
+        f"Draws {len(runs):,} data sets from known graphs, corrupts them, and scores {len(study.methods)} methods on each. "
+        "The true positive rate is the share of real edges found; the false positive rate is the share of unlinked "
+        "pairs given an edge."
+    )
+    for note in study.skipped():
+        notice(note, "warning")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        started = done < len(runs) and st.button(
+            "Resume" if done else "Run the study", type="primary", icon=":material/play_arrow:"
+        )
+        if started:  # Pressing any control reruns the page, and that is what stops the work.
+            st.button("Stop")
+        elif done:
+            results = tidy(study, finished)
+            downloads = {
+                "results.csv": ("All results (CSV)", lambda: csv_bytes(results)),
+                "summary.csv": ("Means (CSV)", lambda: csv_bytes(summarise(results))),
+                "figures.html": ("Figures (HTML)", lambda: figures_html(results)),
+            }
+            for name, (label, make) in downloads.items():
+                st.download_button(label, make, name, on_click="ignore", icon=":material/download:")
+            st.caption(f"{done:,} of {len(runs):,} runs are done.")
+    if started:
+        study_form.keep_runs(me, study, finished)
+        for run, rows in remaining_runs(study, finished, execution()):
+            finished[run] = rows
+        st.rerun()
+
+    if done:
+        for index, (title, figure) in enumerate(study_figures(results)):
+            st.subheader(title, anchor=False)
+            charts.show(figure, f"study_{index}", tools=True)
+        if len(means := summarise(results[results.rule != "roc"])):
+            st.subheader("Means", anchor=False)
+            shown = [
+                "method",
+                "structure",
+                "contamination",
+                "epsilon",
+                "graph",
+                "rule",
+                "tpr",
+                "fpr",
+                "mse",
+                "covariance_error",
+                "runs",
+            ]
+            st.dataframe(means[shown].dropna(axis=1, how="all").round(3), hide_index=True, placeholder="")
+    st.caption("The same study on the command line, where it survives a closed browser and can use a cluster:")
+    st.code(study_form.study_command(study, me.kept["preset"]), "bash", wrap_lines=True)

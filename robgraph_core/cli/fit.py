@@ -1,0 +1,127 @@
+"""``robgraph fit``."""
+
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ..errors import InputError
+from . import options
+from .console import reporting, tell
+
+if TYPE_CHECKING:
+    from ..analysis import Analysis
+
+
+@click.command(
+    epilog="""--out takes .csv or .tsv (edges), .graphml, .html, .svg, .png and .robgraph (the saved analysis).
+    A name that ends in nodes.csv, covariance.csv, correlation.csv, precision.csv, partial_correlation.csv or
+    report.html gives that instead."""
+)
+@click.argument("data", required=False)
+@click.option("--example", metavar="NAME", help="In place of DATA: simulated, breast_cancer, arabidopsis or sp500.")
+@click.option("--groups", metavar="FILE", help="Each variable's group: a table or a GMT file.")
+@click.option("--variable-column", metavar="NAME", help="The group file's column of variables.")
+@click.option("--group-column", metavar="NAME", help="The group file's column of groups.")
+@click.option("--annotation", metavar="NAME", help="Take the groups from this annotation in DATA.")
+@options.reading
+@options.preparing
+@options.fitting
+@click.option("--confidence", type=int, metavar="N", help="Add how often each edge is selected in N subsamples.")
+@options.executing
+@click.option("--out", "outs", multiple=True, type=click.Path(dir_okay=False, path_type=Path), help="Repeatable.")
+def fit(
+    outs: tuple[Path, ...], confidence: int | None, workers: int | None, scheduler: str | None, **given: Any
+) -> None:
+    """Fit a network to DATA, a table or a saved analysis.
+
+    The edges go to standard output as CSV, or to each --out. Notes go to standard error.
+    """
+    from .._wording import count
+    from ..advice import advise
+    from ..execution import Execution
+    from ..io.exports import EXPORTS, export_for
+    from ..io.spreadsheet import FORMULA_STARTS, write_files
+    from ..prepare import prepare
+    from ..result import run_analysis, with_confidence
+
+    with reporting():
+        exports = {path: export_for(path) for path in outs}
+        execution = Execution(workers, scheduler, threads=True)
+        _check_destinations(outs, given["data"], given["groups"])
+        analysis = _analysis(given)
+        prepared = prepare(analysis.table, analysis.preparation, analysis.matching.groups)
+        for note in (*prepared.notes, *analysis.matching.notes):
+            tell(f"Note: {note}")
+        for advice in advise(prepared, analysis.preparation):
+            tell(f"Warning: {advice.problem} {_as_flags(advice.change)}".rstrip())
+        result = run_analysis(analysis, prepared)
+        for note in result.fit.notes:
+            tell(f"Warning: {note}")
+        if confidence is not None:
+            result = with_confidence(result, confidence, execution)
+            tell("Note: Confidence is how often an edge was selected: a frequency, not a p-value.")
+        if any(name.startswith(FORMULA_STARTS) for name in prepared.names):
+            tell("Note: In CSV, names that a spreadsheet would run as formulas get an apostrophe in front.")
+        (n, p), graph, share = prepared.data.shape, result.fit.graph, result.network.share_within_groups()
+        tell(
+            f"{count(n, 'sample')} × {count(p, 'variable')}: {count(graph.n_edges, 'edge')} at λ = {graph.alpha:.7g}"
+            + (f", {share:.1%} within groups" if share is not None and not result.network.detected else "")
+            + f". The projection moved the matrix by {result.fit.problem.matrix.moved:.2%}."
+        )
+        write_files({path: export.make(result) for path, export in exports.items()})
+        if not outs:
+            click.echo(EXPORTS["edges.csv"].make(result), nl=False)
+
+
+def _check_destinations(outs: tuple[Path, ...], *inputs: str | None) -> None:
+    for path in outs:
+        if not path.parent.is_dir():
+            raise InputError(f"The folder {path.parent} does not exist. Make it, or choose another for --out.")
+        if path.suffix != ".robgraph" and any(name and Path(name).resolve() == path.resolve() for name in inputs):
+            raise InputError(f"--out {path} would overwrite an input. Choose another name.")
+
+
+def _analysis(given: dict[str, Any]) -> "Analysis":
+    from ..analysis import Analysis, Origin, example_analysis
+    from ..io.options import ReadOptions
+    from ..io.saved import is_saved_analysis, open_analysis
+    from ..io.tables import read_file
+    from ..io.unpack import load
+    from ..prepare import Preparation
+    from ..settings import Settings
+
+    def chosen(kind: Any) -> dict[str, Any]:
+        values = {field.name: given[field.name] for field in fields(kind)}
+        return {name: v for name, v in values.items() if v is not None and (v != () or name == "missing_codes")}
+
+    if (given["data"] is None) == (given["example"] is None):
+        raise InputError("Give either a data file or --example.")
+    if given["groups"] and given["annotation"]:
+        raise InputError("Give either --groups or --annotation.")
+    if not given["groups"] and (given["variable_column"] or given["group_column"]):
+        raise InputError("--variable-column and --group-column are about the group file. Give it with --groups.")
+    file = (
+        None if given["example"] else load(click.get_binary_stream("stdin") if given["data"] == "-" else given["data"])
+    )
+    if file and not is_saved_analysis(file):
+        Settings(**chosen(Settings))  # Refuse bad settings before a long read.
+        how = ReadOptions(**chosen(ReadOptions))
+        analysis = Analysis(file.name, read_file(file, how), Origin(file=file.name, options=how))
+    elif chosen(ReadOptions):
+        raise InputError("An example or a saved analysis is already read, so leave out the options for reading.")
+    else:
+        analysis = open_analysis(file) if file else example_analysis(given["example"])
+    if given["groups"]:
+        analysis = analysis.with_group_file(load(given["groups"]), given["variable_column"], given["group_column"])
+    elif given["annotation"]:
+        analysis = analysis.with_annotation(given["annotation"])
+    preparation = replace(analysis.preparation, **chosen(Preparation))
+    return replace(analysis, preparation=preparation, settings=analysis.settings.changed(**chosen(Settings)))
+
+
+def _as_flags(change: dict[str, Any]) -> str:
+    if "exclude" in change:
+        return "Leave them out with --exclude: " + ", ".join(change["exclude"][:8])
+    return " ".join(f"Try --{name.replace('_', '-')} {value}." for name, value in change.items())

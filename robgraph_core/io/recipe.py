@@ -1,0 +1,136 @@
+"""How an analysis was done: in words for a paper, as a command, and as Python."""
+
+import shlex
+from dataclasses import fields, replace
+from typing import Any
+
+from .._version import __version__
+from .._wording import count
+from ..analysis import Analysis, Origin
+from ..datasets import EXAMPLES
+from ..registry import GRAPHS, METHODS, RULES, TRANSFORMS
+from ..result import Result
+
+GROUPS_FILE = "edited_groups.csv"
+_FLAGS = {
+    "alpha": "lambda",
+    "n_edges": "edges",
+    "random_state": "seed",
+    "include_samples": "include-sample",
+    "exclude_samples": "exclude-sample",
+    "keep_groups": "keep-group",
+}
+_SWITCHES = {"zeros_missing": "--zeros-missing", "penalize_diagonal": "--free-diagonal"}
+_SCALES = {
+    "correlation": "correlation matrix",
+    "mad": "covariance matrix of the data standardised by median and MAD",
+    "none": "covariance matrix",
+}
+_PAPER = "Katayama, Fujisawa and Drton, “Robust and sparse Gaussian graphical modeling under cell-wise contamination”"
+
+
+def changed(options: Any) -> dict[str, Any]:
+    """The fields of a dataclass that differ from their defaults."""
+    return {f.name: getattr(options, f.name) for f in fields(options) if getattr(options, f.name) != f.default}
+
+
+def command(result: Result) -> str:
+    analysis = result.analysis
+    origin = _origin(analysis)
+    settings, preparation = changed(analysis.settings), changed(analysis.preparation)
+    words = ["robgraph", "fit"]
+    if origin.example:
+        words += ["--example", origin.example]
+        if EXAMPLES[origin.example].transform != "none":
+            preparation["transform"] = analysis.preparation.transform
+        if not settings.keys() & {"alpha", "n_edges", "select"}:  # or the example's own count would apply
+            settings["n_edges"] = result.fit.graph.n_edges
+    else:
+        words.append(f"./{origin.file}" if str(origin.file).startswith("-") else str(origin.file))
+    groups = {
+        "groups": origin.groups_file,
+        "variable_column": origin.variable_column,
+        "group_column": origin.group_column,
+        "annotation": origin.annotation,
+    }
+    for name, value in (changed(origin.options) | groups | preparation | settings).items():
+        flag = "--" + _FLAGS.get(name, name).replace("_", "-")
+        if name in _SWITCHES:
+            words.append(_SWITCHES[name])
+        elif name == "missing_codes":
+            words += [flag, ",".join(map(repr, value)) or "none"]
+        elif value is not None:
+            words += [word for one in (value if isinstance(value, tuple) else [value]) for word in (flag, str(one))]
+    if result.confidence:
+        words += ["--confidence", str(result.confidence.subsamples)]
+    return shlex.join(words)
+
+
+def python_lines(analysis: Analysis) -> str:
+    origin, preparation = _origin(analysis), changed(analysis.preparation)
+
+    def arguments(*positional: object, **named: object) -> str:
+        return ", ".join([*map(repr, positional), *(f"{k}={v!r}" for k, v in named.items() if v is not None)])
+
+    lines = ["import robgraph_core as rg", ""]
+    if origin.example:
+        lines.append(f"table, groups = rg.load_example({origin.example!r})")
+    else:
+        lines.append(f"table = rg.read_table({arguments(origin.file, **changed(origin.options))})")
+    # Groups colour the picture, but change the network only if some are left out.
+    by_groups = "keep_groups" in preparation
+    if by_groups and origin.annotation:
+        lines.append(f"groups = table.annotations[{origin.annotation!r}]")
+    elif by_groups and origin.groups_file:
+        columns = {"variable_column": origin.variable_column, "group_column": origin.group_column}
+        lines.append(f"groups = rg.read_groups({arguments(origin.groups_file, **columns)})")
+    if preparation:
+        lines.append(f"table = rg.prepare_table(table, {'groups=groups, ' * by_groups}{arguments(**preparation)})")
+    lines += [
+        f"model = rg.RobustGraph({arguments(**changed(analysis.settings))}).fit(table.data)",
+        "print(model.edges_)",
+    ]
+    return "\n".join(lines)
+
+
+def methods_paragraph(result: Result) -> str:
+    settings, graph = result.analysis.settings, result.fit.graph
+    (n, p), missing = result.prepared.data.shape, int(result.prepared.data.isna().to_numpy().sum())
+    transform, method = result.analysis.preparation.transform, METHODS[settings.method]
+    estimator = {
+        "gamma": f"the γ-divergence estimator with γ = {settings.gamma:g} ({_PAPER})",
+        "refined": f"RobGraph's refinement, by cell-wise detection and imputation, of the γ-divergence estimator with "
+        f"γ = {settings.gamma:g} ({_PAPER})",
+    }.get(settings.method, f"the {method.label} method")
+    detail = {
+        "glasso": f"with the diagonal {'penalised' if settings.penalize_diagonal else 'not penalised'}",
+        "nodewise": f"with the {settings.rule.upper()} rule",
+        "clime": "with the diagonal perturbed to bound the condition number",
+    }[settings.graph]
+    rule = f", chosen by {RULES[settings.select].label} (seed {settings.random_state})" if settings.select else ""
+    sentences = [
+        f"The network was estimated from {count(n, 'sample')} of {count(p, 'variable')}"
+        + (f", transformed by {TRANSFORMS[transform].label}" if transform != "none" else "")
+        + f", with RobGraph {__version__}.",
+        f"The {_SCALES[settings.scale]} was estimated by {estimator}.",
+        f"Missing cells ({missing:,}) were given no weight." if missing else "",
+        f"Its eigenvalues were clipped at {settings.floor:g}, which changed it by {result.fit.problem.matrix.moved:.2%} "
+        "in the Frobenius norm.",
+        f"The graph was fitted by {GRAPHS[settings.graph].label.replace('Graphical', 'the graphical').replace('Node', 'node')} "
+        f"{detail}, at λ = {graph.alpha:.5g}{rule}, which gave {count(graph.n_edges, 'edge')}.",
+        "Edge weights are the partial correlations of that penalised fit.",
+    ]
+    if result.confidence:
+        sentences.append(
+            f"Edge confidence is the share of {result.confidence.subsamples} random half-samples in which an edge was "
+            "selected at the same number of edges; it is a frequency, not a p-value."
+        )
+    return " ".join(filter(None, sentences))
+
+
+def _origin(analysis: Analysis) -> Origin:
+    """Groups edited by hand exist in no file, so the recipe names one that the report carries."""
+    origin = analysis.origin
+    if origin.groups_edited and analysis.matching.groups:
+        return replace(origin, groups_file=GROUPS_FILE, variable_column=None, group_column=None, annotation=None)
+    return origin

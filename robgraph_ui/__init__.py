@@ -1,0 +1,1 @@
+"""What the pages of the app share. Nothing here is public interface."""

@@ -1,0 +1,23 @@
+"""Plotly figures. Every label that may hold a user's name passes through `chart_text`."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import plotly.graph_objects as go
+import streamlit as st
+
+BLUE, ORANGE, RED, GREY = "#2A86C6", "#E69F00", "#E0474C", "#8A94A1"
+# From transparent, so that it suits both themes.
+DENSITY = [[0, "rgba(42,134,198,0.04)"], [1, "rgba(42,134,198,0.9)"]]
+
+
+def figure(traces: Iterable[Any], height: int, x: str = "", y: str = "", **layout: Any) -> go.Figure:
+    chart = go.Figure(list(traces), {"height": height, "margin": {"l": 8, "r": 8, "t": 8, "b": 8}, "showlegend": False})
+    chart.update_layout(xaxis={"title": x, "automargin": True}, yaxis={"title": y, "automargin": True})
+    chart.update_layout(legend={"orientation": "h", "y": 1.0, "yanchor": "bottom", "x": 0})
+    return chart.update_layout(**layout)
+
+
+def show(chart: go.Figure, key: str, tools: bool = False) -> None:
+    config = {"displaylogo": False, "showSendToCloud": False} | ({} if tools else {"displayModeBar": False})
+    st.plotly_chart(chart, key=key, config=config)

@@ -1,0 +1,75 @@
+"""Charts about a fitted network and its λ."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from robgraph_core.graphs.graph import Graph
+from robgraph_core.selection.rules import Selection
+
+from ..text import chart_text
+from . import BLUE, DENSITY, GREY, ORANGE, figure
+
+_MARK = {"size": 11, "color": ORANGE}
+
+
+def path_chart(ladder: Sequence[Graph], current: Graph) -> go.Figure:
+    graphs = sorted([*ladder, current], key=lambda graph: graph.alpha)
+    hover = "λ = %{x:.4g}: %{y:,} edges<extra></extra>"
+    line = go.Scatter(
+        x=[g.alpha for g in graphs], y=[g.n_edges for g in graphs], mode="lines", line_color=BLUE, hovertemplate=hover
+    )
+    point = go.Scatter(x=[current.alpha], y=[current.n_edges], mode="markers", marker=_MARK, hovertemplate=hover)
+    return figure([line, point], 170, "λ", "Edges", dragmode=False, xaxis_title_standoff=0)
+
+
+def criterion_chart(selection: Selection) -> go.Figure:
+    values = np.where(np.isfinite(selection.criterion), selection.criterion, np.nan)
+    hover = "λ = %{x:.4g}: %{y:.5g}<extra></extra>"
+    line = go.Scatter(
+        x=selection.alphas, y=values, mode="lines+markers", marker_size=4, line_color=BLUE, hovertemplate=hover
+    )
+    point = go.Scatter(
+        x=[selection.alpha], y=[values[selection.chosen]], mode="markers", marker=_MARK, hovertemplate=hover
+    )
+    chart = figure([line, point], 170, "λ", dragmode=False, xaxis_title_standoff=0, margin_t=26)
+    chart.update_layout(title={"text": selection.criterion_name, "font": {"size": 13}, "y": 0.97})
+    if selection.cut is not None:
+        chart.add_hline(selection.cut, line={"dash": "dot", "color": GREY})
+    return chart
+
+
+def count_matrix(counts: pd.DataFrame, unit: str) -> go.Figure:
+    """A heat map with its numbers written in. The colour follows their root, so small ones still show."""
+    labels, values = [chart_text(label) for label in counts.index], counts.to_numpy()
+    heat = go.Heatmap(
+        z=np.sqrt(values),
+        zmin=0,
+        x=labels,
+        y=labels,
+        text=values,
+        texttemplate="%{text:,}" if len(labels) <= 20 else None,
+        textfont={"size": 13},
+        colorscale=DENSITY,
+        showscale=False,
+        xgap=2,
+        ygap=2,
+        hovertemplate=f"%{{y}} and %{{x}}: %{{text:,}} {unit}<extra></extra>",
+    )
+    axis = {"type": "category", "showgrid": False}
+    return figure([heat], min(170 + 30 * len(labels), 900), xaxis=axis, yaxis=axis | {"autorange": "reversed"})
+
+
+def share_bars(shares: dict[str, float]) -> go.Figure:
+    bars = go.Bar(
+        x=list(shares.values()),
+        y=list(shares),
+        orientation="h",
+        marker_color=BLUE,
+        texttemplate="%{x:.1%}",
+        hoverinfo="skip",
+    )
+    layout = {"xaxis": {"range": [0, 1], "tickformat": ".0%"}, "yaxis": {"autorange": "reversed"}}
+    return figure([bars], 170 + 30 * len(shares), **layout)

@@ -1,0 +1,200 @@
+"""The sidebar's controls for the fit. They hold across the pages that show them."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import streamlit as st
+
+from robgraph_core.fitting import Fit
+from robgraph_core.limits import MAX_EDGES_IN_APP
+from robgraph_core.registry import GRAPHS, METHODS, RULES, SCALES, Entry
+
+from .state import Visitor, bound
+
+GAMMA_HELP = (
+    "How firmly far-out cells are ignored. 0.1 handles a few bad cells, 0.3 about a quarter of them, and 0.5 or "
+    "more also outliers that lie closer in. The price is noise: a larger γ needs more samples."
+)
+EDGE_COLUMNS: dict[str, Any] = {
+    "source": "Variable",
+    "target": "Linked to",
+    "source_group": "Its group",
+    "target_group": "Their group",
+    "partial_correlation": st.column_config.NumberColumn("Partial correlation", format="%.3f"),
+}
+_EDGES, _ALPHA, _RULE = "Edges", "λ", "Automatic"
+
+
+def entry_choice(label: str, entries: Mapping[str, Entry], **widget: Any) -> str:
+    """A drop-down list of a registry, whose help explains each entry."""
+    explained = "\n".join(f"- **{entry.label}**: {entry.help}" for entry in entries.values())
+    choice: str = st.selectbox(
+        label, list(entries), format_func=lambda key: entries[key].label, help=explained, **widget
+    )
+    return choice
+
+
+def setting(
+    visitor: Visitor, name: str, key: str | None = None, convert: Callable[[Any], Any] = lambda v: v
+) -> dict[str, Any]:
+    value = convert(getattr(visitor.analysis.settings, name))
+    return bound(key or name, value, lambda new: visitor.change_settings(**{name: new}))
+
+
+def slider_reach(p: int) -> int:
+    """The far end of the edge slider. The box beside it goes further."""
+    return max(min(p * (p - 1) // 2, 8 * p, 10_000), 1)
+
+
+def gamma_slider(visitor: Visitor, always: bool = False) -> None:
+    settings = visitor.analysis.settings
+    st.slider(
+        "Robustness γ",
+        min(0.05, settings.gamma),
+        max(1.0, settings.gamma),
+        step=0.05,
+        help=GAMMA_HELP,
+        disabled=not (always or METHODS[settings.method].uses_gamma),
+        **setting(visitor, "gamma", convert=float),
+    )
+
+
+def density_controls(visitor: Visitor, fit: Fit | None, p: int) -> None:
+    """The switch between a number of edges, λ and a rule. Whichever is set, the others are shown."""
+    settings = visitor.analysis.settings
+    graph = fit.graph if fit else visitor.picture.network.graph if visitor.picture else None
+    edges, alpha = (graph.n_edges, graph.alpha) if graph else (p, 0.5)
+    starts: dict[str, dict[str, Any]] = {
+        _EDGES: {"n_edges": edges},
+        _ALPHA: {"alpha": alpha},
+        _RULE: {"select": "stars"},
+    }
+    mode = _ALPHA if settings.alpha is not None else _RULE if settings.select else _EDGES
+    st.segmented_control(
+        "How many edges",
+        list(starts),
+        required=True,
+        width="stretch",
+        help="Name a number of edges, set the penalty λ that thins them out, or let a rule choose λ.",
+        **bound("mode", mode, lambda new: visitor.change_settings(**starts[new])),
+    )
+    if mode == _EDGES:
+        edge_count_controls(
+            edges if settings.n_edges is None else settings.n_edges, p, lambda k: visitor.change_settings(n_edges=k)
+        )
+    elif mode == _ALPHA:
+        _alpha_controls(visitor, fit.problem.path.alpha_max if fit else 1.0)
+    else:
+        rules = {key: RULES[key] for key in GRAPHS[settings.graph].rules}
+        entry_choice("Rule", rules, **setting(visitor, "select"))
+        if settings.select == "cv":
+            st.number_input(
+                "Repeats", 1, 100, help="More random halvings give a steadier choice.", **setting(visitor, "cv_repeats")
+            )
+        if len(rules) < len(RULES):
+            st.caption(
+                f"For {GRAPHS[settings.graph].label}, only {' and '.join(rule.label for rule in rules.values())} can choose λ."
+            )
+    if fit:
+        st.caption(f"λ = {alpha:.5g} gives {edges:,} edges.")
+
+
+def edge_count_controls(edges: int, p: int, store: Callable[[int], object]) -> None:
+    explanation = "More edges show weaker links, and more that are chance."
+    slide, box = st.columns([3, 2], vertical_alignment="bottom")
+    reach = slider_reach(p)
+    slide.slider("Number of edges", 0, reach, help=explanation, **bound("edge_slider", min(edges, reach), store))
+    box.number_input(
+        "Exact number of edges",
+        0,
+        max(MAX_EDGES_IN_APP, edges),
+        label_visibility="collapsed",
+        **bound("edge_box", edges, store),
+    )
+
+
+def _alpha_controls(visitor: Visitor, alpha_max: float) -> None:
+    unit = 10.0 ** (math.floor(math.log10(alpha_max or 1.0)) - 2)
+    lowest, highest = unit * math.ceil(alpha_max / unit / 50 + 1e-9), unit * (math.ceil(alpha_max / unit) + 2)
+    slide, box = st.columns([3, 2], vertical_alignment="bottom")
+    slide.slider(
+        "Penalty λ",
+        lowest,
+        highest,
+        step=unit,
+        format="%.3g",
+        help="A larger λ leaves fewer edges.",
+        **setting(visitor, "alpha", "alpha_slider", lambda alpha: min(max(float(alpha), lowest), highest)),
+    )
+    box.number_input(
+        "Exact λ",
+        0.0,
+        step=unit,
+        format="%.5g",
+        label_visibility="collapsed",
+        **setting(visitor, "alpha", "alpha_box", float),
+    )
+
+
+def advanced_controls(visitor: Visitor, fit: Fit | None, with_method: bool = True) -> None:
+    settings = visitor.analysis.settings
+    with st.expander("Method and advanced options"):
+        if with_method:
+            entry_choice("Covariance method", METHODS, **setting(visitor, "method"))
+        entry_choice(
+            "Graph estimator", GRAPHS, **bound("graph", settings.graph, lambda graph: _change_graph(visitor, graph))
+        )
+        if settings.graph == "nodewise":
+            st.radio(
+                "An edge needs",
+                ["or", "and"],
+                format_func={"or": "either regression (OR)", "and": "both regressions (AND)"}.__getitem__,
+                help="Each end of an edge has its own regression. AND is stricter.",
+                **setting(visitor, "rule"),
+            )
+        if settings.graph == "glasso":
+            st.checkbox(
+                "Penalise the diagonal",
+                help="On, as in the paper. Off, as in scikit-learn, the weights come out somewhat larger.",
+                **setting(visitor, "penalize_diagonal"),
+            )
+        entry_choice("Fit to", SCALES, **bound("scale", settings.scale, lambda scale: _change_scale(visitor, scale)))
+        st.number_input(
+            "Projection floor δ",
+            0.0,
+            step=0.01,
+            format="%.3f",
+            help="Pairwise estimates need not form a valid covariance matrix, so its eigenvalues are raised to δ.",
+            **setting(visitor, "floor", convert=float),
+        )
+        if fit:
+            moved = fit.problem.matrix.moved
+            st.caption(
+                f"The projection moved the matrix by {moved:.2%}."
+                if moved > 1e-9
+                else "The matrix needed no projection."
+            )
+        st.number_input("Seed", 0, help="Fixes the random halves and subsamples.", **setting(visitor, "random_state"))
+
+
+def _same_density(visitor: Visitor) -> dict[str, int]:
+    """A λ means something else on another scale or for another estimator; a number of edges does not."""
+    by_alpha = visitor.analysis.settings.alpha is not None
+    return {"n_edges": visitor.picture.network.graph.n_edges} if by_alpha and visitor.picture else {}
+
+
+def _change_scale(visitor: Visitor, scale: str) -> None:
+    visitor.change_settings(scale=scale, **_same_density(visitor))
+
+
+def _change_graph(visitor: Visitor, graph: str) -> None:
+    rule = visitor.analysis.settings.select
+    applicable = {"select": "stars"} if rule and rule not in GRAPHS[graph].rules else {}
+    visitor.change_settings(graph=graph, **applicable, **_same_density(visitor))
+
+
+def method_choices(gammas: Iterable[float] = (0.1, 0.2, 0.3, 0.5, 0.7, 1.0)) -> dict[str, dict[str, Any]]:
+    """The settings behind each label in a list of methods, with γ-divergence at several values."""
+    choices: dict[str, dict[str, Any]] = {f"γ = {gamma:g}": {"method": "gamma", "gamma": gamma} for gamma in gammas}
+    return choices | {method.label: {"method": name} for name, method in METHODS.items() if name != "gamma"}

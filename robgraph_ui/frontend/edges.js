@@ -1,0 +1,51 @@
+// A panel's edges, unpacked from the server's base64 arrays.
+
+const STRENGTH_LEVELS = 6;
+
+function unpack(text, Type) {
+  const binary = atob(text);
+  const bytes = new Uint8Array(binary.length);
+  for (let i = 0; i < binary.length; i++) bytes[i] = binary.charCodeAt(i);
+  return new Type(bytes.buffer);
+}
+
+class Edges {
+  constructor(panel, nodeCount) {
+    this.first = unpack(panel.first, Uint16Array);
+    this.second = unpack(panel.second, Uint16Array);
+    this.weights = unpack(panel.weights, Float32Array);
+    this.styles = unpack(panel.styles, Uint8Array);
+    this.frequencies = panel.frequencies ? unpack(panel.frequencies, Float32Array) : null;
+    this.count = this.first.length;
+    this.alpha = panel.alpha;
+    this.degrees = new Uint16Array(nodeCount);
+    // A few very strong edges must not fade all the others.
+    const sizes = this.weights.map(Math.abs).sort();
+    this.strong = sizes[Math.floor(0.95 * (this.count - 1))] || 1;
+  }
+
+  /** Keep the edges that `wanted(first, second)` accepts, in batches that share a stroke. */
+  filter(wanted) {
+    const batches = new Map();
+    this.shown = [];
+    this.neighbours = [];
+    for (let e = 0; e < this.count; e++) {
+      if (!wanted(this.first[e], this.second[e])) continue;
+      const level = Math.round(Math.min(Math.abs(this.weights[e]) / this.strong, 1) * (STRENGTH_LEVELS - 1));
+      const id = this.styles[e] * STRENGTH_LEVELS + level;
+      if (!batches.has(id)) batches.set(id, { style: this.styles[e], strength: level / (STRENGTH_LEVELS - 1), edges: [] });
+      batches.get(id).edges.push(e);
+      this.shown.push(e);
+      (this.neighbours[this.first[e]] ??= []).push(this.second[e]);
+      (this.neighbours[this.second[e]] ??= []).push(this.first[e]);
+    }
+    this.degrees = this.degrees.map((_, node) => this.neighbours[node]?.length ?? 0);
+    this.batches = [...batches.keys()].sort((a, b) => a - b).map((id) => batches.get(id));
+    this.maxDegree = this.degrees.reduce((a, b) => Math.max(a, b), 1);
+    this.byDegree = Array.from(this.degrees.keys()).sort((a, b) => this.degrees[b] - this.degrees[a]);
+  }
+
+  touching(node) {
+    return this.shown.filter((e) => this.first[e] === node || this.second[e] === node);
+  }
+}

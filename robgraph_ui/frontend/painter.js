@@ -1,0 +1,228 @@
+// Draws one panel on a canvas. Names only ever reach the screen through fillText or textContent.
+
+function polygon(corners, radius, turn = 0, inner = radius) {
+  return Array.from({ length: corners }, (_, i) => {
+    const angle = turn + (2 * Math.PI * i) / corners;
+    const reach = i % 2 ? inner : radius;
+    return [reach * Math.sin(angle), -reach * Math.cos(angle)];
+  });
+}
+
+const OUTLINES = {
+  square: polygon(4, 1.25, Math.PI / 4),
+  diamond: polygon(4, 1.25),
+  triangle: polygon(3, 1.35),
+  triangleDown: polygon(3, 1.35, Math.PI),
+  hexagon: polygon(6, 1.1),
+  star: polygon(10, 1.4, 0, 0.65),
+};
+const LABEL_CELL = 4;
+const SLOW_FRAME_MS = 8;
+
+class Painter {
+  constructor(canvas, viewer) {
+    this.canvas = canvas;
+    this.viewer = viewer;
+    this.context = canvas.getContext("2d");
+    this.widths = new Map();
+    this.cost = 0;
+  }
+
+  resize() {
+    this.width = this.canvas.clientWidth;
+    this.height = this.canvas.clientHeight;
+    this.ratio = window.devicePixelRatio || 1;
+    const [width, height] = [Math.round(this.width * this.ratio), Math.round(this.height * this.ratio)];
+    if (this.canvas.width !== width || this.canvas.height !== height) Object.assign(this.canvas, { width, height });
+  }
+
+  /** Pixels for each layout unit. */
+  get scale() {
+    const { spanX, spanY, zoom } = this.viewer.camera;
+    return zoom * Math.max(Math.min((this.width - 50) / spanX, (this.height - 36) / spanY, 70), 0.1);
+  }
+
+  toLayout(px, py) {
+    const { camera } = this.viewer;
+    return [camera.x + (px - this.width / 2) / this.scale, camera.y + (py - this.height / 2) / this.scale];
+  }
+
+  project() {
+    const { camera, x, y } = this.viewer;
+    const { degrees, maxDegree } = this.edges;
+    const scale = this.scale;
+    const unit = scale < 14 ? Math.max(scale, 4) : Math.min(14 + 0.55 * (scale - 14), 34);
+    this.px = x.map((value) => (value - camera.x) * scale + this.width / 2);
+    this.py = y.map((value) => (value - camera.y) * scale + this.height / 2);
+    this.radii = Float32Array.from(degrees, (degree) => unit * (0.27 + 0.22 * Math.sqrt(degree / maxDegree)));
+    this.lineUnit = Math.min(Math.max(unit / 7, 0.9), 3.6);
+  }
+
+  visible(node) {
+    return !this.viewer.hideIsolated || this.edges.degrees[node] > 0 || node === this.viewer.selected;
+  }
+
+  draw() {
+    const started = performance.now();
+    const { context, viewer } = this;
+    this.resize();
+    if (!this.width || !this.height) return;
+    this.project();
+    this.snapshot = null;
+    this.drawnAt = { ...viewer.camera, scale: this.scale };
+    context.setTransform(this.ratio, 0, 0, this.ratio, 0, 0);
+    context.clearRect(0, 0, this.width, this.height);
+    const lit = viewer.litNodes(this.edges);
+    this.drawEdges(lit);
+    this.drawNodes(lit);
+    this.drawLabels(lit);
+    // Drawing commands are only queued here, so the number of edges stands in for the rest of the cost.
+    this.cost = performance.now() - started + this.edges.shown.length / 150;
+  }
+
+  /** During a pan or zoom of a heavy picture, move the last full drawing instead of making another. */
+  drawMoving() {
+    if (this.cost < SLOW_FRAME_MS) return this.draw();
+    const { context, canvas, drawnAt, width, height } = this;
+    if (!this.snapshot) {
+      this.snapshot = new OffscreenCanvas(canvas.width, canvas.height);
+      this.snapshot.getContext("2d").drawImage(canvas, 0, 0);
+    }
+    const grow = this.scale / drawnAt.scale;
+    const left = (drawnAt.x - this.viewer.camera.x) * this.scale + (width * (1 - grow)) / 2;
+    const top = (drawnAt.y - this.viewer.camera.y) * this.scale + (height * (1 - grow)) / 2;
+    context.clearRect(0, 0, width, height);
+    context.drawImage(this.snapshot, left, top, width * grow, height * grow);
+  }
+
+  drawEdges(lit) {
+    const { context, edges, px, py, viewer } = this;
+    const crowding = Math.min(1, Math.max(0.45, (400 / (edges.shown.length + 1)) ** 0.35));
+    for (const { style, strength, edges: members } of edges.batches) {
+      const look = viewer.data.edgeStyles[style];
+      const opacity = look.opacity ?? (0.42 + 0.5 * strength) * crowding;
+      context.strokeStyle = look.colour;
+      context.lineWidth = look.width ?? this.lineUnit * (0.3 + 1.1 * strength);
+      context.setLineDash(look.dashed ? [4, 3] : []);
+      for (const e of members) {
+        const a = edges.first[e];
+        const b = edges.second[e];
+        if (Math.max(px[a], px[b]) < 0 || Math.min(px[a], px[b]) > this.width) continue;
+        if (Math.max(py[a], py[b]) < 0 || Math.min(py[a], py[b]) > this.height) continue;
+        context.globalAlpha = !lit ? opacity : viewer.isLitEdge(a, b) ? 0.9 : 0.06;
+        context.beginPath();
+        context.moveTo(px[a], py[a]);
+        context.lineTo(px[b], py[b]);
+        context.stroke();
+      }
+    }
+    context.setLineDash([]);
+  }
+
+  onScreen(node) {
+    const [x, y] = [this.px[node], this.py[node]];
+    return this.visible(node) && x > -20 && y > -20 && x < this.width + 20 && y < this.height + 20;
+  }
+
+  drawNodes(lit) {
+    const { context, viewer, px, py, radii } = this;
+    this.nodesDrawn = 0;
+    for (let node = 0; node < px.length; node++) {
+      if (!this.onScreen(node)) continue;
+      const { colour, shape } = viewer.data.legend[viewer.data.group[node]];
+      const chosen = node === viewer.selected;
+      context.globalAlpha = lit && !lit.has(node) ? 0.15 : this.edges.degrees[node] || lit ? 1 : 0.6;
+      context.beginPath();
+      if (shape === "circle") context.arc(px[node], py[node], radii[node], 0, 2 * Math.PI);
+      else for (const [dx, dy] of OUTLINES[shape]) context.lineTo(px[node] + dx * radii[node], py[node] + dy * radii[node]);
+      context.closePath();
+      context.fillStyle = colour;
+      context.fill();
+      if (radii[node] > 3 || chosen) {
+        context.strokeStyle = chosen ? viewer.theme.text : viewer.theme.background;
+        context.lineWidth = chosen ? 2.5 : radii[node] > 6 ? 1.5 : 0.7;
+        context.stroke();
+      }
+      this.nodesDrawn++;
+    }
+    context.globalAlpha = 1;
+  }
+
+  /** The best connected nodes are labelled first, each on a free side. Zooming in makes room for more. */
+  drawLabels(lit) {
+    const { context, viewer, px, py, radii } = this;
+    this.labels = [];
+    if (viewer.data.labels === false && !lit) return;
+    const size = this.scale > 24 ? 13 : 11;
+    const columns = Math.ceil(this.width / LABEL_CELL) + 1;
+    const taken = new Uint8Array(columns * (Math.ceil(this.height / LABEL_CELL) + 1));
+    const cover = (left, top, width, height, mark) => {
+      const cell = (value, limit) => Math.floor(Math.min(Math.max(value, 0), limit) / LABEL_CELL);
+      for (let row = cell(top, this.height); row <= cell(top + height, this.height); row++) {
+        for (let column = cell(left, this.width); column <= cell(left + width, this.width); column++) {
+          if (mark) taken[row * columns + column] = 1;
+          else if (taken[row * columns + column]) return false;
+        }
+      }
+      return true;
+    };
+    const nodes = this.edges.byDegree.filter((node) => this.onScreen(node) && (!lit || lit.has(node)));
+    for (const node of nodes) cover(px[node] - 0.6 * radii[node], py[node] - 0.6 * radii[node], 1.2 * radii[node], 1.2 * radii[node], true);
+    if (nodes.includes(viewer.selected)) nodes.unshift(...nodes.splice(nodes.indexOf(viewer.selected), 1));
+    const most = nodes.length <= 130 ? nodes.length : (this.width * this.height) / 10000;
+    context.font = `${size}px ${viewer.theme.font}`;
+    context.textBaseline = "middle";
+    context.lineJoin = "round";
+    context.lineWidth = 3;
+    context.strokeStyle = viewer.theme.background;
+    context.fillStyle = viewer.theme.text;
+    for (const node of nodes) {
+      if (this.labels.length >= most) break;
+      const name = viewer.data.names[node];
+      const text = name.length > 24 ? `${name.slice(0, 23)}…` : name;
+      if (!this.widths.has(size + text)) this.widths.set(size + text, context.measureText(text).width);
+      const width = this.widths.get(size + text);
+      const [x, y, gap] = [px[node], py[node], radii[node] + 3];
+      const sides = [[x + gap, y], [x - gap - width, y], [x - width / 2, y + gap + size / 2], [x - width / 2, y - gap - size / 2]];
+      if (nodes.length <= 130) sides.sort((a, b) => this.edgesTowards(node, a[0] + width / 2, a[1]) - this.edgesTowards(node, b[0] + width / 2, b[1]));
+      const inside = ([left, middle]) => left >= 0 && left + width <= this.width && middle > size / 2 && middle < this.height - size / 2;
+      const free = sides.find((side) => inside(side) && cover(side[0], side[1] - size / 2 + 1, width, size - 2, false));
+      const [left, middle] = free ?? (node === viewer.selected ? sides[0] : []);
+      if (left === undefined) continue;
+      cover(left - 1, middle - size / 2, width + 2, size, true);
+      context.globalAlpha = this.edges.degrees[node] || lit ? 1 : 0.6;
+      context.strokeText(text, left, middle);
+      context.fillText(text, left, middle);
+      this.labels.push({ text, left, top: middle - size / 2 + 1, width, height: size - 2 });
+    }
+    context.globalAlpha = 1;
+  }
+
+  /** How many of a node's edges leave in about the direction of a point. */
+  edgesTowards(node, x, y) {
+    const { px, py, edges } = this;
+    const heading = Math.atan2(y - py[node], x - px[node]);
+    return (edges.neighbours[node] ?? []).filter((other) => Math.cos(Math.atan2(py[other] - py[node], px[other] - px[node]) - heading) > 0.75).length;
+  }
+
+  /** The node or, failing that, the edge under a point of the canvas. */
+  pick(x, y) {
+    const { px, py, edges } = this;
+    let best = {};
+    let nearest = 3;
+    for (let node = 0; node < px.length; node++) {
+      const distance = Math.hypot(px[node] - x, py[node] - y) - this.radii[node];
+      if (distance < nearest && this.visible(node)) [best, nearest] = [{ node }, distance];
+    }
+    if (best.node !== undefined) return best;
+    nearest = 4;
+    for (const edge of edges.shown) {
+      const [a, b] = [edges.first[edge], edges.second[edge]];
+      const [dx, dy] = [px[b] - px[a], py[b] - py[a]];
+      const along = Math.min(Math.max(((x - px[a]) * dx + (y - py[a]) * dy) / (dx * dx + dy * dy), 0), 1);
+      const distance = Math.hypot(px[a] + along * dx - x, py[a] + along * dy - y);
+      if (distance < nearest) [best, nearest] = [{ edge }, distance];
+    }
+    return best;
+  }
+}

@@ -1,0 +1,310 @@
+// The viewer: state shared by its panels, the toolbar, the legend and the list of neighbours.
+
+const CAMERAS = new Map(); // by layout, so that the zoom outlasts a visit to another page
+const SETTLE_MS = 120;
+const NARROW = 640;
+
+const element = (tag, className, textContent = "") => Object.assign(document.createElement(tag), { className, textContent });
+const counted = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
+const signed = (weight) => (weight < 0 ? "−" : "+") + Math.abs(weight).toPrecision(Math.abs(weight) < 0.1 ? 2 : 3);
+
+function symbol(width, tag, attributes) {
+  const [svg, shape] = ["svg", tag].map((name) => document.createElementNS("http://www.w3.org/2000/svg", name));
+  for (const [name, value] of Object.entries({ width, height: 14, viewBox: `${-width / 2} -7 ${width} 14` })) svg.setAttribute(name, value);
+  for (const [name, value] of Object.entries(attributes)) shape.setAttribute(name, value);
+  svg.append(shape);
+  return svg;
+}
+
+function nodeSymbol({ colour, shape }) {
+  if (shape === "circle") return symbol(14, "circle", { r: 5.5, fill: colour });
+  return symbol(14, "polygon", { points: OUTLINES[shape].map(([x, y]) => `${5 * x},${5 * y}`).join(" "), fill: colour });
+}
+
+function row(icon, name, number, onClick) {
+  const line = element(onClick ? "button" : "div", "row");
+  line.append(icon, element("span", "name", name), element("span", "number", number));
+  if (onClick) line.addEventListener("click", onClick);
+  return line;
+}
+
+class Viewer {
+  constructor(root) {
+    this.root = root;
+    this.painters = [];
+    this.selected = this.litGroup = null;
+    const on = (selector, type, handler) => this.part(selector).addEventListener(type, handler);
+    on(".search", "input", (event) => this.search(event.target.value, false));
+    on(".search", "keydown", (event) => event.key === "Enter" && this.search(event.target.value, true));
+    on(".hide-isolated", "change", () => this.refresh());
+    on(".between", "change", () => this.refresh());
+    on(".zoom-in", "click", () => this.zoomBy(1.4));
+    on(".zoom-out", "click", () => this.zoomBy(1 / 1.4));
+    on(".fit", "click", () => { this.fit(); this.draw(); });
+    on(".relayout", "click", () => this.emit("relayout", Date.now()));
+    this.onPreview = ({ detail }) => this.preview(detail);
+    this.onResize = () => { this.arrange(); this.draw(); };
+    this.observer = new ResizeObserver(() => requestAnimationFrame(this.onResize));
+  }
+
+  part(selector) {
+    return this.root.querySelector(selector);
+  }
+
+  connect() {
+    window.addEventListener("robgraph-preview", this.onPreview);
+    window.addEventListener("resize", this.onResize);
+    this.observer.observe(this.root);
+    // Streamlit gives no event for a change of theme.
+    this.themeWatch ??= setInterval(() => this.theme?.text !== getComputedStyle(this.root).color && this.draw(), 400);
+  }
+
+  disconnect() {
+    window.removeEventListener("robgraph-preview", this.onPreview);
+    window.removeEventListener("resize", this.onResize);
+    this.observer.disconnect();
+    this.themeWatch = void clearInterval(this.themeWatch);
+  }
+
+  update(data, emit) {
+    const fresh = data.layoutId !== this.data?.layoutId;
+    this.data = data;
+    this.emit = (event, value) => data.events.includes(event) && emit(event, value);
+    if (fresh) {
+      this.x = Float64Array.from(data.x);
+      this.y = Float64Array.from(data.y);
+      this.selected = this.litGroup = null;
+      this.part("datalist").replaceChildren(...data.names.map((name) => new Option("", name)));
+    }
+    if (this.litGroup >= data.legend.length) this.litGroup = null;
+    if (this.painters.length !== data.panels.length) this.buildPanels();
+    data.panels.forEach((panel, index) => (this.painters[index].edges = new Edges(panel, data.names.length)));
+    this.part(".toolbar").hidden = data.toolbar === false;
+    this.part(".relayout").hidden = !data.events.includes("relayout");
+    this.camera = CAMERAS.get(data.layoutId);
+    if (!this.camera) this.fit(true);
+    this.arrange();
+    this.refresh();
+  }
+
+  buildPanels() {
+    this.part(".panels").replaceChildren();
+    this.painters = this.data.panels.map(() => {
+      const [panel, stage, canvas] = [element("div", "panel"), element("div", "stage"), element("canvas", "")];
+      const header = element("header", "");
+      header.append(element("b", ""), element("span", "caption"));
+      canvas.setAttribute("role", "img");
+      stage.append(canvas);
+      panel.append(header, stage);
+      this.part(".panels").append(panel);
+      const painter = Object.assign(new Painter(canvas, this), { header });
+      listenForGestures(painter, this);
+      return painter;
+    });
+  }
+
+  arrange() {
+    const { root, data } = this;
+    const [count, narrow] = [this.painters.length, root.clientWidth < NARROW];
+    const columns = narrow ? 1 : count === 4 ? 2 : Math.min(count, 3);
+    root.classList.toggle("several", count > 1);
+    root.classList.toggle("legend-below", narrow || count > 1);
+    root.style.setProperty("--columns", columns);
+    if (data.fillScreen) {
+      const scrolled = document.querySelector('[data-testid="stMain"]')?.scrollTop ?? 0;
+      root.style.height = `${Math.max(window.innerHeight - root.getBoundingClientRect().top - scrolled - 58, 440)}px`;
+    } else {
+      root.style.height = `${Math.ceil(count / columns) * data.panelHeight + 80}px`;
+    }
+  }
+
+  /** Show a true solution from further along the path while a slider is held. No frame puts ours back. */
+  preview({ pathId, frame }) {
+    if (pathId !== this.data.pathId) return;
+    this.painters[0].edges = new Edges(frame ?? this.data.panels[0], this.x.length);
+    this.refresh();
+  }
+
+  refresh() {
+    const { group } = this.data;
+    const between = this.part(".between").checked;
+    this.hideIsolated = this.part(".hide-isolated").checked;
+    this.painters.forEach(({ edges, header, canvas }, index) => {
+      edges.filter((a, b) => !between || (group[a] !== group[b] && this.isGrouped(a) && this.isGrouped(b)));
+      const { title, caption } = this.data.panels[index];
+      header.firstChild.textContent = title;
+      header.lastChild.textContent = caption || this.summary(edges);
+      canvas.setAttribute("aria-label", `Network${title && `, ${title}`}: ${header.lastChild.textContent}`);
+    });
+    this.fillLegend();
+    this.fillDetails();
+    this.draw();
+  }
+
+  isGrouped(node) {
+    return this.data.group[node] < this.data.groupCount;
+  }
+
+  summary(edges) {
+    const { group, detected } = this.data;
+    const total = this.data.totalEdges && edges.frequencies ? this.data.totalEdges : edges.count;
+    const parts = [(edges.shown.length < total ? `${edges.shown.length.toLocaleString("en")} of ` : "") + counted(total, "edge")];
+    parts.push(`λ = ${edges.alpha.toPrecision(4)}`);
+    const grouped = edges.shown.filter((e) => this.isGrouped(edges.first[e]) && this.isGrouped(edges.second[e]));
+    const within = grouped.filter((e) => group[edges.first[e]] === group[edges.second[e]]).length;
+    if (!detected && within) parts.push(`${Math.round((100 * within) / grouped.length)}% within groups`);
+    return parts.join("  ·  ");
+  }
+
+  fillLegend() {
+    const { legend, group, edgeStyles, detected, edgeTitle, groupLegend } = this.data;
+    const sizes = legend.map(() => 0);
+    for (const code of group) sizes[code]++;
+    const lines = edgeStyles.filter((style) => style.label).map(({ label, colour, dashed }) => {
+      const stroke = { d: "M-10 0H10", stroke: colour, "stroke-width": 3, "stroke-dasharray": dashed ? "4 3" : "none" };
+      return row(symbol(20, "path", stroke), label, "");
+    });
+    const groups = legend.map((entry, code) => {
+      const line = row(nodeSymbol(entry), entry.label, sizes[code], () => {
+        this.litGroup = this.litGroup === code ? null : code;
+        this.select(null);
+      });
+      line.setAttribute("aria-pressed", this.litGroup === code);
+      return line;
+    });
+    const edgePart = [element("h4", "", edgeTitle ?? "Partial correlation"), ...lines];
+    const groupPart = groupLegend === false ? [] : [element("h4", "", detected ? "Detected communities" : "Groups"), ...groups];
+    const hint = this.data.fillScreen ? [element("div", "hint", "Wider is stronger. Scroll to zoom, drag to move, click a node or an edge.")] : [];
+    this.part(".legend").replaceChildren(...(groups.length > 14 || !this.data.fillScreen ? [...edgePart, ...hint, ...groupPart] : [...groupPart, ...edgePart, ...hint]));
+  }
+
+  fillDetails() {
+    const details = this.part(".details");
+    const { names, legend, group } = this.data;
+    const node = this.selected;
+    details.hidden = node === null;
+    if (node === null) return;
+    const { edges } = this.painters.includes(this.clicked) ? this.clicked : this.painters[0];
+    const touching = edges.touching(node).sort((a, b) => Math.abs(edges.weights[b]) - Math.abs(edges.weights[a]));
+    details.replaceChildren(
+      element("div", "title", names[node]),
+      element("div", "hint", `${legend[group[node]].label} · ${counted(touching.length, "neighbour")}`),
+      ...touching.map((e) => {
+        const other = edges.first[e] + edges.second[e] - node;
+        return row(nodeSymbol(legend[group[other]]), names[other], signed(edges.weights[e]), () => this.select(other));
+      }),
+    );
+    this.part("aside").scrollTop = 0;
+  }
+
+  /** The nodes to keep bright, or null if nothing is singled out. */
+  litNodes(edges) {
+    if (this.selected !== null) return new Set([this.selected, ...(edges.neighbours[this.selected] ?? [])]);
+    return this.litGroup === null ? null : new Set([...this.x.keys()].filter((node) => this.data.group[node] === this.litGroup));
+  }
+
+  isLitEdge(a, b) {
+    if (this.selected !== null) return a === this.selected || b === this.selected;
+    return this.data.group[a] === this.litGroup || this.data.group[b] === this.litGroup;
+  }
+
+  select(node) {
+    this.selected = node;
+    this.refresh();
+  }
+
+  search(text, loosely) {
+    const wanted = text.trim().toLowerCase();
+    const names = this.data.names.map((name) => name.toLowerCase());
+    let node = names.indexOf(wanted);
+    if (node < 0 && loosely && wanted) node = names.findIndex((name) => name.includes(wanted));
+    const field = this.part(".search");
+    field.setCustomValidity(node < 0 && loosely && wanted ? "No variable has that name." : "");
+    field.reportValidity();
+    if (node >= 0 && this.camera.zoom > 1) Object.assign(this.camera, { x: this.x[node], y: this.y[node] });
+    if (node >= 0 || !wanted) this.select(node < 0 ? null : node);
+  }
+
+  click(painter, { node, edge }) {
+    this.clicked = painter;
+    this.hover(painter, {});
+    if (edge !== undefined) return this.emit("edge", [painter.edges.first[edge], painter.edges.second[edge]]);
+    this.litGroup = null;
+    this.select(node ?? null);
+  }
+
+  hover({ edges, canvas }, { node, edge }, event) {
+    const { names, legend, group } = this.data;
+    const tooltip = this.part(".tooltip");
+    tooltip.hidden = node === undefined && edge === undefined;
+    canvas.style.cursor = tooltip.hidden ? "" : "pointer";
+    if (tooltip.hidden) return;
+    const lines = node !== undefined
+      ? [names[node], `${legend[group[node]].label} · ${counted(edges.degrees[node], "edge")}`]
+      : [`${names[edges.first[edge]]} – ${names[edges.second[edge]]}`, `Partial correlation ${signed(edges.weights[edge])}`];
+    if (edge !== undefined && edges.frequencies) lines.push(`Selected in ${Math.round(100 * edges.frequencies[edge])}% of subsamples`);
+    tooltip.textContent = lines.join("\n");
+    const box = this.root.getBoundingClientRect();
+    tooltip.style.left = `${Math.max(0, Math.min(event.clientX - box.left + 14, box.width - 200))}px`;
+    tooltip.style.top = `${Math.min(event.clientY - box.top + 14, box.height - tooltip.offsetHeight - 4)}px`;
+  }
+
+  fit(everything = false) {
+    const shown = [...this.x.keys()].filter((node) => everything || this.painters.some((painter) => painter.visible(node)));
+    if (!shown.length) return;
+    const range = (values) => [Math.min, Math.max].map((extreme) => extreme(...shown.map((node) => values[node])));
+    const [[left, right], [top, bottom]] = [range(this.x), range(this.y)];
+    this.camera = { x: (left + right) / 2, y: (top + bottom) / 2, spanX: right - left + 1, spanY: bottom - top + 0.5, zoom: 1 };
+    CAMERAS.set(this.data.layoutId, this.camera);
+  }
+
+  zoomBy(factor, [x, y] = [this.camera.x, this.camera.y]) {
+    const { camera } = this;
+    const zoom = Math.min(Math.max(camera.zoom * factor, 0.3), 60);
+    const kept = camera.zoom / zoom;
+    Object.assign(camera, { zoom, x: x + (camera.x - x) * kept, y: y + (camera.y - y) * kept });
+    this.drawSoon("drawMoving");
+  }
+
+  panBy(dx, dy) {
+    this.camera.x += dx;
+    this.camera.y += dy;
+    this.drawSoon("drawMoving");
+  }
+
+  moveNode(node, x, y) {
+    this.x[node] = x;
+    this.y[node] = y;
+    this.drawSoon("draw");
+  }
+
+  nodeDropped(node) {
+    this.emit("moved", [node, this.x[node], this.y[node]]);
+  }
+
+  /** At most one drawing a frame, and a full one once the gesture rests. */
+  drawSoon(how) {
+    clearTimeout(this.settling);
+    this.settling = setTimeout(() => this.draw(), SETTLE_MS);
+    this.frame ??= requestAnimationFrame(() => {
+      this.frame = null;
+      for (const painter of this.painters) painter[how]();
+    });
+  }
+
+  draw() {
+    const style = getComputedStyle(this.root);
+    this.theme = { text: style.color, background: style.backgroundColor, font: style.fontFamily };
+    for (const painter of this.painters) painter.draw();
+    this.root.dataset.edges = this.painters.map((painter) => painter.edges.shown.length).join(" ");
+    this.root.dataset.nodes = this.x.length;
+  }
+}
+
+export default function ({ parentElement, data, setTriggerValue }) {
+  const root = parentElement.querySelector(".viewer");
+  root.viewer ??= new Viewer(root);
+  root.viewer.update(data, setTriggerValue);
+  root.viewer.connect();
+  return () => root.viewer.disconnect();
+}

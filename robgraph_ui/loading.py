@@ -1,0 +1,123 @@
+"""Take in a visitor's files. Nothing is replaced until the new input has proved usable."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from robgraph_core import InputError
+from robgraph_core._checks import MIN_SAMPLES
+from robgraph_core._progress import report
+from robgraph_core.analysis import Analysis, Origin
+from robgraph_core.grouping import Matching
+from robgraph_core.io.options import ReadOptions
+from robgraph_core.io.saved import is_saved_analysis, open_analysis
+from robgraph_core.io.tables import read_file
+from robgraph_core.io.unpack import File
+from robgraph_core.prepare import Preparation
+from robgraph_core.table import Table
+
+from .state import Visitor, load_example
+
+MANY_VARIABLES = 2000
+DEFAULT_TOP = 1000
+
+
+@contextmanager
+def _attempt(visitor: Visitor, name: str) -> Iterator[None]:
+    try:
+        report(0.0, "Reading")
+        visitor.problem = None
+        yield
+    except InputError as error:
+        visitor.problem = f"{name}: {error}"
+
+
+def open_example(visitor: Visitor, name: str) -> None:
+    with _attempt(visitor, "The example could not be opened"):
+        visitor.analysis = load_example(name)
+        visitor.data_file = visitor.groups_file = None
+
+
+def open_data(visitor: Visitor, file: File) -> None:
+    with _attempt(visitor, file.name):
+        if is_saved_analysis(file):
+            visitor.analysis = open_analysis(file)
+            visitor.data_file = visitor.groups_file = None
+            return
+        table = read_file(file, ReadOptions())
+        _require_enough(table)
+        old = visitor.analysis
+        settings = old.settings.changed(n_edges=None)
+        origin = Origin(file=file.name, options=ReadOptions())
+        analysis = Analysis(file.name, table, origin, preparation=_first_preparation(table), settings=settings)
+        if visitor.groups_file:
+            analysis = analysis.with_group_file(visitor.groups_file, None, None)
+        visitor.analysis, visitor.data_file = analysis, file
+
+
+def reread(visitor: Visitor, **changes: Any) -> None:
+    """Read the same file with other options. Choices by name may not apply any more, and are dropped."""
+    file, old = visitor.data_file, visitor.analysis
+    if file is None:
+        return
+    with _attempt(visitor, f"{file.name} cannot be read that way, so it stays as it was"):
+        options = replace(old.origin.options, **changes)
+        table = read_file(file, options)
+        preparation = replace(
+            _first_preparation(table), transform=old.preparation.transform, zeros_missing=old.preparation.zeros_missing
+        )
+        analysis = replace(old, table=table, origin=replace(old.origin, options=options), preparation=preparation)
+        if table.names != old.table.names:
+            analysis = replace(analysis.without_groups(), settings=replace(old.settings, n_edges=None))
+            if visitor.groups_file:
+                analysis = analysis.with_group_file(
+                    visitor.groups_file, old.origin.variable_column, old.origin.group_column
+                )
+        visitor.analysis = analysis
+
+
+def swap(visitor: Visitor) -> None:
+    if reading := visitor.analysis.table.reading:
+        reread(visitor, variables="rows" if reading.variables == "columns" else "columns")
+
+
+def open_groups(
+    visitor: Visitor, file: File, variable_column: str | None = None, group_column: str | None = None
+) -> None:
+    with _attempt(visitor, file.name):
+        visitor.analysis = visitor.analysis.with_group_file(file, variable_column, group_column)
+        visitor.groups_file = file
+
+
+def use_annotation(visitor: Visitor, annotation: str) -> None:
+    visitor.analysis = visitor.analysis.with_annotation(annotation)
+
+
+def edit_groups(visitor: Visitor, changes: dict[str, str | None]) -> None:
+    analysis = visitor.analysis
+    merged = {**analysis.matching.groups, **changes}
+    groups = {name: group.strip() for name, group in merged.items() if group and group.strip()}
+    kept = tuple(group for group in analysis.preparation.keep_groups if group in groups.values())
+    visitor.analysis = replace(
+        analysis,
+        matching=Matching(groups, ("The groups were edited by hand.",)),
+        origin=replace(analysis.origin, groups_edited=True),
+        preparation=replace(analysis.preparation, keep_groups=kept),
+    )
+
+
+def remove_groups(visitor: Visitor) -> None:
+    visitor.analysis, visitor.groups_file = visitor.analysis.without_groups(), None
+
+
+def _require_enough(table: Table) -> None:
+    """A table with too few samples is still taken if a swap, one click away, would give it enough."""
+    if max(table.data.shape) < MIN_SAMPLES:
+        raise InputError(
+            f"The table is only {len(table.data)} × {len(table.names)}. At least {MIN_SAMPLES} samples are needed."
+        )
+
+
+def _first_preparation(table: Table) -> Preparation:
+    return Preparation(top=DEFAULT_TOP if len(table.names) > MANY_VARIABLES else None)

@@ -1,0 +1,104 @@
+"""The interactive network: a component that stays in the page and is handed each graph as data."""
+
+import base64
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from robgraph_core._types import Floats, Ints
+from robgraph_core._wording import count
+from robgraph_core.comparison import support
+from robgraph_core.drawing import palette
+from robgraph_core.drawing.scene import node_data
+from robgraph_core.graphs.graph import Graph
+from robgraph_core.network import Network
+
+from .shell import frontend_file
+
+SIGN_STYLES = [{"label": "Positive", "colour": palette.POSITIVE}, {"label": "Negative", "colour": palette.NEGATIVE}]
+AGREEMENT_STYLES = [
+    {"label": "In all", "colour": "#98A2AE"},
+    {"label": "In some", "colour": "#3D9BD9", "opacity": 0.75},
+    {"label": "Only here", "colour": palette.NEGATIVE, "opacity": 0.75},
+]
+_SCRIPTS = ("edges.js", "painter.js", "gestures.js", "viewer.js")
+
+
+def packed(values: Floats | Ints, dtype: str) -> str:
+    return base64.b64encode(np.ascontiguousarray(values, dtype)).decode()
+
+
+def panel(
+    first: Ints, second: Ints, weights: Floats, styles: Ints, title: str = "", caption: str = ""
+) -> dict[str, Any]:
+    """One picture's edges. ``styles`` index the view's list of edge styles."""
+    return {
+        "title": title,
+        "caption": caption,
+        "first": packed(first, "<u2"),
+        "second": packed(second, "<u2"),
+        "weights": packed(weights, "<f4"),
+        "styles": packed(styles, "u1"),
+    }
+
+
+def signed_panel(graph: Graph) -> dict[str, Any]:
+    weights = graph.weights
+    return panel(graph.first, graph.second, weights, (weights < 0).astype(int)) | {"alpha": graph.alpha}
+
+
+def agreement_panels(networks: Mapping[str, Network]) -> list[dict[str, Any]]:
+    """Styled by `AGREEMENT_STYLES`, without its middle entry when there are only two."""
+    graphs = [network.graph for network in networks.values()]
+    panels = []
+    for label, graph, found in zip(networks, graphs, support(graphs), strict=True):
+        styles = np.select([found == len(graphs), found == 1], [0, min(len(graphs) - 1, 2)], 1)
+        caption = f"{count(graph.n_edges, 'edge')}: {(styles == 0).sum():,} in all, {(found == 1).sum():,} only here"
+        panels.append(panel(graph.first, graph.second, graph.weights, styles, label, caption))
+    return panels
+
+
+def show_network(
+    key: str,
+    network: Network,
+    positions: Floats,
+    layout_id: str,
+    panels: Sequence[dict[str, Any]],
+    edge_styles: Sequence[dict[str, Any]] = SIGN_STYLES,
+    on: dict[str, Callable[[Any], object]] | None = None,
+    **options: Any,
+) -> None:
+    """Panels share positions, zoom and selection, which last for as long as ``layout_id`` does.
+
+    ``on`` maps the viewer's events, "relayout", "moved" and "edge", to what should happen.
+    """
+    handlers = on or {}
+    component = st.components.v2.component(
+        "robgraph_network",
+        html=frontend_file("viewer.html"),
+        css=frontend_file("viewer.css"),
+        js="\n".join(map(frontend_file, _SCRIPTS)),
+    )
+    data = node_data(network, positions) | options
+    data |= {"layoutId": layout_id, "panels": panels, "edgeStyles": edge_styles, "events": list(handlers)}
+    callbacks: dict[str, Any] = {
+        f"on_{event}_change": lambda event=event: _deliver(key, event, handlers[event]) for event in handlers
+    }
+    component(key=key, data=data, **callbacks)
+
+
+def _deliver(key: str, event: str, handler: Callable[[Any], object]) -> None:
+    if (value := st.session_state[key].get(event)) is not None:
+        handler(value)
+
+
+def follow_slider(path_id: str, graphs: Sequence[Graph]) -> None:
+    """Give the browser true solutions along the path, to show while a slider is being dragged.
+
+    They are an element of their own because Streamlit does not send an unchanged element twice.
+    """
+    component = st.components.v2.component("robgraph_follow", js=frontend_file("follow.js"))
+    frames = [signed_panel(graph) | {"count": graph.n_edges} for graph in graphs]
+    component(key="follow", data={"pathId": path_id, "frames": frames})

@@ -1,0 +1,94 @@
+"""The frame round every page: navigation, style, progress, and errors in plain words."""
+
+import logging
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+
+import streamlit as st
+from streamlit.navigation.page import StreamlitPage
+
+from robgraph_core import InputError, progress
+from robgraph_core.warmup import is_warm, warm_in_background
+
+from .text import notice
+
+_PAGES = {
+    "network": ("Network", "hub", "What depends directly on what?"),
+    "data": ("Data", "table", "Was my file read correctly, and how should it be prepared?"),
+    "outliers": ("Outliers", "scatter_plot", "Which cells are suspect, and what did they do to this pair?"),
+    "compare": ("Compare", "compare", "Which edges depend on the method?"),
+    "lab": ("Contamination lab", "science", "What do bad cells do to a network, and who survives them?"),
+    "study": ("Simulation study", "monitoring", "How do the methods compare over many runs?"),
+}
+_FRONTEND = Path(__file__).parent / "frontend"
+
+
+@cache
+def frontend_file(name: str) -> str:
+    return (_FRONTEND / name).read_text(encoding="utf-8")
+
+
+def navigation() -> StreamlitPage:
+    warm_in_background()
+    st.set_page_config(layout="wide", page_icon=frontend_file("icon.svg"))
+    st.logo(frontend_file("logo.svg"), icon_image=frontend_file("icon.svg"))
+    st.html(f"<style>{frontend_file('app.css')}</style>")
+    st.session_state["navigated"] = True
+    pages = [
+        st.Page(f"pages/{name}.py", title=title, icon=f":material/{icon}:", help=question)
+        for name, (title, icon, question) in _PAGES.items()
+    ]
+    current = st.navigation(pages, position="top")
+    st.set_page_config(page_title=f"{current.title} · RobGraph")
+    return current
+
+
+@contextmanager
+def page() -> Iterator[None]:
+    """Wraps a page's body. Slow work shows progress, is dropped when a control moves, and never a traceback."""
+    if "navigated" not in st.session_state:
+        # A new server that is asked for a page by its address runs that file alone, without app.py.
+        st.navigation([st.Page(lambda: None, title="RobGraph")], position="hidden")
+        st.session_state["navigated"] = True
+        st.rerun()
+    with plain_errors(), _progress_bar():
+        yield
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        notice(str(error), "error")
+    except MemoryError:
+        notice("The server ran out of memory. Keep fewer variables on the Data page.", "error")
+    except Exception:
+        logging.getLogger("robgraph").exception("A page failed")
+        notice("RobGraph failed here, through a fault of its own. Your data is kept; try other settings.", "error")
+
+
+@contextmanager
+def _progress_bar() -> Iterator[None]:
+    """The bar floats, so nothing moves, and the style sheet keeps it unseen for its first moments."""
+    slot = st.container(key="progress").empty()
+    shown, last_message = 0.0, ""
+
+    def show(fraction: float, message: str) -> None:
+        nonlocal shown, last_message
+        st.session_state.get("navigated")  # Streamlit stops a stale run whenever it touches the state.
+        if time.monotonic() - shown > (0.25 if message == last_message else 0.04):
+            shown, last_message = time.monotonic(), message
+            slot.progress(fraction, message if is_warm() else f"{message} (slower just after installing)")
+
+    if "visitor" not in st.session_state:
+        show(0.0, "Starting")
+    try:
+        with progress(show):
+            yield
+    finally:
+        if shown:
+            slot.empty()

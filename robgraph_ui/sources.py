@@ -1,0 +1,103 @@
+"""The sidebar's upload boxes and examples, and the notices about the data above a page."""
+
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from robgraph_core import InputError
+from robgraph_core._wording import count
+from robgraph_core.datasets import EXAMPLES
+from robgraph_core.io.unpack import File
+
+from . import compute, loading
+from .state import Visitor, bound
+from .text import notice
+
+
+def data_sources(visitor: Visitor) -> None:
+    """Draw the boxes, then take in whatever is new in them."""
+    _take("data", visitor, loading.open_data)
+    _take("groups", visitor, loading.open_groups)
+    if wanted := visitor.kept.get("example"):
+        loading.open_example(visitor, wanted)
+        del visitor.kept["example"]
+    with st.sidebar:
+        st.file_uploader(
+            "Your data",
+            key=_box(visitor, "data"),
+            help="A table of measurements, either way round: CSV, text, Excel, Parquet or R, packed or not, up "
+            "to 200 MB. A saved analysis opens here too.",
+        )
+        st.file_uploader(
+            "Groups (optional)",
+            key=_box(visitor, "groups"),
+            help="Each variable's pathway or sector, to colour by: a table or a GMT file.",
+        )
+        st.selectbox(
+            "Example",
+            list(EXAMPLES),
+            format_func=lambda name: EXAMPLES[name].label + " (download)" * EXAMPLES[name].downloaded,
+            placeholder="Or choose an example",
+            label_visibility="collapsed",
+            index=None,
+            **bound(
+                "example", visitor.analysis.origin.example, lambda name: name and visitor.kept.update(example=name)
+            ),
+        )
+
+
+def _box(visitor: Visitor, kind: str) -> str:
+    return f"upload_{kind}_{visitor.kept.get(kind + '_uploads', 0)}"
+
+
+def _take(kind: str, visitor: Visitor, open_file: Callable[[Visitor, File], None]) -> None:
+    """A box is emptied once read, so it is always ready for the next file and holds no second copy."""
+    upload = st.session_state.get(_box(visitor, kind))
+    if upload is None:
+        return
+    open_file(visitor, File(upload.name, upload.getvalue()))
+    visitor.kept[kind + "_uploads"] = visitor.kept.get(kind + "_uploads", 0) + 1
+    context = get_script_run_ctx()
+    if context and (remove := getattr(context.uploaded_file_mgr, "remove_file", None)):
+        remove(context.session_id, upload.file_id)
+
+
+def data_heading(visitor: Visitor, link_to_notes: bool = True) -> None:
+    """What is being analysed, which way round it was read, and anything that needs attention."""
+    analysis = visitor.analysis
+    try:
+        table, advice = compute.prepared(analysis), compute.advice(analysis)
+    except InputError:  # The page says so where it needs the table.
+        table, advice = analysis.table, []
+    n, p = table.data.shape
+    total = len(analysis.table.names)
+    kept = (
+        f"the top {p:,} of {total:,} variables" if p == analysis.preparation.top and p < total else count(p, "variable")
+    )
+    reading = analysis.table.reading if visitor.data_file else None
+    with st.container(horizontal=True, vertical_alignment="center", key="heading"):
+        notice(analysis.title, "heading")
+        notice(f"{count(n, 'sample')} × {kept}" + (f", read from {reading.variables}" if reading else ""), "caption")
+        if reading:
+            st.button(
+                "Swap rows and columns",
+                type="tertiary",
+                icon=":material/swap_horiz:",
+                on_click=loading.swap,
+                args=(visitor,),
+            )
+        if link_to_notes and not analysis.origin.example:
+            notes = len(table.notes) + len(analysis.matching.notes)
+            st.page_link("pages/data.py", label=count(notes, "note") + " on the data", icon=":material/notes:")
+    if visitor.problem:
+        notice(visitor.problem, "error")
+    if not analysis.matching.groups and analysis.matching.notes and analysis.origin.groups_file:
+        notice(analysis.matching.notes[-1], "warning")
+    for index, one in enumerate(advice[:2]):
+        with st.container(horizontal=True, vertical_alignment="center", key=f"advice_{index}"):
+            notice(one.problem, "warning")
+            if one.mend:
+                kind = "secondary" if index else "primary"
+                st.button(one.mend, type=kind, on_click=partial(visitor.change_preparation, **one.change))  # type: ignore[arg-type]
