@@ -28,17 +28,17 @@ from .state import Visitor, remembered
 
 LEVELS = tuple(range(0, 41, 5))
 STYLES = [
-    {"label": "Found", "colour": "#009E73", "width": 2.2, "opacity": 0.9},
-    {"label": "False", "colour": "#E0474C", "width": 1.2, "opacity": 0.7},
+    {"label": "Found", "colour": "#1F83C9", "width": 2.4, "opacity": 0.9},
+    {"label": "False", "colour": "#E8590C", "width": 1.2, "opacity": 0.7},
     {"label": "Missed", "colour": "#8A94A1", "width": 1.2, "opacity": 0.7, "dashed": True},
     {"label": "", "colour": "#6B84A3", "width": 2.2, "opacity": 0.9},
 ]
-_OPENING = {"lab_level": 15, "lab_size": 10.0, "lab_gamma": 0.3, "lab_symmetric": False, "lab_rows": False}
+_OPENING = {"lab_level": 15, "lab_size": 10.0, "lab_gamma": 0.5, "lab_symmetric": False, "lab_rows": False}
 SCENES: dict[str, dict[str, Any]] = {
     "Far-out cells: γ holds": _OPENING,
     "Close outliers: γ fails": _OPENING | {"lab_level": 25, "lab_size": 3.0, "lab_symmetric": True},
     "Too small a γ: it fails": _OPENING | {"lab_level": 25, "lab_gamma": 0.1},
-    "Too many bad cells: γ fails": _OPENING | {"lab_level": 40},
+    "Bad rows, not cells": _OPENING | {"lab_rows": True},
 }
 
 
@@ -85,7 +85,7 @@ def scene_controls(visitor: Visitor) -> Scene:
         help="The share of bad cells or rows.",
         **remembered("lab_level", 15),
     )
-    gamma = st.slider("Robustness γ", 0.05, 1.0, step=0.05, help=GAMMA_HELP, **remembered("lab_gamma", 0.3))
+    gamma = st.slider("Robustness γ", 0.05, 1.0, step=0.05, help=GAMMA_HELP, **remembered("lab_gamma", 0.5))
     size = st.slider(
         "Outlier size",
         1.0,
@@ -127,7 +127,7 @@ def scene_controls(visitor: Visitor) -> Scene:
         clean, truth, edges = compute.prepared(visitor.analysis), None, compute.edge_count(visitor)
         base = visitor.analysis.settings
     else:
-        n = columns[0].number_input("n", 20, 5000, step=50, help="Samples.", **remembered("lab_n", 300))
+        n = columns[0].number_input("n", 20, 5000, step=50, help="Samples.", **remembered("lab_n", 500))
         p = columns[1].number_input("p", 5, 300, step=10, help="Variables.", **remembered("lab_p", 40))
         clean, truth = CACHE.get(("lab", structure, n, p, seed), lambda: _simulated(structure, n, p, seed))
         edges, base = truth.n_edges, Settings()
@@ -163,7 +163,7 @@ def picture(scene: Scene, fits: dict[str, Fit]) -> tuple[Network, Floats, str, l
         first, second = (np.r_[graph.first, reference.first[missed]], np.r_[graph.second, reference.second[missed]])
         caption = f"{counts.found:,} found · {counts.false:,} false · {counts.missed:,} missed"
         panels.append(panel(first, second, np.r_[graph.weights, np.zeros(counts.missed)], styles, method, caption))
-    network = Network(names, shown, ["Variable"] * len(names))
+    network = Network(names, shown, [None] * len(names))
     return network, positions, f"{scene.clean.fingerprint}{key}", panels
 
 

@@ -51,8 +51,7 @@ def page() -> Iterator[None]:
     """Wraps a page's body. Slow work shows progress, is dropped when a control moves, and never a traceback."""
     if "navigated" not in st.session_state:
         # A new server that is asked for a page by its address runs that file alone, without app.py.
-        st.navigation([st.Page(lambda: None, title="RobGraph")], position="hidden")
-        st.session_state["navigated"] = True
+        navigation()
         st.rerun()
     with plain_errors(), _progress_bar():
         yield

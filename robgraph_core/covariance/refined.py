@@ -16,7 +16,7 @@ from .._types import Bools, Floats
 from ..graphs.glasso import improve_regressions
 from .gamma import gamma_margins
 from .gamma_correlation import gamma_correlation
-from .margins import Margins, Moments
+from .margins import MAD_TO_SD, Margins, Moments
 from .projection import nearest_psd
 from .ranks import rank_tied_pairs
 from .refined_mixture import bad_probability, row_variances, tail_signal
@@ -62,6 +62,8 @@ def refine(columns: Floats, gamma: float, told: Bools | None = None) -> Refineme
     for done in range(_ROUNDS):
         report(done / _ROUNDS, "Refining the cells")
         improve_regressions(correlation, penalty, betas)
+        if not done and told is None and p >= _WIDE:
+            bad = _clear_coherent_rows(z, betas, bad, observed)
         good = 1 - bad
         expected = betas @ (good * z + bad * (betas @ cleaned))
         squares = (z - expected) ** 2
@@ -86,6 +88,16 @@ def refine(columns: Floats, gamma: float, told: Bools | None = None) -> Refineme
     correlation += doubt * (pairwise - correlation)
     moments = Moments(Margins(location, scale, start.tied), rank_tied_pairs(correlation, columns, start.tied))
     return Refinement(moments, bad, location[:, None] + scale[:, None] * expected, residual_sd)
+
+
+def _clear_coherent_rows(z: Floats, betas: Floats, bad: Floats, observed: Bools) -> Floats:
+    """A row may be far out and still hang together, as when a whole market rises. Its cells then start
+    from their residuals, or they would all be flagged and none would be left to vouch for another."""
+    sizes = np.abs(z)
+    residuals = np.abs(z - betas @ z)
+    residuals /= np.maximum(MAD_TO_SD * np.median(residuals, axis=1, keepdims=True), 0.1)
+    coherent = np.median(sizes, axis=0) > np.maximum(np.median(residuals, axis=0), 1.0)
+    return np.where(coherent & observed, expit(4 * (np.minimum(sizes, residuals) - 2.5)), bad)
 
 
 def _variances(squares: Floats, good: Floats, rows: Floats) -> Floats:

@@ -127,10 +127,11 @@ def split_columns(grid: Grid, frame: Frame, options: ReadOptions) -> tuple[Ints,
         leading = True
         for j in np.flatnonzero(filled)[:30]:
             if measured[j] and numbers[j] and frame.names[j] not in options.keep:
-                name = frame.names[j] if frame.header is not None else "?"
-                measured[j] = not roles.labelling_role(name, grid.values[frame.body, j], leading)
-                if leading and not name and j == filled.argmax():  # No heading: row names, whatever they are.
-                    measured[j] = False
+                name, values = frame.names[j], grid.values[frame.body, j]
+                measured[j] = not roles.labelling_role(name, values, leading)
+                if j == filled.argmax() and measured[j]:
+                    headless = frame.header is not None and not name
+                    measured[j] = not (headless or roles.are_row_names(values, grid.values[frame.body, j + 1 : j + 9]))
             leading &= not measured[j]
         side = np.flatnonzero(filled & ~measured).tolist()
     if label is None and options.label_column is None:
@@ -145,7 +146,7 @@ def _best_label(grid: Grid, frame: Frame, side: list[int], first_measured: int) 
     rows = frame.body[:2000]
     distinct = [j for j in side[:20] if 2 * len(set(grid.cells.column(j, rows))) > len(rows)]
     distinct = [j for j in distinct if j < first_measured or not _is_numeric(grid, rows, j)]
-    named = [j for j in distinct if not roles.is_counter(grid.values[rows, j])]
+    named = [j for j in distinct if not roles.is_counter(grid.values[rows, j], least=2)]
     headed = [j for j in side[:1] if vocab.VARIABLE_HEADING.fullmatch(vocab.words(frame.names[j]))]
     return next(iter(named + distinct + headed), None)
 
@@ -170,6 +171,12 @@ def _note_sides(grid: Grid, frame: Frame, side: list[int], notes: list[str]) -> 
     if side:
         names = [frame.names[j] or f"column {j + 1}" for j in side]
         notes.append(f"Set aside {count(len(side), 'column')} of text, labels or identifiers: {listing(names, 12)}.")
+    if with_units := [
+        frame.names[j] for j in side[:200] if vocab.share(vocab.QUANTITY, grid.cells.column(j, frame.body[:50])) > 0.8
+    ]:
+        notes.append(
+            f"Numbers with a unit in each cell count as text. To use {listing(with_units)}, move the unit to the heading."
+        )
     if frame.label_rows:
         names = [grid.cells.row(row)[0] or f"row {row + 1}" for row in frame.label_rows]
         notes.append(f"Set aside {count(len(names), 'row')} of labels: {listing(names)}.")

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from .._types import Ints
 
-_INVISIBLE = re.compile("[\u200b\ufeff\x00-\x08\x0e-\x1f\ufffe\uffff]")
+_INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\u200b\ufeff\x00-\x08\x0e-\x1f\ufffe\uffff]")
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import codecs
 import re
 
+from .._wording import count
 from ..errors import InputError
 
 _MARKS = {
@@ -12,6 +13,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _WESTERN = ("cp1252", "mac_roman", "cp850", "cp1250")
+_EASTERN = ["cp1251", "gb18030", "cp932", "cp949", "cp950", "cp1253", "cp1255", "cp1256", "cp874"]
 _COMMON_LETTERS = set("áàâãäåæçéèêëíîïñóôõöøúùûüßÄÅÉÖØÜµ°²³±×€£–—’“”\xa0ąćčęěłńřśšůźżžőű")
 _NOT_TABLES = {
     b"%PDF": "a PDF document",
@@ -34,6 +36,7 @@ def to_utf8(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
         if start.startswith(magic.lower()):
             raise InputError(f"This is {kind}, not a table. Save the table as CSV or Excel.")
     if encoding is None and not (content.isascii() and b"\0" not in content[:4096]):
+        content = _mend_stray_bytes(content, notes)
         encoding = _detect(content, notes)
     if encoding is not None:
         try:
@@ -46,6 +49,21 @@ def to_utf8(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
     if b"\0" in content:
         raise InputError("This is a binary file of an unknown kind, not a table. Save it as CSV or Excel.")
     return content
+
+
+def _mend_stray_bytes(content: bytes, notes: list[str]) -> bytes:
+    """UTF-8 with a few bytes from another encoding, as when files are pasted together, stays UTF-8."""
+    if content.startswith(tuple(_MARKS)):
+        return content
+    text = content.decode(errors="surrogateescape")
+    stray = len(content) - len(text.encode(errors="ignore"))
+    valid = len(text) - len(text.encode("ascii", "ignore")) - stray
+    if not 0 < stray <= valid / 3:
+        return content
+    notes.append(f"The text is UTF-8 except for {count(stray, 'byte')}, read as cp1252.")
+    return re.sub(
+        "[\udc80-\udcff]", lambda found: bytes([ord(found[0]) - 0xDC00]).decode("cp1252", "replace"), text
+    ).encode()
 
 
 def _detect(content: bytes, notes: list[str]) -> str:
@@ -81,6 +99,6 @@ def _code_page(sample: bytes) -> str:
         from charset_normalizer import from_bytes
 
         words = re.findall(rb"[^\s,;\"]+", sample)
-        if best := from_bytes(b" ".join(word for word in words if not word.isascii())).best():
+        if best := from_bytes(b" ".join(word for word in words if not word.isascii()), cp_isolation=_EASTERN).best():
             return best.encoding
     return western if plausibility(western) >= 0 else "latin-1"

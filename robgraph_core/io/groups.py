@@ -28,14 +28,19 @@ class GroupFile:
 
 
 def read_groups(
-    source: Source, *, variable_column: str | None = None, group_column: str | None = None, sheet: str | None = None
+    source: Source,
+    *,
+    variable_column: str | None = None,
+    group_column: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
 ) -> pd.Series:
     """Read a Series that maps each variable to its group. ``attrs["notes"]`` says what was decided.
 
     The file is a table, whose two columns are found unless named, or a GMT file. A variable that is
     in several groups gets the first one in the file.
     """
-    found = read_group_file(load(source), variable_column, group_column, sheet=sheet)
+    found = read_group_file(load(source), variable_column, group_column, sheet=sheet, encoding=encoding)
     found.groups.attrs["notes"] = found.notes
     return found.groups
 
@@ -46,11 +51,14 @@ def read_group_file(
     group_column: str | None = None,
     names: Sequence[str] = (),
     sheet: str | None = None,
+    encoding: str | None = None,
 ) -> GroupFile:
     """``names``, the variables of the data, help to find the column that lists them."""
     notes: list[str] = []
     gmt = ".gmt" in file.name.lower()
-    sheets = {one.name: one for one in list_sheets(file, ReadOptions(separator="tab" if gmt else None))}
+    sheets = {
+        one.name: one for one in list_sheets(file, ReadOptions(separator="tab" if gmt else None, encoding=encoding))
+    }
     if sheet is not None and sheet not in sheets:
         raise InputError(f"The group file has no sheet named {sheet!r}. Choose from: {listing(sheets)}.")
     if sheet is None:
@@ -62,14 +70,14 @@ def read_group_file(
     rows = [row for row in map(cells.row, range(cells.n_rows)) if any(row)]
     if gmt or (cells.separator == "\t" and _are_sets(rows)):
         return _collect([(member, row[0]) for row in rows for member in row[2:]], notes)
+    if variable_column is None and group_column is None and _are_lists(rows):
+        notes.append("Each column was read as a group that lists its members.")
+        return _collect([pair for row in rows[1:] for pair in zip(row, rows[0], strict=False)], notes)
     headings, body = _split_table(rows, notes)
     columns = dict(zip(headings, map(list, zip(*body, strict=True)), strict=True))
     for wanted in (variable_column, group_column):
         if wanted is not None and wanted not in columns:
             raise InputError(f"The group file has no column {wanted!r}. Choose from: {listing(columns, 20)}.")
-    if variable_column is None and group_column is None and _are_lists(columns):
-        notes.append("Each column was read as a group that lists its members.")
-        return _collect([(member, group) for group, members in columns.items() for member in members], notes)
     variable = variable_column or _variable_column({k: v for k, v in columns.items() if k != group_column}, names)
     group = group_column or _group_column({k: v for k, v in columns.items() if k != variable})
     if len(columns) > 2:
@@ -100,6 +108,8 @@ def _split_table(rows: list[list[str]], notes: list[str]) -> tuple[list[str], li
         lines = listing((" ".join(filter(None, row))[:40] for row in skipped), 5)
         notes.append(f"{count(len(skipped), 'line')} without both a variable and a group were set aside: {lines}.")
     first, *body = table[top:]
+    if not body and all(map(_is_heading, first)):
+        raise InputError("The group file has headings, but no row with both a variable and its group. Fill them in.")
     if len(first) == width - 1:  # R writes no heading above the row names.
         first = ["", *first]
     if long := next((row for row in body if any(row[max(width, len(first)) :])), None):
@@ -123,11 +133,13 @@ def _is_heading(cell: str) -> bool:
     return bool(heading and (vocab.IDENTIFIER.fullmatch(heading) or vocab.GROUP_HEADING.fullmatch(heading)))
 
 
-def _are_lists(columns: dict[str, list[str]]) -> bool:
-    """One column a group: no value comes twice, and the headings are not those of an ordinary table."""
-    members = [cell for column in columns.values() for cell in column if cell]
-    ordinary = any(_is_heading(name) or name.startswith("column ") for name in columns)
-    return not ordinary and len(set(members)) > 0.9 * len(members)
+def _are_lists(rows: list[list[str]]) -> bool:
+    """One column a group: hardly a value comes twice, and the headings are not those of an ordinary table."""
+    if len(rows) < 3 or len(rows[0]) < 2 or not all(rows[0]) or any(map(_is_heading, rows[0] + rows[1])):
+        return False
+    members = [cell for row in rows for cell in row if cell]
+    measured = sum(vocab.mask(cell) in ("#.#", "-#.#") for cell in members) > len(members) / 2
+    return max(map(len, rows)) == len(rows[0]) and len(set(members)) > 0.9 * len(members) and not measured
 
 
 def _variable_column(columns: dict[str, list[str]], names: Sequence[str]) -> str:

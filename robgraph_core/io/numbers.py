@@ -106,6 +106,8 @@ def _read_others(original: pa.Array, texts: pa.Array, kinds: Ints, values: Float
     places = np.flatnonzero(kinds == TEXT)
     encoded = texts.take(places).dictionary_encode()
     bare = encoded.dictionary
+    if pc.any(pc.match_substring_regex(bare, "[０-９]")).as_py():  # full-width digits
+        bare = pc.utf8_normalize(bare, "NFKC")
     for pattern, replacement in _DECORATIONS:
         bare = pc.replace_substring_regex(bare, pattern, replacement)
     ungrouped = pc.replace_substring_regex(bare, r"[^-+.\d]", "")

@@ -12,8 +12,8 @@ def is_whole(values: Floats) -> bool:
     return bool(((values == np.round(values)) | np.isnan(values)).all())
 
 
-def is_counter(values: Floats) -> bool:
-    return len(values) > 4 and values[0] in (0, 1) and np.array_equal(values, values[0] + np.arange(len(values)))
+def is_counter(values: Floats, least: int = 5) -> bool:
+    return len(values) >= least and values[0] in (0, 1) and np.array_equal(values, values[0] + np.arange(len(values)))
 
 
 def _is_ordered(values: Floats) -> bool:
@@ -28,16 +28,29 @@ def labelling_role(name: str, values: Floats, leading: bool) -> str | None:
     heading = vocab.words(name)
     if vocab.TIME.fullmatch(heading) and (_is_ordered(values) or is_whole(values)):
         return "dates or times"
-    if (heading or leading) and vocab.IDENTIFIER.fullmatch(heading) and is_whole(values):
+    if heading and vocab.IDENTIFIER.fullmatch(heading) and is_whole(values):
         return "identifiers"
     if vocab.SAMPLE_LABEL.fullmatch(heading) and is_whole(values):
         return "labels"
     if leading and is_counter(values):
         return "identifiers"
-    if leading and len(values) > 4 and is_whole(values) and _is_ordered(values):
-        if vocab.share(vocab.DATE, [f"{value:.0f}" for value in values[:50]]) == 1:
-            return "dates or times"
+    series = leading and len(values) > 4 and is_whole(values) and _is_ordered(values)
+    if series and vocab.share(vocab.DATE, [f"{value:.0f}" for value in values[:50]]) == 1:
+        return "dates or times"
     return None
+
+
+def are_row_names(first: Floats, others: Floats) -> bool:
+    """Whether a first column of numbers names the rows: whole and distinct, and either rising or, unlike
+    the columns beside it, large."""
+    if len(first) < 9 or not is_whole(first) or len(np.unique(first)) < len(first):
+        return False
+    return bool((first[1:] > first[:-1]).all()) or (
+        others.shape[1] > 4
+        and first.min() >= 1000
+        and not any(map(is_whole, others.T))
+        and np.nanmax(others) < first.min() / 10
+    )
 
 
 def find_non_variables(names: Sequence[str], variables: Floats) -> dict[int, str]:

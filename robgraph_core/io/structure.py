@@ -208,14 +208,7 @@ def _find_body(rows: Rows, span: Ints, headings: list[int], notes: list[str]) ->
     header_texts = [grid.cells.row(row) for row in headings]
     usual_width = np.median(rows.widths[data])
     label_rows, others = [], []
-    for row in data[::-1]:  # Footnotes can hold a number or two.
-        if rows.numbers[row] > 0.5 * rows.numeric.sum() or not (rows.blank[row - 1] or " " in rows.first_cells[row]):
-            break
-        if vocab.mask(rows.first_cells[row]) in {vocab.mask(rows.first_cells[other]) for other in data[:3]}:
-            break
-        if rows.widths[row] >= usual_width and not rows.blank[row - 1]:
-            break
-        keep[row] = False
+    keep[_footnotes(rows, span, data, usual_width)] = False
     for row in span[~keep[span] & ~rows.blank[span]]:
         label = rows.first_cells[row]
         if rows.comment[row] or rows.data[row] or grid.cells.row(row) in header_texts:
@@ -234,6 +227,24 @@ def _find_body(rows: Rows, span: Ints, headings: list[int], notes: list[str]) ->
     if len(body) and (gaps := int(rows.blank[body[0] : body[-1]].sum())):
         notes.append(f"Skipped {count(gaps, 'blank row')} inside the table.")
     return body, label_rows
+
+
+def _footnotes(rows: Rows, span: Ints, data: Ints, usual_width: float) -> Ints:
+    """Lines after the table can hold a number or two. They follow a gap or some prose, and are not named like its rows."""
+    full = data[rows.numbers[data] > 0.5 * rows.numeric.sum()]
+    tail = span[span > full[-1]] if len(full) else span[:0]
+    masks = {vocab.mask(rows.first_cells[row]) for row in full[:20]}
+    for row in tail:
+        label = rows.first_cells[row]
+        if rows.blank[row] or (
+            " " in label
+            and vocab.mask(label) not in masks
+            and not (rows.filled[row] and rows.widths[row] >= usual_width)
+        ):
+            return np.array(
+                [later for later in tail[tail >= row] if vocab.mask(rows.first_cells[later]) not in masks], int
+            )
+    return span[:0]
 
 
 def _name_columns(rows: Rows, frame: Frame, headings: list[int]) -> None:

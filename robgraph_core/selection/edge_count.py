@@ -30,7 +30,8 @@ def ladder(path: GraphPath, most_edges: int, rungs: int) -> Iterator[Graph]:
     graph = path.solve(path.alpha_max)
     yield graph
     stride = max(most_edges / rungs, 1.0)
-    alpha = min(path.guess(math.ceil(stride / 2)), 0.999 * path.alpha_max)
+    rank = math.ceil(stride / 2)
+    alpha = min(path.guess(rank), 0.999 * path.alpha_max)
     lowest = _DEPTH * path.guess(most_edges)
     for rung in range(2 * rungs):
         if graph.n_edges >= most_edges or alpha <= lowest:
@@ -41,8 +42,12 @@ def ladder(path: GraphPath, most_edges: int, rungs: int) -> Iterator[Graph]:
         except PenaltyTooSmallError:
             return
         yield graph
-        fall, gained = math.log(previous.alpha / alpha), graph.n_edges - previous.n_edges
-        alpha *= math.exp(-min(fall * min(stride / max(gained, 0.5), 2.0), 0.4))
+        if rung < 4:  # Near the top, the count follows the number of large entries better than it follows λ.
+            rank = math.ceil(rank * min(1 + stride / max(graph.n_edges, 1), 3))
+            alpha = max(min(path.guess(rank), 0.9999 * alpha), 0.7 * alpha)
+        else:
+            fall, gained = math.log(previous.alpha / alpha), graph.n_edges - previous.n_edges
+            alpha *= math.exp(-min(fall * min(stride / max(gained, 0.5), 2.0), 0.4))
 
 
 def _rounded(alpha: float, slack: float) -> float:

@@ -22,7 +22,7 @@ def path_chart(ladder: Sequence[Graph], current: Graph) -> go.Figure:
         x=[g.alpha for g in graphs], y=[g.n_edges for g in graphs], mode="lines", line_color=BLUE, hovertemplate=hover
     )
     point = go.Scatter(x=[current.alpha], y=[current.n_edges], mode="markers", marker=_MARK, hovertemplate=hover)
-    return figure([line, point], 170, "λ", "Edges", dragmode=False, xaxis_title_standoff=0)
+    return figure([line, point], 170, "λ", "Edges", dragmode=False, xaxis_title_standoff=4, margin_b=44)
 
 
 def criterion_chart(selection: Selection) -> go.Figure:

@@ -28,7 +28,9 @@ def free_port():
 def serve(command=(sys.executable, "-m", "robgraph_core", "app"), cwd=ROOT, **environment):
     """Yields the address and the process."""
     port = free_port()
-    process = subprocess.Popen([*command, f"--port={port}"], cwd=cwd, env=os.environ | environment, stdout=subprocess.DEVNULL)
+    process = subprocess.Popen(
+        [*command, f"--port={port}"], cwd=cwd, env=os.environ | environment, stdout=subprocess.DEVNULL
+    )
     address = f"http://127.0.0.1:{port}"
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     try:
@@ -91,7 +93,9 @@ class App:
 
     def upload(self, source, box=0):
         """``source`` is a path, or a name and its bytes."""
-        files = {"name": source[0], "mimeType": "text/plain", "buffer": source[1]} if isinstance(source, tuple) else source
+        files = (
+            {"name": source[0], "mimeType": "text/plain", "buffer": source[1]} if isinstance(source, tuple) else source
+        )
         field = self.page.locator('[data-testid="stSidebar"] input[type="file"]').nth(box)
         before = field.element_handle()
         field.set_input_files(files)
@@ -147,7 +151,9 @@ class App:
         return self.viewer.evaluate(f"root => {{ const v = root.viewer; return {expression}; }}")
 
     def drawn_edges(self, panel=0):
-        pairs = self.view(f"(({{ edges }}) => edges.shown.map((e) => [edges.first[e], edges.second[e]].map((j) => v.data.names[j])))(v.painters[{panel}])")
+        pairs = self.view(
+            f"(({{ edges }}) => edges.shown.map((e) => [edges.first[e], edges.second[e]].map((j) => v.data.names[j])))(v.painters[{panel}])"
+        )
         return {frozenset(pair) for pair in pairs}
 
     def place_of(self, name):

@@ -1,0 +1,46 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import HealthCheck, settings
+
+import robgraph_core as rg
+
+HERE = Path(__file__).parent
+SHARED = HERE.parent.parent / "shared"
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+def reference(name):
+    return np.loadtxt(HERE / "reference" / f"{name}.csv", delimiter=",")
+
+
+def shared(path):
+    """Data that may not be redistributed lives in a folder beside the checkout."""
+    if not (SHARED / path).exists():
+        pytest.skip(f"needs ../shared/{path}, which is not part of the repository")
+    return SHARED / path
+
+
+def pairs(edges):
+    return {frozenset(pair) for pair in zip(edges.source, edges.target, strict=True)}
+
+
+def correlated(n, p, seed=0):
+    rng = np.random.default_rng(seed)
+    return rng.standard_normal((n, p)) @ (np.eye(p) + rng.standard_normal((p, p)) * (rng.random((p, p)) < 3 / p))
+
+
+@pytest.fixture(scope="session")
+def contaminated():
+    return pd.read_csv(HERE / "reference" / "input.csv")
+
+
+@pytest.fixture(scope="session")
+def stock_returns():
+    return rg.prepare_table(rg.read_table(shared("data/sp500_prices.csv")), "log-returns").data
