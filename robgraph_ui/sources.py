@@ -18,11 +18,12 @@ from .text import notice
 
 def data_sources(visitor: Visitor) -> None:
     """Draw the boxes, then take in whatever is new in them."""
-    _take("data", visitor, loading.open_data)
-    _take("groups", visitor, loading.open_groups)
-    if wanted := visitor.kept.get("example"):
-        loading.open_example(visitor, wanted)
-        del visitor.kept["example"]
+    with visitor.intake:
+        _take("data", visitor, loading.open_data)
+        _take("groups", visitor, loading.open_groups)
+        if wanted := visitor.kept.get("example"):
+            loading.open_example(visitor, wanted)
+            del visitor.kept["example"]
     with st.sidebar:
         st.file_uploader(
             "Your data",

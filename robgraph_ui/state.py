@@ -1,5 +1,6 @@
 """What the app remembers about one visitor, across reruns and pages."""
 
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -35,6 +36,8 @@ class Visitor:
     """What was wrong with the last input, until the next one."""
     kept: dict[str, Any] = field(default_factory=dict)
     """Choices and results that belong to a single page."""
+    intake: threading.Lock = field(default_factory=threading.Lock)
+    """Streamlit starts a new run while the old one winds down, and only one may take in a file."""
 
     def change_settings(self, **changes: Any) -> None:
         self.analysis = replace(self.analysis, settings=self.analysis.settings.changed(**changes))

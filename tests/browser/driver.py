@@ -25,11 +25,11 @@ def free_port():
 
 
 @contextmanager
-def serve(command=(sys.executable, "-m", "robgraph_core", "app"), cwd=ROOT, **environment):
-    """Yields the address and the process."""
+def serve(command=(sys.executable, "-m", "robgraph_core", "app", "--port"), cwd=ROOT, **environment):
+    """``command`` ends in its flag for the port. Yields the address and the process."""
     port = free_port()
     process = subprocess.Popen(
-        [*command, f"--port={port}"], cwd=cwd, env=os.environ | environment, stdout=subprocess.DEVNULL
+        [*command, str(port)], cwd=cwd, env=os.environ | environment, stdout=subprocess.DEVNULL
     )
     address = f"http://127.0.0.1:{port}"
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))

@@ -1,0 +1,29 @@
+"""Print the figures of docs/performance.md: ``python -m benchmarks [SECTION ...]``."""
+
+import platform
+import sys
+
+from robgraph_core._threads import core_count
+from robgraph_core.warmup import warm
+
+from . import browser, compute, load, peers
+
+SECTIONS = {
+    "covariance": compute.covariance,
+    "methods": compute.methods,
+    "reading": compute.reading,
+    "glasso": peers.glasso,
+    "clime": peers.clime,
+    "size": compute.size,
+    "gestures": browser.gestures,
+    "start": browser.start,
+    "classroom": load.classroom,
+    "uploads": load.uploads,
+}
+
+if unknown := set(sys.argv[1:]) - set(SECTIONS):
+    sys.exit(f"Unknown section {', '.join(unknown)}. Choose from: {', '.join(SECTIONS)}.")
+print(f"{platform.system()} {platform.machine()}, {core_count()} cores, Python {platform.python_version()}")
+warm()
+for name in sys.argv[1:] or SECTIONS:
+    SECTIONS[name]()

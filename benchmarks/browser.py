@@ -1,0 +1,134 @@
+"""From gesture to drawn network, timed inside Chromium."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from playwright.sync_api import sync_playwright
+
+import robgraph_core as rg
+from tests.browser.driver import ROOT, App, launch, serve
+
+from .common import figure, heading, module_data, seconds
+
+# From the last key, release or file choice, to the second frame after the probe's answer has changed.
+_WATCH = """(probe) => {
+    const read = () => { try { return eval(probe); } catch { return undefined; } };
+    const before = read();
+    let gesture = performance.now();
+    for (const type of ["keydown", "pointerup"]) document.addEventListener(type, () => (gesture = performance.now()), true);
+    document.addEventListener("change", (event) => event.target.type === "file" && (gesture = performance.now()), true);
+    window.timed = new Promise((done) => {
+        const look = () => read() === before ? requestAnimationFrame(look) : requestAnimationFrame(() => done(performance.now() - gesture));
+        look();
+    });
+}"""
+_VIEWER = "[...document.querySelectorAll('.stBidiComponent *, .stBidiComponent')].map((e) => e.shadowRoot?.querySelector('.viewer')).find(Boolean).viewer"
+NETWORK = f"{_VIEWER}.data.panels.at(-1).weights"
+_EMPTY_APP = 'import streamlit as st\nst.text(st.number_input("Exact number of edges", 0))\n'
+
+
+@contextmanager
+def chromium() -> Iterator[Any]:
+    with sync_playwright() as playwright:
+        yield launch(playwright)
+
+
+def visitor(browser: Any, address: str, path: str = "") -> App:
+    app = App(browser, address, path)
+    app.viewer.wait_for()
+    return app.idle()
+
+
+def as_csv(values: np.ndarray, prefix: str = "gene") -> tuple[str, bytes]:
+    return f"{prefix}.csv", pd.DataFrame(values).add_prefix(prefix).to_csv(index=False, float_format="%.4f").encode()
+
+
+def timed(app: App, gesture: Callable[[], object], probe: str = NETWORK) -> float:
+    app.page.evaluate(_WATCH, probe)
+    gesture()
+    return float(app.page.evaluate("window.timed")) / 1000
+
+
+def new_counts(app: App, counts: range, probe: str = NETWORK) -> float:
+    return median(timed(app, partial(app.enter, "Exact number of edges", count), probe) for count in counts)
+
+
+def gestures() -> None:
+    heading("In Chromium at 1366 × 768, medians")
+    with chromium() as browser, tempfile.TemporaryDirectory() as folder:
+        script = Path(folder) / "empty.py"
+        script.write_text(_EMPTY_APP)
+        with serve((sys.executable, "-m", "streamlit", "run", str(script), "--server.headless=true", "--server.port")) as (address, _):
+            empty = new_counts(App(browser, address).idle(), range(1, 8), "document.querySelector('[data-testid=stText]').innerText")
+
+        def show(name: str, time: float, most: float) -> None:
+            figure(name, f"{time:.2f} s", f"empty rerun {empty:.2f} s", f"≤ {most} s", time <= most)
+
+        with serve() as (address, _):
+            app = visitor(browser, address).choose("Example", "Arabidopsis")
+            show("New edge count, Arabidopsis", new_counts(app, range(22, 57, 5)), 0.2)
+            app.choose("Example", "S&P 500")
+            show("New edge count near 2,500, S&P", new_counts(app, range(2440, 2580, 21)), 0.7)
+            app.enter("Exact number of edges", 2500)
+            show("New γ, S&P at 2,500 edges", median(timed(app, partial(app.drag_slider, "gamma", share)) for share in (0.1, 0.4, 0.5, 0.2, 0.6)), 1.5)
+            prices = rg.load_example("sp500")[0].data
+            uploads = (("prices.csv", prices.iloc[skip:].to_csv(index=False).encode()) for skip in range(1, 4))
+            show("Upload to first network, S&P prices", median(timed(app, partial(app.upload, file)) for file in uploads), 3)
+            app.upload(as_csv(module_data(200, 2000))).enter("Exact number of edges", 5000)
+            _frames(app)
+            lab = app.go("Contamination lab")
+            show("New level in the contamination lab", median(timed(lab, partial(lab.drag_slider, "lab_level", share)) for share in (0.1, 0.5, 0.7, 0.2, 0.9)), 1)
+
+
+def _frames(app: App) -> None:
+    """One pointer move or wheel step on every frame, for 120 frames."""
+    script = """async (root, kind) => {
+        const canvas = root.querySelector("canvas");
+        const gaps = [];
+        let last = await new Promise(requestAnimationFrame);
+        for (let i = 0; i < 120; i++) {
+            const at = { clientX: 700 + 2 * i, clientY: 400 + i, cancelable: true };
+            if (kind === "Pan") canvas.dispatchEvent(new PointerEvent("pointermove", { ...at, pointerId: 1 }));
+            if (kind === "Zoom") canvas.dispatchEvent(new WheelEvent("wheel", { ...at, deltaY: i < 60 ? -12 : 12 }));
+            const now = await new Promise(requestAnimationFrame);
+            gaps.push(now - last);
+            last = now;
+        }
+        return gaps;
+    }"""
+    resting, box = app.viewer.evaluate(script, "rest"), app.viewer.locator("canvas").bounding_box()
+    for kind in ("Zoom", "Pan"):
+        app.page.mouse.move(box["x"] + 5, box["y"] + 5)
+        if kind == "Pan":
+            app.page.mouse.down()
+        before = app.view("v.camera")
+        gaps = app.viewer.evaluate(script, kind)
+        assert app.view("v.camera") != before
+        rate = 1000 / np.mean(gaps)
+        value = f"{rate:.0f} frames/s, slowest {max(gaps):.0f} ms"
+        figure(f"{kind}, 2,000 nodes and 5,000 edges", value, f"at rest {1000 / np.mean(resting):.0f} frames/s", "≥ 30 frames/s", rate >= 30)
+    app.page.mouse.up()
+
+
+def start() -> None:
+    heading("Starting")
+    bare, ours = (seconds(partial(subprocess.run, [sys.executable, *words], capture_output=True, cwd=ROOT)) for words in (["-c", ""], ["-m", "robgraph_core", "--help"]))
+    figure("robgraph --help", f"{ours:.2f} s", f"bare Python {bare:.2f} s")
+    with chromium() as browser, tempfile.TemporaryDirectory() as empty:
+        for name, environment in (("kernels on disk", {}), ("nothing compiled", {"NUMBA_CACHE_DIR": empty})):
+            with serve(**environment) as (address, _):
+                started, app = time.perf_counter(), App(browser, address)
+                app.page.wait_for_selector('[data-testid="stProgress"], .rg-text')
+                first = time.perf_counter() - started
+                app.viewer.wait_for()
+                figure(f"First visitor of a new server, {name}", f"page at {first:.1f} s, network at {time.perf_counter() - started:.1f} s")

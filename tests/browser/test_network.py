@@ -1,0 +1,164 @@
+import io
+import itertools
+
+import numpy as np
+import pandas as pd
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+import robgraph_core as rg
+
+from ..conftest import HERE, correlated, pairs, shared
+from .driver import serve
+
+pytestmark = pytest.mark.browser
+
+PLACES = "[Array.from(v.x), Array.from(v.y), v.camera]"
+
+
+def example_edges(**parameters):
+    return pairs(rg.RobustGraph(**parameters).fit(rg.load_example("simulated")[0].data).edges_)
+
+
+def test_arabidopsis_from_upload_to_download(visit, tmp_path):
+    app = visit().upload(shared("data/arabidopsis.csv")).upload(shared("data/arabidopsis_pathways.csv"), 1)
+    app.enter("Exact number of edges", 30).expect_edges(30)
+    expected = pairs(pd.read_csv(HERE / "reference/arabidopsis_30_edges.csv"))
+    assert app.drawn_edges() == expected
+    assert app.viewer.locator(".legend button .name").all_inner_texts() == ["MEP", "MVA", "Mitochondrion"]
+    pixels = Image.open(io.BytesIO(app.page.screenshot())).convert("RGB")
+    assert pixels.getpixel(app.place_of("MECPS")) == (0x00, 0x72, 0xB2)
+    assert pixels.getpixel(app.place_of("AACT1")) == (0xE6, 0x9F, 0x00)
+    app.viewer.get_by_label("Only edges between groups").check()
+    assert app.drawn_edges() == {frozenset(edge.split()) for edge in ("AACT1 MECPS", "DPPS2 PPDS1", "DPPS2 PPDS2mt")}
+
+    app.click("Downloads", "tab")
+    assert pairs(pd.read_csv(io.BytesIO(app.download("Edges (CSV)")))) == expected
+    (tmp_path / "network.html").write_bytes(app.download("Interactive HTML"))
+    app.context.set_offline(True)
+    app.page.goto((tmp_path / "network.html").as_uri())
+    assert app.page.evaluate("[network.body.nodeIndices.length, network.body.edgeIndices.length]") == [39, 30]
+
+
+def test_stocks_become_returns_in_one_click_and_sectors_lie_apart(visit):
+    app = visit().upload(shared("data/sp500_sectors.csv"), 1).upload(shared("data/sp500_prices.csv"))
+    app.click("Use log returns").enter("Exact number of edges", 2500).expect_edges(2500)
+    expect(app.viewer).to_contain_text("82% within groups")
+    x, y, group = map(np.array, app.view("[Array.from(v.x), Array.from(v.y), v.data.group]"))
+    nearest = np.hypot(x[:, None] - x, y[:, None] - y).argsort(axis=1)[:, 1]
+    assert (group[nearest] == group).mean() > 0.6  # By chance it would be 0.12.
+
+
+def test_it_opens_on_a_network_that_fills_the_screen_with_tidy_labels(visit):
+    app = visit().expect_edges(70)
+    assert app.drawn_edges() == example_edges(n_edges=70)
+    for box in app.page.get_by_test_id("stFileUploaderDropzone").all():
+        expect(box).to_be_in_viewport()
+    assert app.viewer.bounding_box()["height"] > 550
+    labels = app.view("v.painters[0].labels")
+    assert len(labels) > 50
+    for a, b in itertools.combinations(labels, 2):
+        apart = [a[start] + a[size] <= b[start] or b[start] + b[size] <= a[start] for start, size in (("left", "width"), ("top", "height"))]
+        assert any(apart)
+
+
+def test_zoom_and_positions_stay_until_it_is_laid_out_afresh(visit):
+    app = visit()
+    before, mouse = app.view(PLACES), app.page.mouse
+    mouse.move(*app.place_of("STR2"))
+    mouse.down()
+    mouse.move(700, 400, steps=3)
+    mouse.up()
+    mouse.wheel(0, -200)
+    moved = app.idle().view(PLACES)
+    assert moved[0] != before[0] and moved[2]["zoom"] > 1
+    assert app.enter("Exact number of edges", 120).expect_edges(120).view(PLACES) == moved
+    assert app.go("Data").go("Network").expect_edges(120).view(PLACES) == moved
+    assert app.click("Lay out afresh").view(PLACES)[0] != moved[0]
+
+
+def test_search_hover_click_and_filters(visit):
+    app = visit().enter("Exact number of edges", 20)
+    edges = app.drawn_edges()
+    name, _ = min(map(sorted, edges))
+    app.page.mouse.move(*app.place_of(name))
+    expect(app.viewer.locator(".tooltip")).to_contain_text(name)
+    app.page.mouse.click(*app.place_of(name))
+    listed = app.viewer.locator(".details .name").all_inner_texts()
+    assert {frozenset((name, other)) for other in listed} == {edge for edge in edges if name in edge}
+    app.viewer.get_by_placeholder("Find a variable").fill("lip4")
+    expect(app.viewer.locator(".details .title")).to_have_text("LIP4")
+    app.viewer.get_by_placeholder("Find a variable").fill("")
+    app.viewer.get_by_label("Hide isolated").check()
+    assert app.view("v.painters[0].nodesDrawn") == len(frozenset().union(*edges))
+
+
+def test_the_network_follows_a_held_slider_with_true_solutions(visit):
+    app = visit()
+    app.hold_slider("edge_slider", 0.6)
+    expect(app.viewer).not_to_have_attribute("data-edges", "70")
+    app.page.wait_for_timeout(200)
+    wanted = int(app.slider("edge_slider").input_value())
+    assert abs(len(app.drawn_edges()) - wanted) < 15
+    assert app.drawn_edges() == example_edges(alpha=app.view("v.painters[0].edges.alpha"))
+    app.page.mouse.up()
+    app.idle().expect_edges(wanted)
+
+
+def test_lambda_rules_and_methods(visit):
+    app = visit().click("λ", "radio").expect_edges(70).enter("Exact λ", 0.25)
+    assert app.drawn_edges() == example_edges(alpha=0.25)
+    app.click("Automatic", "radio").choose("Rule", "Extended BIC")
+    assert app.drawn_edges() == example_edges(select="ebic")
+    expect(app.page.locator(".st-key-criterion")).to_contain_text("Extended BIC")
+    app.click_text("Method and advanced options").choose("Graph estimator", "Node-wise").choose("Covariance method", "Kendall")
+    assert app.drawn_edges() == example_edges(select="stars", graph="nodewise", method="kendall")
+    expect(app.page.get_by_text("only StARS can choose λ")).to_be_visible()
+    for tab in ("Nodes", "Between groups"):
+        assert app.click(tab, "tab").alerts() == []
+
+
+def test_bad_input_leaves_the_network_on_screen(visit):
+    app = visit().upload(("paper.pdf", b"%PDF-1.7"))
+    assert "PDF document" in app.alerts()[0]
+    app.expect_edges(70).upload(("wide.csv", pd.DataFrame(correlated(5, 9)).add_prefix("x").to_csv(index=False).encode()))
+    app.expect_edges(9).click("λ", "radio").enter("Exact λ", 0)
+    assert "Raise λ" in app.alerts()[0]
+    app.expect_edges(9)
+    expect(app.viewer).to_contain_text("Detected communities")
+
+
+def test_edge_confidence_can_be_cancelled_shown_and_filtered(visit):
+    app = visit().enter("Exact number of edges", 110).click("Edge confidence", "tab").enter("Subsamples", 1000)
+    app.page.get_by_role("button", name="Compute edge confidence").click()
+    expect(app.page.get_by_text("Refitting to subsamples")).to_be_visible()
+    assert app.click("Cancel").view("v.painters[0].edges.frequencies") is None
+    app.enter("Subsamples", 20).click("Compute edge confidence")
+    expect(app.page.get_by_text("not a p-value").first).to_be_visible()
+    data = rg.load_example("simulated")[0].data
+    expected = rg.RobustGraph(n_edges=110).fit(data).edge_confidence(data, 20)
+    least = float(app.drag_slider("least_confidence", 0.8).slider("least_confidence").input_value())
+    assert app.drawn_edges() == pairs(expected[expected.confidence >= least]) != pairs(expected)
+
+
+def test_clicking_an_edge_shows_its_samples(visit):
+    app = visit()
+    first, second = sorted(min(app.drawn_edges(), key=sorted))
+    app.page.mouse.click(*np.mean([app.place_of(first), app.place_of(second)], axis=0))
+    expect(app.page.get_by_role("dialog")).to_contain_text("ordinary correlation")
+    expect(app.page.get_by_role("dialog").locator(".point")).to_have_count(300)
+
+
+def test_a_saved_analysis_reopens_for_another_visitor(visit):
+    first = visit().choose("Example", "Breast cancer").drag_slider("gamma", 0.6).enter("Exact number of edges", 44)
+    second = visit().expect_edges(70)
+    second.upload(("saved.robgraph", first.click("Downloads", "tab").download("Save the analysis"))).expect_edges(44)
+    assert second.drawn_edges() == first.drawn_edges()
+    assert second.view("v.data.legend") == first.view("v.data.legend")
+    assert second.slider("gamma").input_value() == first.slider("gamma").input_value() != "0.3"
+
+
+def test_a_new_server_opens_at_any_page(visit):
+    with serve() as (address, _):
+        visit("data", address=address).go("Network").expect_edges(70)

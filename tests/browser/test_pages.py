@@ -1,0 +1,148 @@
+import io
+import re
+import shlex
+
+import numpy as np
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+from playwright.sync_api import expect
+
+import robgraph_core as rg
+from robgraph_core.cli import main
+
+from ..conftest import HERE, correlated, pairs
+
+pytestmark = pytest.mark.browser
+
+TRAPS = [
+    '<img src="/trap" onerror="window.trapped=1">',
+    "</script><script>window.trapped=1</script>",
+    "![x](/trap) **bold** :smile: $x$",
+    '<a href="/trap">link</a>',
+    "=HYPERLINK(\"/trap\")",
+    "it's \"quoted\" &amp; %{x}",
+]
+
+
+def test_the_data_page_tells_overrides_and_prepares(visit):
+    app = visit("data").upload(HERE / "files/version13.gct")
+    heading = app.page.locator(".st-key-heading")
+    expect(app.page.get_by_text("because this is a GCT file")).to_be_visible()
+    expect(heading).to_contain_text("5 samples × 4 variables")
+    app.click("Swap rows and columns")
+    expect(heading).to_contain_text("4 samples × 5 variables")
+    app.choose("Variables are in", "rows").choose("Transform", "log2(x + 1)").enter("Keep the top N variables", 3)
+    expect(heading).to_contain_text("the top 3 of 4 variables")
+    for tab in ("Distributions", "Missing values", "Groups"):
+        assert app.click(tab, "tab").alerts() == []
+    app.choose("Use an annotation as the groups", "family")
+    cell = app.page.get_by_test_id("stDataFrame").bounding_box()
+    app.page.mouse.dblclick(cell["x"] + 0.8 * cell["width"], cell["y"] + 50, delay=60)
+    app.page.locator(".gdg-input").fill("Mine")
+    app.page.keyboard.press("Enter")
+    expect(app.page.get_by_text("edited by hand")).to_be_visible()
+    assert "Mine" in [entry["label"] for entry in app.go("Network").view("v.data.legend")]
+
+
+def test_twenty_thousand_genes_just_work(visit):
+    rng = np.random.default_rng(0)
+    counts = pd.DataFrame(rng.poisson(np.exp(rng.normal(4, 2, (20_000, 1)) + 0.4 * rng.standard_normal((20_000, 40)))))
+    app = visit().upload(("counts.csv", counts.add_prefix("G", axis=0).add_prefix("s").to_csv().encode()))
+    expect(app.page.locator(".st-key-heading")).to_contain_text("the top 1,000 of 20,000 variables")
+    app.click("Use log-CPM").expect_edges(1000)
+
+
+def test_compare_marks_what_methods_share(visit):
+    app = visit("compare").choose("Methods to compare", "Pairwise Qn").expect_edges(70, 70, 70)
+    data = rg.load_example("simulated")[0].data
+    expected = [pairs(rg.RobustGraph(method, n_edges=70).fit(data).edges_) for method in ("gamma", "pearson", "qn")]
+    assert [app.drawn_edges(panel) for panel in range(3)] == expected
+    common, own = set.intersection(*expected), expected[1] - expected[0] - expected[2]
+    styles = app.view("Array.from(v.painters[1].edges.styles)")
+    assert (styles.count(0), styles.count(2)) == (len(common), len(own))
+    expect(app.page.locator(".st-key-overlap")).to_contain_text(str(len(expected[0] & expected[2])))
+    expect(app.page.locator(".st-key-shares")).to_contain_text("91.4%")
+    between = pd.read_csv(io.BytesIO(app.download("Download this table")))
+    assert pairs(between) == {edge for edge in set.union(*expected) if len({name[:3] for name in edge}) == 2}
+
+
+def test_outliers_are_mapped_and_downloaded(visit):
+    app, found = visit("outliers"), rg.find_outliers(rg.load_example("simulated")[0].data)
+    expect(app.page.locator(".st-key-map .point")).to_have_count(int(found.flagged.sum()))
+    assert pd.read_csv(io.BytesIO(app.download("Suspect cells"))).variable.tolist() == found.cells().variable.tolist()
+    np.testing.assert_allclose(pd.read_csv(io.BytesIO(app.download("Cleaned table")), index_col=0), found.cleaned())
+    app.click("Behind an edge", "tab")
+    expect(app.page.locator(".st-key-pair")).to_contain_text("Robust r =")
+
+
+def test_the_lab_wrecks_pearson_and_leaves_gamma_standing(visit):
+    app = visit("lab")
+
+    def found():
+        return [int(number) for number in re.findall(r"(\d+) found", app.viewer.inner_text())]
+
+    places = app.view("Array.from(v.x)")
+    app.drag_slider("lab_level", 0)
+    assert min(found()) >= 35
+    app.drag_slider("lab_level", 1)
+    assert found()[0] < 8 and found()[1] >= 30
+    assert app.view("Array.from(v.x)") == places
+    app.click_text("Too small a γ: it fails")
+    assert found()[1] < 15
+    expect(app.page.locator(".js-plotly-plot")).to_have_count(4)
+    app.click_text("Far-out cells: γ holds").click("My data", "radio")
+    assert found()[1] > 50 > found()[0]
+    assert app.alerts() == []
+
+
+def test_the_study_page_gives_what_its_command_gives(visit):
+    app = visit("study").enter("Runs", 1).click("Run the study")
+    expect(app.page.locator(".js-plotly-plot")).to_have_count(3)
+    results = pd.read_csv(io.BytesIO(app.download("All results")))
+    command = shlex.split(app.page.locator("pre").inner_text())[1:-2]
+    expected = pd.read_csv(io.StringIO(CliRunner().invoke(main, [*command, "--workers=1"]).stdout))
+    assert len(results) == 40
+    pd.testing.assert_frame_equal(results, expected, atol=1e-5)
+
+
+def test_names_stay_text_on_every_page_and_in_every_export(visit, tmp_path):
+    data = pd.DataFrame(correlated(48, 6), [f"{TRAPS[i % 6]} {i}" for i in range(48)], TRAPS).assign(**{TRAPS[2] + "!": 1.0})
+    data.iloc[0, 0], data.iloc[3, 3] = np.nan, 99
+    groups = pd.DataFrame({"variable": [*TRAPS, TRAPS[0] + "?"], "group": [*TRAPS[::-1], "x"]})
+    app = visit().upload(("<b>**x**<img src=trap>.csv", data.rename_axis("sample").to_csv().encode()))
+    app.upload(("groups.csv", groups.to_csv(index=False).encode()), 1).enter("Exact number of edges", 12)
+
+    def check(frame=app.page):
+        assert frame.evaluate("window.trapped") is None
+        assert frame.locator('[src*="trap"], [href*="trap"], .js-plotly-plot text a, .katex').count() == 0
+        assert not [url for url in app.requests if url.endswith("trap")]
+        assert app.alerts() == []
+
+    expect(app.page.locator(".rg-warning")).to_contain_text(TRAPS[2])
+    assert set(app.viewer.locator(".legend button .name").all_inner_texts()) == {*TRAPS, "No group"}
+    app.page.mouse.click(*app.place_of(TRAPS[0]))
+    expect(app.viewer.locator(".details .title")).to_have_text(TRAPS[0])
+    app.click("Between groups", "tab")
+    expect(app.page.locator(".st-key-group_counts")).to_contain_text(TRAPS[3])
+    check()
+    app.click("Downloads", "tab")
+    files = {name: app.download(name) for name in ("Interactive HTML", "Report (HTML)")}
+    assert b"'=HYPERLINK" in app.download("Nodes (CSV)")
+    for title, tabs in {"Data": ["Distributions", "Missing values", "Groups"], "Outliers": ["Behind an edge"], "Compare": []}.items():
+        app.go(title)
+        check()
+        for tab in tabs:
+            app.click(tab, "tab")
+            check()
+    app.go("Contamination lab").click("My data", "radio")
+    check()
+    for index, content in enumerate(files.values()):
+        (tmp_path / f"{index}.html").write_bytes(content)
+        app.page.goto((tmp_path / f"{index}.html").as_uri())
+        inner = app.page.frames[-1]
+        inner.get_by_placeholder("Find a variable").fill(TRAPS[1])
+        inner.get_by_placeholder("Find a variable").press("Enter")
+        expect(inner.locator("#details")).to_contain_text(f"Neighbours of {TRAPS[1]}")
+        check(inner)
+        check()
