@@ -4,7 +4,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -56,11 +56,32 @@ def as_csv(values: np.ndarray, prefix: str = "gene") -> tuple[str, bytes]:
 def timed(app: App, gesture: Callable[[], object], probe: str = NETWORK) -> float:
     app.page.evaluate(_WATCH, probe)
     gesture()
-    return float(app.page.evaluate("window.timed")) / 1000
+    milliseconds = float(app.page.evaluate("window.timed"))
+    app.idle()
+    return milliseconds / 1000
 
 
 def new_counts(app: App, counts: range, probe: str = NETWORK) -> float:
-    return median(timed(app, partial(app.enter, "Exact number of edges", count), probe) for count in counts)
+    """Typed in, and timed from Enter. The pauses keep the driver's own work out of the measurement."""
+    field = app.page.get_by_role("spinbutton", name="Exact number of edges")
+
+    def enter(count: int) -> float:
+        field.fill(str(count))
+        app.idle()
+        return timed(app, partial(app.page.keyboard.press, "Enter"), probe)
+
+    return median(map(enter, counts))
+
+
+def new_positions(app: App, key: str, shares: Iterable[float]) -> float:
+    """A slider is dragged, and timed from its release to the server's answer."""
+
+    def release(share: float) -> float:
+        app.hold_slider(key, share)
+        app.idle()
+        return timed(app, app.page.mouse.up)
+
+    return median(map(release, shares))
 
 
 def gestures() -> None:
@@ -77,17 +98,18 @@ def gestures() -> None:
         with serve() as (address, _):
             app = visitor(browser, address).choose("Example", "Arabidopsis")
             show("New edge count, Arabidopsis", new_counts(app, range(22, 57, 5)), 0.2)
+            show("The same by the slider", new_positions(app, "edge_slider", (0.3, 0.1, 0.4, 0.2, 0.5, 0.05, 0.25)), 0.2)
             app.choose("Example", "S&P 500")
             show("New edge count near 2,500, S&P", new_counts(app, range(2440, 2580, 21)), 0.7)
             app.enter("Exact number of edges", 2500)
-            show("New γ, S&P at 2,500 edges", median(timed(app, partial(app.drag_slider, "gamma", share)) for share in (0.1, 0.4, 0.5, 0.2, 0.6)), 1.5)
+            show("New γ, S&P at 2,500 edges", new_positions(app, "gamma", (0.1, 0.4, 0.5, 0.2, 0.6)), 1.5)
             prices = rg.load_example("sp500")[0].data
             uploads = (("prices.csv", prices.iloc[skip:].to_csv(index=False).encode()) for skip in range(1, 4))
             show("Upload to first network, S&P prices", median(timed(app, partial(app.upload, file)) for file in uploads), 3)
             app.upload(as_csv(module_data(200, 2000))).enter("Exact number of edges", 5000)
             _frames(app)
             lab = app.go("Contamination lab")
-            show("New level in the contamination lab", median(timed(lab, partial(lab.drag_slider, "lab_level", share)) for share in (0.1, 0.5, 0.7, 0.2, 0.9)), 1)
+            show("New level in the contamination lab", new_positions(lab, "lab_level", (0.1, 0.5, 0.7, 0.2, 0.9)), 1)
 
 
 def _frames(app: App) -> None:

@@ -43,14 +43,15 @@ def seconds(work: Callable[[], object], repeats: int = 5) -> float:
 
 def exp_pass(n: int, p: int) -> float:
     """NumPy's float64 exp over n·p(p − 1)/2 values, in blocks that stay in the cache."""
-    block = -5 * np.random.default_rng(0).random(16_384)
-    out = np.empty_like(block)
+    space = -5 * np.random.default_rng(0).random(2 * 16_384 + 8)
+    start = -space.ctypes.data % 64 // 8  # Aligned blocks are up to a third faster, so this is the harder baseline.
+    block, out = space[start : start + 2 * 16_384].reshape(2, -1)
 
     def work() -> None:
         for _ in range(n * p * (p - 1) // 2 // len(block)):
             np.exp(block, out=out)
 
-    return seconds(work)
+    return seconds(work, 9)
 
 
 def in_own_process(function: Callable[..., float], *arguments: Any) -> tuple[float, float]:

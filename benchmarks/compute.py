@@ -27,7 +27,7 @@ def covariance() -> None:
     heading("S&P log returns, 1,257 × 452")
     data = stock_returns()[0]
     baseline = exp_pass(*data.shape)
-    alone = seconds(lambda: rg.estimate_covariance(data))
+    alone = seconds(lambda: rg.estimate_covariance(data), 9)
     whole = seconds(lambda: rg.RobustGraph(n_edges=2500).fit(data))
     for name, time, most in (("γ covariance", alone, 0.75), ("Whole fit to 2,500 edges", whole, 2.5)):
         figure(name, f"{time:.3f} s ({time / baseline:.2f}×)", f"exp pass {baseline:.3f} s", f"≤ {most}×", time <= most * baseline)

@@ -5,9 +5,9 @@ from functools import partial
 import streamlit as st
 
 from robgraph_ui import charts, compute, confidence, controls
-from robgraph_ui.charts.network import criterion_chart, path_chart
+from robgraph_ui.charts.network import criterion_chart
 from robgraph_ui.network_tabs import network_tabs
-from robgraph_ui.network_view import SIGN_STYLES, follow_slider, show_network, signed_panel
+from robgraph_ui.network_view import SIGN_STYLES, show_network, show_path, signed_panel
 from robgraph_ui.pair_view import pair_dialog
 from robgraph_ui.shell import page, plain_errors
 from robgraph_ui.sources import data_heading, data_sources
@@ -60,7 +60,7 @@ with page():
         controls.density_controls(me, fit, p)
         if result:
             confidence.confidence_filter(result)
-    chart_place = st.sidebar.container(height=175, border=False)
+    chart_place = st.sidebar.container(height=175 if me.analysis.settings.select else 150, border=False)
     with st.sidebar:
         controls.advanced_controls(me, fit)
     if not result:
@@ -74,6 +74,4 @@ with page():
         if selection := result.fit.selection:
             charts.show(criterion_chart(selection), "criterion")
         else:
-            ladder = compute.path_ladder(result, controls.slider_reach(p))
-            charts.show(path_chart(ladder, result.fit.graph), "path")
-            follow_slider(path_id, ladder)
+            show_path(path_id, compute.path_ladder(result, controls.slider_reach(p)))

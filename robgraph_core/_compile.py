@@ -38,7 +38,7 @@ def fast_kernel(function: Function) -> Function:
 @intrinsic
 def _exp2(_typing_context: Any, argument: Any) -> Any:
     bits = argument.bitwidth
-    degree, mantissa, bias, lowest = (5, 23, 127, -80.0) if bits == 32 else (11, 52, 1023, -900.0)
+    degree, mantissa, lowest = (5, 23, -80.0) if bits == 32 else (11, 52, -900.0)
     fit = np.polynomial.Chebyshev.interpolate(np.exp2, degree, domain=[-0.5, 0.5])
     coefficients = fit.convert(kind=np.polynomial.Polynomial).coef
 
@@ -47,14 +47,15 @@ def _exp2(_typing_context: Any, argument: Any) -> Any:
         real, integer = x.type, ir.IntType(bits)
         whole = builder.call(builder.module.declare_intrinsic("llvm.rint", [real]), [x])
         fraction = builder.fsub(x, whole)
-        # This sum holds the biased exponent in its low mantissa bits, from where a shift moves it up.
-        shifted = builder.fadd(whole, real(1.5 * 2.0**mantissa + bias))
+        # This sum holds the whole part in its low mantissa bits, from where a shift moves it to the exponent.
+        shifted = builder.fadd(whole, real(1.5 * 2.0**mantissa))
         value = real(float(coefficients[-1]))
         for coefficient in coefficients[-2::-1]:
             value = builder.fadd(builder.fmul(value, fraction), real(float(coefficient)))
-        power = builder.bitcast(builder.shl(builder.bitcast(shifted, integer), integer(mantissa)), real)
+        exponent = builder.shl(builder.bitcast(shifted, integer), integer(mantissa))
+        scaled = builder.bitcast(builder.add(builder.bitcast(value, integer), exponent), real)
         usable = builder.fcmp_ordered(">", x, real(lowest))
-        return builder.select(usable, builder.fmul(value, power), real(0.0))
+        return builder.select(usable, scaled, real(0.0))
 
     return argument(argument), generate
 

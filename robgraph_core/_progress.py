@@ -13,7 +13,8 @@ _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 def progress(listener: Listener) -> Iterator[None]:
     """Call ``listener(fraction, message)`` as the work inside the block advances.
 
-    The fraction is that of the stage which the message names. The listener runs in the calling
+    The fraction is that of the stage which the message names; a message ends in an ellipsis if
+    its stage will not report again. The listener runs in the calling
     thread; an exception that it raises cancels the work.
     """
     token = _listener.set(listener)

@@ -125,7 +125,7 @@ def _fetch(name: str, address: str, checksum: str) -> Path:
         if pooch.file_hash(str(local)) != checksum:
             raise InputError(f"{name} in ROBGRAPH_DATA_DIR is not the published file. Get it from {address}")
         return local
-    report(0.0, f"Downloading {name}")
+    report(0.0, f"Downloading {name}…")
     cache = os.environ.get("ROBGRAPH_CACHE_DIR") or pooch.os_cache("robgraph")
     try:
         return Path(pooch.retrieve(address, checksum, name, cache, downloader=pooch.HTTPDownloader(timeout=20)))

@@ -26,7 +26,7 @@ DEFAULT_TOP = 1000
 @contextmanager
 def _attempt(visitor: Visitor, name: str) -> Iterator[None]:
     try:
-        report(0.0, "Reading")
+        report(0.0, "Reading…")
         visitor.problem = None
         yield
     except InputError as error:

@@ -94,11 +94,8 @@ def _deliver(key: str, event: str, handler: Callable[[Any], object]) -> None:
         handler(value)
 
 
-def follow_slider(path_id: str, graphs: Sequence[Graph]) -> None:
-    """Give the browser true solutions along the path, to show while a slider is being dragged.
-
-    They are an element of their own because Streamlit does not send an unchanged element twice.
-    """
-    component = st.components.v2.component("robgraph_follow", js=frontend_file("follow.js"))
+def show_path(path_id: str, graphs: Sequence[Graph]) -> None:
+    """The chart of edges against λ. Its solutions are also what the network shows while a slider is held."""
+    component = st.components.v2.component("robgraph_path", html=frontend_file("path.html"), js=frontend_file("path.js"))
     frames = [signed_panel(graph) | {"count": graph.n_edges} for graph in graphs]
-    component(key="follow", data={"pathId": path_id, "frames": frames})
+    component(key="path", data={"pathId": path_id, "frames": frames})

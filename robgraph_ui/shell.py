@@ -4,10 +4,12 @@ import logging
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 from streamlit.navigation.page import StreamlitPage
 
 from robgraph_core import InputError, progress
@@ -23,6 +25,7 @@ _PAGES = {
     "lab": ("Contamination lab", "science", "What do bad cells do to a network, and who survives them?"),
     "study": ("Simulation study", "monitoring", "How do the methods compare over many runs?"),
 }
+_progress_slot: ContextVar[DeltaGenerator] = ContextVar("progress_slot")
 _FRONTEND = Path(__file__).parent / "frontend"
 
 
@@ -36,20 +39,22 @@ def navigation() -> StreamlitPage:
     st.set_page_config(layout="wide", page_icon=frontend_file("icon.svg"))
     st.logo(frontend_file("logo.svg"), icon_image=frontend_file("icon.svg"))
     st.html(f"<style>{frontend_file('app.css')}</style>")
-    st.session_state["navigated"] = True
     pages = [
         st.Page(f"pages/{name}.py", title=title, icon=f":material/{icon}:", help=question)
         for name, (title, icon, question) in _PAGES.items()
     ]
     current = st.navigation(pages, position="top")
     st.set_page_config(page_title=f"{current.title} · RobGraph")
+    _progress_slot.set(st.container(key="progress").empty())
+    if "visitor" not in st.session_state:  # The page has yet to import the numerical libraries.
+        _progress_slot.get().progress(0.0, "Starting…")
     return current
 
 
 @contextmanager
 def page() -> Iterator[None]:
     """Wraps a page's body. Slow work shows progress, is dropped when a control moves, and never a traceback."""
-    if "navigated" not in st.session_state:
+    if _progress_slot.get(None) is None:
         # A new server that is asked for a page by its address runs that file alone, without app.py.
         navigation()
         st.rerun()
@@ -73,21 +78,21 @@ def plain_errors() -> Iterator[None]:
 @contextmanager
 def _progress_bar() -> Iterator[None]:
     """The bar floats, so nothing moves, and the style sheet keeps it unseen for its first moments."""
-    slot = st.container(key="progress").empty()
+    slot, started = _progress_slot.get(), time.monotonic()
     shown, last_message = 0.0, ""
 
     def show(fraction: float, message: str) -> None:
         nonlocal shown, last_message
-        st.session_state.get("navigated")  # Streamlit stops a stale run whenever it touches the state.
-        if time.monotonic() - shown > (0.25 if message == last_message else 0.04):
-            shown, last_message = time.monotonic(), message
+        st.session_state.get("visitor")  # Streamlit stops a stale run whenever it touches the state.
+        now = time.monotonic()
+        # Quick work is spared the messages. An ellipsis marks a stage that will not report again.
+        due = now - started > 0.1 and now - shown > (0.25 if message == last_message else 0.04)
+        if due or (message != last_message and (message.endswith("…") or not is_warm())):
+            shown, last_message = now, message
             slot.progress(fraction, message if is_warm() else f"{message} (slower just after installing)")
 
-    if "visitor" not in st.session_state:
-        show(0.0, "Starting")
     try:
         with progress(show):
             yield
     finally:
-        if shown:
-            slot.empty()
+        slot.empty()

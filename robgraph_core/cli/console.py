@@ -28,7 +28,7 @@ def reporting() -> Iterator[None]:
     def show(fraction: float, message: str) -> None:
         nonlocal shown
         if time.monotonic() - shown > (0.3 if terminal else 5):
-            shown, line = time.monotonic(), f"{message}: {fraction:.0%}"
+            shown, line = time.monotonic(), message if message.endswith("…") else f"{message}: {fraction:.0%}"
             click.echo(f"\r\x1b[K{line}" if terminal else line, err=True, nl=not terminal)
 
     try:

@@ -70,7 +70,7 @@ def estimate_covariance(X: ArrayLike, method: str = "gamma", gamma: float = 0.3)
     if not usable.any():
         return CovarianceEstimate(location, scale, np.eye(p), usable, tuple(notes))
 
-    moments = METHODS[method].load()(columns[usable], float(gamma))
+    moments = METHODS[method].load()(columns if usable.all() else columns[usable], float(gamma))
     location[usable], scale[usable] = moments.margins.location, moments.margins.scale
     if moments.margins.tied.any():
         tied = names[usable][moments.margins.tied]

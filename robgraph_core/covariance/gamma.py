@@ -1,7 +1,5 @@
 """The γ-divergence covariance of Katayama, Fujisawa and Drton."""
 
-import numpy as np
-
 from .._types import Floats
 from .gamma_correlation import gamma_correlation
 from .gamma_scale import gamma_location_scale
@@ -10,8 +8,7 @@ from .ranks import rank_tied_pairs
 
 
 def gamma_margins(columns: Floats, gamma: float) -> Margins:
-    ordered = np.sort(columns, axis=1)
-    return defined_margins(ordered, *gamma_location_scale(ordered, gamma))
+    return defined_margins(columns, *gamma_location_scale(columns, gamma))
 
 
 def estimate(columns: Floats, gamma: float) -> Moments:

@@ -32,13 +32,21 @@ def gamma_correlation(z: Floats, gamma: float) -> Floats:
     p, n = z.shape
     # Missing cells, absurd ones and the padding all sit so far out that their weight is exactly 0.
     far = max(1e3, math.sqrt(1e3 / gamma))
-    cells = np.full((p, -(-n // _LANES) * _LANES), far, np.float32)
+    cells = _aligned(p, -(-n // _LANES) * _LANES)
+    cells.fill(far)
     np.copyto(cells[:, :n], z, where=np.abs(z) < far, casting="same_kind")
-    damped, weights = np.empty_like(cells), np.empty_like(cells)
-    _damp(cells, gamma, damped, weights)
+    damped, masses = _aligned(*cells.shape), np.empty(p)
+    _damp(cells, gamma, damped, masses)
     correlation = np.eye(p)
-    run_pairs(lambda j: _fill_row(cells, damped, weights, j, gamma, correlation), p, "Robust correlations")
+    run_pairs(lambda j: _fill_row(cells, damped, masses, n, j, gamma, correlation), p, "Robust correlations")
     return correlation
+
+
+def _aligned(p: int, n: int) -> Floats:
+    """Rows that start on a cache line, so that no SIMD load straddles two."""
+    space = np.empty(p * n + _LANES, np.float32)
+    start = -space.ctypes.data % 64 // 4
+    return space[start : start + p * n].reshape(p, n)
 
 
 def pair_weights(x: Floats, y: Floats, rho: float, gamma: float) -> Floats:
@@ -47,32 +55,35 @@ def pair_weights(x: Floats, y: Floats, rho: float, gamma: float) -> Floats:
 
 
 @fast_kernel
-def _damp(cells: Floats, gamma: float, damped: Floats, weights: Floats) -> None:
-    """Each cell's own weight, and z·weight scaled so that a dot product is a correlation."""
+def _damp(cells: Floats, gamma: float, damped: Floats, masses: Floats) -> None:
+    """z times its own weight, scaled so that a dot product is a correlation; and each variable's total weight."""
     rate = np.float32(-gamma * LOG2_E / 2)
     for j in range(len(cells)):
-        total = 0.0
+        mass = squares = 0.0
         for i in range(cells.shape[1]):
-            weights[j, i] = exp2(rate * cells[j, i] * cells[j, i])
-            damped[j, i] = weights[j, i] * cells[j, i]
-            total += damped[j, i] * damped[j, i]
-        factor = np.float32(1 / math.sqrt(total + 1e-30))
+            weight = exp2(rate * cells[j, i] * cells[j, i])
+            damped[j, i] = weight * cells[j, i]
+            mass, squares = mass + weight, squares + damped[j, i] * damped[j, i]
+        masses[j], factor = mass, np.float32(1 / math.sqrt(squares + 1e-30))
         for i in range(cells.shape[1]):
             damped[j, i] *= factor
 
 
 @fast_kernel
-def _fill_row(cells: Floats, damped: Floats, weights: Floats, j: int, gamma: float, out: Floats) -> None:
+def _fill_row(cells: Floats, damped: Floats, masses: Floats, n: int, j: int, gamma: float, out: Floats) -> None:
+    enough = max(40.0, 200 * gamma)  # With less weight in common, F can have several minima.
     for k in range(j + 1, len(cells)):
-        start = shared = np.float32(0)
-        for i in range(cells.shape[1]):
-            start += damped[j, i] * damped[k, i]
-            shared += weights[j, i] * weights[k, i]
+        shared = masses[j] + masses[k] - n  # a lower bound, which usually settles it
+        if shared < enough:
+            shared = _evaluate(cells, j, k, gamma, 0.0)[0]
         if shared < 1e-12:  # No sample is plausible for both variables.
             rho = 0.0
-        elif shared < max(40.0, 200 * gamma):  # F can have several minima when few samples count.
+        elif shared < enough:
             rho = _scan(cells, j, k, gamma)
         else:
+            start = np.float32(0)
+            for i in range(cells.shape[1]):
+                start += damped[j, i] * damped[k, i]
             rho = _descend(cells, j, k, gamma, min(max(float(start), -0.98), 0.98), -BOUND, BOUND)
         out[j, k] = out[k, j] = rho
 
@@ -82,38 +93,41 @@ def _evaluate(cells: Floats, j: int, k: int, gamma: float, rho: float) -> tuple[
     """Σw, F′ and F″."""
     a, b = 1 / (1 + rho), 1 / (1 - rho)
     rate_u, rate_v = np.float32(-gamma * LOG2_E / 4 * a), np.float32(-gamma * LOG2_E / 4 * b)
-    a2, b2 = np.float32(a * a), np.float32(b * b)
-    total = sum_u = sum_v = sum_tt = 0.0
+    ratio = np.float32(b * b / (a * a))
+    total = sum_e = sum_t = sum_tt = 0.0
     n = cells.shape[1]
+    # Multiplications limit this loop, so it takes t/a² and the exponent e, from which u and v follow.
     for start in range(0, n, _BLOCK):
-        part = part_u = part_v = part_tt = np.float32(0)
+        part = part_e = part_t = part_tt = np.float32(0)
         # An unsigned index spares the test for negative ones, which would keep the loop scalar.
         for i in range(np.uint64(start), np.uint64(min(start + _BLOCK, n))):
             plus, minus = cells[j, i] + cells[k, i], cells[j, i] - cells[k, i]
             u, v = plus * plus, minus * minus
-            w = exp2(rate_u * u + rate_v * v)
-            t = a2 * u - b2 * v
+            e, t = rate_u * u + rate_v * v, u - ratio * v
+            w = exp2(e)
+            weighted = w * t
             part += w
-            part_u += w * u
-            part_v += w * v
-            part_tt += w * t * t
+            part_e += w * e
+            part_t += weighted
+            part_tt += weighted * t
         total += float(part)
-        sum_u += float(part_u)
-        sum_v += float(part_v)
+        sum_e += float(part_e)
+        sum_t += float(part_t)
         sum_tt += float(part_tt)
     if total < 1e-18:  # Every weight underflows, so F is huge here and falls towards the middle.
         return 0.0, rho, 0.0
-    mean_u, mean_v = a * a * sum_u / total, b * b * sum_v / total
-    mean_t = mean_u - mean_v
+    mean_t, distance = a * a * sum_t / total, sum_e / total / (-gamma * LOG2_E / 4)  # the mean of a u + b v
+    spread = a**4 * sum_tt / total - mean_t * mean_t
     slope = -mean_t / 4 + (a - b) / (2 * (1 + gamma))
-    spread = sum_tt / total - mean_t * mean_t
-    curvature = (a * mean_u + b * mean_v) / 2 - gamma * spread / 16 - (a * a + b * b) / (2 * (1 + gamma))
+    cubes = (a - b) * mean_t + a * b * distance  # the mean of a³ u + b³ v
+    curvature = cubes / 2 - gamma * spread / 16 - (a * a + b * b) / (2 * (1 + gamma))
     return total, slope, curvature
 
 
 @fast_kernel
 def _descend(cells: Floats, j: int, k: int, gamma: float, rho: float, low: float, high: float) -> float:
     """Newton's method, kept inside a bracket that shrinks towards a minimum."""
+    last_rho, last_slope, last_curvature = math.nan, 0.0, 0.0
     for _ in range(60):
         _, slope, curvature = _evaluate(cells, j, k, gamma, rho)
         if slope > 0:
@@ -122,11 +136,18 @@ def _descend(cells: Floats, j: int, k: int, gamma: float, rho: float, low: float
             low = rho
         if high - low < _TOLERANCE:
             return BOUND if high >= BOUND else -BOUND if low <= -BOUND else (low + high) / 2
-        step = -slope / curvature
+        step, gap, room = -slope / curvature, last_rho - rho, 1 - abs(rho)
+        # Each further derivative of F is larger by about 1/room. Newton leaves an error of step² F‴/(2F″).
+        left = step * step / room**3
+        if 1e-3 < abs(gap) < 0.2 * room and abs(step) < 0.2 * abs(gap):
+            # The cubic through the last two points gives F‴ nearly for nothing, and saves a third pass.
+            third = (6 * (last_slope - slope) / gap - 4 * curvature - 2 * last_curvature) / gap
+            step *= 1 - step * third / (2 * curvature)
+            left *= 2 * (gap / room) ** 2 + 3 * abs(step) / room
+        last_rho, last_slope, last_curvature = rho, slope, curvature
         if curvature > 0 and low <= rho + step <= high:
             rho += step
-            # What is left is about step² F‴/(2F″), and |F‴| is of the order of (1 − |ρ|)⁻³.
-            if step * step < _TOLERANCE * curvature * (1 - abs(rho)) ** 3:
+            if left < _TOLERANCE * curvature:
                 return rho
         else:
             rho = (low + high) / 2

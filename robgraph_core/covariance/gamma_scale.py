@@ -9,19 +9,19 @@ from .._threads import run_tiles
 from .._types import Floats
 
 _SHORTEST_HALF_TO_SD = 0.7413
-_TOLERANCE = 1e-10
+_TOLERANCE = 1e-9
 _MAX_ITERATIONS = 20_000
 _COLLAPSED = 0.05  # of the starting scale
 _FAR = 1e100
 
 
-def gamma_location_scale(ordered: Floats, gamma: float) -> tuple[Floats, Floats]:
-    """Location and SD of each sorted row. The SD is 0 where it collapses onto tied values."""
-    p, n = ordered.shape
+def gamma_location_scale(columns: Floats, gamma: float) -> tuple[Floats, Floats]:
+    """Location and SD of each row. The SD is 0 where it collapses onto tied values."""
+    p, n = columns.shape
     location, scale = np.empty(p), np.empty(p)
 
     def work(start: int, stop: int) -> None:
-        _fit_rows(ordered[start:stop], gamma, location[start:stop], scale[start:stop])
+        _fit_rows(np.sort(columns[start:stop], axis=1), gamma, location[start:stop], scale[start:stop])
 
     run_tiles(work, p, 50_000 // n, "Robust scales")
     return location, scale

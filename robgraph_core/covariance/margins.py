@@ -22,7 +22,9 @@ class Margins:
 
     def standardise(self, columns: Floats) -> Floats:
         with np.errstate(over="ignore"):
-            return np.clip((columns - self.location[:, None]) / self.scale[:, None], -1e100, 1e100)
+            z = columns - self.location[:, None]
+            z /= self.scale[:, None]
+        return np.clip(z, -1e100, 1e100, out=z)
 
 
 @dataclass(frozen=True)
@@ -44,16 +46,16 @@ def mads(ordered: Floats) -> Floats:
     return MAD_TO_SD * medians(np.sort(np.abs(ordered - medians(ordered)[:, None]), axis=1))
 
 
-def defined_margins(ordered: Floats, location: Floats, scale: Floats) -> Margins:
+def defined_margins(columns: Floats, location: Floats, scale: Floats) -> Margins:
     """Replace each zero scale by one that is positive for any variable that is not constant.
 
     The stand-in is the MAD of the cells that differ from the median, times the root of their share.
     """
     tied = ~(scale > 0)
     location, scale = location.copy(), scale.copy()
-    location[tied] = medians(ordered[tied])
+    location[tied] = medians(np.sort(columns[tied], axis=1))
     for j in np.flatnonzero(tied):
-        deviations = np.abs(ordered[j][~np.isnan(ordered[j])] - location[j])
+        deviations = np.abs(columns[j][~np.isnan(columns[j])] - location[j])
         differing = deviations[deviations > 0]
         scale[j] = MAD_TO_SD * np.median(differing) * np.sqrt(len(differing) / len(deviations))
     return Margins(location, scale, tied)

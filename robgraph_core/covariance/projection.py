@@ -62,7 +62,7 @@ def fitted_matrix(estimate: CovarianceEstimate, X: ArrayLike, scale: str, floor:
 
 def _correction(matrix: Floats, floor: float) -> Floats | None:
     """What lifts the eigenvalues to ``floor``; None if none is lower."""
-    report(0.0, "Making the matrix positive semidefinite")
+    report(0.0, "Making the matrix positive semidefinite" + "…" * (len(matrix) > 1000))
     # NumPy's routine releases the GIL, so other visitors are served meanwhile.
     eigenvalues, vectors = np.linalg.eigh(matrix)
     low = int(np.searchsorted(eigenvalues, floor))

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from .._compile import kernel
+from .._threads import run_tiles
 from .._types import Bools, Floats, Ints
 from ..limits import require_cells
 from .cells import Cells
@@ -54,9 +55,14 @@ def read_numbers(cells: Cells, decimal: str | None, notes: list[str]) -> Grid:
     kinds, values = np.empty(len(texts), np.uint8), np.empty(len(texts))
     if len(texts):
         ends = np.frombuffer(texts.buffers()[1], np.int32, len(texts) + 1)
-        long = _read_plain(np.frombuffer(texts.buffers()[2] or b"", np.uint8), ends, kinds, values)
-        if long.any():
-            values[long] = texts.filter(pa.array(long)).cast(pa.float64()).to_numpy()
+        content = np.frombuffer(texts.buffers()[2] or b"", np.uint8)
+
+        def read(start: int, stop: int) -> None:
+            long = _read_plain(content, ends[start : stop + 1], kinds[start:stop], values[start:stop])
+            if long.any():
+                values[start:stop][long] = texts[start:stop].filter(pa.array(long)).cast(pa.float64()).to_numpy()
+
+        run_tiles(read, len(texts), 200_000, "Reading numbers")
         _read_others(cells.texts, texts, kinds, values, notes)
     if (widths == shape[1]).all():
         return Grid(cells, kinds.reshape(shape), values.reshape(shape))

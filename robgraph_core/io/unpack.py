@@ -77,6 +77,9 @@ def require_size(size: int) -> None:
 
 
 def _read_within_limit(stream: IO[Any]) -> bytes:
+    if isinstance(stream, io.BytesIO):  # It is in memory already, and need not be copied.
+        require_size(len(stream.getvalue()))
+        return stream.getvalue()
     pieces, size = [], 0
     while piece := stream.read(1 << 25):
         pieces.append(piece.encode() if isinstance(piece, str) else piece)

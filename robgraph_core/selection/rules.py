@@ -99,19 +99,26 @@ def stars(X: Floats, path: GraphPath, settings: Settings, as_in_paper: bool = Fa
     alphas, rng = alpha_grid(path, rungs, 0.05), np.random.default_rng(settings.random_state)
     edges: list[list[Ints]] = [[] for _ in alphas]
 
-    def instability() -> Floats:
-        shares = [np.unique(np.concatenate(found), return_counts=True)[1] / len(found) for found in edges]
-        return np.array([(2 * share * (1 - share)).sum() for share in shares]) / max(p * (p - 1) / 2, 1)
+    def instability(found: list[Ints]) -> float:
+        shares = np.unique(np.concatenate(found), return_counts=True)[1] / len(found)
+        return float((2 * shares * (1 - shares)).sum()) / max(p * (p - 1) / 2, 1)
 
-    for draw in range(draws):
+    for draw in range(0, draws, 2):  # Two at a time, so that there is an instability from the start.
         with step(draw, draws, "StARS subsamples"):
-            graphs = solutions(path_for(X[rng.choice(n, size, replace=False)], settings), alphas[: len(edges)])
-        edges = [[*found, graph.pair_codes] for found, graph in zip(edges, graphs, strict=False)]
-        # Dense fits are the slow ones. Few draws understate instability, so a λ already far over the
-        # cut will stay over it, and the ones below it can never be chosen.
-        if not as_in_paper and p >= 50 and len(over := np.flatnonzero(instability() > 1.5 * cut)):
-            edges = edges[: over[0] + 1]
-    values = instability() if as_in_paper else np.maximum.accumulate(instability())
+            paths = [path_for(X[rng.choice(n, size, replace=False)], settings) for _ in range(2)]
+            for rung, found in enumerate(edges):
+                try:
+                    found += [path.solve(alphas[rung]).pair_codes for path in paths]
+                except PenaltyTooSmallError:
+                    del edges[rung:]
+                    break
+                # Dense fits are the slow ones. Over many pairs even two draws tell the instability well,
+                # and no λ below one that is far over the cut can be chosen.
+                if not as_in_paper and p >= 50 and instability(found) * len(found) / (len(found) - 1) > 1.5 * cut:
+                    del edges[rung + 1 :]
+    values = np.array([instability(found) for found in edges])
+    if not as_in_paper:
+        values = np.maximum.accumulate(values)
     over = np.flatnonzero(values > cut)
     chosen = max(int(over[0]) - 1, 0) if len(over) else len(values) - 1
     return Selection("Instability of the edges", alphas[: len(values)], values, chosen, cut)
@@ -120,7 +127,7 @@ def stars(X: Floats, path: GraphPath, settings: Settings, as_in_paper: bool = Fa
 def ebic(X: Floats, path: GraphPath, _settings: Settings) -> Selection:
     """n·loss + edges·(log n + 4·0.5·log p), over λ down to a hundredth of the largest."""
     n, p = X.shape
-    alphas, values = alpha_grid(path, 50, 0.01), []
+    alphas, values, sizes = alpha_grid(path, 50, 0.01), [], []
     price = math.log(n) + 4 * _EBIC_PARAMETER * math.log(p)
     for index, alpha in enumerate(alphas):
         with step(index, len(alphas), "Extended BIC"):
@@ -129,4 +136,8 @@ def ebic(X: Floats, path: GraphPath, _settings: Settings) -> Selection:
         if not found or found[0].n_edges > n * p / 2:
             break
         values.append(n * gaussian_loss(path.matrix, found[0]) + price * found[0].n_edges)
+        sizes.append(found[0].n_edges)
+        best = int(np.argmin(values))
+        if index >= best + 5 and values[-5:] == sorted(values[-5:]) and sizes[-1] > 1.3 * sizes[best] + p:
+            break  # It is climbing steadily, and the fits that remain are the slowest.
     return Selection("Extended BIC", alphas[: len(values)], np.array(values), int(np.argmin(values)))

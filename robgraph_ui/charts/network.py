@@ -1,28 +1,16 @@
 """Charts about a fitted network and its λ."""
 
-from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from robgraph_core.graphs.graph import Graph
 from robgraph_core.selection.rules import Selection
 
 from ..text import chart_text
 from . import BLUE, DENSITY, GREY, ORANGE, figure
 
 _MARK = {"size": 11, "color": ORANGE}
-
-
-def path_chart(ladder: Sequence[Graph], current: Graph) -> go.Figure:
-    graphs = sorted([*ladder, current], key=lambda graph: graph.alpha)
-    hover = "λ = %{x:.4g}: %{y:,} edges<extra></extra>"
-    line = go.Scatter(
-        x=[g.alpha for g in graphs], y=[g.n_edges for g in graphs], mode="lines", line_color=BLUE, hovertemplate=hover
-    )
-    point = go.Scatter(x=[current.alpha], y=[current.n_edges], mode="markers", marker=_MARK, hovertemplate=hover)
-    return figure([line, point], 170, "λ", "Edges", dragmode=False, xaxis_title_standoff=4, margin_b=44)
 
 
 def criterion_chart(selection: Selection) -> go.Figure:

@@ -43,7 +43,10 @@ class Viewer {
     on(".fit", "click", () => { this.fit(); this.draw(); });
     on(".relayout", "click", () => this.emit("relayout", Date.now()));
     this.onPreview = ({ detail }) => this.preview(detail);
-    this.onResize = () => { this.arrange(); this.draw(); };
+    this.onResize = () => {
+      this.arrange();
+      if (this.painters.some(({ canvas, width, height }) => canvas.clientWidth !== width || canvas.clientHeight !== height)) this.draw();
+    };
     this.observer = new ResizeObserver(() => requestAnimationFrame(this.onResize));
   }
 
@@ -139,6 +142,10 @@ class Viewer {
     this.fillLegend();
     this.fillDetails();
     this.draw();
+    if (!this.data.pathId) return;
+    const { alpha, count, frequencies } = this.painters[0].edges;
+    window.robgraphShown = { pathId: this.data.pathId, alpha, count: frequencies ? this.data.totalEdges : count };
+    window.dispatchEvent(new Event("robgraph-shown"));
   }
 
   isGrouped(node) {

@@ -102,6 +102,7 @@ def test_the_network_follows_a_held_slider_with_true_solutions(visit):
     wanted = int(app.slider("edge_slider").input_value())
     assert abs(len(app.drawn_edges()) - wanted) < 15
     assert app.drawn_edges() == example_edges(alpha=app.view("v.painters[0].edges.alpha"))
+    expect(app.page.locator(".st-key-path circle")).to_be_visible()
     app.page.mouse.up()
     app.idle().expect_edges(wanted)
 

@@ -1,0 +1,79 @@
+// The chart of edges against λ, and the network's following of a held slider. Both work from solutions
+// computed ahead. The current point comes from the viewer, so this component's data rarely changes.
+// Streamlit reports a slider only on release, so its position is read from the page.
+
+const SLIDERS = { ".st-key-edge_slider": "count", ".st-key-alpha_slider": "alpha" };
+const [LEFT, RIGHT, TOP, BOTTOM] = [44, 244, 20, 122];
+let path = null;
+let held = null;
+
+const announce = (frame) => window.dispatchEvent(new CustomEvent("robgraph-preview", { detail: { pathId: path.pathId, frame } }));
+const position = (box) => Number(box.querySelector('input[type="range"]')?.value);
+
+function press(event) {
+  const selector = Object.keys(SLIDERS).find((name) => event.target.closest?.(name));
+  if (!selector) return;
+  const box = event.target.closest(selector);
+  held = { box, field: SLIDERS[selector], start: position(box), frame: null };
+  requestAnimationFrame(watch);
+}
+
+function watch() {
+  if (!held) return;
+  const value = position(held.box);
+  const distance = (frame) => Math.abs(frame[held.field] - value);
+  const nearest = path.frames.reduce((best, frame) => (distance(frame) < distance(best) ? frame : best));
+  const frame = Math.abs(value - held.start) > distance(nearest) ? nearest : null;
+  if (frame !== held.frame) announce((held.frame = frame));
+  requestAnimationFrame(watch);
+}
+
+function release() {
+  if (held?.frame && position(held.box) === held.start) announce(null);
+  held = null;
+}
+
+function shape(tag, attributes, text = "") {
+  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  made.textContent = text;
+  return made;
+}
+
+/** Two to five round values between two bounds. */
+function ticks(low, high, least = 0) {
+  const unit = 10 ** Math.floor(Math.log10((high - low) / 2));
+  const step = Math.max([1, 2, 5, 10].map((size) => size * unit).find((size) => (high - low) / size < 4.5), least);
+  const first = Math.ceil(low / step);
+  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) => Number(((first + i) * step).toPrecision(6)));
+}
+
+function drawChart(svg) {
+  const shown = window.robgraphShown?.pathId === path.pathId ? [window.robgraphShown] : [];
+  const points = [...path.frames, ...shown].sort((a, b) => a.alpha - b.alpha);
+  const low = points[0].alpha;
+  const high = points.at(-1).alpha > low ? points.at(-1).alpha : low + 1;
+  const most = Math.max(1, ...points.map((point) => point.count));
+  const x = (alpha) => LEFT + ((alpha - low) / (high - low)) * (RIGHT - LEFT);
+  const y = (count) => BOTTOM - (count / most) * (BOTTOM - TOP);
+  svg.replaceChildren(
+    ...ticks(0, most, 1).flatMap((count) => [
+      shape("path", { d: `M${LEFT} ${y(count)}H${RIGHT}`, stroke: "currentColor", opacity: 0.15 }),
+      shape("text", { x: LEFT - 6, y: y(count) + 4, "text-anchor": "end" }, count.toLocaleString("en")),
+    ]),
+    ...ticks(low, high).map((alpha) => shape("text", { x: x(alpha), y: BOTTOM + 16, "text-anchor": "middle" }, alpha)),
+    shape("text", { x: LEFT, y: 10 }, "Edges against λ"),
+    shape("polyline", { points: points.map((point) => `${x(point.alpha)},${y(point.count)}`).join(" "), fill: "none", stroke: "#2A86C6", "stroke-width": 2 }),
+    ...shown.map((point) => shape("circle", { cx: x(point.alpha), cy: y(point.count), r: 5, fill: "#E69F00" })),
+  );
+}
+
+export default function ({ parentElement, data }) {
+  path = data;
+  const svg = parentElement.querySelector("svg");
+  const redraw = (svg.redraw ??= () => drawChart(svg));
+  const listeners = [["pointerdown", press], ["pointerup", release], ["pointercancel", release], ["robgraph-shown", redraw]];
+  for (const [type, listener] of listeners) window.addEventListener(type, listener, true);
+  redraw();
+  return () => listeners.forEach(([type, listener]) => window.removeEventListener(type, listener, true));
+}
