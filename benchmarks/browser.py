@@ -25,14 +25,16 @@ _WATCH = """(probe) => {
     const read = () => { try { return eval(probe); } catch { return undefined; } };
     const before = read();
     let gesture = performance.now();
-    for (const type of ["keydown", "pointerup"]) document.addEventListener(type, () => (gesture = performance.now()), true);
-    document.addEventListener("change", (event) => event.target.type === "file" && (gesture = performance.now()), true);
+    const mark = () => (gesture = performance.now());
+    for (const type of ["keydown", "pointerup"]) document.addEventListener(type, mark, true);
+    document.addEventListener("change", (event) => event.target.type === "file" && mark(), true);
     window.timed = new Promise((done) => {
-        const look = () => read() === before ? requestAnimationFrame(look) : requestAnimationFrame(() => done(performance.now() - gesture));
+        const look = () => requestAnimationFrame(read() === before ? look : () => done(performance.now() - gesture));
         look();
     });
 }"""
-_VIEWER = "[...document.querySelectorAll('.stBidiComponent *, .stBidiComponent')].map((e) => e.shadowRoot?.querySelector('.viewer')).find(Boolean).viewer"
+_VIEWER = """[...document.querySelectorAll(".stBidiComponent *")]
+    .map((host) => host.shadowRoot?.querySelector(".viewer")).find(Boolean).viewer"""
 NETWORK = f"{_VIEWER}.data.panels.at(-1).weights"
 _EMPTY_APP = 'import streamlit as st\nst.text(st.number_input("Exact number of edges", 0))\n'
 
@@ -89,8 +91,12 @@ def gestures() -> None:
     with chromium() as browser, tempfile.TemporaryDirectory() as folder:
         script = Path(folder) / "empty.py"
         script.write_text(_EMPTY_APP)
-        with serve((sys.executable, "-m", "streamlit", "run", str(script), "--server.headless=true", "--server.port")) as (address, _):
-            empty = new_counts(App(browser, address).idle(), range(1, 8), "document.querySelector('[data-testid=stText]').innerText")
+        with serve(
+            (sys.executable, "-m", "streamlit", "run", str(script), "--server.headless=true", "--server.port")
+        ) as (address, _):
+            empty = new_counts(
+                App(browser, address).idle(), range(1, 8), "document.querySelector('[data-testid=stText]').innerText"
+            )
 
         def show(name: str, time: float, most: float) -> None:
             figure(name, f"{time:.2f} s", f"empty rerun {empty:.2f} s", f"≤ {most} s", time <= most)
@@ -98,14 +104,20 @@ def gestures() -> None:
         with serve() as (address, _):
             app = visitor(browser, address).choose("Example", "Arabidopsis")
             show("New edge count, Arabidopsis", new_counts(app, range(22, 57, 5)), 0.2)
-            show("The same by the slider", new_positions(app, "edge_slider", (0.3, 0.1, 0.4, 0.2, 0.5, 0.05, 0.25)), 0.2)
+            show(
+                "The same by the slider", new_positions(app, "edge_slider", (0.3, 0.1, 0.4, 0.2, 0.5, 0.05, 0.25)), 0.2
+            )
             app.choose("Example", "S&P 500")
             show("New edge count near 2,500, S&P", new_counts(app, range(2440, 2580, 21)), 0.7)
             app.enter("Exact number of edges", 2500)
             show("New γ, S&P at 2,500 edges", new_positions(app, "gamma", (0.1, 0.4, 0.5, 0.2, 0.6)), 1.5)
             prices = rg.load_example("sp500")[0].data
             uploads = (("prices.csv", prices.iloc[skip:].to_csv(index=False).encode()) for skip in range(1, 4))
-            show("Upload to first network, S&P prices", median(timed(app, partial(app.upload, file)) for file in uploads), 3)
+            show(
+                "Upload to first network, S&P prices",
+                median(timed(app, partial(app.upload, file)) for file in uploads),
+                3,
+            )
             app.upload(as_csv(module_data(200, 2000))).enter("Exact number of edges", 5000)
             _frames(app)
             lab = app.go("Contamination lab")
@@ -138,13 +150,22 @@ def _frames(app: App) -> None:
         assert app.view("v.camera") != before
         rate = 1000 / np.mean(gaps)
         value = f"{rate:.0f} frames/s, slowest {max(gaps):.0f} ms"
-        figure(f"{kind}, 2,000 nodes and 5,000 edges", value, f"at rest {1000 / np.mean(resting):.0f} frames/s", "≥ 30 frames/s", rate >= 30)
+        figure(
+            f"{kind}, 2,000 nodes and 5,000 edges",
+            value,
+            f"at rest {1000 / np.mean(resting):.0f} frames/s",
+            "≥ 30 frames/s",
+            rate >= 30,
+        )
     app.page.mouse.up()
 
 
 def start() -> None:
     heading("Starting")
-    bare, ours = (seconds(partial(subprocess.run, [sys.executable, *words], capture_output=True, cwd=ROOT)) for words in (["-c", ""], ["-m", "robgraph_core", "--help"]))
+    bare, ours = (
+        seconds(partial(subprocess.run, [sys.executable, *words], capture_output=True, cwd=ROOT))
+        for words in (["-c", ""], ["-m", "robgraph_core", "--help"])
+    )
     figure("robgraph --help", f"{ours:.2f} s", f"bare Python {bare:.2f} s")
     with chromium() as browser, tempfile.TemporaryDirectory() as empty:
         for name, environment in (("kernels on disk", {}), ("nothing compiled", {"NUMBA_CACHE_DIR": empty})):
@@ -153,4 +174,7 @@ def start() -> None:
                 app.page.wait_for_selector('[data-testid="stProgress"], .rg-text')
                 first = time.perf_counter() - started
                 app.viewer.wait_for()
-                figure(f"First visitor of a new server, {name}", f"page at {first:.1f} s, network at {time.perf_counter() - started:.1f} s")
+                figure(
+                    f"First visitor of a new server, {name}",
+                    f"page at {first:.1f} s, network at {time.perf_counter() - started:.1f} s",
+                )

@@ -1,6 +1,7 @@
 """Covariances, whole fits, reading, and growth with size."""
 
 import io
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -30,11 +31,23 @@ def covariance() -> None:
     alone = seconds(lambda: rg.estimate_covariance(data), 9)
     whole = seconds(lambda: rg.RobustGraph(n_edges=2500).fit(data))
     for name, time, most in (("γ covariance", alone, 0.75), ("Whole fit to 2,500 edges", whole, 2.5)):
-        figure(name, f"{time:.3f} s ({time / baseline:.2f}×)", f"exp pass {baseline:.3f} s", f"≤ {most}×", time <= most * baseline)
+        figure(
+            name,
+            f"{time:.3f} s ({time / baseline:.2f}×)",
+            f"exp pass {baseline:.3f} s",
+            f"≤ {most}×",
+            time <= most * baseline,
+        )
     memory = in_own_process(time_covariance, "gamma")[1]
     figure("γ covariance, peak memory", f"{memory:.0f} MB", "", "< 500 MB", memory < 500)
     refined = seconds(lambda: rg.RobustGraph("refined", n_edges=2500).fit(data))
-    figure("Refined fit to 2,500 edges", f"{refined:.2f} s ({refined / whole:.1f}×)", f"γ fit {whole:.3f} s", "≤ 10×", refined <= 10 * whole)
+    figure(
+        "Refined fit to 2,500 edges",
+        f"{refined:.2f} s ({refined / whole:.1f}×)",
+        f"γ fit {whole:.3f} s",
+        "≤ 10×",
+        refined <= 10 * whole,
+    )
     for graph in ("nodewise", "clime"):
         time = seconds(partial(rg.RobustGraph(graph=graph, n_edges=2500).fit, data), 3)
         figure(f"Whole fit to 2,500 edges, {graph}", f"{time:.2f} s", f"glasso {whole:.3f} s")
@@ -48,7 +61,17 @@ def methods() -> None:
     for method in ("refined", "kendall", "spearman", "gaussian_rank", "qn", "tau", "pn"):
         time, memory = in_own_process(time_covariance, method)
         most = 60 if method in ("qn", "tau", "pn") else 10
-        figure(method, f"{time:.2f} s, {memory:.0f} MB", f"γ {gamma:.3f} s", f"≤ {most} s, < 1 GB", time <= most and memory < 1000)
+        figure(
+            method,
+            f"{time:.2f} s, {memory:.0f} MB",
+            f"γ {gamma:.3f} s",
+            f"≤ {most} s, < 1 GB",
+            time <= most and memory < 1000,
+        )
+
+
+def _read(reader: Callable[[io.BytesIO], object], content: bytes) -> object:
+    return reader(io.BytesIO(content))
 
 
 def reading() -> None:
@@ -56,10 +79,22 @@ def reading() -> None:
     rng = np.random.default_rng(0)
     values = rng.normal(8, 2, (40_000, 500))
     kinds = {"4 decimals": values.round(4), "full precision": values, "counts": rng.poisson(np.exp(values / 2))}
-    for kind, rows in (("4 decimals", 10_000), ("4 decimals", 20_000), ("4 decimals", 40_000), ("full precision", 20_000), ("counts", 20_000)):
+    for kind, rows in (
+        ("4 decimals", 10_000),
+        ("4 decimals", 20_000),
+        ("4 decimals", 40_000),
+        ("full precision", 20_000),
+        ("counts", 20_000),
+    ):
         content = pd.DataFrame(kinds[kind][:rows]).add_prefix("s").add_prefix("g", axis=0).to_csv().encode()
-        ours, theirs = (seconds(lambda read=read, content=content: read(io.BytesIO(content)), 3) for read in (rg.read_table, pd.read_csv))  # type: ignore[misc]
-        figure(f"{rows:,} × 500, {kind}", f"{ours:.2f} s ({ours / theirs:.2f}×)", f"pandas {theirs:.2f} s", "≤ 2×", ours <= 2 * theirs)
+        ours, theirs = (seconds(partial(_read, reader, content), 3) for reader in (rg.read_table, pd.read_csv))
+        figure(
+            f"{rows:,} × 500, {kind}",
+            f"{ours:.2f} s ({ours / theirs:.2f}×)",
+            f"pandas {theirs:.2f} s",
+            "≤ 2×",
+            ours <= 2 * theirs,
+        )
 
 
 def size() -> None:
@@ -71,4 +106,10 @@ def size() -> None:
         figure(f"n = {n:,}, p = {p:,}", f"{time:.2f} s, {memory:,.0f} MB", f"{time / base:.0f}× the first row")
     matrix = np.random.default_rng(0).standard_normal((5000, 5000))
     eigh = seconds(partial(np.linalg.eigh, matrix + matrix.T), 1)
-    figure("The last, against one eigh", f"{time / eigh:.2f}×", f"eigh {eigh:.1f} s", "≤ 1.5×, < 2 GB", time <= 1.5 * eigh and memory < 2000)
+    figure(
+        "The last, against one eigh",
+        f"{time / eigh:.2f}×",
+        f"eigh {eigh:.1f} s",
+        "≤ 1.5×, < 2 GB",
+        time <= 1.5 * eigh and memory < 2000,
+    )

@@ -40,7 +40,13 @@ def classroom() -> None:
         together = threading.Barrier(VISITORS)
         with ThreadPoolExecutor(VISITORS) as pool:
             right = sum(pool.map(lambda number: gets_own_network(address, number, together), range(VISITORS)))
-        figure(f"{VISITORS} visitors at once, moving sliders", f"{right} got their own right network", "", "all", right == VISITORS)
+        figure(
+            f"{VISITORS} visitors at once, moving sliders",
+            f"{right} got their own right network",
+            "",
+            "all",
+            right == VISITORS,
+        )
 
         server = psutil.Process(process.pid)
         with chromium() as browser:
@@ -48,7 +54,7 @@ def classroom() -> None:
             alone = new_counts(light, range(41, 48))
             heavy.upload(as_csv(module_data(200, 5000))).go("Data").enter("Keep the top N variables", 5000)
             heavy.page.get_by_test_id("stTopNavLink").first.click()
-            beside = []
+            beside: list[float] = []
             while not heavy.viewer.count() and len(beside) < 100:
                 beside.append(new_counts(light, range(50 + len(beside), 51 + len(beside))))
             value = f"median {median(beside):.2f} s, slowest {max(beside):.2f} s"
@@ -64,7 +70,11 @@ def classroom() -> None:
             stale = sum(server.cpu_times()[:2])
             heavy.choose("Covariance method", "Pairwise Qn")
             time.sleep(5)
-            figure("CPU time spent after a slow fit is abandoned", f"{sum(server.cpu_times()[:2]) - stale:.1f} s", f"a pairwise fit takes {whole:.0f} s")
+            figure(
+                "CPU time spent after a slow fit is abandoned",
+                f"{sum(server.cpu_times()[:2]) - stale:.1f} s",
+                f"a pairwise fit takes {whole:.0f} s",
+            )
 
 
 def uploads() -> None:

@@ -37,7 +37,8 @@ def _in_r(package: str, call: str, S: np.ndarray, alpha: float) -> tuple[float, 
     with tempfile.TemporaryDirectory() as folder:
         S.tofile(Path(folder) / "S")
         script = (
-            f"suppressMessages(library({package})); p <- {len(S)}; a <- {alpha}; S <- matrix(readBin('S', 0, p * p), p);"
+            f"suppressMessages(library({package})); p <- {len(S)}; a <- {alpha}; S <- matrix(readBin('S', 0, p * p), "
+            "p);"
             f"t <- system.time(W <- {call})[['elapsed']]; writeBin(as.vector(as.matrix(W)), 'W'); cat(t)"
         )
         done = subprocess.run(["Rscript", "-e", script], cwd=folder, check=True, capture_output=True)
@@ -95,5 +96,13 @@ def clime() -> None:
     perturbed = S + np.eye(100) * max(eigenvalues[-1] - 100 * eigenvalues[0], 0) / 99
     constraints = np.block([[perturbed, -perturbed], [-perturbed, perturbed]])
     ours = seconds(lambda: list(map(GraphPath(S, settings).solve, alphas)))
-    theirs = seconds(lambda: [linprog(np.ones(200), constraints, np.r_[a + e, a - e]) for a in alphas for e in np.eye(100)], 1)
-    figure("The path", f"{ours:.2f} s ({theirs / ours:.0f}× faster)", f"cold linprog {theirs:.1f} s", "≥ 5×", theirs >= 5 * ours)
+    theirs = seconds(
+        lambda: [linprog(np.ones(200), constraints, np.r_[a + e, a - e]) for a in alphas for e in np.eye(100)], 1
+    )
+    figure(
+        "The path",
+        f"{ours:.2f} s ({theirs / ours:.0f}× faster)",
+        f"cold linprog {theirs:.1f} s",
+        "≥ 5×",
+        theirs >= 5 * ours,
+    )

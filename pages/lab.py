@@ -34,7 +34,8 @@ with page():
         else f"Each method is held to its own network of {me.analysis.title} before the damage."
     )
     notice(
-        f"{bad.mean():.0%} of the cells are bad, in {touched.mean():.0%} of the rows. {held_to} Drag the contamination level.",
+        f"{bad.mean():.0%} of the cells are bad, in {touched.mean():.0%} of the rows. {held_to} Drag the "
+        "contamination level.",
         "caption",
     )
     fits = scene.fits()

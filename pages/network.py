@@ -67,7 +67,7 @@ with page():
         st.stop()
 
     if pair := me.kept.pop("clicked_edge", None):
-        pair_dialog(result.prepared, *pair, me.analysis.settings.gamma)
+        pair_dialog(result.prepared, pair[0], pair[1], me.analysis.settings.gamma)
     with st.container(key="tabs"):
         network_tabs(me, result)
     with chart_place:

@@ -1,5 +1,7 @@
 """Which cells are suspect, and what did they do to this pair?"""
 
+from typing import Any
+
 import numpy as np
 import streamlit as st
 
@@ -45,7 +47,8 @@ with page():
     if overview.open:
         with overview:
             st.caption(
-                f"{flagged:,} cells ({flagged / table.data.size:.1%}) lie too far from what the rest of their sample suggests. "
+                f"{flagged:,} cells ({flagged / table.data.size:.1%}) lie too far from what the rest of their sample "
+                "suggests. "
                 + (f"The map shows the {MOST_MARKS:,} furthest out. " if flagged > MOST_MARKS else "")
                 + "Larger marks are further out. Drag to zoom in; double-click to zoom out."
             )
@@ -53,7 +56,7 @@ with page():
             charts.show(cell_map(deviations, table.data.index.tolist(), table.names, 400), "map", tools=True)
 
             number = st.column_config.NumberColumn
-            columns = {
+            columns: dict[str, Any] = {
                 "variable": "Variable",
                 "sample": "Sample",
                 "value": number("Value", format="%.4g"),

@@ -21,7 +21,8 @@ with page():
     finished, runs = study_form.finished_runs(me, study), study.all_runs()
     done = sum(run in finished for run in runs)
     st.caption(
-        f"Draws {len(runs):,} data sets from known graphs, corrupts them, and scores {len(study.methods)} methods on each. "
+        f"Draws {len(runs):,} data sets from known graphs, corrupts them, and scores {len(study.methods)} methods on "
+        "each. "
         "The true positive rate is the share of real edges found; the false positive rate is the share of unlinked "
         "pairs given an edge."
     )
@@ -38,7 +39,7 @@ with page():
             downloads = {
                 "results.csv": ("All results (CSV)", lambda: csv_bytes(results)),
                 "summary.csv": ("Means (CSV)", lambda: csv_bytes(summarise(results))),
-                "figures.html": ("Figures (HTML)", lambda: figures_html(results)),
+                "figures.html": ("Figures (HTML)", lambda: figures_html(results).encode()),
             }
             for name, (label, make) in downloads.items():
                 st.download_button(label, make, name, on_click="ignore", icon=":material/download:")

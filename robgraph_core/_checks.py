@@ -12,7 +12,7 @@ MIN_SAMPLES = 3
 
 
 def variable_names(X: object, p: int) -> np.ndarray:
-    labels = X.columns if isinstance(X, pd.DataFrame) else [f"x{j}" for j in range(p)]
+    labels = X.columns.tolist() if isinstance(X, pd.DataFrame) else [f"x{j}" for j in range(p)]
     return np.array([str(label) for label in labels], dtype=object)
 
 
@@ -72,7 +72,7 @@ def _floats(values: ArrayLike, what: str) -> Floats:
         if np.iscomplexobj(values):
             raise TypeError("it holds complex numbers")
         if isinstance(values, np.ma.MaskedArray):
-            return values.astype(float).filled(np.nan)
+            return np.ma.filled(values.astype(float), np.nan)
         return np.asarray(values, dtype=float)
     except (TypeError, ValueError) as error:
         raise InputError(f"{what} must be a rectangular array of real numbers: {error}.") from error

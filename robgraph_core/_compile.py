@@ -60,7 +60,7 @@ def _exp2(_typing_context: Any, argument: Any) -> Any:
     return argument(argument), generate
 
 
-exp2: Callable[[Any], Any] = _exp2
+exp2 = cast(Callable[[Any], Any], _exp2)
 """2**x for x ≤ 0, in kernels only. A call to the C library would keep the loop scalar.
 
 Good to the precision of the argument's type, and exactly 0 well before subnormal numbers, which are slow.

@@ -158,7 +158,7 @@ class RobustGraph(BaseEstimator):
                 raise InputError(f"Variable names are repeated: {repeated}. Give each its own name.")
             X = X if X.columns.inferred_type == "integer" else X.set_axis(names, axis=1)
         elif isinstance(X, np.ma.MaskedArray):
-            X = X.astype(float).filled(np.nan)
+            X = np.ma.filled(X.astype(float), np.nan)
         try:
             values = validate_data(self, X, dtype=float, ensure_all_finite=False, reset=reset)
         except ValueError as error:

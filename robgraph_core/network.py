@@ -109,8 +109,9 @@ def build_network(
 def _communities(graph: Graph, earlier: Sequence[str | None] | None) -> list[str | None]:
     order = np.lexsort((graph.second, graph.first))
     linked = nx.Graph()
+    weights = np.abs(graph.weights).round(5) + 1e-5
     linked.add_weighted_edges_from(
-        zip(*(part[order].tolist() for part in (graph.first, graph.second, np.abs(graph.weights).round(5) + 1e-5)))
+        zip(*(part[order].tolist() for part in (graph.first, graph.second, weights)), strict=True)
     )
     found = nx.community.louvain_communities(linked, seed=0, threshold=1e-4) if graph.n_edges else []
     found.sort(key=lambda members: (-len(members), min(members)))

@@ -31,7 +31,7 @@ class Table:
 
     @cached_property
     def names(self) -> list[str]:
-        return [str(name) for name in self.data.columns]
+        return [str(name) for name in self.data.columns.tolist()]
 
     @cached_property
     def fingerprint(self) -> str:

@@ -140,4 +140,5 @@ def compared(
         visitor.kept["compare_layout"] = (key, positions, uuid.uuid4().hex)
     networks = {label: replace(coloured, graph=fit.graph) for label, fit in fits.items()}
     notes = list(dict.fromkeys(note for fit in fits.values() for note in fit.notes))
-    return networks, notes, *visitor.kept["compare_layout"][1:]
+    _, positions, layout_id = visitor.kept["compare_layout"]
+    return networks, notes, positions, layout_id

@@ -88,6 +88,7 @@ def confidence_form(visitor: Visitor, result: Result) -> None:
     if result.confidence:
         steady = int(np.sum(result.confidence.of(result.fit.graph) >= _STEADY))
         st.write(
-            f"{steady:,} of the {result.fit.graph.n_edges:,} edges came back in at least half of {result.confidence.subsamples} "
+            f"{steady:,} of the {result.fit.graph.n_edges:,} edges came back in at least half of "
+            f"{result.confidence.subsamples} "
             "subsamples. The others are dashed in the network. The Edges tab has the figures, and the sidebar a filter."
         )

@@ -94,7 +94,8 @@ def density_controls(visitor: Visitor, fit: Fit | None, p: int) -> None:
             )
         if len(rules) < len(RULES):
             st.caption(
-                f"For {GRAPHS[settings.graph].label}, only {' and '.join(rule.label for rule in rules.values())} can choose λ."
+                f"For {GRAPHS[settings.graph].label}, only {' and '.join(rule.label for rule in rules.values())} can "
+                "choose λ."
             )
     if fit:
         st.caption(f"λ = {alpha:.5g} gives {edges:,} edges.")

@@ -132,7 +132,8 @@ def preparation_form(visitor: Visitor) -> None:
         None,
         step=50,
         placeholder=f"All {len(table.names):,}",
-        help=f"Those with the largest robust spread (MAD), after the transform. The app fits up to {MAX_VARIABLES_IN_APP:,}.",
+        help="Those with the largest robust spread (MAD), after the transform. The app fits up to "
+        f"{MAX_VARIABLES_IN_APP:,}.",
         **field("top"),
     )
     right.slider(
@@ -203,7 +204,7 @@ def groups_form(visitor: Visitor, names: list[str]) -> None:
                 None,
                 placeholder="Choose one",
                 help="The data file describes its variables in these ways.",
-                **bound("annotation", origin.annotation, lambda new: new and loading.use_annotation(visitor, new)),
+                **bound("annotation", origin.annotation, partial(loading.use_annotation, visitor)),
             )
         if groups:
             st.button(
@@ -214,7 +215,9 @@ def groups_form(visitor: Visitor, names: list[str]) -> None:
             )
     with right:
         st.caption("Double-click a group to change it, or paste a column of them.")
-        key = f"group_editor_{hash((tuple(names), origin.groups_file, origin.group_column, origin.annotation, bool(groups)))}"
+        # Another source of groups gets another editor, without the edits made to the last.
+        source = (tuple(names), origin.groups_file, origin.group_column, origin.annotation, bool(groups))
+        key = f"group_editor_{hash(source)}"
         st.data_editor(
             pd.DataFrame({"Variable": names, "Group": [groups.get(name, "") for name in names]}),
             hide_index=True,

@@ -90,8 +90,9 @@ def open_groups(
         visitor.groups_file = file
 
 
-def use_annotation(visitor: Visitor, annotation: str) -> None:
-    visitor.analysis = visitor.analysis.with_annotation(annotation)
+def use_annotation(visitor: Visitor, annotation: str | None) -> None:
+    analysis = visitor.analysis
+    visitor.analysis = analysis.with_annotation(annotation) if annotation else analysis.without_groups()
 
 
 def edit_groups(visitor: Visitor, changes: dict[str, str | None]) -> None:

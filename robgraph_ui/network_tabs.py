@@ -1,6 +1,7 @@
 """The tables, charts and downloads under the network. Only the open tab is computed."""
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -44,13 +45,14 @@ def _edges(visitor: Visitor, result: Result) -> None:
     )
     st.dataframe(table, hide_index=True, placeholder="", column_config=EDGE_COLUMNS | {"confidence": frequency})
     st.caption(
-        "A partial correlation is what is left between two variables once all the others are held fixed. The penalty shrinks it."
+        "A partial correlation is what is left between two variables once all the others are held fixed. The "
+        "penalty shrinks it."
     )
 
 
 def _nodes(_visitor: Visitor, result: Result) -> None:
     number = partial(st.column_config.NumberColumn, format="%.3f")
-    columns = {
+    columns: dict[str, Any] = {
         "variable": "Variable",
         "group": "Group",
         "degree": number("Degree", help="Its number of edges.", format="%d"),

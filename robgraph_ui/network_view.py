@@ -18,7 +18,7 @@ from robgraph_core.network import Network
 from .shell import frontend_file
 
 SIGN_STYLES = [{"label": "Positive", "colour": palette.POSITIVE}, {"label": "Negative", "colour": palette.NEGATIVE}]
-AGREEMENT_STYLES = [
+AGREEMENT_STYLES: list[dict[str, Any]] = [
     {"label": "In all", "colour": "#98A2AE"},
     {"label": "In some", "colour": "#3D9BD9", "opacity": 0.75},
     {"label": "Only here", "colour": palette.NEGATIVE, "opacity": 0.75},
@@ -27,7 +27,7 @@ _SCRIPTS = ("edges.js", "painter.js", "gestures.js", "viewer.js")
 
 
 def packed(values: Floats | Ints, dtype: str) -> str:
-    return base64.b64encode(np.ascontiguousarray(values, dtype)).decode()
+    return base64.b64encode(values.astype(dtype).tobytes()).decode()
 
 
 def panel(
@@ -96,6 +96,8 @@ def _deliver(key: str, event: str, handler: Callable[[Any], object]) -> None:
 
 def show_path(path_id: str, graphs: Sequence[Graph]) -> None:
     """The chart of edges against λ. Its solutions are also what the network shows while a slider is held."""
-    component = st.components.v2.component("robgraph_path", html=frontend_file("path.html"), js=frontend_file("path.js"))
+    component = st.components.v2.component(
+        "robgraph_path", html=frontend_file("path.html"), js=frontend_file("path.js")
+    )
     frames = [signed_panel(graph) | {"count": graph.n_edges} for graph in graphs]
     component(key="path", data={"pathId": path_id, "frames": frames})

@@ -85,7 +85,18 @@ def test_bad_input_gives_one_message_and_no_file(arguments, words):
 
 
 def test_exports_hold_the_network_and_keep_names_as_text():
-    outs = ["e.csv", "my_nodes.csv", "covariance.csv", "precision.csv", "partial_correlation.csv", "n.graphml", "n.svg", "n.png", "n.html", "report.html"]
+    outs = [
+        "e.csv",
+        "my_nodes.csv",
+        "covariance.csv",
+        "precision.csv",
+        "partial_correlation.csv",
+        "n.graphml",
+        "n.svg",
+        "n.png",
+        "n.html",
+        "report.html",
+    ]
     run(
         "fit",
         "my data.csv",

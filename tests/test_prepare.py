@@ -34,7 +34,7 @@ def test_returns_run_forwards_and_span_no_excluded_sample():
 
 
 def test_an_impossible_logarithm_names_the_cell_and_the_mend():
-    with pytest.raises(rg.InputError, match="a has in sample w. Treat zeros as missing"):
+    with pytest.raises(rg.InputError, match=r"a has in sample w\. Treat zeros as missing"):
         prepared(DATA - 1, transform="log-returns")
     assert prepared(DATA - 1, transform="log-returns", zeros_missing=True).data.a.notna().sum() == 2
 

@@ -1,5 +1,6 @@
 """``robgraph fit``."""
 
+import sys
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -102,9 +103,7 @@ def _analysis(given: dict[str, Any]) -> "Analysis":
         raise InputError("Give either --groups or --annotation.")
     if not given["groups"] and (given["variable_column"] or given["group_column"]):
         raise InputError("--variable-column and --group-column are about the group file. Give it with --groups.")
-    file = (
-        None if given["example"] else load(click.get_binary_stream("stdin") if given["data"] == "-" else given["data"])
-    )
+    file = None if given["example"] else load(sys.stdin.buffer if given["data"] == "-" else given["data"])
     if file and not is_saved_analysis(file):
         Settings(**chosen(Settings))  # Refuse bad settings before a long read.
         how = ReadOptions(**chosen(ReadOptions))

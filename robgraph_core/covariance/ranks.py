@@ -47,7 +47,7 @@ def score_correlation(columns: Floats, score: Score, wanted: Bools | None = None
         return score(shares)
 
     correlation = pearson_correlation(scores(everyone, everyone))
-    gappy = np.isnan(columns).any(axis=1)
+    gappy = np.count_nonzero(np.isnan(columns), axis=1) > 0
     needed = np.ones(p, bool) if wanted is None else wanted
 
     def rerank(start: int, stop: int) -> None:

@@ -58,7 +58,8 @@ def refine(columns: Floats, gamma: float, told: Bools | None = None) -> Refineme
     penalty = max(0.1, 0.7 * math.sqrt(math.log(p) / n))
 
     location, scale, correlation = start.location, start.scale, pairwise
-    cleaned, betas, rows = (1 - bad) * z, np.zeros((p, p)), np.ones(n)
+    cleaned, betas = (1 - bad) * z, np.zeros((p, p))
+    rows: Floats = np.ones(n)
     for done in range(_ROUNDS):
         report(done / _ROUNDS, "Refining the cells")
         improve_regressions(correlation, penalty, betas)

@@ -3,6 +3,7 @@
 import io
 import threading
 import warnings
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -25,7 +26,12 @@ _WIDTH, _HEIGHT = 520.0, 380.0  # of the network, in points
 _MARGIN = 30.0
 _MOST_IN_LEGEND = 56
 # Text stays editable text in the SVG, and a $ in a name starts no formula.
-_STYLE = {"svg.fonttype": "none", "text.parse_math": False, "svg.hashsalt": "robgraph", "font.family": "sans-serif"}
+_STYLE: Any = {
+    "svg.fonttype": "none",
+    "text.parse_math": False,
+    "svg.hashsalt": "robgraph",
+    "font.family": "sans-serif",
+}
 _lock = threading.Lock()  # Matplotlib's settings belong to the whole process.
 
 
@@ -79,7 +85,8 @@ def _draw_nodes(axes: Axes, network: Network, points: Floats, radii: Floats) -> 
         mine, marker = codes == code, _MARKERS[entry.shape]
         rim = radii[mine] / 7
         axes.scatter(
-            *points[mine].T,
+            points[mine, 0],
+            points[mine, 1],
             s=(2 * radii[mine]) ** 2,
             c=entry.colour,
             marker=marker,

@@ -98,7 +98,7 @@ class Glasso:
         last_alpha = min(last.alpha, self.alpha_max) if last else self.alpha_max
         share = alpha / last_alpha if alpha < last_alpha else 1.0
         whole_w, diagonal, residual = np.zeros((p, p)), 1 / variances, 0.0
-        edges = [(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))]
+        edges: list[tuple[Ints, Ints, Floats]] = [(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))]
         for members in _blocks(kernels.label_components(self._matrix, alpha)):
             s, w = np.empty((len(members),) * 2), np.empty((len(members),) * 2)
             kernels.start_block(self._matrix, unit, last_w, share, members, s, w)

@@ -98,9 +98,12 @@ def assemble(grid: Grid, frame: Frame, options: ReadOptions, notes: list[str]) -
 
 
 def _cut(matrix: Floats, rows: Ints, columns: Ints) -> Floats:
-    if len(columns) and columns[-1] - columns[0] == len(columns) - 1:
-        return matrix[:, columns[0] : columns[-1] + 1][rows]
-    return matrix[np.ix_(rows, columns)]
+    """A view where the places are consecutive, as they usually are."""
+
+    def compact(places: Ints) -> slice | Ints:
+        return slice(places[0], places[-1] + 1) if len(places) and places[-1] - places[0] == len(places) - 1 else places
+
+    return matrix[:, compact(columns)][compact(rows)]
 
 
 def _is_numeric(grid: Grid, body: Ints, column: int) -> bool:
@@ -175,7 +178,8 @@ def _note_sides(grid: Grid, frame: Frame, side: list[int], notes: list[str]) -> 
         frame.names[j] for j in side[:200] if vocab.share(vocab.QUANTITY, grid.cells.column(j, frame.body[:50])) > 0.8
     ]:
         notes.append(
-            f"Numbers with a unit in each cell count as text. To use {listing(with_units)}, move the unit to the heading."
+            f"Numbers with a unit in each cell count as text. To use {listing(with_units)}, move the unit to the "
+            "heading."
         )
     if frame.label_rows:
         names = [grid.cells.row(row)[0] or f"row {row + 1}" for row in frame.label_rows]
@@ -192,7 +196,8 @@ def _note_gaps(grid: Grid, rows: _Axis, columns: _Axis, values: Floats, notes: l
 
     def named(found: Ints) -> str:
         shown = "; ".join(
-            f"“{text(i, j)[:30]}” at {cell_name(rows.places[i], columns.places[j])} ({rows.names[i]}, {columns.names[j]})"
+            f"“{text(i, j)[:30]}” at {cell_name(rows.places[i], columns.places[j])} ({rows.names[i]}, "
+            f"{columns.names[j]})"
             for i, j in found[:4]
         )
         return shown + (f"; and {len(found) - 4:,} more" if len(found) > 4 else "")

@@ -124,7 +124,7 @@ def _r_objects(file: File) -> list[Sheet]:
     workspace = file.content.startswith(b"RD")
     with warnings.catch_warnings(action="ignore"):
         parsed = rdata.parser.parse_data(file.content, extension=".rda" if workspace else ".rds")
-        dates = {"Date": lambda days, _: np.asarray(pd.to_datetime(days, unit="D").astype(str))}
+        dates: dict[Any, Any] = {"Date": lambda days, _: np.asarray(pd.to_datetime(days, unit="D").astype(str))}
         found = rdata.conversion.convert(
             parsed, {**rdata.conversion.DEFAULT_CLASS_MAP, **dates}, default_encoding="utf-8"
         )

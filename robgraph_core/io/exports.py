@@ -67,22 +67,38 @@ def _graphml(result: Result) -> bytes:
 
 
 EXPORTS = {
-    "edges.csv": Export("Edges (CSV)", "Each edge and its partial correlation.", lambda result: csv_bytes(result.edge_table())),
-    "edges.tsv": Export("Edges (TSV)", "The same, with tabs.", lambda result: csv_bytes(result.edge_table(), separator="\t")),
-    "nodes.csv": Export("Nodes (CSV)", "Group, degree, strength and betweenness.", lambda result: csv_bytes(result.network.node_table())),
+    "edges.csv": Export(
+        "Edges (CSV)", "Each edge and its partial correlation.", lambda result: csv_bytes(result.edge_table())
+    ),
+    "edges.tsv": Export(
+        "Edges (TSV)", "The same, with tabs.", lambda result: csv_bytes(result.edge_table(), separator="\t")
+    ),
+    "nodes.csv": Export(
+        "Nodes (CSV)", "Group, degree, strength and betweenness.", lambda result: csv_bytes(result.network.node_table())
+    ),
     "network.graphml": Export("GraphML", "For Cytoscape and Gephi, with weights, groups and positions.", _graphml),
     "network.html": Export("Interactive HTML", "One file that opens in any browser, offline.", _interactive),
     "network.svg": Export("Figure (SVG)", "With a legend; editable, for a paper.", _figure("svg")),
     "network.png": Export("Figure (PNG)", "With a legend, at 300 dpi.", _figure("png")),
-    "report.html": Export("Report (HTML)", "The network, settings, notes, a methods paragraph and how to reproduce it.", _report),
-    "covariance.csv": Export("Covariance", "In the data's units, before projection.", _matrix(lambda r: r.fit.problem.estimate.covariance)),
-    "correlation.csv": Export("Correlation", "Before projection.", _matrix(lambda r: r.fit.problem.estimate.correlation)),
-    "precision.csv": Export("Precision", "On the scale that was fitted.", _matrix(lambda r: r.fit.graph.precision())),
-    "partial_correlation.csv": Export("Partial correlation", "0 where there is no edge.", _matrix(lambda r: r.fit.graph.partial_correlations())),
-    f"analysis{SUFFIX}": Export(
-        "Save the analysis", "Data, groups and settings in one file. Upload it as data to carry on.", lambda result: save_analysis(result.analysis)
+    "report.html": Export(
+        "Report (HTML)", "The network, settings, notes, a methods paragraph and how to reproduce it.", _report
     ),
-}  # fmt: skip
+    "covariance.csv": Export(
+        "Covariance", "In the data's units, before projection.", _matrix(lambda r: r.fit.problem.estimate.covariance)
+    ),
+    "correlation.csv": Export(
+        "Correlation", "Before projection.", _matrix(lambda r: r.fit.problem.estimate.correlation)
+    ),
+    "precision.csv": Export("Precision", "On the scale that was fitted.", _matrix(lambda r: r.fit.graph.precision())),
+    "partial_correlation.csv": Export(
+        "Partial correlation", "0 where there is no edge.", _matrix(lambda r: r.fit.graph.partial_correlations())
+    ),
+    f"analysis{SUFFIX}": Export(
+        "Save the analysis",
+        "Data, groups and settings in one file. Upload it as data to carry on.",
+        lambda result: save_analysis(result.analysis),
+    ),
+}
 
 
 def export_for(path: PurePath) -> Export:

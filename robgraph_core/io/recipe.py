@@ -47,7 +47,7 @@ def command(result: Result) -> str:
             settings["n_edges"] = result.fit.graph.n_edges
     else:
         words.append(f"./{origin.file}" if str(origin.file).startswith("-") else str(origin.file))
-    groups = {
+    groups: dict[str, Any] = {
         "groups": origin.groups_file,
         "variable_column": origin.variable_column,
         "group_column": origin.group_column,
@@ -108,15 +108,17 @@ def methods_paragraph(result: Result) -> str:
         "clime": "with the diagonal perturbed to bound the condition number",
     }[settings.graph]
     rule = f", chosen by {RULES[settings.select].label} (seed {settings.random_state})" if settings.select else ""
+    graph_name = GRAPHS[settings.graph].label.replace("Graphical", "the graphical").replace("Node", "node")
     sentences = [
         f"The network was estimated from {count(n, 'sample')} of {count(p, 'variable')}"
         + (f", transformed by {TRANSFORMS[transform].label}" if transform != "none" else "")
         + f", with RobGraph {__version__}.",
         f"The {_SCALES[settings.scale]} was estimated by {estimator}.",
         f"Missing cells ({missing:,}) were given no weight." if missing else "",
-        f"Its eigenvalues were clipped at {settings.floor:g}, which changed it by {result.fit.problem.matrix.moved:.2%} "
+        f"Its eigenvalues were clipped at {settings.floor:g}, which changed it by "
+        f"{result.fit.problem.matrix.moved:.2%} "
         "in the Frobenius norm.",
-        f"The graph was fitted by {GRAPHS[settings.graph].label.replace('Graphical', 'the graphical').replace('Node', 'node')} "
+        f"The graph was fitted by {graph_name} "
         f"{detail}, at λ = {graph.alpha:.5g}{rule}, which gave {count(graph.n_edges, 'edge')}.",
         "Edge weights are the partial correlations of that penalised fit.",
     ]

@@ -22,7 +22,7 @@ _STAR_COLUMNS = ("unstranded", "stranded_first", "stranded_second")
 
 def price_column(names: list[str]) -> int | None:
     """The closing price, if these are the headings of one security's open, high, low and close."""
-    fields = [PRICE_FIELDS.get(vocab.words(name)) for name in names]
+    fields = [PRICE_FIELDS.get(vocab.words(name)) for name in names[:20]]
     if not {"Open", "High", "Low", "Close"} <= set(fields):
         return None
     return fields.index("Adj Close" if "Adj Close" in fields else "Close")

@@ -106,12 +106,13 @@ def _from_json(manifest: dict[str, Any], values: bytes) -> Analysis:
             *(v for k, v in origin.items() if v and k not in ("options", "groups_edited")),
         ]
     )
+    origin["options"] = ReadOptions(**_with_tuples(origin["options"]))
     preparation = _with_tuples(manifest["preparation"])
     _texts([name for value in preparation.values() if isinstance(value, tuple) for name in value])
     return Analysis(
         manifest["title"],
         Table(data, _texts(manifest["notes"]), annotations),
-        Origin(**origin | {"options": ReadOptions(**_with_tuples(origin["options"]))}),
+        Origin(**origin),
         Matching(groups, tuple(_texts(manifest["group_notes"]))),
         Preparation(**preparation),
         Settings(**manifest["settings"]),

@@ -37,7 +37,7 @@ class Rows:
         self.grid, kinds = grid, grid.kinds
         self.first_cells = grid.cells.column(0, np.arange(len(kinds)))
         self.widths = np.diff(grid.cells.starts)
-        self.blank: Bools = ~kinds.any(axis=1)
+        self.blank: Bools = kinds.max(axis=1) == EMPTY
         self.comment = np.array([cell.startswith(("#", "!", "//")) for cell in self.first_cells], bool)
         number, text = kinds == NUMBER, kinds == TEXT
         has_numbers = number.any(axis=1)
@@ -87,7 +87,7 @@ def _spans(rows: Rows, first: int) -> list[tuple[int, int]]:
     heading = (rows.texts > rows.numbers) & (rows.texts >= 0.5 * rows.numeric.sum()) & ~rows.comment
     heading[: first + 1] = False
     data_rows, starts = np.flatnonzero(rows.data), [first]
-    for row in np.flatnonzero(heading):
+    for row in np.flatnonzero(heading).tolist():
         place = int(np.searchsorted(data_rows, row))
         if place - np.searchsorted(data_rows, starts[-1]) < 3 or len(data_rows) - place < 2:
             continue
@@ -230,7 +230,7 @@ def _find_body(rows: Rows, span: Ints, headings: list[int], notes: list[str]) ->
 
 
 def _footnotes(rows: Rows, span: Ints, data: Ints, usual_width: float) -> Ints:
-    """Lines after the table can hold a number or two. They follow a gap or some prose, and are not named like its rows."""
+    """Lines after the table can hold a number or two. They follow a gap or prose, and are named otherwise."""
     full = data[rows.numbers[data] > 0.5 * rows.numeric.sum()]
     tail = span[span > full[-1]] if len(full) else span[:0]
     masks = {vocab.mask(rows.first_cells[row]) for row in full[:20]}

@@ -164,7 +164,7 @@ def _finish(table: Table) -> Table:
     _refuse_correlations(data)
     _note_excel_dates(table.names, notes)
     names = _distinct(table.names, "variable", notes)
-    samples = _distinct([str(name) for name in data.index], "sample", notes)
+    samples = _distinct([str(name) for name in data.index.tolist()], "sample", notes)
     annotations = table.annotations.set_axis(names) if table.annotations.shape[1] else pd.DataFrame(index=names)
     return Table(pd.DataFrame(data.to_numpy(), samples, names, copy=False), notes, annotations, table.reading)
 

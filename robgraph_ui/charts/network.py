@@ -1,6 +1,5 @@
 """Charts about a fitted network and its λ."""
 
-
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -59,5 +58,5 @@ def share_bars(shares: dict[str, float]) -> go.Figure:
         texttemplate="%{x:.1%}",
         hoverinfo="skip",
     )
-    layout = {"xaxis": {"range": [0, 1], "tickformat": ".0%"}, "yaxis": {"autorange": "reversed"}}
-    return figure([bars], 170 + 30 * len(shares), **layout)
+    x_axis = {"range": [0, 1], "tickformat": ".0%"}
+    return figure([bars], 170 + 30 * len(shares), xaxis=x_axis, yaxis_autorange="reversed")

@@ -28,9 +28,7 @@ def free_port():
 def serve(command=(sys.executable, "-m", "robgraph_core", "app", "--port"), cwd=ROOT, **environment):
     """``command`` ends in its flag for the port. Yields the address and the process."""
     port = free_port()
-    process = subprocess.Popen(
-        [*command, str(port)], cwd=cwd, env=os.environ | environment, stdout=subprocess.DEVNULL
-    )
+    process = subprocess.Popen([*command, str(port)], cwd=cwd, env=os.environ | environment, stdout=subprocess.DEVNULL)
     address = f"http://127.0.0.1:{port}"
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     try:
@@ -79,7 +77,8 @@ class App:
                 let since = performance.now();
                 const timer = setInterval(() => {
                     const app = document.querySelector('[data-testid="stApp"]');
-                    const busy = app?.dataset.testScriptState !== "notRunning" || document.querySelector('[data-testid="stSkeleton"]');
+                    const busy = app?.dataset.testScriptState !== "notRunning"
+                        || document.querySelector('[data-testid="stSkeleton"]');
                     if (busy) since = performance.now();
                     else if (performance.now() - since > 350) { clearInterval(timer); done(); }
                 }, 15);
@@ -152,7 +151,8 @@ class App:
 
     def drawn_edges(self, panel=0):
         pairs = self.view(
-            f"(({{ edges }}) => edges.shown.map((e) => [edges.first[e], edges.second[e]].map((j) => v.data.names[j])))(v.painters[{panel}])"
+            f"(({{ edges }}) => edges.shown.map((e) => [edges.first[e], edges.second[e]].map((j) => "
+            f"v.data.names[j])))(v.painters[{panel}])"
         )
         return {frozenset(pair) for pair in pairs}
 

@@ -59,7 +59,10 @@ def test_it_opens_on_a_network_that_fills_the_screen_with_tidy_labels(visit):
     labels = app.view("v.painters[0].labels")
     assert len(labels) > 50
     for a, b in itertools.combinations(labels, 2):
-        apart = [a[start] + a[size] <= b[start] or b[start] + b[size] <= a[start] for start, size in (("left", "width"), ("top", "height"))]
+        apart = [
+            a[start] + a[size] <= b[start] or b[start] + b[size] <= a[start]
+            for start, size in (("left", "width"), ("top", "height"))
+        ]
         assert any(apart)
 
 
@@ -113,7 +116,9 @@ def test_lambda_rules_and_methods(visit):
     app.click("Automatic", "radio").choose("Rule", "Extended BIC")
     assert app.drawn_edges() == example_edges(select="ebic")
     expect(app.page.locator(".st-key-criterion")).to_contain_text("Extended BIC")
-    app.click_text("Method and advanced options").choose("Graph estimator", "Node-wise").choose("Covariance method", "Kendall")
+    app.click_text("Method and advanced options").choose("Graph estimator", "Node-wise").choose(
+        "Covariance method", "Kendall"
+    )
     assert app.drawn_edges() == example_edges(select="stars", graph="nodewise", method="kendall")
     expect(app.page.get_by_text("only StARS can choose λ")).to_be_visible()
     for tab in ("Nodes", "Between groups"):
@@ -123,7 +128,9 @@ def test_lambda_rules_and_methods(visit):
 def test_bad_input_leaves_the_network_on_screen(visit):
     app = visit().upload(("paper.pdf", b"%PDF-1.7"))
     assert "PDF document" in app.alerts()[0]
-    app.expect_edges(70).upload(("wide.csv", pd.DataFrame(correlated(5, 9)).add_prefix("x").to_csv(index=False).encode()))
+    app.expect_edges(70).upload(
+        ("wide.csv", pd.DataFrame(correlated(5, 9)).add_prefix("x").to_csv(index=False).encode())
+    )
     app.expect_edges(9).click("λ", "radio").enter("Exact λ", 0)
     assert "Raise λ" in app.alerts()[0]
     app.expect_edges(9)

@@ -20,8 +20,8 @@ TRAPS = [
     "</script><script>window.trapped=1</script>",
     "![x](/trap) **bold** :smile: $x$",
     '<a href="/trap">link</a>',
-    "=HYPERLINK(\"/trap\")",
-    "it's \"quoted\" &amp; %{x}",
+    '=HYPERLINK("/trap")',
+    'it\'s "quoted" &amp; %{x}',
 ]
 
 
@@ -107,7 +107,9 @@ def test_the_study_page_gives_what_its_command_gives(visit):
 
 
 def test_names_stay_text_on_every_page_and_in_every_export(visit, tmp_path):
-    data = pd.DataFrame(correlated(48, 6), [f"{TRAPS[i % 6]} {i}" for i in range(48)], TRAPS).assign(**{TRAPS[2] + "!": 1.0})
+    data = pd.DataFrame(correlated(48, 6), [f"{TRAPS[i % 6]} {i}" for i in range(48)], TRAPS).assign(
+        **{TRAPS[2] + "!": 1.0}
+    )
     data.iloc[0, 0], data.iloc[3, 3] = np.nan, 99
     groups = pd.DataFrame({"variable": [*TRAPS, TRAPS[0] + "?"], "group": [*TRAPS[::-1], "x"]})
     app = visit().upload(("<b>**x**<img src=trap>.csv", data.rename_axis("sample").to_csv().encode()))
@@ -129,7 +131,11 @@ def test_names_stay_text_on_every_page_and_in_every_export(visit, tmp_path):
     app.click("Downloads", "tab")
     files = {name: app.download(name) for name in ("Interactive HTML", "Report (HTML)")}
     assert b"'=HYPERLINK" in app.download("Nodes (CSV)")
-    for title, tabs in {"Data": ["Distributions", "Missing values", "Groups"], "Outliers": ["Behind an edge"], "Compare": []}.items():
+    for title, tabs in {
+        "Data": ["Distributions", "Missing values", "Groups"],
+        "Outliers": ["Behind an edge"],
+        "Compare": [],
+    }.items():
         app.go(title)
         check()
         for tab in tabs:
