@@ -17,7 +17,7 @@ from robgraph_core.simulation.study import summarise
 from .browser import chromium
 from .common import heading
 
-RUNS = dict.fromkeys(PRESETS, 20) | {"table1": 100, "figure2": 100}
+RUNS = dict.fromkeys(PRESETS, 10) | {"table1": 100, "tableS1": 20, "tableS2": 20, "figure2": 30}
 PAPER = Path(__file__).parents[1] / "tests" / "reference" / "paper_tables.csv"
 
 
