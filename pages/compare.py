@@ -7,10 +7,10 @@ from robgraph_core.io.spreadsheet import csv_bytes
 from robgraph_ui import charts, compute, controls
 from robgraph_ui.charts.network import count_matrix, share_bars
 from robgraph_ui.network_view import AGREEMENT_STYLES, agreement_panels, show_network
-from robgraph_ui.shell import page
+from robgraph_ui.shell import EndOfPage, page
 from robgraph_ui.sources import data_heading, data_sources
 from robgraph_ui.state import remembered, visitor
-from robgraph_ui.text import notice
+from robgraph_ui.text import notice, warnings
 
 with page():
     me = visitor()
@@ -32,7 +32,7 @@ with page():
         controls.advanced_controls(me, None, with_method=False)
     if len(chosen) < 2:
         notice("Choose at least two methods in the sidebar.")
-        st.stop()
+        raise EndOfPage
 
     networks, notes, positions, layout_id = compute.compared(me, {label: choices[label] for label in chosen}, edges)
     show_network(
@@ -46,8 +46,7 @@ with page():
         edgeTitle="Edges",
         panelHeight=430 if len(chosen) < 4 else 370,
     )
-    for note in notes:
-        notice(note, "warning")
+    warnings(notes)
 
     grouped = not networks[chosen[0]].detected
     left, right = st.columns(2, gap="large")

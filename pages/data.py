@@ -15,12 +15,12 @@ with page():
     me = visitor()
     data_sources(me)
     with st.container():
-        data_heading(me, link_to_notes=False)
+        data_heading(me, in_full=True)
     table = me.analysis.table
     with st.container(), plain_errors():
         table = compute.prepared(me.analysis)
 
-    reading, preparing = st.columns(2, gap="large")
+    reading, preparing = st.container(key="wide_columns").columns(2, gap="large")
     with reading:
         st.subheader("How it was read", anchor=False)
         bullet_list(me.analysis.table.notes)

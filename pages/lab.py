@@ -7,7 +7,7 @@ from robgraph_ui import charts, lab
 from robgraph_ui.charts.lab import SHOWN_ROWS, bad_cell_map, recovery_chart, roc_chart
 from robgraph_ui.charts.outliers import pair_scatter
 from robgraph_ui.network_view import show_network
-from robgraph_ui.shell import page
+from robgraph_ui.shell import EndOfPage, page
 from robgraph_ui.state import bound, visitor
 from robgraph_ui.text import notice
 
@@ -22,9 +22,13 @@ with page():
         label_visibility="collapsed",
         **bound("lab_scene", current, lambda name: me.kept.update(lab.SCENES.get(name, {}))),
     )
-    if not scene.methods:
-        notice("Choose at least one method in the sidebar.")
-        st.stop()
+    if not (scene.methods and scene.n_edges):
+        notice(
+            "The network has no edges to lose. Ask for some on the Network page."
+            if scene.methods
+            else "Choose at least one method in the sidebar."
+        )
+        raise EndOfPage
 
     corrupted, bad = scene.corrupted()
     touched = bad.any(axis=1)

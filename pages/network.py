@@ -9,10 +9,10 @@ from robgraph_ui.charts.network import criterion_chart
 from robgraph_ui.network_tabs import network_tabs
 from robgraph_ui.network_view import SIGN_STYLES, show_network, show_path, signed_panel
 from robgraph_ui.pair_view import pair_dialog
-from robgraph_ui.shell import page, plain_errors
+from robgraph_ui.shell import EndOfPage, page, plain_errors
 from robgraph_ui.sources import data_heading, data_sources
 from robgraph_ui.state import visitor
-from robgraph_ui.text import notice
+from robgraph_ui.text import notice, warnings
 
 with page():
     me = visitor()
@@ -26,10 +26,9 @@ with page():
         data_heading(me)
         with plain_errors():
             result = confidence.attach(me, compute.result(me))
-            for note in result.fit.notes:
-                notice(note, "warning")
+            warnings(result.fit.notes)
         if me.picture and not result:
-            notice("The last network that could be drawn is still shown.", "caption")
+            notice(f"Shown below is the last network that could be drawn, of {me.picture.title}.")
 
     # The network goes out first, and always to the same place, so that it keeps its zoom.
     path_id = compute.path_id(result) if result else ""
@@ -64,7 +63,7 @@ with page():
     with st.sidebar:
         controls.advanced_controls(me, fit)
     if not result:
-        st.stop()
+        raise EndOfPage
 
     if pair := me.kept.pop("clicked_edge", None):
         pair_dialog(result.prepared, pair[0], pair[1], me.analysis.settings.gamma)

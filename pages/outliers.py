@@ -9,7 +9,7 @@ from robgraph_core.io.spreadsheet import csv_bytes
 from robgraph_ui import charts, compute, controls
 from robgraph_ui.charts.outliers import MOST_MARKS, cell_map
 from robgraph_ui.pair_view import show_pair
-from robgraph_ui.shell import page
+from robgraph_ui.shell import EndOfPage, page
 from robgraph_ui.sources import data_heading, data_sources
 from robgraph_ui.state import visitor
 from robgraph_ui.text import notice
@@ -47,7 +47,8 @@ with page():
     if overview.open:
         with overview:
             st.caption(
-                f"{flagged:,} cells ({flagged / table.data.size:.1%}) lie too far from what the rest of their sample "
+                f"Suspect cells: {flagged:,} ({flagged / table.data.size:.1%}). They lie too far from what the rest "
+                "of their sample "
                 "suggests. "
                 + (f"The map shows the {MOST_MARKS:,} furthest out. " if flagged > MOST_MARKS else "")
                 + "Larger marks are further out. Drag to zoom in; double-click to zoom out."
@@ -57,8 +58,8 @@ with page():
 
             number = st.column_config.NumberColumn
             columns: dict[str, Any] = {
-                "variable": "Variable",
-                "sample": "Sample",
+                "variable": st.column_config.TextColumn("Variable", width=110),
+                "sample": st.column_config.TextColumn("Sample", width=110),
                 "value": number("Value", format="%.4g"),
                 "expected": number("Expected", format="%.4g"),
                 "deviation": number("SDs off", format="%+.1f", help="From the expected value."),
@@ -70,7 +71,9 @@ with page():
                 "Worst variables": found.variables(),
                 "Worst samples": found.samples(),
             }
-            for place, (heading, rows) in zip(st.columns([8, 5, 5]), lists.items(), strict=True):
+            for place, (heading, rows) in zip(
+                st.container(key="wide_columns").columns([8, 5, 5]), lists.items(), strict=True
+            ):
                 place.subheader(heading, anchor=False)
                 place.dataframe(rows.head(LISTED), hide_index=True, column_config=columns)
     if edge.open:
@@ -80,7 +83,7 @@ with page():
             pairs = list(zip(network.graph.first[order].tolist(), network.graph.second[order].tolist(), strict=True))
             if not pairs:
                 notice("The network has no edges. Ask for some on the Network page.")
-                st.stop()
+                raise EndOfPage
             first, second = st.selectbox(
                 "Edge",
                 pairs,

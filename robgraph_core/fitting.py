@@ -11,7 +11,7 @@ from ._checks import data_matrix
 from ._wording import count
 from .covariance.estimate import CovarianceEstimate, estimate_covariance
 from .covariance.projection import FittedMatrix, fitted_matrix
-from .graphs.graph import Graph
+from .graphs.graph import Graph, ranked_entry
 from .graphs.path import GraphPath
 from .registry import METHODS, RULES
 from .selection.edge_count import graph_with_edges
@@ -77,6 +77,12 @@ def fit_graph(X: ArrayLike, settings: Settings, remember: Remember = forget) -> 
         if graph.n_edges != wanted:
             limit = f" (there are only {count(pairs, 'pair')} of usable variables)" if wanted > pairs else ""
             notes.append(f"No λ gives exactly {count(wanted, 'edge')}{limit}. The nearest is {graph.n_edges:,}.")
+    if (inflation := problem.matrix.inflation) > 1.5 and not settings.floor:
+        notes.append(
+            "The pairwise estimates contradict each other, so the projection raised some variances "
+            f"{inflation:.1f}-fold, "
+            "which favours those variables' edges. More samples, fewer variables or a smaller γ would help."
+        )
     if not graph.n_edges and settings.n_edges != 0 and path.size > 1:
         notes.append(f"The graph is empty. {_why_empty(problem, settings, len(data_matrix(X)[0]))}")
     return Fit(problem, graph, tuple(notes), selection)
@@ -90,12 +96,18 @@ def _why_empty(problem: Problem, settings: Settings, n: int) -> str:
         return f"Edges appear only below λ = {path.alpha_max:.4g}."
     # Among p unrelated variables, the largest sample correlation is about 2√(log p / n).
     chance = min(2 * math.sqrt(math.log(usable) / n), 1.0)
-    cause = (
-        f"The likely cause is too few samples: with {n:,} for {usable:,} variables, correlations up to about "
-        f"{chance:.2f} arise by chance. Keep fewer variables, or choose"
-        if chance > 0.25
-        else "The dependences are too weak to be told from chance. Choose"
-    )
+    if settings.select == "stars" and ranked_entry(problem.estimate.correlation, 0) > 1.3 * chance:
+        cause = (
+            "There are real dependences, but the strongest take turns from one subsample to the next, as they do "
+            "among few variables or many equally strong links. Try another rule, or choose"
+        )
+    elif chance > 0.25:
+        cause = (
+            f"The likely cause is too few samples: with {n:,} for {usable:,} variables, correlations up to about "
+            f"{chance:.2f} arise by chance. Keep fewer variables, or choose"
+        )
+    else:
+        cause = "The dependences are too weak to be told from chance. Choose"
     return (
         f"{RULES[settings.select].label} found no edge worth keeping. {cause} a number of edges to see the strongest."
     )

@@ -78,7 +78,7 @@ def result(visitor: Visitor) -> Result:
     else:
         seed = last.seed if last and not last.data_key else 0
         positions = lay_out([fit.graph], fit.problem.estimate.correlation, seed)
-        visitor.picture = last = Picture(network, positions, uuid.uuid4().hex, table.fingerprint, seed)
+        visitor.picture = last = Picture(network, positions, uuid.uuid4().hex, table.fingerprint, analysis.title, seed)
     return Result(analysis, table, fit, network, last.positions)
 
 

@@ -1,7 +1,7 @@
 """The sidebar's controls for the fit. They hold across the pages that show them."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import streamlit as st
@@ -68,7 +68,7 @@ def density_controls(visitor: Visitor, fit: Fit | None, p: int) -> None:
     starts: dict[str, dict[str, Any]] = {
         _EDGES: {"n_edges": edges},
         _ALPHA: {"alpha": alpha},
-        _RULE: {"select": "stars"},
+        _RULE: {"select": "ebic" if "ebic" in GRAPHS[settings.graph].rules else "stars"},
     }
     mode = _ALPHA if settings.alpha is not None else _RULE if settings.select else _EDGES
     st.segmented_control(
@@ -195,7 +195,11 @@ def _change_graph(visitor: Visitor, graph: str) -> None:
     visitor.change_settings(graph=graph, **applicable, **_same_density(visitor))
 
 
-def method_choices(gammas: Iterable[float] = (0.1, 0.2, 0.3, 0.5, 0.7, 1.0)) -> dict[str, dict[str, Any]]:
-    """The settings behind each label in a list of methods, with γ-divergence at several values."""
-    choices: dict[str, dict[str, Any]] = {f"γ = {gamma:g}": {"method": "gamma", "gamma": gamma} for gamma in gammas}
-    return choices | {method.label: {"method": name} for name, method in METHODS.items() if name != "gamma"}
+def method_choices() -> dict[str, dict[str, Any]]:
+    """The settings behind each label in a list of methods: the usual γ, the other methods, then every other γ."""
+
+    def at(*gammas: float) -> dict[str, dict[str, Any]]:
+        return {f"γ = {gamma:g}": {"method": "gamma", "gamma": gamma} for gamma in gammas}
+
+    others = {method.label: {"method": name} for name, method in METHODS.items() if name != "gamma"}
+    return at(0.1, 0.3, 0.5) | others | at(*(step / 20 for step in range(1, 21)))

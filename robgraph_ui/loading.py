@@ -52,7 +52,11 @@ def open_data(visitor: Visitor, file: File) -> None:
         origin = Origin(file=file.name, options=ReadOptions())
         analysis = Analysis(file.name, table, origin, preparation=_first_preparation(table), settings=settings)
         if visitor.groups_file:
-            analysis = analysis.with_group_file(visitor.groups_file, None, None)
+            grouped = analysis.with_group_file(visitor.groups_file, None, None)
+            if grouped.matching.groups or not old.matching.groups:
+                analysis = grouped
+            else:  # They belonged to the data that is being replaced.
+                visitor.groups_file = None
         visitor.analysis, visitor.data_file = analysis, file
 
 

@@ -21,7 +21,7 @@ SIGN_STYLES = [{"label": "Positive", "colour": palette.POSITIVE}, {"label": "Neg
 AGREEMENT_STYLES: list[dict[str, Any]] = [
     {"label": "In all", "colour": "#98A2AE"},
     {"label": "In some", "colour": "#3D9BD9", "opacity": 0.75},
-    {"label": "Only here", "colour": palette.NEGATIVE, "opacity": 0.75},
+    {"label": "Only here", "colour": "#B84FC4", "opacity": 0.75},
 ]
 _SCRIPTS = ("edges.js", "painter.js", "gestures.js", "viewer.js")
 

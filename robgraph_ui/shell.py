@@ -51,6 +51,10 @@ def navigation() -> StreamlitPage:
     return current
 
 
+class EndOfPage(Exception):
+    """Nothing more can be shown. Unlike ``st.stop()``, this lets the progress bar be taken down."""
+
+
 @contextmanager
 def page() -> Iterator[None]:
     """Wraps a page's body. Slow work shows progress, is dropped when a control moves, and never a traceback."""
@@ -66,6 +70,8 @@ def page() -> Iterator[None]:
 def plain_errors() -> Iterator[None]:
     try:
         yield
+    except EndOfPage:
+        pass
     except InputError as error:
         notice(str(error), "error")
     except MemoryError:

@@ -36,6 +36,8 @@ def data_sources(visitor: Visitor) -> None:
             key=_box(visitor, "groups"),
             help="Each variable's pathway or sector, to colour by: a table or a GMT file.",
         )
+        if name := visitor.analysis.origin.groups_file:
+            notice(f"Groups: {name}", "caption")
         st.selectbox(
             "Example",
             list(EXAMPLES),
@@ -65,7 +67,7 @@ def _take(kind: str, visitor: Visitor, open_file: Callable[[Visitor, File], None
         remove(context.session_id, upload.file_id)
 
 
-def data_heading(visitor: Visitor, link_to_notes: bool = True) -> None:
+def data_heading(visitor: Visitor, in_full: bool = False) -> None:
     """What is being analysed, which way round it was read, and anything that needs attention."""
     analysis = visitor.analysis
     try:
@@ -78,9 +80,12 @@ def data_heading(visitor: Visitor, link_to_notes: bool = True) -> None:
         f"the top {p:,} of {total:,} variables" if p == analysis.preparation.top and p < total else count(p, "variable")
     )
     reading = analysis.table.reading if visitor.data_file else None
+    facts = f"{count(n, 'sample')} × {kept}"
+    if reading:
+        facts += f", {'guessed to be' if reading.guessed else 'found'} in {reading.variables}"
     with st.container(horizontal=True, vertical_alignment="center", key="heading"):
         notice(analysis.title, "heading")
-        notice(f"{count(n, 'sample')} × {kept}" + (f", read from {reading.variables}" if reading else ""), "caption")
+        notice(facts, "caption")
         if reading:
             st.button(
                 "Swap rows and columns",
@@ -89,14 +94,14 @@ def data_heading(visitor: Visitor, link_to_notes: bool = True) -> None:
                 on_click=loading.swap,
                 args=(visitor,),
             )
-        if link_to_notes and not analysis.origin.example:
+        if not in_full and not analysis.origin.example:
             notes = len(table.notes) + len(analysis.matching.notes)
             st.page_link("pages/data.py", label=count(notes, "note") + " on the data", icon=":material/notes:")
     if visitor.problem:
         notice(visitor.problem, "error")
     if not analysis.matching.groups and analysis.matching.notes and analysis.origin.groups_file:
         notice(analysis.matching.notes[-1], "warning")
-    for index, one in enumerate(advice[:2]):
+    for index, one in enumerate(advice if in_full else advice[:1]):
         with st.container(horizontal=True, vertical_alignment="center", key=f"advice_{index}"):
             notice(one.problem, "warning")
             if one.mend:

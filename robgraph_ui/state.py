@@ -23,6 +23,7 @@ class Picture:
     positions: Floats
     layout_id: str
     data_key: str
+    title: str
     seed: int = 0
 
 
@@ -62,10 +63,9 @@ def visitor() -> Visitor:
 def bound(key: str, value: Any, store: Callable[[Any], object]) -> dict[str, Any]:
     """Arguments for a widget that shows ``value`` and hands changes to ``store``.
 
-    The truth lives in the Visitor, since Streamlit forgets a widget's value on pages that lack it.
+    The truth lives in the Visitor, since Streamlit resets a widget when its page or its bounds change.
     """
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
+    st.session_state[key] = value
     return {"key": key, "on_change": lambda: store(st.session_state[key])}
 
 

@@ -1,6 +1,6 @@
 """Show text that may hold users' names. Streamlit's Markdown would turn those into links and pictures."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Literal
 
@@ -12,6 +12,16 @@ Kind = Literal["error", "warning", "info", "caption", "heading"]
 def notice(text: str, kind: Kind = "info") -> None:
     role = {"error": "alert", "heading": "heading"}.get(kind, "note")
     st.html(f'<div class="rg-text rg-{kind}" role="{role}">{escape(text)}</div>')
+
+
+def warnings(texts: Sequence[str]) -> None:
+    """The first in full. The rest fold away, so that they do not push the network off the screen."""
+    if len(texts) == 1:
+        notice(texts[0], "warning")
+    elif texts:
+        rest = "".join(f"<p>{escape(text)}</p>" for text in texts[1:])
+        summary = f"<summary>{escape(texts[0])} <u>{len(texts) - 1} more</u></summary>"
+        st.html(f'<details class="rg-text rg-warning">{summary}{rest}</details>')
 
 
 def bullet_list(texts: Iterable[str]) -> None:

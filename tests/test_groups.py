@@ -27,6 +27,9 @@ def read(text, **options):
         '"module"\n"a" "X"\n"NA" "Y"\n"c" "X"\n',
         "My groups\n# by hand\n,gene,module\n0,a,X\n1,NA,Y\n2,c,X\n3,d,\n",
         "X,Y\na,NA\nc,\n",
+        "gene,X,Y\na,1,0\nNA,0,1\nc,1,0\n",
+        "pathway\tgenes\nX\ta/c\nY\tNA/a\n",
+        "Pathway,Gene\nX,a\n,c\nY,NA\n",
     ],
 )
 def test_forms_of_a_group_file(text):

@@ -80,6 +80,7 @@ def test_real_files_read_as_their_manifest_says(entry):
 SPELLINGS = {
     "tabs": PLAIN.replace(",", "\t"),
     "spaces": PLAIN.replace(",", "   "),
+    "prose above spaces": "Made from 3 runs in May\n\nSome words above it\n" + PLAIN.replace(",", " "),
     "bars": PLAIN.replace(",", "|"),
     "padded": PLAIN.replace(",", " , "),
     "decimal comma": PLAIN.replace(",", ";").replace(".", ","),
@@ -160,11 +161,38 @@ def test_numbers_are_read_exactly(numbers, form):
         ("sample,s1,s2,s3\nTP53,1,2,5\nMYC,3,4,4\n", ["TP53", "MYC"]),
         ("name,2024-01-01,2024-01-02,2024-01-03\ngold,1,2,5\ntin,3,4,4\n", ["gold", "tin"]),
         ('a 5" disk,"b ""big"", too"\n1,2\n3,5\n2,9\n', ['a 5" disk', 'b "big", too']),
+        (",MCF7,A549,K562\nTP53,1,2,5\nBRCA1,3,4,4\nEGFR,2,2,1\n", ["TP53", "BRCA1", "EGFR"]),
+        ("respondent,S1,S2\n1,4,2\n2,3,5\n3,1,1\n", ["S1", "S2"]),
         ("a,a,a (2)\n1,2,3\n3,5,1\n2,9,4\n", ["a", "a (3)", "a (2)"]),
     ],
 )
 def test_variables_are_told_from_labels(text, names):
     assert list(read(text).data.columns) == names
+
+
+@pytest.mark.parametrize(
+    "extra",
+    [
+        ["baseMean", "log2FoldChange", "stat", "padj"],
+        ["logFC", "t", "B", "adj.P.Val"],
+        ["treated_vs_control_pvalue", "mean_control"],
+        ["# PSMs", "MW [kDa]"],
+        ["Wobble"],
+        [f"s{i}_count" for i in range(6)],
+    ],
+)
+def test_statistics_and_other_measures_do_not_become_samples(extra):
+    rng = np.random.default_rng(0)
+    samples = [f"s{i}_FPKM" for i in range(6)]
+    frame = pd.DataFrame(np.c_[rng.random((20, len(extra))), rng.normal(50, 5, (20, 6))], columns=extra + samples)
+    table = read(frame.add_prefix("g", axis=0).rename_axis("gene").to_csv())
+    np.testing.assert_array_equal(table.data, frame[samples].T)
+    assert extra[0].split("_")[-1] in notes(table)
+
+
+def test_a_long_table_with_several_numbers_is_spread_by_its_value():
+    rows = [f"s{i},{gene},0.1,{VALUES[i, j]}" for i in range(5) for j, gene in enumerate(GENES)]
+    np.testing.assert_array_equal(read("\n".join(["SampleID,Assay,LOD,NPX", *rows])).data, VALUES)
 
 
 def test_every_guess_can_be_overridden():

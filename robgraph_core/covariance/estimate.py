@@ -65,7 +65,7 @@ def estimate_covariance(X: ArrayLike, method: str = "gamma", gamma: float = 0.3)
     if not usable.all():
         notes.append(
             f"{count(int((~usable).sum()), 'variable')} left without edges, being constant or having "
-            f"fewer than {MIN_OBSERVED} values: {listing(names[~usable])}."
+            f"fewer than {MIN_OBSERVED} values: {listing(names[~usable], longest=40)}."
         )
     if not usable.any():
         return CovarianceEstimate(location, scale, np.eye(p), usable, tuple(notes))
@@ -76,7 +76,7 @@ def estimate_covariance(X: ArrayLike, method: str = "gamma", gamma: float = 0.3)
         tied = names[usable][moments.margins.tied]
         notes.append(
             f"The robust scale of {count(len(tied), 'variable')} collapsed onto tied values, so the "
-            f"spread of the other values and rank correlations are used: {listing(tied)}."
+            f"spread of the other values and rank correlations are used: {listing(tied, longest=40)}."
         )
     correlation = moments.correlation
     if not observed[usable].all():

@@ -19,6 +19,8 @@ class FittedMatrix:
     values: Floats
     moved: float
     """How far the projection moved it: ‖change‖ / ‖matrix‖ in the Frobenius norm."""
+    inflation: float = 1.0
+    """The largest factor by which it raised a variance."""
 
 
 def nearest_psd(S: ArrayLike, floor: float = 0.0) -> Floats:
@@ -52,12 +54,13 @@ def fitted_matrix(estimate: CovarianceEstimate, X: ArrayLike, scale: str, floor:
         return FittedMatrix(matrix, 0.0)
     unit = block.diagonal().max()
     moved = float(np.linalg.norm(correction / unit) / np.linalg.norm(block / unit))
+    inflation = 1 + float((correction.diagonal() / block.diagonal()).max())
     correction += block
     if usable.all():
-        return FittedMatrix(correction, moved)
+        return FittedMatrix(correction, moved, inflation)
     matrix = matrix.copy()
     matrix[np.ix_(usable, usable)] = correction
-    return FittedMatrix(matrix, moved)
+    return FittedMatrix(matrix, moved, inflation)
 
 
 def _correction(matrix: Floats, floor: float) -> Floats | None:

@@ -81,6 +81,7 @@ def _draw_edges(axes: Axes, network: Network, points: Floats, unit: float) -> No
 
 def _draw_nodes(axes: Axes, network: Network, points: Floats, radii: Floats) -> list[Line2D]:
     codes, handles = network.group_codes(), []
+    opacity = np.where(network.graph.degrees()[:, None] > 0, 1.0, [1, 1, 1, 0.55])
     for code, entry in enumerate(legend(network)):
         mine, marker = codes == code, _MARKERS[entry.shape]
         rim = radii[mine] / 7
@@ -88,7 +89,7 @@ def _draw_nodes(axes: Axes, network: Network, points: Floats, radii: Floats) -> 
             points[mine, 0],
             points[mine, 1],
             s=(2 * radii[mine]) ** 2,
-            c=entry.colour,
+            c=to_rgba_array(entry.colour) * opacity[mine],
             marker=marker,
             edgecolors="white",
             linewidths=rim,
@@ -117,7 +118,11 @@ def _draw_labels(axes: Axes, network: Network, points: Floats, radii: Floats, ha
             (x - width / 2, y + gap),
             (x - width / 2, y - gap - size),
         ]
-        for left, top in sides:
+        graph = network.graph
+        away = points[np.r_[graph.second[graph.first == j], graph.first[graph.second == j]]] - points[j]
+        away /= np.maximum(np.hypot(*away.T), 1e-9)[:, None]
+        crossings = (away @ np.array([[1, -1, 0, 0], [0, 0, 1, -1]]) > 0.75).sum(axis=0)
+        for left, top in np.array(sides)[np.argsort(crossings, kind="stable")]:
             box = np.array([left, top, left + width, top + size])
             if not ((taken[:, :2] < box[2:]) & (taken[:, 2:] > box[:2])).all(axis=1).any():
                 taken, placed = np.vstack([taken, box]), placed + 1

@@ -15,7 +15,7 @@ from . import vocabulary as vocab
 from .cells import cell_name
 from .numbers import MISSING, NUMBER, TEXT, Grid
 from .options import Reading, ReadOptions
-from .orientation import find_orientation
+from .orientation import GUESS, find_orientation
 from .structure import Frame
 
 _USUAL_CODES = (-999.0, -9999.0, -99999.0, -999.9, -99.99)
@@ -65,13 +65,16 @@ def assemble(grid: Grid, frame: Frame, options: ReadOptions, notes: list[str]) -
         by_variable = values if in_rows else values.T
         not_variables = roles.find_non_variables(variables.names, by_variable)
         not_samples = roles.find_non_samples(samples.names, by_variable.T, in_rows)
+    elif in_rows:
+        totals = [j for j, name in enumerate(variables.names) if vocab.COUNTER_SUMMARY.fullmatch(name)]
+        not_variables = dict.fromkeys(totals, "the counting program's totals")
     set_aside = [frame.names[j] for j in side if frame.names[j] and _is_numeric(grid, frame.body, j)]
     for axis, found in ((variables, not_variables), (samples, not_samples)):
         for j in [j for j in found if axis.names[j] in options.keep]:
             del found[j]
         for role in dict.fromkeys(found.values()):
             names = [axis.names[j] for j in found if found[j] == role]
-            notes.append(f"Set aside as {role}, not measurements: {listing(names)}.")
+            notes.append(f"Set aside as {role}: {listing(names, 12)}.")
             set_aside += names
     _note_sides(grid, frame, [j for j in side if j != label], notes)
     describing = [int(samples.places[i]) for i in not_samples]
@@ -81,6 +84,11 @@ def assemble(grid: Grid, frame: Frame, options: ReadOptions, notes: list[str]) -
         values = _cut(grid.values, rows.places, across.places)
     _note_gaps(grid, rows, across, values, notes)
     _blank_codes(values, options.missing_codes, frame.missing_codes, notes)
+    if in_rows and (odd := roles.unlike_the_rest(values.T, range(len(samples.names)))).any():
+        notes.append(
+            f"The values of {listing(np.array(samples.names)[odd])} lie far from those of the other samples. "
+            "Exclude any that is not a sample."
+        )
     notes.insert(0, f"Variables are in {place}, because {reason}.")
 
     if in_rows:
@@ -93,7 +101,9 @@ def assemble(grid: Grid, frame: Frame, options: ReadOptions, notes: list[str]) -
             for row, row_texts in texts.items()
         }
     data = pd.DataFrame(values.T if in_rows else values, index=samples.names, columns=variables.names, copy=False)
-    reading = Reading(place, numeric_set_aside=tuple(set_aside) if frame.value_columns is None else ())
+    reading = Reading(
+        place, reason.endswith(GUESS), numeric_set_aside=tuple(set_aside) if frame.value_columns is None else ()
+    )
     return Table(data, notes, pd.DataFrame(about, index=variables.names), reading)
 
 

@@ -124,9 +124,12 @@ def _r_objects(file: File) -> list[Sheet]:
     workspace = file.content.startswith(b"RD")
     with warnings.catch_warnings(action="ignore"):
         parsed = rdata.parser.parse_data(file.content, extension=".rda" if workspace else ".rds")
-        dates: dict[Any, Any] = {"Date": lambda days, _: np.asarray(pd.to_datetime(days, unit="D").astype(str))}
+        classes: dict[Any, Any] = {
+            "Date": lambda days, _: np.asarray(pd.to_datetime(days, unit="D").astype(str)),
+            "ts": lambda series, _: series,
+        }
         found = rdata.conversion.convert(
-            parsed, {**rdata.conversion.DEFAULT_CLASS_MAP, **dates}, default_encoding="utf-8"
+            parsed, {**rdata.conversion.DEFAULT_CLASS_MAP, **classes}, default_encoding="utf-8"
         )
     sheets = [_frame_sheet(name, frame) for name, frame in _r_tables(found, "")]
     if not sheets:
@@ -176,6 +179,10 @@ def _frame_cells(frame: pd.DataFrame) -> Cells:
         if column.dtype.kind in "iuf":
             texts = pa.array(column.to_numpy(float, na_value=np.nan), from_pandas=True).cast(pa.string())
         else:
+            if column.dtype == "category" and all(
+                isinstance(level, str) and level.isdigit() for level in column.cat.categories
+            ):
+                column = column.cat.rename_categories("level {}".format)  # R's factors are labels, even 1 and 2.
             texts = pa.array(column.astype("str").to_numpy(object, na_value=None), pa.string())
         pieces += [pa.array([header[j] for header in headers], pa.string()), texts.fill_null("NA")]
     if not pieces:

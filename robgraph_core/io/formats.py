@@ -19,6 +19,12 @@ MAXQUANT_FLAGS = ("reverse", "potential contaminant", "contaminant", "only ident
 
 _FIELD = "(adj[ ._]?close|adjusted|close|open|high|low|volume)"
 _MAXQUANT_FAMILIES = ("LFQ intensity", "Reporter intensity corrected", "Intensity", "iBAQ")
+# Kinds of number that are given for each sample, the most useful first.
+_MEASURES = (
+    "max ?lfq intensity", "lfq intensity", "normali[sz]ed(?: counts?| abundances?)?", "tpm", "abundances?", "fpkm",
+    "rpkm", "cpm", "(?:raw |read |expected )?counts?", "(?:avg )?signal", "intensity", "(?:peak )?area",
+    "(?:peak )?height", "(?:unique |total )?spectral count", "(?:effective )?length", "detection(?: p ?val(?:ue)?)?",
+)  # fmt: skip
 _FRENCH_CODES = (-99.99, -999.0)
 
 
@@ -37,7 +43,9 @@ def narrow(grid: Grid, frame: Frame, part: str | None, notes: list[str]) -> None
     headings = [vocab.words(name) for name in frame.names]
     if {"protein ids", "majority protein ids"}.intersection(headings):
         _maxquant(grid, frame, headings, part, notes)
-    elif not _prices(grid, frame, part, notes) and _is_french(grid, frame):
+    elif _prices(grid, frame, part, notes) or _measures(frame, part, notes):
+        return
+    elif _is_french(grid, frame):
         frame.missing_codes = _FRENCH_CODES
 
 
@@ -136,6 +144,37 @@ def _prices(grid: Grid, frame: Frame, part: str | None, notes: list[str]) -> boo
     others = [name for name in frame.parts if name != frame.part]
     notes.append(
         f"Price table: {frame.part} was read for each security" + (f", not {listing(others)}." if others else ".")
+    )
+    return True
+
+
+def _measures(frame: Frame, part: str | None, notes: list[str]) -> bool:
+    """Several kinds of number for each sample, as in S1_count and S1_FPKM, or abundance.s1 and length.s1."""
+    kinds = "|".join(f"({kind.replace(' ', '[ ._]')})" for kind in _MEASURES)
+    before, after = re.compile(f"(?i)(?:{kinds})[ ._:]+(.+)"), re.compile(f"(?i)(.+?)[ ._:]+(?:{kinds})")
+    found: dict[tuple[int, str], dict[int, str]] = {}
+    for j, name in enumerate(frame.names if len(frame.names) <= 5000 else []):
+        if match := after.fullmatch(name):
+            sample, *spelled = match.groups()
+        elif match := before.fullmatch(name):
+            *spelled, sample = match.groups()
+        else:
+            continue
+        rank = next(rank for rank, kind in enumerate(spelled) if kind)
+        found.setdefault((rank, spelled[rank]), {})[j] = sample
+    families = {name: columns for (_, name), columns in sorted(found.items()) if len(columns) >= 3}
+    samples = [set(columns.values()) for columns in families.values()]
+    # Lengths and areas alone are a morphologist's variables.
+    if (
+        len(families) < 2
+        or samples[0] != samples[1]
+        or not re.search("(?i)int|pm|km|count|abund|sig|norm|peak", "".join(families))
+    ):
+        return False
+    _choose_family(frame, families, part)
+    frame.orientation = "rows", "each sample has several kinds of column"
+    notes.append(
+        f"Each sample has {listing(families)} columns. Only {frame.part} was read; any can be chosen as the sheet."
     )
     return True
 

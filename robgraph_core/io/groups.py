@@ -11,6 +11,7 @@ from ..errors import InputError
 from ..grouping import loose
 from ..limits import require_cells
 from . import vocabulary as vocab
+from .group_layouts import is_heading, wide_pairs
 from .options import ReadOptions
 from .tables import list_sheets
 from .unpack import File, Source, load
@@ -70,9 +71,8 @@ def read_group_file(
     rows = [row for row in map(cells.row, range(cells.n_rows)) if any(row)]
     if gmt or (cells.separator == "\t" and _are_sets(rows)):
         return _collect([(member, row[0]) for row in rows for member in row[2:]], notes)
-    if variable_column is None and group_column is None and _are_lists(rows):
-        notes.append("Each column was read as a group that lists its members.")
-        return _collect([pair for row in rows[1:] for pair in zip(row, rows[0], strict=False)], notes)
+    if variable_column is None and group_column is None and (pairs := wide_pairs(rows, file.name, notes)):
+        return _collect(pairs, notes)
     headings, body = _split_table(rows, notes)
     columns = dict(zip(headings, map(list, zip(*body, strict=True)), strict=True))
     for wanted in (variable_column, group_column):
@@ -97,18 +97,18 @@ def _are_sets(rows: list[list[str]]) -> bool:
 
 def _split_table(rows: list[list[str]], notes: list[str]) -> tuple[list[str], list[list[str]]]:
     def is_comment(row: list[str]) -> bool:
-        return row[0].startswith("#") and not (len(row) > 1 and _is_heading(row[0].lstrip("# ")))
+        return row[0].startswith("#") and not (len(row) > 1 and is_heading(row[0].lstrip("# ")))
 
     table = [row for row in rows if sum(map(bool, row)) > 1 and not is_comment(row)]
     if not table:
         raise InputError("The group file needs two columns, the variable and its group, or the GMT format.")
     width = Counter(map(len, table[1:] or table)).most_common(1)[0][0]
-    top = next((i for i, row in enumerate(table[:10]) if sum(map(_is_heading, row)) > 1), 0)
+    top = next((i for i, row in enumerate(table[:10]) if sum(map(is_heading, row)) > 1), 0)
     if skipped := [row for row in rows if sum(map(bool, row)) < 2 or is_comment(row)] + table[:top]:
         lines = listing((" ".join(filter(None, row))[:40] for row in skipped), 5)
         notes.append(f"{count(len(skipped), 'line')} without both a variable and a group were set aside: {lines}.")
     first, *body = table[top:]
-    if not body and all(map(_is_heading, first)):
+    if not body and all(map(is_heading, first)):
         raise InputError("The group file has headings, but no row with both a variable and its group. Fill them in.")
     if len(first) == width - 1:  # R writes no heading above the row names.
         first = ["", *first]
@@ -121,25 +121,11 @@ def _split_table(rows: list[list[str]], notes: list[str]) -> tuple[list[str], li
     first, *body = ((row + [""] * width)[:width] for row in (first, *body))
     recurs = any(cell and cell in column for cell, column in zip(first, zip(*body, strict=True), strict=False))
     all_recur = any(min(Counter(column).values()) > 1 for column in zip(*body, strict=True))
-    if body and not recurs and (any(map(_is_heading, first)) or all_recur or not first[0]):
-        if not any(map(_is_heading, first)):
+    if body and not recurs and (any(map(is_heading, first)) or all_recur or not first[0]):
+        if not any(map(is_heading, first)):
             notes.append(f"The first row ({listing(first)}) was taken as headings.")
         return [cell if cell and first.count(cell) == 1 else f"column {j + 1}" for j, cell in enumerate(first)], body
     return [f"column {j + 1}" for j in range(width)], [first, *body]
-
-
-def _is_heading(cell: str) -> bool:
-    heading = vocab.words(cell)
-    return bool(heading and (vocab.IDENTIFIER.fullmatch(heading) or vocab.GROUP_HEADING.fullmatch(heading)))
-
-
-def _are_lists(rows: list[list[str]]) -> bool:
-    """One column a group: hardly a value comes twice, and the headings are not those of an ordinary table."""
-    if len(rows) < 3 or len(rows[0]) < 2 or not all(rows[0]) or any(map(_is_heading, rows[0] + rows[1])):
-        return False
-    members = [cell for row in rows for cell in row if cell]
-    measured = sum(vocab.mask(cell) in ("#.#", "-#.#") for cell in members) > len(members) / 2
-    return max(map(len, rows)) == len(rows[0]) and len(set(members)) > 0.9 * len(members) and not measured
 
 
 def _variable_column(columns: dict[str, list[str]], names: Sequence[str]) -> str:

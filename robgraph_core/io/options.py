@@ -38,6 +38,8 @@ class Reading:
     """The choices that were made, and the alternatives, for a page that lets the user change them."""
 
     variables: str
+    guessed: bool = False
+    """Whether the file gave no clear sign of where the variables are."""
     sheets: tuple[str, ...] = ()
     sheet: str | None = None
     numeric_set_aside: tuple[str, ...] = ()

@@ -8,6 +8,8 @@ import numpy as np
 from .._types import Floats
 from . import vocabulary as vocab
 
+GUESS = " (a guess)"
+
 
 def find_orientation(
     corner: str,
@@ -20,19 +22,23 @@ def find_orientation(
     clues = _label_clues(vocab.words(corner), row_names or [], column_names or [], side_headings)
     if row_names is None:
         clues.append((-3.5, "the rows have no names"))
+    elif all(name.isdigit() and int(name) - place in (0, 1) for place, name in enumerate(row_names[:50])):
+        clues.append((-1.5, "the rows are merely numbered"))
     elif column_names is None:
         clues.append((1.0, "only the rows have names"))
     total = sum(weight for weight, _ in clues)
     if total:
         reason = max(clues, key=lambda clue: clue[0] * total)[1]
-        return "rows" if total > 0 else "columns", reason
+        return "rows" if total > 0 else "columns", reason + GUESS * (abs(total) < 1.5)
     by_row, by_column = _scale_spread(values), _scale_spread(values.T)
     if max(by_row, by_column) > max(0.5, 3 * min(by_row, by_column)):
         place = "rows" if by_row > by_column else "columns"
-        return place, f"the {place} differ in size as different quantities do (a guess)"
+        return place, f"the {place} differ in size as different quantities do{GUESS}"
+    if row_names and _are_symbols(row_names) and len(values) >= max(60, 2 * values.shape[1]):
+        return "rows", f"there are many rows, named like genes{GUESS}"
     if len(values) >= max(1000, 5 * values.shape[1]):
-        return "rows", "the table is as long and narrow as a list of genes (a guess)"
-    return "columns", "nothing in the file says otherwise (a guess)"
+        return "rows", f"the table is as long and narrow as a list of genes{GUESS}"
+    return "columns", f"nothing in the file says otherwise{GUESS}"
 
 
 def _label_clues(
@@ -47,6 +53,8 @@ def _label_clues(
             clues.append((3.0 * sign, f"the {axis} names look like genes or other features"))
         elif vocab.share(vocab.SAMPLE_NAME, names) > 0.6:
             clues.append((-3.0 * sign, f"the {axis} names look like samples"))
+        elif vocab.share(vocab.KNOWN_GENE, names) > max(0.1, 1.5 / max(len(names), 1)):
+            clues.append((2.4 * sign, f"the {axis} names include well-known genes"))
         elif vocab.share(vocab.UNIT, names) > 0.3:
             clues.append((2.0 * sign, f"the {axis} names have units"))
         elif _are_symbols(names) and others and not _are_symbols(others) and (sign < 0 or _is_series(others)):
@@ -82,6 +90,8 @@ def _are_symbols(names: Sequence[str]) -> bool:
 
 def _scale_spread(values: Floats) -> float:
     """How much the typical size of the numbers differs from row to row, on the log scale."""
+    if (values[:200] < 0).mean() > 0.3:  # Centred data has lost its sizes.
+        return 0.0
     sample = np.abs(values[:: len(values) // 200 + 1, :: values.shape[1] // 200 + 1])
     with warnings.catch_warnings(action="ignore"):  # rows without a usable value
         logs = np.log(np.where((sample > 0) & np.isfinite(sample), sample, np.nan))

@@ -1,5 +1,6 @@
 """Tables that are not yet samples × variables: one value a row, or one file a sample."""
 
+import re
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -17,6 +18,9 @@ from .options import Reading, ReadOptions
 from .orientation import find_orientation
 from .structure import Frame
 
+_VALUE = re.compile(
+    r"\b(value|npx|intensity|counts?|expression|abundance|tpm|fpkm|area|concentration|ct|cq|close|price|return)\b"
+)
 _STAR_COLUMNS = ("unstranded", "stranded_first", "stranded_second")
 
 
@@ -30,12 +34,24 @@ def price_column(names: list[str]) -> int | None:
 
 def pivot_long(grid: Grid, frame: Frame, options: ReadOptions, notes: list[str]) -> Table | None:
     """Spread a table with a row for each pair of sample and variable; None if this is no such table."""
-    if len(frame.names) > 15 or frame.value_columns is not None:
+    if len(frame.names) > 25 or frame.value_columns is not None:
         return None
     measured, side, _ = split_columns(grid, frame, ReadOptions())
+    headings = [vocab.words(name) for name in frame.names]
     value = int(measured[0]) if len(measured) == 1 else price_column(frame.names)
+    if value is None:  # With several numeric columns, it takes headings that name the samples and variables.
+        side = [
+            j
+            for j in side
+            if vocab.SAMPLE_HEADING.fullmatch(headings[j]) or vocab.VARIABLE_HEADING.fullmatch(headings[j])
+        ]
+        named = any(vocab.VARIABLE_HEADING.fullmatch(headings[j]) for j in side)
+        value = next((int(j) for j in measured if named and _VALUE.search(headings[j])), None)
     if value is None:
         return None
+    parts = [frame.names[j] for j in measured] if len(measured) > 1 else []
+    if options.sheet in parts:
+        value = int(measured[parts.index(str(options.sheet))])
     keys = {j: pd.factorize(np.array(grid.cells.column(j, frame.body), object)) for j in side}
     repeated = [j for j, (_, levels) in keys.items() if 2 <= len(levels) <= len(frame.body) / 2]
     for first, second in ((a, b) for a in repeated for b in repeated if a < b):
@@ -50,7 +66,7 @@ def pivot_long(grid: Grid, frame: Frame, options: ReadOptions, notes: list[str])
         values[np.isinf(values)] = np.nan
         place = options.variables
         if place == "auto":
-            second_is_variable = vocab.VARIABLE_HEADING.fullmatch(vocab.words(frame.names[second]))
+            second_is_variable = vocab.VARIABLE_HEADING.fullmatch(headings[second])
             corner = "sample" if second_is_variable else frame.names[first]
             place = find_orientation(corner, list(row_names), list(column_names), [], values)[0]
         data = pd.DataFrame(values, index=row_names, columns=column_names)
@@ -60,6 +76,8 @@ def pivot_long(grid: Grid, frame: Frame, options: ReadOptions, notes: list[str])
             f"The file has one value a row. It was spread out with variables from “{frame.names[variable]}”, "
             f"samples from “{frame.names[sample]}” and values from “{frame.names[value]}”.",
         )
+        if parts:
+            frame.parts, frame.part = parts, frame.names[value]
         if unusable.any():
             notes.append(f"Text or infinity counts as missing in rows {listing(frame.body[unusable] + 1)}.")
         return Table(data.T if place == "rows" else data, notes, reading=Reading(place))

@@ -1,10 +1,14 @@
 """Tell numbers that measure something from numbers that only name, date, classify or sum up."""
 
+import re
+import warnings
+from collections import Counter
 from collections.abc import Sequence
+from itertools import takewhile
 
 import numpy as np
 
-from .._types import Floats
+from .._types import Bools, Floats
 from . import vocabulary as vocab
 
 
@@ -28,6 +32,10 @@ def labelling_role(name: str, values: Floats, leading: bool) -> str | None:
     heading = vocab.words(name)
     if vocab.TIME.fullmatch(heading) and (_is_ordered(values) or is_whole(values)):
         return "dates or times"
+    if vocab.SURVEY_METADATA.fullmatch(heading) or (heading == "label" and len(set(values)) == 1):
+        return "labels"
+    if not leading and re.fullmatch(r"(?!class|status)[a-z]{4,}s", heading):  # "stations" counts them
+        return None
     if heading and vocab.IDENTIFIER.fullmatch(heading) and is_whole(values):
         return "identifiers"
     if vocab.SAMPLE_LABEL.fullmatch(heading) and is_whole(values):
@@ -73,23 +81,52 @@ def find_non_variables(names: Sequence[str], variables: Floats) -> dict[int, str
 
 def find_non_samples(names: Sequence[str], samples: Floats, variables_in_rows: bool) -> dict[int, str]:
     """Among would-be samples, one a row of ``samples``, those that describe the variables."""
-    found: dict[int, str] = {}
-    size = len(names)
-    for i in sorted({*range(min(size, 40)), *range(max(size - 40, 0), size)}):
+
+    def role(i: int) -> str | None:
         heading = vocab.words(names[i])
-        if vocab.VARIABLE_ANNOTATION.fullmatch(heading) or (
-            vocab.GROUP_HEADING.fullmatch(heading) and is_whole(samples[i])
-        ):
-            found[i] = "annotations"
-        elif vocab.SUMMARY.fullmatch(heading):
-            found[i] = "summaries"
-        elif variables_in_rows and heading and vocab.IDENTIFIER.fullmatch(heading) and is_whole(samples[i]):
-            found[i] = "identifiers"
+        grouping = vocab.GROUP_HEADING.fullmatch(heading) and is_whole(samples[i])
+        if vocab.VARIABLE_ANNOTATION.fullmatch(heading) or grouping or names[i].endswith(":"):
+            return "annotations"
+        if vocab.SUMMARY.fullmatch(heading):
+            return "summaries"
+        if variables_in_rows and heading and vocab.IDENTIFIER.fullmatch(heading) and is_whole(samples[i]):
+            return "identifiers"
+        return None
+
+    size = len(names)
+    if not variables_in_rows:  # Such rows stand right at the top or the bottom.
+        ends = [*takewhile(role, range(size)), *takewhile(role, range(size - 1, -1, -1))]
+        return {i: role(i) or "" for i in ends}
+    places = range(size) if size <= 5000 else [*range(40), *range(size - 40, size)]
+    found = {i: why for i in places if (why := role(i))}
+    headings = {i: vocab.words(names[i]) for i in places if i not in found}
+    statistics = [i for i, heading in headings.items() if vocab.VARIABLE_STATISTIC.search(heading)]
+    if len(statistics) <= len(headings) - 3:  # If all are called "mean", these are the measurements.
+        found |= dict.fromkeys(statistics, "statistics")
+    letters = [i for i, heading in headings.items() if vocab.TEST_STATISTIC.fullmatch(heading)]
+    if found and not any(len(heading) == 1 for i, heading in headings.items() if i not in letters):
+        found |= dict.fromkeys(letters, "statistics")
+    rest = [i for i in range(size) if i not in found]
+    stems = Counter(vocab.mask(names[i]) for i in rest)
+    loners = [i for i in rest if stems[vocab.mask(names[i])] == 1 and not re.search(r"\d", names[i])]
+    if loners and len(loners) < len(rest) / 2:  # Named unlike the samples. It takes unlike values too.
+        odd = unlike_the_rest(samples, rest)
+        found |= {i: "unlike the samples in name and values" for i in loners if odd[rest.index(i)]}
     return found
 
 
+def unlike_the_rest(samples: Floats, chosen: Sequence[int]) -> Bools:
+    """For each chosen sample, whether the bulk of its values lies wholly apart from the typical sample's."""
+    values = samples[:, :: samples.shape[1] // 500 + 1][chosen]
+    if min(values.shape) < 5 or len(values) > 5000:
+        return np.zeros(len(values), bool)
+    with warnings.catch_warnings(action="ignore"):  # samples without a value
+        low, high = np.nanquantile(values, [0.1, 0.9], axis=1)
+        return (high < np.nanmedian(low)) | (low > np.nanmedian(high))
+
+
 def _is_feature(name: str) -> bool:
-    return bool(vocab.SYMBOL.fullmatch(name) or vocab.VARIABLE_NAME.fullmatch(name))
+    return vocab.mask(name) != "V#" and bool(vocab.SYMBOL.fullmatch(name) or vocab.VARIABLE_NAME.fullmatch(name))
 
 
 def _is_coded(values: Floats) -> bool:

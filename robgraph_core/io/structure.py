@@ -135,44 +135,45 @@ def _is_label_row(rows: Rows, row: int) -> bool:
 
 
 def _find_headings(rows: Rows, span: Ints) -> tuple[list[int], int]:
-    """The rows that name the columns, and the first row after them."""
-    cells, data = rows.grid.cells, span[rows.data[span]]
-    if cells.has_header:
+    """The first row that names the columns, if there is one, and the row after it."""
+    data = span[rows.data[span]]
+    if rows.grid.cells.has_header:
         return [int(span[0])], int(span[0]) + 1
-    usual = np.quantile(rows.filled[data], 0.9) if len(data) else 0
-    # R's short header leaves one column bare. Titles and "name, value" lines leave more.
-    enough = max(0.7 * usual, 1) if usual > 3 else usual - (rows.widths[span] > 1) * (rows.filled[span] > 0)
-    short = rows.widths[span] + 1 >= np.median(rows.widths[data]) if len(data) else True
-    full = span[(rows.filled[span] >= np.maximum(enough, 1)) & ~rows.comment[span] & short]
-    if not len(full):
+    top = _first_full_row(rows, span, data) if len(data) else None
+    if top is None:
         return [], int(span[0])
-    top = int(full[0])
-    for row in full[1:6]:  # A fuller row of text just below shows that this was still the preamble.
-        if (
-            not rows.data[row]
-            and rows.filled[row] > rows.filled[top]
-            and rows.filled[top] < usual - (rows.filled[top] > 1)
-        ):
-            top = int(row)
     if not rows.data[top] or _is_numeric_header(rows, top, data[data > top]):
         return [top], top + 1
-    while top > span[0] and rows.data[top - 1]:
+    while top > span[0] and rows.data[top - 1]:  # The first rows had gaps.
         top -= 1
-    if (
-        top > span[0]
-        and rows.comment[top - 1]
-        and 0 <= rows.widths[top - 1] - rows.widths[top] <= 1
-        and rows.widths[top] > 1
-    ):
-        return [top - 1], top  # as in "#OTU ID", or what NumPy writes
-    if (
-        top > span[0]
-        and rows.texts[top - 1]
-        and rows.widths[top - 1] >= rows.widths[top] - 1
-        and not rows.comment[top - 1]
-    ):
-        return [top - 1], top
-    return [], top
+    if top == span[0]:
+        return [], top
+    extra = rows.widths[top - 1] - rows.widths[top]
+    if rows.comment[top - 1]:  # as in "#OTU ID", or what NumPy writes
+        is_header = extra in (0, 1) and rows.widths[top] > 1
+    else:  # with many headings left blank
+        is_header = extra >= -1 and rows.texts[top - 1] > 0
+    return [top - 1] if is_header else [], top
+
+
+def _first_full_row(rows: Rows, span: Ints, data: Ints) -> int | None:
+    """The top of the table: titles and "name, value" lines fill fewer of its columns."""
+    usual = np.quantile(rows.filled[data], 0.9)
+    enough = max(0.7 * usual if usual > 3 else usual - 1, 1)  # R's short header leaves one column bare.
+    wide = rows.widths[span] + 1 >= np.median(rows.widths[data])
+    full = span[(rows.filled[span] >= enough) & wide & ~rows.comment[span]]
+    if not len(full):
+        return None
+    texts = full[full < next(iter(full[rows.data[full]]), 0)]
+    if len(texts) > 1:  # Prose can be full too, but headings stand close above the numbers.
+        gaps = span[rows.blank[span] & (span < texts[-1])]
+        start = texts[-1] if rows.grid.cells.separator == " " else max(gaps, default=0)
+        full = full[full >= start]
+    top = int(full[0])
+    for row in full[1:6]:  # A fuller row of text just below shows that this was still the preamble.
+        if not rows.data[row] and rows.filled[top] < min(rows.filled[row], usual - (rows.filled[top] > 1)):
+            top = int(row)
+    return top
 
 
 def _is_numeric_header(rows: Rows, top: int, below: Ints) -> bool:
@@ -218,7 +219,7 @@ def _find_body(rows: Rows, span: Ints, headings: list[int], notes: list[str]) ->
         else:  # It has no values. It is a row of the table if it says "missing", or is named like one.
             named_alike = vocab.mask(label) in masks or (len(masks) > 10 and label and " " not in label)
             keep[row] = rows.widths[row] >= usual_width and (
-                (grid.kinds[row, rows.numeric] == MISSING).any() or (named_alike and not rows.texts[row])
+                ((grid.kinds[row, rows.numeric] == MISSING).any()) or (named_alike and not rows.texts[row])
             )
             others += [] if keep[row] else [row]
     body = span[keep[span]]

@@ -104,7 +104,8 @@ def _read(file: File, options: ReadOptions) -> Table:
     if single and single[1] == "sample":
         raise InputError(
             "The file holds just one sample or one variable, and a network needs several of each. If there is "
-            "one file for each sample, put them all in one zip archive. Otherwise check the separator."
+            "one file for each sample, put them all in one zip archive. If it lists groups, give it as the groups. "
+            "Otherwise check the separator."
         )
     if single:
         table.notes.append("These are the prices of one security. For a network, zip one such file for each.")

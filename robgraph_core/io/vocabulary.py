@@ -23,7 +23,7 @@ _ID = r"( ?(ids?|names?|no|nr|number|num|code|symbols?|accession|ref|barcode))*"
 _VARIABLE = (
     r"(gene|probe( ?set)?|protein( group)?|peptide|transcript|feature|metabolite|compound|variable|otu|asv|"
     r"taxon|taxa|mi ?rna|locus( tag)?|orf|peak|analyte|lipid|cpg|ticker|symbol|stock|hugo|hgnc|tracking|"
-    r"target(?= id)|(entrez|ensembl|uniprot|ncbi)( gene)?|id ref|composite element)s?"
+    r"assay|yorf|target(?= id)|(entrez|ensembl|uniprot|ncbi)( gene)?|id ref|composite element)s?"
 )
 _SAMPLE = (
     r"(sample|patient|subject|participant|individual|array|chip|cell( line)?|animal|mouse|specimen|case|"
@@ -35,7 +35,7 @@ VARIABLE_HEADING = re.compile(rf"(# )?{_VARIABLE}{_ID}")
 SAMPLE_HEADING = re.compile(rf"(# )?({_SAMPLE}{_ID}|{_TIME})")
 TIME = re.compile(_TIME)
 IDENTIFIER = re.compile(
-    rf"|#|(.* )?ids?|index|idx|no|nr|rows?( ?(names?|number|num))?|unnamed \d+|names?|key|permno|cik|"
+    rf"|#|(.* )?ids?|index|idx|no|nr|rows?( ?(names?|number|num))?|unnamed \d+|names?|key|permno|cik|num otus|eweight|"
     rf"(# )?({_VARIABLE}|{_SAMPLE}){_ID}"
 )
 SAMPLE_LABEL = re.compile(
@@ -51,9 +51,18 @@ VARIABLE_ANNOTATION = re.compile(
     r"(adj )?p ?val(ue)?|padj|fdr|q ?value|gweight|pathway|module|taxonomy|(unique )?peptides|coverage)"
 )
 SUMMARY = re.compile(
-    r"(grand |column |row )?(totals?|sum|summe|gesamt|mean|average|avg|median|sd|std( ?dev)?|stdev|min(imum)?|"
-    r"max(imum)?)"
+    r"(grand |column |row )?(totals?|sum|summe|gesamt|mean|average|avg|median|sd|"
+    r"st(d|andard)? ?(dev(iation)?|err(or)?)?|sem|"
+    r"cv|rsd|min(imum)?|max(imum)?)"
 )
+# Words that, anywhere in a heading, make a column a statistic or a property of each gene, not a sample.
+VARIABLE_STATISTIC = re.compile(
+    r"\b((log ?2? ?)?(fc|fold change)|p ?val(ue)?s?|q ?val(ue)?s?|padj|fdr|anova|log ?cpm|stat(istic)?|mean|average|"
+    r"median|sd|cv|score|probability|calc p i|"
+    r"peptides|psms|sequences|coverage|length|gc|mass|mw|copies|peak width|fill)\b|^# \w\w"
+)
+TEST_STATISTIC = re.compile(r"t|b|f|lr|z")
+SURVEY_METADATA = re.compile(r"progress|duration in seconds|finished|location (latitude|longitude)")
 GROUP_HEADING = re.compile(
     r"(.* )?(group|sector|pathway|module|cluster|community|category|class|family|industry|set|term|type|"
     r"compartment|gs name)(s| name| id| label)?"
@@ -77,9 +86,14 @@ VARIABLE_NAME = re.compile(
     r"gene[-:_].+|([a-z]{3}-)?(mir|let)-.+)"
 )
 SAMPLE_NAME = re.compile(
-    r"(GSM|[SED]R[RSX]|SAMN|ACH-)\d+.*|(TCGA|GTEX)[-.].+|.+\.(?i:bam|cel|raw|mzml|mzxml)(\.gz)?|[ACGT]{12,}.*|"
+    r"(GSM|[SED]R[RSX]|SAMN|ACH-)\d+.*|(TCGA|GTEX)[-.].+|.+\.(?i:bam|cel|raw|mzml|mzxml)\b.*|[ACGT]{12,}.*|"
     r"(?i:(.*[-_ .])?(sample|s|patient|pt|subject|subj|array|chip|cell|obs|rep|replicate|ctrl|control|treated|"
     r"wt|ko|tumou?r|normal|case|mouse|donor|day|run)[-_ .]?\d+[a-z]?([-_ .].*)?)"
+)
+KNOWN_GENE = re.compile(
+    r"(?i)(rp[ls]|mrp[ls]|slc|znf|col|cd|cdk|cdkn|ccn[a-e]|il|cxc[lr]|cc[lr]|krt|mmp|cyp|abc[a-g]|atp|nduf[abs]|cox|"
+    r"psm[a-d]|eif|map|mapk|akt|stat|irf|smad|fox[a-p]|hox[a-d]|sox|wnt|fgfr?|hsp[a-d]|casp|bcl|brca|tp|tmem|rab|ube|"
+    r"gata|notch|erbb|pik|tgfb|vegf|igf)\d+[a-z]{0,2}\d*|hla-.+|mt-.+|myc|egfr|[khn]ras|braf|pten|gapdh|actb|tnf|junb?"
 )
 SYMBOL = re.compile(r"[A-Z][A-Z\d]{1,9}([-.][A-Z\d]+)?|[A-Z][a-z]{1,6}\d+[a-z]?\d*|[a-z]{3}[A-Z]")
 UNIT = re.compile(r".+\s[(\[][^()]{1,12}[)\]]")

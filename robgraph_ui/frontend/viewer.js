@@ -23,6 +23,7 @@ function nodeSymbol({ colour, shape }) {
 
 function row(icon, name, number, onClick) {
   const line = element(onClick ? "button" : "div", "row");
+  line.title = name;
   line.append(icon, element("span", "name", name), element("span", "number", number));
   if (onClick) line.addEventListener("click", onClick);
   return line;

@@ -31,7 +31,8 @@ def test_arabidopsis_from_upload_to_download(visit, tmp_path):
     assert pixels.getpixel(app.place_of("MECPS")) == (0x00, 0x72, 0xB2)
     assert pixels.getpixel(app.place_of("AACT1")) == (0xE6, 0x9F, 0x00)
     app.viewer.get_by_label("Only edges between groups").check()
-    assert app.drawn_edges() == {frozenset(edge.split()) for edge in ("AACT1 MECPS", "DPPS2 PPDS1", "DPPS2 PPDS2mt")}
+    pathways = rg.read_groups(shared("data/arabidopsis_pathways.csv"))
+    assert app.drawn_edges() == {edge for edge in expected if pathways[list(edge)].nunique() == 2}
 
     app.click("Downloads", "tab")
     assert pairs(pd.read_csv(io.BytesIO(app.download("Edges (CSV)")))) == expected
@@ -113,7 +114,7 @@ def test_the_network_follows_a_held_slider_with_true_solutions(visit):
 def test_lambda_rules_and_methods(visit):
     app = visit().click("λ", "radio").expect_edges(70).enter("Exact λ", 0.25)
     assert app.drawn_edges() == example_edges(alpha=0.25)
-    app.click("Automatic", "radio").choose("Rule", "Extended BIC")
+    app.click("Automatic", "radio")
     assert app.drawn_edges() == example_edges(select="ebic")
     expect(app.page.locator(".st-key-criterion")).to_contain_text("Extended BIC")
     app.click_text("Method and advanced options").choose("Graph estimator", "Node-wise").choose(
@@ -133,7 +134,7 @@ def test_bad_input_leaves_the_network_on_screen(visit):
     )
     app.expect_edges(9).click("λ", "radio").enter("Exact λ", 0)
     assert "Raise λ" in app.alerts()[0]
-    app.expect_edges(9)
+    expect(app.expect_edges(9).page.get_by_test_id("stProgress")).to_have_count(0)
     expect(app.viewer).to_contain_text("Detected communities")
 
 
@@ -165,6 +166,14 @@ def test_a_saved_analysis_reopens_for_another_visitor(visit):
     assert second.drawn_edges() == first.drawn_edges()
     assert second.view("v.data.legend") == first.view("v.data.legend")
     assert second.slider("gamma").input_value() == first.slider("gamma").input_value() != "0.3"
+
+
+def test_settings_hold_across_pages(visit):
+    app = visit().drag_slider("gamma", 0.6).enter("Exact number of edges", 33)
+    gamma = app.slider("gamma").input_value()
+    expect(app.go("Outliers").slider("gamma")).to_have_value(gamma)
+    expect(app.go("Network").go("Compare").expect_edges(33, 33).slider("edge_slider")).to_have_value("33")
+    expect(app.page.get_by_role("combobox", name="Example")).to_have_value("Simulated gene expression")
 
 
 def test_a_new_server_opens_at_any_page(visit):

@@ -37,8 +37,10 @@ def test_the_data_page_tells_overrides_and_prepares(visit):
     for tab in ("Distributions", "Missing values", "Groups"):
         assert app.click(tab, "tab").alerts() == []
     app.choose("Use an annotation as the groups", "family")
-    cell = app.page.get_by_test_id("stDataFrame").bounding_box()
-    app.page.mouse.dblclick(cell["x"] + 0.8 * cell["width"], cell["y"] + 50, delay=60)
+    editor = app.page.get_by_test_id("stDataFrame")
+    editor.click(position={"x": 0.8 * editor.bounding_box()["width"], "y": 50}, delay=100)
+    expect(editor.locator('td[aria-selected="true"]')).to_have_text("A")
+    app.page.keyboard.press("Enter")
     app.page.locator(".gdg-input").fill("Mine")
     app.page.keyboard.press("Enter")
     expect(app.page.get_by_text("edited by hand")).to_be_visible()
