@@ -53,7 +53,7 @@ METHODS = {
         "The correlation of normal scores, with Qn. Very efficient on clean data.",
         "covariance.rank_methods:gaussian_rank",
     ),
-    "qn": Method("Pairwise Qn", "Good when the bad cells all lie on one side. Slow.", "covariance.pairwise:qn"),
+    "qn": Method("Pairwise Qn", "The most resistant of the pairwise methods. Slow.", "covariance.pairwise:qn"),
     "tau": Method("Pairwise τ-scale", "For light contamination.", "covariance.pairwise:tau"),
     "pn": Method("Pairwise Pn", "Adaptively trimmed. For light contamination. Slow.", "covariance.pairwise:pn"),
     "pearson": Method("Pearson", "The ordinary correlation. One bad cell can ruin it.", "covariance.pearson:estimate"),

@@ -72,7 +72,7 @@ def _draw_edges(axes: Axes, network: Network, points: Floats, unit: float) -> No
     if graph.n_edges:
         strengths = edge_strengths(graph.weights)
         colours = to_rgba_array([palette.POSITIVE, palette.NEGATIVE])[(graph.weights < 0).astype(int)]
-        colours[:, 3] = (0.42 + 0.5 * strengths) * np.clip((400 / graph.n_edges) ** 0.35, 0.45, 1)
+        colours[:, 3] = (0.52 + 0.42 * strengths) * np.clip((300 / graph.n_edges) ** 0.35, 0.38, 1)
         segments = list(np.stack([points[graph.first], points[graph.second]], axis=1))
         axes.add_collection(
             LineCollection(segments, colors=colours, linewidths=unit / 7 * (0.3 + strengths), gid="edges")

@@ -42,7 +42,7 @@ def _boxes(results: pd.DataFrame, score: str, log: bool = False) -> go.Figure:
         results, lambda runs, colour: go.Box(y=runs[score], marker={"color": colour, "size": 3}, line_width=1.3)
     )
     figure.update_xaxes(showticklabels=False)
-    return figure.update_yaxes(type="log", dtick="D2") if log else figure
+    return figure.update_yaxes(type="log", dtick="D2", minorloglabels="complete") if log else figure
 
 
 def _roc(results: pd.DataFrame) -> go.Figure:

@@ -97,10 +97,10 @@ class Painter {
 
   drawEdges(lit) {
     const { context, edges, px, py, viewer } = this;
-    const crowding = Math.min(1, Math.max(0.45, (400 / (edges.shown.length + 1)) ** 0.35));
+    const crowding = Math.min(1, Math.max(0.38, (300 / (edges.shown.length + 1)) ** 0.35));
     for (const { style, strength, edges: members } of edges.batches) {
       const look = viewer.data.edgeStyles[style];
-      const opacity = look.opacity ?? (0.42 + 0.5 * strength) * crowding;
+      const opacity = look.opacity ?? (0.52 + 0.42 * strength) * crowding;
       context.strokeStyle = look.colour;
       context.lineWidth = look.width ?? this.lineUnit * (0.3 + 1.1 * strength);
       context.setLineDash(look.dashed ? [4, 3] : []);
