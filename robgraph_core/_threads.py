@@ -67,4 +67,4 @@ def run_pairs(work: Callable[[int], object], size: int, message: str) -> None:
                 work(size - 1 - j)
 
     half = (size + 1) // 2
-    run_tiles(rows, half, min(4, max(1, half // 8)), message)
+    run_tiles(rows, half, min(4, half // 32), message)

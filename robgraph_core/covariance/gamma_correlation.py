@@ -22,7 +22,8 @@ from .._types import Floats
 
 BOUND = 0.99
 _TOLERANCE = 4e-6
-_LANES = 16
+_LANES = 32
+_STRIP = 4
 _BLOCK = 2048  # float32 sums stay accurate over this many terms
 _GRID = np.tanh(np.linspace(-1, 1, 33) * math.atanh(BOUND))
 
@@ -38,7 +39,11 @@ def gamma_correlation(z: Floats, gamma: float) -> Floats:
     damped, masses = _aligned(*cells.shape), np.empty(p)
     _damp(cells, gamma, damped, masses)
     correlation = np.eye(p)
-    run_pairs(lambda j: _fill_row(cells, damped, masses, n, j, gamma, correlation), p, "Robust correlations")
+
+    def work(strip: int) -> None:
+        _fill_strip(cells, damped, masses, n, strip * _STRIP, gamma, correlation)
+
+    run_pairs(work, -(-p // _STRIP), "Robust correlations")
     return correlation
 
 
@@ -70,22 +75,24 @@ def _damp(cells: Floats, gamma: float, damped: Floats, masses: Floats) -> None:
 
 
 @fast_kernel
-def _fill_row(cells: Floats, damped: Floats, masses: Floats, n: int, j: int, gamma: float, out: Floats) -> None:
+def _fill_strip(cells: Floats, damped: Floats, masses: Floats, n: int, first: int, gamma: float, out: Floats) -> None:
+    """A few rows of the triangle together, so that each partner is fetched from memory once for them all."""
     enough = max(40.0, 200 * gamma)  # With less weight in common, F can have several minima.
-    for k in range(j + 1, len(cells)):
-        shared = masses[j] + masses[k] - n  # a lower bound, which usually settles it
-        if shared < enough:
-            shared = _evaluate(cells, j, k, gamma, 0.0)[0]
-        if shared < 1e-12:  # No sample is plausible for both variables.
-            rho = 0.0
-        elif shared < enough:
-            rho = _scan(cells, j, k, gamma)
-        else:
-            start = np.float32(0)
-            for i in range(cells.shape[1]):
-                start += damped[j, i] * damped[k, i]
-            rho = _descend(cells, j, k, gamma, min(max(float(start), -0.98), 0.98), -BOUND, BOUND)
-        out[j, k] = out[k, j] = rho
+    for k in range(first + 1, len(cells)):
+        for j in range(first, min(first + _STRIP, k)):
+            shared = masses[j] + masses[k] - n  # a lower bound, which usually settles it
+            if shared < enough:
+                shared = _evaluate(cells, j, k, gamma, 0.0)[0]
+            if shared < 1e-12:  # No sample is plausible for both variables.
+                rho = 0.0
+            elif shared < enough:
+                rho = _scan(cells, j, k, gamma)
+            else:
+                start = np.float32(0)
+                for i in range(cells.shape[1]):
+                    start += damped[j, i] * damped[k, i]
+                rho = _descend(cells, j, k, gamma, min(max(float(start), -0.98), 0.98), -BOUND, BOUND)
+            out[j, k] = out[k, j] = rho
 
 
 @fast_kernel

@@ -53,7 +53,7 @@ def _fit_rows(ordered: Floats, gamma: float, location: Floats, scale: Floats) ->
 
 @fast_kernel
 def _iterate(z: Floats, n: int, gamma: float) -> tuple[float, float]:
-    mean, sd = 0.0, 1.0
+    mean, sd, last_shift, last_growth = 0.0, 1.0, 0.0, 0.0
     for _ in range(_MAX_ITERATIONS):
         rate = -gamma * LOG2_E / (2 * sd * sd)
         total = first = second = 0.0
@@ -67,8 +67,14 @@ def _iterate(z: Floats, n: int, gamma: float) -> tuple[float, float]:
         new_sd = math.sqrt(max((1 + gamma) * (second / total - shift * shift), 0.0))
         if not new_sd > _COLLAPSED:
             return mean, 0.0
-        change = abs(shift) + abs(new_sd - sd)
+        growth = new_sd - sd
         mean, sd = mean + shift, new_sd
-        if change < _TOLERANCE * sd:
+        if abs(shift) + abs(growth) < _TOLERANCE * sd:
             break
+        # Close to the fixed point the steps shrink geometrically, so their sum can be taken at once.
+        ratio = (shift * last_shift + growth * last_growth) / (last_shift**2 + last_growth**2)
+        if 0 < ratio < 0.8 and abs(shift) + abs(growth) < 0.005 * sd:
+            mean, sd = mean + shift * ratio / (1 - ratio), sd + growth * ratio / (1 - ratio)
+            shift = growth = 0.0
+        last_shift, last_growth = shift, growth
     return mean, sd

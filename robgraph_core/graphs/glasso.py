@@ -21,6 +21,7 @@ from .graph import CERTIFIED, Graph, ranked_entry
 _AIM = 1e-6
 _MAX_SWEEPS = 3000
 _SMALL_BLOCK = 96
+_MOST_OVERSHOOT = 0.5
 
 _Entries = tuple[Floats, Ints, Ints, Floats]
 
@@ -56,7 +57,7 @@ def improve_regressions(correlation: Floats, alpha: float, betas: Floats) -> Non
     w = correlation * (1 - alpha / max(ranked_entry(correlation, 0), alpha))
     np.fill_diagonal(w, 1 + alpha)
     for _ in range(2):
-        kernels.sweep(correlation, w, betas, alpha, 1 / np.sqrt(w.diagonal()), 1e-3 * alpha)
+        kernels.sweep(correlation, w, betas, alpha, 1 / np.sqrt(w.diagonal()), 1e-3 * alpha, 0.0)
 
 
 class Glasso:
@@ -65,7 +66,7 @@ class Glasso:
         self._penalize_diagonal = settings.penalize_diagonal
         self._unit = float(np.abs(matrix.diagonal()).mean()) or 1.0
         self.alpha_max = ranked_entry(matrix, 0)
-        self._last: tuple[Graph, Floats] | None = None
+        self._last: tuple[Graph, list[tuple[Ints, Floats]]] | None = None
 
     def guess(self, n_edges: int) -> float:
         return ranked_entry(self._matrix, n_edges)
@@ -77,9 +78,9 @@ class Glasso:
             raise InputError(
                 f"Variable {diagonal.argmin()} has no positive variance. Drop it, or penalise the diagonal."
             )
-        if 0 < alpha < self.alpha_max:
-            start = self._matrix * (1 - alpha / self.alpha_max)
-            np.fill_diagonal(start, diagonal)
+        for members in _blocks(kernels.label_components(self._matrix, alpha)) if alpha else ():
+            start = kernels.cut_block(self._matrix, 1.0, members) * (1 - alpha / self.alpha_max)
+            np.fill_diagonal(start, diagonal[members])
             try:
                 np.linalg.cholesky(start)
             except np.linalg.LinAlgError:
@@ -93,17 +94,21 @@ class Glasso:
         p, unit = len(self._matrix), self._unit
         penalty = alpha / unit
         variances = self._matrix.diagonal() / unit + (penalty if self._penalize_diagonal else 0.0)
-        last, last_w = self._last or (None, np.zeros((p, p)))
+        last, last_blocks = self._last or (None, [])
         # Shrinking W − S by the ratio of the penalties keeps W feasible and positive definite.
         last_alpha = min(last.alpha, self.alpha_max) if last else self.alpha_max
         share = alpha / last_alpha if alpha < last_alpha else 1.0
-        whole_w, diagonal, residual = np.zeros((p, p)), 1 / variances, 0.0
+        blocks, diagonal, residual = [], 1 / variances, 0.0
         edges: list[tuple[Ints, Ints, Floats]] = [(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0))]
         for members in _blocks(kernels.label_components(self._matrix, alpha)):
-            s, w = np.empty((len(members),) * 2), np.empty((len(members),) * 2)
-            kernels.start_block(self._matrix, unit, last_w, share, members, s, w)
+            place = np.full(p, -1)
+            place[members] = np.arange(len(members))
+            s = kernels.cut_block(self._matrix, unit, members)
+            w = (1 - share) * s
+            for earlier, earlier_w in last_blocks:
+                kernels.blend_block(earlier_w, place[earlier], share, w)
             np.fill_diagonal(w, variances[members])
-            solution, bound = _solve_block(s, w, _coefficients(last, members, p), penalty)
+            solution, bound = _solve_block(s, w, _coefficients(last, place), penalty)
             if solution is None or not bound <= CERTIFIED:
                 raise PenaltyTooSmallError(
                     f"The graphical lasso cannot be solved accurately at λ = {alpha:.3g}: the matrix is "
@@ -112,10 +117,10 @@ class Glasso:
             diagonal[members], first, second, entries = solution
             edges.append((members[first], members[second], entries))
             residual = max(residual, bound)
-            kernels.store_block(w, members, whole_w)
+            blocks.append((members, w))
         first, second, entries = (np.concatenate(part) for part in zip(*edges, strict=True))
         graph = Graph(alpha, diagonal / unit, first, second, entries / unit, residual)
-        self._last = graph, whole_w
+        self._last = graph, blocks
         return graph
 
     def _invert(self) -> Graph:
@@ -146,12 +151,10 @@ def _blocks(labels: Ints) -> Iterator[Ints]:
         yield np.flatnonzero(np.isin(labels, waiting))
 
 
-def _coefficients(last: Graph | None, members: Ints, p: int) -> Floats:
-    """Row j holds the last solution's regression of member j on the others."""
-    betas = np.zeros((len(members),) * 2)
+def _coefficients(last: Graph | None, place: Ints) -> Floats:
+    """Row j holds the last solution's regression of a block's variable j on the others."""
+    betas = np.zeros((place.max() + 1,) * 2)
     if last is not None:
-        place = np.full(p, -1)
-        place[members] = np.arange(len(members))
         inside = (place[last.first] >= 0) & (place[last.second] >= 0)
         first, second, entries = last.first[inside], last.second[inside], last.entries[inside]
         betas[place[first], place[second]] = -entries / last.diagonal[first]
@@ -163,12 +166,18 @@ def _solve_block(s: Floats, w: Floats, betas: Floats, alpha: float) -> tuple[_En
     inverse_sd = 1 / np.sqrt(w.diagonal())
     # Rough inner solutions save time, but an error near λ could make W indefinite.
     roughest = 2e-3 * min(alpha, 1.0) * min(1.0, float(inverse_sd.min()) ** 2)
-    wanted, change = _AIM / 10, 1.0
-    solution, bound = None, math.inf
+    wanted, change = _AIM / 5, 1.0
+    solution, bound, overshoot = None, math.inf, 0.0
     for sweeps in range(1, _MAX_SWEEPS + 1):
         report(math.log(max(change, wanted)) / math.log(wanted), "Fitting the graph")
         inner = max(min(roughest, change * 0.005), 1e-14)
-        change = kernels.sweep(s, w, betas, alpha, inverse_sd, inner)
+        before, change = change, kernels.sweep(s, w, betas, alpha, inverse_sd, inner, overshoot)
+        if sweeps > 2 and change < before and inner < roughest:
+            # Young's best over-relaxation, from the rate that plain sweeps would have had.
+            rate = change / before
+            plain = min((rate + overshoot) ** 2 / (max(rate, 1e-3) * (1 + overshoot) ** 2), 0.99)
+            if rate > overshoot:
+                overshoot = min(2 / (1 + math.sqrt(1 - plain)) - 1, _MOST_OVERSHOOT)
         if math.isinf(change):
             return None, math.inf
         if max(change, inner) <= wanted or sweeps == _MAX_SWEEPS:

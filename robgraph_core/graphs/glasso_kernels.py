@@ -29,29 +29,34 @@ def label_components(matrix: Floats, alpha: float) -> Ints:
     return labels
 
 
-@fast_kernel
-def start_block(
-    matrix: Floats, unit: float, previous: Floats, share: float, members: Ints, s: Floats, w: Floats
-) -> None:
-    """Cut a block S out of the matrix, and start its W at S + share·(previous W − S)."""
-    for a in range(len(members)):
-        j = np.uint64(members[a])
-        for b in range(len(members)):
-            i = np.uint64(members[b])
-            s[a, b] = matrix[j, i] / unit
-            w[a, b] = s[a, b] + share * (previous[j, i] - s[a, b])
-
-
 @kernel
-def store_block(w: Floats, members: Ints, whole: Floats) -> None:
-    for a in range(len(members)):
-        for b in range(len(members)):
-            whole[np.uint64(members[a]), np.uint64(members[b])] = w[a, b]
+def blend_block(previous: Floats, places: Ints, share: float, w: Floats) -> None:
+    """Add a share of an earlier block of W, whose variables are now at ``places``, or −1 if not here."""
+    for a in range(len(places)):
+        if places[a] >= 0:
+            for b in range(len(places)):
+                if places[b] >= 0:
+                    w[places[a], places[b]] += share * previous[a, b]
 
 
 @fast_kernel
-def sweep(s: Floats, w: Floats, betas: Floats, alpha: float, inverse_sd: Floats, tolerance: float) -> float:
-    """Update each row and column of W once. Return the largest change, or infinity on a breakdown."""
+def cut_block(matrix: Floats, unit: float, members: Ints) -> Floats:
+    s = np.empty((len(members), len(members)))
+    for a in range(len(members)):
+        for b in range(len(members)):
+            s[a, b] = matrix[np.uint64(members[a]), np.uint64(members[b])] / unit
+    return s
+
+
+@fast_kernel
+def sweep(
+    s: Floats, w: Floats, betas: Floats, alpha: float, inverse_sd: Floats, tolerance: float, overshoot: float
+) -> float:
+    """Update each row and column of W once. Return the largest change, or infinity on a breakdown.
+
+    A row goes past its optimum by ``overshoot`` times its step, if that is feasible. Below 1, this still
+    raises det W, so W stays positive definite.
+    """
     p = len(s)
     fitted = np.empty(p)
     worst = 0.0
@@ -63,19 +68,22 @@ def sweep(s: Floats, w: Floats, betas: Floats, alpha: float, inverse_sd: Floats,
             for i in range(fresh, j):
                 w[j, i] = w[i, j]
             fitted[j] = w[j, j]
-            explained, moved = 0.0, 0
+            explained, moved, outside = 0.0, 0, 0
             for i in range(p):
                 explained += fitted[i] * betas[j, i]
                 moved += abs(fitted[i] - w[j, i]) * inverse_sd[i] * inverse_sd[j] > worst
+                beyond = abs(fitted[i] + overshoot * (fitted[i] - w[j, i]) - s[j, i]) - alpha
+                outside += beyond * inverse_sd[i] * inverse_sd[j] > 10 * tolerance
             if not explained < w[j, j]:
                 return math.inf
             if moved:  # Counting vectorises; taking a maximum does not.
                 for i in range(p):
                     worst = max(worst, abs(fitted[i] - w[j, i]) * inverse_sd[i] * inverse_sd[j])
+            extra = 0.0 if outside else overshoot
             for i in range(p):
-                w[j, i] = fitted[i]
+                w[j, i] = fitted[i] + extra * (fitted[i] - w[j, i])
             for i in range(fresh, j):
-                w[i, j] = fitted[i]
+                w[i, j] = w[j, i]
         for i in range(p):
             for j in range(np.uint64(fresh), np.uint64(stop)):
                 w[i, j] = w[j, i]

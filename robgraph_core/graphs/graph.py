@@ -71,6 +71,8 @@ def ranked_entry(matrix: Floats, rank: int) -> float:
     largest = np.empty(0)
     for start in range(0, len(matrix), 256):  # in strips, to spare a copy of a large matrix
         sizes = np.abs(np.triu(matrix[start : start + 256, start:], 1))
+        if rank == 0:
+            sizes = sizes.max(axis=1)
         cut = largest.min() if len(largest) > rank else 0.0
         largest = np.concatenate([largest, sizes[sizes > cut]])
         if len(largest) > rank + 1:
