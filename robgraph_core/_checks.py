@@ -24,7 +24,7 @@ def refuse_text_columns(frame: pd.DataFrame) -> None:
             return False
         return column.dtype.kind not in "mM"
 
-    doubtful = [j for j, dtype in enumerate(frame.dtypes) if dtype.kind not in "biufc"]
+    doubtful = [j for j, dtype in enumerate(frame.dtypes.tolist()) if dtype.kind not in "biufc"]
     if text := [frame.columns[j] for j in doubtful if not holds_numbers(frame.iloc[:, j])]:
         raise InputError(
             f"These columns are not numbers: {listing(text)}. Drop them, or read the file with read_table."

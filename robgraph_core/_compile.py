@@ -1,4 +1,4 @@
-"""The decorator for compiled kernels, and an exponential that they can vectorise."""
+"""The decorator for compiled kernels, and the two instructions that Numba lacks for them."""
 
 import math
 from collections.abc import Callable
@@ -65,3 +65,15 @@ exp2 = cast(Callable[[Any], Any], _exp2)
 
 Good to the precision of the argument's type, and exactly 0 well before subnormal numbers, which are slow.
 """
+
+
+@intrinsic
+def _count_bits(_typing_context: Any, argument: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return context.cast(builder, builder.ctpop(arguments[0]), argument, numba.int64)
+
+    return numba.int64(argument), generate
+
+
+count_bits = cast(Callable[[Any], int], _count_bits)
+"""The number of ones in a whole number, in kernels only."""

@@ -55,13 +55,29 @@ def test_gamma_correlation_is_the_global_minimum(seed, n, gamma, rho):
     assert found == pytest.approx(brute_force(x, y, gamma), abs=1e-5)
 
 
+@pytest.mark.parametrize(
+    ("gamma", "rho", "size", "share"), [(0.05, 0.98, 6, 0.05), (0.3, 0.98, 4, 0.15), (0.5, -0.99, 4, 0.3)]
+)
+def test_a_tight_bulk_is_found_behind_a_minimum_that_covers_the_outliers(gamma, rho, size, share):
+    rng = np.random.default_rng(0)
+    X = rng.multivariate_normal([0, 0], [[1, rho], [rho, 1]], 2000)
+    X += size * (rng.random(X.shape) < share) * rng.choice([-1, 1], X.shape)
+    found = rg.estimate_covariance(X, gamma=gamma)
+    assert found.correlation[0, 1] == pytest.approx(
+        brute_force(*((X - found.location) / found.scale).T, gamma), abs=1e-5
+    )
+    assert abs(found.correlation[0, 1]) > 0.95
+
+
 @pytest.mark.parametrize("rho", [-0.8, 0.0, 0.4, 0.95])
 def test_derivatives_agree_with_finite_differences(rho):
     cells = np.random.default_rng(1).standard_normal((2, 160)).astype(np.float32)
-    _, slope, curvature = gamma_correlation._evaluate(cells, 0, 1, 0.3, rho)
+    _, slope, curvature, third = gamma_correlation._evaluate(cells, 0, 1, 0.3, rho)
     below, here, above = objective([rho - 1e-4, rho, rho + 1e-4], *cells.astype(float), 0.3)
     assert slope == pytest.approx((above - below) / 2e-4, rel=1e-3, abs=1e-5)
     assert curvature == pytest.approx((above - 2 * here + below) / 1e-8, rel=1e-3)
+    around = objective(rho + 2e-4 * np.array([-2, -1, 1, 2]), *cells.astype(float), 0.3)
+    assert third == pytest.approx(around @ [-0.5, 1, -1, 0.5] / 2e-4**3, rel=1e-2, abs=1e-2)
 
 
 def test_the_scale_does_not_run_off_under_heavy_contamination():

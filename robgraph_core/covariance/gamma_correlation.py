@@ -4,24 +4,25 @@ For a pair (x, y), with u = (x + y)², v = (x − y)², a = 1/(1 + ρ) and b = 1
 
     F(ρ) = −log(Σ w)/γ + log(1 − ρ²)/(2(1 + γ)),    w = exp(−γ(a u + b v)/4),
 
-over |ρ| ≤ 0.99. With t = a² u − b² v, and means and variances weighted by w,
+over |ρ| ≤ 0.99. With t = a² u − b² v, h = a³ u + b³ v, and moments weighted by w,
 
     F′ = −mean(t)/4 + (a − b)/(2(1 + γ)),
-    F″ = mean(a³ u + b³ v)/2 − γ var(t)/16 − (a² + b²)/(2(1 + γ)),
+    F″ = mean(h)/2 − γ var(t)/16 − (a² + b²)/(2(1 + γ)),
+    F‴ = −3 mean(a⁴ u − b⁴ v)/2 + 3γ cov(h, t)/8 − γ² cumulant₃(t)/64 + (a³ − b³)/(1 + γ),
 
-so one pass over the samples gives a Newton step.
+so one pass over the samples gives a step of third order, and from a good start one is often enough.
 """
 
 import math
 
 import numpy as np
 
-from .._compile import LOG2_E, exp2, fast_kernel
+from .._compile import LOG2_E, count_bits, exp2, fast_kernel
 from .._threads import run_pairs
-from .._types import Floats
+from .._types import Floats, Ints
 
 BOUND = 0.99
-_TOLERANCE = 4e-6
+_TOLERANCE = 3e-6
 _LANES = 32
 _STRIP = 4
 _BLOCK = 2048  # float32 sums stay accurate over this many terms
@@ -38,10 +39,13 @@ def gamma_correlation(z: Floats, gamma: float) -> Floats:
     np.copyto(cells[:, :n], z, where=np.abs(z) < far, casting="same_kind")
     damped, masses = _aligned(*cells.shape), np.empty(p)
     _damp(cells, gamma, damped, masses)
+    sides = np.stack(
+        [np.packbits(side, axis=1).view(np.uint32) for side in ((cells > 0) & (cells < far), cells < 0)], 1
+    )
     correlation = np.eye(p)
 
     def work(strip: int) -> None:
-        _fill_strip(cells, damped, masses, n, strip * _STRIP, gamma, correlation)
+        _fill_strip(cells, damped, sides, masses, n, strip * _STRIP, gamma, correlation)
 
     run_pairs(work, -(-p // _STRIP), "Robust correlations")
     return correlation
@@ -75,9 +79,12 @@ def _damp(cells: Floats, gamma: float, damped: Floats, masses: Floats) -> None:
 
 
 @fast_kernel
-def _fill_strip(cells: Floats, damped: Floats, masses: Floats, n: int, first: int, gamma: float, out: Floats) -> None:
+def _fill_strip(
+    cells: Floats, damped: Floats, sides: Ints, masses: Floats, n: int, first: int, gamma: float, out: Floats
+) -> None:
     """A few rows of the triangle together, so that each partner is fetched from memory once for them all."""
     enough = max(40.0, 200 * gamma)  # With less weight in common, F can have several minima.
+    cross, square = 0.1, 0.1  # The start is too small by a factor that is much the same for all pairs; learn it.
     for k in range(first + 1, len(cells)):
         for j in range(first, min(first + _STRIP, k)):
             shared = masses[j] + masses[k] - n  # a lower bound, which usually settles it
@@ -91,21 +98,44 @@ def _fill_strip(cells: Floats, damped: Floats, masses: Floats, n: int, first: in
                 start = np.float32(0)
                 for i in range(cells.shape[1]):
                     start += damped[j, i] * damped[k, i]
-                rho = _descend(cells, j, k, gamma, min(max(float(start), -0.98), 0.98), -BOUND, BOUND)
+                rho = _descend(
+                    cells, j, k, gamma, min(max(start * cross / square, -0.98), 0.98), -BOUND, BOUND, _TOLERANCE
+                )
+                if _signs_disagree(sides, j, k, rho):
+                    rho = _scan(cells, j, k, gamma)
+                elif abs(start) < 0.5:
+                    cross, square = cross + start * rho, square + start * start
             out[j, k] = out[k, j] = rho
 
 
 @fast_kernel
-def _evaluate(cells: Floats, j: int, k: int, gamma: float, rho: float) -> tuple[float, float, float]:
-    """Σw, F′ and F″."""
+def _signs_disagree(sides: Ints, j: int, k: int, rho: float) -> bool:
+    """Whether the cells' signs point to a much stronger correlation than ``rho``.
+
+    Outliers close enough to keep some weight can hold F in a minimum near 0 while a tight bulk makes a
+    lower one near ±1. The quadrant correlation shows that for the price of counting bits.
+    """
+    same = opposite = 0
+    for i in range(sides.shape[2]):
+        same += count_bits((sides[j, 0, i] & sides[k, 0, i]) | (sides[j, 1, i] & sides[k, 1, i]))
+        opposite += count_bits((sides[j, 0, i] & sides[k, 1, i]) | (sides[j, 1, i] & sides[k, 0, i]))
+    balance = (same - opposite) / max(same + opposite, 1)
+    if abs(balance) < 0.3:
+        return False
+    return 1 - math.sin(math.pi / 2 * abs(balance)) < 0.72 * (1 - math.copysign(1, balance) * rho)
+
+
+@fast_kernel
+def _evaluate(cells: Floats, j: int, k: int, gamma: float, rho: float) -> tuple[float, float, float, float]:
+    """Σw, F′, F″ and F‴."""
     a, b = 1 / (1 + rho), 1 / (1 - rho)
     rate_u, rate_v = np.float32(-gamma * LOG2_E / 4 * a), np.float32(-gamma * LOG2_E / 4 * b)
     ratio = np.float32(b * b / (a * a))
-    total = sum_e = sum_t = sum_tt = 0.0
+    total = sum_e = sum_t = sum_te = sum_tt = sum_ttt = 0.0
     n = cells.shape[1]
     # Multiplications limit this loop, so it takes t/a² and the exponent e, from which u and v follow.
     for start in range(0, n, _BLOCK):
-        part = part_e = part_t = part_tt = np.float32(0)
+        part = part_e = part_t = part_te = part_tt = part_ttt = np.float32(0)
         # An unsigned index spares the test for negative ones, which would keep the loop scalar.
         for i in range(np.uint64(start), np.uint64(min(start + _BLOCK, n))):
             plus, minus = cells[j, i] + cells[k, i], cells[j, i] - cells[k, i]
@@ -116,45 +146,49 @@ def _evaluate(cells: Floats, j: int, k: int, gamma: float, rho: float) -> tuple[
             part += w
             part_e += w * e
             part_t += weighted
-            part_tt += weighted * t
+            part_te += weighted * e
+            twice_weighted = weighted * t
+            part_tt += twice_weighted
+            part_ttt += twice_weighted * t
         total += float(part)
         sum_e += float(part_e)
         sum_t += float(part_t)
+        sum_te += float(part_te)
         sum_tt += float(part_tt)
+        sum_ttt += float(part_ttt)
     if total < 1e-18:  # Every weight underflows, so F is huge here and falls towards the middle.
-        return 0.0, rho, 0.0
-    mean_t, distance = a * a * sum_t / total, sum_e / total / (-gamma * LOG2_E / 4)  # the mean of a u + b v
-    spread = a**4 * sum_tt / total - mean_t * mean_t
+        return 0.0, rho, 0.0, 0.0
+    per_e = 1 / (-gamma * LOG2_E / 4 * total)  # turns a sum with e into a mean with d = a u + b v
+    mean_t, mean_d = a**2 * sum_t / total, sum_e * per_e
+    variance = a**4 * sum_tt / total - mean_t**2
+    cumulant = a**6 * sum_ttt / total - 3 * mean_t * variance - mean_t**3
+    mean_h = (a - b) * mean_t + a * b * mean_d
+    covariance = (a - b) * variance + a * b * (a**2 * sum_te * per_e - mean_d * mean_t)
     slope = -mean_t / 4 + (a - b) / (2 * (1 + gamma))
-    cubes = (a - b) * mean_t + a * b * distance  # the mean of a³ u + b³ v
-    curvature = cubes / 2 - gamma * spread / 16 - (a * a + b * b) / (2 * (1 + gamma))
-    return total, slope, curvature
+    curvature = mean_h / 2 - gamma * variance / 16 - (a**2 + b**2) / (2 * (1 + gamma))
+    third = -1.5 * ((a - b) * mean_h + a * b * mean_t) + 3 * gamma * covariance / 8 - gamma**2 * cumulant / 64
+    return total, slope, curvature, third + (a**3 - b**3) / (1 + gamma)
 
 
 @fast_kernel
-def _descend(cells: Floats, j: int, k: int, gamma: float, rho: float, low: float, high: float) -> float:
-    """Newton's method, kept inside a bracket that shrinks towards a minimum."""
-    last_rho, last_slope, last_curvature = math.nan, 0.0, 0.0
+def _descend(cells: Floats, j: int, k: int, gamma: float, rho: float, low: float, high: float, aim: float) -> float:
+    """Chebyshev's method, kept inside a bracket that shrinks towards a minimum."""
     for _ in range(60):
-        _, slope, curvature = _evaluate(cells, j, k, gamma, rho)
+        _, slope, curvature, third = _evaluate(cells, j, k, gamma, rho)
         if slope > 0:
             high = rho
         else:
             low = rho
         if high - low < _TOLERANCE:
             return BOUND if high >= BOUND else -BOUND if low <= -BOUND else (low + high) / 2
-        step, gap, room = -slope / curvature, last_rho - rho, 1 - abs(rho)
-        # Each further derivative of F is larger by about 1/room. Newton leaves an error of step² F‴/(2F″).
-        left = step * step / room**3
-        if 1e-3 < abs(gap) < 0.2 * room and abs(step) < 0.2 * abs(gap):
-            # The cubic through the last two points gives F‴ nearly for nothing, and saves a third pass.
-            third = (6 * (last_slope - slope) / gap - 4 * curvature - 2 * last_curvature) / gap
-            step *= 1 - step * third / (2 * curvature)
-            left *= 2 * (gap / room) ** 2 + 3 * abs(step) / room
-        last_rho, last_slope, last_curvature = rho, slope, curvature
+        step, bend = -slope / curvature, third / (2 * curvature)
+        # The error that is left is step³ (2 bend² − F⁗/(6F″)), and F⁗ is of the order of 6/(1 − |ρ|)⁴.
+        left = abs(step) ** 3 * (2 * bend**2 + 1 / (curvature * (1 - abs(rho)) ** 4))
+        if abs(step * bend) < 0.5:
+            step *= 1 - step * bend
         if curvature > 0 and low <= rho + step <= high:
             rho += step
-            if left < _TOLERANCE * curvature:
+            if left < aim:
                 return rho
         else:
             rho = (low + high) / 2
@@ -172,7 +206,9 @@ def _scan(cells: Floats, j: int, k: int, gamma: float) -> float:
             if g == 0 or g == len(_GRID):
                 rho = BOUND if g else -BOUND
             else:
-                rho = _descend(cells, j, k, gamma, (_GRID[g - 1] + _GRID[g]) / 2, _GRID[g - 1], _GRID[g])
+                low, high = _GRID[g - 1], _GRID[g]
+                # F is rougher here than the estimate of the error assumes, so aim lower.
+                rho = _descend(cells, j, k, gamma, (low + high) / 2, low, high, _TOLERANCE / 1000)
             total = _evaluate(cells, j, k, gamma, rho)[0]
             value = -math.log(total + 1e-300) / gamma + math.log(1 - rho * rho) / (2 * (1 + gamma))
             if value < lowest:
