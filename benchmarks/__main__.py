@@ -2,7 +2,9 @@
 
 import platform
 import sys
+import warnings
 
+from robgraph_core import RobGraphWarning
 from robgraph_core._threads import core_count
 from robgraph_core.warmup import warm
 
@@ -24,6 +26,7 @@ SECTIONS = {
 if unknown := set(sys.argv[1:]) - set(SECTIONS):
     sys.exit(f"Unknown section {', '.join(unknown)}. Choose from: {', '.join(SECTIONS)}.")
 print(f"{platform.system()} {platform.machine()}, {core_count()} cores, Python {platform.python_version()}")
+warnings.simplefilter("ignore", RobGraphWarning)
 warm()
 for name in sys.argv[1:] or SECTIONS:
     SECTIONS[name]()

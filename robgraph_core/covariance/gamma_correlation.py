@@ -95,9 +95,10 @@ def _fill_strip(
             elif shared < enough:
                 rho = _scan(cells, j, k, gamma)
             else:
-                start = np.float32(0)
+                product = np.float32(0)
                 for i in range(cells.shape[1]):
-                    start += damped[j, i] * damped[k, i]
+                    product += damped[j, i] * damped[k, i]
+                start = float(product)
                 rho = _descend(
                     cells, j, k, gamma, min(max(start * cross / square, -0.98), 0.98), -BOUND, BOUND, _TOLERANCE
                 )
