@@ -103,7 +103,7 @@ def gestures() -> None:
 
         with serve() as (address, _):
             app = visitor(browser, address).choose("Example", "Arabidopsis")
-            show("New edge count, Arabidopsis", new_counts(app, range(22, 57, 5)), 0.2)
+            show("New edge count, Arabidopsis", new_counts(app, range(22, 66, 3)), 0.2)
             show(
                 "The same by the slider", new_positions(app, "edge_slider", (0.3, 0.1, 0.4, 0.2, 0.5, 0.05, 0.25)), 0.2
             )

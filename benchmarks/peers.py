@@ -73,7 +73,7 @@ def glasso() -> None:
     heading("Graphical lasso from a cold start, S&P: time and KKT residual")
     S = rg.nearest_psd(rg.estimate_covariance(stock_returns()[0]).correlation)
     for alpha in (0.5167, 0.3231):
-        precision, ours = rg.graphical_lasso(S, alpha), seconds(partial(rg.graphical_lasso, S, alpha))
+        precision, ours = rg.graphical_lasso(S, alpha), seconds(partial(rg.graphical_lasso, S, alpha), 9)
         residual, name = kkt_residual(S, precision, alpha), f"{np.count_nonzero(np.triu(precision, 1)):,} edges"
         for peer, solve in PEERS.items():
             try:

@@ -14,6 +14,7 @@ def warm() -> None:
     from .drawing.layout import lay_out
     from .fitting import fit_graph
     from .graphs.centrality import betweenness
+    from .graphs.glasso import graphical_lasso
     from .io.tables import read_table
     from .registry import GRAPHS, METHODS
     from .settings import Settings
@@ -25,6 +26,7 @@ def warm() -> None:
     _ready.set()
     read_table(io.BytesIO(b"a,b\n1.5,2\n3,4.5\n5,7\n"))
     betweenness(fit.graph)
+    graphical_lasso(fit.problem.matrix.values, fit.graph.alpha)
     for method in METHODS:
         fit_graph(values, Settings(method=method))
     for graph in GRAPHS:

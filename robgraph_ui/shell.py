@@ -1,6 +1,7 @@
 """The frame round every page: navigation, style, progress, and errors in plain words."""
 
 import logging
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -36,6 +37,8 @@ def frontend_file(name: str) -> str:
 
 def navigation() -> StreamlitPage:
     warm_in_background()
+    # The thread that sends elements waits this long for the GIL each time a page's script holds it.
+    sys.setswitchinterval(0.0005)
     st.set_page_config(layout="wide", page_icon=frontend_file("icon.svg"))
     st.logo(frontend_file("logo.svg"), icon_image=frontend_file("icon.svg"))
     st.html(f"<style>{frontend_file('app.css')}</style>")

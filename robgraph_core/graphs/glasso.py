@@ -18,7 +18,7 @@ from ..settings import Settings, non_negative
 from . import glasso_kernels as kernels
 from .graph import CERTIFIED, Graph, ranked_entry
 
-_AIM = 1e-6
+_AIM = 5e-6
 _MAX_SWEEPS = 3000
 _SMALL_BLOCK = 96
 _MOST_OVERSHOOT = 0.5
@@ -81,12 +81,8 @@ class Glasso:
         for members in _blocks(kernels.label_components(self._matrix, alpha)) if alpha else ():
             start = kernels.cut_block(self._matrix, 1.0, members) * (1 - alpha / self.alpha_max)
             np.fill_diagonal(start, diagonal[members])
-            try:
-                np.linalg.cholesky(start)
-            except np.linalg.LinAlgError:
-                raise InputError(
-                    "The matrix is not positive semidefinite. Project it with nearest_psd first."
-                ) from None
+            if not _is_positive_definite(start):
+                raise InputError("The matrix is not positive semidefinite. Project it with nearest_psd first.")
 
     def solve(self, alpha: float) -> Graph:
         if alpha == 0 and self.alpha_max > 0:
@@ -133,6 +129,16 @@ class Glasso:
         inverse /= np.outer(sd, sd)
         first, second = np.nonzero(np.triu(inverse, 1))
         return Graph(0.0, inverse.diagonal().copy(), first, second, inverse[first, second], residual)
+
+
+def _is_positive_definite(matrix: Floats) -> bool:
+    if len(matrix) <= 600:  # Waking LAPACK's threads can take longer than the whole fit.
+        return kernels.factor_in_place(matrix)
+    try:
+        np.linalg.cholesky(matrix)
+    except np.linalg.LinAlgError:
+        return False
+    return True
 
 
 def _blocks(labels: Ints) -> Iterator[Ints]:

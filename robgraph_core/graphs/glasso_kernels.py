@@ -49,6 +49,20 @@ def cut_block(matrix: Floats, unit: float, members: Ints) -> Floats:
 
 
 @fast_kernel
+def factor_in_place(matrix: Floats) -> bool:
+    """Cholesky's factorisation, into the lower triangle; False if the matrix is not positive definite."""
+    for a in range(len(matrix)):
+        for b in range(a + 1):
+            total = matrix[a, b]
+            for c in range(b):
+                total -= matrix[a, c] * matrix[b, c]
+            if b == a and not total > 0:
+                return False
+            matrix[a, b] = total / matrix[b, b] if b < a else math.sqrt(total)
+    return True
+
+
+@fast_kernel
 def sweep(
     s: Floats, w: Floats, betas: Floats, alpha: float, inverse_sd: Floats, tolerance: float, overshoot: float
 ) -> float:

@@ -112,7 +112,7 @@ class App:
         self.page.keyboard.press("Control+A")
         self.page.keyboard.type(option[:20])
         self.page.get_by_role("option", name=option).first.click()
-        self.page.keyboard.press("Escape")
+        self.page.evaluate("document.activeElement.blur()")  # closes a list that takes several choices
         return self.idle()
 
     def click(self, name, role="button"):
