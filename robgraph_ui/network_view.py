@@ -18,10 +18,11 @@ from robgraph_core.network import Network
 from .shell import frontend_file
 
 SIGN_STYLES = [{"label": "Positive", "colour": palette.POSITIVE}, {"label": "Negative", "colour": palette.NEGATIVE}]
+# Edges on which methods differ are mostly the weakest, so they get a fixed width to be seen by.
 AGREEMENT_STYLES: list[dict[str, Any]] = [
     {"label": "In all", "colour": "#98A2AE"},
-    {"label": "In some", "colour": "#3D9BD9", "opacity": 0.75},
-    {"label": "Only here", "colour": "#B84FC4", "opacity": 0.75},
+    {"label": "In some", "colour": "#3D9BD9", "opacity": 0.75, "strength": 0.7},
+    {"label": "Only here", "colour": "#B84FC4", "opacity": 0.75, "strength": 0.7},
 ]
 _SCRIPTS = ("edges.js", "painter.js", "gestures.js", "viewer.js")
 
