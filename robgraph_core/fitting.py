@@ -44,12 +44,8 @@ class Fit:
     selection: Selection | None
 
 
-def estimate_key(settings: Settings) -> tuple[Hashable, ...]:
-    return (settings.method, settings.gamma if METHODS[settings.method].uses_gamma else None)
-
-
 def pose(X: ArrayLike, settings: Settings, remember: Remember = forget) -> Problem:
-    key = estimate_key(settings)
+    key: tuple[Hashable, ...] = (settings.method, settings.gamma if METHODS[settings.method].uses_gamma else None)
     estimate = remember(key, lambda: estimate_covariance(X, settings.method, settings.gamma))
     key += (settings.scale, settings.floor)
     matrix = remember(key, lambda: fitted_matrix(estimate, X, settings.scale, settings.floor))

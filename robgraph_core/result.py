@@ -11,7 +11,6 @@ from .errors import InputError
 from .execution import Execution
 from .fitting import Fit, fit_graph
 from .network import Network, build_network
-from .prepare import prepare
 from .selection.confidence import Confidence, edge_confidence
 from .table import Table
 
@@ -41,8 +40,7 @@ def require_pairs(prepared: Table) -> None:
         raise InputError("A network needs at least two variables. Exclude fewer, or swap rows and columns.")
 
 
-def run_analysis(analysis: Analysis, prepared: Table | None = None) -> Result:
-    prepared = prepared or prepare(analysis.table, analysis.preparation, analysis.matching.groups)
+def run_analysis(analysis: Analysis, prepared: Table) -> Result:
     require_pairs(prepared)
     fit = fit_graph(prepared.data, analysis.settings)
     network = build_network(prepared.names, fit.graph, analysis.groups_of(prepared))

@@ -129,7 +129,7 @@ def compared(
 ) -> tuple[dict[str, Network], list[str], Floats, str]:
     """Each method's network, coloured like the first; their notes; one layout for all, and its id."""
     analysis, table = visitor.analysis, prepared(visitor.analysis)
-    base = replace(analysis.settings, alpha=None, select=None, n_edges=n_edges, gamma=Settings.gamma)
+    base = analysis.settings.changed(n_edges=n_edges, gamma=Settings.gamma)
     fits = {label: fitted(table, replace(base, **changes)) for label, changes in methods.items()}
     first = next(iter(fits.values()))
     coloured = build_network(table.names, first.graph, analysis.groups_of(table))
