@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 import robgraph_core as rg
-from robgraph_core.simulation.design import PRESETS, STRUCTURES, method_label
+from robgraph_core.simulation.design import PAPER_STRUCTURES, PRESETS, method_label
 from robgraph_core.simulation.figures import study_figures
 from robgraph_core.simulation.study import summarise
 
@@ -26,7 +26,7 @@ def print_table(name: str, results: pd.DataFrame) -> None:
     both = summarise(results).merge(paper, on=list(paper.columns[:5]), suffixes=("", "_paper"))
     scores = [score for score in ("mse", "tpr", "fpr") if both[score].notna().all()]
     title = f"{name}, {RUNS[name]} runs: {' / '.join(scores).upper()}, ours above the paper's"
-    heading(title, "Outliers", "Method", *STRUCTURES.values())
+    heading(title, "Outliers", "Method", *PAPER_STRUCTURES.values())
     for (side, method), rows in both.groupby(["contamination", "method"], sort=False):
         cells = [
             "<br>".join(" / ".join(f"{row[score + whose]:.3f}" for score in scores) for whose in ("", "_paper"))

@@ -14,7 +14,7 @@ from robgraph_core.graphs.path import GraphPath
 from robgraph_core.network import Network
 from robgraph_core.settings import Settings
 from robgraph_core.simulation.contamination import Contamination
-from robgraph_core.simulation.design import STRUCTURES
+from robgraph_core.simulation.design import PAPER_STRUCTURES
 from robgraph_core.simulation.scores import mean_tpr, roc_curve
 from robgraph_core.simulation.truth import run_generator, true_model
 
@@ -59,11 +59,15 @@ def one_run(task: tuple[str, str, int]) -> dict[str, float]:
 
 
 def simulated(runs: int) -> None:
-    tasks = [(scenario, structure, run) for scenario in SCENARIOS for structure in STRUCTURES for run in range(runs)]
+    tasks = [
+        (scenario, structure, run) for scenario in SCENARIOS for structure in PAPER_STRUCTURES for run in range(runs)
+    ]
     means = pd.DataFrame(dict(run_tasks(one_run, tasks, Execution(), ""))).T.groupby(level=[0, 1]).mean()
-    heading(f"Mean TPR over FPR from 0 to 0.1, {runs} runs: γ / refined / told", "Data", *STRUCTURES.values())
+    heading(f"Mean TPR over FPR from 0 to 0.1, {runs} runs: γ / refined / told", "Data", *PAPER_STRUCTURES.values())
     for scenario in SCENARIOS:
-        cells = (" / ".join(f"{value:.3f}" for value in means.loc[scenario, name].dropna()) for name in STRUCTURES)
+        cells = (
+            " / ".join(f"{value:.3f}" for value in means.loc[scenario, name].dropna()) for name in PAPER_STRUCTURES
+        )
         print(f"| {scenario} | {' | '.join(cells)} |")
     print(f"\nRefined minus γ, at worst: {(means.refined - means.gamma).min():+.3f}.")
     print(f"Refined minus told, at worst: {(means.refined - means.told).min():+.3f}.")

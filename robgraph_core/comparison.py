@@ -32,7 +32,7 @@ def edges_between_groups(networks: Mapping[str, Network]) -> pd.DataFrame:
     keys = ["source", "source_group", "target", "target_group"]
     columns = {}
     for label, network in networks.items():
-        edges = network.grouped_edge_table().dropna()
+        edges = network.grouped_edge_table().dropna(subset=keys)
         columns[label] = edges[edges.source_group != edges.target_group].set_index(keys).partial_correlation
     table = pd.concat(columns, axis=1)
     order = np.lexsort((-table.abs().max(axis=1).to_numpy(), table.isna().sum(axis=1).to_numpy()))

@@ -1,22 +1,30 @@
-"""From a table to a graph: covariance, projection, λ path, choice of λ."""
+"""From a table to a graph: by tests of its edges, or by covariance, projection, λ path and choice of λ."""
 
 import math
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ._checks import data_matrix
+from ._types import Floats
 from ._wording import count
 from .covariance.estimate import CovarianceEstimate, estimate_covariance
 from .covariance.projection import FittedMatrix, fitted_matrix
 from .graphs.graph import Graph, ranked_entry
 from .graphs.path import GraphPath
-from .registry import METHODS, RULES
+from .inference.edge_tests import EdgeTests, examined
+from .inference.verdicts import remarks_on, why_none_passes
+from .registry import GRAPHS, METHODS, RULES
 from .selection.edge_count import graph_with_edges
 from .selection.rules import Selection
-from .settings import Settings
+from .settings import USUAL_FDR, Settings
+
+_ENOUGH_TO_JUDGE = 10
+_MERE_THRESHOLD = 0.85
 
 Remember = Callable[[tuple[Hashable, ...], Callable[[], Any]], Any]
 """``remember(key, compute)``: a cache for one table. The key holds just the settings that matter."""
@@ -38,22 +46,68 @@ class Problem:
 
 @dataclass(frozen=True)
 class Fit:
-    problem: Problem
+    """A tested graph comes with ``tests``, and a penalised one with its ``problem``."""
+
     graph: Graph
+    key: tuple[Hashable, ...]
+    """The settings that all graphs from the same problem or tests share."""
+    estimate: Callable[[], CovarianceEstimate]
+    """The method's own covariance. Tests do without it, so it may still have to be computed."""
     notes: tuple[str, ...]
-    selection: Selection | None
+    remarks: tuple[str, ...] = ()
+    """Worth knowing, but nothing to warn of."""
+    problem: Problem | None = None
+    selection: Selection | None = None
+    tests: EdgeTests | None = None
+
+    @property
+    def correlation(self) -> Floats:
+        return self.tests.correlation() if self.tests else self.estimate().correlation
+
+
+def _method_key(settings: Settings) -> tuple[Hashable, ...]:
+    return settings.method, settings.gamma if METHODS[settings.method].uses_gamma else None
+
+
+def _estimate(X: ArrayLike, settings: Settings, remember: Remember) -> CovarianceEstimate:
+    return remember(_method_key(settings), lambda: estimate_covariance(X, settings.method, settings.gamma))
+
+
+def fit_graph(X: ArrayLike, settings: Settings, remember: Remember = forget) -> Fit:
+    return (_fit_tested if settings.tested else _fit_penalised)(X, settings, remember)
+
+
+def edge_tests(X: ArrayLike, settings: Settings, remember: Remember = forget) -> EdgeTests:
+    most = examined(np.shape(X)[-1], settings.n_edges)
+    run = GRAPHS[settings.graph].load()
+    return remember(
+        (*_method_key(settings), settings.graph, most), lambda: run(X, settings.method, settings.gamma, most)
+    )
+
+
+def _fit_tested(X: ArrayLike, settings: Settings, remember: Remember) -> Fit:
+    tests, fdr = edge_tests(X, settings, remember), settings.fdr or USUAL_FDR
+    wanted = tests.passing(fdr) if settings.n_edges is None else settings.n_edges
+    graph, notes = tests.graph(wanted, fdr), list(tests.notes)
+    if graph.n_edges < wanted:
+        notes.append(f"Only {count(graph.n_edges, 'pair')} could be tested, so there are not {wanted:,} edges.")
+    if not tests.passing(fdr) and settings.n_edges != 0 and tests.size > 1:
+        shown = "The edges shown are only the strongest." if graph.n_edges else "Choose a number of edges for a sketch."
+        notes.append(f"No edge passes the test at a false share of {100 * fdr:g}%. {why_none_passes(tests)} {shown}")
+    key = (*_method_key(settings), settings.graph)
+    estimate = partial(_estimate, X, settings, remember)
+    return Fit(graph, key, estimate, tuple(notes), tuple(remarks_on(tests)), tests=tests)
 
 
 def pose(X: ArrayLike, settings: Settings, remember: Remember = forget) -> Problem:
-    key: tuple[Hashable, ...] = (settings.method, settings.gamma if METHODS[settings.method].uses_gamma else None)
-    estimate = remember(key, lambda: estimate_covariance(X, settings.method, settings.gamma))
+    key, estimate = _method_key(settings), _estimate(X, settings, remember)
     key += (settings.scale, settings.floor)
     matrix = remember(key, lambda: fitted_matrix(estimate, X, settings.scale, settings.floor))
     key += (settings.graph, settings.penalize_diagonal, settings.rule)
     return Problem(estimate, matrix, remember(key, lambda: GraphPath(matrix.values, settings)), key)
 
 
-def fit_graph(X: ArrayLike, settings: Settings, remember: Remember = forget) -> Fit:
+def _fit_penalised(X: ArrayLike, settings: Settings, remember: Remember) -> Fit:
     problem = pose(X, settings, remember)
     path, notes, selection = problem.path, list(problem.estimate.notes), None
     if settings.alpha is not None:
@@ -81,7 +135,29 @@ def fit_graph(X: ArrayLike, settings: Settings, remember: Remember = forget) -> 
         )
     if not graph.n_edges and settings.n_edges != 0 and path.size > 1:
         notes.append(f"The graph is empty. {_why_empty(problem, settings, len(data_matrix(X)[0]))}")
-    return Fit(problem, graph, tuple(notes), selection)
+    by_default = settings.graph == Settings.graph and not settings.density_given
+    remarks = _threshold_remark(problem.matrix.values, graph) if by_default else ()
+    return Fit(
+        graph,
+        problem.key,
+        lambda: problem.estimate,
+        tuple(notes),
+        remarks,
+        problem,
+        selection,
+    )
+
+
+def _threshold_remark(matrix: Floats, graph: Graph) -> tuple[str, ...]:
+    if graph.n_edges < _ENOUGH_TO_JUDGE or 2 * graph.n_edges > len(matrix) * (len(matrix) - 1) // 2:
+        return ()
+    share = np.mean(np.abs(matrix[graph.first, graph.second]) >= ranked_entry(matrix, graph.n_edges - 1))
+    if share < _MERE_THRESHOLD:
+        return ()
+    return (
+        f"{share:.0%} of these edges are simply the largest correlations, so many may be indirect. For tested "
+        'direct edges, use --graph tested --method refined (in Python, graph="tested", method="refined").',
+    )
 
 
 def _why_empty(problem: Problem, settings: Settings, n: int) -> str:

@@ -1,5 +1,6 @@
 """The scikit-learn estimator."""
 
+import math
 import warnings
 from typing import Any, Self
 
@@ -13,6 +14,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from ._checks import refuse_text_columns, variable_names
 from ._wording import listing
+from .covariance.estimate import CovarianceEstimate, estimate_covariance
 from .errors import InputError, RobGraphWarning
 from .execution import Execution
 from .fitting import fit_graph
@@ -34,7 +36,8 @@ class RobustGraph(BaseEstimator):
         The graph estimator, a key of `GRAPHS`.
     alpha, n_edges, select
         At most one of: the penalty λ; the number of edges to find a λ for; a rule, "cv", "stars" or
-        "ebic". With none, there are as many edges as variables.
+        "ebic". With none, there are as many edges as variables. The tested graph has no λ: it takes
+        ``n_edges``, for those with most evidence, or ``fdr``.
     scale : {"correlation", "mad", "none"}
         What the graph is fitted to.
     random_state : int, RandomState or None
@@ -47,15 +50,19 @@ class RobustGraph(BaseEstimator):
         Whether node-wise regression needs either or both ends to choose an edge.
     cv_repeats : int
         How many random halvings cross-validation averages over.
+    fdr : float
+        For ``graph="tested"``, the share of false edges to allow; 0.1 unless ``n_edges`` is given.
 
     Attributes
     ----------
     edges_ : DataFrame
-        source, target and partial_correlation, strongest first.
+        source, target and partial_correlation, strongest first. A tested graph adds ci_low and ci_high
+        (a 95% interval), p_value and q_value.
     adjacency_ : ndarray of bool, shape (p, p)
     precision_, partial_correlation_ : ndarray of shape (p, p)
         The precision is on the fitted scale.
     alpha_ : float
+        NaN for a tested graph, as are ``projection_distance_`` and ``kkt_residual_``.
     location_ : ndarray of shape (p,)
     covariance_, correlation_ : ndarray of shape (p, p)
         Before projection.
@@ -66,7 +73,7 @@ class RobustGraph(BaseEstimator):
     selection_ : DataFrame or None
         With ``select``, the rule's ``criterion`` at each ``alpha`` of its grid.
     notes_ : list of str
-        What `fit` warned of.
+        What `fit` warned of, then any remarks on the result.
     """
 
     def __init__(
@@ -84,6 +91,7 @@ class RobustGraph(BaseEstimator):
         penalize_diagonal: bool = True,
         rule: str = "or",
         cv_repeats: int = 1,
+        fdr: float | None = None,
     ) -> None:
         self.method = method
         self.gamma = gamma
@@ -97,6 +105,7 @@ class RobustGraph(BaseEstimator):
         self.penalize_diagonal = penalize_diagonal
         self.rule = rule
         self.cv_repeats = cv_repeats
+        self.fdr = fdr
 
     def fit(self, X: ArrayLike, y: Any = None) -> Self:
         """Fit to ``X``, an array or DataFrame of samples × variables with NaN where missing."""
@@ -106,32 +115,46 @@ class RobustGraph(BaseEstimator):
         settings = Settings(**parameters)
         data = self._validated(X)
         fit = fit_graph(data, settings)
-        estimate, graph = fit.problem.estimate, fit.graph
+        graph = fit.graph
         self._network = Network(list(data.columns), graph, [None] * data.shape[1])
         self.edges_ = self._network.edge_table()
         self.precision_ = graph.precision()
         self.adjacency_ = (self.precision_ != 0) & ~np.eye(data.shape[1], dtype=bool)
         self.alpha_, self.kkt_residual_ = graph.alpha, graph.residual
-        self.location_, self.correlation_ = estimate.location, estimate.correlation
-        self._estimate, self._settings = estimate, settings
-        self.projection_distance_ = fit.problem.matrix.moved
+        self._settings = settings
+        # Tests need no covariance. The model keeps its own copy of the data until one is asked for.
+        self._source: CovarianceEstimate | pd.DataFrame = fit.problem.estimate if fit.problem else data.copy()
+        self.projection_distance_ = fit.problem.matrix.moved if fit.problem else math.nan
         rule = fit.selection
         self.selection_ = pd.DataFrame({"alpha": rule.alphas, "criterion": rule.criterion}) if rule else None
-        self.notes_ = list(fit.notes)
-        for note in self.notes_:
+        self.notes_ = [*fit.notes, *fit.remarks]
+        for note in fit.notes:
             warnings.warn(note, RobGraphWarning, stacklevel=2)
         return self
 
+    def _estimate(self) -> CovarianceEstimate:
+        if isinstance(self._source, pd.DataFrame):
+            self._source = estimate_covariance(self._source, self._settings.method, self._settings.gamma)
+        return self._source
+
+    @property
+    def location_(self) -> np.ndarray:
+        return self._estimate().location
+
+    @property
+    def correlation_(self) -> np.ndarray:
+        return self._estimate().correlation
+
     @property
     def covariance_(self) -> np.ndarray:
-        return self._estimate.covariance
+        return self._estimate().covariance
 
     @property
     def partial_correlation_(self) -> np.ndarray:
         return self._network.graph.partial_correlations()
 
     def to_networkx(self) -> nx.Graph:
-        """Every variable as a node. Edges have ``partial_correlation``, and its size as ``weight``."""
+        """Every variable as a node. Edges have the columns of ``edges_``, and their size as ``weight``."""
         check_is_fitted(self)
         return self._network.to_networkx()
 

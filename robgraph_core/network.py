@@ -41,14 +41,15 @@ class Network:
         return np.lexsort((graph.second, graph.first, -np.abs(graph.weights).round(5)))
 
     def edge_table(self) -> pd.DataFrame:
-        """source, target and partial_correlation, strongest first."""
-        names, order = np.array(self.names, dtype=object), self.edge_order()
+        """source, target, partial_correlation and any evidence, strongest first."""
+        names, order, evidence = np.array(self.names, dtype=object), self.edge_order(), self.graph.evidence
         return pd.DataFrame(
             {
                 "source": pd.array(names[self.graph.first[order]], dtype="str"),
                 "target": pd.array(names[self.graph.second[order]], dtype="str"),
                 "partial_correlation": self.graph.weights[order],
             }
+            | {name: values[order] for name, values in (evidence._asdict() if evidence else {}).items()}
         )
 
     def grouped_edge_table(self) -> pd.DataFrame:
@@ -91,8 +92,8 @@ class Network:
         graph = nx.Graph()
         for name, group in zip(self.names, self.groups, strict=True):
             graph.add_node(name, **({} if group is None else {"group": group}))
-        for source, target, value in self.edge_table().itertuples(index=False):
-            graph.add_edge(source, target, partial_correlation=value, weight=abs(value))
+        for edge in self.edge_table().to_dict("records"):
+            graph.add_edge(edge.pop("source"), edge.pop("target"), **edge, weight=abs(edge["partial_correlation"]))
         return graph
 
 

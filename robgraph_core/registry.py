@@ -23,12 +23,16 @@ class Entry:
 @dataclass(frozen=True)
 class Method(Entry):
     uses_gamma: bool = False
+    judges_cells: bool = False
+    robust: bool = True
 
 
 @dataclass(frozen=True)
 class Estimator(Entry):
     rules: tuple[str, ...] = ()
     """The keys of `RULES` that apply. Cross-validation needs a precision matrix, and EBIC a likelihood fit."""
+    tests_edges: bool = False
+    """It has no λ, and its target is no `Solver` but a function like `inference.edge_tests.run_edge_tests`."""
 
 
 METHODS = {
@@ -43,6 +47,7 @@ METHODS = {
         "Starts from γ, then judges each cell by the rest of its sample. More accurate, and slower.",
         "covariance.refined:estimate",
         uses_gamma=True,
+        judges_cells=True,
     ),
     "kendall": Method(
         "Kendall", "Kendall's τ with the MAD. Stands a few bad cells.", "covariance.rank_methods:kendall"
@@ -56,7 +61,9 @@ METHODS = {
     "qn": Method("Pairwise Qn", "The most resistant of the pairwise methods. Slow.", "covariance.pairwise:qn"),
     "tau": Method("Pairwise τ-scale", "For light contamination.", "covariance.pairwise:tau"),
     "pn": Method("Pairwise Pn", "Adaptively trimmed. For light contamination. Slow.", "covariance.pairwise:pn"),
-    "pearson": Method("Pearson", "The ordinary correlation. One bad cell can ruin it.", "covariance.pearson:estimate"),
+    "pearson": Method(
+        "Pearson", "The ordinary correlation. One bad cell can ruin it.", "covariance.pearson:estimate", robust=False
+    ),
 }
 
 GRAPHS = {
@@ -75,6 +82,12 @@ GRAPHS = {
     "clime": Estimator(
         "CLIME", "The sparsest matrix that nearly inverts the covariance.", "graphs.clime:Clime", rules=("cv", "stars")
     ),
+    "tested": Estimator(
+        "Tested edges",
+        "Tests each pair given its neighbours. Unshrunk weights, and a known share of false edges.",
+        "inference.edge_tests:run_edge_tests",
+        tests_edges=True,
+    ),
 }
 
 RULES = {
@@ -84,7 +97,11 @@ RULES = {
         "selection.rules:cross_validation",
     ),
     "stars": Entry("StARS", "The densest network that is stable over subsamples.", "selection.rules:stars"),
-    "ebic": Entry("Extended BIC", "Cautious: few false edges, and none with few samples.", "selection.rules:ebic"),
+    "ebic": Entry(
+        "Extended BIC",
+        "Sparse if correlations are weak. If they are strong, most of its edges can be indirect.",
+        "selection.rules:ebic",
+    ),
 }
 
 SCALES = {

@@ -32,7 +32,7 @@ class Result:
 
     @property
     def notes(self) -> list[str]:
-        return [*self.prepared.notes, *self.analysis.matching.notes, *self.fit.notes]
+        return [*self.prepared.notes, *self.analysis.matching.notes, *self.fit.notes, *self.fit.remarks]
 
 
 def require_pairs(prepared: Table) -> None:
@@ -44,7 +44,7 @@ def run_analysis(analysis: Analysis, prepared: Table) -> Result:
     require_pairs(prepared)
     fit = fit_graph(prepared.data, analysis.settings)
     network = build_network(prepared.names, fit.graph, analysis.groups_of(prepared))
-    return Result(analysis, prepared, fit, network, lay_out([fit.graph], fit.problem.estimate.correlation))
+    return Result(analysis, prepared, fit, network, lay_out([fit.graph], fit.correlation))
 
 
 def with_confidence(result: Result, subsamples: int, execution: Execution) -> Result:

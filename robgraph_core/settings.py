@@ -9,6 +9,12 @@ from typing import Any
 from .errors import InputError
 from .registry import GRAPHS, METHODS, RULES, SCALES
 
+USUAL_FDR = 0.1
+TESTED: dict[str, Any] = {"method": "refined", "graph": "tested"}
+PAPER: dict[str, Any] = {"method": "gamma", "graph": "glasso"}
+"""The two usual pairs of covariance method and graph."""
+_DENSITIES = ("alpha", "n_edges", "select", "fdr")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
@@ -26,6 +32,7 @@ class Settings:
     penalize_diagonal: bool = True
     rule: str = "or"
     cv_repeats: int = 1
+    fdr: float | None = None
 
     def __post_init__(self) -> None:
         one_of(self.method, METHODS, "method")
@@ -36,6 +43,7 @@ class Settings:
                 f"γ (gamma) must be above 0 and at most 10, but is {self.gamma!r}. The usual choice is 0.3; "
                 "the method pearson gives no robustness at all."
             )
+        self._check_fdr()
         if sum(choice is not None for choice in (self.alpha, self.n_edges, self.select)) > 1:
             raise InputError("Give only one of λ (alpha), a number of edges and a rule to select λ.")
         if self.alpha is not None:
@@ -55,10 +63,37 @@ class Settings:
         whole_number(self.random_state, "The seed (random_state)", 0)
         one_of(self.penalize_diagonal, (True, False), "value of penalize_diagonal")
 
+    def _check_fdr(self) -> None:
+        if not self.tested:
+            if self.fdr is not None:
+                raise InputError(
+                    'A false discovery rate (fdr) needs tested edges. Add graph="tested", or --graph tested.'
+                )
+        elif self.alpha is not None or self.select is not None:
+            raise InputError(
+                "The tested network has no λ to set or select. Give a false discovery rate (fdr) or a number of edges."
+            )
+        elif self.fdr is not None and self.n_edges is not None:
+            raise InputError("Give only one of a false discovery rate (fdr) and a number of edges.")
+        elif self.fdr is not None and not (_is_number(self.fdr) and 0 < self.fdr < 1):
+            raise InputError(
+                f"The false discovery rate (fdr) is a share between 0 and 1, such as 0.1, but is {self.fdr!r}."
+            )
+
+    @property
+    def tested(self) -> bool:
+        return GRAPHS[self.graph].tests_edges
+
+    @property
+    def density_given(self) -> bool:
+        return any(getattr(self, name) is not None for name in _DENSITIES)
+
     def changed(self, **changes: Any) -> "Settings":
-        """A copy. One way to set λ replaces whichever was there."""
-        if changes.keys() & {"alpha", "n_edges", "select"}:
-            changes = {"alpha": None, "n_edges": None, "select": None} | changes
+        """A copy. One way to set the number of edges replaces whichever was there, and none carries over
+        between a tested graph and a penalised one."""
+        graph = GRAPHS.get(changes.get("graph", self.graph))
+        if changes.keys() & set(_DENSITIES) or (graph and graph.tests_edges != self.tested):
+            changes = dict.fromkeys(_DENSITIES) | changes
         return replace(self, **changes)
 
 

@@ -12,7 +12,7 @@ def warm() -> None:
     import numpy as np
 
     from .drawing.layout import lay_out
-    from .fitting import fit_graph
+    from .fitting import fit_graph, pose
     from .graphs.centrality import betweenness
     from .graphs.glasso import graphical_lasso
     from .io.tables import read_table
@@ -22,11 +22,12 @@ def warm() -> None:
     values = np.random.default_rng(0).standard_normal((30, 5)).cumsum(axis=1)
     values[0, 0] = np.nan
     fit = fit_graph(values, Settings())
-    lay_out([fit.graph], fit.problem.estimate.correlation)
+    lay_out([fit.graph], fit.correlation)
     _ready.set()
     read_table(io.BytesIO(b"a,b\n1.5,2\n3,4.5\n5,7\n"))
+    fit_graph(values, Settings(method="refined", graph="tested", n_edges=3))
     betweenness(fit.graph)
-    graphical_lasso(fit.problem.matrix.values, fit.graph.alpha)
+    graphical_lasso(pose(values, Settings()).matrix.values, fit.graph.alpha)
     for method in METHODS:
         fit_graph(values, Settings(method=method))
     for graph in GRAPHS:

@@ -6,9 +6,11 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import robgraph_core as rg
+from robgraph_core.registry import GRAPHS
 
 HERE = Path(__file__).parent
 SHARED = HERE.parent.parent / "shared"
+PENALISED = [name for name, graph in GRAPHS.items() if not graph.tests_edges]
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=40, database=None, suppress_health_check=list(HealthCheck)

@@ -22,7 +22,7 @@ from robgraph_core.cli import main
 from .conftest import HERE, correlated, pairs
 
 NAMES = ["=1+1", "</script><img src=x>", "a,\"b\" 'c'", "$x^2$ & **y**", "@é", "plain"]
-SAVED = HERE / "files" / "version1.robgraph"
+SAVED = HERE / "stored" / "version1.robgraph"
 
 
 def run(*arguments, status=0):

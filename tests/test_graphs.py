@@ -10,10 +10,9 @@ import robgraph_core as rg
 from robgraph_core.graphs import clime
 from robgraph_core.graphs.centrality import betweenness
 from robgraph_core.graphs.path import GraphPath
-from robgraph_core.registry import GRAPHS
 from robgraph_core.settings import Settings
 
-from .conftest import correlated, reference
+from .conftest import PENALISED, correlated, reference
 
 seeds = st.integers(0, 2**31)
 shapes = st.sampled_from([(200, 8), (30, 25), (6, 30), (15, 130)])
@@ -79,7 +78,7 @@ def test_the_certificate_holds_after_any_warm_start(seed, shape, alphas):
         assert kkt_residual(S, graph.precision(), alpha) <= graph.residual + 1e-11 <= 1e-4
 
 
-@pytest.mark.parametrize("name", GRAPHS)
+@pytest.mark.parametrize("name", PENALISED)
 def test_warm_and_cold_starts_agree_and_the_path_begins_empty(name):
     S, settings = correlation(3, (60, 20)), Settings(graph=name)
     warm = GraphPath(S, settings)
@@ -91,7 +90,7 @@ def test_warm_and_cold_starts_agree_and_the_path_begins_empty(name):
     assert warm.solve(warm.alpha_max).n_edges == 0 < warm.solve(0.9 * warm.alpha_max).n_edges
 
 
-@pytest.mark.parametrize("name", GRAPHS)
+@pytest.mark.parametrize("name", PENALISED)
 def test_weights_become_partial_correlations_as_the_penalty_vanishes(name):
     S = correlation(1, (500, 5)) + np.eye(5)
     inverse = np.linalg.inv(S)

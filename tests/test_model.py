@@ -16,7 +16,7 @@ from robgraph_core.registry import GRAPHS, METHODS, SCALES
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.truth import true_model
 
-from .conftest import HERE, correlated, pairs, shared
+from .conftest import HERE, PENALISED, correlated, pairs, shared
 
 quiet = pytest.mark.filterwarnings("ignore::robgraph_core.RobGraphWarning")
 
@@ -46,7 +46,7 @@ def test_arabidopsis_gives_the_reference_edges():
     assert model.alpha_ == pytest.approx(0.6976, abs=0.005)
 
 
-@pytest.mark.parametrize("graph", GRAPHS)
+@pytest.mark.parametrize("graph", PENALISED)
 def test_stocks_reach_2500_edges_mostly_within_sectors(stock_returns, graph):
     edges = rg.RobustGraph(graph=graph, n_edges=2500).fit(stock_returns).edges_
     sectors = rg.read_groups(shared("data/sp500_sectors.csv"))
@@ -60,7 +60,7 @@ def test_gamma_recovers_a_graph_that_pearson_loses():
     assert len(pairs(ordinary.edges_) & chain_edges(20)) < 8
 
 
-@pytest.mark.parametrize(("method", "graph"), list(itertools.product(METHODS, GRAPHS)))
+@pytest.mark.parametrize(("method", "graph"), list(itertools.product(METHODS, PENALISED)))
 def test_every_method_and_graph_meets_an_edge_count_with_missing_cells(contaminated, method, graph):
     X = contaminated.mask(np.random.default_rng(0).random(contaminated.shape) < 0.1)
     model = rg.RobustGraph(method, graph=graph, n_edges=15).fit(X)
@@ -170,7 +170,7 @@ def test_bad_settings_are_explained(contaminated, parameters, words):
         elements=st.sampled_from([0, 1, 2, -3.5, 1e30, 1e-30, np.nan]) | st.floats(-9, 9, allow_subnormal=False),
     ),
     st.sampled_from(list(METHODS)),
-    st.sampled_from(list(GRAPHS)),
+    st.sampled_from(PENALISED),
     st.sampled_from([None, "stars"]),
 )
 def test_any_small_table_gives_a_finite_graph(X, method, graph, rule):

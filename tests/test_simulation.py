@@ -38,6 +38,8 @@ def test_true_models_have_their_shape_and_unit_variances(structure):
         "hub": degrees == [1] * 95 + [19] * 5,
         "scale_free": nx.is_tree(graph) and degrees[-1] > 7,
         "random": 110 < graph.number_of_edges() < 190,
+        "modules": nx.is_forest(graph) and sorted(map(len, nx.connected_components(graph))) == [20] * 5,
+        "regulatory": nx.is_connected(graph) and sum(nx.triangles(graph).values()) > 90,
     }[structure]
 
 

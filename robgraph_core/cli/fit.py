@@ -7,12 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from .._wording import count
 from ..errors import InputError
 from . import options
 from .console import reporting, tell
 
 if TYPE_CHECKING:
     from ..analysis import Analysis
+    from ..result import Result
 
 
 @click.command(
@@ -39,7 +41,6 @@ def fit(
 
     The edges go to standard output as CSV, or to each --out. Notes go to standard error.
     """
-    from .._wording import count
     from ..advice import advise
     from ..execution import Execution
     from ..io.exports import EXPORTS, export_for
@@ -60,20 +61,30 @@ def fit(
         result = run_analysis(analysis, prepared)
         for note in result.fit.notes:
             tell(f"Warning: {note}")
+        for note in result.fit.remarks:
+            tell(f"Note: {note}")
         if confidence is not None:
             result = with_confidence(result, confidence, execution)
             tell("Note: Confidence is how often an edge was selected: a frequency, not a p-value.")
         if any(name.startswith(FORMULA_STARTS) for name in prepared.names):
             tell("Note: In CSV, names that a spreadsheet would run as formulas get an apostrophe in front.")
-        (n, p), graph, share = prepared.data.shape, result.fit.graph, result.network.share_within_groups()
-        tell(
-            f"{count(n, 'sample')} × {count(p, 'variable')}: {count(graph.n_edges, 'edge')} at λ = {graph.alpha:.7g}"
-            + (f", {share:.1%} within groups" if share is not None and not result.network.detected else "")
-            + f". The projection moved the matrix by {result.fit.problem.matrix.moved:.2%}."
-        )
+        tell(_summary(result))
         write_files({path: export.make(result) for path, export in exports.items()})
         if not outs:
             click.echo(EXPORTS["edges.csv"].make(result), nl=False)
+
+
+def _summary(result: "Result") -> str:
+    from ..inference.verdicts import false_share
+
+    (n, p), fit, share = result.prepared.data.shape, result.fit, result.network.share_within_groups()
+    size = f"{count(n, 'sample')} × {count(p, 'variable')}: {count(fit.graph.n_edges, 'edge')}"
+    within = f", {share:.1%} within groups" if share is not None and not result.network.detected else ""
+    if fit.problem:
+        moved = f"The projection moved the matrix by {fit.problem.matrix.moved:.2%}."
+        return f"{size} at λ = {fit.graph.alpha:.7g}{within}. {moved}"
+    chance = f"; {false_share(fit.graph.n_edges, fit.graph.expected_false)}" if fit.graph.n_edges else ""
+    return f"{size}{within}{chance}."
 
 
 def _check_destinations(outs: tuple[Path, ...], *inputs: str | None) -> None:

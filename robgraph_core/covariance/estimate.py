@@ -63,10 +63,7 @@ def estimate_covariance(X: ArrayLike, method: str = "gamma", gamma: float = 0.3)
     usable = usable_variables(columns)
     location, scale, notes = np.fmin.reduce(columns, axis=1), np.zeros(p), []
     if not usable.all():
-        notes.append(
-            f"{count(int((~usable).sum()), 'variable')} left without edges, being constant or having "
-            f"fewer than {MIN_OBSERVED} values: {listing(names[~usable], longest=40)}."
-        )
+        notes.append(unusable_note(names[~usable]))
     if not usable.any():
         return CovarianceEstimate(location, scale, np.eye(p), usable, tuple(notes))
 
@@ -90,6 +87,13 @@ def estimate_covariance(X: ArrayLike, method: str = "gamma", gamma: float = 0.3)
 def usable_variables(columns: Floats) -> Bools:
     varies = np.fmin.reduce(columns, axis=1) < np.fmax.reduce(columns, axis=1)
     return varies & (np.count_nonzero(~np.isnan(columns), axis=1) >= MIN_OBSERVED)
+
+
+def unusable_note(names: np.ndarray) -> str:
+    return (
+        f"{count(len(names), 'variable')} left without edges, being constant or having "
+        f"fewer than {MIN_OBSERVED} values: {listing(names, longest=40)}."
+    )
 
 
 def _zero_thin_pairs(correlation: Floats, observed: Bools, names: np.ndarray, least: int) -> list[str]:

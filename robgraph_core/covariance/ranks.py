@@ -32,6 +32,14 @@ def rank_tied_pairs(correlation: Floats, columns: Floats, tied: Bools) -> Floats
     return correlation
 
 
+def rank_shares(columns: Floats) -> Floats:
+    """rank/(m + 1) among each variable's m values, with average ranks for ties and NaN where missing."""
+    columns, everyone = np.ascontiguousarray(columns), np.arange(len(columns))
+    shares = np.full(columns.shape, np.nan)
+    _shared_ranks(columns, np.argsort(columns, axis=1), everyone, everyone, shares)
+    return shares
+
+
 def score_correlation(columns: Floats, score: Score, wanted: Bools | None = None) -> Floats:
     """Pearson's correlation of ``score(rank / (n + 1))``, with average ranks for ties.
 

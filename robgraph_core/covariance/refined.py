@@ -9,24 +9,28 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit
 
 from .._progress import report
 from .._types import Bools, Floats
 from ..graphs.glasso import improve_regressions
 from .gamma import gamma_margins
 from .gamma_correlation import gamma_correlation
-from .margins import MAD_TO_SD, Margins, Moments
+from .margins import Margins, Moments
 from .projection import nearest_psd
 from .ranks import rank_tied_pairs
-from .refined_mixture import bad_probability, row_variances, tail_signal
+from .refined_mixture import (
+    FAR,
+    RESISTANT_GAMMA,
+    bad_probability,
+    clear_coherent_rows,
+    first_doubt,
+    row_variances,
+    tail_signal,
+    wild_rows,
+)
 
 _ROUNDS = 6
-_RESISTANT_GAMMA = 0.7
-_FAR = 50.0
 _LEAST_VARIANCE = 0.01
-_WILD_ROW = 1.8
-_WIDE = 20  # From this many variables on, a row as a whole can be judged.
 
 
 @dataclass(frozen=True)
@@ -47,14 +51,14 @@ def estimate(columns: Floats, gamma: float) -> Moments:
 def refine(columns: Floats, gamma: float, told: Bools | None = None) -> Refinement:
     """``told`` marks the bad cells and turns detection off, which gives a yardstick in simulations."""
     p, n = columns.shape
-    start = gamma_margins(columns if told is None else np.where(told, np.nan, columns), max(gamma, _RESISTANT_GAMMA))
+    start = gamma_margins(columns if told is None else np.where(told, np.nan, columns), max(gamma, RESISTANT_GAMMA))
     observed = ~np.isnan(columns) if told is None else ~np.isnan(columns) & ~told
-    z = np.where(observed, np.clip(start.standardise(columns), -_FAR, _FAR), 0.0)
-    wild = (np.median(np.abs(z), axis=0) > _WILD_ROW) & (p >= _WIDE and told is None)
+    z = np.where(observed, np.clip(start.standardise(columns), -FAR, FAR), 0.0)
+    wild = wild_rows(z) & (told is None)
     usual = observed & ~wild
     pairwise = _unit_diagonal(nearest_psd(gamma_correlation(np.where(usual, z, np.nan), gamma)))[0]
     lean = tail_signal(z[:, ~wild]) * np.sign(z) * usual
-    bad = np.where(usual, expit(4 * (np.abs(z) - 2.5)) * (told is None), 1.0)
+    bad = np.where(usual, first_doubt(np.abs(z)) * (told is None), 1.0)
     penalty = max(0.1, 0.7 * math.sqrt(math.log(p) / n))
 
     location, scale, correlation = start.location, start.scale, pairwise
@@ -63,8 +67,8 @@ def refine(columns: Floats, gamma: float, told: Bools | None = None) -> Refineme
     for done in range(_ROUNDS):
         report(done / _ROUNDS, "Refining the cells")
         improve_regressions(correlation, penalty, betas)
-        if not done and told is None and p >= _WIDE:
-            bad = _clear_coherent_rows(z, betas, bad, observed)
+        if not done and told is None:
+            bad = clear_coherent_rows(z, betas @ z, bad, observed)
         good = 1 - bad
         expected = betas @ (good * z + bad * (betas @ cleaned))
         squares = (z - expected) ** 2
@@ -89,16 +93,6 @@ def refine(columns: Floats, gamma: float, told: Bools | None = None) -> Refineme
     correlation += doubt * (pairwise - correlation)
     moments = Moments(Margins(location, scale, start.tied), rank_tied_pairs(correlation, columns, start.tied))
     return Refinement(moments, bad, location[:, None] + scale[:, None] * expected, residual_sd)
-
-
-def _clear_coherent_rows(z: Floats, betas: Floats, bad: Floats, observed: Bools) -> Floats:
-    """A row may be far out and still hang together, as when a whole market rises. Its cells then start
-    from their residuals, or they would all be flagged and none would be left to vouch for another."""
-    sizes = np.abs(z)
-    residuals = np.abs(z - betas @ z)
-    residuals /= np.maximum(MAD_TO_SD * np.median(residuals, axis=1, keepdims=True), 0.1)
-    coherent = np.median(sizes, axis=0) > np.maximum(np.median(residuals, axis=0), 1.0)
-    return np.where(coherent & observed, expit(4 * (np.minimum(sizes, residuals) - 2.5)), bad)
 
 
 def _variances(squares: Floats, good: Floats, rows: Floats) -> Floats:

@@ -3,16 +3,42 @@
 import math
 
 import numpy as np
+from scipy.special import expit
 
 from .._types import Bools, Floats
 from .margins import MAD_TO_SD
 
+RESISTANT_GAMMA = 0.7  # The least γ for the margins that the cells are first judged by.
+FAR = 50.0
+_WILD_ROW = 1.8
+_WIDE = 20  # From this many variables on, a row as a whole can be judged.
 _BANDWIDTH = 0.7
 _BINS = np.linspace(-20, 20, 161)
 _KERNEL = np.exp(-0.5 * ((_BINS[:, None] - _BINS) / _BANDWIDTH) ** 2) / (_BANDWIDTH * math.sqrt(2 * math.pi))
 _OUTLYING = 1.75
 _POOLED = 0.6
 _FLOOR = 1e-3
+
+
+def first_doubt(sizes: Floats) -> Floats:
+    """A soft threshold at 2.5 SDs."""
+    return expit(4 * (sizes - 2.5))
+
+
+def wild_rows(z: Floats) -> Bools:
+    return (np.median(np.abs(z), axis=0) > _WILD_ROW) & (len(z) >= _WIDE)
+
+
+def clear_coherent_rows(z: Floats, predicted: Floats, bad: Floats, observed: Bools) -> Floats:
+    """A row may be far out and still hang together, as when a whole market rises. Its cells then start
+    from their residuals, or they would all be flagged and none would be left to vouch for another."""
+    if len(z) < _WIDE:
+        return bad
+    sizes = np.abs(z)
+    residuals = np.abs(z - predicted)
+    residuals /= np.maximum(MAD_TO_SD * np.median(residuals, axis=1, keepdims=True), 0.1)
+    coherent = np.median(sizes, axis=0) > np.maximum(np.median(residuals, axis=0), 1.0)
+    return np.where(coherent & observed, first_doubt(np.minimum(sizes, residuals)), bad)
 
 
 def bad_probability(z: Floats, squares: Floats, variance: Floats, rows: Floats, bad: Floats, observed: Bools) -> Floats:
@@ -69,12 +95,18 @@ def tail_signal(z: Floats) -> float:
     agreement, usual = [], 0.0
     for half in (0, 1):
         mine, other = damped[:, half::2], damped[:, 1 - half :: 2]
-        links = other @ other.T / other.shape[1]
-        np.fill_diagonal(links, 0)
-        noise = 2 / math.sqrt(other.shape[1])
-        predicted = (links - np.clip(links, -noise, noise)) @ mine
+        predicted = predict_from_others(mine, other)
         agreement.append((sides[:, half::2] * predicted).sum(axis=0))
         usual += float((mine * predicted).sum())
     by_sample = np.concatenate(agreement)
     evidence = by_sample.sum() - 2 * by_sample.std() * math.sqrt(len(by_sample))
     return float(np.clip(evidence / (np.abs(sides).mean() * max(usual, 1e-9)), 0, 1.5))
+
+
+def predict_from_others(cells: Floats, known: Floats) -> Floats:
+    """For each cell, the sum of its sample's other cells, weighted by the correlations in ``known`` that
+    stand out from noise."""
+    links = known @ known.T / known.shape[1]
+    np.fill_diagonal(links, 0)
+    noise = 2 / math.sqrt(known.shape[1])
+    return (links - np.clip(links, -noise, noise)) @ cells

@@ -19,10 +19,11 @@ from matplotlib.textpath import TextToPath
 from .._types import Floats
 from ..network import Network
 from . import palette
-from .scene import edge_strengths, legend, node_sizes
+from .scene import edge_strengths, legend, node_sizes, unproven_label
 
 _MARKERS = dict(zip(palette.SHAPES, "osD^vh*", strict=True))
 _WIDTH, _HEIGHT = 520.0, 380.0  # of the network, in points
+_DASHES = (0, (3, 2))
 _MARGIN = 30.0
 _MOST_IN_LEGEND = 56
 # Text stays editable text in the SVG, and a $ in a name starts no formula.
@@ -54,6 +55,10 @@ def network_figure(network: Network, positions: Floats, kind: str) -> bytes:
         _draw_labels(axes, network, points, radii, halo=kind == "png")
         for label, colour in (("Positive", palette.POSITIVE), ("Negative", palette.NEGATIVE)):
             handles.append(Line2D([], [], color=colour, linewidth=2, label=f"{label} partial correlation"))
+        if network.graph.unproven.any():
+            handles.append(
+                Line2D([], [], color=palette.POSITIVE, linestyle=_DASHES, label=unproven_label(network.graph))
+            )
         # A label that starts with an underscore would be left out of the legend.
         labels = [
             f"\u200b{label}" if (label := str(handle.get_label())).startswith("_") else label for handle in handles
@@ -74,9 +79,9 @@ def _draw_edges(axes: Axes, network: Network, points: Floats, unit: float) -> No
         colours = to_rgba_array([palette.POSITIVE, palette.NEGATIVE])[(graph.weights < 0).astype(int)]
         colours[:, 3] = (0.52 + 0.42 * strengths) * np.clip((300 / graph.n_edges) ** 0.35, 0.38, 1)
         segments = list(np.stack([points[graph.first], points[graph.second]], axis=1))
-        axes.add_collection(
-            LineCollection(segments, colors=colours, linewidths=unit / 7 * (0.3 + strengths), gid="edges")
-        )
+        styles: Any = [_DASHES if unproven else "solid" for unproven in graph.unproven]
+        widths = unit / 7 * (0.3 + strengths * ~graph.unproven)
+        axes.add_collection(LineCollection(segments, colors=colours, linewidths=widths, linestyles=styles, gid="edges"))
 
 
 def _draw_nodes(axes: Axes, network: Network, points: Floats, radii: Floats) -> list[Line2D]:

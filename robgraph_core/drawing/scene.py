@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._types import Floats
+from ..graphs.graph import Graph
 from ..network import NO_GROUP, Network
 from . import palette
 
@@ -47,3 +48,7 @@ def node_sizes(network: Network) -> Floats:
     """Radii in layout units, growing with the degree."""
     degrees = network.graph.degrees()
     return 0.24 + 0.22 * np.sqrt(degrees / max(degrees.max(), 1))
+
+
+def unproven_label(graph: Graph) -> str:
+    return f"Fails the test (q > {graph.fdr:g})"

@@ -11,7 +11,7 @@ import pyvis.network
 from .._types import Floats
 from ..network import Network
 from . import palette
-from .scene import edge_strengths, legend, node_sizes
+from .scene import edge_strengths, legend, node_sizes, unproven_label
 
 _PIXELS = 40  # for each layout unit
 
@@ -50,9 +50,15 @@ def standalone_html(network: Network, positions: Floats, title: str) -> str:
             graph.first, graph.second, graph.weights, edge_strengths(graph.weights), strict=True
         )
     ]
+    if graph.evidence:
+        for edge, unproven, low, high, _, q in zip(page.edges, graph.unproven, *graph.evidence, strict=True):
+            edge.update(dashes=bool(unproven), test=f" (95% interval {low:.2f} to {high:.2f}, q = {q:.2g})")
     page.set_template_dir(str(Path(__file__).parent), "standalone.html")
     library = resources.files("pyvis") / "lib" / "vis-9.1.2" / "vis-network.min.js"
     page.templateEnv.globals.update(
-        library=library.read_text(encoding="utf-8").split("//# sourceMappingURL")[0], legend=entries, palette=palette
+        library=library.read_text(encoding="utf-8").split("//# sourceMappingURL")[0],
+        legend=entries,
+        palette=palette,
+        unproven=unproven_label(graph) if graph.unproven.any() else "",
     )
     return str(page.generate_html())

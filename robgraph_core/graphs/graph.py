@@ -1,14 +1,25 @@
 """One solution of a graph estimator, and what every solver offers."""
 
+import math
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from .._types import Floats, Ints
+from .._types import Bools, Floats, Ints
+from ..settings import USUAL_FDR
 
 CERTIFIED = 1e-4
 """No answer with a larger KKT residual, relative to the mean diagonal, is returned."""
+
+
+class Evidence(NamedTuple):
+    """For each edge of a tested graph. The fields are named as its columns in an edge table."""
+
+    ci_low: Floats
+    ci_high: Floats
+    p_value: Floats
+    q_value: Floats
 
 
 @dataclass(frozen=True)
@@ -22,6 +33,10 @@ class Graph:
     entries: Floats
     residual: float
     """A bound on the violation of the optimality conditions, relative to the mean diagonal."""
+    evidence: Evidence | None = None
+    """Only a tested graph has it, and has NaN for ``alpha`` and ``residual``."""
+    fdr: float = USUAL_FDR
+    """The q-value beyond which an edge of a tested graph is drawn as a guess."""
 
     @property
     def n_edges(self) -> int:
@@ -38,6 +53,16 @@ class Graph:
     def pair_codes(self) -> Ints:
         """One whole number for each edge, for set operations between graphs on the same variables."""
         return self.first.astype(np.int64) * len(self.diagonal) + self.second
+
+    @property
+    def unproven(self) -> Bools:
+        """The edges that were tested and did not pass."""
+        return self.evidence.q_value > self.fdr if self.evidence else np.zeros(self.n_edges, bool)
+
+    @property
+    def expected_false(self) -> float:
+        """How many edges of a tested graph may be chance."""
+        return self.n_edges * float(self.evidence.q_value.max(initial=0)) if self.evidence else math.nan
 
     def degrees(self) -> Ints:
         return np.bincount(np.concatenate([self.first, self.second]), minlength=len(self.diagonal))

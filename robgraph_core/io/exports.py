@@ -68,7 +68,9 @@ def _graphml(result: Result) -> bytes:
 
 EXPORTS = {
     "edges.csv": Export(
-        "Edges (CSV)", "Each edge and its partial correlation.", lambda result: csv_bytes(result.edge_table())
+        "Edges (CSV)",
+        "Each edge, its partial correlation and any test of it.",
+        lambda result: csv_bytes(result.edge_table()),
     ),
     "edges.tsv": Export(
         "Edges (TSV)", "The same, with tabs.", lambda result: csv_bytes(result.edge_table(), separator="\t")
@@ -84,11 +86,9 @@ EXPORTS = {
         "Report (HTML)", "The network, settings, notes, a methods paragraph and how to reproduce it.", _report
     ),
     "covariance.csv": Export(
-        "Covariance", "In the data's units, before projection.", _matrix(lambda r: r.fit.problem.estimate.covariance)
+        "Covariance", "In the data's units, before projection.", _matrix(lambda r: r.fit.estimate().covariance)
     ),
-    "correlation.csv": Export(
-        "Correlation", "Before projection.", _matrix(lambda r: r.fit.problem.estimate.correlation)
-    ),
+    "correlation.csv": Export("Correlation", "Before projection.", _matrix(lambda r: r.fit.estimate().correlation)),
     "precision.csv": Export("Precision", "On the scale that was fitted.", _matrix(lambda r: r.fit.graph.precision())),
     "partial_correlation.csv": Export(
         "Partial correlation", "0 where there is no edge.", _matrix(lambda r: r.fit.graph.partial_correlations())

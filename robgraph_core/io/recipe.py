@@ -8,8 +8,12 @@ from .._version import __version__
 from .._wording import count
 from ..analysis import Analysis, Origin
 from ..datasets import EXAMPLES
+from ..graphs.graph import Graph
+from ..inference.edge_tests import EdgeTests
+from ..inference.verdicts import false_share
 from ..registry import GRAPHS, METHODS, RULES, TRANSFORMS
 from ..result import Result
+from ..settings import Settings
 
 GROUPS_FILE = "edited_groups.csv"
 _FLAGS = {
@@ -43,7 +47,7 @@ def command(result: Result) -> str:
         words += ["--example", origin.example]
         if EXAMPLES[origin.example].transform != "none":
             preparation["transform"] = analysis.preparation.transform
-        if not settings.keys() & {"alpha", "n_edges", "select"}:  # or the example's own count would apply
+        if not (analysis.settings.density_given or analysis.settings.tested):  # or the example's own count would apply
             settings["n_edges"] = result.fit.graph.n_edges
     else:
         words.append(f"./{origin.file}" if str(origin.file).startswith("-") else str(origin.file))
@@ -94,14 +98,53 @@ def python_lines(analysis: Analysis) -> str:
 
 
 def methods_paragraph(result: Result) -> str:
-    settings, graph = result.analysis.settings, result.fit.graph
     (n, p), missing = result.prepared.data.shape, int(result.prepared.data.isna().to_numpy().sum())
-    transform, method = result.analysis.preparation.transform, METHODS[settings.method]
+    settings, fit, transform = result.analysis.settings, result.fit, result.analysis.preparation.transform
     estimator = {
         "gamma": f"the γ-divergence estimator with γ = {settings.gamma:g} ({_PAPER})",
         "refined": f"RobGraph's refinement, by cell-wise detection and imputation, of the γ-divergence estimator with "
         f"γ = {settings.gamma:g} ({_PAPER})",
-    }.get(settings.method, f"the {method.label} method")
+    }.get(settings.method, f"the {METHODS[settings.method].label} method")
+    sentences = [
+        f"The network was estimated from {count(n, 'sample')} of {count(p, 'variable')}"
+        + (f", transformed by {TRANSFORMS[transform].label}" if transform != "none" else "")
+        + f", with RobGraph {__version__}.",
+        f"The {_SCALES['correlation' if fit.tests else settings.scale]} was estimated by {estimator}.",
+        f"Missing cells ({missing:,}) were given no weight." if missing else "",
+    ]
+    if fit.tests:
+        sentences += _on_tests(fit.tests, fit.graph, settings)
+    if fit.problem:
+        sentences += _on_penalty(fit.problem.matrix.moved, fit.graph, settings)
+    if result.confidence:
+        sentences.append(
+            f"Edge confidence is the share of {result.confidence.subsamples} random half-samples in which an edge was "
+            "selected at the same number of edges; it is a frequency, not a p-value."
+        )
+    return " ".join(filter(None, sentences))
+
+
+def _on_tests(tests: EdgeTests, graph: Graph, settings: Settings) -> list[str]:
+    skewed, passing = int(tests.skewed.sum()), graph.n_edges - int(graph.unproven.sum())
+    chosen = (
+        f"The network has the {count(graph.n_edges, 'edge')} that pass at a false discovery rate of {graph.fdr:g}"
+        if settings.n_edges is None
+        else f"The network has the {count(graph.n_edges, 'edge')} with most evidence, of which {passing:,} pass at a "
+        f"false discovery rate of {graph.fdr:g}"
+    )
+    return [
+        f"Skewed variables ({skewed:,}) were first replaced by normal scores." if skewed else "",
+        f"Each of {count(tests.pairs, 'pair')} was tested for a zero partial correlation given the smaller of its two "
+        "neighbourhoods, which were found by forward–backward selection.",
+        "The p-values were calibrated on the mostly unlinked pairs, weighted by the variables' other edges where "
+        "there were hubs, and adjusted by the Benjamini–Hochberg procedure.",
+        f"{chosen}; {false_share(graph.n_edges, graph.expected_false)}." if graph.n_edges else "No edge is shown.",
+        "Edge weights are unpenalised partial correlations given both neighbourhoods, with 95% intervals.",
+        "The tests assume independent samples and no unmeasured common cause.",
+    ]
+
+
+def _on_penalty(moved: float, graph: Graph, settings: Settings) -> list[str]:
     detail = {
         "glasso": f"with the diagonal {'penalised' if settings.penalize_diagonal else 'not penalised'}",
         "nodewise": f"with the {settings.rule.upper()} rule",
@@ -109,25 +152,12 @@ def methods_paragraph(result: Result) -> str:
     }[settings.graph]
     rule = f", chosen by {RULES[settings.select].label} (seed {settings.random_state})" if settings.select else ""
     graph_name = GRAPHS[settings.graph].label.replace("Graphical", "the graphical").replace("Node", "node")
-    sentences = [
-        f"The network was estimated from {count(n, 'sample')} of {count(p, 'variable')}"
-        + (f", transformed by {TRANSFORMS[transform].label}" if transform != "none" else "")
-        + f", with RobGraph {__version__}.",
-        f"The {_SCALES[settings.scale]} was estimated by {estimator}.",
-        f"Missing cells ({missing:,}) were given no weight." if missing else "",
-        f"Its eigenvalues were clipped at {settings.floor:g}, which changed it by "
-        f"{result.fit.problem.matrix.moved:.2%} "
-        "in the Frobenius norm.",
-        f"The graph was fitted by {graph_name} "
-        f"{detail}, at λ = {graph.alpha:.5g}{rule}, which gave {count(graph.n_edges, 'edge')}.",
+    return [
+        f"Its eigenvalues were clipped at {settings.floor:g}, which changed it by {moved:.2%} in the Frobenius norm.",
+        f"The graph was fitted by {graph_name} {detail}, at λ = {graph.alpha:.5g}{rule}, which gave "
+        f"{count(graph.n_edges, 'edge')}.",
         "Edge weights are the partial correlations of that penalised fit.",
     ]
-    if result.confidence:
-        sentences.append(
-            f"Edge confidence is the share of {result.confidence.subsamples} random half-samples in which an edge was "
-            "selected at the same number of edges; it is a frequency, not a p-value."
-        )
-    return " ".join(filter(None, sentences))
 
 
 def _origin(analysis: Analysis) -> Origin:

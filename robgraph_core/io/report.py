@@ -24,9 +24,10 @@ def report_html(result: Result) -> str:
 
     groups = pd.DataFrame(list(analysis.matching.groups.items()), columns=["variable", "group"])
     templates = jinja2.Environment(loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True)
-    settings = (
-        asdict(analysis.settings) | {"λ used": f"{result.fit.graph.alpha:.7g}"} | recipe.changed(analysis.preparation)
-    )
+    settings = asdict(analysis.settings) | {"λ used": f"{result.fit.graph.alpha:.7g}"}
+    if analysis.settings.tested:
+        settings = {name: settings[name] for name in ("method", "gamma", "graph", "n_edges", "fdr")}
+    settings |= recipe.changed(analysis.preparation)
     return templates.get_template("report.html").render(
         title=analysis.title,
         picture=embedded(network_figure(result.network, result.positions, "svg")),

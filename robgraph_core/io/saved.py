@@ -24,7 +24,7 @@ from ..table import Table
 from .options import ReadOptions
 from .unpack import File, require_size
 
-VERSION = 1
+VERSION = 2
 SUFFIX = ".robgraph"
 _FORMAT = "robgraph-analysis"
 _MANIFEST, _VALUES = "analysis.json", "values.f64"

@@ -8,6 +8,8 @@ import numpy as np
 from .._types import Floats, Ints
 from ..execution import Execution, run_tasks
 from ..graphs.graph import Graph
+from ..inference.edge_tests import examined
+from ..registry import GRAPHS
 from ..settings import Settings, whole_number
 from .edge_count import graph_with_edges
 from .rules import path_for, require_samples
@@ -44,4 +46,7 @@ def edge_confidence(X: Floats, settings: Settings, n_edges: int, subsamples: int
 
 def _subsample_edges(X: Floats, settings: Settings, n_edges: int, draw: int) -> Ints:
     rows = np.random.default_rng([settings.random_state, draw]).permutation(len(X))[: int(SUBSAMPLE_SHARE * len(X))]
+    if settings.tested:
+        run = GRAPHS[settings.graph].load()
+        return run(X[rows], settings.method, settings.gamma, examined(X.shape[1], n_edges)).pair_codes(n_edges)
     return graph_with_edges(path_for(X[rows], settings), n_edges).pair_codes

@@ -8,10 +8,17 @@ from ..errors import InputError
 from ..registry import GRAPHS, METHODS, RULES, SCALES
 from ..settings import Settings, non_negative, one_of, whole_number
 
-STRUCTURES = {"chain": "Chain", "hub": "Hub", "scale_free": "Scale-free", "random": "Random"}
+PAPER_STRUCTURES = {"chain": "Chain", "hub": "Hub", "scale_free": "Scale-free", "random": "Random"}
+STRUCTURES = PAPER_STRUCTURES | {"modules": "Modules", "regulatory": "Regulatory"}
+"""A structure's place here seeds its runs, so new ones go at the end."""
 SIDES = ("asymmetric", "symmetric")
-MEASURES = {**{name: rule.label for name, rule in RULES.items()}, "roc": "ROC curve", "covariance": "Covariance error"}
-"""A rule for λ, or one of the two measures that need no choice of λ."""
+MEASURES = {
+    **{name: rule.label for name, rule in RULES.items()},
+    "fdr": "Tested at 10% false",
+    "roc": "ROC curve",
+    "covariance": "Covariance error",
+}
+"""A rule for λ, the tested graph's own rule, or one of the two measures that need no choice."""
 
 
 class Run(NamedTuple):
@@ -27,7 +34,7 @@ class Run(NamedTuple):
 class Study:
     """A grid of settings; each tuple is one of its axes. The defaults are the paper's Table 1."""
 
-    structures: tuple[str, ...] = tuple(STRUCTURES)
+    structures: tuple[str, ...] = tuple(PAPER_STRUCTURES)
     epsilons: tuple[float, ...] = (0.25,)
     contaminations: tuple[str, ...] = SIDES
     methods: tuple[str, ...] = ("gamma_0.3", "gamma_0.5", "kendall", "gaussian_rank", "qn")
@@ -64,19 +71,23 @@ class Study:
         ):
             whole_number(value, what, least)
         if not self.fits() and "covariance" not in self.rules:
+            if self.rules[0] == "fdr":
+                raise InputError("The rule fdr needs the tested graph. Add it, or choose a rule for λ.")
             Settings(graph=self.graphs[0], select=self.rules[0])  # says which rules do apply
 
     def fits(self) -> list[tuple[str, str]]:
-        """The pairs of graph estimator and rule that go together."""
-        return [
-            (graph, rule) for graph, rule in product(self.graphs, self.rules) if rule in (*GRAPHS[graph].rules, "roc")
-        ]
+        """The pairs of graph and rule that go together. A tested graph uses fdr in place of a rule for λ."""
+        pairs = (
+            (graph, "fdr" if GRAPHS[graph].tests_edges and rule in RULES else rule)
+            for graph, rule in product(self.graphs, self.rules)
+        )
+        return [(graph, rule) for graph, rule in dict.fromkeys(pairs) if rule in _rules_of(graph)]
 
     def skipped(self) -> list[str]:
         return [
             f"{MEASURES[rule]} does not apply to {GRAPHS[graph].label}, so that pair is left out."
             for graph, rule in product(self.graphs, self.rules)
-            if rule in RULES and (graph, rule) not in self.fits()
+            if rule not in (*_rules_of(graph), "covariance") and not GRAPHS[graph].tests_edges
         ]
 
     def all_runs(self) -> list[Run]:
@@ -86,6 +97,10 @@ class Study:
 
     def quick(self) -> "Study":
         return replace(self, runs=min(self.runs, 3), p=min(self.p, 40))
+
+
+def _rules_of(graph: str) -> tuple[str, ...]:
+    return ("fdr", "roc") if GRAPHS[graph].tests_edges else (*GRAPHS[graph].rules, "roc")
 
 
 def method_settings(method: str) -> Settings:

@@ -10,7 +10,12 @@ from ..drawing.palette import COLOURS
 from ..registry import GRAPHS
 from .design import MEASURES, STRUCTURES, method_label
 
-_SCORES = {"tpr": "True positive rate", "fpr": "False positive rate", "mse": "MSE of the precision matrix"}
+_SCORES = {
+    "tpr": "True positive rate",
+    "false_share": "Share of false edges",
+    "fpr": "False positive rate",
+    "mse": "MSE of the precision matrix",
+}
 
 
 def study_figures(results: pd.DataFrame) -> Iterator[tuple[str, go.Figure]]:
@@ -22,8 +27,9 @@ def study_figures(results: pd.DataFrame) -> Iterator[tuple[str, go.Figure]]:
             yield f"ROC curves, {GRAPHS[graph].label}", _roc(part)
         else:
             for score, name in _SCORES.items():
-                if part[score].notna().any():
-                    yield f"{name}: {GRAPHS[graph].label}, λ by {MEASURES[rule]}", _boxes(part, score)
+                if score in part and part[score].notna().any():
+                    chosen = MEASURES[rule] if rule == "fdr" else f"{GRAPHS[graph].label}, λ by {MEASURES[rule]}"
+                    yield f"{name}: {chosen}", _boxes(part, score)
 
 
 def figures_html(results: pd.DataFrame) -> str:

@@ -32,6 +32,12 @@ def tally(graph: Graph, reference: Graph) -> Tally:
     return Tally(found, graph.n_edges - found, reference.n_edges - found)
 
 
+def indirect_edges(graph: Graph, truth: Graph) -> int:
+    """How many of the false edges join two variables that have a true neighbour in common."""
+    linked = truth.precision() != 0
+    return int((~linked[graph.first, graph.second] & (linked[graph.first] & linked[graph.second]).any(axis=1)).sum())
+
+
 def simulated_sample(structure: str, n: int, p: int, seed: int) -> tuple[pd.DataFrame, Graph]:
     rng = run_generator(seed, structure, 0)
     truth = true_model(structure, p, rng)

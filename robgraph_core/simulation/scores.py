@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._types import Floats
+from .._types import Floats, Ints
 from ..comparison import shared_edges
 from ..errors import PenaltyTooSmallError
 from ..graphs.graph import Graph
@@ -16,6 +16,17 @@ def rates(graph: Graph, truth: Graph) -> tuple[float, float]:
     """The false and the true positive rate."""
     p, found = len(truth.diagonal), shared_edges(graph, truth)
     return (graph.n_edges - found) / max(p * (p - 1) // 2 - truth.n_edges, 1), found / max(truth.n_edges, 1)
+
+
+def false_share(graph: Graph, truth: Graph) -> float:
+    return 1 - shared_edges(graph, truth) / graph.n_edges if graph.n_edges else 0.0
+
+
+def ranking_curve(pair_codes: Ints, truth: Graph) -> Floats:
+    """Rows of (FPR, TPR) for the first 0, 1, 2, … pairs of a ranking."""
+    p, found = len(truth.diagonal), np.r_[0, np.isin(pair_codes, truth.pair_codes).cumsum()]
+    unlinked = max(p * (p - 1) // 2 - truth.n_edges, 1)
+    return np.column_stack([(np.arange(len(found)) - found) / unlinked, found / max(truth.n_edges, 1)])
 
 
 def precision_error(graph: Graph, truth: Graph) -> float:

@@ -1,6 +1,7 @@
 """Carry out a simulation study, keeping each finished run so that it can resume."""
 
 import json
+import math
 import os
 from collections.abc import Iterator
 from dataclasses import asdict, replace
@@ -17,22 +18,24 @@ from ..covariance.estimate import estimate_covariance
 from ..covariance.projection import fitted_matrix
 from ..errors import InputError
 from ..execution import Execution, run_tasks
+from ..fitting import edge_tests
 from ..graphs.graph import Graph
 from ..graphs.path import GraphPath
 from ..io.spreadsheet import write_files
 from ..limits import estimate_memory, require_memory
-from ..registry import RULES
+from ..registry import GRAPHS, RULES
 from ..selection.rules import alpha_grid, solutions, stars
-from ..settings import Settings
+from ..settings import USUAL_FDR, Settings
 from .contamination import Contamination
 from .design import Run, Study, method_settings
-from .scores import precision_error, rates
+from .scores import false_share, precision_error, rates
 from .truth import run_generator, true_model
 
 FORMAT = 1
 KEYS = ["graph", "rule", "epsilon", "contamination", "method", "structure"]
 MEASURED = ["alpha", "edges", "mse", "tpr", "fpr", "covariance_error"]
 _ROC_STEPS = 25
+_ROC_REACH = 0.35  # of all pairs, for a tested graph
 
 Row = dict[str, Any]
 
@@ -70,12 +73,15 @@ def remaining_runs(
 
 def tidy(study: Study, finished: dict[Run, list[Row]]) -> pd.DataFrame:
     rows = [row | run._asdict() for run in study.all_runs() for row in finished.get(run, [])]
-    return pd.DataFrame(rows, columns=[*KEYS, "run", "step", *MEASURED])
+    tested = any(GRAPHS[graph].tests_edges for graph in study.graphs)
+    return pd.DataFrame(rows, columns=[*KEYS, "run", "step", *MEASURED, *["false_share"] * tested])
 
 
 def summarise(results: pd.DataFrame) -> pd.DataFrame:
     """Means over runs, with the SDs as ``*_sd``."""
-    grouped = results.groupby([*KEYS, "step"], sort=False)[MEASURED]
+    grouped = results.groupby([*KEYS, "step"], sort=False)[
+        [name for name in (*MEASURED, "false_share") if name in results]
+    ]
     return grouped.mean().join(grouped.std().add_suffix("_sd")).assign(runs=grouped.size()).reset_index()
 
 
@@ -95,17 +101,26 @@ def one_run(study: Study, run: Run) -> list[Row]:
         matrix = fitted_matrix(estimate, X, settings.scale, settings.floor).values
         for name, rule in study.fits():
             chosen = replace(settings, graph=name)
-            for step, graph in enumerate(_graphs(X, GraphPath(matrix, chosen), chosen, rule)):
+            for step, graph in enumerate(_graphs(X, matrix, chosen, rule)):
                 fpr, tpr = rates(graph, truth.graph)
                 scores = {"alpha": graph.alpha, "mse": precision_error(graph, truth.graph), "tpr": tpr, "fpr": fpr}
-                if name == "nodewise":  # It estimates regressions, not a precision matrix.
+                if name == "nodewise" or chosen.tested:  # They estimate regressions, not a precision matrix.
                     del scores["mse"]
+                if chosen.tested:
+                    del scores["alpha"]
+                scores["false_share"] = false_share(graph, truth.graph)
                 rounded = {key: round(value, 6) for key, value in scores.items()}
                 rows.append(common | {"graph": name, "rule": rule, "step": step, "edges": graph.n_edges} | rounded)
     return rows
 
 
-def _graphs(X: Floats, path: GraphPath, settings: Settings, rule: str) -> list[Graph]:
+def _graphs(X: Floats, matrix: Floats, settings: Settings, rule: str) -> list[Graph]:
+    if settings.tested:
+        most = math.ceil(_ROC_REACH * len(matrix) * (len(matrix) - 1) / 2)
+        tests = edge_tests(X, settings.changed(n_edges=most if rule == "roc" else None))
+        sizes = np.r_[0, np.geomspace(1, most, _ROC_STEPS - 1).round()] if rule == "roc" else [tests.passing(USUAL_FDR)]
+        return [tests.graph(int(size)) for size in sizes]
+    path = GraphPath(matrix, settings)
     if rule == "roc":
         return solutions(path, alpha_grid(path, _ROC_STEPS, 0.05))
     choose = partial(stars, as_in_paper=True) if rule == "stars" else RULES[rule].load()

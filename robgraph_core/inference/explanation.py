@@ -1,0 +1,83 @@
+"""One pair up close: its test, what was held fixed, and which variables explain its correlation."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._types import Floats, Ints
+from ..graphs.graph import Graph
+from .edge_tests import EdgeTests, interval
+from .neighbourhoods import EXPLAINED
+
+_MOST_STEPS = 6
+_WORTH_NAMING = 0.08  # of the correlation
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """Variables are given by their place in the table."""
+
+    correlation: float
+    partial_correlation: float
+    low: float
+    high: float
+    p_value: float
+    q_value: float
+    tested_given: tuple[int, ...]
+    weighed_given: tuple[int, ...]
+    steps: tuple[tuple[int, float], ...]
+    """The variables that explain most, each with the correlation left once it and those before are held fixed."""
+
+
+def explain(tests: EdgeTests, first: int, second: int) -> Explanation | None:
+    """None if either variable took no part in the tests."""
+    tester, (j, k) = tests.tester, tests.places[sorted((first, second))].tolist()
+    if tester is None or min(j, k) < 0 or j == k:
+        return None
+    ends, kept = (np.array([j]), np.array([k])), np.flatnonzero(tests.places >= 0)
+    z, (weight, variance) = tester.z_scores(*ends), tester.weigh(*ends)
+    ranked = np.flatnonzero((tests.first == kept[j]) & (tests.second == kept[k]))
+    p_value, q_value = (tests.p_values[ranked], tests.q_values[ranked]) if len(ranked) else (tester.p_values(z), [1.0])
+    both = np.setdiff1d(np.r_[tester.neighbourhoods.of(j), tester.neighbourhoods.of(k)], [j, k])
+    candidates = np.setdiff1d(np.union1d(both, tester.closest[[j, k]]), [j, k])
+    listed = np.r_[j, k, candidates]
+    block = tester.basis.correlation[np.ix_(listed, listed)].astype(float)
+    low, high = interval(weight, variance)
+    return Explanation(
+        float(block[0, 1]),
+        float(weight[0]),
+        float(low[0]),
+        float(high[0]),
+        float(p_value[0]),
+        float(q_value[0]),
+        tuple(kept[tester.held_fixed(j, k)].tolist()),
+        tuple(kept[both].tolist()),
+        _steps(block, kept[listed], 1 / math.sqrt(tester.n)),
+    )
+
+
+def _steps(block: Floats, variables: Ints, noise: float) -> tuple[tuple[int, float], ...]:
+    """Greedily, until what is left is within the noise or no variable takes much more of it."""
+    steps: list[tuple[int, float]] = []
+    whole = left = float(block[0, 1])
+    while len(steps) < _MOST_STEPS and abs(left) > noise:
+        pivots = np.where(block.diagonal() > EXPLAINED, block.diagonal(), np.inf)
+        spreads = (block[0, 0] - block[0] ** 2 / pivots) * (block[1, 1] - block[1] ** 2 / pivots)
+        after = (block[0, 1] - block[0] * block[1] / pivots) / np.sqrt(np.maximum(spreads, 1e-12))
+        after[spreads < EXPLAINED**2] = np.inf
+        best = int(np.abs(after).argmin())
+        if abs(left) - abs(after[best]) < _WORTH_NAMING * abs(whole):
+            break
+        left = float(after[best])
+        steps.append((int(variables[best]), left))
+        block = block - np.outer(block[best], block[best]) / block[best, best]
+    return tuple(steps)
+
+
+def correlated_without_edge(correlation: Floats, graph: Graph) -> tuple[int, int]:
+    """The most correlated pair that has no edge or, if all have one, any pair."""
+    sizes = np.triu(np.abs(correlation) + 1, 1)
+    sizes[graph.first, graph.second] = 0.5
+    first, second = np.unravel_index(sizes.argmax(), sizes.shape)
+    return int(first), int(second)

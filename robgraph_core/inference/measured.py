@@ -1,0 +1,51 @@
+"""A table made ready for tests: which variables take part, on what scale, and their basis."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._types import Bools, Floats, Ints
+from .._wording import count, listing
+from ..covariance.estimate import unusable_note, usable_variables
+from ..registry import METHODS
+from .basis import Basis
+from .cleaning import clean
+from .copies import Copies, find_copies
+from .pairwise_basis import pairwise_basis
+from .shape import choose_shape
+
+
+@dataclass(frozen=True)
+class Participants:
+    kept: Ints
+    """The variables that are tested: neither constant, nearly empty, nor a copy."""
+    copies: Copies
+    notes: tuple[str, ...]
+
+
+def participants(columns: Floats, names: np.ndarray) -> Participants:
+    usable: Bools = usable_variables(columns)
+    places, notes = np.flatnonzero(usable), [] if usable.all() else [unusable_note(names[~usable])]
+    found = find_copies(columns[usable])
+    copies = Copies(places[found.originals], places[found.copies], found.signs, found.p_values)
+    if len(copies.copies):
+        listed = (f"{names[j]} (of {names[k]})" for j, k in zip(copies.copies, copies.originals, strict=True))
+        notes.append(
+            f"{count(len(copies.copies), 'variable')} ranked the samples exactly as another did. Each such copy is "
+            f"linked to its original alone: {listing(listed)}."
+        )
+    return Participants(np.setdiff1d(places, copies.copies), copies, tuple(notes))
+
+
+def measure(columns: Floats, method: str, gamma: float) -> tuple[Basis, Bools]:
+    """The basis, and which variables were skewed enough to be replaced by normal scores.
+
+    Only the methods with a γ take scores: the others use ranks already, or are there to be plain.
+    """
+    entry, skewed = METHODS[method], np.zeros(len(columns), bool)
+    if entry.uses_gamma:
+        shape = choose_shape(columns, gamma)
+        if entry.judges_cells:
+            return clean(shape.z, ~shape.discrete, gamma), shape.skewed
+        columns, skewed = np.where(shape.skewed[:, None], shape.z, columns), shape.skewed
+    return pairwise_basis(columns, lambda cells: entry.load()(cells, gamma), entry.robust), skewed

@@ -1,0 +1,89 @@
+"""A basis with its neighbourhoods, ready to test or weigh any pair."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from .._threads import run_tiles
+from .._types import Floats, Ints
+from . import calibration, pair_kernels
+from .basis import Basis
+from .neighbourhoods import Neighbourhoods, find_neighbourhoods
+
+_RIVALS = 6
+_TILE = 500
+
+
+@dataclass(frozen=True)
+class Tester:
+    basis: Basis
+    n: float
+    neighbourhoods: Neighbourhoods
+    closest: Ints
+    """For each variable, those most correlated with it, among which a rival is looked for."""
+    spread: float
+    """The factor by which every variance is raised; see `calibration.spread_of_nulls`."""
+
+    def z_scores(self, first: Ints, second: Ints) -> Floats:
+        z, unnamed, run = np.empty(len(first)), np.empty((0, 0), np.int64), self._kernel()
+
+        def work(start: int, stop: int) -> None:
+            run(first[start:stop], second[start:stop], z[start:stop], unnamed)
+
+        run_tiles(work, len(first), _TILE, "Testing the pairs")
+        return z / math.sqrt(self.spread)
+
+    def held_fixed(self, first: int, second: int) -> Ints:
+        """The variables that the pair's test was conditioned on."""
+        given = np.full((1, 2 * self.neighbourhoods.members.shape[1] + 2), -1)
+        self._kernel()(np.array([first]), np.array([second]), np.empty(1), given)
+        return np.sort(given[given >= 0])
+
+    def _kernel(self) -> Callable[[Ints, Ints, Floats, Ints], None]:
+        basis, found, p = self.basis, self.neighbourhoods, len(self.closest)
+        price = (math.log(p) + 0.5) * self.spread  # about what it is worth to have picked one rival out of p
+        return partial(
+            pair_kernels.z_scores,
+            *(basis.correlation, basis.cells, basis.links, basis.shares, basis.noise, self.n),
+            *(found.members, found.sizes, self.closest, basis.worth, _entry(p), price),
+        )
+
+    def p_values(self, z: Floats) -> Floats:
+        return calibration.p_values(z, self.basis.tails, self.n * float(self.basis.shares.mean()) ** 2)
+
+    def weigh(self, first: Ints, second: Ints) -> tuple[Floats, Floats]:
+        """Partial correlations, and the variances of their Fisher transforms."""
+        basis, found = self.basis, self.neighbourhoods
+        values, variances = np.empty(len(first)), np.empty(len(first))
+        common = (basis.correlation, basis.cells, basis.noise, self.n, found.members, found.sizes)
+
+        def work(start: int, stop: int) -> None:
+            span = slice(start, stop)
+            pair_kernels.weights(*common, first[span], second[span], values[span], variances[span])
+
+        run_tiles(work, len(first), _TILE, "Weighing the edges")
+        return values, variances * self.spread
+
+
+def _entry(p: int) -> float:
+    """The evidence that makes a neighbour: about the most that chance gives among p variables."""
+    return 2 * math.log(p)
+
+
+def build_tester(basis: Basis, n: float) -> tuple[Tester, Floats]:
+    """Also a quick score for every pair: its evidence given the smaller neighbourhood."""
+    p = len(basis.correlation)
+    evidence = np.empty((p, p), np.float32)
+    found = find_neighbourhoods(basis.correlation, n, basis.worth, _entry(p), evidence)
+    chosen = found.chosen().toarray() > 0
+    spread = calibration.spread_of_nulls(evidence[~(chosen | np.eye(p, dtype=bool))], p * (p - 1) // 2)
+    held = (found.sizes[:, None] - chosen).astype(np.int8)
+    scores = np.where(held == held.T, (evidence + evidence.T) / 2, np.where(held < held.T, evidence, evidence.T))
+    sizes = np.abs(basis.correlation)
+    np.fill_diagonal(sizes, -1)
+    rivals = min(_RIVALS, p - 1)
+    closest = np.ascontiguousarray(np.argpartition(sizes, -rivals, axis=1)[:, -rivals:])
+    return Tester(basis, float(n), found, closest, spread), scores

@@ -1,0 +1,49 @@
+"""What to tell people about a set of tests."""
+
+import math
+
+from scipy.special import ndtri
+
+from .._wording import count
+from ..settings import USUAL_FDR
+from .edge_tests import EdgeTests
+
+_HARD_TO_REACH = 0.3  # Few direct links in real data are stronger.
+_WIDE_SPREAD = 2.0
+
+
+def false_share(n_edges: int, expected: float) -> str:
+    """As in "about 3 of these 120 may be chance". frontend/wording.js says the same while a slider is held."""
+    if n_edges <= 1:
+        return (
+            f"this edge {'may be' if expected > USUAL_FDR else 'is unlikely to be'} chance" if n_edges else "no edges"
+        )
+    if expected < 0.5:
+        return f"probably none of these {n_edges:,} is chance"
+    rounded = math.floor(expected + 0.5)
+    return f"{'all' if rounded >= n_edges else f'about {rounded:,}'} of these {n_edges:,} may be chance"
+
+
+def why_none_passes(tests: EdgeTests) -> str:
+    if not tests.pairs or not tests.tester:
+        return "No two variables vary and share enough samples."
+    trusted = tests.tester.n * float(tests.tester.basis.shares.mean()) ** 2
+    needed = math.tanh(-ndtri(USUAL_FDR / 2 / tests.pairs) / math.sqrt(max(trusted - 3, 0.5)))
+    if needed > _HARD_TO_REACH:
+        return (
+            f"With {count(tests.samples, 'sample')} for {tests.size:,} variables, partial correlations up to about "
+            f"{min(needed, 0.99):.2f} arise by chance. More samples or fewer variables would help."
+        )
+    return f"A partial correlation above about {needed:.2f} would have shown, so any direct links are weaker than that."
+
+
+def remarks_on(tests: EdgeTests) -> list[str]:
+    remarks = []
+    if skewed := int(tests.skewed.sum()):
+        remarks.append(f"{count(skewed, 'variable')} had skewed values, and the tests used their normal scores.")
+    if tests.tester and tests.tester.spread > _WIDE_SPREAD:
+        remarks.append(
+            f"Unlinked pairs vary {tests.tester.spread:.1f} times as much as they would in independent samples, so "
+            "the tests were made that much stricter. Batches, repeated measures or a trend can cause this."
+        )
+    return remarks
