@@ -25,8 +25,13 @@ with page():
             "Methods to compare",
             list(choices),
             max_selections=4,
-            help="Two to four covariance methods or values of γ.",
-            **remembered("compared", ["γ = 0.3", "Pearson"]),
+            help="Two to four. A covariance method or a γ alone is fitted with the graph estimator chosen below.",
+            **remembered(
+                "compared",
+                [controls.TESTED_LABEL, controls.PAPER_LABEL]
+                if me.analysis.settings.tested
+                else ["γ = 0.3", "Pearson"],
+            ),
         )
         controls.edge_count_controls(edges, len(table.names), lambda count: me.change_settings(n_edges=count))
         controls.advanced_controls(me, None, with_method=False)

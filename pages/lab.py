@@ -42,6 +42,12 @@ with page():
         "contamination level.",
         "caption",
     )
+    if scene.truth and any(settings.tested for settings in scene.methods.values()):
+        notice(
+            "An indirect edge joins two variables that only share a neighbour. They are strongly correlated, so the "
+            "graphical lasso draws them before weaker true links. A test holds the neighbour fixed, and they vanish.",
+            "caption",
+        )
     fits = scene.fits()
     network, positions, layout_id, panels = lab.picture(scene, fits)
     show_network(
@@ -78,7 +84,7 @@ with page():
     left, right = st.columns(2, gap="large")
     with left:
         st.subheader("ROC curves", anchor=False)
-        st.caption("True against false edges as λ falls, at this level of contamination. Higher is better.")
+        st.caption("True against false edges as more are drawn, at this level of contamination. Higher is better.")
         charts.show(roc_chart(lab.roc_curves(scene, fits)), "roc")
     with right:
         st.subheader("Recovery as contamination grows", anchor=False)

@@ -4,10 +4,11 @@ from functools import partial
 
 import streamlit as st
 
+from robgraph_core.settings import USUAL_FDR
 from robgraph_ui import charts, compute, confidence, controls
 from robgraph_ui.charts.network import criterion_chart
 from robgraph_ui.network_tabs import network_tabs
-from robgraph_ui.network_view import SIGN_STYLES, show_network, show_path, signed_panel
+from robgraph_ui.network_view import show_network, show_path, show_ranking, signed_panel, signed_styles
 from robgraph_ui.pair_view import pair_dialog
 from robgraph_ui.shell import EndOfPage, page, plain_errors
 from robgraph_ui.sources import data_heading, data_sources
@@ -18,6 +19,7 @@ with page():
     me = visitor()
     data_sources(me)
     with st.sidebar:
+        controls.network_switch(me)
         controls.gamma_slider(me)
         density = st.container()
 
@@ -34,7 +36,7 @@ with page():
     path_id = compute.path_id(result) if result else ""
     if me.picture:
         edges, styles = (
-            confidence.drawn(me, result) if result else (signed_panel(me.picture.network.graph), SIGN_STYLES)
+            confidence.drawn(me, result) if result else (signed_panel(me.picture.network.graph), signed_styles())
         )
         show_network(
             "network",
@@ -57,20 +59,31 @@ with page():
     p = len(me.picture.network.names) if me.picture else len(me.analysis.table.names)
     with density:
         controls.density_controls(me, fit, p)
+        verdict_place = st.container(height=64 if me.analysis.settings.tested else 48, border=False)
         if result:
             confidence.confidence_filter(result)
-    chart_place = st.sidebar.container(height=175 if me.analysis.settings.select else 150, border=False)
     with st.sidebar:
         controls.advanced_controls(me, fit)
     if not result:
         raise EndOfPage
 
+    table, settings, fit = result.prepared, result.analysis.settings, result.fit
     if pair := me.kept.pop("clicked_edge", None):
-        pair_dialog(result.prepared, pair[0], pair[1], me.analysis.settings.gamma)
+        pair_dialog(table, settings, pair[0], pair[1])
     with st.container(key="tabs"):
         network_tabs(me, result)
-    with chart_place:
-        if selection := result.fit.selection:
-            charts.show(criterion_chart(selection), "criterion")
-        else:
-            show_path(path_id, compute.path_ladder(result, controls.slider_reach(p)))
+    if fit.tests:
+        with verdict_place:
+            reach = fit.tests.graph(controls.slider_reach(p), fit.graph.fdr)
+            show_ranking(path_id, reach, fit.graph, fit.tests.passing(fit.graph.fdr))
+    if fit.problem:
+        with st.sidebar:
+            if fit.selection:
+                charts.show(criterion_chart(fit.selection), "criterion")
+            else:
+                show_path(path_id, compute.path_ladder(table, fit.problem, controls.slider_reach(p)))
+        passing = int((compute.tests_beside(table, settings).q_of(fit.graph) <= USUAL_FDR).sum())
+        verdict_place.caption(
+            f"λ = {fit.graph.alpha:.5g} gives {fit.graph.n_edges:,} edges, with shrunk weights. "
+            f"{passing:,} of them pass the test of a direct link."
+        )

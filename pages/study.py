@@ -65,10 +65,11 @@ with page():
                 "rule",
                 "tpr",
                 "fpr",
+                "false_share",
                 "mse",
                 "covariance_error",
                 "runs",
             ]
-            st.dataframe(means[shown].dropna(axis=1, how="all").round(3), hide_index=True, placeholder="")
+            st.dataframe(means.filter(shown).dropna(axis=1, how="all").round(3), hide_index=True, placeholder="")
     st.caption("The same study on the command line, where it survives a closed browser and can use a cluster:")
     st.code(study_form.study_command(study, me.kept["preset"]), "bash", wrap_lines=True)

@@ -3,6 +3,7 @@
 import uuid
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from robgraph_core import InputError
@@ -10,19 +11,23 @@ from robgraph_core._types import Floats
 from robgraph_core.advice import Advice, advise
 from robgraph_core.analysis import Analysis
 from robgraph_core.drawing.layout import lay_out
-from robgraph_core.fitting import Fit, fit_graph
+from robgraph_core.fitting import Fit, Problem, edge_tests, fit_graph
 from robgraph_core.graphs.graph import Graph
+from robgraph_core.inference.edge_tests import EdgeTests
 from robgraph_core.limits import MAX_EDGES_IN_APP, MAX_VARIABLES_IN_APP
 from robgraph_core.network import Network, build_network
 from robgraph_core.outliers import Outliers, find_outliers
 from robgraph_core.prepare import Preparation, prepare
 from robgraph_core.result import Result, require_pairs
 from robgraph_core.selection.edge_count import ladder
-from robgraph_core.settings import Settings
+from robgraph_core.settings import TESTED, USUAL_FDR, Settings
 from robgraph_core.table import Table
 
 from .cache import CACHE
 from .state import Picture, Visitor
+
+_READABLE_A_VARIABLE, _ALWAYS_READABLE = 1.5, 100
+_LARGEST_SKETCH = 100
 
 
 def prepared(analysis: Analysis) -> Table:
@@ -55,18 +60,39 @@ def require_fittable(table: Table) -> None:
 
 def fitted(table: Table, settings: Settings) -> Fit:
     require_fittable(table)
-    fit = fit_graph(table.data, settings, lambda key, compute: for_table(table, key, compute))
+    fit = fit_graph(table.data, settings, partial(for_table, table))
     if fit.graph.n_edges > MAX_EDGES_IN_APP:
         raise InputError(
-            f"That gives {fit.graph.n_edges:,} edges, and the app draws up to {MAX_EDGES_IN_APP:,}. Raise λ."
+            f"That gives {fit.graph.n_edges:,} edges, and the app draws up to {MAX_EDGES_IN_APP:,}. Ask for fewer."
         )
     return fit
+
+
+def tests_beside(table: Table, settings: Settings) -> EdgeTests:
+    """The tests of these settings or, beside a penalised graph, the refined ones at the same γ."""
+    require_fittable(table)
+    return edge_tests(
+        table.data, settings if settings.tested else settings.changed(**TESTED), partial(for_table, table)
+    )
+
+
+def opening(table: Table, settings: Settings) -> Settings:
+    """Until the visitor names a number, a tested network has the edges that pass, or as many of them as can
+    be read, or a sketch if none does. The choice is spelled out, so that a report's recipe gives the same."""
+    if not settings.tested or settings.density_given:
+        return settings
+    tests, p = tests_beside(table, settings), len(table.names)
+    passing, readable = tests.passing(USUAL_FDR), max(round(_READABLE_A_VARIABLE * p), _ALWAYS_READABLE)
+    if 0 < passing <= readable:
+        return settings.changed(fdr=USUAL_FDR)
+    return settings.changed(n_edges=readable if passing else min(p // 2, _LARGEST_SKETCH, len(tests.first)))
 
 
 def result(visitor: Visitor) -> Result:
     """Fit, and update the visitor's picture. Nodes stay put for as long as the data does."""
     analysis, last = visitor.analysis, visitor.picture
     table = prepared(analysis)
+    analysis = replace(analysis, settings=opening(table, analysis.settings))
     fit = fitted(table, analysis.settings)
     groups = analysis.groups_of(table)
     if last and last.network.graph is fit.graph and last.network.detected and not any(groups):
@@ -77,7 +103,7 @@ def result(visitor: Visitor) -> Result:
         last.network = network
     else:
         seed = last.seed if last and not last.data_key else 0
-        positions = lay_out([fit.graph], fit.problem.estimate.correlation, seed)
+        positions = lay_out([fit.graph], fit.correlation, seed)
         visitor.picture = last = Picture(network, positions, uuid.uuid4().hex, table.fingerprint, analysis.title, seed)
     return Result(analysis, table, fit, network, last.positions)
 
@@ -102,15 +128,14 @@ def outliers(table: Table, gamma: float) -> Outliers:
 
 
 def path_id(result: Result) -> str:
-    return f"{result.prepared.fingerprint[:16]}{result.fit.problem.key}"
+    return f"{result.prepared.fingerprint[:16]}{result.fit.key}"
 
 
-def path_ladder(result: Result, most_edges: int) -> list[Graph]:
+def path_ladder(table: Table, problem: Problem, most_edges: int) -> list[Graph]:
     """Solutions for the chart of edges against λ, and for the network to follow a dragged slider."""
-    problem = result.fit.problem
     rungs = 60 if problem.path.size <= 150 else 40 if problem.path.size <= 1200 else 10
     graphs: list[Graph] = for_table(
-        result.prepared, (*problem.key, "ladder"), lambda: list(ladder(problem.path, most_edges, rungs))
+        table, (*problem.key, "ladder"), lambda: list(ladder(problem.path, most_edges, rungs))
     )
     return graphs
 
@@ -118,7 +143,8 @@ def path_ladder(result: Result, most_edges: int) -> list[Graph]:
 def edge_count(visitor: Visitor) -> int:
     """The number of edges that the visitor asked for or, by way of λ or a rule, arrived at."""
     settings, table = visitor.analysis.settings, prepared(visitor.analysis)
-    if settings.alpha is None and settings.select is None:
+    settings = opening(table, settings)
+    if settings.alpha is None and settings.select is None and settings.fdr is None:
         p = len(table.names)
         return min(p, p * (p - 1) // 2) if settings.n_edges is None else settings.n_edges
     return fitted(table, settings).graph.n_edges
@@ -136,7 +162,7 @@ def compared(
     key = (table.fingerprint, tuple(methods))
     if (visitor.kept.get("compare_layout") or [None])[0] != key:
         seed = visitor.kept["compare_seed"] = visitor.kept.get("compare_seed", -1) + 1
-        positions = lay_out([fit.graph for fit in fits.values()], first.problem.estimate.correlation, seed, aspect=1.2)
+        positions = lay_out([fit.graph for fit in fits.values()], first.correlation, seed, aspect=1.2)
         visitor.kept["compare_layout"] = (key, positions, uuid.uuid4().hex)
     networks = {label: replace(coloured, graph=fit.graph) for label, fit in fits.items()}
     notes = list(dict.fromkeys(note for fit in fits.values() for note in fit.notes))

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from robgraph_core.drawing.scene import unproven_label
 from robgraph_core.execution import Execution
 from robgraph_core.result import Result, with_confidence
 
-from .network_view import SIGN_STYLES, packed, panel, signed_panel
+from .network_view import packed, signed_panel, signed_styles
 from .state import Visitor, remembered
 
 FREQUENCY = (
@@ -39,15 +40,13 @@ def attach(visitor: Visitor, result: Result) -> Result:
 def drawn(visitor: Visitor, result: Result) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     """The panel and its edge styles: unsteady edges dashed, and those under the filter left out."""
     graph = result.fit.graph
+    reasons = [unproven_label(graph)] if graph.evidence else []
     if not result.confidence:
-        return signed_panel(graph), SIGN_STYLES
+        return signed_panel(graph), signed_styles("".join(reasons))
     frequencies = result.confidence.of(graph)
     kept = frequencies >= least(visitor)
-    styles = (graph.weights < 0) + 2 * (frequencies < _STEADY)
-    edges = panel(graph.first[kept], graph.second[kept], graph.weights[kept], styles[kept])
-    dashed = [style | {"dashed": True, "label": ""} for style in SIGN_STYLES]
-    dashed[0]["label"] = f"Confidence under {_STEADY:.0%}"
-    return edges | {"alpha": graph.alpha, "frequencies": packed(frequencies[kept], "<f4")}, SIGN_STYLES + dashed
+    edges = signed_panel(graph, kept, frequencies < _STEADY) | {"frequencies": packed(frequencies[kept], "<f4")}
+    return edges, signed_styles(", or ".join([f"Confidence under {_STEADY:.0%}", *map(str.lower, reasons)]))
 
 
 def least(visitor: Visitor) -> float:

@@ -6,9 +6,11 @@ from typing import Any
 
 import streamlit as st
 
+from robgraph_core.datasets import EXAMPLES
 from robgraph_core.fitting import Fit
 from robgraph_core.limits import MAX_EDGES_IN_APP
 from robgraph_core.registry import GRAPHS, METHODS, RULES, SCALES, Entry
+from robgraph_core.settings import PAPER, TESTED
 
 from .state import Visitor, bound
 
@@ -22,7 +24,14 @@ EDGE_COLUMNS: dict[str, Any] = {
     "source_group": "Its group",
     "target_group": "Their group",
     "partial_correlation": st.column_config.NumberColumn("Partial correlation", format="%.3f"),
+    "ci_low": st.column_config.NumberColumn("95% from", format="%.3f"),
+    "ci_high": st.column_config.NumberColumn("to", format="%.3f"),
+    "p_value": st.column_config.NumberColumn("p-value", format="%.1e"),
+    "q_value": st.column_config.NumberColumn(
+        "q-value", format="%.2g", help="The expected share of false edges among this one and those with more evidence."
+    ),
 }
+TESTED_LABEL, PAPER_LABEL = "Tested, refined", "Paper's method"
 _EDGES, _ALPHA, _RULE = "Edges", "λ", "Automatic"
 
 
@@ -47,6 +56,26 @@ def slider_reach(p: int) -> int:
     return max(min(p * (p - 1) // 2, 8 * p, 10_000), 1)
 
 
+def network_switch(visitor: Visitor) -> None:
+    def switch(tested: bool) -> None:
+        example = EXAMPLES.get(visitor.analysis.origin.example or "")
+        visitor.change_settings(
+            **TESTED if tested else PAPER, n_edges=example.n_edges if example and not tested else None
+        )
+
+    st.segmented_control(
+        "Network",
+        [True, False],
+        format_func={True: "Tested", False: "Paper's method"}.__getitem__,
+        required=True,
+        width="stretch",
+        help="**Tested**: each edge is a test of a direct link, with its real weight and a known share of false "
+        "edges. **Paper's method**: the published γ covariance and graphical lasso. With few edges it mostly shows "
+        "the largest correlations.",
+        **bound("network_kind", visitor.analysis.settings.tested, switch),
+    )
+
+
 def gamma_slider(visitor: Visitor, always: bool = False) -> None:
     settings = visitor.analysis.settings
     st.slider(
@@ -64,10 +93,14 @@ def density_controls(visitor: Visitor, fit: Fit | None, p: int) -> None:
     """The switch between a number of edges, λ and a rule. Whichever is set, the others are shown."""
     settings = visitor.analysis.settings
     graph = fit.graph if fit else visitor.picture.network.graph if visitor.picture else None
-    edges, alpha = (graph.n_edges, graph.alpha) if graph else (p, 0.5)
+    edges, alpha = (graph.n_edges, graph.alpha) if graph else (p, math.nan)
+    asked = edges if settings.n_edges is None else settings.n_edges
+    if settings.tested:
+        edge_count_controls(asked, p, lambda k: visitor.change_settings(n_edges=k))
+        return
     starts: dict[str, dict[str, Any]] = {
         _EDGES: {"n_edges": edges},
-        _ALPHA: {"alpha": alpha},
+        _ALPHA: {"alpha": 0.5 if math.isnan(alpha) else alpha},
         _RULE: {"select": "ebic" if "ebic" in GRAPHS[settings.graph].rules else "stars"},
     }
     mode = _ALPHA if settings.alpha is not None else _RULE if settings.select else _EDGES
@@ -76,15 +109,13 @@ def density_controls(visitor: Visitor, fit: Fit | None, p: int) -> None:
         list(starts),
         required=True,
         width="stretch",
-        help="Name a number of edges, set the penalty λ that thins them out, or let a rule choose λ.",
+        label_visibility="collapsed",
         **bound("mode", mode, lambda new: visitor.change_settings(**starts[new])),
     )
     if mode == _EDGES:
-        edge_count_controls(
-            edges if settings.n_edges is None else settings.n_edges, p, lambda k: visitor.change_settings(n_edges=k)
-        )
+        edge_count_controls(asked, p, lambda k: visitor.change_settings(n_edges=k))
     elif mode == _ALPHA:
-        _alpha_controls(visitor, fit.problem.path.alpha_max if fit else 1.0)
+        _alpha_controls(visitor, fit.problem.path.alpha_max if fit and fit.problem else 1.0)
     else:
         rules = {key: RULES[key] for key in GRAPHS[settings.graph].rules}
         entry_choice("Rule", rules, **setting(visitor, "select"))
@@ -97,8 +128,6 @@ def density_controls(visitor: Visitor, fit: Fit | None, p: int) -> None:
                 f"For {GRAPHS[settings.graph].label}, only {' and '.join(rule.label for rule in rules.values())} can "
                 "choose λ."
             )
-    if fit:
-        st.caption(f"λ = {alpha:.5g} gives {edges:,} edges.")
 
 
 def edge_count_controls(edges: int, p: int, store: Callable[[int], object]) -> None:
@@ -146,6 +175,9 @@ def advanced_controls(visitor: Visitor, fit: Fit | None, with_method: bool = Tru
         entry_choice(
             "Graph estimator", GRAPHS, **bound("graph", settings.graph, lambda graph: _change_graph(visitor, graph))
         )
+        if settings.tested:
+            _seed_control(visitor)
+            return
         if settings.graph == "nodewise":
             st.radio(
                 "An edge needs",
@@ -169,14 +201,18 @@ def advanced_controls(visitor: Visitor, fit: Fit | None, with_method: bool = Tru
             help="Pairwise estimates need not form a valid covariance matrix, so its eigenvalues are raised to δ.",
             **setting(visitor, "floor", convert=float),
         )
-        if fit:
+        if fit and fit.problem:
             moved = fit.problem.matrix.moved
             st.caption(
                 f"The projection moved the matrix by {moved:.2%}."
                 if moved > 1e-9
                 else "The matrix needed no projection."
             )
-        st.number_input("Seed", 0, help="Fixes the random halves and subsamples.", **setting(visitor, "random_state"))
+        _seed_control(visitor)
+
+
+def _seed_control(visitor: Visitor) -> None:
+    st.number_input("Seed", 0, help="Fixes the random halves and subsamples.", **setting(visitor, "random_state"))
 
 
 def _same_density(visitor: Visitor) -> dict[str, int]:
@@ -191,15 +227,21 @@ def _change_scale(visitor: Visitor, scale: str) -> None:
 
 def _change_graph(visitor: Visitor, graph: str) -> None:
     rule = visitor.analysis.settings.select
-    applicable = {"select": "stars"} if rule and rule not in GRAPHS[graph].rules else {}
+    applicable = {"select": "stars"} if rule and GRAPHS[graph].rules and rule not in GRAPHS[graph].rules else {}
     visitor.change_settings(graph=graph, **applicable, **_same_density(visitor))
 
 
 def method_choices() -> dict[str, dict[str, Any]]:
-    """The settings behind each label in a list of methods: the usual γ, the other methods, then every other γ."""
+    """The settings behind each label in a list of methods: the two usual networks; then, with the visitor's graph
+    estimator, the usual γ, the other methods, and every other γ."""
 
     def at(*gammas: float) -> dict[str, dict[str, Any]]:
         return {f"γ = {gamma:g}": {"method": "gamma", "gamma": gamma} for gamma in gammas}
 
     others = {method.label: {"method": name} for name, method in METHODS.items() if name != "gamma"}
-    return at(0.1, 0.3, 0.5) | others | at(*(step / 20 for step in range(1, 21)))
+    return (
+        {TESTED_LABEL: TESTED, PAPER_LABEL: PAPER}
+        | at(0.1, 0.3, 0.5)
+        | others
+        | at(*(step / 20 for step in range(1, 21)))
+    )

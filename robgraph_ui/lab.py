@@ -13,16 +13,16 @@ from robgraph_core.fitting import Fit, fit_graph
 from robgraph_core.graphs.graph import Graph
 from robgraph_core.network import Network
 from robgraph_core.registry import METHODS
-from robgraph_core.settings import Settings
+from robgraph_core.settings import TESTED, Settings
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.design import STRUCTURES
-from robgraph_core.simulation.lab import corrupt, simulated_sample, tally
-from robgraph_core.simulation.scores import roc_curve
+from robgraph_core.simulation.lab import corrupt, indirect_edges, simulated_sample, tally
+from robgraph_core.simulation.scores import ranking_curve, roc_curve
 from robgraph_core.table import Table
 
 from . import compute
 from .cache import CACHE
-from .controls import GAMMA_HELP
+from .controls import GAMMA_HELP, TESTED_LABEL
 from .network_view import panel
 from .state import Visitor, remembered
 
@@ -33,12 +33,23 @@ STYLES = [
     {"label": "Missed", "colour": "#8A94A1", "width": 1.2, "opacity": 0.7, "dashed": True},
     {"label": "", "colour": "#6B84A3", "width": 2.2, "opacity": 0.9},
 ]
-_OPENING = {"lab_level": 15, "lab_size": 10.0, "lab_gamma": 0.5, "lab_symmetric": False, "lab_rows": False}
+_OPENING = {
+    "lab_level": 15,
+    "lab_size": 10.0,
+    "lab_gamma": 0.5,
+    "lab_symmetric": False,
+    "lab_rows": False,
+    "lab_graph": "hub",
+    "lab_methods": ["pearson", "gamma"],
+}
+_TESTED = "tested"  # among the covariance methods, the tested network on the refined one
 SCENES: dict[str, dict[str, Any]] = {
     "Far-out cells: γ holds": _OPENING,
     "Close outliers: γ fails": _OPENING | {"lab_level": 25, "lab_size": 3.0, "lab_symmetric": True},
     "Too small a γ: it fails": _OPENING | {"lab_level": 25, "lab_gamma": 0.1},
     "Bad rows, not cells": _OPENING | {"lab_rows": True},
+    "Direct against indirect links": _OPENING
+    | {"lab_level": 5, "lab_data": "Simulated", "lab_graph": "modules", "lab_methods": ["gamma", _TESTED]},
 }
 
 
@@ -105,8 +116,8 @@ def scene_controls(visitor: Visitor) -> Scene:
     )
     names = st.multiselect(
         "Methods",
-        list(METHODS),
-        format_func=lambda name: METHODS[name].label,
+        [*METHODS, _TESTED],
+        format_func=lambda name: TESTED_LABEL if name == _TESTED else METHODS[name].label,
         max_selections=5,
         help="Each gets a panel.",
         **remembered("lab_methods", ["pearson", "gamma"]),
@@ -131,7 +142,10 @@ def scene_controls(visitor: Visitor) -> Scene:
         p = columns[1].number_input("p", 5, 300, step=10, help="Variables.", **remembered("lab_p", 40))
         clean, truth = CACHE.get(("lab", structure, n, p, seed), lambda: _simulated(structure, n, p, seed))
         edges, base = truth.n_edges, Settings()
-    methods = {_label(name, gamma): base.changed(method=name, gamma=gamma, n_edges=edges) for name in names}
+    methods = {
+        _label(name, gamma): base.changed(**TESTED if name == _TESTED else {"method": name}, gamma=gamma, n_edges=edges)
+        for name in names
+    }
     return Scene(clean, truth, edges, methods, Contamination(level / 100, symmetric, size, rows), seed)
 
 
@@ -143,14 +157,14 @@ def _simulated(structure: str, n: int, p: int, seed: int) -> tuple[Table, Graph]
 def _label(name: str, gamma: float) -> str:
     if name in ("pearson", "gamma"):
         return "Ordinary (Pearson)" if name == "pearson" else f"Robust (γ = {gamma:g})"
-    return METHODS[name].label
+    return TESTED_LABEL if name == _TESTED else METHODS[name].label
 
 
 def picture(scene: Scene, fits: dict[str, Fit]) -> tuple[Network, Floats, str, list[dict[str, Any]]]:
     """The nodes, their layout and its id, and the panels: the reference first, then each method."""
     last = next(reversed(scene.methods))
     shown, names = scene.reference(last), scene.clean.names
-    correlation = None if scene.truth else compute.fitted(scene.clean, scene.methods[last]).problem.estimate.correlation
+    correlation = None if scene.truth else compute.fitted(scene.clean, scene.methods[last]).correlation
     key = ("lab layout", None if scene.truth else replace(scene.methods[last], gamma=Settings.gamma))
     positions = compute.for_table(scene.clean, key, lambda: lay_out([shown], correlation, aspect=0.9))
     title = "True graph" if scene.truth else "Before the damage"
@@ -161,7 +175,8 @@ def picture(scene: Scene, fits: dict[str, Fit]) -> tuple[Network, Floats, str, l
         missed, counts = ~np.isin(reference.pair_codes, graph.pair_codes), tally(graph, reference)
         styles = np.r_[~np.isin(graph.pair_codes, reference.pair_codes), np.full(counts.missed, 2)]
         first, second = (np.r_[graph.first, reference.first[missed]], np.r_[graph.second, reference.second[missed]])
-        caption = f"{counts.found:,} found · {counts.false:,} false · {counts.missed:,} missed"
+        indirect = f" ({indirect_edges(graph, reference):,} indirect)" if scene.truth and counts.false else ""
+        caption = f"{counts.found:,} found · {counts.false:,} false{indirect} · {counts.missed:,} missed"
         panels.append(panel(first, second, np.r_[graph.weights, np.zeros(counts.missed)], styles, method, caption))
     network = Network(names, shown, [None] * len(names))
     return network, positions, f"{scene.clean.fingerprint}{key}", panels
@@ -169,7 +184,14 @@ def picture(scene: Scene, fits: dict[str, Fit]) -> tuple[Network, Floats, str, l
 
 def roc_curves(scene: Scene, fits: dict[str, Fit]) -> dict[str, Floats]:
     most = 0.3 if len(scene.clean.names) <= 150 else min(0.3, 20 / len(scene.clean.names))
-    return {method: roc_curve(fit.problem.path, scene.reference(method), most) for method, fit in fits.items()}
+
+    def curve(fit: Fit, reference: Graph) -> Floats:
+        if fit.problem:
+            return roc_curve(fit.problem.path, reference, most)
+        assert fit.tests
+        return ranking_curve(fit.tests.pair_codes(), reference)
+
+    return {method: curve(fit, scene.reference(method)) for method, fit in fits.items()}
 
 
 def recovery(scene: Scene) -> dict[str, list[float]]:

@@ -15,6 +15,7 @@ from robgraph_core.io.saved import is_saved_analysis, open_analysis
 from robgraph_core.io.tables import read_file
 from robgraph_core.io.unpack import File
 from robgraph_core.prepare import Preparation
+from robgraph_core.settings import TESTED, USUAL_FDR
 from robgraph_core.table import Table
 
 from .state import Visitor, load_example
@@ -43,12 +44,14 @@ def open_data(visitor: Visitor, file: File) -> None:
     with _attempt(visitor, file.name):
         if is_saved_analysis(file):
             visitor.analysis = open_analysis(file)
+            if visitor.analysis.settings.tested and not visitor.analysis.settings.density_given:
+                visitor.change_settings(fdr=USUAL_FDR)  # as the command line that saved it did
             visitor.data_file = visitor.groups_file = None
             return
         table = read_file(file, ReadOptions())
         _require_enough(table)
         old = visitor.analysis
-        settings = old.settings.changed(n_edges=None)
+        settings = old.settings.changed(n_edges=None, **TESTED)
         origin = Origin(file=file.name, options=ReadOptions())
         analysis = Analysis(file.name, table, origin, preparation=_first_preparation(table), settings=settings)
         if visitor.groups_file:

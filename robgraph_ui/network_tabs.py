@@ -11,7 +11,9 @@ from robgraph_core.result import Result
 from . import charts, confidence
 from .charts.network import count_matrix
 from .controls import EDGE_COLUMNS
+from .pair_view import explain_any_pair
 from .state import Visitor
+from .text import notice
 
 _DOWNLOADS = {
     "Pictures": ["network.svg", "network.png", "network.html"],
@@ -27,6 +29,7 @@ def network_tabs(visitor: Visitor, result: Result) -> None:
         "Edges": _edges,
         "Nodes": _nodes,
         "Between groups": _groups,
+        "Why no edge?": explain_any_pair,
         "Edge confidence": confidence.confidence_form,
         "Downloads": _downloads,
     }
@@ -45,9 +48,15 @@ def _edges(visitor: Visitor, result: Result) -> None:
     )
     st.dataframe(table, hide_index=True, placeholder="", column_config=EDGE_COLUMNS | {"confidence": frequency})
     st.caption(
-        "A partial correlation is what is left between two variables once all the others are held fixed. The "
-        "penalty shrinks it."
+        "A partial correlation is what is left between two variables once all the others are held fixed. "
+        + (
+            "The tests assume independent samples, and that no common cause was left unmeasured."
+            if result.fit.tests
+            else "The penalty shrinks it."
+        )
     )
+    for remark in result.fit.remarks if result.fit.tests else ():
+        notice(remark, "caption")
 
 
 def _nodes(_visitor: Visitor, result: Result) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from robgraph_core._types import Floats, Ints
+from robgraph_core._types import Bools, Floats, Ints
 from robgraph_core._wording import count
 from robgraph_core.comparison import support
 from robgraph_core.drawing import palette
@@ -17,14 +17,17 @@ from robgraph_core.network import Network
 
 from .shell import frontend_file
 
-SIGN_STYLES = [{"label": "Positive", "colour": palette.POSITIVE}, {"label": "Negative", "colour": palette.NEGATIVE}]
+SIGN_STYLES: list[dict[str, Any]] = [
+    {"label": "Positive", "colour": palette.POSITIVE},
+    {"label": "Negative", "colour": palette.NEGATIVE},
+]
 # Edges on which methods differ are mostly the weakest, so they get a fixed width to be seen by.
 AGREEMENT_STYLES: list[dict[str, Any]] = [
     {"label": "In all", "colour": "#98A2AE"},
     {"label": "In some", "colour": "#3D9BD9", "opacity": 0.75, "strength": 0.7},
     {"label": "Only here", "colour": "#B84FC4", "opacity": 0.75, "strength": 0.7},
 ]
-_SCRIPTS = ("edges.js", "painter.js", "gestures.js", "viewer.js")
+_SCRIPTS = ("wording.js", "edges.js", "painter.js", "gestures.js", "viewer.js")
 
 
 def packed(values: Floats | Ints, dtype: str) -> str:
@@ -45,9 +48,19 @@ def panel(
     }
 
 
-def signed_panel(graph: Graph) -> dict[str, Any]:
+def signed_panel(graph: Graph, shown: Bools | slice = slice(None), dashed: Bools | None = None) -> dict[str, Any]:
+    """Styled by `signed_styles`. Edges that fail their test are always dashed."""
     weights = graph.weights
-    return panel(graph.first, graph.second, weights, (weights < 0).astype(int)) | {"alpha": graph.alpha}
+    styles = (weights < 0) + 2 * (graph.unproven if dashed is None else dashed | graph.unproven)
+    edges = panel(graph.first[shown], graph.second[shown], weights[shown], styles[shown])
+    if graph.evidence:
+        return edges | {"qValues": packed(graph.evidence.q_value[shown], "<f4")}
+    return edges | {"alpha": graph.alpha}
+
+
+def signed_styles(dashed_label: str = "") -> list[dict[str, Any]]:
+    thin = {"dashed": True, "strength": 0.2, "label": ""}
+    return [*SIGN_STYLES, SIGN_STYLES[0] | thin | {"label": dashed_label}, SIGN_STYLES[1] | thin]
 
 
 def agreement_panels(networks: Mapping[str, Network]) -> list[dict[str, Any]]:
@@ -98,7 +111,19 @@ def _deliver(key: str, event: str, handler: Callable[[Any], object]) -> None:
 def show_path(path_id: str, graphs: Sequence[Graph]) -> None:
     """The chart of edges against λ. Its solutions are also what the network shows while a slider is held."""
     component = st.components.v2.component(
-        "robgraph_path", html=frontend_file("path.html"), js=frontend_file("path.js")
+        "robgraph_path", html=frontend_file("path.html"), js=frontend_file("slider.js") + frontend_file("path.js")
     )
     frames = [signed_panel(graph) | {"count": graph.n_edges} for graph in graphs]
     component(key="path", data={"pathId": path_id, "frames": frames})
+
+
+def show_ranking(path_id: str, graph: Graph, shown: Graph, passing: int) -> None:
+    """What share of the edges may be chance. ``graph`` is as far as the slider reaches, so that both this and
+    the network can follow it while it is held."""
+    component = st.components.v2.component(
+        "robgraph_ranking",
+        html=frontend_file("ranking.html"),
+        js="\n".join(map(frontend_file, ("wording.js", "slider.js", "ranking.js"))),
+    )
+    facts = {"count": shown.n_edges, "expected": shown.expected_false, "passing": passing, "fdr": shown.fdr}
+    component(key="ranking", data={"pathId": path_id, "edges": signed_panel(graph)} | facts)

@@ -1,18 +1,26 @@
 """One pair of variables up close, on the Outliers page and when an edge is clicked."""
 
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
 import streamlit as st
 
-from robgraph_core._wording import count
+from robgraph_core._wording import count, listing
+from robgraph_core.inference.explanation import correlated_without_edge, explain
 from robgraph_core.outliers import examine_pair
+from robgraph_core.result import Result
+from robgraph_core.settings import USUAL_FDR, Settings
 from robgraph_core.table import Table
 
-from . import charts
+from . import charts, compute
 from .charts.outliers import pair_scatter
 from .shell import plain_errors
-from .text import notice
+from .state import Visitor, bound
+from .text import bullet_list, notice
 
 
-def show_pair(table: Table, first: int, second: int, gamma: float) -> None:
+def show_pair(table: Table, first: int, second: int, gamma: float, key: str = "pair") -> None:
     pair = examine_pair(table.data, first, second, gamma)
     notice(
         f"{table.names[first]} and {table.names[second]}: ordinary correlation {pair.ordinary.correlation:.2f}, "
@@ -20,11 +28,66 @@ def show_pair(table: Table, first: int, second: int, gamma: float) -> None:
         f"{int((pair.weights < 0.05).sum()):,} have a weight below 0.05.",
         "caption",
     )
-    zoomed = st.toggle("Zoom in on the bulk", help="Leaves the far-out points off the chart.")
-    charts.show(pair_scatter(pair, zoomed=zoomed), "pair", tools=True)
+    zoomed = st.toggle("Zoom in on the bulk", help="Leaves the far-out points off the chart.", key=f"{key}_zoom")
+    charts.show(pair_scatter(pair, zoomed=zoomed), key, tools=True)
 
 
-@st.dialog("The samples behind this edge", width="medium")
-def pair_dialog(table: Table, first: int, second: int, gamma: float) -> None:
+def show_test(table: Table, settings: Settings, first: int, second: int) -> None:
+    tests = compute.tests_beside(table, settings)
+    if not (found := explain(tests, first, second)):
+        notice("One of the two is constant, nearly empty or a copy of another variable, so the pair has no test.")
+        return
+
+    def named(variables: Sequence[int]) -> str:
+        return listing((table.names[j] for j in variables), 15) or "nothing, as it has no other neighbour"
+
+    passes = found.q_value <= (settings.fdr or USUAL_FDR)
+    notice(
+        f"{'A direct link' if passes else 'No direct link is shown'}: partial correlation "
+        f"{found.partial_correlation:.2f} (95% interval {found.low:.2f} to {found.high:.2f}), "
+        f"p = {found.p_value:.2g}, q = {found.q_value:.2g}.",
+        "info" if passes else "warning",
+    )
+    lines = [f"Tested given {named(found.tested_given)}.", f"Weight and interval given {named(found.weighed_given)}."]
+    if found.steps:
+        steps = ", then ".join(f"to {left:.2f} with {table.names[j]}" for j, left in found.steps)
+        lines.insert(0, f"Their correlation of {found.correlation:.2f} falls {steps} held fixed.")
+    elif not passes:
+        lines.insert(0, f"No variable explains their correlation of {found.correlation:.2f}; it may be chance.")
+    bullet_list(lines)
+
+
+@st.dialog("The evidence for this edge", width="medium")
+def pair_dialog(table: Table, settings: Settings, first: int, second: int) -> None:
     with plain_errors():
-        show_pair(table, first, second, gamma)
+        notice(f"{table.names[first]} – {table.names[second]}", "heading")
+        show_test(table, settings, first, second)
+        show_pair(table, first, second, settings.gamma, "dialog_pair")
+
+
+def explain_any_pair(visitor: Visitor, result: Result) -> None:
+    table, correlation = result.prepared, result.fit.correlation
+    key, first, second = visitor.kept.get("explained", ("", 0, 0))
+    if key != table.fingerprint:
+        first, second = correlated_without_edge(correlation, result.fit.graph)
+
+    def partners(j: int) -> list[int]:
+        return [k for k in np.argsort(-np.abs(correlation[j]), kind="stable").tolist() if k != j]
+
+    def choose(j: int, k: int | None = None) -> None:
+        visitor.kept["explained"] = table.fingerprint, j, partners(j)[0] if k is None else k
+
+    left, right = st.columns(2, gap="large")
+    with left:
+        st.caption("Two variables can move together only because both follow others. Choose a pair to see which.")
+        variables = range(len(table.names))
+        st.selectbox("Variable", variables, format_func=table.names.__getitem__, **bound("why_first", first, choose))
+        st.selectbox(
+            "Its partner, most correlated first",
+            partners(first),
+            format_func=table.names.__getitem__,
+            **bound("why_second", second, partial(choose, first)),
+        )
+        show_test(table, result.analysis.settings, first, second)
+    with right:
+        show_pair(table, first, second, result.analysis.settings.gamma)

@@ -2,20 +2,15 @@
 
 const STRENGTH_LEVELS = 6;
 
-function unpack(text, Type) {
-  const binary = atob(text);
-  const bytes = new Uint8Array(binary.length);
-  for (let i = 0; i < binary.length; i++) bytes[i] = binary.charCodeAt(i);
-  return new Type(bytes.buffer);
-}
-
 class Edges {
   constructor(panel, nodeCount) {
-    this.first = unpack(panel.first, Uint16Array);
-    this.second = unpack(panel.second, Uint16Array);
-    this.weights = unpack(panel.weights, Float32Array);
-    this.styles = unpack(panel.styles, Uint8Array);
-    this.frequencies = panel.frequencies ? unpack(panel.frequencies, Float32Array) : null;
+    const read = (name, Type) => (panel[name] === undefined ? null : unpack(panel[name], Type).subarray(0, panel.limit));
+    this.first = read("first", Uint16Array);
+    this.second = read("second", Uint16Array);
+    this.weights = read("weights", Float32Array);
+    this.styles = read("styles", Uint8Array);
+    this.frequencies = read("frequencies", Float32Array);
+    this.qValues = read("qValues", Float32Array);
     this.count = this.first.length;
     this.alpha = panel.alpha;
     this.degrees = new Uint16Array(nodeCount);

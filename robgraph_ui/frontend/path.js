@@ -1,36 +1,15 @@
 // The chart of edges against λ, and the network's following of a held slider. Both work from solutions
 // computed ahead. The current point comes from the viewer, so this component's data rarely changes.
-// Streamlit reports a slider only on release, so its position is read from the page.
 
 const SLIDERS = { ".st-key-edge_slider": "count", ".st-key-alpha_slider": "alpha" };
-const [LEFT, RIGHT, TOP, BOTTOM] = [44, 244, 20, 122];
+const [LEFT, RIGHT, TOP, BOTTOM] = [44, 244, 20, 84];
 let path = null;
-let held = null;
 
-const announce = (frame) => window.dispatchEvent(new CustomEvent("robgraph-preview", { detail: { pathId: path.pathId, frame } }));
-const position = (box) => Number(box.querySelector('input[type="range"]')?.value);
-
-function press(event) {
-  const selector = Object.keys(SLIDERS).find((name) => event.target.closest?.(name));
-  if (!selector) return;
-  const box = event.target.closest(selector);
-  held = { box, field: SLIDERS[selector], start: position(box), frame: null };
-  requestAnimationFrame(watch);
-}
-
-function watch() {
-  if (!held) return;
-  const value = position(held.box);
-  const distance = (frame) => Math.abs(frame[held.field] - value);
-  const nearest = path.frames.reduce((best, frame) => (distance(frame) < distance(best) ? frame : best));
-  const frame = Math.abs(value - held.start) > distance(nearest) ? nearest : null;
-  if (frame !== held.frame) announce((held.frame = frame));
-  requestAnimationFrame(watch);
-}
-
-function release() {
-  if (held?.frame && position(held.box) === held.start) announce(null);
-  held = null;
+/** The solution nearest to a slider's position, or null if the one on screen is nearer. */
+function nearestFrame(frames, field, value, start) {
+  const distance = (frame) => Math.abs(frame[field] - value);
+  const nearest = frames.reduce((best, frame) => (distance(frame) < distance(best) ? frame : best));
+  return value !== null && Math.abs(value - start) > distance(nearest) ? nearest : null;
 }
 
 function shape(tag, attributes, text = "") {
@@ -72,8 +51,16 @@ export default function ({ parentElement, data }) {
   path = data;
   const svg = parentElement.querySelector("svg");
   const redraw = (svg.redraw ??= () => drawChart(svg));
-  const listeners = [["pointerdown", press], ["pointerup", release], ["pointercancel", release], ["robgraph-shown", redraw]];
-  for (const [type, listener] of listeners) window.addEventListener(type, listener, true);
+  let shown = null;
+  svg.stopFollowing?.();
+  svg.stopFollowing = followSliders(Object.keys(SLIDERS), (selector, value, start) => {
+    const frame = nearestFrame(data.frames, SLIDERS[selector], value, start);
+    if (frame !== shown) announce(data.pathId, (shown = frame));
+  });
+  window.addEventListener("robgraph-shown", redraw);
   redraw();
-  return () => listeners.forEach(([type, listener]) => window.removeEventListener(type, listener, true));
+  return () => {
+    svg.stopFollowing();
+    window.removeEventListener("robgraph-shown", redraw);
+  };
 }

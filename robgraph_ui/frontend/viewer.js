@@ -157,7 +157,8 @@ class Viewer {
     const { group, detected } = this.data;
     const total = this.data.totalEdges && edges.frequencies ? this.data.totalEdges : edges.count;
     const parts = [(edges.shown.length < total ? `${edges.shown.length.toLocaleString("en")} of ` : "") + counted(total, "edge")];
-    parts.push(`λ = ${edges.alpha.toPrecision(4)}`);
+    if (!edges.qValues) parts.push(`λ = ${edges.alpha.toPrecision(4)}`);
+    else if (edges.count) parts.push(edges.styles[0] > 1 && !edges.frequencies ? "a sketch: none passes the test" : "tested");
     const grouped = edges.shown.filter((e) => this.isGrouped(edges.first[e]) && this.isGrouped(edges.second[e]));
     const within = grouped.filter((e) => group[edges.first[e]] === group[edges.second[e]]).length;
     if (!detected && within) parts.push(`${Math.round((100 * within) / grouped.length)}% within groups`);
@@ -168,7 +169,7 @@ class Viewer {
     const { legend, group, edgeStyles, detected, edgeTitle, groupLegend } = this.data;
     const sizes = legend.map(() => 0);
     for (const code of group) sizes[code]++;
-    const lines = edgeStyles.filter((style) => style.label).map(({ label, colour, dashed }) => {
+    const lines = edgeStyles.filter((style, code) => style.label && (!style.dashed || this.painters.some(({ edges }) => edges.styles.includes(code) || edges.styles.includes(code + 1)))).map(({ label, colour, dashed }) => {
       const stroke = { d: "M-10 0H10", stroke: colour, "stroke-width": 3, "stroke-dasharray": dashed ? "4 3" : "none" };
       return row(symbol(20, "path", stroke), label, "");
     });
@@ -250,6 +251,7 @@ class Viewer {
     const lines = node !== undefined
       ? [names[node], `${legend[group[node]].label} · ${counted(edges.degrees[node], "edge")}`]
       : [`${names[edges.first[edge]]} – ${names[edges.second[edge]]}`, `Partial correlation ${signed(edges.weights[edge])}`];
+    if (edge !== undefined && edges.qValues) lines.push(`q = ${edges.qValues[edge].toPrecision(2)}`);
     if (edge !== undefined && edges.frequencies) lines.push(`Selected in ${Math.round(100 * edges.frequencies[edge])}% of subsamples`);
     tooltip.textContent = lines.join("\n");
     const box = this.root.getBoundingClientRect();

@@ -23,7 +23,7 @@ def example_edges(**parameters):
 
 def test_arabidopsis_from_upload_to_download(visit, tmp_path):
     app = visit().upload(shared("data/arabidopsis.csv")).upload(shared("data/arabidopsis_pathways.csv"), 1)
-    app.enter("Exact number of edges", 30).expect_edges(30)
+    app.click("Paper's method", "radio").enter("Exact number of edges", 30).expect_edges(30)
     expected = pairs(pd.read_csv(HERE / "reference/arabidopsis_30_edges.csv"))
     assert app.drawn_edges() == expected
     assert app.viewer.locator(".legend button .name").all_inner_texts() == ["MEP", "MVA", "Mitochondrion"]
@@ -44,7 +44,9 @@ def test_arabidopsis_from_upload_to_download(visit, tmp_path):
 
 def test_stocks_become_returns_in_one_click_and_sectors_lie_apart(visit):
     app = visit().upload(shared("data/sp500_sectors.csv"), 1).upload(shared("data/sp500_prices.csv"))
-    app.click("Use log returns").enter("Exact number of edges", 2500).expect_edges(2500)
+    app.click("Use log returns").click("Paper's method", "radio").enter("Exact number of edges", 2500).expect_edges(
+        2500
+    )
     expect(app.viewer).to_contain_text("82% within groups")
     x, y, group = map(np.array, app.view("[Array.from(v.x), Array.from(v.y), v.data.group]"))
     nearest = np.hypot(x[:, None] - x, y[:, None] - y).argsort(axis=1)[:, 1]
@@ -132,7 +134,7 @@ def test_bad_input_leaves_the_network_on_screen(visit):
     app.expect_edges(70).upload(
         ("wide.csv", pd.DataFrame(correlated(5, 9)).add_prefix("x").to_csv(index=False).encode())
     )
-    app.expect_edges(9).click("λ", "radio").enter("Exact λ", 0)
+    app.click("Paper's method", "radio").expect_edges(9).click("λ", "radio").enter("Exact λ", 0)
     assert "Raise λ" in app.alerts()[0]
     expect(app.expect_edges(9).page.get_by_test_id("stProgress")).to_have_count(0)
     expect(app.viewer).to_contain_text("Detected communities")
@@ -156,6 +158,7 @@ def test_clicking_an_edge_shows_its_samples(visit):
     first, second = sorted(min(app.drawn_edges(), key=sorted))
     app.page.mouse.click(*np.mean([app.place_of(first), app.place_of(second)], axis=0))
     expect(app.page.get_by_role("dialog")).to_contain_text("ordinary correlation")
+    expect(app.page.get_by_role("dialog")).to_contain_text("95% interval")
     expect(app.page.get_by_role("dialog").locator(".point")).to_have_count(300)
 
 
@@ -179,3 +182,28 @@ def test_settings_hold_across_pages(visit):
 def test_a_new_server_opens_at_any_page(visit):
     with serve() as (address, _):
         visit("data", address=address).go("Network").expect_edges(70)
+
+
+def test_an_upload_opens_on_the_tested_network_which_follows_the_slider(visit):
+    data = rg.load_example("simulated")[0].data
+    app, tested = visit().upload(("genes.csv", data.to_csv().encode())), {"method": "refined", "graph": "tested"}
+    assert app.drawn_edges() == example_edges(**tested)
+    words = app.page.locator(".st-key-ranking")
+    expect(words).to_contain_text("all that pass the test at 10% false")
+    app.hold_slider("edge_slider", 0.4)
+    expect(words).to_contain_text("dashed fail the test")
+    wanted = int(app.slider("edge_slider").input_value())
+    edges = rg.RobustGraph(**tested, n_edges=wanted).fit(data).edges_
+    assert app.expect_edges(wanted).drawn_edges() == pairs(edges)
+    expect(words).to_contain_text(f"About {round(wanted * edges.q_value.max())} of these {wanted} may be chance")
+    assert app.view("v.painters[0].edges.styles.filter((style) => style > 1).length") == (edges.q_value > 0.1).sum()
+    app.page.mouse.up()
+    assert app.idle().click("Paper's method", "radio").drawn_edges() == example_edges()
+    expect(app.page.get_by_text("of them pass the test of a direct link")).to_be_in_viewport()
+
+
+def test_noise_is_shown_as_a_marked_sketch(visit):
+    noise = pd.DataFrame(np.random.default_rng(1).standard_normal((40, 30))).add_prefix("gene")
+    app = visit().upload(("noise.csv", noise.to_csv(index=False).encode())).expect_edges(15)
+    expect(app.page.locator(".rg-warning")).to_contain_text("No edge passes the test")
+    expect(app.viewer).to_contain_text("a sketch: none passes the test")

@@ -52,7 +52,7 @@ def test_twenty_thousand_genes_just_work(visit):
     counts = pd.DataFrame(rng.poisson(np.exp(rng.normal(4, 2, (20_000, 1)) + 0.4 * rng.standard_normal((20_000, 40)))))
     app = visit().upload(("counts.csv", counts.add_prefix("G", axis=0).add_prefix("s").to_csv().encode()))
     expect(app.page.locator(".st-key-heading")).to_contain_text("the top 1,000 of 20,000 variables")
-    app.click("Use log-CPM").expect_edges(1000)
+    app.click("Use log-CPM").click("Paper's method", "radio").expect_edges(1000)
 
 
 def test_compare_marks_what_methods_share(visit):
@@ -93,6 +93,8 @@ def test_the_lab_wrecks_pearson_and_leaves_gamma_standing(visit):
     app.click_text("Too small a γ: it fails")
     assert found()[1] < 15
     expect(app.page.locator(".js-plotly-plot")).to_have_count(4)
+    app.click_text("Direct against indirect links")
+    assert found()[0] < 32 and found()[1] >= 37
     app.click_text("Far-out cells: γ holds").click("My data", "radio")
     assert found()[1] > 50 > found()[0]
     assert app.alerts() == []
