@@ -7,12 +7,15 @@ import sys
 import time
 from collections.abc import Callable
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import robgraph_core as rg
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 
 @cache
