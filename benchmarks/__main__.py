@@ -5,8 +5,8 @@ import sys
 import warnings
 
 from robgraph_core import RobGraphWarning
-from robgraph_core._threads import core_count
-from robgraph_core.warmup import warm
+from robgraph_core.analysis.warmup import warm
+from robgraph_core.support.threads import core_count
 
 from . import browser, compute, load, peers
 

@@ -8,9 +8,9 @@ from statistics import median
 import psutil
 
 import robgraph_core as rg
-from robgraph_core.io.options import ReadOptions
-from robgraph_core.io.tables import read_file
-from robgraph_core.io.unpack import File
+from robgraph_core.reading.options import ReadOptions
+from robgraph_core.reading.tables import read_file
+from robgraph_core.reading.unpack import File
 from tests.browser.driver import serve
 
 from .browser import as_csv, chromium, new_counts, visitor

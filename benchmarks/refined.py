@@ -6,17 +6,17 @@ import numpy as np
 import pandas as pd
 
 import robgraph_core as rg
-from robgraph_core.comparison import shared_edges
 from robgraph_core.covariance.refined import refine
-from robgraph_core.execution import Execution, run_tasks
 from robgraph_core.fitting import fit_graph
 from robgraph_core.graphs.path import GraphPath
-from robgraph_core.network import Network
+from robgraph_core.networks.comparison import shared_edges
+from robgraph_core.networks.network import Network
 from robgraph_core.settings import Settings
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.design import PAPER_STRUCTURES
 from robgraph_core.simulation.scores import mean_tpr, roc_curve
 from robgraph_core.simulation.truth import run_generator, true_model
+from robgraph_core.support.execution import Execution, run_tasks
 
 from .common import heading, stock_returns
 

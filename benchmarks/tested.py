@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 import robgraph_core as rg
-from robgraph_core.execution import Execution, run_tasks
 from robgraph_core.fitting import fit_graph
 from robgraph_core.graphs.graph import Graph
 from robgraph_core.settings import PAPER, TESTED, Settings
@@ -17,6 +16,7 @@ from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.design import STRUCTURES
 from robgraph_core.simulation.scores import false_share, rates
 from robgraph_core.simulation.truth import run_generator, true_model
+from robgraph_core.support.execution import Execution, run_tasks
 
 from .common import SHARED, heading, stock_returns
 

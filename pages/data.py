@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from robgraph_ui import charts, compute, data_panels
-from robgraph_ui.charts.data import missing_bars, spread_boxes, value_histogram
+from robgraph_ui import charts, compute
+from robgraph_ui.data import panels as data_panels
+from robgraph_ui.data.charts import missing_bars, spread_boxes, value_histogram
 from robgraph_ui.shell import page, plain_errors
 from robgraph_ui.sources import data_heading, data_sources
 from robgraph_ui.state import visitor

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from robgraph_core.io.spreadsheet import csv_bytes
+from robgraph_core.exports.spreadsheet import csv_bytes
 from robgraph_ui import charts, compute, controls
-from robgraph_ui.charts.outliers import MOST_MARKS, cell_map
+from robgraph_ui.outliers.charts import MOST_MARKS, cell_map
 from robgraph_ui.pair_view import show_pair
 from robgraph_ui.shell import EndOfPage, page
 from robgraph_ui.sources import data_heading, data_sources

@@ -6,44 +6,44 @@ The names listed here are the public interface. The modules behind them are not,
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from ._progress import progress
-from ._version import __version__
 from .errors import InputError, RobGraphWarning
+from .support.progress import progress
+from .support.version import __version__
 
 if TYPE_CHECKING:
+    from .analysis.examples import load_example
     from .covariance.estimate import CovarianceEstimate, estimate_covariance
+    from .covariance.outliers import Outliers, find_outliers
     from .covariance.projection import nearest_psd
-    from .datasets import load_example
     from .graphs.clime import clime
     from .graphs.glasso import graphical_lasso
     from .graphs.nodewise import nodewise_lasso
-    from .io.groups import read_groups
-    from .io.tables import read_table
-    from .limits import estimate_memory
     from .model import RobustGraph
-    from .outliers import Outliers, find_outliers
-    from .prepare import prepare_table
+    from .reading.groups import read_groups
+    from .reading.tables import read_table
     from .simulation.design import Study
     from .simulation.study import run_study
-    from .table import Table
+    from .support.limits import estimate_memory
+    from .tables.prepare import prepare_table
+    from .tables.table import Table
 
 _HOMES = {
     "CovarianceEstimate": "covariance.estimate",
-    "Outliers": "outliers",
+    "Outliers": "covariance.outliers",
     "RobustGraph": "model",
     "Study": "simulation.design",
-    "Table": "table",
+    "Table": "tables.table",
     "clime": "graphs.clime",
     "estimate_covariance": "covariance.estimate",
-    "estimate_memory": "limits",
-    "find_outliers": "outliers",
+    "estimate_memory": "support.limits",
+    "find_outliers": "covariance.outliers",
     "graphical_lasso": "graphs.glasso",
-    "load_example": "datasets",
+    "load_example": "analysis.examples",
     "nearest_psd": "covariance.projection",
     "nodewise_lasso": "graphs.nodewise",
-    "prepare_table": "prepare",
-    "read_groups": "io.groups",
-    "read_table": "io.tables",
+    "prepare_table": "tables.prepare",
+    "read_groups": "reading.groups",
+    "read_table": "reading.tables",
     "run_study": "simulation.study",
 }
 

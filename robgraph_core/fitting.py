@@ -9,9 +9,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import data_matrix
-from ._types import Floats
-from ._wording import count
 from .covariance.estimate import CovarianceEstimate, estimate_covariance
 from .covariance.projection import FittedMatrix, fitted_matrix
 from .graphs.graph import Graph, ranked_entry
@@ -22,6 +19,9 @@ from .registry import GRAPHS, METHODS, RULES
 from .selection.edge_count import graph_with_edges
 from .selection.rules import Selection
 from .settings import USUAL_FDR, Settings
+from .support.checks import data_matrix
+from .support.types import Floats
+from .support.wording import count
 
 _ENOUGH_TO_JUDGE = 10
 _MERE_THRESHOLD = 0.85

@@ -12,15 +12,15 @@ from sklearn.base import BaseEstimator
 from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from ._checks import refuse_text_columns, variable_names
-from ._wording import listing
 from .covariance.estimate import CovarianceEstimate, estimate_covariance
 from .errors import InputError, RobGraphWarning
-from .execution import Execution
 from .fitting import fit_graph
-from .network import Network
+from .networks.network import Network
 from .selection.confidence import edge_confidence
 from .settings import Settings
+from .support.checks import refuse_text_columns, variable_names
+from .support.execution import Execution
+from .support.wording import listing
 
 
 class RobustGraph(BaseEstimator):

@@ -7,21 +7,21 @@ from functools import partial
 from typing import Any
 
 from robgraph_core import InputError
-from robgraph_core._types import Floats
-from robgraph_core.advice import Advice, advise
-from robgraph_core.analysis import Analysis
+from robgraph_core.analysis.analysis import Analysis
+from robgraph_core.analysis.result import Result, require_pairs
+from robgraph_core.covariance.outliers import Outliers, find_outliers
 from robgraph_core.drawing.layout import lay_out
 from robgraph_core.fitting import Fit, Problem, edge_tests, fit_graph
 from robgraph_core.graphs.graph import Graph
 from robgraph_core.inference.edge_tests import EdgeTests
-from robgraph_core.limits import MAX_EDGES_IN_APP, MAX_VARIABLES_IN_APP
-from robgraph_core.network import Network, build_network
-from robgraph_core.outliers import Outliers, find_outliers
-from robgraph_core.prepare import Preparation, prepare
-from robgraph_core.result import Result, require_pairs
+from robgraph_core.networks.network import Network, build_network
 from robgraph_core.selection.edge_count import ladder
 from robgraph_core.settings import TESTED, USUAL_FDR, Settings
-from robgraph_core.table import Table
+from robgraph_core.support.limits import MAX_EDGES_IN_APP, MAX_VARIABLES_IN_APP
+from robgraph_core.support.types import Floats
+from robgraph_core.tables.advice import Advice, advise
+from robgraph_core.tables.prepare import Preparation, prepare
+from robgraph_core.tables.table import Table
 
 from .cache import CACHE
 from .state import Picture, Visitor

@@ -6,11 +6,11 @@ from typing import Any
 
 import streamlit as st
 
-from robgraph_core.datasets import EXAMPLES
+from robgraph_core.analysis.examples import EXAMPLES
 from robgraph_core.fitting import Fit
-from robgraph_core.limits import MAX_EDGES_IN_APP
 from robgraph_core.registry import GRAPHS, METHODS, RULES, SCALES, Entry
 from robgraph_core.settings import PAPER, TESTED
+from robgraph_core.support.limits import MAX_EDGES_IN_APP
 
 from .state import Visitor, bound
 

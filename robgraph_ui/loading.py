@@ -6,17 +6,17 @@ from dataclasses import replace
 from typing import Any
 
 from robgraph_core import InputError
-from robgraph_core._checks import MIN_SAMPLES
-from robgraph_core._progress import report
-from robgraph_core.analysis import Analysis, Origin
-from robgraph_core.grouping import Matching
-from robgraph_core.io.options import ReadOptions
-from robgraph_core.io.saved import is_saved_analysis, open_analysis
-from robgraph_core.io.tables import read_file
-from robgraph_core.io.unpack import File
-from robgraph_core.prepare import Preparation
+from robgraph_core.analysis.analysis import Analysis, Origin
+from robgraph_core.exports.saved import is_saved_analysis, open_analysis
+from robgraph_core.reading.options import ReadOptions
+from robgraph_core.reading.tables import read_file
+from robgraph_core.reading.unpack import File
 from robgraph_core.settings import TESTED, USUAL_FDR
-from robgraph_core.table import Table
+from robgraph_core.support.checks import MIN_SAMPLES
+from robgraph_core.support.progress import report
+from robgraph_core.tables.grouping import Matching
+from robgraph_core.tables.prepare import Preparation
+from robgraph_core.tables.table import Table
 
 from .state import Visitor, load_example
 

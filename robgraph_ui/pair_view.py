@@ -6,15 +6,15 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from robgraph_core._wording import count, listing
+from robgraph_core.analysis.result import Result
+from robgraph_core.covariance.outliers import examine_pair
 from robgraph_core.inference.explanation import correlated_without_edge, explain
-from robgraph_core.outliers import examine_pair
-from robgraph_core.result import Result
 from robgraph_core.settings import USUAL_FDR, Settings
-from robgraph_core.table import Table
+from robgraph_core.support.wording import count, listing
+from robgraph_core.tables.table import Table
 
 from . import charts, compute
-from .charts.outliers import pair_scatter
+from .outliers.charts import pair_scatter
 from .shell import plain_errors
 from .state import Visitor, bound
 from .text import bullet_list, notice

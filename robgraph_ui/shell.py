@@ -14,7 +14,7 @@ from streamlit.delta_generator import DeltaGenerator
 from streamlit.navigation.page import StreamlitPage
 
 from robgraph_core import InputError, progress
-from robgraph_core.warmup import is_warm, warm_in_background
+from robgraph_core.analysis.warmup import is_warm, warm_in_background
 
 from .text import notice
 

@@ -7,9 +7,9 @@ import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from robgraph_core import InputError
-from robgraph_core._wording import count
-from robgraph_core.datasets import EXAMPLES
-from robgraph_core.io.unpack import File
+from robgraph_core.analysis.examples import EXAMPLES
+from robgraph_core.reading.unpack import File
+from robgraph_core.support.wording import count
 
 from . import compute, loading
 from .state import Visitor, bound

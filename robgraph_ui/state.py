@@ -7,10 +7,10 @@ from typing import Any
 
 import streamlit as st
 
-from robgraph_core._types import Floats
-from robgraph_core.analysis import Analysis, example_analysis
-from robgraph_core.io.unpack import File
-from robgraph_core.network import Network
+from robgraph_core.analysis.analysis import Analysis, example_analysis
+from robgraph_core.networks.network import Network
+from robgraph_core.reading.unpack import File
+from robgraph_core.support.types import Floats
 
 from .cache import CACHE
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import robgraph_core as rg
-from robgraph_core import datasets
+from robgraph_core.analysis import examples as datasets
 
 from .conftest import shared
 

@@ -8,8 +8,8 @@ from sklearn.linear_model import Lasso
 
 import robgraph_core as rg
 from robgraph_core.graphs import clime
-from robgraph_core.graphs.centrality import betweenness
 from robgraph_core.graphs.path import GraphPath
+from robgraph_core.networks.centrality import betweenness
 from robgraph_core.settings import Settings
 
 from .conftest import PENALISED, correlated, reference

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import robgraph_core as rg
 from robgraph_core.drawing.palette import group_style
-from robgraph_core.grouping import match_groups
+from robgraph_core.tables.grouping import match_groups
 
 from .conftest import HERE
 

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 import robgraph_core as rg
-from robgraph_core.advice import advise
-from robgraph_core.prepare import Preparation
+from robgraph_core.tables.advice import advise
+from robgraph_core.tables.prepare import Preparation
 
 DATA = pd.DataFrame({"a": [1.0, 3, 7, 15], "b": [3.0, 1, 1, 1], "c": [4.0, np.nan, np.nan, 4]}, index=list("wxyz"))
 

@@ -14,7 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import robgraph_core as rg
-from robgraph_core import limits
+from robgraph_core.support import limits
 
 from .conftest import HERE, SHARED, shared
 

@@ -2,7 +2,7 @@
 
 import click
 
-from .._version import __version__
+from ..support.version import __version__
 from .app import app, compile_kernels
 from .fit import fit
 from .simulate import simulate

@@ -31,7 +31,7 @@ def app(port: int | None, host: str, browser: bool | None) -> None:
 
     from streamlit.web.cli import main as streamlit
 
-    from ..warmup import warm_in_background
+    from ..analysis.warmup import warm_in_background
 
     warm_in_background()
     streamlit(arguments, prog_name="streamlit")
@@ -43,7 +43,7 @@ def compile_kernels() -> None:
 
     They are otherwise compiled on first use. Either way they are kept on disk.
     """
-    from ..warmup import warm
+    from ..analysis.warmup import warm
 
     tell("Compiling the numerical kernels. This takes about a minute the first time.")
     warm()

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 
 import click
 
-from .._progress import progress
 from ..errors import InputError
+from ..support.progress import progress
 
 
 class _BadInput(click.ClickException):

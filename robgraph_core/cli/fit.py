@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .._wording import count
 from ..errors import InputError
+from ..support.wording import count
 from . import options
 from .console import reporting, tell
 
 if TYPE_CHECKING:
-    from ..analysis import Analysis
-    from ..result import Result
+    from ..analysis.analysis import Analysis
+    from ..analysis.result import Result
 
 
 @click.command(
@@ -41,12 +41,12 @@ def fit(
 
     The edges go to standard output as CSV, or to each --out. Notes go to standard error.
     """
-    from ..advice import advise
-    from ..execution import Execution
-    from ..io.exports import EXPORTS, export_for
-    from ..io.spreadsheet import FORMULA_STARTS, write_files
-    from ..prepare import prepare
-    from ..result import run_analysis, with_confidence
+    from ..analysis.result import run_analysis, with_confidence
+    from ..exports.catalogue import EXPORTS, export_for
+    from ..exports.spreadsheet import FORMULA_STARTS, write_files
+    from ..support.execution import Execution
+    from ..tables.advice import advise
+    from ..tables.prepare import prepare
 
     with reporting():
         exports = {path: export_for(path) for path in outs}
@@ -96,13 +96,13 @@ def _check_destinations(outs: tuple[Path, ...], *inputs: str | None) -> None:
 
 
 def _analysis(given: dict[str, Any]) -> "Analysis":
-    from ..analysis import Analysis, Origin, example_analysis
-    from ..io.options import ReadOptions
-    from ..io.saved import is_saved_analysis, open_analysis
-    from ..io.tables import read_file
-    from ..io.unpack import load
-    from ..prepare import Preparation
+    from ..analysis.analysis import Analysis, Origin, example_analysis
+    from ..exports.saved import is_saved_analysis, open_analysis
+    from ..reading.options import ReadOptions
+    from ..reading.tables import read_file
+    from ..reading.unpack import load
     from ..settings import Settings
+    from ..tables.prepare import Preparation
 
     def chosen(kind: Any) -> dict[str, Any]:
         values = {field.name: given[field.name] for field in fields(kind)}

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from ..io.options import SEPARATORS
+from ..reading.options import SEPARATORS
 from ..registry import GRAPHS, METHODS, RULES, SCALES, TRANSFORMS
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]

@@ -42,7 +42,7 @@ def simulate(
     Repeat an option to give several values. Without --out, the tidy results go to standard output as
     CSV. With it, the same command resumes an interrupted study.
     """
-    from ..io.spreadsheet import csv_bytes, write_files
+    from ..exports.spreadsheet import csv_bytes, write_files
     from ..simulation.figures import figures_html
     from ..simulation.study import run_study, summarise
 

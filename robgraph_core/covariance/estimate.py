@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import data_matrix
-from .._types import Bools, Floats
-from .._wording import count, listing
-from ..limits import require_fit_memory
 from ..registry import METHODS
 from ..settings import Settings
+from ..support.checks import data_matrix
+from ..support.limits import require_fit_memory
+from ..support.types import Bools, Floats
+from ..support.wording import count, listing
 
 MIN_OBSERVED = 3
 MIN_SHARED = 5

@@ -1,6 +1,6 @@
 """The γ-divergence covariance of Katayama, Fujisawa and Drton."""
 
-from .._types import Floats
+from ..support.types import Floats
 from .gamma_correlation import gamma_correlation
 from .gamma_scale import gamma_location_scale
 from .margins import Margins, Moments, defined_margins

@@ -17,9 +17,9 @@ import math
 
 import numpy as np
 
-from .._compile import LOG2_E, count_bits, exp2, fast_kernel
-from .._threads import run_pairs
-from .._types import Floats, Ints
+from ..support.compile import LOG2_E, count_bits, exp2, fast_kernel
+from ..support.threads import run_pairs
+from ..support.types import Floats, Ints
 
 BOUND = 0.99
 _TOLERANCE = 3e-6

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from .._compile import LOG2_E, exp2, fast_kernel
-from .._threads import run_tiles
-from .._types import Floats
+from ..support.compile import LOG2_E, exp2, fast_kernel
+from ..support.threads import run_tiles
+from ..support.types import Floats
 
 _SHORTEST_HALF_TO_SD = 0.7413
 _TOLERANCE = 1e-9

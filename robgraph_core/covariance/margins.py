@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._types import Bools, Floats
+from ..support.types import Bools, Floats
 
 MAD_TO_SD = 1.4826
 

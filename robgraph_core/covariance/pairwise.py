@@ -7,8 +7,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._threads import run_pairs
-from .._types import Floats
+from ..support.threads import run_pairs
+from ..support.types import Floats
 from .margins import Margins, Moments, defined_margins, medians
 from .ranks import rank_tied_pairs
 from .scales import pn_scale, qn_scale, tau_scale

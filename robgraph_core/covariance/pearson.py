@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._types import Floats
+from ..support.types import Floats
 from .margins import Margins, Moments
 
 

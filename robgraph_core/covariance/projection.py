@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import data_matrix, symmetric_matrix
-from .._progress import report
-from .._types import Floats
 from ..errors import InputError
 from ..settings import non_negative
+from ..support.checks import data_matrix, symmetric_matrix
+from ..support.progress import report
+from ..support.types import Floats
 from .estimate import CovarianceEstimate
 from .margins import mad_margins
 

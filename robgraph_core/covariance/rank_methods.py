@@ -5,9 +5,9 @@ import math
 import numpy as np
 from scipy.special import ndtri
 
-from .._compile import kernel
-from .._threads import run_pairs
-from .._types import Floats, Ints
+from ..support.compile import kernel
+from ..support.threads import run_pairs
+from ..support.types import Floats, Ints
 from .margins import Moments, mad_margins
 from .pairwise import scale_margins
 from .ranks import score_correlation, spearman_correlation

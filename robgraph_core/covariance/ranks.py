@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._compile import kernel
-from .._threads import run_tiles
-from .._types import Bools, Floats, Ints
+from ..support.compile import kernel
+from ..support.threads import run_tiles
+from ..support.types import Bools, Floats, Ints
 from .pearson import pearson_correlation
 
 Score = Callable[[Floats], Floats]

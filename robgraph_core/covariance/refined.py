@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._progress import report
-from .._types import Bools, Floats
 from ..graphs.glasso import improve_regressions
+from ..support.progress import report
+from ..support.types import Bools, Floats
 from .gamma import gamma_margins
 from .gamma_correlation import gamma_correlation
 from .margins import Margins, Moments

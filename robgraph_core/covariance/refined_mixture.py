@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import expit
 
-from .._types import Bools, Floats
+from ..support.types import Bools, Floats
 from .margins import MAD_TO_SD
 
 RESISTANT_GAMMA = 0.7  # The least γ for the margins that the cells are first judged by.

@@ -8,8 +8,8 @@ from statistics import NormalDist
 
 import numpy as np
 
-from .._compile import kernel
-from .._types import Floats, Ints
+from ..support.compile import kernel
+from ..support.types import Floats, Ints
 from .margins import MAD_TO_SD, mads, medians
 
 _NORMAL = NormalDist()

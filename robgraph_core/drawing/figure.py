@@ -16,8 +16,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 from matplotlib.textpath import TextToPath
 
-from .._types import Floats
-from ..network import Network
+from ..networks.network import Network
+from ..support.types import Floats
 from . import palette
 from .scene import edge_strengths, legend, node_sizes, unproven_label
 

@@ -13,10 +13,10 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from .._compile import fast_kernel, kernel
-from .._progress import report
-from .._types import Floats, Ints
 from ..graphs.graph import Graph
+from ..support.compile import fast_kernel, kernel
+from ..support.progress import report
+from ..support.types import Floats, Ints
 
 _CANDIDATES = 30
 _LEANS = 3

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from .._types import Floats
 from ..graphs.graph import Graph
-from ..network import NO_GROUP, Network
+from ..networks.network import NO_GROUP, Network
+from ..support.types import Floats
 from . import palette
 
 

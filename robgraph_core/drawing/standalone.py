@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pyvis.network
 
-from .._types import Floats
-from ..network import Network
+from ..networks.network import Network
+from ..support.types import Floats
 from . import palette
 from .scene import edge_strengths, legend, node_sizes, unproven_label
 

@@ -7,12 +7,12 @@ takes over any column for which that fails.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import symmetric_matrix
-from .._progress import report
-from .._threads import run_tiles
-from .._types import Floats, Ints
 from ..errors import PenaltyTooSmallError
 from ..settings import Settings, non_negative
+from ..support.checks import symmetric_matrix
+from ..support.progress import report
+from ..support.threads import run_tiles
+from ..support.types import Floats, Ints
 from .clime_simplex import INFEASIBLE, slide_columns
 from .graph import Graph, ranked_entry
 

@@ -10,8 +10,8 @@ import math
 
 import numpy as np
 
-from .._compile import fast_kernel
-from .._types import Floats, Ints
+from ..support.compile import fast_kernel
+from ..support.types import Floats, Ints
 
 SOLVED, INFEASIBLE, STUCK = range(3)
 _TINY = 1e-10

@@ -10,11 +10,11 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import symmetric_matrix
-from .._progress import report
-from .._types import Floats, Ints
 from ..errors import InputError, PenaltyTooSmallError
 from ..settings import Settings, non_negative
+from ..support.checks import symmetric_matrix
+from ..support.progress import report
+from ..support.types import Floats, Ints
 from . import glasso_kernels as kernels
 from .graph import CERTIFIED, Graph, ranked_entry
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from .._compile import fast_kernel, kernel
-from .._types import Floats, Ints
-from .lasso import solve_lasso
+from ..support.compile import fast_kernel, kernel
+from ..support.lasso import solve_lasso
+from ..support.types import Floats, Ints
 
 _BATCH = 16
 

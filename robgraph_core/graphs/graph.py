@@ -6,8 +6,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from .._types import Bools, Floats, Ints
 from ..settings import USUAL_FDR
+from ..support.types import Bools, Floats, Ints
 
 CERTIFIED = 1e-4
 """No answer with a larger KKT residual, relative to the mean diagonal, is returned."""

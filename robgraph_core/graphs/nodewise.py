@@ -3,14 +3,14 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import symmetric_matrix
-from .._compile import fast_kernel
-from .._threads import run_tiles
-from .._types import Floats
 from ..errors import InputError, PenaltyTooSmallError
 from ..settings import Settings, non_negative
+from ..support.checks import symmetric_matrix
+from ..support.compile import fast_kernel
+from ..support.lasso import solve_lasso
+from ..support.threads import run_tiles
+from ..support.types import Floats
 from .graph import CERTIFIED, Graph, ranked_entry
-from .lasso import solve_lasso
 
 _TOLERANCE = 1e-9
 

@@ -3,10 +3,10 @@
 import threading
 from collections import OrderedDict
 
-from .._progress import report
-from .._types import Floats
 from ..registry import GRAPHS
 from ..settings import Settings
+from ..support.progress import report
+from ..support.types import Floats
 from .graph import Graph, Solver
 
 _KEPT_EDGES = 300_000

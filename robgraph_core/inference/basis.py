@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from .._types import Floats, Ints
+from ..support.types import Floats, Ints
 
 
 class Cells(NamedTuple):

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import ndtr, stdtr
 
-from .._types import Floats, Ints
+from ..support.types import Floats, Ints
 from .basis import Tails
 
 _MEDIAN_CHI_SQUARE = 0.4549

@@ -13,9 +13,6 @@ import math
 import numpy as np
 from scipy.sparse import csr_array
 
-from .._compile import fast_kernel
-from .._progress import step
-from .._types import Bools, Floats, Ints
 from ..covariance.refined_mixture import (
     FAR,
     bad_probability,
@@ -24,6 +21,9 @@ from ..covariance.refined_mixture import (
     row_variances,
     wild_rows,
 )
+from ..support.compile import fast_kernel
+from ..support.progress import step
+from ..support.types import Bools, Floats, Ints
 from .basis import Basis, Cells, Links
 from .neighbourhoods import find_neighbourhoods
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaln
 
-from .._types import Floats, Ints
 from ..covariance.ranks import rank_shares
+from ..support.types import Floats, Ints
 
 _ORDER_SUFFICES = 12  # With fewer values, unrelated variables can come in the same order by chance.
 

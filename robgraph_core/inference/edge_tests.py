@@ -9,12 +9,12 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import data_matrix
-from .._types import Bools, Floats, Ints
-from .._wording import count
 from ..graphs.graph import Evidence, Graph
-from ..limits import require_fit_memory
 from ..settings import USUAL_FDR
+from ..support.checks import data_matrix
+from ..support.limits import require_fit_memory
+from ..support.types import Bools, Floats, Ints
+from ..support.wording import count
 from . import calibration
 from .basis import least_shared
 from .measured import measure, participants

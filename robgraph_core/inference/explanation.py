@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._types import Floats, Ints
 from ..graphs.graph import Graph
+from ..support.types import Floats, Ints
 from .edge_tests import EdgeTests, interval
 from .neighbourhoods import EXPLAINED
 

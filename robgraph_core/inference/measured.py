@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._types import Bools, Floats, Ints
-from .._wording import count, listing
 from ..covariance.estimate import unusable_note, usable_variables
 from ..registry import METHODS
+from ..support.types import Bools, Floats, Ints
+from ..support.wording import count, listing
 from .basis import Basis
 from .cleaning import clean
 from .copies import Copies, find_copies

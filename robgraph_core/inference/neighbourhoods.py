@@ -13,9 +13,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from .._compile import fast_kernel
-from .._threads import run_tiles
-from .._types import Floats, Ints
+from ..support.compile import fast_kernel
+from ..support.threads import run_tiles
+from ..support.types import Floats, Ints
 
 _MOST_NEIGHBOURS = 40
 _SAMPLES_A_NEIGHBOUR = 5

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from .._compile import fast_kernel
-from .._types import Bools, Floats, Ints
+from ..support.compile import fast_kernel
+from ..support.types import Bools, Floats, Ints
 from .basis import Cells, Links
 from .neighbourhoods import EXPLAINED, evidence
 

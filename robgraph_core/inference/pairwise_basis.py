@@ -10,9 +10,9 @@ from collections.abc import Callable
 import numpy as np
 from scipy.special import stdtrit
 
-from .._progress import step
-from .._types import Floats
 from ..covariance.margins import Moments
+from ..support.progress import step
+from ..support.types import Floats
 from .basis import Basis, Cells, Links, Tails, least_shared
 from .shape import normal_scores
 

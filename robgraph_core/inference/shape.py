@@ -13,11 +13,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from .._types import Bools, Floats
 from ..covariance.gamma import gamma_margins
 from ..covariance.margins import mad_margins
 from ..covariance.ranks import rank_shares
 from ..covariance.refined_mixture import RESISTANT_GAMMA, predict_from_others
+from ..support.types import Bools, Floats
 
 # Squared skewness of the bulk: about 4/n by chance, 0.12 with a tenth of the cells at +3, 1 if log-normal.
 _CHANCE_SKEW = 4.0

@@ -7,8 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from .._threads import run_tiles
-from .._types import Floats, Ints
+from ..support.threads import run_tiles
+from ..support.types import Floats, Ints
 from . import calibration, pair_kernels
 from .basis import Basis
 from .neighbourhoods import Neighbourhoods, find_neighbourhoods

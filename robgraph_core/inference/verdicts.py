@@ -4,8 +4,8 @@ import math
 
 from scipy.special import ndtri
 
-from .._wording import count
 from ..settings import USUAL_FDR
+from ..support.wording import count
 from .edge_tests import EdgeTests
 
 _HARD_TO_REACH = 0.3  # Few direct links in real data are stronger.

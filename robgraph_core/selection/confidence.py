@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from .._types import Floats, Ints
-from ..execution import Execution, run_tasks
 from ..graphs.graph import Graph
 from ..inference.edge_tests import examined
 from ..registry import GRAPHS
 from ..settings import Settings, whole_number
+from ..support.execution import Execution, run_tasks
+from ..support.types import Floats, Ints
 from .edge_count import graph_with_edges
 from .rules import path_for, require_samples
 

@@ -7,10 +7,10 @@ It looks at nothing but counts, so it ends at the same λ whatever was solved be
 import math
 from collections.abc import Iterator
 
-from .._progress import step
 from ..errors import PenaltyTooSmallError
 from ..graphs.graph import Graph
 from ..graphs.path import GraphPath
+from ..support.progress import step
 
 _DEPTH = 1e-3  # The walk ends this far below its first λ.
 _RESOLUTION = 1e-7

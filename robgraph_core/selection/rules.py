@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._progress import step
-from .._types import Floats, Ints
 from ..covariance.estimate import estimate_covariance
 from ..covariance.projection import fitted_matrix, scaled_matrix
 from ..errors import InputError, PenaltyTooSmallError
 from ..graphs.graph import Graph
 from ..graphs.path import GraphPath
 from ..settings import Settings
+from ..support.progress import step
+from ..support.types import Floats, Ints
 
 _EBIC_PARAMETER = 0.5
 _LEAST_SAMPLES = 6

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._types import Bools, Floats
+from ..support.types import Bools, Floats
 
 
 @dataclass(frozen=True)

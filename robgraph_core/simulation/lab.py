@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .._types import Bools, Floats
-from ..comparison import shared_edges
 from ..covariance.estimate import usable_variables
 from ..covariance.margins import mad_margins
 from ..graphs.graph import Graph
+from ..networks.comparison import shared_edges
+from ..support.types import Bools, Floats
 from .contamination import Contamination
 from .truth import run_generator, true_model
 

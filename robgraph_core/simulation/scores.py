@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._types import Floats, Ints
-from ..comparison import shared_edges
 from ..errors import PenaltyTooSmallError
 from ..graphs.graph import Graph
 from ..graphs.path import GraphPath
+from ..networks.comparison import shared_edges
 from ..selection.rules import alpha_grid
+from ..support.types import Floats, Ints
 
 
 def rates(graph: Graph, truth: Graph) -> tuple[float, float]:

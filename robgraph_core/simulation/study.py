@@ -12,20 +12,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._types import Floats
-from .._wording import listing
 from ..covariance.estimate import estimate_covariance
 from ..covariance.projection import fitted_matrix
 from ..errors import InputError
-from ..execution import Execution, run_tasks
+from ..exports.spreadsheet import write_files
 from ..fitting import edge_tests
 from ..graphs.graph import Graph
 from ..graphs.path import GraphPath
-from ..io.spreadsheet import write_files
-from ..limits import estimate_memory, require_memory
 from ..registry import GRAPHS, RULES
 from ..selection.rules import alpha_grid, solutions, stars
 from ..settings import USUAL_FDR, Settings
+from ..support.execution import Execution, run_tasks
+from ..support.limits import estimate_memory, require_memory
+from ..support.types import Floats
+from ..support.wording import listing
 from .contamination import Contamination
 from .design import Run, Study, method_settings
 from .scores import false_share, precision_error, rates

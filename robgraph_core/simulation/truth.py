@@ -6,8 +6,8 @@ from itertools import cycle
 
 import numpy as np
 
-from .._types import Floats, Ints
 from ..graphs.graph import Graph
+from ..support.types import Floats, Ints
 from .design import STRUCTURES
 
 _MODULE_CORRELATIONS = (0.9, 0.8, 0.7, 0.55, 0.4)

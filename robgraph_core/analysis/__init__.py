@@ -1,0 +1,1 @@
+"""What a visitor or a command holds, its result, and the examples."""

@@ -1,0 +1,74 @@
+"""Data, groups and settings together: what the app holds for a visitor and the command line runs."""
+
+from dataclasses import dataclass, field, replace
+
+from ..reading.groups import read_group_file
+from ..reading.options import ReadOptions
+from ..reading.unpack import File
+from ..settings import Settings
+from ..tables.grouping import Matching, annotation_groups, match_groups
+from ..tables.prepare import Preparation
+from ..tables.table import Table
+from .examples import EXAMPLES, load_example
+
+
+@dataclass(frozen=True, kw_only=True)
+class Origin:
+    """Where the table and groups came from, so that a report can say how to get them again."""
+
+    example: str | None = None
+    file: str | None = None
+    options: ReadOptions = field(default_factory=ReadOptions)
+    groups_file: str | None = None
+    variable_column: str | None = None
+    group_column: str | None = None
+    annotation: str | None = None
+    groups_edited: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    title: str
+    table: Table
+    """As read, before preparation."""
+    origin: Origin
+    matching: Matching = field(default_factory=lambda: Matching({}))
+    preparation: Preparation = field(default_factory=Preparation)
+    settings: Settings = field(default_factory=Settings)
+
+    def groups_of(self, table: Table) -> list[str | None]:
+        return [self.matching.groups.get(name) for name in table.names]
+
+    def without_groups(self) -> "Analysis":
+        origin = Origin(example=self.origin.example, file=self.origin.file, options=self.origin.options)
+        return replace(
+            self, origin=origin, matching=Matching({}), preparation=replace(self.preparation, keep_groups=())
+        )
+
+    def with_group_file(self, file: File, variable_column: str | None, group_column: str | None) -> "Analysis":
+        found = read_group_file(file, variable_column, group_column, self.table.names)
+        bare, matching = self.without_groups(), match_groups(self.table, found.groups)
+        variable_column, group_column = (
+            found.used if found.used and len(found.columns) > 2 else (variable_column, group_column)
+        )
+        origin = replace(bare.origin, groups_file=file.name, variable_column=variable_column, group_column=group_column)
+        return replace(bare, origin=origin, matching=replace(matching, notes=(*found.notes, *matching.notes)))
+
+    def with_annotation(self, annotation: str) -> "Analysis":
+        bare = self.without_groups()
+        return replace(
+            bare, origin=replace(bare.origin, annotation=annotation), matching=annotation_groups(self.table, annotation)
+        )
+
+
+def example_analysis(name: str) -> Analysis:
+    table, groups = load_example(name)
+    example = EXAMPLES[name]
+    return Analysis(
+        example.label,
+        table,
+        Origin(example=name),
+        Matching(groups.to_dict()),
+        Preparation(transform=example.transform),
+        Settings(n_edges=example.n_edges),
+    )

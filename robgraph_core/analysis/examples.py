@@ -1,0 +1,170 @@
+"""Example data: two that need no network, and the paper's two, fetched on request."""
+
+import os
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..settings import one_of
+from ..support.progress import report
+from ..tables.table import Table
+
+_RAW = "https://raw.githubusercontent.com"
+_FILES = {
+    "Gene.rda": (
+        f"{_RAW}/haodongucsb/edgeSelection/b4c0bc409bc099047f8a2e6226de149375db3020/data/Gene.rda",
+        "e7424f95b8757878c451738acfda5a141dac55006bc2a886c27f94ffa62ecfb2",
+    ),
+    "stockdata.rda": (
+        f"{_RAW}/cran/huge/3bff80f158fb1ff2069dbda50f532bd7ed730130/data/stockdata.rda",
+        "e38106c30660cc759e2ad199be0d618cd035bbbd40d7236e93cdc7c5931107d6",
+    ),
+}
+
+# From Wille et al. (2004). The other 19 genes belong to the MEP pathway.
+_MVA = "AACT1 AACT2 DPPS1 DPPS3 FPPS1 FPPS2 GGPPS3 GGPPS4 HMGR1 HMGR2 HMGS IPPI2 MK MPDC1 MPDC2"
+_MITOCHONDRIAL = "DPPS2 GGPPS1mt GGPPS5 GGPPS9 UPPS1"
+
+
+@dataclass(frozen=True)
+class Example:
+    label: str
+    credit: str
+    load: Callable[[], tuple[pd.DataFrame, pd.Series]]
+    n_edges: int
+    transform: str = "none"
+    downloaded: bool = False
+
+
+def load_example(name: str) -> tuple[Table, pd.Series]:
+    """An example's table and groups: "simulated", "breast_cancer", "arabidopsis" or "sp500".
+
+    The last two are taken from the folder in ROBGRAPH_DATA_DIR if it has them, and are otherwise
+    downloaded once, checksummed and cached. "sp500" holds prices: analyse their log returns.
+    """
+    one_of(name, EXAMPLES, "example")
+    data, groups = EXAMPLES[name].load()
+    return Table(data, [EXAMPLES[name].credit]), groups
+
+
+def _simulated() -> tuple[pd.DataFrame, pd.Series]:
+    pathways = {
+        "Cell cycle": "CYC", "Glycolysis": "GLY", "Immune response": "IMM",
+        "Lipid synthesis": "LIP", "Stress response": "STR",
+    }  # fmt: skip
+    size, n = 12, 300
+    rng = np.random.default_rng(11)
+    p = size * len(pathways)
+    links = np.zeros((p, p))
+    for start in range(0, p, size):
+        for gene in range(1, size):
+            links[start + gene, start + rng.integers(max(0, gene - 4), gene)] = 1
+        links[start + size - 1, start + 2] = links[start + size - 3, start] = 1
+        links[start + 5, (start + size + 8) % p] = 1
+    links *= rng.uniform(0.7, 1, (p, p)) * rng.choice([-1, 1], (p, p), p=[0.8, 0.2])
+    links += links.T
+    root = np.sqrt(np.abs(links).sum(axis=1))
+    precision = np.eye(p) + 0.9 * links / np.outer(root, root)
+    covariance = np.linalg.inv(precision)
+    z = rng.standard_normal((n, p)) @ np.linalg.cholesky(covariance).T / np.sqrt(covariance.diagonal())
+    bad = rng.random((n, p)) < 0.05
+    z[bad] = rng.choice([-1, 1], bad.sum()) * rng.normal(8, 1, bad.sum())
+    genes = {f"{code}{gene}": pathway for pathway, code in pathways.items() for gene in range(1, size + 1)}
+    values = rng.uniform(7, 11, p) + rng.uniform(0.3, 0.6, p) * z
+    samples = [f"sample {i}" for i in range(1, n + 1)]
+    return pd.DataFrame(values.round(3), index=samples, columns=list(genes)), pd.Series(genes)
+
+
+def _breast_cancer() -> tuple[pd.DataFrame, pd.Series]:
+    from sklearn.datasets import load_breast_cancer
+
+    data = load_breast_cancer(as_frame=True).data
+    kinds = {"Size": ("radius", "perimeter", "area"), "Texture": ("texture",), "Indentation": ("concav", "compact")}
+    groups = {
+        name: next((kind for kind, words in kinds.items() if any(word in name for word in words)), "Outline")
+        for name in data.columns
+    }
+    return data.set_axis([f"biopsy {i + 1}" for i in range(len(data))]), pd.Series(groups)
+
+
+def _arabidopsis() -> tuple[pd.DataFrame, pd.Series]:
+    frame = _published("Gene.rda")["Gene"]
+    genes = [str(gene) for gene in frame.columns]
+    pathways = dict.fromkeys(genes, "MEP") | dict.fromkeys(_MVA.split(), "MVA")
+    pathways |= dict.fromkeys(_MITOCHONDRIAL.split(), "Mitochondrion")
+    arrays = [f"array {i + 1}" for i in range(len(frame))]
+    return pd.DataFrame(frame.to_numpy(float), index=arrays, columns=genes), pd.Series(pathways)
+
+
+def _sp500() -> tuple[pd.DataFrame, pd.Series]:
+    stocks = _published("stockdata.rda")["stockdata"]
+    tickers, sectors, _ = np.asarray(stocks["info"]).reshape(3, -1).tolist()
+    prices = np.asarray(stocks["data"], dtype=float)
+    days = [f"day {i + 1}" for i in range(len(prices))]
+    return pd.DataFrame(prices, index=days, columns=tickers), pd.Series(sectors, index=tickers)
+
+
+def _published(name: str) -> Any:
+    import rdata
+
+    with warnings.catch_warnings(action="ignore"):  # The files declare no encoding.
+        return rdata.read_rda(_fetch(name, *_FILES[name]))
+
+
+def _fetch(name: str, address: str, checksum: str) -> Path:
+    import pooch
+
+    folder = os.environ.get("ROBGRAPH_DATA_DIR")
+    if folder and (local := Path(folder) / name).is_file():
+        if pooch.file_hash(str(local)) != checksum:
+            raise InputError(f"{name} in ROBGRAPH_DATA_DIR is not the published file. Get it from {address}")
+        return local
+    report(0.0, f"Downloading {name}…")
+    cache = os.environ.get("ROBGRAPH_CACHE_DIR") or pooch.os_cache("robgraph")
+    try:
+        return Path(pooch.retrieve(address, checksum, name, cache, downloader=pooch.HTTPDownloader(timeout=20)))
+    except ValueError as error:
+        raise InputError(f"The download of {name} does not match its checksum. Try again later.") from error
+    except OSError as error:
+        raise InputError(
+            f"{name} could not be downloaded and stored. Check the internet connection, or save {address} "
+            "in a folder and name that folder in ROBGRAPH_DATA_DIR."
+        ) from error
+
+
+EXAMPLES = {
+    "simulated": Example(
+        "Simulated gene expression",
+        "Simulated, not measured: 60 invented genes in five pathways, with 5% of the cells corrupt.",
+        _simulated,
+        70,
+    ),
+    "breast_cancer": Example(
+        "Breast cancer cell nuclei",
+        "Breast Cancer Wisconsin (Diagnostic), by Wolberg, Street and Mangasarian, as scikit-learn ships it. "
+        "The groups are RobGraph's sorting of the features by name.",
+        _breast_cancer,
+        60,
+    ),
+    "arabidopsis": Example(
+        "Arabidopsis genes",
+        "Isoprenoid genes of Arabidopsis thaliana, from Wille et al. (2004), Genome Biology 5:R92.",
+        _arabidopsis,
+        30,
+        downloaded=True,
+    ),
+    "sp500": Example(
+        "S&P 500 stocks",
+        "Daily closing prices, 2003 to 2007, from the R package huge (Zhao et al. 2012).",
+        _sp500,
+        2500,
+        "log-returns",
+        downloaded=True,
+    ),
+}

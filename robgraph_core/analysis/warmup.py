@@ -1,0 +1,45 @@
+"""Compile the kernels, or load them from disk, before anybody waits for them."""
+
+import io
+import threading
+
+_started = threading.Lock()
+_ready = threading.Event()
+
+
+def warm() -> None:
+    """Run every kernel on a toy table, those that the first page needs first."""
+    import numpy as np
+
+    from ..drawing.layout import lay_out
+    from ..fitting import fit_graph, pose
+    from ..graphs.glasso import graphical_lasso
+    from ..networks.centrality import betweenness
+    from ..reading.tables import read_table
+    from ..registry import GRAPHS, METHODS
+    from ..settings import Settings
+
+    values = np.random.default_rng(0).standard_normal((30, 5)).cumsum(axis=1)
+    values[0, 0] = np.nan
+    fit = fit_graph(values, Settings())
+    lay_out([fit.graph], fit.correlation)
+    _ready.set()
+    read_table(io.BytesIO(b"a,b\n1.5,2\n3,4.5\n5,7\n"))
+    fit_graph(values, Settings(method="refined", graph="tested", n_edges=3))
+    betweenness(fit.graph)
+    graphical_lasso(pose(values, Settings()).matrix.values, fit.graph.alpha)
+    for method in METHODS:
+        fit_graph(values, Settings(method=method))
+    for graph in GRAPHS:
+        fit_graph(values, Settings(graph=graph))
+
+
+def warm_in_background() -> None:
+    """Does nothing after the first call."""
+    if _started.acquire(blocking=False):
+        threading.Thread(target=warm, name="robgraph-warmup", daemon=True).start()
+
+
+def is_warm() -> bool:
+    """Whether a default fit can run without waiting for the compiler."""
+    return _ready.is_set()

@@ -1,0 +1,168 @@
+"""How an analysis was done: in words for a paper, as a command, and as Python."""
+
+import shlex
+from dataclasses import fields, replace
+from typing import Any
+
+from ..analysis.analysis import Analysis, Origin
+from ..analysis.examples import EXAMPLES
+from ..analysis.result import Result
+from ..graphs.graph import Graph
+from ..inference.edge_tests import EdgeTests
+from ..inference.verdicts import false_share
+from ..registry import GRAPHS, METHODS, RULES, TRANSFORMS
+from ..settings import Settings
+from ..support.version import __version__
+from ..support.wording import count
+
+GROUPS_FILE = "edited_groups.csv"
+_FLAGS = {
+    "alpha": "lambda",
+    "n_edges": "edges",
+    "random_state": "seed",
+    "include_samples": "include-sample",
+    "exclude_samples": "exclude-sample",
+    "keep_groups": "keep-group",
+}
+_SWITCHES = {"zeros_missing": "--zeros-missing", "penalize_diagonal": "--free-diagonal"}
+_SCALES = {
+    "correlation": "correlation matrix",
+    "mad": "covariance matrix of the data standardised by median and MAD",
+    "none": "covariance matrix",
+}
+_PAPER = "Katayama, Fujisawa and Drton, “Robust and sparse Gaussian graphical modeling under cell-wise contamination”"
+
+
+def changed(options: Any) -> dict[str, Any]:
+    """The fields of a dataclass that differ from their defaults."""
+    return {f.name: getattr(options, f.name) for f in fields(options) if getattr(options, f.name) != f.default}
+
+
+def command(result: Result) -> str:
+    analysis = result.analysis
+    origin = _origin(analysis)
+    settings, preparation = changed(analysis.settings), changed(analysis.preparation)
+    words = ["robgraph", "fit"]
+    if origin.example:
+        words += ["--example", origin.example]
+        if EXAMPLES[origin.example].transform != "none":
+            preparation["transform"] = analysis.preparation.transform
+        if not (analysis.settings.density_given or analysis.settings.tested):  # or the example's own count would apply
+            settings["n_edges"] = result.fit.graph.n_edges
+    else:
+        words.append(f"./{origin.file}" if str(origin.file).startswith("-") else str(origin.file))
+    groups: dict[str, Any] = {
+        "groups": origin.groups_file,
+        "variable_column": origin.variable_column,
+        "group_column": origin.group_column,
+        "annotation": origin.annotation,
+    }
+    for name, value in (changed(origin.options) | groups | preparation | settings).items():
+        flag = "--" + _FLAGS.get(name, name).replace("_", "-")
+        if name in _SWITCHES:
+            words.append(_SWITCHES[name])
+        elif name == "missing_codes":
+            words += [flag, ",".join(map(repr, value)) or "none"]
+        elif value is not None:
+            words += [word for one in (value if isinstance(value, tuple) else [value]) for word in (flag, str(one))]
+    if result.confidence:
+        words += ["--confidence", str(result.confidence.subsamples)]
+    return shlex.join(words)
+
+
+def python_lines(analysis: Analysis) -> str:
+    origin, preparation = _origin(analysis), changed(analysis.preparation)
+
+    def arguments(*positional: object, **named: object) -> str:
+        return ", ".join([*map(repr, positional), *(f"{k}={v!r}" for k, v in named.items() if v is not None)])
+
+    lines = ["import robgraph_core as rg", ""]
+    if origin.example:
+        lines.append(f"table, groups = rg.load_example({origin.example!r})")
+    else:
+        lines.append(f"table = rg.read_table({arguments(origin.file, **changed(origin.options))})")
+    # Groups colour the picture, but change the network only if some are left out.
+    by_groups = "keep_groups" in preparation
+    if by_groups and origin.annotation:
+        lines.append(f"groups = table.annotations[{origin.annotation!r}]")
+    elif by_groups and origin.groups_file:
+        columns = {"variable_column": origin.variable_column, "group_column": origin.group_column}
+        lines.append(f"groups = rg.read_groups({arguments(origin.groups_file, **columns)})")
+    if preparation:
+        lines.append(f"table = rg.prepare_table(table, {'groups=groups, ' * by_groups}{arguments(**preparation)})")
+    lines += [
+        f"model = rg.RobustGraph({arguments(**changed(analysis.settings))}).fit(table.data)",
+        "print(model.edges_)",
+    ]
+    return "\n".join(lines)
+
+
+def methods_paragraph(result: Result) -> str:
+    (n, p), missing = result.prepared.data.shape, int(result.prepared.data.isna().to_numpy().sum())
+    settings, fit, transform = result.analysis.settings, result.fit, result.analysis.preparation.transform
+    estimator = {
+        "gamma": f"the γ-divergence estimator with γ = {settings.gamma:g} ({_PAPER})",
+        "refined": f"RobGraph's refinement, by cell-wise detection and imputation, of the γ-divergence estimator with "
+        f"γ = {settings.gamma:g} ({_PAPER})",
+    }.get(settings.method, f"the {METHODS[settings.method].label} method")
+    sentences = [
+        f"The network was estimated from {count(n, 'sample')} of {count(p, 'variable')}"
+        + (f", transformed by {TRANSFORMS[transform].label}" if transform != "none" else "")
+        + f", with RobGraph {__version__}.",
+        f"The {_SCALES['correlation' if fit.tests else settings.scale]} was estimated by {estimator}.",
+        f"Missing cells ({missing:,}) were given no weight." if missing else "",
+    ]
+    if fit.tests:
+        sentences += _on_tests(fit.tests, fit.graph, settings)
+    if fit.problem:
+        sentences += _on_penalty(fit.problem.matrix.moved, fit.graph, settings)
+    if result.confidence:
+        sentences.append(
+            f"Edge confidence is the share of {result.confidence.subsamples} random half-samples in which an edge was "
+            "selected at the same number of edges; it is a frequency, not a p-value."
+        )
+    return " ".join(filter(None, sentences))
+
+
+def _on_tests(tests: EdgeTests, graph: Graph, settings: Settings) -> list[str]:
+    skewed, passing = int(tests.skewed.sum()), graph.n_edges - int(graph.unproven.sum())
+    chosen = (
+        f"The network has the {count(graph.n_edges, 'edge')} that pass at a false discovery rate of {graph.fdr:g}"
+        if settings.n_edges is None
+        else f"The network has the {count(graph.n_edges, 'edge')} with most evidence, of which {passing:,} pass at a "
+        f"false discovery rate of {graph.fdr:g}"
+    )
+    return [
+        f"Skewed variables ({skewed:,}) were first replaced by normal scores." if skewed else "",
+        f"Each of {count(tests.pairs, 'pair')} was tested for a zero partial correlation given the smaller of its two "
+        "neighbourhoods, which were found by forward–backward selection.",
+        "The p-values were calibrated on the mostly unlinked pairs, weighted by the variables' other edges where "
+        "there were hubs, and adjusted by the Benjamini–Hochberg procedure.",
+        f"{chosen}; {false_share(graph.n_edges, graph.expected_false)}." if graph.n_edges else "No edge is shown.",
+        "Edge weights are unpenalised partial correlations given both neighbourhoods, with 95% intervals.",
+        "The tests assume independent samples and no unmeasured common cause.",
+    ]
+
+
+def _on_penalty(moved: float, graph: Graph, settings: Settings) -> list[str]:
+    detail = {
+        "glasso": f"with the diagonal {'penalised' if settings.penalize_diagonal else 'not penalised'}",
+        "nodewise": f"with the {settings.rule.upper()} rule",
+        "clime": "with the diagonal perturbed to bound the condition number",
+    }[settings.graph]
+    rule = f", chosen by {RULES[settings.select].label} (seed {settings.random_state})" if settings.select else ""
+    graph_name = GRAPHS[settings.graph].label.replace("Graphical", "the graphical").replace("Node", "node")
+    return [
+        f"Its eigenvalues were clipped at {settings.floor:g}, which changed it by {moved:.2%} in the Frobenius norm.",
+        f"The graph was fitted by {graph_name} {detail}, at λ = {graph.alpha:.5g}{rule}, which gave "
+        f"{count(graph.n_edges, 'edge')}.",
+        "Edge weights are the partial correlations of that penalised fit.",
+    ]
+
+
+def _origin(analysis: Analysis) -> Origin:
+    """Groups edited by hand exist in no file, so the recipe names one that the report carries."""
+    origin = analysis.origin
+    if origin.groups_edited and analysis.matching.groups:
+        return replace(origin, groups_file=GROUPS_FILE, variable_column=None, group_column=None, annotation=None)
+    return origin

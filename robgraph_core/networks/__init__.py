@@ -1,0 +1,1 @@
+"""Graphs with names and groups, and what can be read from them."""

@@ -1,0 +1,56 @@
+"""A file's cells as text, row by row. Every kind of file is brought to this form."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+
+from ..support.types import Ints
+
+_INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\u200b\ufeff\x00-\x08\x0e-\x1f\ufffe\uffff]")
+
+
+@dataclass(frozen=True)
+class Cells:
+    texts: pa.StringArray
+    starts: Ints
+    """Row r is ``texts[starts[r]:starts[r + 1]]``. Rows may differ in length."""
+    separator: str = ""
+    """Empty unless the cells come from delimited text."""
+    has_header: bool = False
+    """Whether the format itself says that the first row holds names."""
+
+    @classmethod
+    def from_rows(cls, rows: Iterable[Sequence[str]], has_header: bool = False) -> "Cells":
+        texts: list[str] = []
+        starts = [0]
+        for row in rows:
+            texts += row
+            starts.append(len(texts))
+        return cls(pa.array(texts, pa.string()), np.array(starts), has_header=has_header)
+
+    @property
+    def n_rows(self) -> int:
+        return len(self.starts) - 1
+
+    def row(self, row: int) -> list[str]:
+        return [tidy(text) for text in self.texts[self.starts[row] : self.starts[row + 1]].to_pylist()]
+
+    def column(self, column: int, rows: Ints) -> list[str]:
+        places = self.starts[rows] + column
+        picked = self.texts.take(pa.array(places, mask=places >= self.starts[rows + 1]))
+        return [tidy(text) if text else "" for text in picked.to_pylist()]
+
+
+def tidy(text: str) -> str:
+    """Trim a name, and make names that look the same be the same."""
+    if text.isascii() and text.isprintable():
+        return text.strip()
+    return " ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", text)).split())
+
+
+def cell_name(row: int, column: int) -> str:
+    return f"row {row + 1}, column {column + 1}"

@@ -1,0 +1,172 @@
+"""Read which variable belongs to which group, from a table or a GMT file."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ..errors import InputError
+from ..support.limits import require_cells
+from ..support.wording import count, listing
+from ..tables import vocabulary as vocab
+from ..tables.grouping import loose
+from .group_layouts import is_heading, wide_pairs
+from .options import ReadOptions
+from .tables import list_sheets
+from .unpack import File, Source, load
+
+_NO_GROUP = {"", "NA", "N/A", "#N/A", "NaN", "nan", "null", "NULL"}
+
+
+@dataclass(frozen=True)
+class GroupFile:
+    groups: pd.Series
+    notes: list[str]
+    columns: tuple[str, ...] = ()
+    """The headings of a table, two of which were used. Empty for a file of sets."""
+    used: tuple[str, str] | None = None
+
+
+def read_groups(
+    source: Source,
+    *,
+    variable_column: str | None = None,
+    group_column: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> pd.Series:
+    """Read a Series that maps each variable to its group. ``attrs["notes"]`` says what was decided.
+
+    The file is a table, whose two columns are found unless named, or a GMT file. A variable that is
+    in several groups gets the first one in the file.
+    """
+    found = read_group_file(load(source), variable_column, group_column, sheet=sheet, encoding=encoding)
+    found.groups.attrs["notes"] = found.notes
+    return found.groups
+
+
+def read_group_file(
+    file: File,
+    variable_column: str | None = None,
+    group_column: str | None = None,
+    names: Sequence[str] = (),
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> GroupFile:
+    """``names``, the variables of the data, help to find the column that lists them."""
+    notes: list[str] = []
+    gmt = ".gmt" in file.name.lower()
+    sheets = {
+        one.name: one for one in list_sheets(file, ReadOptions(separator="tab" if gmt else None, encoding=encoding))
+    }
+    if sheet is not None and sheet not in sheets:
+        raise InputError(f"The group file has no sheet named {sheet!r}. Choose from: {listing(sheets)}.")
+    if sheet is None:
+        sheet = next((name for name in sheets if vocab.GROUP_HEADING.fullmatch(vocab.words(name))), next(iter(sheets)))
+    if len(sheets) > 1:
+        notes.append(f"Groups were read from “{sheet}”.")
+    cells = sheets[sheet].open(notes)
+    require_cells(len(cells.texts), 10)
+    rows = [row for row in map(cells.row, range(cells.n_rows)) if any(row)]
+    if gmt or (cells.separator == "\t" and _are_sets(rows)):
+        return _collect([(member, row[0]) for row in rows for member in row[2:]], notes)
+    if variable_column is None and group_column is None and (pairs := wide_pairs(rows, file.name, notes)):
+        return _collect(pairs, notes)
+    headings, body = _split_table(rows, notes)
+    columns = dict(zip(headings, map(list, zip(*body, strict=True)), strict=True))
+    for wanted in (variable_column, group_column):
+        if wanted is not None and wanted not in columns:
+            raise InputError(f"The group file has no column {wanted!r}. Choose from: {listing(columns, 20)}.")
+    variable = variable_column or _variable_column({k: v for k, v in columns.items() if k != group_column}, names)
+    group = group_column or _group_column({k: v for k, v in columns.items() if k != variable})
+    if len(columns) > 2:
+        notes.append(f"Variables come from the column “{variable}”, and groups from “{group}”.")
+    found = _collect(list(zip(columns[variable], columns[group], strict=True)), notes)
+    return GroupFile(found.groups, notes, tuple(columns), (variable, group))
+
+
+def _are_sets(rows: list[list[str]]) -> bool:
+    """GMT under another name: a set a line, with an address second or with lines of many lengths."""
+    if not rows or min(map(len, rows)) < 3:
+        return False
+    return all(row[1].startswith("http") or row[1].lower() in ("na", "") for row in rows) or (
+        2 * len(set(map(len, rows))) > len(rows) > 1 and len(set(map(len, rows))) > 1
+    )
+
+
+def _split_table(rows: list[list[str]], notes: list[str]) -> tuple[list[str], list[list[str]]]:
+    def is_comment(row: list[str]) -> bool:
+        return row[0].startswith("#") and not (len(row) > 1 and is_heading(row[0].lstrip("# ")))
+
+    table = [row for row in rows if sum(map(bool, row)) > 1 and not is_comment(row)]
+    if not table:
+        raise InputError("The group file needs two columns, the variable and its group, or the GMT format.")
+    width = Counter(map(len, table[1:] or table)).most_common(1)[0][0]
+    top = next((i for i, row in enumerate(table[:10]) if sum(map(is_heading, row)) > 1), 0)
+    if skipped := [row for row in rows if sum(map(bool, row)) < 2 or is_comment(row)] + table[:top]:
+        lines = listing((" ".join(filter(None, row))[:40] for row in skipped), 5)
+        notes.append(f"{count(len(skipped), 'line')} without both a variable and a group were set aside: {lines}.")
+    first, *body = table[top:]
+    if not body and all(map(is_heading, first)):
+        raise InputError("The group file has headings, but no row with both a variable and its group. Fill them in.")
+    if len(first) == width - 1:  # R writes no heading above the row names.
+        first = ["", *first]
+    if long := next((row for row in body if any(row[max(width, len(first)) :])), None):
+        raise InputError(
+            f"In the group file, the row of {long[0]} has {len(long)} cells where {width} are expected. "
+            "Put quotes round names that contain the separator."
+        )
+    width = max(width, len(first))
+    first, *body = ((row + [""] * width)[:width] for row in (first, *body))
+    recurs = any(cell and cell in column for cell, column in zip(first, zip(*body, strict=True), strict=False))
+    all_recur = any(min(Counter(column).values()) > 1 for column in zip(*body, strict=True))
+    if body and not recurs and (any(map(is_heading, first)) or all_recur or not first[0]):
+        if not any(map(is_heading, first)):
+            notes.append(f"The first row ({listing(first)}) was taken as headings.")
+        return [cell if cell and first.count(cell) == 1 else f"column {j + 1}" for j, cell in enumerate(first)], body
+    return [f"column {j + 1}" for j in range(width)], [first, *body]
+
+
+def _variable_column(columns: dict[str, list[str]], names: Sequence[str]) -> str:
+    known = {loose(name) for name in names}
+
+    def merit(heading: str) -> tuple[int, bool, bool]:
+        values = set(columns[heading])
+        distinct = 2 * len(values) > len(columns[heading]) and not all(value.isdigit() for value in values)
+        matches = len(known.intersection(map(loose, values))) if known else 0
+        return matches, bool(vocab.VARIABLE_HEADING.fullmatch(vocab.words(heading))), distinct
+
+    return max(columns, key=merit)
+
+
+def _group_column(columns: dict[str, list[str]]) -> str:
+    def merit(heading: str) -> tuple[bool, bool, int]:
+        levels = len(set(columns[heading]) - _NO_GROUP)
+        return bool(vocab.GROUP_HEADING.fullmatch(vocab.words(heading))) and levels > 0, levels > 1, -levels
+
+    return max(columns, key=merit)
+
+
+def _collect(pairs: list[tuple[str, str]], notes: list[str]) -> GroupFile:
+    groups: dict[str, str] = {}
+    spellings: dict[str, str] = {}
+    several, respelled = {}, {}
+    for variable, written in pairs:
+        if variable and written not in _NO_GROUP:
+            group = spellings.setdefault(" ".join(written.casefold().split()), written)
+            if group != written:
+                respelled[written] = group
+            if groups.setdefault(variable, group) != group:
+                several[variable] = True
+    if not groups:
+        raise InputError("The group file assigns no variable to a group. Check its columns.")
+    if len(groups) > 10 and sum(vocab.mask(group) in ("#.#", "-#.#") for group in groups.values()) > len(groups) / 2:
+        raise InputError("This file holds measurements, not groups. Give it as the data, or choose its group column.")
+    if respelled:
+        notes.append(f"Groups that differ only in case or spaces were merged: {listing(respelled)}.")
+    if several:
+        notes.append(
+            f"{count(len(several), 'variable')} in several groups got the first in the file: {listing(several)}."
+        )
+    return GroupFile(pd.Series(groups, name="group", dtype="str").rename_axis("variable"), notes)

@@ -1,0 +1,1 @@
+"""What every stage stands on: kernels, threads, progress, checks, limits and execution."""

@@ -1,0 +1,106 @@
+"""Run independent, seeded tasks on the local cores or on a Dask cluster."""
+
+import threading
+import warnings
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from ..errors import InputError
+from ..settings import whole_number
+from .progress import progress, report
+from .threads import core_count, single_threaded
+
+_CONNECT_SECONDS = 10
+
+
+@dataclass(frozen=True)
+class Execution:
+    workers: int | None = None
+    """Local workers; None for one a core."""
+    scheduler: str | None = None
+    """The address of a Dask scheduler, whose workers then do the work."""
+    threads: bool = False
+    """Local workers are threads. They start at once and suit a server; processes scale further."""
+
+    def __post_init__(self) -> None:
+        if self.workers is not None:
+            whole_number(self.workers, "The number of workers", 1)
+
+
+def run_tasks(
+    work: Callable[[Any], Any], tasks: Sequence[Any], how: Execution, message: str
+) -> Iterator[tuple[Any, Any]]:
+    """Yield each task with its result, as they finish. Leaving the loop cancels the rest."""
+    if not tasks:
+        return
+    report(0.0, message)
+    with closing(_on_cluster(work, tasks, how.scheduler) if how.scheduler else _locally(work, tasks, how)) as results:
+        for done, result in enumerate(results, 1):
+            yield result
+            report(done / len(tasks), message)
+
+
+class _CancelledError(Exception):
+    pass
+
+
+def _in_process(work: Callable[[Any], Any], task: Any) -> tuple[Any, Any]:
+    from threadpoolctl import threadpool_limits
+
+    # One BLAS thread also makes the rounding the same however many workers there are.
+    with threadpool_limits(1), single_threaded(), progress(lambda *_: None):
+        return task, work(task)
+
+
+def _in_thread(work: Callable[[Any], Any], cancelled: threading.Event, task: Any) -> tuple[Any, Any]:
+    def check(_fraction: float, _message: str) -> None:
+        if cancelled.is_set():
+            raise _CancelledError
+
+    with single_threaded(), progress(check):
+        return task, work(task)
+
+
+def _locally(
+    work: Callable[[Any], Any], tasks: Sequence[Any], how: Execution
+) -> Generator[tuple[Any, Any], None, None]:
+    from joblib import Parallel, delayed
+
+    cancelled = threading.Event()
+    run = partial(_in_thread, work, cancelled) if how.threads else partial(_in_process, work)
+    workers = min(how.workers or core_count(), len(tasks))
+    # Batches of one, so that a finished task is handed over, and saved, at once.
+    pool = Parallel(workers, "threading" if how.threads else "loky", return_as="generator_unordered", batch_size=1)
+    results = pool(delayed(run)(task) for task in tasks)
+    try:
+        for result in results:  # noqa: UP028  (yield from would close the results before the flag is set)
+            yield result
+    finally:
+        cancelled.set()
+        with warnings.catch_warnings(action="ignore"):  # joblib warns of tasks that were cancelled
+            results.close()
+
+
+def _on_cluster(
+    work: Callable[[Any], Any], tasks: Sequence[Any], address: str
+) -> Generator[tuple[Any, Any], None, None]:
+    try:
+        from distributed import Client, KilledWorker, as_completed
+    except ImportError as error:
+        raise InputError('A cluster needs Dask. In the checkout, run: pip install ".[dask]"') from error
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"No Dask scheduler answers at {address}. Start one, or run on the local cores.") from error
+    with client:
+        # The work, with any data in it, is a task of its own: sent once, and remade if its worker dies.
+        shared = client.submit(partial, work, pure=False)
+        futures = [client.submit(_in_process, shared, task, pure=False) for task in tasks]
+        try:
+            for future in as_completed(futures, loop=client.loop):
+                yield future.result()
+        except KilledWorker as error:
+            raise InputError("A task killed several workers in turn. Give the workers more memory.") from error

@@ -1,0 +1,1 @@
+"""A table of measurements: its groups, its preparation, and checks of its data."""

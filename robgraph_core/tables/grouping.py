@@ -1,0 +1,75 @@
+"""Match a list of groups to a table's variables, forgiving differences of spelling."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ..errors import InputError
+from ..support.wording import count, listing
+from .table import Table
+
+
+@dataclass(frozen=True)
+class Matching:
+    groups: dict[str, str]
+    """The group of each variable that has one, under the table's own names."""
+    notes: tuple[str, ...] = ()
+
+
+def loose(name: str) -> str:
+    """A key that ignores case, the kind of punctuation, a copy number and an Ensembl version."""
+    name = re.sub(r" \(\d+\)$|(?<=\d{11})\.\d+$", "", name.strip())
+    return re.sub(r"[\s._/–-]+", "-", name.casefold())
+
+
+def match_groups(table: Table, groups: pd.Series) -> Matching:
+    """An exact name wins. A loose match counts only if it points to one group."""
+    exact = {str(name): str(group) for name, group in groups.dropna().items()}
+    near: dict[str, set[str]] = {}
+    for name, group in exact.items():
+        near.setdefault(loose(name), set()).add(group)
+
+    def find(aliases: Sequence[str]) -> dict[str, str]:
+        found = {}
+        for name, alias in zip(table.names, aliases, strict=True):
+            if alias in exact:
+                found[name] = exact[alias]
+            elif len(candidates := near.get(loose(alias), ())) == 1:
+                found[name] = next(iter(candidates))
+        return found
+
+    aliases, notes = table.names, []
+    found = find(aliases)
+    if 2 * len(found) < min(len(aliases), len(exact)):  # The data may have probes, and the groups symbols.
+        for heading in table.annotations.columns[:30]:
+            others = [text.split(";")[0] for text in table.annotations[heading].tolist()]
+            if len(better := find(others)) > 2 * len(found):
+                found, aliases, notes = (better, others, [f"Groups were matched through the annotation “{heading}”."])
+    if inexact := [
+        name for name, alias in zip(table.names, aliases, strict=True) if name in found and alias not in exact
+    ]:
+        notes.append(f"Matched despite case, spaces or punctuation: {listing(inexact)}.")
+    if not found:
+        notes.append(
+            f"No name in the groups ({listing(exact, 3)}) matches a variable ({listing(table.names, 3)}). "
+            "Check the columns of the group file, and whether the data's rows and columns need swapping."
+        )
+        return Matching({}, tuple(notes))
+    if missed := [name for name in table.names if name not in found]:
+        notes.append(f"{count(len(missed), 'variable')} without a group: {listing(missed)}.")
+    present = {loose(alias) for alias in aliases}
+    if unused := [name for name in exact if loose(name) not in present]:
+        notes.append(f"{count(len(unused), 'name')} in the groups but not in the data: {listing(unused)}.")
+    return Matching(found, tuple(notes))
+
+
+def annotation_groups(table: Table, annotation: str) -> Matching:
+    if annotation not in table.annotations:
+        offered = (
+            f"Choose from: {listing(table.annotations.columns, 20)}." if table.annotations.size else "It has none."
+        )
+        raise InputError(f"The table has no annotation {annotation!r}. {offered}")
+    groups = {str(name): text for name, text in table.annotations[annotation].items() if text not in ("", "NA")}
+    return Matching(groups, (f"The groups are the annotation “{annotation}”.",))

@@ -1,0 +1,50 @@
+"""A table of measurements, with the story of how it came to be."""
+
+import hashlib
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ..reading.options import Reading
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Measurements, read or prepared.
+
+    Attributes
+    ----------
+    data : DataFrame
+        Floats, samples × variables, NaN where missing.
+    notes : list of str
+        Each thing that was guessed, set aside or changed.
+    annotations : DataFrame
+        Text that the file gives about the variables, one row each. A column can serve as the groups.
+    """
+
+    data: pd.DataFrame
+    notes: list[str] = field(default_factory=list)
+    annotations: pd.DataFrame = field(default_factory=pd.DataFrame)
+    reading: Reading | None = field(default=None, repr=False)
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [str(name) for name in self.data.columns.tolist()]
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of the values and their labels."""
+        digest = hashlib.sha256(repr((self.data.index.tolist(), self.names)).encode())
+        digest.update(np.ascontiguousarray(self.data.to_numpy(dtype=float).T).data)
+        return digest.hexdigest()
+
+    @cached_property
+    def story(self) -> str:
+        """A hash of the rest: the notes and annotations."""
+        return hashlib.sha256(repr((self.notes, self.annotations.to_dict("list"))).encode()).hexdigest()
+
+    @property
+    def nbytes(self) -> int:
+        return 8 * self.data.size + 100 * (sum(self.data.shape) + self.annotations.size)

@@ -1,0 +1,230 @@
+"""The Data page's forms: how the file is read, how it is prepared, and the groups."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from robgraph_core.reading.groups import read_group_file
+from robgraph_core.reading.options import SEPARATORS
+from robgraph_core.registry import TRANSFORMS
+from robgraph_core.support.limits import MAX_VARIABLES_IN_APP
+
+from .. import loading
+from ..controls import entry_choice
+from ..state import Visitor, bound
+from ..text import bullet_list
+
+_ENCODINGS = ["utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "mac_roman", "cp850", "shift_jis", "gb18030", "euc_kr"]
+_CODES = {
+    (): "None",
+    (0.0,): "0",
+    (-1.0,): "−1",
+    (-99.0,): "−99",
+    (-999.0,): "−999",
+    (999.0,): "999",
+    (9999.0,): "9999",
+}
+
+
+def reading_overrides(visitor: Visitor) -> None:
+    options, reading = visitor.analysis.origin.options, visitor.analysis.table.reading
+    if not (visitor.data_file and reading):
+        return
+
+    def option(name: str, value: Any) -> dict[str, Any]:
+        return bound(
+            f"read_{name}",
+            value,
+            lambda new: loading.reread(visitor, **{name: tuple(new) if isinstance(new, list) else new}),
+        )
+
+    def automatic(place: Any, label: str, name: str, choices: Sequence[Any], explanation: str, text: Any = str) -> None:
+        place.selectbox(
+            label,
+            choices,
+            None,
+            text,
+            placeholder="Automatic",
+            help=explanation,
+            **option(name, getattr(options, name)),
+        )
+
+    left, right = st.columns(2)
+    left.selectbox(
+        "Variables are in",
+        ["columns", "rows"],
+        help="The variables become the nodes.",
+        **option("variables", reading.variables),
+    )
+    if reading.sheets:
+        right.selectbox(
+            "Sheet or part", reading.sheets, help="The file holds several.", **option("sheet", reading.sheet)
+        )
+    if candidates := list(dict.fromkeys([*options.keep, *reading.numeric_set_aside])):
+        st.multiselect(
+            "Keep as measurements",
+            candidates,
+            placeholder="Nothing that was set aside",
+            help="These hold numbers, but looked like identifiers, dates, labels or totals.",
+            **option("keep", list(options.keep)),
+        )
+    with st.expander("More ways to read it"):
+        left, right = st.columns(2)
+        automatic(left, "Separator", "separator", list(SEPARATORS), "What stands between the cells of a text file.")
+        automatic(
+            right,
+            "Decimal mark",
+            "decimal",
+            [".", ","],
+            "The other mark then groups thousands.",
+            {".": "point", ",": "comma"}.get,
+        )
+        left.number_input(
+            "Header row",
+            0,
+            value=None,
+            placeholder="Automatic",
+            help="From 1; 0 if there is none.",
+            **option("header", options.header),
+        )
+        right.number_input(
+            "Column of row names",
+            0,
+            value=None,
+            placeholder="Automatic",
+            help="From 1; 0 if there is none.",
+            **option("label_column", options.label_column),
+        )
+        automatic(left, "Encoding", "encoding", _ENCODINGS, "Try another if accents look wrong.")
+        automatic(
+            right,
+            "Number that means missing",
+            "missing_codes",
+            list(_CODES),
+            "None keeps even −999 as a value.",
+            _CODES.get,
+        )
+
+
+def preparation_form(visitor: Visitor) -> None:
+    analysis = visitor.analysis
+    how, table = analysis.preparation, analysis.table
+
+    def field(name: str) -> dict[str, Any]:
+        value = getattr(how, name)
+        return bound(
+            f"prepare_{name}",
+            list(value) if isinstance(value, tuple) else value,
+            lambda new: visitor.change_preparation(**{name: tuple(new) if isinstance(new, list) else new}),
+        )
+
+    left, right = st.columns(2)
+    with left:
+        entry_choice("Transform", TRANSFORMS, **field("transform"))
+        st.checkbox("Zeros are missing", help="For data in which 0 means “not detected”.", **field("zeros_missing"))
+    right.number_input(
+        "Keep the top N variables",
+        2,
+        max(MAX_VARIABLES_IN_APP, how.top or 0),
+        None,
+        step=50,
+        placeholder=f"All {len(table.names):,}",
+        help="Those with the largest robust spread (MAD), after the transform. The app fits up to "
+        f"{MAX_VARIABLES_IN_APP:,}.",
+        **field("top"),
+    )
+    right.slider(
+        "Most missing cells in a variable",
+        0.0,
+        1.0,
+        step=0.05,
+        format="percent",
+        help="Variables with a larger share are dropped.",
+        **field("max_missing"),
+    )
+    chosen = how.include or how.exclude or how.include_samples or how.exclude_samples or how.keep_groups
+    choosing = st.expander(
+        "Choose variables, samples and groups" + " (in use)" * bool(chosen), key="choosing", on_change="rerun"
+    )
+    if choosing.open:  # The lists can be long, so they are sent only when asked for.
+        left, right = choosing.columns(2)
+        samples = table.data.index.tolist()
+        left.multiselect(
+            "Only these variables", table.names, placeholder="All", help="Type to search.", **field("include")
+        )
+        right.multiselect(
+            "Without these variables", table.names, placeholder="None", help="Type to search.", **field("exclude")
+        )
+        left.multiselect(
+            "Only these samples", samples, placeholder="All", help="Type to search.", **field("include_samples")
+        )
+        right.multiselect(
+            "Without these samples", samples, placeholder="None", help="Type to search.", **field("exclude_samples")
+        )
+        if groups := sorted(set(analysis.matching.groups.values())):
+            choosing.multiselect(
+                "Only these groups", groups, placeholder="All", help="Keeps their variables.", **field("keep_groups")
+            )
+
+
+def groups_form(visitor: Visitor, names: list[str]) -> None:
+    analysis = visitor.analysis
+    origin, groups = analysis.origin, analysis.matching.groups
+    left, right = st.columns(2, gap="large")
+    with left:
+        st.caption(f"{sum(name in groups for name in names):,} of the {len(names):,} variables have a group.")
+        bullet_list(analysis.matching.notes)
+        if (file := visitor.groups_file) and origin.groups_file:
+            found = read_group_file(file, origin.variable_column, origin.group_column, analysis.table.names)
+            if found.used:
+                variable, group = found.used
+                st.selectbox(
+                    "Column of variables",
+                    found.columns,
+                    help="Its names are matched to those in the data.",
+                    **bound(
+                        "variable_column",
+                        variable,
+                        lambda new: loading.open_groups(visitor, file, new, None if new == group else group),
+                    ),
+                )
+                st.selectbox(
+                    "Column of groups",
+                    [column for column in found.columns if column != variable],
+                    help="The network is coloured by it.",
+                    **bound("group_column", group, partial(loading.open_groups, visitor, file, variable)),
+                )
+        if annotations := list(analysis.table.annotations.columns):
+            st.selectbox(
+                "Use an annotation as the groups",
+                annotations,
+                None,
+                placeholder="Choose one",
+                help="The data file describes its variables in these ways.",
+                **bound("annotation", origin.annotation, partial(loading.use_annotation, visitor)),
+            )
+        if groups:
+            st.button(
+                "Remove the groups",
+                help="Colour by detected communities instead.",
+                on_click=loading.remove_groups,
+                args=(visitor,),
+            )
+    with right:
+        st.caption("Double-click a group to change it, or paste a column of them.")
+        # Another source of groups gets another editor, without the edits made to the last.
+        source = (tuple(names), origin.groups_file, origin.group_column, origin.annotation, bool(groups))
+        key = f"group_editor_{hash(source)}"
+        st.data_editor(
+            pd.DataFrame({"Variable": names, "Group": [groups.get(name, "") for name in names]}),
+            hide_index=True,
+            disabled=["Variable"],
+            height=320,
+            key=key,
+            on_change=lambda: loading.edit_groups(
+                visitor, {names[int(row)]: edit["Group"] for row, edit in st.session_state[key]["edited_rows"].items()}
+            ),
+        )

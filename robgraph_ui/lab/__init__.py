@@ -1,0 +1,1 @@
+"""The Contamination lab page's panels."""

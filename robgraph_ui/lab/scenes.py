@@ -1,0 +1,212 @@
+"""The contamination lab's controls, and its cached fits."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from robgraph_core.drawing.layout import lay_out
+from robgraph_core.fitting import Fit, fit_graph
+from robgraph_core.graphs.graph import Graph
+from robgraph_core.networks.network import Network
+from robgraph_core.registry import METHODS
+from robgraph_core.settings import TESTED, Settings
+from robgraph_core.simulation.contamination import Contamination
+from robgraph_core.simulation.design import STRUCTURES
+from robgraph_core.simulation.lab import corrupt, indirect_edges, simulated_sample, tally
+from robgraph_core.simulation.scores import ranking_curve, roc_curve
+from robgraph_core.support.progress import step
+from robgraph_core.support.types import Bools, Floats
+from robgraph_core.tables.table import Table
+
+from .. import compute
+from ..cache import CACHE
+from ..controls import GAMMA_HELP, TESTED_LABEL
+from ..state import Visitor, remembered
+from ..viewer import panel
+
+LEVELS = tuple(range(0, 41, 5))
+STYLES = [
+    {"label": "Found", "colour": "#1F83C9", "width": 2.4, "opacity": 0.9},
+    {"label": "False", "colour": "#E8590C", "width": 1.2, "opacity": 0.7},
+    {"label": "Missed", "colour": "#8A94A1", "width": 1.2, "opacity": 0.7, "dashed": True},
+    {"label": "", "colour": "#6B84A3", "width": 2.2, "opacity": 0.9},
+]
+_OPENING = {
+    "lab_level": 15,
+    "lab_size": 10.0,
+    "lab_gamma": 0.5,
+    "lab_symmetric": False,
+    "lab_rows": False,
+    "lab_graph": "hub",
+    "lab_methods": ["pearson", "gamma"],
+}
+_TESTED = "tested"  # among the covariance methods, the tested network on the refined one
+SCENES: dict[str, dict[str, Any]] = {
+    "Far-out cells: γ holds": _OPENING,
+    "Close outliers: γ fails": _OPENING | {"lab_level": 25, "lab_size": 3.0, "lab_symmetric": True},
+    "Too small a γ: it fails": _OPENING | {"lab_level": 25, "lab_gamma": 0.1},
+    "Bad rows, not cells": _OPENING | {"lab_rows": True},
+    "Direct against indirect links": _OPENING
+    | {"lab_level": 5, "lab_data": "Simulated", "lab_graph": "modules", "lab_methods": ["gamma", _TESTED]},
+}
+
+
+@dataclass(frozen=True)
+class Scene:
+    clean: Table
+    truth: Graph | None
+    """None for the visitor's own data, where each method is held to its network before the damage."""
+    n_edges: int
+    methods: dict[str, Settings]
+    contamination: Contamination
+    seed: int
+
+    def corrupted(self, level: float | None = None) -> tuple[Table, Bools]:
+        contamination = self.contamination if level is None else replace(self.contamination, level=level)
+        data, bad = corrupt(self.clean.data, contamination, self.seed)
+        return Table(data), bad
+
+    def reference(self, method: str) -> Graph:
+        return self.truth or compute.fitted(self.clean, self.methods[method]).graph
+
+    def fits(self) -> dict[str, Fit]:
+        table, _ = self.corrupted()
+        return {method: compute.fitted(table, settings) for method, settings in self.methods.items()}
+
+
+def scene_controls(visitor: Visitor) -> Scene:
+    own = (
+        st.segmented_control(
+            "Data",
+            ["Simulated", "My data"],
+            required=True,
+            width="stretch",
+            help="My data is the table of the other pages.",
+            **remembered("lab_data", "Simulated"),
+        )
+        == "My data"
+    )
+    level = st.slider(
+        "Contamination level",
+        0,
+        40,
+        format="%d%%",
+        help="The share of bad cells or rows.",
+        **remembered("lab_level", 15),
+    )
+    gamma = st.slider("Robustness γ", 0.05, 1.0, step=0.05, help=GAMMA_HELP, **remembered("lab_gamma", 0.5))
+    size = st.slider(
+        "Outlier size",
+        1.0,
+        20.0,
+        step=0.5,
+        format="%g SD",
+        help="How far out bad cells lie.",
+        **remembered("lab_size", 10.0),
+    )
+    symmetric = st.toggle(
+        "Symmetric",
+        help="Bad cells are too high or too low. Otherwise all are too high.",
+        **remembered("lab_symmetric", False),
+    )
+    rows = st.toggle(
+        "Whole rows", help="Whole samples are bad. Otherwise single cells are.", **remembered("lab_rows", False)
+    )
+    names = st.multiselect(
+        "Methods",
+        [*METHODS, _TESTED],
+        format_func=lambda name: TESTED_LABEL if name == _TESTED else METHODS[name].label,
+        max_selections=5,
+        help="Each gets a panel.",
+        **remembered("lab_methods", ["pearson", "gamma"]),
+    )
+    if not own:
+        structure = st.selectbox(
+            "True graph",
+            list(STRUCTURES),
+            format_func=STRUCTURES.__getitem__,
+            help="Its shape.",
+            **remembered("lab_graph", "hub"),
+        )
+    columns = st.columns(1 if own else 3)
+    seed = columns[-1].number_input(
+        "Seed", 0, help="Another seed gives other random draws.", **remembered("lab_seed", 0)
+    )
+    if own:
+        clean, truth, edges = compute.prepared(visitor.analysis), None, compute.edge_count(visitor)
+        base = visitor.analysis.settings
+    else:
+        n = columns[0].number_input("n", 20, 5000, step=50, help="Samples.", **remembered("lab_n", 500))
+        p = columns[1].number_input("p", 5, 300, step=10, help="Variables.", **remembered("lab_p", 40))
+        clean, truth = CACHE.get(("lab", structure, n, p, seed), lambda: _simulated(structure, n, p, seed))
+        edges, base = truth.n_edges, Settings()
+    methods = {
+        _label(name, gamma): base.changed(**TESTED if name == _TESTED else {"method": name}, gamma=gamma, n_edges=edges)
+        for name in names
+    }
+    return Scene(clean, truth, edges, methods, Contamination(level / 100, symmetric, size, rows), seed)
+
+
+def _simulated(structure: str, n: int, p: int, seed: int) -> tuple[Table, Graph]:
+    data, truth = simulated_sample(structure, n, p, seed)
+    return Table(data), truth
+
+
+def _label(name: str, gamma: float) -> str:
+    if name in ("pearson", "gamma"):
+        return "Ordinary (Pearson)" if name == "pearson" else f"Robust (γ = {gamma:g})"
+    return TESTED_LABEL if name == _TESTED else METHODS[name].label
+
+
+def picture(scene: Scene, fits: dict[str, Fit]) -> tuple[Network, Floats, str, list[dict[str, Any]]]:
+    """The nodes, their layout and its id, and the panels: the reference first, then each method."""
+    last = next(reversed(scene.methods))
+    shown, names = scene.reference(last), scene.clean.names
+    correlation = None if scene.truth else compute.fitted(scene.clean, scene.methods[last]).correlation
+    key = ("lab layout", None if scene.truth else replace(scene.methods[last], gamma=Settings.gamma))
+    positions = compute.for_table(scene.clean, key, lambda: lay_out([shown], correlation, aspect=0.9))
+    title = "True graph" if scene.truth else "Before the damage"
+    caption = f"{shown.n_edges:,} edges" + ("" if scene.truth else f", by {last}")
+    panels = [panel(shown.first, shown.second, shown.weights, np.full(shown.n_edges, 3), title, caption)]
+    for method, fit in fits.items():
+        graph, reference = fit.graph, scene.reference(method)
+        missed, counts = ~np.isin(reference.pair_codes, graph.pair_codes), tally(graph, reference)
+        styles = np.r_[~np.isin(graph.pair_codes, reference.pair_codes), np.full(counts.missed, 2)]
+        first, second = (np.r_[graph.first, reference.first[missed]], np.r_[graph.second, reference.second[missed]])
+        indirect = f" ({indirect_edges(graph, reference):,} indirect)" if scene.truth and counts.false else ""
+        caption = f"{counts.found:,} found · {counts.false:,} false{indirect} · {counts.missed:,} missed"
+        panels.append(panel(first, second, np.r_[graph.weights, np.zeros(counts.missed)], styles, method, caption))
+    network = Network(names, shown, [None] * len(names))
+    return network, positions, f"{scene.clean.fingerprint}{key}", panels
+
+
+def roc_curves(scene: Scene, fits: dict[str, Fit]) -> dict[str, Floats]:
+    most = 0.3 if len(scene.clean.names) <= 150 else min(0.3, 20 / len(scene.clean.names))
+
+    def curve(fit: Fit, reference: Graph) -> Floats:
+        if fit.problem:
+            return roc_curve(fit.problem.path, reference, most)
+        assert fit.tests
+        return ranking_curve(fit.tests.pair_codes(), reference)
+
+    return {method: curve(fit, scene.reference(method)) for method, fit in fits.items()}
+
+
+def recovery(scene: Scene) -> dict[str, list[float]]:
+    """For each method, the share of the reference's edges that is found at each of `LEVELS`."""
+
+    def curve(method: str) -> list[float]:
+        shares = []
+        for done, level in enumerate(LEVELS):
+            with step(done, len(LEVELS), f"Recovery of {method}"):
+                graph = fit_graph(scene.corrupted(level / 100)[0].data, scene.methods[method]).graph
+            shares.append(tally(graph, scene.reference(method)).recovered)
+        return shares
+
+    key = ("recovery", replace(scene.contamination, level=0), scene.seed, scene.truth is None)
+    return {
+        method: compute.for_table(scene.clean, (*key, settings), lambda method=method: curve(method))  # type: ignore[misc]
+        for method, settings in scene.methods.items()
+    }

@@ -1,0 +1,98 @@
+"""The tables, charts and downloads under the network. Only the open tab is computed."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from robgraph_core.analysis.result import Result
+from robgraph_core.exports.catalogue import EXPORTS
+
+from .. import charts
+from ..controls import EDGE_COLUMNS
+from ..pair_view import explain_any_pair
+from ..state import Visitor
+from ..text import notice
+from . import confidence
+from .charts import count_matrix
+
+_DOWNLOADS = {
+    "Pictures": ["network.svg", "network.png", "network.html"],
+    "Tables": ["edges.csv", "nodes.csv", "network.graphml"],
+    "Matrices": ["covariance.csv", "correlation.csv", "precision.csv", "partial_correlation.csv"],
+    "Everything": ["report.html", "analysis.robgraph"],
+}
+_MOST_GROUPS = 60
+
+
+def network_tabs(visitor: Visitor, result: Result) -> None:
+    views = {
+        "Edges": _edges,
+        "Nodes": _nodes,
+        "Between groups": _groups,
+        "Why no edge?": explain_any_pair,
+        "Edge confidence": confidence.confidence_form,
+        "Downloads": _downloads,
+    }
+    for tab, view in zip(st.tabs(list(views), key="network_tab", on_change="rerun"), views.values(), strict=True):
+        if tab.open:
+            with tab:
+                view(visitor, result)
+
+
+def _edges(visitor: Visitor, result: Result) -> None:
+    table = result.edge_table(with_groups=True)
+    if result.confidence:
+        table = table[table.confidence >= confidence.least(visitor)]
+    frequency = st.column_config.ProgressColumn(
+        "Confidence", help=confidence.FREQUENCY, format="percent", min_value=0, max_value=1
+    )
+    st.dataframe(table, hide_index=True, placeholder="", column_config=EDGE_COLUMNS | {"confidence": frequency})
+    st.caption(
+        "A partial correlation is what is left between two variables once all the others are held fixed. "
+        + (
+            "The tests assume independent samples, and that no common cause was left unmeasured."
+            if result.fit.tests
+            else "The penalty shrinks it."
+        )
+    )
+    for remark in result.fit.remarks if result.fit.tests else ():
+        notice(remark, "caption")
+
+
+def _nodes(_visitor: Visitor, result: Result) -> None:
+    number = partial(st.column_config.NumberColumn, format="%.3f")
+    columns: dict[str, Any] = {
+        "variable": "Variable",
+        "group": "Group",
+        "degree": number("Degree", help="Its number of edges.", format="%d"),
+        "strength": number("Strength", help="The sum of the sizes of its partial correlations."),
+        "betweenness": number(
+            "Betweenness", help="The share of shortest paths between other nodes that pass through it."
+        ),
+    }
+    st.dataframe(result.network.node_table(), hide_index=True, placeholder="", column_config=columns)
+
+
+def _groups(_visitor: Visitor, result: Result) -> None:
+    counts = result.network.group_edge_counts()
+    cut = f" The first {_MOST_GROUPS} groups are shown." if len(counts) > _MOST_GROUPS else ""
+    st.caption(f"The number of edges between each two groups, and within each on the diagonal.{cut}")
+    charts.show(count_matrix(counts.iloc[:_MOST_GROUPS, :_MOST_GROUPS], "edges"), "group_counts")
+
+
+def _downloads(_visitor: Visitor, result: Result) -> None:
+    for column, (heading, names) in zip(st.columns(len(_DOWNLOADS)), _DOWNLOADS.items(), strict=True):
+        column.caption(heading)
+        for name in names:
+            export = EXPORTS[name]
+            column.download_button(
+                export.label,
+                partial(export.make, result),
+                name,
+                help=export.help,
+                on_click="ignore",
+                width="stretch",
+                icon=":material/download:",
+            )
+    st.caption("Downloads hold the whole network, whatever is hidden or filtered above.")

@@ -1,0 +1,120 @@
+"""The map of suspect cells, and one pair's scatter."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from robgraph_core.covariance.outliers import Pair
+from robgraph_core.support.types import Floats
+
+from ..charts import BLUE, GREY, ORANGE, RED, figure
+from ..text import chart_text
+
+MOST_MARKS = 8000
+_MOST_POINTS = 5000
+
+
+def cell_map(deviation: Floats, samples: Sequence[str], variables: Sequence[str], height: int) -> go.Figure:
+    """A mark for each cell that is not NaN, or for the furthest out if there are very many.
+
+    Marks keep their size at any zoom. In a heat map of 1257 × 452 cells, most would fall between pixels.
+    """
+    rows, columns = np.nonzero(~np.isnan(deviation))
+    order = np.argsort(np.abs(deviation[rows, columns]))[-MOST_MARKS:]
+    rows, columns = rows[order], columns[order]
+    values = deviation[rows, columns]
+    sample_names, variable_names = (
+        np.array([chart_text(name) for name in names], object) for names in (samples, variables)
+    )
+    smallest = float(np.clip(min(900 / len(samples), height / len(variables)), 2, 7))
+    traces = [
+        go.Scatter(
+            x=sample_names[rows[mine]],
+            y=variable_names[columns[mine]],
+            customdata=values[mine].round(1),
+            name=name,
+            mode="markers",
+            marker={
+                "color": colour,
+                "size": smallest + np.clip(np.log2(np.abs(values[mine]) / 6 + 1e-9), 0, 4) * 1.8,
+                "line": {"width": 0},
+                "opacity": 0.8,
+            },
+            hovertemplate="%{y} in %{x}: %{customdata} SDs<extra></extra>",
+        )
+        for name, colour, mine in (("Too high", RED, values > 0), ("Too low", BLUE, values <= 0))
+    ]
+
+    def axis(names: np.ndarray, most_ticks: int) -> dict[str, object]:
+        # Plotly leaves out categories without a mark unless a trace has them, hence the unseen traces below.
+        shown = max(map(len, names)) <= 30
+        return {
+            "type": "category",
+            "categoryarray": names,
+            "nticks": most_ticks,
+            "showgrid": False,
+            "showticklabels": shown,
+        }
+
+    unseen = {"mode": "none", "hoverinfo": "skip", "showlegend": False}
+    traces += [go.Scatter(x=sample_names, y=[variable_names[0]] * len(samples), **unseen)]
+    traces += [go.Scatter(x=[sample_names[0]] * len(variables), y=variable_names, **unseen)]
+    return figure(
+        traces,
+        height,
+        "Samples",
+        "Variables",
+        showlegend=True,
+        legend_itemsizing="constant",
+        xaxis=axis(sample_names, 12) | {"range": [-1, len(samples)]},
+        yaxis=axis(variable_names, height // 18) | {"range": [len(variables), -1]},
+    )
+
+
+def pair_scatter(pair: Pair, height: int = 400, zoomed: bool = False) -> go.Figure:
+    # With very many samples, those with little weight are all kept and the rest are thinned.
+    order = np.argsort(pair.weights)
+    shown = order if len(order) <= _MOST_POINTS else np.r_[order[:1000], order[1000 :: len(order) // 4000 + 1]]
+    data, weights = pair.data.iloc[shown], pair.weights[shown]
+    colour_bar = {"title": {"text": "Weight"}, "thickness": 10, "len": 0.7}
+    points = go.Scatter(
+        x=data.iloc[:, 0].to_numpy(),
+        y=data.iloc[:, 1].to_numpy(),
+        text=[chart_text(name) for name in data.index],
+        mode="markers",
+        marker={
+            "color": weights,
+            "cmin": 0,
+            "cmax": 1,
+            "colorscale": [RED, GREY, BLUE],
+            "size": 6,
+            "opacity": 0.8,
+            "colorbar": colour_bar,
+        },
+        hovertemplate="%{text}: weight %{marker.color:.2f}<extra></extra>",
+        showlegend=False,
+    )
+    outlines = [
+        go.Scatter(
+            x=fit.outline()[0],
+            y=fit.outline()[1],
+            name=f"{name} r = {fit.correlation:.2f}",
+            mode="lines",
+            line={"color": colour, "dash": dash, "width": 2.5},
+            hoverinfo="skip",
+        )
+        for name, fit, colour, dash in (
+            ("Ordinary", pair.ordinary, ORANGE, "dash"),
+            ("Robust", pair.robust, "#009E73", "solid"),
+        )
+    ]
+    chart = figure(
+        [points, *outlines], height, chart_text(data.columns[0]), chart_text(data.columns[1]), showlegend=True
+    )
+    if zoomed and pair.robust.scale.all():
+        x, y = np.column_stack(
+            [pair.robust.location - 6 * pair.robust.scale, pair.robust.location + 6 * pair.robust.scale]
+        )
+        chart.update_layout(xaxis_range=x, yaxis_range=y)
+    return chart.update_xaxes(zeroline=False).update_yaxes(zeroline=False)

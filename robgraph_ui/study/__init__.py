@@ -1,0 +1,1 @@
+"""The Simulation study page's panels."""
