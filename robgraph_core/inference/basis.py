@@ -1,6 +1,7 @@
 """What edge tests are made from: a correlation matrix, the cells behind it, and how noisy it is."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from ..support.types import Floats, Ints
@@ -43,10 +44,15 @@ class Basis:
     when the matrix is the product of the filled cells, whose errors cancel in a partial correlation."""
     tails: Tails | None = None
 
-    @property
+    @cached_property
     def shares(self) -> Floats:
         """How much of each variable is there and trusted."""
         return self.cells.trust.mean(axis=1, dtype=float).clip(1 / self.cells.trust.shape[1])
+
+    @cached_property
+    def uncertainty(self) -> float:
+        """The mean of P(good)·P(bad): 0 if every cell is plainly one or the other."""
+        return float((self.cells.trust * (1 - self.cells.trust)).mean(dtype=float))
 
     @property
     def worth(self) -> Floats:

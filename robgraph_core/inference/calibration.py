@@ -10,7 +10,9 @@ from .basis import Tails
 
 _MEDIAN_CHI_SQUARE = 0.4549
 _ERROR_OF_MEDIAN = 2.33  # relative, times the root of the number of values
-_SAFETY_SAMPLES = 30.0
+_SAFETY, _MOST_SAFETY = 1.25, 4.0
+_FEW_SAMPLES = 60
+_PRICE_OF_DOUBT = 6.0
 _FIRST_LOOK = 0.1
 _WEIGHTS = (0.25, 5.0)
 
@@ -23,16 +25,21 @@ def spread_of_nulls(evidence: Floats, pairs: int) -> float:
     return max(float(np.median(evidence)) / _MEDIAN_CHI_SQUARE / (1 + 2 * _ERROR_OF_MEDIAN / math.sqrt(pairs)), 1.0)
 
 
-def p_values(z: Floats, tails: Tails | None, samples: float) -> Floats:
-    """Two-sided, and raised by a factor that is 1.15 at 200 trusted ``samples`` and 2.5 at 20: with few,
-    neighbourhoods are often incomplete, and the theory is too bold."""
+def safety_factor(n: float, uncertainty: float) -> float:
+    """What p-values are multiplied by. The theory takes neighbourhoods to be complete, and cells to be known
+    as good or bad; it is too bold with few samples, and where cells stay in doubt."""
+    return min(_SAFETY + (_FEW_SAMPLES / n) ** 2 + _PRICE_OF_DOUBT * uncertainty, _MOST_SAFETY)
+
+
+def p_values(z: Floats, tails: Tails | None, safety: float) -> Floats:
+    """Two-sided."""
     sizes = np.abs(z)
     if tails is None:
         values = 2 * ndtr(-sizes)
     else:
         beyond = len(tails.seen) - np.searchsorted(tails.seen, 0.98 * sizes)
         values = np.maximum(2 * stdtr(tails.degrees, -sizes), (beyond + (beyond > 0)) / len(tails.seen))
-    return np.minimum(values * (1 + _SAFETY_SAMPLES / samples), 1.0)
+    return np.minimum(values * safety, 1.0)
 
 
 def hub_weights(values: Floats, first: Ints, second: Ints, p: int, pairs: int) -> Floats:

@@ -14,6 +14,8 @@ from .basis import Basis
 from .neighbourhoods import Neighbourhoods, find_neighbourhoods
 
 _RIVALS = 6
+_RIVAL_SAMPLES = 40  # A rival costs log(p n / this), as an extra parameter picked out of p does in a BIC.
+_BLUR = 5.0  # Cells that stay in doubt blur a weight by about this share of it, times their uncertainty.
 _TILE = 500
 
 
@@ -44,7 +46,7 @@ class Tester:
 
     def _kernel(self) -> Callable[[Ints, Ints, Floats, Ints], None]:
         basis, found, p = self.basis, self.neighbourhoods, len(self.closest)
-        price = (math.log(p) + 0.5) * self.spread  # about what it is worth to have picked one rival out of p
+        price = max(math.log(p * self.n / _RIVAL_SAMPLES), 1.0) * self.spread
         return partial(
             pair_kernels.z_scores,
             *(basis.correlation, basis.cells, basis.links, basis.shares, basis.noise, self.n),
@@ -52,7 +54,7 @@ class Tester:
         )
 
     def p_values(self, z: Floats) -> Floats:
-        return calibration.p_values(z, self.basis.tails, self.n * float(self.basis.shares.mean()) ** 2)
+        return calibration.p_values(z, self.basis.tails, calibration.safety_factor(self.n, self.basis.uncertainty))
 
     def weigh(self, first: Ints, second: Ints) -> tuple[Floats, Floats]:
         """Partial correlations, and the variances of their Fisher transforms."""
@@ -65,7 +67,7 @@ class Tester:
             pair_kernels.weights(*common, first[span], second[span], values[span], variances[span])
 
         run_tiles(work, len(first), _TILE, "Weighing the edges")
-        return values, variances * self.spread
+        return values, variances * self.spread + (_BLUR * basis.uncertainty * values) ** 2
 
 
 def _entry(p: int) -> float:
