@@ -15,12 +15,15 @@ from .graphs.graph import Graph, ranked_entry
 from .graphs.path import GraphPath
 from .inference.edge_tests import EdgeTests, examined
 from .inference.verdicts import remarks_on, why_none_passes
+from .notes import Kind, Note, Severity
 from .registry import GRAPHS, METHODS, RULES
+from .selection.confidence import Confidence, edge_confidence
 from .selection.edge_count import graph_with_edges
 from .selection.rules import Selection
 from .settings import USUAL_FDR, Settings
 from .support.checks import data_matrix
-from .support.types import Floats
+from .support.execution import Execution
+from .support.types import Floats, Ints
 from .support.wording import count
 
 _ENOUGH_TO_JUDGE = 10
@@ -53,9 +56,7 @@ class Fit:
     """The settings that all graphs from the same problem or tests share."""
     estimate: Callable[[], CovarianceEstimate]
     """The method's own covariance. Tests do without it, so it may still have to be computed."""
-    notes: tuple[str, ...]
-    remarks: tuple[str, ...] = ()
-    """Worth knowing, but nothing to warn of."""
+    notes: tuple[Note, ...]
     problem: Problem | None = None
     selection: Selection | None = None
     tests: EdgeTests | None = None
@@ -85,18 +86,45 @@ def edge_tests(X: ArrayLike, settings: Settings, remember: Remember = forget) ->
     )
 
 
+def confidence_in(X: Floats, settings: Settings, n_edges: int, subsamples: int, execution: Execution) -> Confidence:
+    """Refit to random halves of the samples, each time at the same number of edges.
+
+    The same λ would not do: with half the samples, noise alone lets more edges through it.
+    """
+    refit = partial(_pair_codes, settings.changed(n_edges=n_edges))
+    return edge_confidence(X, refit, settings.random_state, subsamples, execution)
+
+
+def _pair_codes(settings: Settings, X: Floats) -> Ints:
+    if settings.tested:
+        return edge_tests(X, settings).pair_codes(settings.n_edges)
+    return graph_with_edges(pose(X, settings).path, settings.n_edges or 0).pair_codes
+
+
 def _fit_tested(X: ArrayLike, settings: Settings, remember: Remember) -> Fit:
     tests, fdr = edge_tests(X, settings, remember), settings.fdr or USUAL_FDR
     wanted = tests.passing(fdr) if settings.n_edges is None else settings.n_edges
     graph, notes = tests.graph(wanted, fdr), list(tests.notes)
     if graph.n_edges < wanted:
-        notes.append(f"Only {count(graph.n_edges, 'pair')} could be tested, so there are not {wanted:,} edges.")
+        notes.append(
+            Note(
+                f"Only {count(graph.n_edges, 'pair')} could be tested, so there are not {wanted:,} edges.",
+                Kind.DENSITY,
+                Severity.WARNING,
+            )
+        )
     if not tests.passing(fdr) and settings.n_edges != 0 and tests.size > 1:
         shown = "The edges shown are only the strongest." if graph.n_edges else "Choose a number of edges for a sketch."
-        notes.append(f"No edge passes the test at a false share of {100 * fdr:g}%. {why_none_passes(tests)} {shown}")
+        notes.append(
+            Note(
+                f"No edge passes the test at a false share of {100 * fdr:g}%. {why_none_passes(tests)} {shown}",
+                Kind.DENSITY,
+                Severity.WARNING,
+            )
+        )
     key = (*_method_key(settings), settings.graph)
     estimate = partial(_estimate, X, settings, remember)
-    return Fit(graph, key, estimate, tuple(notes), tuple(remarks_on(tests)), tests=tests)
+    return Fit(graph, key, estimate, (*notes, *remarks_on(tests)), tests=tests)
 
 
 def pose(X: ArrayLike, settings: Settings, remember: Remember = forget) -> Problem:
@@ -118,7 +146,13 @@ def _fit_penalised(X: ArrayLike, settings: Settings, remember: Remember) -> Fit:
         selection = remember(key, lambda: rule.load()(data_matrix(X)[0], path, settings))
         graph = path.solve(selection.alpha)
         if graph.n_edges and selection.chosen == len(selection.alphas) - 1:
-            notes.append(f"{rule.label} chose the smallest λ that it tried, so a smaller one might suit it better.")
+            notes.append(
+                Note(
+                    f"{rule.label} chose the smallest λ that it tried, so a smaller one might suit it better.",
+                    Kind.DENSITY,
+                    Severity.WARNING,
+                )
+            )
     else:
         usable = int(problem.estimate.usable.sum())
         pairs = usable * (usable - 1) // 2
@@ -126,38 +160,54 @@ def _fit_penalised(X: ArrayLike, settings: Settings, remember: Remember) -> Fit:
         graph = remember((*problem.key, wanted), lambda: graph_with_edges(path, min(wanted, pairs)))
         if graph.n_edges != wanted:
             limit = f" (there are only {count(pairs, 'pair')} of usable variables)" if wanted > pairs else ""
-            notes.append(f"No λ gives exactly {count(wanted, 'edge')}{limit}. The nearest is {graph.n_edges:,}.")
+            notes.append(
+                Note(
+                    f"No λ gives exactly {count(wanted, 'edge')}{limit}. The nearest is {graph.n_edges:,}.",
+                    Kind.DENSITY,
+                    Severity.WARNING,
+                )
+            )
     if (inflation := problem.matrix.inflation) > 1.5 and not settings.floor:
         notes.append(
-            "The pairwise estimates contradict each other, so the projection raised some variances "
-            f"{inflation:.1f}-fold, "
-            "which favours those variables' edges. More samples, fewer variables or a smaller γ would help."
+            Note(
+                "The pairwise estimates contradict each other, so the projection raised some variances "
+                f"{inflation:.1f}-fold, "
+                "which favours those variables' edges. More samples, fewer variables or a smaller γ would help.",
+                Kind.ESTIMATOR,
+                Severity.CAUTION,
+            )
         )
     if not graph.n_edges and settings.n_edges != 0 and path.size > 1:
-        notes.append(f"The graph is empty. {_why_empty(problem, settings, len(data_matrix(X)[0]))}")
+        notes.append(
+            Note(
+                f"The graph is empty. {_why_empty(problem, settings, len(data_matrix(X)[0]))}",
+                Kind.DENSITY,
+                Severity.WARNING,
+            )
+        )
     by_default = settings.graph == Settings.graph and not settings.density_given
     remarks = _threshold_remark(problem.matrix.values, graph) if by_default else ()
     return Fit(
         graph,
         problem.key,
         lambda: problem.estimate,
-        tuple(notes),
-        remarks,
+        (*notes, *remarks),
         problem,
         selection,
     )
 
 
-def _threshold_remark(matrix: Floats, graph: Graph) -> tuple[str, ...]:
+def _threshold_remark(matrix: Floats, graph: Graph) -> tuple[Note, ...]:
     if graph.n_edges < _ENOUGH_TO_JUDGE or 2 * graph.n_edges > len(matrix) * (len(matrix) - 1) // 2:
         return ()
     share = np.mean(np.abs(matrix[graph.first, graph.second]) >= ranked_entry(matrix, graph.n_edges - 1))
     if share < _MERE_THRESHOLD:
         return ()
-    return (
+    remark = (
         f"{share:.0%} of these edges are simply the largest correlations, so many may be indirect. For tested "
-        'direct edges, use --graph tested --method refined (in Python, graph="tested", method="refined").',
+        'direct edges, use --graph tested --method refined (in Python, graph="tested", method="refined").'
     )
+    return (Note(remark, Kind.DENSITY),)
 
 
 def _why_empty(problem: Problem, settings: Settings, n: int) -> str:

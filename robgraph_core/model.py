@@ -14,9 +14,9 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .covariance.estimate import CovarianceEstimate, estimate_covariance
 from .errors import InputError, RobGraphWarning
-from .fitting import fit_graph
+from .fitting import confidence_in, fit_graph
 from .networks.network import Network
-from .selection.confidence import edge_confidence
+from .notes import Severity
 from .settings import Settings
 from .support.checks import refuse_text_columns, variable_names
 from .support.execution import Execution
@@ -127,8 +127,8 @@ class RobustGraph(BaseEstimator):
         self.projection_distance_ = fit.problem.matrix.moved if fit.problem else math.nan
         rule = fit.selection
         self.selection_ = pd.DataFrame({"alpha": rule.alphas, "criterion": rule.criterion}) if rule else None
-        self.notes_ = [*fit.notes, *fit.remarks]
-        for note in fit.notes:
+        self.notes_ = list(fit.notes)
+        for note in filter(lambda note: note.severity >= Severity.CAUTION, fit.notes):
             warnings.warn(note, RobGraphWarning, stacklevel=2)
         return self
 
@@ -169,7 +169,7 @@ class RobustGraph(BaseEstimator):
         check_is_fitted(self)
         values, graph = self._validated(X, reset=False).to_numpy(), self._network.graph
         execution = Execution(workers, scheduler, threads=True)
-        found = edge_confidence(values, self._settings, graph.n_edges, subsamples, execution)
+        found = confidence_in(values, self._settings, graph.n_edges, subsamples, execution)
         return self.edges_.assign(confidence=found.of(graph)[self._network.edge_order()])
 
     def _validated(self, X: ArrayLike, reset: bool = True) -> pd.DataFrame:

@@ -3,9 +3,28 @@
 Nothing heavy is imported here, so that listing the choices is immediate.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any
+
+
+@dataclass(frozen=True)
+class Option:
+    """How a field of a settings class appears on the command line. Its type and default are the field's."""
+
+    help: str
+    flag: str | None = None
+    """Unless it is the field's name with hyphens. For a switch, "--on/--off"; a short form may go before."""
+    metavar: str | None = None
+    choices: Collection[str] | None = None
+    joined: bool = False
+    """A tuple of numbers is given in one word, with commas or as "none", and not by repeating the flag."""
+
+
+def option(default: Any, *about: Any, **details: Any) -> Any:
+    """A dataclass field that is an `Option`. Its flag, its words in a recipe and its place in a saved file follow."""
+    return field(default=default, metadata={"option": Option(*about, **details)})
 
 
 @dataclass(frozen=True)
@@ -14,6 +33,11 @@ class Entry:
     help: str
     target: str = ""
     """``module:name`` of the implementation, relative to this package."""
+    phrase: Callable[[Any], str] | None = None
+    """Given the settings, its words in a methods paragraph, where the label alone will not do."""
+
+    def described(self, settings: Any) -> str:
+        return self.phrase(settings) if self.phrase else self.label
 
     def load(self) -> Any:
         module, name = self.target.split(":")
@@ -26,6 +50,9 @@ class Method(Entry):
     judges_cells: bool = False
     robust: bool = True
 
+    def described(self, settings: Any) -> str:
+        return self.phrase(settings) if self.phrase else f"the {self.label} method"
+
 
 @dataclass(frozen=True)
 class Estimator(Entry):
@@ -35,17 +62,26 @@ class Estimator(Entry):
     """It has no λ, and its target is no `Solver` but a function like `inference.edge_tests.run_edge_tests`."""
 
 
+def _gamma_phrase(settings: Any) -> str:
+    return (
+        f"the γ-divergence estimator with γ = {settings.gamma:g} (Katayama, Fujisawa and Drton, “Robust and sparse "
+        "Gaussian graphical modeling under cell-wise contamination”)"
+    )
+
+
 METHODS = {
     "gamma": Method(
         "γ-divergence",
         "Gives far-out cells almost no weight. Stands heavy contamination.",
         "covariance.gamma:estimate",
+        _gamma_phrase,
         uses_gamma=True,
     ),
     "refined": Method(
         "Refined γ",
         "Starts from γ, then judges each cell by the rest of its sample. More accurate, and slower.",
         "covariance.refined:estimate",
+        lambda settings: f"RobGraph's refinement, by cell-wise detection and imputation, of {_gamma_phrase(settings)}",
         uses_gamma=True,
         judges_cells=True,
     ),
@@ -71,16 +107,24 @@ GRAPHS = {
         "Graphical lasso",
         "Penalised likelihood of the whole network.",
         "graphs.glasso:Glasso",
+        lambda settings: (
+            f"the graphical lasso with the diagonal {'' if settings.penalize_diagonal else 'not '}penalised"
+        ),
         rules=("cv", "stars", "ebic"),
     ),
     "nodewise": Estimator(
         "Node-wise regression",
         "A lasso regression of each variable on the others.",
         "graphs.nodewise:Nodewise",
+        lambda settings: f"node-wise regression with the {settings.rule.upper()} rule",
         rules=("stars",),
     ),
     "clime": Estimator(
-        "CLIME", "The sparsest matrix that nearly inverts the covariance.", "graphs.clime:Clime", rules=("cv", "stars")
+        "CLIME",
+        "The sparsest matrix that nearly inverts the covariance.",
+        "graphs.clime:Clime",
+        lambda _: "CLIME with the diagonal perturbed to bound the condition number",
+        rules=("cv", "stars"),
     ),
     "tested": Estimator(
         "Tested edges",
@@ -105,9 +149,19 @@ RULES = {
 }
 
 SCALES = {
-    "correlation": Entry("Correlation", "Free of units, and usually the most accurate."),
-    "mad": Entry("Median and MAD", "The covariance of standardised data, as in the paper's examples."),
-    "none": Entry("As measured", "The covariance as it is. Variables with large units dominate."),
+    "correlation": Entry(
+        "Correlation", "Free of units, and usually the most accurate.", phrase=lambda _: "correlation matrix"
+    ),
+    "mad": Entry(
+        "Median and MAD",
+        "The covariance of standardised data, as in the paper's examples.",
+        phrase=lambda _: "covariance matrix of the data standardised by median and MAD",
+    ),
+    "none": Entry(
+        "As measured",
+        "The covariance as it is. Variables with large units dominate.",
+        phrase=lambda _: "covariance matrix",
+    ),
 }
 
 TRANSFORMS = {

@@ -7,7 +7,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from .errors import InputError
-from .registry import GRAPHS, METHODS, RULES, SCALES
+from .registry import GRAPHS, METHODS, RULES, SCALES, option
 
 USUAL_FDR = 0.1
 TESTED: dict[str, Any] = {"method": "refined", "graph": "tested"}
@@ -20,19 +20,19 @@ _DENSITIES = ("alpha", "n_edges", "select", "fdr")
 class Settings:
     """The parameters of `RobustGraph`, as a value. They mean the same."""
 
-    method: str = "gamma"
-    gamma: float = 0.3
-    graph: str = "glasso"
-    alpha: float | None = None
-    n_edges: int | None = None
-    select: str | None = None
-    scale: str = "correlation"
-    random_state: int = 0
-    floor: float = 0.0
-    penalize_diagonal: bool = True
-    rule: str = "or"
-    cv_repeats: int = 1
-    fdr: float | None = None
+    method: str = option("gamma", "The covariance.", choices=METHODS)
+    gamma: float = option(0.3, "Robustness γ.")
+    graph: str = option("glasso", "The graph estimator.", choices=GRAPHS)
+    alpha: float | None = option(None, "The penalty λ.", "--lambda")
+    n_edges: int | None = option(None, "The number of edges.  [default: one a variable]", "--edges")
+    select: str | None = option(None, "Choose λ by a rule.", choices=RULES)
+    scale: str = option("correlation", "What the graph is fitted to.", choices=SCALES)
+    random_state: int = option(0, "Seeds splits and subsamples.", "--seed")
+    floor: float = option(0.0, "δ, the smallest eigenvalue after projection.")
+    penalize_diagonal: bool = option(True, "In the graphical lasso.", "--penalize-diagonal/--free-diagonal")
+    rule: str = option("or", "Node-wise edges need either end, or both.", choices=("or", "and"))
+    cv_repeats: int = option(1, "Halvings that cross-validation averages.")
+    fdr: float | None = option(None, "For --graph tested: the false share allowed.  [default: 0.1]", metavar="Q")
 
     def __post_init__(self) -> None:
         one_of(self.method, METHODS, "method")

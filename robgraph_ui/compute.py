@@ -20,7 +20,8 @@ from robgraph_core.settings import TESTED, USUAL_FDR, Settings
 from robgraph_core.support.limits import MAX_EDGES_IN_APP, MAX_VARIABLES_IN_APP
 from robgraph_core.support.types import Floats
 from robgraph_core.tables.advice import Advice, advise
-from robgraph_core.tables.prepare import Preparation, prepare
+from robgraph_core.tables.preparation import Preparation
+from robgraph_core.tables.prepare import prepare
 from robgraph_core.tables.table import Table
 
 from .cache import CACHE

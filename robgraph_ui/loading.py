@@ -6,7 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from robgraph_core import InputError
-from robgraph_core.analysis.analysis import Analysis, Origin
+from robgraph_core.analysis.analysis import Analysis
+from robgraph_core.analysis.origin import Origin
 from robgraph_core.exports.saved import is_saved_analysis, open_analysis
 from robgraph_core.reading.options import ReadOptions
 from robgraph_core.reading.tables import read_file
@@ -15,7 +16,7 @@ from robgraph_core.settings import TESTED, USUAL_FDR
 from robgraph_core.support.checks import MIN_SAMPLES
 from robgraph_core.support.progress import report
 from robgraph_core.tables.grouping import Matching
-from robgraph_core.tables.prepare import Preparation
+from robgraph_core.tables.preparation import Preparation
 from robgraph_core.tables.table import Table
 
 from .state import Visitor, load_example

@@ -3,27 +3,13 @@
 from dataclasses import dataclass, field, replace
 
 from ..reading.groups import read_group_file
-from ..reading.options import ReadOptions
 from ..reading.unpack import File
 from ..settings import Settings
 from ..tables.grouping import Matching, annotation_groups, match_groups
-from ..tables.prepare import Preparation
+from ..tables.preparation import Preparation
 from ..tables.table import Table
 from .examples import EXAMPLES, load_example
-
-
-@dataclass(frozen=True, kw_only=True)
-class Origin:
-    """Where the table and groups came from, so that a report can say how to get them again."""
-
-    example: str | None = None
-    file: str | None = None
-    options: ReadOptions = field(default_factory=ReadOptions)
-    groups_file: str | None = None
-    variable_column: str | None = None
-    group_column: str | None = None
-    annotation: str | None = None
-    groups_edited: bool = False
+from .origin import Origin
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,6 @@
 """Example data: two that need no network, and the paper's two, fetched on request."""
 
 import os
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
+from ..notes import Note
 from ..settings import one_of
-from ..support.progress import report
+from ..support.progress import announce
 from ..tables.table import Table
 
 _RAW = "https://raw.githubusercontent.com"
@@ -50,7 +50,7 @@ def load_example(name: str) -> tuple[Table, pd.Series]:
     """
     one_of(name, EXAMPLES, "example")
     data, groups = EXAMPLES[name].load()
-    return Table(data, [EXAMPLES[name].credit]), groups
+    return Table(data, [Note(EXAMPLES[name].credit)]), groups
 
 
 def _simulated() -> tuple[pd.DataFrame, pd.Series]:
@@ -113,8 +113,7 @@ def _sp500() -> tuple[pd.DataFrame, pd.Series]:
 def _published(name: str) -> Any:
     import rdata
 
-    with warnings.catch_warnings(action="ignore"):  # The files declare no encoding.
-        return rdata.read_rda(_fetch(name, *_FILES[name]))
+    return rdata.read_rda(_fetch(name, *_FILES[name]), default_encoding="ascii")
 
 
 def _fetch(name: str, address: str, checksum: str) -> Path:
@@ -125,7 +124,7 @@ def _fetch(name: str, address: str, checksum: str) -> Path:
         if pooch.file_hash(str(local)) != checksum:
             raise InputError(f"{name} in ROBGRAPH_DATA_DIR is not the published file. Get it from {address}")
         return local
-    report(0.0, f"Downloading {name}…")
+    announce(f"Downloading {name}")
     cache = os.environ.get("ROBGRAPH_CACHE_DIR") or pooch.os_cache("robgraph")
     try:
         return Path(pooch.retrieve(address, checksum, name, cache, downloader=pooch.HTTPDownloader(timeout=20)))

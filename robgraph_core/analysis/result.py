@@ -6,9 +6,10 @@ import pandas as pd
 
 from ..drawing.layout import lay_out
 from ..errors import InputError
-from ..fitting import Fit, fit_graph
+from ..fitting import Fit, confidence_in, fit_graph
 from ..networks.network import Network, build_network
-from ..selection.confidence import Confidence, edge_confidence
+from ..notes import Note
+from ..selection.confidence import Confidence
 from ..support.execution import Execution
 from ..support.types import Floats
 from ..tables.table import Table
@@ -31,8 +32,8 @@ class Result:
         return table
 
     @property
-    def notes(self) -> list[str]:
-        return [*self.prepared.notes, *self.analysis.matching.notes, *self.fit.notes, *self.fit.remarks]
+    def notes(self) -> list[Note]:
+        return [*self.prepared.notes, *self.analysis.matching.notes, *self.fit.notes]
 
 
 def require_pairs(prepared: Table) -> None:
@@ -49,6 +50,4 @@ def run_analysis(analysis: Analysis, prepared: Table) -> Result:
 
 def with_confidence(result: Result, subsamples: int, execution: Execution) -> Result:
     values, settings = result.prepared.data.to_numpy(), result.analysis.settings
-    return replace(
-        result, confidence=edge_confidence(values, settings, result.fit.graph.n_edges, subsamples, execution)
-    )
+    return replace(result, confidence=confidence_in(values, settings, result.fit.graph.n_edges, subsamples, execution))

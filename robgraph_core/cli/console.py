@@ -9,7 +9,7 @@ from contextlib import contextmanager
 import click
 
 from ..errors import InputError
-from ..support.progress import progress
+from ..support.progress import SilentStage, progress
 
 
 class _BadInput(click.ClickException):
@@ -28,7 +28,10 @@ def reporting() -> Iterator[None]:
     def show(fraction: float, message: str) -> None:
         nonlocal shown
         if time.monotonic() - shown > (0.3 if terminal else 5):
-            shown, line = time.monotonic(), message if message.endswith("…") else f"{message}: {fraction:.0%}"
+            shown, line = (
+                time.monotonic(),
+                message if isinstance(message, SilentStage) else f"{message}: {fraction:.0%}",
+            )
             click.echo(f"\r\x1b[K{line}" if terminal else line, err=True, nl=not terminal)
 
     try:

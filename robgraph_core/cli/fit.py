@@ -1,20 +1,30 @@
 """``robgraph fit``."""
 
+import shlex
 import sys
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from ..analysis.origin import Origin
 from ..errors import InputError
+from ..notes import Note, Severity
+from ..reading.options import ReadOptions
+from ..settings import Settings
+from ..support.execution import Execution
+from ..support.options import as_flags
 from ..support.wording import count
-from . import options
+from ..tables.preparation import Preparation
 from .console import reporting, tell
+from .options import given_for, options_of
 
 if TYPE_CHECKING:
     from ..analysis.analysis import Analysis
     from ..analysis.result import Result
+
+_MOST_WORDS = 16
 
 
 @click.command(
@@ -23,16 +33,9 @@ if TYPE_CHECKING:
     report.html gives that instead."""
 )
 @click.argument("data", required=False)
-@click.option("--example", metavar="NAME", help="In place of DATA: simulated, breast_cancer, arabidopsis or sp500.")
-@click.option("--groups", metavar="FILE", help="Each variable's group: a table or a GMT file.")
-@click.option("--variable-column", metavar="NAME", help="The group file's column of variables.")
-@click.option("--group-column", metavar="NAME", help="The group file's column of groups.")
-@click.option("--annotation", metavar="NAME", help="Take the groups from this annotation in DATA.")
-@options.reading
-@options.preparing
-@options.fitting
+@options_of(Origin, ReadOptions, Preparation, Settings)
 @click.option("--confidence", type=int, metavar="N", help="Add how often each edge is selected in N subsamples.")
-@options.executing
+@options_of(Execution)
 @click.option("--out", "outs", multiple=True, type=click.Path(dir_okay=False, path_type=Path), help="Repeatable.")
 def fit(
     outs: tuple[Path, ...], confidence: int | None, workers: int | None, scheduler: str | None, **given: Any
@@ -44,25 +47,18 @@ def fit(
     from ..analysis.result import run_analysis, with_confidence
     from ..exports.catalogue import EXPORTS, export_for
     from ..exports.spreadsheet import FORMULA_STARTS, write_files
-    from ..support.execution import Execution
     from ..tables.advice import advise
     from ..tables.prepare import prepare
 
     with reporting():
         exports = {path: export_for(path) for path in outs}
         execution = Execution(workers, scheduler, threads=True)
-        _check_destinations(outs, given["data"], given["groups"])
+        _check_destinations(outs, given["data"], given["groups_file"])
         analysis = _analysis(given)
         prepared = prepare(analysis.table, analysis.preparation, analysis.matching.groups)
-        for note in (*prepared.notes, *analysis.matching.notes):
-            tell(f"Note: {note}")
-        for advice in advise(prepared, analysis.preparation):
-            tell(f"Warning: {advice.problem} {_as_flags(advice.change)}".rstrip())
+        _tell_notes(*prepared.notes, *analysis.matching.notes, *advise(prepared, analysis.preparation))
         result = run_analysis(analysis, prepared)
-        for note in result.fit.notes:
-            tell(f"Warning: {note}")
-        for note in result.fit.remarks:
-            tell(f"Note: {note}")
+        _tell_notes(*result.fit.notes)
         if confidence is not None:
             result = with_confidence(result, confidence, execution)
             tell("Note: Confidence is how often an edge was selected: a frequency, not a p-value.")
@@ -96,42 +92,36 @@ def _check_destinations(outs: tuple[Path, ...], *inputs: str | None) -> None:
 
 
 def _analysis(given: dict[str, Any]) -> "Analysis":
-    from ..analysis.analysis import Analysis, Origin, example_analysis
+    from ..analysis.analysis import Analysis, example_analysis
     from ..exports.saved import is_saved_analysis, open_analysis
-    from ..reading.options import ReadOptions
     from ..reading.tables import read_file
     from ..reading.unpack import load
-    from ..settings import Settings
-    from ..tables.prepare import Preparation
-
-    def chosen(kind: Any) -> dict[str, Any]:
-        values = {field.name: given[field.name] for field in fields(kind)}
-        return {name: v for name, v in values.items() if v is not None and (v != () or name == "missing_codes")}
 
     if (given["data"] is None) == (given["example"] is None):
         raise InputError("Give either a data file or --example.")
-    if given["groups"] and given["annotation"]:
+    if given["groups_file"] and given["annotation"]:
         raise InputError("Give either --groups or --annotation.")
-    if not given["groups"] and (given["variable_column"] or given["group_column"]):
+    if not given["groups_file"] and (given["variable_column"] or given["group_column"]):
         raise InputError("--variable-column and --group-column are about the group file. Give it with --groups.")
     file = None if given["example"] else load(sys.stdin.buffer if given["data"] == "-" else given["data"])
     if file and not is_saved_analysis(file):
-        Settings(**chosen(Settings))  # Refuse bad settings before a long read.
-        how = ReadOptions(**chosen(ReadOptions))
+        Settings(**given_for(Settings, given))  # Refuse bad settings before a long read.
+        how = ReadOptions(**given_for(ReadOptions, given))
         analysis = Analysis(file.name, read_file(file, how), Origin(file=file.name, options=how))
-    elif chosen(ReadOptions):
+    elif given_for(ReadOptions, given):
         raise InputError("An example or a saved analysis is already read, so leave out the options for reading.")
     else:
         analysis = open_analysis(file) if file else example_analysis(given["example"])
-    if given["groups"]:
-        analysis = analysis.with_group_file(load(given["groups"]), given["variable_column"], given["group_column"])
+    if given["groups_file"]:
+        analysis = analysis.with_group_file(load(given["groups_file"]), given["variable_column"], given["group_column"])
     elif given["annotation"]:
         analysis = analysis.with_annotation(given["annotation"])
-    preparation = replace(analysis.preparation, **chosen(Preparation))
-    return replace(analysis, preparation=preparation, settings=analysis.settings.changed(**chosen(Settings)))
+    preparation = replace(analysis.preparation, **given_for(Preparation, given))
+    return replace(analysis, preparation=preparation, settings=analysis.settings.changed(**given_for(Settings, given)))
 
 
-def _as_flags(change: dict[str, Any]) -> str:
-    if "exclude" in change:
-        return "Leave them out with --exclude: " + ", ".join(change["exclude"][:8])
-    return " ".join(f"Try --{name.replace('_', '-')} {value}." for name, value in change.items())
+def _tell_notes(*notes: Note) -> None:
+    for note in notes:
+        flags = as_flags(Preparation, note.mend.preparation) if note.mend else []
+        mend = f" Try {shlex.join(flags[:_MOST_WORDS])}{' …' if flags[_MOST_WORDS:] else '.'}" if flags else ""
+        tell(f"{'Warning' if note.severity > Severity.REMARK else 'Note'}: {note}{mend}")

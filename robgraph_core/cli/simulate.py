@@ -6,31 +6,17 @@ from typing import Any
 
 import click
 
-from ..registry import GRAPHS, SCALES
-from ..simulation.design import MEASURES, PRESETS, SIDES, STRUCTURES
-from . import options
+from ..simulation.design import PRESETS, Study
+from ..support.execution import Execution
 from .console import reporting, tell
+from .options import given_for, options_of
 
 
 @click.command()
 @click.option("--preset", type=click.Choice(list(PRESETS), case_sensitive=False), default="table1", show_default=True)
-@click.option("--structure", "structures", multiple=True, type=click.Choice(list(STRUCTURES)), help="True graphs.")
-@click.option("--epsilon", "epsilons", multiple=True, type=float, help="Shares of bad cells.")
-@click.option(
-    "--contamination", "contaminations", multiple=True, type=click.Choice(SIDES), help="Sides of the outliers."
-)
-@click.option("--method", "methods", multiple=True, help="Covariance methods, as for fit; gamma_0.5 sets γ too.")
-@click.option("--graph", "graphs", multiple=True, type=click.Choice(list(GRAPHS)), help="Graph estimators.")
-@click.option("--select", "rules", multiple=True, type=click.Choice(list(MEASURES)), help="Rules for λ, or measures.")
-@click.option("-n", "--samples", "n", type=int, help="Samples in each run.")
-@click.option("-p", "--variables", "p", type=int, help="Variables in each run.")
-@click.option("--outlier-size", type=float, help="How far out bad cells lie, in SDs.")
-@click.option("--whole-rows/--cell-wise", default=None, help="What is corrupted.")
-@click.option("--scale", type=click.Choice(list(SCALES)), help="The presets use none, as the paper does.")
-@click.option("--runs", type=int, help="Runs for each setting.")
-@click.option("--seed", type=int)
+@options_of(Study, show_defaults=False)
 @click.option("--quick", is_flag=True, help="Three runs of 40 variables, unless those are given.")
-@options.executing
+@options_of(Execution)
 @click.option(
     "--out", type=click.Path(file_okay=False, path_type=Path), help="A folder for results, figures and resuming."
 )
@@ -48,7 +34,7 @@ def simulate(
 
     with reporting():
         study = PRESETS[preset].quick() if quick else PRESETS[preset]
-        study = replace(study, **{name: value for name, value in given.items() if value not in (None, ())})
+        study = replace(study, **given_for(Study, given))
         for note in study.skipped():
             tell(f"Note: {note}")
         results = run_study(study, out, workers=workers, scheduler=scheduler)

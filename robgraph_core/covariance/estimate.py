@@ -1,10 +1,12 @@
 """Run any covariance method on a table: input checks, unusable variables, thin pairs and notes."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..notes import Kind, Note, Severity
 from ..registry import METHODS
 from ..settings import Settings
 from ..support.checks import data_matrix
@@ -35,7 +37,7 @@ class CovarianceEstimate:
     scale: Floats
     correlation: Floats
     usable: Bools
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     @property
     def covariance(self) -> Floats:
@@ -72,8 +74,12 @@ def estimate_covariance(X: ArrayLike, method: str = "gamma", gamma: float = 0.3)
     if moments.margins.tied.any():
         tied = names[usable][moments.margins.tied]
         notes.append(
-            f"The robust scale of {count(len(tied), 'variable')} collapsed onto tied values, so the "
-            f"spread of the other values and rank correlations are used: {listing(tied, longest=40)}."
+            Note(
+                f"The robust scale of {count(len(tied), 'variable')} collapsed onto tied values, so the "
+                f"spread of the other values and rank correlations are used: {listing(tied, longest=40)}.",
+                Kind.ESTIMATOR,
+                Severity.CAUTION,
+            )
         )
     correlation = moments.correlation
     if not observed[usable].all():
@@ -89,23 +95,32 @@ def usable_variables(columns: Floats) -> Bools:
     return varies & (np.count_nonzero(~np.isnan(columns), axis=1) >= MIN_OBSERVED)
 
 
-def unusable_note(names: np.ndarray) -> str:
-    return (
+def unusable_note(names: np.ndarray) -> Note:
+    return Note(
         f"{count(len(names), 'variable')} left without edges, being constant or having "
-        f"fewer than {MIN_OBSERVED} values: {listing(names, longest=40)}."
+        f"fewer than {MIN_OBSERVED} values: {listing(names, longest=40)}.",
+        Kind.UNUSABLE,
+        Severity.WARNING,
     )
 
 
-def _zero_thin_pairs(correlation: Floats, observed: Bools, names: np.ndarray, least: int) -> list[str]:
+def thin_note(thin: Bools, names: np.ndarray, least: float, fate: str) -> Note:
+    """``thin`` marks the pairs above the diagonal."""
+    first, second = np.nonzero(thin)
+    examples = ", ".join(f"{names[j]}–{names[k]}" for j, k in zip(first[:4], second[:4], strict=True))
+    return Note(
+        f"{count(len(first), 'pair')} of variables with fewer than {math.ceil(least)} shared samples {fate}: "
+        f"{examples}{', …' if len(first) > 4 else '.'}",
+        Kind.UNUSABLE,
+        Severity.WARNING,
+    )
+
+
+def _zero_thin_pairs(correlation: Floats, observed: Bools, names: np.ndarray, least: int) -> list[Note]:
     present = observed.astype(np.float32)
     thin = present @ present.T < least
     np.fill_diagonal(thin, False)
     if not thin.any():
         return []
     correlation[thin] = 0.0
-    first, second = np.nonzero(np.triu(thin))
-    examples = ", ".join(f"{names[j]}–{names[k]}" for j, k in zip(first[:4], second[:4], strict=True))
-    return [
-        f"{count(len(first), 'pair')} of variables with fewer than {least} shared samples got "
-        f"correlation 0: {examples}{', …' if len(first) > 4 else '.'}"
-    ]
+    return [thin_note(np.triu(thin), names, least, "got correlation 0")]

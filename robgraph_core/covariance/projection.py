@@ -1,6 +1,7 @@
 """From an estimate to the positive semidefinite matrix that a graph is fitted to."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from ..settings import non_negative
 from ..support.checks import data_matrix, symmetric_matrix
-from ..support.progress import report
+from ..support.progress import announce, report
 from ..support.types import Floats
 from .estimate import CovarianceEstimate
 from .margins import mad_margins
@@ -65,7 +66,7 @@ def fitted_matrix(estimate: CovarianceEstimate, X: ArrayLike, scale: str, floor:
 
 def _correction(matrix: Floats, floor: float) -> Floats | None:
     """What lifts the eigenvalues to ``floor``; None if none is lower."""
-    report(0.0, "Making the matrix positive semidefinite" + "…" * (len(matrix) > 1000))
+    (announce if len(matrix) > 1000 else partial(report, 0.0))("Making the matrix positive semidefinite")
     # NumPy's routine releases the GIL, so other visitors are served meanwhile.
     eigenvalues, vectors = np.linalg.eigh(matrix)
     low = int(np.searchsorted(eigenvalues, floor))

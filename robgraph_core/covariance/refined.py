@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..graphs.glasso import improve_regressions
+from ..support.lasso_sweep import sweep
 from ..support.progress import report
 from ..support.types import Bools, Floats
 from .gamma import gamma_margins
@@ -66,7 +66,7 @@ def refine(columns: Floats, gamma: float, told: Bools | None = None) -> Refineme
     rows: Floats = np.ones(n)
     for done in range(_ROUNDS):
         report(done / _ROUNDS, "Refining the cells")
-        improve_regressions(correlation, penalty, betas)
+        _improve_regressions(correlation, penalty, betas)
         if not done and told is None:
             bad = clear_coherent_rows(z, betas @ z, bad, observed)
         good = 1 - bad
@@ -93,6 +93,19 @@ def refine(columns: Floats, gamma: float, told: Bools | None = None) -> Refineme
     correlation += doubt * (pairwise - correlation)
     moments = Moments(Margins(location, scale, start.tied), rank_tied_pairs(correlation, columns, start.tied))
     return Refinement(moments, bad, location[:, None] + scale[:, None] * expected, residual_sd)
+
+
+def _improve_regressions(correlation: Floats, alpha: float, betas: Floats) -> None:
+    """Two sweeps of the graphical lasso on ``betas``, whose row j regresses variable j on the others.
+
+    They need not converge, since the matrix goes on changing anyway.
+    """
+    w = correlation.copy()
+    np.fill_diagonal(w, 0)
+    w *= 1 - alpha / max(w.max(), -w.min(), alpha)
+    np.fill_diagonal(w, 1 + alpha)
+    for _ in range(2):
+        sweep(correlation, w, betas, alpha, 1 / np.sqrt(w.diagonal()), 1e-3 * alpha, 0.0)
 
 
 def _variances(squares: Floats, good: Floats, rows: Floats) -> Floats:

@@ -34,6 +34,8 @@ _STYLE: Any = {
     "font.family": "sans-serif",
 }
 _lock = threading.Lock()  # Matplotlib's settings belong to the whole process.
+# A name in a script that the font lacks is drawn as boxes in the PNG, which is warning enough.
+warnings.filterwarnings("ignore", r"Glyph \d+ .* missing from", UserWarning, __name__)
 
 
 def network_figure(network: Network, positions: Floats, kind: str) -> bytes:
@@ -45,8 +47,7 @@ def network_figure(network: Network, positions: Floats, kind: str) -> bytes:
     unit = min(max(scale, 3.0), 9 + 0.4 * scale)
     radii = node_sizes(network) * unit
     buffer = io.BytesIO()
-    # A name in a script that the font lacks is drawn as boxes in the PNG, which is warning enough.
-    with _lock, matplotlib.rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
+    with _lock, matplotlib.rc_context(_STYLE):
         figure = Figure(figsize=(width / 72, height / 72))
         axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))
         axes.set_axis_off()

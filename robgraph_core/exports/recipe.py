@@ -1,41 +1,22 @@
 """How an analysis was done: in words for a paper, as a command, and as Python."""
 
 import shlex
-from dataclasses import fields, replace
-from typing import Any
+from dataclasses import replace
 
-from ..analysis.analysis import Analysis, Origin
+from ..analysis.analysis import Analysis
 from ..analysis.examples import EXAMPLES
+from ..analysis.origin import Origin
 from ..analysis.result import Result
 from ..graphs.graph import Graph
 from ..inference.edge_tests import EdgeTests
 from ..inference.verdicts import false_share
-from ..registry import GRAPHS, METHODS, RULES, TRANSFORMS
+from ..registry import GRAPHS, METHODS, RULES, SCALES, TRANSFORMS
 from ..settings import Settings
+from ..support.options import as_flags, changed
 from ..support.version import __version__
 from ..support.wording import count
 
 GROUPS_FILE = "edited_groups.csv"
-_FLAGS = {
-    "alpha": "lambda",
-    "n_edges": "edges",
-    "random_state": "seed",
-    "include_samples": "include-sample",
-    "exclude_samples": "exclude-sample",
-    "keep_groups": "keep-group",
-}
-_SWITCHES = {"zeros_missing": "--zeros-missing", "penalize_diagonal": "--free-diagonal"}
-_SCALES = {
-    "correlation": "correlation matrix",
-    "mad": "covariance matrix of the data standardised by median and MAD",
-    "none": "covariance matrix",
-}
-_PAPER = "Katayama, Fujisawa and Drton, “Robust and sparse Gaussian graphical modeling under cell-wise contamination”"
-
-
-def changed(options: Any) -> dict[str, Any]:
-    """The fields of a dataclass that differ from their defaults."""
-    return {f.name: getattr(options, f.name) for f in fields(options) if getattr(options, f.name) != f.default}
 
 
 def command(result: Result) -> str:
@@ -44,27 +25,14 @@ def command(result: Result) -> str:
     settings, preparation = changed(analysis.settings), changed(analysis.preparation)
     words = ["robgraph", "fit"]
     if origin.example:
-        words += ["--example", origin.example]
         if EXAMPLES[origin.example].transform != "none":
             preparation["transform"] = analysis.preparation.transform
         if not (analysis.settings.density_given or analysis.settings.tested):  # or the example's own count would apply
             settings["n_edges"] = result.fit.graph.n_edges
     else:
         words.append(f"./{origin.file}" if str(origin.file).startswith("-") else str(origin.file))
-    groups: dict[str, Any] = {
-        "groups": origin.groups_file,
-        "variable_column": origin.variable_column,
-        "group_column": origin.group_column,
-        "annotation": origin.annotation,
-    }
-    for name, value in (changed(origin.options) | groups | preparation | settings).items():
-        flag = "--" + _FLAGS.get(name, name).replace("_", "-")
-        if name in _SWITCHES:
-            words.append(_SWITCHES[name])
-        elif name == "missing_codes":
-            words += [flag, ",".join(map(repr, value)) or "none"]
-        elif value is not None:
-            words += [word for one in (value if isinstance(value, tuple) else [value]) for word in (flag, str(one))]
+    words += as_flags(origin, changed(origin)) + as_flags(origin.options, changed(origin.options))
+    words += as_flags(analysis.preparation, preparation) + as_flags(analysis.settings, settings)
     if result.confidence:
         words += ["--confidence", str(result.confidence.subsamples)]
     return shlex.join(words)
@@ -100,16 +68,12 @@ def python_lines(analysis: Analysis) -> str:
 def methods_paragraph(result: Result) -> str:
     (n, p), missing = result.prepared.data.shape, int(result.prepared.data.isna().to_numpy().sum())
     settings, fit, transform = result.analysis.settings, result.fit, result.analysis.preparation.transform
-    estimator = {
-        "gamma": f"the γ-divergence estimator with γ = {settings.gamma:g} ({_PAPER})",
-        "refined": f"RobGraph's refinement, by cell-wise detection and imputation, of the γ-divergence estimator with "
-        f"γ = {settings.gamma:g} ({_PAPER})",
-    }.get(settings.method, f"the {METHODS[settings.method].label} method")
+    matrix = SCALES["correlation" if fit.tests else settings.scale].described(settings)
     sentences = [
         f"The network was estimated from {count(n, 'sample')} of {count(p, 'variable')}"
         + (f", transformed by {TRANSFORMS[transform].label}" if transform != "none" else "")
         + f", with RobGraph {__version__}.",
-        f"The {_SCALES['correlation' if fit.tests else settings.scale]} was estimated by {estimator}.",
+        f"The {matrix} was estimated by {METHODS[settings.method].described(settings)}.",
         f"Missing cells ({missing:,}) were given no weight." if missing else "",
     ]
     if fit.tests:
@@ -145,17 +109,11 @@ def _on_tests(tests: EdgeTests, graph: Graph, settings: Settings) -> list[str]:
 
 
 def _on_penalty(moved: float, graph: Graph, settings: Settings) -> list[str]:
-    detail = {
-        "glasso": f"with the diagonal {'penalised' if settings.penalize_diagonal else 'not penalised'}",
-        "nodewise": f"with the {settings.rule.upper()} rule",
-        "clime": "with the diagonal perturbed to bound the condition number",
-    }[settings.graph]
     rule = f", chosen by {RULES[settings.select].label} (seed {settings.random_state})" if settings.select else ""
-    graph_name = GRAPHS[settings.graph].label.replace("Graphical", "the graphical").replace("Node", "node")
     return [
         f"Its eigenvalues were clipped at {settings.floor:g}, which changed it by {moved:.2%} in the Frobenius norm.",
-        f"The graph was fitted by {graph_name} {detail}, at λ = {graph.alpha:.5g}{rule}, which gave "
-        f"{count(graph.n_edges, 'edge')}.",
+        f"The graph was fitted by {GRAPHS[settings.graph].described(settings)}, at λ = {graph.alpha:.5g}{rule}, "
+        f"which gave {count(graph.n_edges, 'edge')}.",
         "Edge weights are the partial correlations of that penalised fit.",
     ]
 

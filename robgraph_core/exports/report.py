@@ -10,6 +10,7 @@ import pandas as pd
 from ..analysis.result import Result
 from ..drawing.figure import network_figure
 from ..drawing.standalone import standalone_html
+from ..support.options import changed
 from . import recipe
 from .spreadsheet import csv_bytes
 
@@ -27,7 +28,7 @@ def report_html(result: Result) -> str:
     settings = asdict(analysis.settings) | {"λ used": f"{result.fit.graph.alpha:.7g}"}
     if analysis.settings.tested:
         settings = {name: settings[name] for name in ("method", "gamma", "graph", "n_edges", "fdr")}
-    settings |= recipe.changed(analysis.preparation)
+    settings |= changed(analysis.preparation)
     return templates.get_template("report.html").render(
         title=analysis.title,
         picture=embedded(network_figure(result.network, result.positions, "svg")),

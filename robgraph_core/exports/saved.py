@@ -14,14 +14,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..analysis.analysis import Analysis, Origin
+from ..analysis.analysis import Analysis
+from ..analysis.origin import Origin
 from ..errors import InputError
-from ..reading.options import ReadOptions
+from ..notes import Note
 from ..reading.unpack import File, require_size
 from ..settings import Settings
+from ..support.options import from_json
 from ..support.version import __version__
 from ..tables.grouping import Matching
-from ..tables.prepare import Preparation
+from ..tables.preparation import Preparation
 from ..tables.table import Table
 
 VERSION = 2
@@ -98,24 +100,14 @@ def _from_json(manifest: dict[str, Any], values: bytes) -> Analysis:
         {name: _texts(texts) for name, texts in dict(manifest["annotations"]).items()}, variables
     )
     groups = dict(manifest["groups"])
-    origin = dict(manifest["origin"])
-    _texts(
-        [
-            manifest["title"],
-            *groups.values(),
-            *(v for k, v in origin.items() if v and k not in ("options", "groups_edited")),
-        ]
-    )
-    origin["options"] = ReadOptions(**_with_tuples(origin["options"]))
-    preparation = _with_tuples(manifest["preparation"])
-    _texts([name for value in preparation.values() if isinstance(value, tuple) for name in value])
+    _texts([manifest["title"], *groups.values()])
     return Analysis(
         manifest["title"],
-        Table(data, _texts(manifest["notes"]), annotations),
-        Origin(**origin),
-        Matching(groups, tuple(_texts(manifest["group_notes"]))),
-        Preparation(**preparation),
-        Settings(**manifest["settings"]),
+        Table(data, [*map(Note, _texts(manifest["notes"]))], annotations),
+        from_json(Origin, manifest["origin"]),
+        Matching(groups, (*map(Note, _texts(manifest["group_notes"])),)),
+        from_json(Preparation, manifest["preparation"]),
+        from_json(Settings, manifest["settings"]),
     )
 
 
@@ -123,7 +115,3 @@ def _texts(values: Any) -> list[str]:
     if not isinstance(values, list) or not all(isinstance(value, str) for value in values):
         raise TypeError
     return values
-
-
-def _with_tuples(fields: Any) -> dict[str, Any]:
-    return {name: tuple(value) if isinstance(value, list) else value for name, value in dict(fields).items()}

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from ..errors import InputError, PenaltyTooSmallError
 from ..settings import Settings, non_negative
 from ..support.checks import symmetric_matrix
+from ..support.lasso_sweep import sweep
 from ..support.progress import report
 from ..support.types import Floats, Ints
 from . import glasso_kernels as kernels
@@ -47,17 +48,6 @@ def graphical_lasso(S: ArrayLike, alpha: float, penalize_diagonal: bool = True) 
     solver = Glasso(matrix, Settings(penalize_diagonal=penalize_diagonal))
     solver.check_solvable(alpha)
     return solver.solve(alpha).precision()
-
-
-def improve_regressions(correlation: Floats, alpha: float, betas: Floats) -> None:
-    """Two sweeps on ``betas``, whose row j regresses variable j on the others.
-
-    Not converged, and not certified: this is for a caller that goes on to change the matrix anyway.
-    """
-    w = correlation * (1 - alpha / max(ranked_entry(correlation, 0), alpha))
-    np.fill_diagonal(w, 1 + alpha)
-    for _ in range(2):
-        kernels.sweep(correlation, w, betas, alpha, 1 / np.sqrt(w.diagonal()), 1e-3 * alpha, 0.0)
 
 
 class Glasso:
@@ -177,7 +167,7 @@ def _solve_block(s: Floats, w: Floats, betas: Floats, alpha: float) -> tuple[_En
     for sweeps in range(1, _MAX_SWEEPS + 1):
         report(math.log(max(change, wanted)) / math.log(wanted), "Fitting the graph")
         inner = max(min(roughest, change * 0.005), 1e-14)
-        before, change = change, kernels.sweep(s, w, betas, alpha, inverse_sd, inner, overshoot)
+        before, change = change, sweep(s, w, betas, alpha, inverse_sd, inner, overshoot)
         if sweeps > 2 and change < before and inner < roughest:
             # Young's best over-relaxation, from the rate that plain sweeps would have had.
             rate = change / before

@@ -9,12 +9,13 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..covariance.estimate import thin_note
 from ..graphs.graph import Evidence, Graph
+from ..notes import Note
 from ..settings import USUAL_FDR
 from ..support.checks import data_matrix
 from ..support.limits import require_fit_memory
 from ..support.types import Bools, Floats, Ints
-from ..support.wording import count
 from . import calibration
 from .basis import least_shared
 from .measured import measure, participants
@@ -43,7 +44,7 @@ class EdgeTests:
     copy_signs: Floats
     """For each variable, ±1 if it copies another, and otherwise 0."""
     skewed: Bools
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
     _weighed: list[tuple[Floats, Floats]] = field(default_factory=lambda: [(np.empty(0), np.empty(0))], repr=False)
 
     def passing(self, fdr: float) -> int:
@@ -117,10 +118,10 @@ def run_edge_tests(X: ArrayLike, method: str, gamma: float, most: int) -> EdgeTe
     if len(kept) > 1:
         basis, skewed[kept] = measure(columns[kept], method, float(gamma))
         tester, screened = build_tester(basis, n)
-        thin = _thin_pairs(~np.isnan(columns[kept]))
+        thin = _thin_pairs(observed := ~np.isnan(columns[kept]))
         if thin is not None and thin.any():
             screened[thin] = -1
-            notes.append(_thin_note(thin, names[kept], least_shared((~np.isnan(columns[kept])).sum(axis=1))))
+            notes.append(thin_note(thin, names[kept], least_shared(observed.sum(axis=1)), "could not be tested"))
         ends, tested = _best_pairs(screened, most)
         pairs += tested
         z = tester.z_scores(*ends)
@@ -141,15 +142,6 @@ def _thin_pairs(observed: Bools) -> Bools | None:
         return None
     present = observed.astype(np.float32)
     return np.triu(present @ present.T < least_shared(observed.sum(axis=1)), 1)
-
-
-def _thin_note(thin: Bools, names: np.ndarray, least: float) -> str:
-    first, second = np.nonzero(thin)
-    examples = ", ".join(f"{names[j]}–{names[k]}" for j, k in zip(first[:4], second[:4], strict=True))
-    return (
-        f"{count(len(first), 'pair')} of variables with fewer than {math.ceil(least)} shared samples could not be "
-        f"tested: {examples}{', …' if len(first) > 4 else '.'}"
-    )
 
 
 def _best_pairs(screened: Floats, most: int) -> tuple[tuple[Ints, Ints], int]:

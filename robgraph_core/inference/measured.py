@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..covariance.estimate import unusable_note, usable_variables
+from ..notes import Kind, Note, Severity
 from ..registry import METHODS
 from ..support.types import Bools, Floats, Ints
 from ..support.wording import count, listing
@@ -20,7 +21,7 @@ class Participants:
     kept: Ints
     """The variables that are tested: neither constant, nearly empty, nor a copy."""
     copies: Copies
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
 def participants(columns: Floats, names: np.ndarray) -> Participants:
@@ -31,8 +32,12 @@ def participants(columns: Floats, names: np.ndarray) -> Participants:
     if len(copies.copies):
         listed = (f"{names[j]} (of {names[k]})" for j, k in zip(copies.copies, copies.originals, strict=True))
         notes.append(
-            f"{count(len(copies.copies), 'variable')} ranked the samples exactly as another did. Each such copy is "
-            f"linked to its original alone: {listing(listed)}."
+            Note(
+                f"{count(len(copies.copies), 'variable')} ranked the samples exactly as another did. Each such copy is "
+                f"linked to its original alone: {listing(listed)}.",
+                Kind.UNUSABLE,
+                Severity.WARNING,
+            )
         )
     return Participants(np.setdiff1d(places, copies.copies), copies, tuple(notes))
 

@@ -4,6 +4,7 @@ import math
 
 from scipy.special import ndtri
 
+from ..notes import Kind, Note
 from ..settings import USUAL_FDR
 from ..support.wording import count
 from .edge_tests import EdgeTests
@@ -37,13 +38,21 @@ def why_none_passes(tests: EdgeTests) -> str:
     return f"A partial correlation above about {needed:.2f} would have shown, so any direct links are weaker than that."
 
 
-def remarks_on(tests: EdgeTests) -> list[str]:
+def remarks_on(tests: EdgeTests) -> list[Note]:
     remarks = []
     if skewed := int(tests.skewed.sum()):
-        remarks.append(f"{count(skewed, 'variable')} had skewed values, and the tests used their normal scores.")
+        remarks.append(
+            Note(
+                f"{count(skewed, 'variable')} had skewed values, and the tests used their normal scores.",
+                Kind.ESTIMATOR,
+            )
+        )
     if tests.tester and tests.tester.spread > _WIDE_SPREAD:
         remarks.append(
-            f"Unlinked pairs vary {tests.tester.spread:.1f} times as much as they would in independent samples, so "
-            "the tests were made that much stricter. Batches, repeated measures or a trend can cause this."
+            Note(
+                f"Unlinked pairs vary {tests.tester.spread:.1f} times as much as they would in independent samples, so "
+                "the tests were made that much stricter. Batches, repeated measures or a trend can cause this.",
+                Kind.ESTIMATOR,
+            )
         )
     return remarks

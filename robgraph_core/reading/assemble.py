@@ -7,15 +7,16 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
+from ..notes import Kind, Note
 from ..support.types import Floats, Ints
 from ..support.wording import count, listing
 from ..tables import vocabulary as vocab
-from ..tables.table import Table
+from ..tables.table import Reading, Table
 from . import roles
 from .cells import cell_name
 from .numbers import MISSING, NUMBER, TEXT, Grid
-from .options import Reading, ReadOptions
-from .orientation import GUESS, find_orientation
+from .options import ReadOptions
+from .orientation import find_orientation
 from .structure import Frame
 
 _USUAL_CODES = (-999.0, -9999.0, -99999.0, -999.9, -99.99)
@@ -33,7 +34,7 @@ class _Axis:
         return _Axis(self.places[kept], [self.names[j] for j in kept])
 
 
-def assemble(grid: Grid, frame: Frame, options: ReadOptions, notes: list[str]) -> Table:
+def assemble(grid: Grid, frame: Frame, options: ReadOptions, notes: list[Note]) -> Table:
     columns, side, label = split_columns(grid, frame, options)
     if not len(columns):
         raise InputError(
@@ -44,15 +45,19 @@ def assemble(grid: Grid, frame: Frame, options: ReadOptions, notes: list[str]) -
     rows, across = _Axis(frame.body, row_names or []), _Axis(columns, headings)
     values = _cut(grid.values, frame.body, columns)
     if options.variables != "auto":
-        place, reason = options.variables, "that was asked for"
+        place, reason, guessed = options.variables, "that was asked for", False
     else:
         named_rows = [grid.cells.row(row)[0] for row in frame.label_rows[:1]] + rows.names if row_names else None
-        place, reason = frame.orientation or find_orientation(
-            frame.names[label] if label is not None else "",
-            named_rows,
-            headings if frame.header is not None else None,
-            [frame.names[j] for j in side],
-            values,
+        place, reason, guessed = (
+            (*frame.orientation, False)
+            if frame.orientation
+            else find_orientation(
+                frame.names[label] if label is not None else "",
+                named_rows,
+                headings if frame.header is not None else None,
+                [frame.names[j] for j in side],
+                values,
+            )
         )
     in_rows = place == "rows"
     if not row_names:
@@ -74,7 +79,7 @@ def assemble(grid: Grid, frame: Frame, options: ReadOptions, notes: list[str]) -
             del found[j]
         for role in dict.fromkeys(found.values()):
             names = [axis.names[j] for j in found if found[j] == role]
-            notes.append(f"Set aside as {role}: {listing(names, 12)}.")
+            notes.append(Note(f"Set aside as {role}: {listing(names, 12)}.", Kind.SET_ASIDE))
             set_aside += names
     _note_sides(grid, frame, [j for j in side if j != label], notes)
     describing = [int(samples.places[i]) for i in not_samples]
@@ -86,10 +91,13 @@ def assemble(grid: Grid, frame: Frame, options: ReadOptions, notes: list[str]) -
     _blank_codes(values, options.missing_codes, frame.missing_codes, notes)
     if in_rows and (odd := roles.unlike_the_rest(values.T, range(len(samples.names)))).any():
         notes.append(
-            f"The values of {listing(np.array(samples.names)[odd])} lie far from those of the other samples. "
-            "Exclude any that is not a sample."
+            Note(
+                f"The values of {listing(np.array(samples.names)[odd])} lie far from those of the other samples. "
+                "Exclude any that is not a sample.",
+                Kind.NAMES,
+            )
         )
-    notes.insert(0, f"Variables are in {place}, because {reason}.")
+    notes.insert(0, Note(f"Variables are in {place}, because {reason}{' (a guess)' * guessed}.", Kind.ORIENTATION))
 
     if in_rows:
         fields = sorted({*side, *describing} - {label})
@@ -101,9 +109,7 @@ def assemble(grid: Grid, frame: Frame, options: ReadOptions, notes: list[str]) -
             for row, row_texts in texts.items()
         }
     data = pd.DataFrame(values.T if in_rows else values, index=samples.names, columns=variables.names, copy=False)
-    reading = Reading(
-        place, reason.endswith(GUESS), numeric_set_aside=tuple(set_aside) if frame.value_columns is None else ()
-    )
+    reading = Reading(place, guessed, numeric_set_aside=tuple(set_aside) if frame.value_columns is None else ())
     return Table(data, notes, pd.DataFrame(about, index=variables.names), reading)
 
 
@@ -164,39 +170,55 @@ def _best_label(grid: Grid, frame: Frame, side: list[int], first_measured: int) 
     return next(iter(named + distinct + headed), None)
 
 
-def _row_names(grid: Grid, frame: Frame, label: int | None, side: list[int], notes: list[str]) -> list[str] | None:
+def _row_names(grid: Grid, frame: Frame, label: int | None, side: list[int], notes: list[Note]) -> list[str] | None:
     if label is None:
         return None
     names = grid.cells.column(label, frame.body)
     if label or _is_numeric(grid, frame.body, label):
         notes.append(
-            f"Rows are named by column {label + 1}" + (f" ({frame.names[label]})." if frame.names[label] else ".")
+            Note(
+                f"Rows are named by column {label + 1}" + (f" ({frame.names[label]})." if frame.names[label] else "."),
+                Kind.NAMES,
+            )
         )
     if nameless := [i for i, name in enumerate(names) if not name]:
         spare = next((j for j in side if j != label and vocab.IDENTIFIER.fullmatch(vocab.words(frame.names[j]))), label)
         for i, name in zip(nameless, grid.cells.column(spare, frame.body[nameless]), strict=True):
             names[i] = name or f"row {frame.body[i] + 1}"
-        notes.append(f"{count(len(nameless), 'row')} without a name got one: {listing(names[i] for i in nameless)}.")
+        notes.append(
+            Note(
+                f"{count(len(nameless), 'row')} without a name got one: {listing(names[i] for i in nameless)}.",
+                Kind.NAMES,
+            )
+        )
     return names
 
 
-def _note_sides(grid: Grid, frame: Frame, side: list[int], notes: list[str]) -> None:
+def _note_sides(grid: Grid, frame: Frame, side: list[int], notes: list[Note]) -> None:
     if side:
         names = [frame.names[j] or f"column {j + 1}" for j in side]
-        notes.append(f"Set aside {count(len(side), 'column')} of text, labels or identifiers: {listing(names, 12)}.")
+        notes.append(
+            Note(
+                f"Set aside {count(len(side), 'column')} of text, labels or identifiers: {listing(names, 12)}.",
+                Kind.SET_ASIDE,
+            )
+        )
     if with_units := [
         frame.names[j] for j in side[:200] if vocab.share(vocab.QUANTITY, grid.cells.column(j, frame.body[:50])) > 0.8
     ]:
         notes.append(
-            f"Numbers with a unit in each cell count as text. To use {listing(with_units)}, move the unit to the "
-            "heading."
+            Note(
+                f"Numbers with a unit in each cell count as text. To use {listing(with_units)}, move the unit to the "
+                "heading.",
+                Kind.LAYOUT,
+            )
         )
     if frame.label_rows:
         names = [grid.cells.row(row)[0] or f"row {row + 1}" for row in frame.label_rows]
-        notes.append(f"Set aside {count(len(names), 'row')} of labels: {listing(names)}.")
+        notes.append(Note(f"Set aside {count(len(names), 'row')} of labels: {listing(names)}.", Kind.SET_ASIDE))
 
 
-def _note_gaps(grid: Grid, rows: _Axis, columns: _Axis, values: Floats, notes: list[str]) -> None:
+def _note_gaps(grid: Grid, rows: _Axis, columns: _Axis, values: Floats, notes: list[Note]) -> None:
     """Make stray text and infinities missing, and name the cells."""
     if np.isfinite(values).all():
         return
@@ -214,21 +236,23 @@ def _note_gaps(grid: Grid, rows: _Axis, columns: _Axis, values: Floats, notes: l
 
     kinds = _cut(grid.kinds, rows.places, columns.places)  # type: ignore[arg-type]
     if len(stray := np.argwhere(kinds == TEXT)):
-        notes.append(f"Text among the numbers counts as missing: {named(stray)}.")
+        notes.append(Note(f"Text among the numbers counts as missing: {named(stray)}.", Kind.MISSING))
     if len(infinite := np.argwhere(np.isinf(values))):
-        notes.append(f"Infinite values count as missing: {named(infinite)}.")
+        notes.append(Note(f"Infinite values count as missing: {named(infinite)}.", Kind.MISSING))
         values[np.isinf(values)] = np.nan
     if len(spelled := np.argwhere(kinds == MISSING)):
         places = grid.cells.starts[rows.places[spelled[:, 0]]] + columns.places[spelled[:, 1]]
         spellings = grid.cells.texts.take(places).unique().to_pylist()
-        notes.append(f"Read as missing: {count(len(spelled), 'cell')} written as {listing(spellings, 6)}.")
+        notes.append(
+            Note(f"Read as missing: {count(len(spelled), 'cell')} written as {listing(spellings, 6)}.", Kind.MISSING)
+        )
         if limits := [spelling for spelling in spellings if spelling[0] in "<>≤≥"]:
             where = spelled[np.isin(grid.cells.texts.take(places).to_numpy(zero_copy_only=False), limits)]
-            notes.append(f"Values beyond a detection limit are among them: {named(where)}.")
+            notes.append(Note(f"Values beyond a detection limit are among them: {named(where)}.", Kind.MISSING))
 
 
 def _blank_codes(
-    values: Floats, asked: tuple[float, ...] | None, declared: tuple[float, ...], notes: list[str]
+    values: Floats, asked: tuple[float, ...] | None, declared: tuple[float, ...], notes: list[Note]
 ) -> None:
     """Numbers that stand for a missing value. The usual ones count only if nothing else is near them."""
     codes = declared if asked is None else asked
@@ -238,4 +262,6 @@ def _blank_codes(
         codes = tuple(code for code in present if others.min(initial=0) > code / 3)
     for code, number in Counter(values[np.isin(values, codes)].tolist() if codes else []).items():
         values[values == code] = np.nan
-        notes.append(f"Read as missing: {count(number, 'cell')} of {code:g}, which is a code for no value.")
+        notes.append(
+            Note(f"Read as missing: {count(number, 'cell')} of {code:g}, which is a code for no value.", Kind.MISSING)
+        )

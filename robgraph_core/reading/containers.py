@@ -3,7 +3,6 @@
 import datetime
 import io
 import re
-import warnings
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -16,6 +15,7 @@ import pandas as pd
 import pyarrow as pa
 
 from ..errors import InputError
+from ..notes import Note
 from ..support.limits import require_cells
 from .cells import Cells
 from .delimited import split_text
@@ -29,7 +29,7 @@ class Sheet:
     name: str
     size: int
     """Roughly how many cells it holds, to choose the main one by."""
-    open: Callable[[list[str]], Cells]
+    open: Callable[[list[Note]], Cells]
     """Takes the list of notes to add to."""
 
 
@@ -45,7 +45,7 @@ def sheets_in(file: File, options: ReadOptions) -> list[Sheet]:
         with _reading("R data file"):
             return _r_objects(file)
 
-    def split(notes: list[str]) -> Cells:
+    def split(notes: list[Note]) -> Cells:
         return split_text(to_utf8(content, options.encoding, notes), options.separator, notes)
 
     return [Sheet(file.name, len(content) // 8, split)]
@@ -95,7 +95,7 @@ def _check_extent(content: bytes) -> None:
                     require_cells(int(rows[-1]), width)
 
 
-def _workbook_cells(rows: list[list[Any]], notes: list[str]) -> Cells:
+def _workbook_cells(rows: list[list[Any]], notes: list[Note]) -> Cells:
     def text(cell: Any) -> str:
         if isinstance(cell, float):
             return repr(cell).removesuffix(".0")
@@ -122,15 +122,14 @@ def _r_objects(file: File) -> list[Sheet]:
     import rdata
 
     workspace = file.content.startswith(b"RD")
-    with warnings.catch_warnings(action="ignore"):
-        parsed = rdata.parser.parse_data(file.content, extension=".rda" if workspace else ".rds")
-        classes: dict[Any, Any] = {
-            "Date": lambda days, _: np.asarray(pd.to_datetime(days, unit="D").astype(str)),
-            "ts": lambda series, _: series,
-        }
-        found = rdata.conversion.convert(
-            parsed, {**rdata.conversion.DEFAULT_CLASS_MAP, **classes}, default_encoding="utf-8"
-        )
+    parsed = rdata.parser.parse_data(file.content, extension=".rda" if workspace else ".rds")
+    classes: dict[Any, Any] = {
+        "Date": lambda days, _: np.asarray(pd.to_datetime(days, unit="D").astype(str)),
+        "ts": lambda series, _: series,
+    }
+    found = rdata.conversion.convert(
+        parsed, {**rdata.conversion.DEFAULT_CLASS_MAP, **classes}, default_encoding="utf-8"
+    )
     sheets = [_frame_sheet(name, frame) for name, frame in _r_tables(found, "")]
     if not sheets:
         raise InputError(

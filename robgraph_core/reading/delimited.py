@@ -10,6 +10,7 @@ from collections import Counter
 import numpy as np
 import pyarrow as pa
 
+from ..notes import Kind, Note
 from ..support.compile import kernel
 from ..support.limits import require_cells
 from ..support.types import Ints
@@ -20,7 +21,7 @@ _QUOTE, _SPACE, _TAB, _NEWLINE = b'" \t\n'
 _NUMBER_LIKE = re.compile(r"[-+]?[.,]?\d+([.,]\d*)?([eE][-+]?\d+)?|NA|NaN|nan|null")
 
 
-def split_text(text: bytes, separator: str | None, notes: list[str]) -> Cells:
+def split_text(text: bytes, separator: str | None, notes: list[Note]) -> Cells:
     if b"\r" in text:
         text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if declared := re.match(rb'"?sep=([,;|\t])"?[,;]*(?=\n)', text):  # Excel's hint
@@ -29,7 +30,7 @@ def split_text(text: bytes, separator: str | None, notes: list[str]) -> Cells:
         separator = _sniff(text)
         if separator in ";| ":
             name = next(name for name, mark in SEPARATORS.items() if mark == separator)
-            notes.append(f"Cells are separated by {name}s.")
+            notes.append(Note(f"Cells are separated by {name}s.", Kind.NAMES))
     return _split(text, SEPARATORS.get(separator, separator))
 
 

@@ -4,6 +4,7 @@ import codecs
 import re
 
 from ..errors import InputError
+from ..notes import Kind, Note
 from ..support.wording import count
 
 _MARKS = {
@@ -30,7 +31,7 @@ _NOT_TABLES = {
 }
 
 
-def to_utf8(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
+def to_utf8(content: bytes, encoding: str | None, notes: list[Note]) -> bytes:
     start = content[:200].lstrip().lower()
     for magic, kind in _NOT_TABLES.items():
         if start.startswith(magic.lower()):
@@ -51,7 +52,7 @@ def to_utf8(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
     return content
 
 
-def _mend_stray_bytes(content: bytes, notes: list[str]) -> bytes:
+def _mend_stray_bytes(content: bytes, notes: list[Note]) -> bytes:
     """UTF-8 with a few bytes from another encoding, as when files are pasted together, stays UTF-8."""
     if content.startswith(tuple(_MARKS)):
         return content
@@ -60,13 +61,13 @@ def _mend_stray_bytes(content: bytes, notes: list[str]) -> bytes:
     valid = len(text) - len(text.encode("ascii", "ignore")) - stray
     if not 0 < stray <= valid / 3:
         return content
-    notes.append(f"The text is UTF-8 except for {count(stray, 'byte')}, read as cp1252.")
+    notes.append(Note(f"The text is UTF-8 except for {count(stray, 'byte')}, read as cp1252.", Kind.LAYOUT))
     return re.sub(
         "[\udc80-\udcff]", lambda found: bytes([ord(found[0]) - 0xDC00]).decode("cp1252", "replace"), text
     ).encode()
 
 
-def _detect(content: bytes, notes: list[str]) -> str:
+def _detect(content: bytes, notes: list[Note]) -> str:
     for mark, name in _MARKS.items():
         if content.startswith(mark):
             return name
@@ -78,7 +79,9 @@ def _detect(content: bytes, notes: list[str]) -> str:
         content.decode()
     except UnicodeDecodeError as error:
         name = _code_page(content[max(error.start - 200, 0) : error.start + 200_000])
-        notes.append(f"The text is not UTF-8, and was read as {name}. If names look wrong, set the encoding.")
+        notes.append(
+            Note(f"The text is not UTF-8, and was read as {name}. If names look wrong, set the encoding.", Kind.NAMES)
+        )
         return name
     return "utf-8"
 

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from ..errors import InputError
+from ..notes import Kind, Note
 from ..support.wording import count, listing
 from ..tables import vocabulary as vocab
 from .numbers import NUMBER, Grid
@@ -15,7 +16,6 @@ PRICE_FIELDS = {
     "close last": "Close", "open": "Open", "high": "High", "low": "Low", "volume": "Volume",
     "dividends": "Dividends", "stock splits": "Stock Splits", "capital gains": "Capital Gains",
 }  # fmt: skip
-MAXQUANT_FLAGS = ("reverse", "potential contaminant", "contaminant", "only identified by site")
 
 _FIELD = "(adj[ ._]?close|adjusted|close|open|high|low|volume)"
 _MAXQUANT_FAMILIES = ("LFQ intensity", "Reporter intensity corrected", "Intensity", "iBAQ")
@@ -28,7 +28,7 @@ _MEASURES = (
 _FRENCH_CODES = (-99.99, -999.0)
 
 
-def declared_frame(grid: Grid, notes: list[str]) -> Frame | None:
+def declared_frame(grid: Grid, notes: list[Note]) -> Frame | None:
     """GEO series matrices and GCT files, whose preamble says where the table is."""
     first_cells = grid.cells.column(0, np.arange(len(grid.kinds)))
     if "!series_matrix_table_begin" in first_cells:
@@ -38,7 +38,7 @@ def declared_frame(grid: Grid, notes: list[str]) -> Frame | None:
     return None
 
 
-def narrow(grid: Grid, frame: Frame, part: str | None, notes: list[str]) -> None:
+def narrow(grid: Grid, frame: Frame, part: str | None, notes: list[Note]) -> None:
     """Where a file has several numbers for each sample or security, keep one family of columns."""
     headings = [vocab.words(name) for name in frame.names]
     if {"protein ids", "majority protein ids"}.intersection(headings):
@@ -53,7 +53,7 @@ def _padded_row(grid: Grid, row: int) -> list[str]:
     return (grid.cells.row(row) + [""] * grid.kinds.shape[1])[: grid.kinds.shape[1]]
 
 
-def _geo(grid: Grid, first_cells: list[str], notes: list[str]) -> Frame:
+def _geo(grid: Grid, first_cells: list[str], notes: list[Note]) -> Frame:
     header = first_cells.index("!series_matrix_table_begin") + 1
     if "!series_matrix_table_end" not in first_cells[header:]:
         raise InputError("The GEO series matrix is cut short: its closing line is missing. Download it again.")
@@ -64,13 +64,18 @@ def _geo(grid: Grid, first_cells: list[str], notes: list[str]) -> Frame:
             "This GEO series matrix describes its samples but holds no values, as is usual for sequencing "
             "studies. Use the table of counts among the series' supplementary files."
         )
-    notes.append(f"GEO series matrix: the {header - 1} lines that describe the series and samples were set aside.")
+    notes.append(
+        Note(
+            f"GEO series matrix: the {header - 1} lines that describe the series and samples were set aside.",
+            Kind.SET_ASIDE,
+        )
+    )
     names = _padded_row(grid, header)
     columns = np.flatnonzero([bool(name) and j > 0 for j, name in enumerate(names)])
     return Frame(names, body, header, [], 0, columns, ("rows", "this is a GEO series matrix"))
 
 
-def _gct(grid: Grid, notes: list[str]) -> Frame:
+def _gct(grid: Grid, notes: list[Note]) -> Frame:
     sizes = grid.values[1][grid.kinds[1] == NUMBER]
     if len(sizes) not in (2, 4) or not ((sizes >= 0) & (sizes < 1e9)).all():
         raise InputError("Line 2 of a GCT file gives its numbers of rows and columns, and this one does not. Mend it.")
@@ -83,8 +88,11 @@ def _gct(grid: Grid, notes: list[str]) -> Frame:
         raise InputError("The GCT file holds no values after its metadata. Get the whole file again.")
     if (len(body), len(columns)) != (n_rows, n_columns):
         notes.append(
-            f"The GCT file announces {n_rows:,} × {n_columns:,} values but holds {len(body):,} × "
-            f"{len(columns):,}. Check that it is whole."
+            Note(
+                f"The GCT file announces {n_rows:,} × {n_columns:,} values but holds {len(body):,} × "
+                f"{len(columns):,}. Check that it is whole.",
+                Kind.LAYOUT,
+            )
         )
     return Frame(names, body, 2, list(range(3, 3 + extra_rows)), 0, columns, ("rows", "this is a GCT file"))
 
@@ -99,7 +107,7 @@ def _choose_family(frame: Frame, families: dict[str, dict[int, str]], part: str 
         frame.names[column] = name
 
 
-def _maxquant(grid: Grid, frame: Frame, headings: list[str], part: str | None, notes: list[str]) -> None:
+def _maxquant(grid: Grid, frame: Frame, headings: list[str], part: str | None, notes: list[Note]) -> None:
     families = {}
     for family in _MAXQUANT_FAMILIES:
         pattern = re.compile(family.replace(" ", "[ ._]") + r"[ ._](?!peptides$)(.+)", re.IGNORECASE)
@@ -110,19 +118,22 @@ def _maxquant(grid: Grid, frame: Frame, headings: list[str], part: str | None, n
     _choose_family(frame, families, part)
     frame.label_column = headings.index("protein ids" if "protein ids" in headings else "majority protein ids")
     frame.orientation, frame.missing_codes = ("rows", "this is MaxQuant's table of proteins"), (0.0,)
-    notes.append(f"MaxQuant table: only the {frame.part} columns were read.")
+    notes.append(Note(f"MaxQuant table: only the {frame.part} columns were read.", Kind.LAYOUT))
     flagged = np.zeros(len(frame.body), bool)
     for j, heading in enumerate(headings):
-        if heading in MAXQUANT_FLAGS:
+        if heading in vocab.MAXQUANT_FLAGS:
             flagged |= np.array(grid.cells.column(j, frame.body)) == "+"
     if flagged.any():
         notes.append(
-            f"{count(int(flagged.sum()), 'protein')} marked as reverse, contaminant or identified only by site "
-            "stayed in the table, and can be excluded."
+            Note(
+                f"{count(int(flagged.sum()), 'protein')} marked as reverse, contaminant or identified only by site "
+                "stayed in the table, and can be excluded.",
+                Kind.LAYOUT,
+            )
         )
 
 
-def _prices(grid: Grid, frame: Frame, part: str | None, notes: list[str]) -> bool:
+def _prices(grid: Grid, frame: Frame, part: str | None, notes: list[Note]) -> bool:
     """Yahoo's fields for several securities: in two header rows, or joined as in AAPL.Close."""
     headers = [frame.names] + [_padded_row(grid, row) for row in frame.label_rows[:2]]
     found: dict[str, dict[int, str]] = {}
@@ -143,12 +154,15 @@ def _prices(grid: Grid, frame: Frame, part: str | None, notes: list[str]) -> boo
     frame.label_rows, frame.orientation = [], ("columns", "these are prices by date")
     others = [name for name in frame.parts if name != frame.part]
     notes.append(
-        f"Price table: {frame.part} was read for each security" + (f", not {listing(others)}." if others else ".")
+        Note(
+            f"Price table: {frame.part} was read for each security" + (f", not {listing(others)}." if others else "."),
+            Kind.LAYOUT,
+        )
     )
     return True
 
 
-def _measures(frame: Frame, part: str | None, notes: list[str]) -> bool:
+def _measures(frame: Frame, part: str | None, notes: list[Note]) -> bool:
     """Several kinds of number for each sample, as in S1_count and S1_FPKM, or abundance.s1 and length.s1."""
     kinds = "|".join(f"({kind.replace(' ', '[ ._]')})" for kind in _MEASURES)
     before, after = re.compile(f"(?i)(?:{kinds})[ ._:]+(.+)"), re.compile(f"(?i)(.+?)[ ._:]+(?:{kinds})")
@@ -174,7 +188,10 @@ def _measures(frame: Frame, part: str | None, notes: list[str]) -> bool:
     _choose_family(frame, families, part)
     frame.orientation = "rows", "each sample has several kinds of column"
     notes.append(
-        f"Each sample has {listing(families)} columns. Only {frame.part} was read; any can be chosen as the sheet."
+        Note(
+            f"Each sample has {listing(families)} columns. Only {frame.part} was read; any can be chosen as the sheet.",
+            Kind.LAYOUT,
+        )
     )
     return True
 

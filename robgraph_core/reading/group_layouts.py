@@ -2,6 +2,7 @@
 
 import re
 
+from ..notes import Kind, Note
 from ..tables import vocabulary as vocab
 
 Rows = list[list[str]]
@@ -16,7 +17,7 @@ def is_heading(cell: str) -> bool:
     return bool(heading and (vocab.IDENTIFIER.fullmatch(heading) or vocab.GROUP_HEADING.fullmatch(heading)))
 
 
-def wide_pairs(rows: Rows, name: str, notes: list[str]) -> Pairs:
+def wide_pairs(rows: Rows, name: str, notes: list[Note]) -> Pairs:
     """Pairs of variable and group, or none if the file has none of these layouts."""
     if len(rows) < 3 or len(rows[0]) < 2:
         return []
@@ -30,7 +31,7 @@ def wide_pairs(rows: Rows, name: str, notes: list[str]) -> Pairs:
         (_member_columns, "Each column was read as a group that lists its members."),
     ):
         if pairs := layout(rows):
-            notes.append(note)
+            notes.append(Note(note, Kind.GROUPS))
             return pairs
     return []
 

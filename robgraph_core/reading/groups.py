@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ..errors import InputError
+from ..notes import Kind, Note
 from ..support.limits import require_cells
 from ..support.wording import count, listing
 from ..tables import vocabulary as vocab
@@ -22,7 +23,7 @@ _NO_GROUP = {"", "NA", "N/A", "#N/A", "NaN", "nan", "null", "NULL"}
 @dataclass(frozen=True)
 class GroupFile:
     groups: pd.Series
-    notes: list[str]
+    notes: list[Note]
     columns: tuple[str, ...] = ()
     """The headings of a table, two of which were used. Empty for a file of sets."""
     used: tuple[str, str] | None = None
@@ -55,7 +56,7 @@ def read_group_file(
     encoding: str | None = None,
 ) -> GroupFile:
     """``names``, the variables of the data, help to find the column that lists them."""
-    notes: list[str] = []
+    notes: list[Note] = []
     gmt = ".gmt" in file.name.lower()
     sheets = {
         one.name: one for one in list_sheets(file, ReadOptions(separator="tab" if gmt else None, encoding=encoding))
@@ -65,7 +66,7 @@ def read_group_file(
     if sheet is None:
         sheet = next((name for name in sheets if vocab.GROUP_HEADING.fullmatch(vocab.words(name))), next(iter(sheets)))
     if len(sheets) > 1:
-        notes.append(f"Groups were read from “{sheet}”.")
+        notes.append(Note(f"Groups were read from “{sheet}”.", Kind.GROUPS))
     cells = sheets[sheet].open(notes)
     require_cells(len(cells.texts), 10)
     rows = [row for row in map(cells.row, range(cells.n_rows)) if any(row)]
@@ -81,7 +82,7 @@ def read_group_file(
     variable = variable_column or _variable_column({k: v for k, v in columns.items() if k != group_column}, names)
     group = group_column or _group_column({k: v for k, v in columns.items() if k != variable})
     if len(columns) > 2:
-        notes.append(f"Variables come from the column “{variable}”, and groups from “{group}”.")
+        notes.append(Note(f"Variables come from the column “{variable}”, and groups from “{group}”.", Kind.GROUPS))
     found = _collect(list(zip(columns[variable], columns[group], strict=True)), notes)
     return GroupFile(found.groups, notes, tuple(columns), (variable, group))
 
@@ -95,7 +96,7 @@ def _are_sets(rows: list[list[str]]) -> bool:
     )
 
 
-def _split_table(rows: list[list[str]], notes: list[str]) -> tuple[list[str], list[list[str]]]:
+def _split_table(rows: list[list[str]], notes: list[Note]) -> tuple[list[str], list[list[str]]]:
     def is_comment(row: list[str]) -> bool:
         return row[0].startswith("#") and not (len(row) > 1 and is_heading(row[0].lstrip("# ")))
 
@@ -106,7 +107,12 @@ def _split_table(rows: list[list[str]], notes: list[str]) -> tuple[list[str], li
     top = next((i for i, row in enumerate(table[:10]) if sum(map(is_heading, row)) > 1), 0)
     if skipped := [row for row in rows if sum(map(bool, row)) < 2 or is_comment(row)] + table[:top]:
         lines = listing((" ".join(filter(None, row))[:40] for row in skipped), 5)
-        notes.append(f"{count(len(skipped), 'line')} without both a variable and a group were set aside: {lines}.")
+        notes.append(
+            Note(
+                f"{count(len(skipped), 'line')} without both a variable and a group were set aside: {lines}.",
+                Kind.GROUPS,
+            )
+        )
     first, *body = table[top:]
     if not body and all(map(is_heading, first)):
         raise InputError("The group file has headings, but no row with both a variable and its group. Fill them in.")
@@ -123,7 +129,7 @@ def _split_table(rows: list[list[str]], notes: list[str]) -> tuple[list[str], li
     all_recur = any(min(Counter(column).values()) > 1 for column in zip(*body, strict=True))
     if body and not recurs and (any(map(is_heading, first)) or all_recur or not first[0]):
         if not any(map(is_heading, first)):
-            notes.append(f"The first row ({listing(first)}) was taken as headings.")
+            notes.append(Note(f"The first row ({listing(first)}) was taken as headings.", Kind.GROUPS))
         return [cell if cell and first.count(cell) == 1 else f"column {j + 1}" for j, cell in enumerate(first)], body
     return [f"column {j + 1}" for j in range(width)], [first, *body]
 
@@ -148,7 +154,7 @@ def _group_column(columns: dict[str, list[str]]) -> str:
     return max(columns, key=merit)
 
 
-def _collect(pairs: list[tuple[str, str]], notes: list[str]) -> GroupFile:
+def _collect(pairs: list[tuple[str, str]], notes: list[Note]) -> GroupFile:
     groups: dict[str, str] = {}
     spellings: dict[str, str] = {}
     several, respelled = {}, {}
@@ -164,9 +170,12 @@ def _collect(pairs: list[tuple[str, str]], notes: list[str]) -> GroupFile:
     if len(groups) > 10 and sum(vocab.mask(group) in ("#.#", "-#.#") for group in groups.values()) > len(groups) / 2:
         raise InputError("This file holds measurements, not groups. Give it as the data, or choose its group column.")
     if respelled:
-        notes.append(f"Groups that differ only in case or spaces were merged: {listing(respelled)}.")
+        notes.append(Note(f"Groups that differ only in case or spaces were merged: {listing(respelled)}.", Kind.GROUPS))
     if several:
         notes.append(
-            f"{count(len(several), 'variable')} in several groups got the first in the file: {listing(several)}."
+            Note(
+                f"{count(len(several), 'variable')} in several groups got the first in the file: {listing(several)}.",
+                Kind.GROUPS,
+            )
         )
     return GroupFile(pd.Series(groups, name="group", dtype="str").rename_axis("variable"), notes)

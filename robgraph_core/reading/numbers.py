@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ..notes import Kind, Note
 from ..support.compile import kernel
 from ..support.limits import require_cells
 from ..support.threads import run_tiles
@@ -44,7 +45,7 @@ class Grid:
     values: Floats
 
 
-def read_numbers(cells: Cells, decimal: str | None, notes: list[str]) -> Grid:
+def read_numbers(cells: Cells, decimal: str | None, notes: list[Note]) -> Grid:
     widths = np.diff(cells.starts)
     shape = (cells.n_rows, int(widths.max(initial=0)))
     require_cells(*shape)
@@ -72,7 +73,7 @@ def read_numbers(cells: Cells, decimal: str | None, notes: list[str]) -> Grid:
     return grid
 
 
-def _decimal_mark(cells: Cells, notes: list[str]) -> str:
+def _decimal_mark(cells: Cells, notes: list[Note]) -> str:
     """Vote among cells that can be read only one way; 1,234 and 1.234 count only if there are none."""
     size = len(cells.texts)
     picks = np.arange(size) if size <= 6000 else np.random.default_rng(0).integers(size, size=6000)
@@ -93,18 +94,25 @@ def _decimal_mark(cells: Cells, notes: list[str]) -> str:
     mend = "If that is wrong, set the decimal mark."
     # A few lists such as "1,5" in an annotation do not outvote a table of numbers such as 7.123.
     if votes[","] > votes["."] and (cells.separator == ";" or votes[","] + votes[",?"] > votes[".?"]):
-        notes.append(f"The decimal mark is a comma, as in {example[',']}.")
+        notes.append(Note(f"The decimal mark is a comma, as in {example[',']}.", Kind.LAYOUT))
         return ","
     if votes[",?"] > votes[".?"] and not votes["."]:
         comma = cells.separator == ";" or (cells.separator != "," and votes["whole"] < 0.2 * votes[",?"])
-        notes.append(f"In {example[',?']} the comma was taken to mark {'decimals' if comma else 'thousands'}. {mend}")
+        notes.append(
+            Note(
+                f"In {example[',?']} the comma was taken to mark {'decimals' if comma else 'thousands'}. {mend}",
+                Kind.LAYOUT,
+            )
+        )
         return "," if comma else "."
     if votes[".?"] and not votes["."] and (cells.separator == ";" or votes["whole"] > votes[".?"]):
-        notes.append(f"In {example['.?']} the point was taken to mark decimals, not thousands. {mend}")
+        notes.append(
+            Note(f"In {example['.?']} the point was taken to mark decimals, not thousands. {mend}", Kind.LAYOUT)
+        )
     return "."
 
 
-def _read_others(original: pa.Array, texts: pa.Array, kinds: Ints, values: Floats, notes: list[str]) -> None:
+def _read_others(original: pa.Array, texts: pa.Array, kinds: Ints, values: Floats, notes: list[Note]) -> None:
     places = np.flatnonzero(kinds == TEXT)
     spelled = original.take(places).dictionary_encode()
     missing = pc.match_substring_regex(pc.utf8_trim_whitespace(spelled.dictionary), _MISSING)
@@ -127,8 +135,11 @@ def _read_others(original: pa.Array, texts: pa.Array, kinds: Ints, values: Float
     if len(decorated := places[np.isfinite(found)]):
         first = decorated[0]
         notes.append(
-            f"Currency and percent signs, thousands marks and the like were passed over in {len(decorated):,} "
-            f"numbers: {original[first].as_py()} is {values[first]:.12g}."
+            Note(
+                f"Currency and percent signs, thousands marks and the like were passed over in {len(decorated):,} "
+                f"numbers: {original[first].as_py()} is {values[first]:.12g}.",
+                Kind.LAYOUT,
+            )
         )
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from ..registry import option
 from ..settings import one_of, whole_number
 
 SEPARATORS = {"comma": ",", "tab": "\t", "semicolon": ";", "bar": "|", "space": " "}
@@ -11,15 +12,17 @@ SEPARATORS = {"comma": ",", "tab": "\t", "semicolon": ";", "bar": "|", "space": 
 class ReadOptions:
     """The options of `read_table`. None leaves a choice to the reader."""
 
-    variables: str = "auto"
-    sheet: str | None = None
-    separator: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    header: int | None = None
-    label_column: int | None = None
-    keep: tuple[str, ...] = ()
-    missing_codes: tuple[float, ...] | None = None
+    variables: str = option("auto", "Where the variables are.", choices=("auto", "rows", "columns"))
+    sheet: str | None = option(None, "The sheet, archive member, R object or family of columns to read.")
+    separator: str | None = option(None, "What separates the cells.", choices=SEPARATORS)
+    decimal: str | None = option(None, "The decimal mark.", choices=(".", ","))
+    encoding: str | None = option(None, "The text encoding, such as cp1252.")
+    header: int | None = option(None, "The row of headings, from 1; 0 for none.", metavar="ROW")
+    label_column: int | None = option(None, "The column of row names, from 1; 0 for none.", metavar="COLUMN")
+    keep: tuple[str, ...] = option((), "Read as measurements what looks like labels.", metavar="NAME")
+    missing_codes: tuple[float, ...] | None = option(
+        None, "Numbers that mean missing, such as -999,0; or none.", joined=True
+    )
 
     def __post_init__(self) -> None:
         one_of(self.variables, ("auto", "rows", "columns"), "place for the variables")
@@ -31,15 +34,3 @@ class ReadOptions:
             whole_number(self.header, "The header row", 0)
         if self.label_column is not None:
             whole_number(self.label_column, "The column of row names", 0)
-
-
-@dataclass(frozen=True)
-class Reading:
-    """The choices that were made, and the alternatives, for a page that lets the user change them."""
-
-    variables: str
-    guessed: bool = False
-    """Whether the file gave no clear sign of where the variables are."""
-    sheets: tuple[str, ...] = ()
-    sheet: str | None = None
-    numeric_set_aside: tuple[str, ...] = ()

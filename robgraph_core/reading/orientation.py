@@ -1,14 +1,20 @@
 """Decide whether the variables are a table's rows or its columns: by labels first, by shape last."""
 
-import warnings
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from ..support.arrays import row_medians, row_sds
 from ..support.types import Floats
 from ..tables import vocabulary as vocab
 
-GUESS = " (a guess)"
+
+class Orientation(NamedTuple):
+    variables: str
+    """ "rows" or "columns"."""
+    reason: str
+    guessed: bool = False
 
 
 def find_orientation(
@@ -17,8 +23,8 @@ def find_orientation(
     column_names: Sequence[str] | None,
     side_headings: Sequence[str],
     values: Floats,
-) -> tuple[str, str]:
-    """ "rows" or "columns", and the reason. ``side_headings`` name the columns that hold no measurements."""
+) -> Orientation:
+    """``side_headings`` name the columns that hold no measurements."""
     clues = _label_clues(vocab.words(corner), row_names or [], column_names or [], side_headings)
     if row_names is None:
         clues.append((-3.5, "the rows have no names"))
@@ -29,16 +35,16 @@ def find_orientation(
     total = sum(weight for weight, _ in clues)
     if total:
         reason = max(clues, key=lambda clue: clue[0] * total)[1]
-        return "rows" if total > 0 else "columns", reason + GUESS * (abs(total) < 1.5)
+        return Orientation("rows" if total > 0 else "columns", reason, abs(total) < 1.5)
     by_row, by_column = _scale_spread(values), _scale_spread(values.T)
     if max(by_row, by_column) > max(0.5, 3 * min(by_row, by_column)):
         place = "rows" if by_row > by_column else "columns"
-        return place, f"the {place} differ in size as different quantities do{GUESS}"
+        return Orientation(place, f"the {place} differ in size as different quantities do", True)
     if row_names and _are_symbols(row_names) and len(values) >= max(60, 2 * values.shape[1]):
-        return "rows", f"there are many rows, named like genes{GUESS}"
+        return Orientation("rows", "there are many rows, named like genes", True)
     if len(values) >= max(1000, 5 * values.shape[1]):
-        return "rows", f"the table is as long and narrow as a list of genes{GUESS}"
-    return "columns", f"nothing in the file says otherwise{GUESS}"
+        return Orientation("rows", "the table is as long and narrow as a list of genes", True)
+    return Orientation("columns", "nothing in the file says otherwise", True)
 
 
 def _label_clues(
@@ -93,6 +99,5 @@ def _scale_spread(values: Floats) -> float:
     if (values[:200] < 0).mean() > 0.3:  # Centred data has lost its sizes.
         return 0.0
     sample = np.abs(values[:: len(values) // 200 + 1, :: values.shape[1] // 200 + 1])
-    with warnings.catch_warnings(action="ignore"):  # rows without a usable value
-        logs = np.log(np.where((sample > 0) & np.isfinite(sample), sample, np.nan))
-        return float(np.nan_to_num(np.nanstd(np.nanmedian(logs, axis=1))))
+    logs = np.log(np.where((sample > 0) & np.isfinite(sample), sample, np.nan))
+    return float(np.nan_to_num(row_sds(row_medians(logs)[None])[0]))

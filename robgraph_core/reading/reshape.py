@@ -7,14 +7,15 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
+from ..notes import Kind, Note
 from ..support.limits import require_cells
 from ..support.wording import listing
 from ..tables import vocabulary as vocab
-from ..tables.table import Table
+from ..tables.table import Reading, Table
 from .assemble import split_columns
 from .formats import PRICE_FIELDS
 from .numbers import TEXT, Grid
-from .options import Reading, ReadOptions
+from .options import ReadOptions
 from .orientation import find_orientation
 from .structure import Frame
 
@@ -32,7 +33,7 @@ def price_column(names: list[str]) -> int | None:
     return fields.index("Adj Close" if "Adj Close" in fields else "Close")
 
 
-def pivot_long(grid: Grid, frame: Frame, options: ReadOptions, notes: list[str]) -> Table | None:
+def pivot_long(grid: Grid, frame: Frame, options: ReadOptions, notes: list[Note]) -> Table | None:
     """Spread a table with a row for each pair of sample and variable; None if this is no such table."""
     if len(frame.names) > 25 or frame.value_columns is not None:
         return None
@@ -73,13 +74,18 @@ def pivot_long(grid: Grid, frame: Frame, options: ReadOptions, notes: list[str])
         variable, sample = (first, second) if place == "rows" else (second, first)
         notes.insert(
             0,
-            f"The file has one value a row. It was spread out with variables from “{frame.names[variable]}”, "
-            f"samples from “{frame.names[sample]}” and values from “{frame.names[value]}”.",
+            Note(
+                f"The file has one value a row. It was spread out with variables from “{frame.names[variable]}”, "
+                f"samples from “{frame.names[sample]}” and values from “{frame.names[value]}”.",
+                Kind.NAMES,
+            ),
         )
         if parts:
             frame.parts, frame.part = parts, frame.names[value]
         if unusable.any():
-            notes.append(f"Text or infinity counts as missing in rows {listing(frame.body[unusable] + 1)}.")
+            notes.append(
+                Note(f"Text or infinity counts as missing in rows {listing(frame.body[unusable] + 1)}.", Kind.MISSING)
+            )
         return Table(data.T if place == "rows" else data, notes, reading=Reading(place))
     return None
 
@@ -111,4 +117,4 @@ def join_files(series: dict[str, pd.Series], kind: str, variables: str) -> Table
     place = variables if variables != "auto" else "rows" if kind == "sample" else "columns"
     taken = "closing price, adjusted if there is one" if kind == "security" else "first column of numbers"
     note = f"The archive's {len(series)} files were joined, one {kind} each, by the {taken}."
-    return Table(joined.T if place == "rows" else joined, [note], reading=Reading(place))
+    return Table(joined.T if place == "rows" else joined, [Note(note, Kind.LAYOUT)], reading=Reading(place))

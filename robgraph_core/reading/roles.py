@@ -1,19 +1,15 @@
 """Tell numbers that measure something from numbers that only name, date, classify or sum up."""
 
 import re
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 from itertools import takewhile
 
 import numpy as np
 
+from ..support.arrays import is_whole, median, row_quantiles
 from ..support.types import Bools, Floats
 from ..tables import vocabulary as vocab
-
-
-def is_whole(values: Floats) -> bool:
-    return bool(((values == np.round(values)) | np.isnan(values)).all())
 
 
 def is_counter(values: Floats, least: int = 5) -> bool:
@@ -120,9 +116,8 @@ def unlike_the_rest(samples: Floats, chosen: Sequence[int]) -> Bools:
     values = samples[:, :: samples.shape[1] // 500 + 1][chosen]
     if min(values.shape) < 5 or len(values) > 5000:
         return np.zeros(len(values), bool)
-    with warnings.catch_warnings(action="ignore"):  # samples without a value
-        low, high = np.nanquantile(values, [0.1, 0.9], axis=1)
-        return (high < np.nanmedian(low)) | (low > np.nanmedian(high))
+    low, high = row_quantiles(values, [0.1, 0.9])
+    return (high < median(low)) | (low > median(high))
 
 
 def _is_feature(name: str) -> bool:

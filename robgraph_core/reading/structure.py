@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..errors import InputError
+from ..notes import Kind, Note
 from ..support.types import Bools, Ints
 from ..support.wording import count, listing
 from ..tables import vocabulary as vocab
@@ -60,7 +61,7 @@ class Rows:
         return shown + (f" and {len(rows) - 3:,} more" if len(rows) > 3 else "")
 
 
-def find_frame(grid: Grid, header: int | None, part: str | None, notes: list[str]) -> Frame:
+def find_frame(grid: Grid, header: int | None, part: str | None, notes: list[Note]) -> Frame:
     rows = Rows(grid)
     if not rows.data.any():
         raise InputError(
@@ -77,7 +78,10 @@ def find_frame(grid: Grid, header: int | None, part: str | None, notes: list[str
     if parts:
         frame.parts, frame.part = parts, parts[chosen]
         notes.append(
-            f"The file holds {len(parts)} tables, and {parts[chosen]} was read. Any can be chosen as the sheet."
+            Note(
+                f"The file holds {len(parts)} tables, and {parts[chosen]} was read. Any can be chosen as the sheet.",
+                Kind.LAYOUT,
+            )
         )
     return frame
 
@@ -105,7 +109,7 @@ def _title(rows: Rows, start: int, number: int) -> str:
     return f"table {number}" + (f" ({rows.text(top - 1)})" if titled else "")
 
 
-def _frame(rows: Rows, start: int, stop: int, header: int | None, notes: list[str]) -> Frame:
+def _frame(rows: Rows, start: int, stop: int, header: int | None, notes: list[Note]) -> Frame:
     span = np.arange(start, stop)
     if header is None:
         headings, first = _find_headings(rows, span)
@@ -117,14 +121,14 @@ def _frame(rows: Rows, start: int, stop: int, header: int | None, notes: list[st
     body, label_rows = _find_body(rows, np.arange(first, stop), headings, notes)
     above = [row for row in range(0 if header else start, first) if row not in headings and not rows.blank[row]]
     if above:
-        notes.append(f"Set aside above the table: {rows.describe(above)}.")
+        notes.append(Note(f"Set aside above the table: {rows.describe(above)}.", Kind.SET_ASIDE))
     if not len(body):
         raise InputError("The table has headings but no rows of numbers below them. Check the header row.")
     frame = Frame([""] * rows.grid.kinds.shape[1], body)
     if headings:
         _name_columns(rows, frame, headings[:1] if header else headings)
     else:
-        notes.append("No header row was found, so the columns are named V1, V2 and so on.")
+        notes.append(Note("No header row was found, so the columns are named V1, V2 and so on.", Kind.NAMES))
     frame.label_rows = [row for row in headings if row != frame.header] + label_rows
     _check_widths(rows, frame, notes)
     return frame
@@ -200,7 +204,7 @@ def _is_numeric_header(rows: Rows, top: int, below: Ints) -> bool:
     return bool(even or (len(values) >= 2 and (values == values.round()).all() and whole_rows < 0.02))
 
 
-def _find_body(rows: Rows, span: Ints, headings: list[int], notes: list[str]) -> tuple[Ints, list[int]]:
+def _find_body(rows: Rows, span: Ints, headings: list[int], notes: list[Note]) -> tuple[Ints, list[int]]:
     grid, data = rows.grid, span[rows.data[span]]
     if not len(data):
         return data, []
@@ -224,9 +228,9 @@ def _find_body(rows: Rows, span: Ints, headings: list[int], notes: list[str]) ->
             others += [] if keep[row] else [row]
     body = span[keep[span]]
     if others:
-        notes.append(f"Set aside as comments, headings or footers: {rows.describe(others)}.")
+        notes.append(Note(f"Set aside as comments, headings or footers: {rows.describe(others)}.", Kind.SET_ASIDE))
     if len(body) and (gaps := int(rows.blank[body[0] : body[-1]].sum())):
-        notes.append(f"Skipped {count(gaps, 'blank row')} inside the table.")
+        notes.append(Note(f"Skipped {count(gaps, 'blank row')} inside the table.", Kind.LAYOUT))
     return body, label_rows
 
 
@@ -271,7 +275,7 @@ def _name_columns(rows: Rows, frame: Frame, headings: list[int]) -> None:
     frame.names = (names + [""] * width)[:width]
 
 
-def _check_widths(rows: Rows, frame: Frame, notes: list[str]) -> None:
+def _check_widths(rows: Rows, frame: Frame, notes: list[Note]) -> None:
     """A row of the wrong length may have slipped sideways, which no reader can put right."""
     grid, widths = rows.grid, rows.widths[frame.body]
     if not grid.cells.separator:
@@ -293,6 +297,9 @@ def _check_widths(rows: Rows, frame: Frame, notes: list[str]) -> None:
         )
     if len(short := frame.body[widths < min(expected, named or expected)]):
         notes.append(
-            f"{count(len(short), 'row')} ended early, and the cells left out count as missing: "
-            f"{listing((f'row {row + 1}' for row in short), 5)}. Check that the file is whole."
+            Note(
+                f"{count(len(short), 'row')} ended early, and the cells left out count as missing: "
+                f"{listing((f'row {row + 1}' for row in short), 5)}. Check that the file is whole.",
+                Kind.MISSING,
+            )
         )

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
+from ..notes import Kind, Note
 from ..support import limits
 from ..support.wording import count, listing
 from ..tables import vocabulary as vocab
@@ -108,18 +109,23 @@ def _read(file: File, options: ReadOptions) -> Table:
             "Otherwise check the separator."
         )
     if single:
-        table.notes.append("These are the prices of one security. For a network, zip one such file for each.")
+        table.notes.append(
+            Note("These are the prices of one security. For a network, zip one such file for each.", Kind.LAYOUT)
+        )
     if sheets[1:]:
         others = [name for name in names if name != chosen.name]
         table.notes.append(
-            f"Read “{chosen.name}”. The file also holds {listing(others)}; any can be chosen as the sheet."
+            Note(
+                f"Read “{chosen.name}”. The file also holds {listing(others)}; any can be chosen as the sheet.",
+                Kind.NAMES,
+            )
         )
     reading = replace(table.reading, sheets=tuple(offered), sheet=table.reading.sheet or chosen.name)
     return _finish(replace(table, reading=reading))
 
 
 def _read_sheet(sheet: Sheet, options: ReadOptions) -> Table:
-    notes: list[str] = []
+    notes: list[Note] = []
     grid = read_numbers(sheet.open(notes), options.decimal, notes)
     if not grid.kinds.any():
         raise InputError("The file is empty. Choose the file that holds the table.")
@@ -142,13 +148,19 @@ def _join(sheets: list[Sheet], kind: str, options: ReadOptions) -> Table | None:
             continue
         if (single := reshape.single_series(table)) and single[1] == kind:
             series[sheet.name] = single[0]
-            notes += [f"{sheet.name}: {note}" for note in table.notes if len(series) == 1 or "missing" in note]
+            notes += [
+                note.prefixed(f"{sheet.name}: ")
+                for note in table.notes
+                if len(series) == 1 or note.kind is Kind.MISSING
+            ]
         else:
             skipped.append(sheet.name)
     if len(series) < 2:
         return None
     joined = reshape.join_files(series, kind, options.variables)
-    joined.notes.extend(notes + ([f"Files of another kind were left out: {listing(skipped)}."] if skipped else []))
+    joined.notes.extend(
+        notes + ([Note(f"Files of another kind were left out: {listing(skipped)}.", Kind.SET_ASIDE)] if skipped else [])
+    )
     return joined
 
 
@@ -183,23 +195,27 @@ def _refuse_correlations(data: pd.DataFrame) -> None:
         )
 
 
-def _note_excel_dates(names: list[str], notes: list[str]) -> None:
+def _note_excel_dates(names: list[str], notes: list[Note]) -> None:
     dated = [name for name in names if vocab.DATE.fullmatch(name) and not name.isdigit()]
     serials = [name for name in names if len(name) == 5 and name.isdigit() and "36000" < name < "48000"]
     if vocab.share(vocab.SYMBOL, names) > 0.5:
         dated += serials
     if dated and 2 * len(dated) <= len(names):
         notes.append(
-            f"{count(len(dated), 'name')} look like genes that Excel turned into dates: {listing(dated)}. They were "
-            "kept as they are, since 1-Mar may be MARCH1 or MARC1. Restore them in the file for groups to match."
+            Note(
+                f"{count(len(dated), 'name')} look like genes that Excel turned into dates: {listing(dated)}. "
+                "They were kept as they are, since 1-Mar may be MARCH1 or MARC1. "
+"Restore them in the file for groups to match.",
+                Kind.NAMES,
+            )
         )
 
 
-def _distinct(names: list[str], noun: str, notes: list[str]) -> list[str]:
+def _distinct(names: list[str], noun: str, notes: list[Note]) -> list[str]:
     repeated = [name for name, number in Counter(names).items() if number > 1]
     if not repeated:
         return names
-    notes.append(f"Repeated {noun} names were all kept, and numbered from (2): {listing(repeated)}.")
+    notes.append(Note(f"Repeated {noun} names were all kept, and numbered from (2): {listing(repeated)}.", Kind.NAMES))
     taken, distinct = set(names), []
     copies: Counter[str] = Counter()
     for name in names:

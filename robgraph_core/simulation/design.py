@@ -5,7 +5,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from ..errors import InputError
-from ..registry import GRAPHS, METHODS, RULES, SCALES
+from ..registry import GRAPHS, METHODS, RULES, SCALES, option
 from ..settings import Settings, non_negative, one_of, whole_number
 
 PAPER_STRUCTURES = {"chain": "Chain", "hub": "Hub", "scale_free": "Scale-free", "random": "Random"}
@@ -34,19 +34,23 @@ class Run(NamedTuple):
 class Study:
     """A grid of settings; each tuple is one of its axes. The defaults are the paper's Table 1."""
 
-    structures: tuple[str, ...] = tuple(PAPER_STRUCTURES)
-    epsilons: tuple[float, ...] = (0.25,)
-    contaminations: tuple[str, ...] = SIDES
-    methods: tuple[str, ...] = ("gamma_0.3", "gamma_0.5", "kendall", "gaussian_rank", "qn")
-    graphs: tuple[str, ...] = ("glasso",)
-    rules: tuple[str, ...] = ("cv",)
-    n: int = 200
-    p: int = 100
-    outlier_size: float = 10.0
-    whole_rows: bool = False
-    scale: str = "none"
-    seed: int = 0
-    runs: int = 100
+    structures: tuple[str, ...] = option(tuple(PAPER_STRUCTURES), "True graphs.", "--structure", choices=STRUCTURES)
+    epsilons: tuple[float, ...] = option((0.25,), "Shares of bad cells.", "--epsilon")
+    contaminations: tuple[str, ...] = option(SIDES, "Sides of the outliers.", "--contamination", choices=SIDES)
+    methods: tuple[str, ...] = option(
+        ("gamma_0.3", "gamma_0.5", "kendall", "gaussian_rank", "qn"),
+        "Covariance methods, as for fit; gamma_0.5 sets γ too.",
+        "--method",
+    )
+    graphs: tuple[str, ...] = option(("glasso",), "Graph estimators.", "--graph", choices=GRAPHS)
+    rules: tuple[str, ...] = option(("cv",), "Rules for λ, or measures.", "--select", choices=MEASURES)
+    n: int = option(200, "Samples in each run.", "-n --samples")
+    p: int = option(100, "Variables in each run.", "-p --variables")
+    outlier_size: float = option(10.0, "How far out bad cells lie, in SDs.")
+    whole_rows: bool = option(False, "What is corrupted.", "--whole-rows/--cell-wise")
+    scale: str = option("none", "The presets use none, as the paper does.", choices=SCALES)
+    seed: int = option(0, "The same seed gives the same results.")
+    runs: int = option(100, "Runs for each setting.")
 
     def __post_init__(self) -> None:
         axes: dict[str, Any] = {"structures": STRUCTURES, "contaminations": SIDES, "graphs": GRAPHS, "rules": MEASURES}

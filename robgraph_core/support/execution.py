@@ -1,27 +1,31 @@
 """Run independent, seeded tasks on the local cores or on a Dask cluster."""
 
 import threading
-import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 from typing import Any
 
 from ..errors import InputError
+from ..registry import option
 from ..settings import whole_number
 from .progress import progress, report
 from .threads import core_count, single_threaded
 
 _CONNECT_SECONDS = 10
+# The workers fill the cores already. It also makes the rounding the same however many of them there are.
+_ONE_BLAS_THREAD = dict.fromkeys(
+    ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
+)
 
 
 @dataclass(frozen=True)
 class Execution:
-    workers: int | None = None
-    """Local workers; None for one a core."""
-    scheduler: str | None = None
-    """The address of a Dask scheduler, whose workers then do the work."""
+    workers: int | None = option(None, "Local workers.  [default: one a core]")
+    scheduler: str | None = option(None, "Run on the Dask cluster with this scheduler.", metavar="ADDRESS")
     threads: bool = False
     """Local workers are threads. They start at once and suit a server; processes scale further."""
 
@@ -48,10 +52,7 @@ class _CancelledError(Exception):
 
 
 def _in_process(work: Callable[[Any], Any], task: Any) -> tuple[Any, Any]:
-    from threadpoolctl import threadpool_limits
-
-    # One BLAS thread also makes the rounding the same however many workers there are.
-    with threadpool_limits(1), single_threaded(), progress(lambda *_: None):
+    with single_threaded(), progress(lambda *_: None):
         return task, work(task)
 
 
@@ -67,21 +68,22 @@ def _in_thread(work: Callable[[Any], Any], cancelled: threading.Event, task: Any
 def _locally(
     work: Callable[[Any], Any], tasks: Sequence[Any], how: Execution
 ) -> Generator[tuple[Any, Any], None, None]:
-    from joblib import Parallel, delayed
+    workers, cancelled = min(how.workers or core_count(), len(tasks)), threading.Event()
+    if how.threads:
+        pool, run = ThreadPoolExecutor(workers, "robgraph"), partial(_in_thread, work, cancelled)
+    else:
+        from joblib.externals.loky import ProcessPoolExecutor  # Unlike Python's own, it does not rerun __main__.
 
-    cancelled = threading.Event()
-    run = partial(_in_thread, work, cancelled) if how.threads else partial(_in_process, work)
-    workers = min(how.workers or core_count(), len(tasks))
-    # Batches of one, so that a finished task is handed over, and saved, at once.
-    pool = Parallel(workers, "threading" if how.threads else "loky", return_as="generator_unordered", batch_size=1)
-    results = pool(delayed(run)(task) for task in tasks)
+        pool, run = ProcessPoolExecutor(workers, env=_ONE_BLAS_THREAD), partial(_in_process, work)
+    waiting = iter(tasks)
+    running: set[Future[tuple[Any, Any]]] = set()
     try:
-        for result in results:  # noqa: UP028  (yield from would close the results before the flag is set)
-            yield result
+        while running := running | {pool.submit(run, task) for task in islice(waiting, 2 * workers - len(running))}:
+            done, running = wait(running, return_when=FIRST_COMPLETED)
+            yield from (future.result() for future in done)
     finally:
         cancelled.set()
-        with warnings.catch_warnings(action="ignore"):  # joblib warns of tasks that were cancelled
-            results.close()
+        pool.shutdown(wait=False, **{"cancel_futures" if how.threads else "kill_workers": True})
 
 
 def _on_cluster(

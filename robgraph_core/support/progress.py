@@ -9,6 +9,10 @@ Listener = Callable[[float, str], None]
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
+class SilentStage(str):
+    """The message of a stage that will not report again, so that a listener should show it at once."""
+
+
 @contextmanager
 def progress(listener: Listener) -> Iterator[None]:
     """Call ``listener(fraction, message)`` as the work inside the block advances.
@@ -27,6 +31,11 @@ def progress(listener: Listener) -> Iterator[None]:
 def report(fraction: float, message: str) -> None:
     if listener := _listener.get():
         listener(min(max(fraction, 0.0), 1.0), message)
+
+
+def announce(stage: str) -> None:
+    """Report the start of a long stage that cannot report its progress."""
+    report(0.0, SilentStage(f"{stage}…"))
 
 
 @contextmanager

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from ..errors import InputError
+from ..notes import Kind, Note, Severity
 from ..support.wording import count, listing
 from .table import Table
 
@@ -15,7 +16,7 @@ from .table import Table
 class Matching:
     groups: dict[str, str]
     """The group of each variable that has one, under the table's own names."""
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 def loose(name: str) -> str:
@@ -46,22 +47,32 @@ def match_groups(table: Table, groups: pd.Series) -> Matching:
         for heading in table.annotations.columns[:30]:
             others = [text.split(";")[0] for text in table.annotations[heading].tolist()]
             if len(better := find(others)) > 2 * len(found):
-                found, aliases, notes = (better, others, [f"Groups were matched through the annotation “{heading}”."])
+                found, aliases, notes = (
+                    better,
+                    others,
+                    [Note(f"Groups were matched through the annotation “{heading}”.", Kind.GROUPS)],
+                )
     if inexact := [
         name for name, alias in zip(table.names, aliases, strict=True) if name in found and alias not in exact
     ]:
-        notes.append(f"Matched despite case, spaces or punctuation: {listing(inexact)}.")
+        notes.append(Note(f"Matched despite case, spaces or punctuation: {listing(inexact)}.", Kind.GROUPS))
     if not found:
         notes.append(
-            f"No name in the groups ({listing(exact, 3)}) matches a variable ({listing(table.names, 3)}). "
-            "Check the columns of the group file, and whether the data's rows and columns need swapping."
+            Note(
+                f"No name in the groups ({listing(exact, 3)}) matches a variable ({listing(table.names, 3)}). "
+                "Check the columns of the group file, and whether the data's rows and columns need swapping.",
+                Kind.GROUPS,
+                Severity.WARNING,
+            )
         )
         return Matching({}, tuple(notes))
     if missed := [name for name in table.names if name not in found]:
-        notes.append(f"{count(len(missed), 'variable')} without a group: {listing(missed)}.")
+        notes.append(Note(f"{count(len(missed), 'variable')} without a group: {listing(missed)}.", Kind.GROUPS))
     present = {loose(alias) for alias in aliases}
     if unused := [name for name in exact if loose(name) not in present]:
-        notes.append(f"{count(len(unused), 'name')} in the groups but not in the data: {listing(unused)}.")
+        notes.append(
+            Note(f"{count(len(unused), 'name')} in the groups but not in the data: {listing(unused)}.", Kind.GROUPS)
+        )
     return Matching(found, tuple(notes))
 
 
@@ -72,4 +83,4 @@ def annotation_groups(table: Table, annotation: str) -> Matching:
         )
         raise InputError(f"The table has no annotation {annotation!r}. {offered}")
     groups = {str(name): text for name, text in table.annotations[annotation].items() if text not in ("", "NA")}
-    return Matching(groups, (f"The groups are the annotation “{annotation}”.",))
+    return Matching(groups, (Note(f"The groups are the annotation “{annotation}”.", Kind.GROUPS),))

@@ -1,41 +1,19 @@
 """Prepare a table for analysis: choose samples, transform, choose variables."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from ..covariance.margins import mads
 from ..errors import InputError
+from ..notes import Kind, Note
 from ..registry import TRANSFORMS
-from ..settings import non_negative, one_of, whole_number
 from ..support.types import Bools, Floats
 from ..support.wording import count, listing
 from .grouping import match_groups
+from .preparation import Preparation
 from .table import Table
-
-
-@dataclass(frozen=True, kw_only=True)
-class Preparation:
-    """The options of `prepare_table`, as a value."""
-
-    transform: str = "none"
-    zeros_missing: bool = False
-    include: tuple[str, ...] = ()
-    exclude: tuple[str, ...] = ()
-    include_samples: tuple[str, ...] = ()
-    exclude_samples: tuple[str, ...] = ()
-    keep_groups: tuple[str, ...] = ()
-    max_missing: float = 1.0
-    top: int | None = None
-
-    def __post_init__(self) -> None:
-        one_of(self.transform, TRANSFORMS, "transform")
-        if non_negative(self.max_missing, "The largest share of missing cells") > 1:
-            raise InputError(f"The largest share of missing cells is {self.max_missing}. Give a share from 0 to 1.")
-        if self.top is not None:
-            whole_number(self.top, "The number of variables to keep", 2)
 
 
 def prepare_table(
@@ -81,14 +59,19 @@ def prepare(table: Table, how: Preparation, groups: Mapping[str, str]) -> Table:
     if how.keep_groups:
         _require_known(how.keep_groups, set(groups.values()), "group")
         kept &= np.array([groups.get(name) in how.keep_groups for name in table.names])
-        notes.append(f"Kept only the groups {listing(how.keep_groups)}: {count(int(kept.sum()), 'variable')}.")
+        notes.append(
+            Note(
+                f"Kept only the groups {listing(how.keep_groups)}: {count(int(kept.sum()), 'variable')}.",
+                Kind.PREPARATION,
+            )
+        )
     # A sample's depth counts all its genes, whichever are kept.
     depths = data.sum(axis=1) if how.transform == "log-cpm" else None
     data = data.loc[:, kept]
     if not wanted.all():  # Blanked first, so that no return spans a sample that is left out.
         data = data.where(np.broadcast_to(wanted[:, None], data.shape))
     if how.zeros_missing:
-        notes.append(f"{count(int((data == 0).to_numpy().sum()), 'zero')} became missing.")
+        notes.append(Note(f"{count(int((data == 0).to_numpy().sum()), 'zero')} became missing.", Kind.PREPARATION))
         data = data.mask(data == 0)
     data = _transformed(data, how.transform, depths, notes)
     if not wanted.all():
@@ -97,14 +80,22 @@ def prepare(table: Table, how: Preparation, groups: Mapping[str, str]) -> Table:
         sparse = (data.isna().mean() > how.max_missing).to_numpy()
         if sparse.any():
             notes.append(
-                f"Dropped {count(int(sparse.sum()), 'variable')} with over {how.max_missing:.0%} of cells missing: "
-                f"{listing(data.columns[sparse])}."
+                Note(
+                    f"Dropped {count(int(sparse.sum()), 'variable')} with over {how.max_missing:.0%} of cells missing: "
+                    f"{listing(data.columns[sparse])}.",
+                    Kind.PREPARATION,
+                )
             )
         data = data.loc[:, ~sparse]
     if not data.size:
         raise InputError("The preparation leaves no data. Exclude less, or allow more missing cells.")
     if how.top is not None and how.top < data.shape[1]:
-        notes.append(f"Kept the {how.top:,} of {data.shape[1]:,} variables with the largest robust spread (MAD).")
+        notes.append(
+            Note(
+                f"Kept the {how.top:,} of {data.shape[1]:,} variables with the largest robust spread (MAD).",
+                Kind.PREPARATION,
+            )
+        )
         data = data.iloc[:, _most_spread(data.to_numpy(), how.top)]
     return Table(data, notes, table.annotations.reindex(data.columns), table.reading)
 
@@ -116,16 +107,18 @@ def _require_known(names: Iterable[str], known: set[str], noun: str) -> None:
         )
 
 
-def _chosen(names: pd.Index, include: tuple[str, ...], exclude: tuple[str, ...], noun: str, notes: list[str]) -> Bools:
+def _chosen(names: pd.Index, include: tuple[str, ...], exclude: tuple[str, ...], noun: str, notes: list[Note]) -> Bools:
     chosen = np.ones(len(names), bool)
     if include or exclude:
         _require_known(include + exclude, set(names), noun)
         chosen = (names.isin(include) if include else chosen) & ~names.isin(exclude)
-        notes.append(f"Left out {count(int((~chosen).sum()), noun)}: {listing(names[~chosen])}.")
+        notes.append(
+            Note(f"Left out {count(int((~chosen).sum()), noun)}: {listing(names[~chosen])}.", Kind.PREPARATION)
+        )
     return chosen
 
 
-def _transformed(data: pd.DataFrame, transform: str, depths: pd.Series | None, notes: list[str]) -> pd.DataFrame:
+def _transformed(data: pd.DataFrame, transform: str, depths: pd.Series | None, notes: list[Note]) -> pd.DataFrame:
     if transform == "none":
         return data
     label, values = TRANSFORMS[transform].label, data.to_numpy()
@@ -143,11 +136,11 @@ def _transformed(data: pd.DataFrame, transform: str, depths: pd.Series | None, n
             f"{label} cannot be taken of {values[i, j]:g}, which {data.columns[j]} has in sample {data.index[i]}. "
             f"{mend}, or choose another transform."
         )
-    notes.append(f"Transformed: {label}.")
+    notes.append(Note(f"Transformed: {label}.", Kind.PREPARATION))
     if transform in ("log-returns", "differences"):
         if _newest_first(data.index):
             data = data.iloc[::-1]
-            notes.append("The dates ran backwards, and were put in time order.")
+            notes.append(Note("The dates ran backwards, and were put in time order.", Kind.PREPARATION))
         return (np.log(data) if transform == "log-returns" else data).diff().iloc[1:]
     if depths is not None:
         data = data.div(depths.where(depths > 0) / 1e6, axis=0)

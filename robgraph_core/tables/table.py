@@ -7,7 +7,19 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..reading.options import Reading
+from ..notes import Note
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The choices that the reader made, and the alternatives, for a page that lets the user change them."""
+
+    variables: str
+    guessed: bool = False
+    """Whether the file gave no clear sign of where the variables are."""
+    sheets: tuple[str, ...] = ()
+    sheet: str | None = None
+    numeric_set_aside: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +37,7 @@ class Table:
     """
 
     data: pd.DataFrame
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     annotations: pd.DataFrame = field(default_factory=pd.DataFrame)
     reading: Reading | None = field(default=None, repr=False)
 

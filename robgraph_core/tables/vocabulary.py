@@ -98,3 +98,4 @@ KNOWN_GENE = re.compile(
 SYMBOL = re.compile(r"[A-Z][A-Z\d]{1,9}([-.][A-Z\d]+)?|[A-Z][a-z]{1,6}\d+[a-z]?\d*|[a-z]{3}[A-Z]")
 UNIT = re.compile(r".+\s[(\[][^()]{1,12}[)\]]")
 QUANTITY = re.compile(r"[-+]?\d+([.,]\d+)? ?[a-zµ°][^\d\s]{0,7}")
+MAXQUANT_FLAGS = ("reverse", "potential contaminant", "contaminant", "only identified by site")

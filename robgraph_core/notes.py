@@ -1,0 +1,72 @@
+"""What RobGraph tells people about their data. Code reads a note's kind, severity and mend, never its sentence."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from enum import IntEnum, StrEnum, auto
+from typing import Any, Self
+
+
+class Kind(StrEnum):
+    GENERAL = auto()
+    LAYOUT = auto()
+    """How a file was taken apart."""
+    ORIENTATION = auto()
+    SET_ASIDE = auto()
+    MISSING = auto()
+    NAMES = auto()
+    PREPARATION = auto()
+    GROUPS = auto()
+    SCALE = auto()
+    """The values need a transform."""
+    FEW_SAMPLES = auto()
+    UNUSABLE = auto()
+    """Variables or pairs that can have no edge."""
+    ESTIMATOR = auto()
+    DENSITY = auto()
+    """About the number of edges."""
+
+
+class Severity(IntEnum):
+    REMARK = auto()
+    CAUTION = auto()
+    """About the estimator's insides. The library and the command line warn; the app only lists it."""
+    WARNING = auto()
+    GRAVE = auto()
+    """The network is probably wrong until this is mended."""
+
+
+@dataclass(frozen=True)
+class Mend:
+    label: str
+    """A few words for a button."""
+    preparation: Mapping[str, Any] = field(default_factory=dict)
+    """The options of the preparation that it sets."""
+
+
+class Note(str):
+    """A sentence that knows what it is about. It is a string, since the public ``notes`` are lists of strings."""
+
+    kind: Kind
+    severity: Severity
+    mend: Mend | None
+
+    def __new__(
+        cls, text: str, kind: Kind = Kind.GENERAL, severity: Severity = Severity.REMARK, mend: Mend | None = None
+    ) -> Self:
+        note = super().__new__(cls, text)
+        note.kind, note.severity, note.mend = kind, severity, mend
+        return note
+
+    def prefixed(self, prefix: str) -> "Note":
+        return Note(prefix + self, self.kind, self.severity, self.mend)
+
+
+def as_note(text: str) -> Note:
+    """Callers may give a Table plain strings."""
+    return text if isinstance(text, Note) else Note(text)
+
+
+def at_least(severity: Severity, notes: Iterable[str]) -> list[Note]:
+    """The gravest first, and otherwise in their order."""
+    found = [note for note in map(as_note, notes) if note.severity >= severity]
+    return sorted(found, key=lambda note: -note.severity)
