@@ -4,13 +4,13 @@ import streamlit as st
 
 from robgraph_core.exports.spreadsheet import csv_bytes
 from robgraph_core.networks import comparison
-from robgraph_ui import charts, compute, controls
+from robgraph_ui.common import charts, compute, controls
+from robgraph_ui.common.shell import EndOfPage, page
+from robgraph_ui.common.sources import data_heading, data_sources
+from robgraph_ui.common.state import remembered, visitor
+from robgraph_ui.common.text import notice, warnings
+from robgraph_ui.common.viewer import AGREEMENT_STYLES, agreement_panels, show_network
 from robgraph_ui.network.charts import count_matrix, share_bars
-from robgraph_ui.shell import EndOfPage, page
-from robgraph_ui.sources import data_heading, data_sources
-from robgraph_ui.state import remembered, visitor
-from robgraph_ui.text import notice, warnings
-from robgraph_ui.viewer import AGREEMENT_STYLES, agreement_panels, show_network
 
 with page():
     me = visitor()

@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from robgraph_ui import charts, compute
+from robgraph_ui.common import charts, compute
+from robgraph_ui.common.shell import page, plain_errors
+from robgraph_ui.common.sources import data_heading, data_sources
+from robgraph_ui.common.state import visitor
+from robgraph_ui.common.text import bullet_list
 from robgraph_ui.data import panels as data_panels
 from robgraph_ui.data.charts import missing_bars, spread_boxes, value_histogram
-from robgraph_ui.shell import page, plain_errors
-from robgraph_ui.sources import data_heading, data_sources
-from robgraph_ui.state import visitor
-from robgraph_ui.text import bullet_list
 
 PREVIEW_ROWS, PREVIEW_COLUMNS = 200, 60
 

@@ -3,14 +3,14 @@
 import streamlit as st
 
 from robgraph_core.covariance.outliers import examine_pair
-from robgraph_ui import charts
+from robgraph_ui.common import charts
+from robgraph_ui.common.shell import EndOfPage, page
+from robgraph_ui.common.state import bound, visitor
+from robgraph_ui.common.text import notice
+from robgraph_ui.common.viewer import show_network
 from robgraph_ui.lab import scenes as lab
 from robgraph_ui.lab.charts import SHOWN_ROWS, bad_cell_map, recovery_chart, roc_chart
 from robgraph_ui.outliers.charts import pair_scatter
-from robgraph_ui.shell import EndOfPage, page
-from robgraph_ui.state import bound, visitor
-from robgraph_ui.text import notice
-from robgraph_ui.viewer import show_network
 
 with page():
     me = visitor()

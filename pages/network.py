@@ -5,16 +5,16 @@ from functools import partial
 import streamlit as st
 
 from robgraph_core.settings import USUAL_FDR
-from robgraph_ui import charts, compute, controls
+from robgraph_ui.common import charts, compute, controls
+from robgraph_ui.common.pair_view import pair_dialog
+from robgraph_ui.common.shell import EndOfPage, page, plain_errors
+from robgraph_ui.common.sources import data_heading, data_sources
+from robgraph_ui.common.state import visitor
+from robgraph_ui.common.text import notice, warnings
+from robgraph_ui.common.viewer import show_network, show_path, show_ranking, signed_panel, signed_styles
 from robgraph_ui.network import confidence
 from robgraph_ui.network.charts import criterion_chart
 from robgraph_ui.network.tabs import network_tabs
-from robgraph_ui.pair_view import pair_dialog
-from robgraph_ui.shell import EndOfPage, page, plain_errors
-from robgraph_ui.sources import data_heading, data_sources
-from robgraph_ui.state import visitor
-from robgraph_ui.text import notice, warnings
-from robgraph_ui.viewer import show_network, show_path, show_ranking, signed_panel, signed_styles
 
 with page():
     me = visitor()

@@ -6,13 +6,13 @@ import numpy as np
 import streamlit as st
 
 from robgraph_core.exports.spreadsheet import csv_bytes
-from robgraph_ui import charts, compute, controls
+from robgraph_ui.common import charts, compute, controls
+from robgraph_ui.common.pair_view import show_pair
+from robgraph_ui.common.shell import EndOfPage, page
+from robgraph_ui.common.sources import data_heading, data_sources
+from robgraph_ui.common.state import visitor
+from robgraph_ui.common.text import notice
 from robgraph_ui.outliers.charts import MOST_MARKS, cell_map
-from robgraph_ui.pair_view import show_pair
-from robgraph_ui.shell import EndOfPage, page
-from robgraph_ui.sources import data_heading, data_sources
-from robgraph_ui.state import visitor
-from robgraph_ui.text import notice
 
 LISTED = 1000
 

@@ -6,12 +6,12 @@ from robgraph_core.exports.spreadsheet import csv_bytes
 from robgraph_core.simulation.design import Study
 from robgraph_core.simulation.figures import figures_html, study_figures
 from robgraph_core.simulation.study import remaining_runs, summarise, tidy
-from robgraph_ui import charts
+from robgraph_ui.common import charts
+from robgraph_ui.common.shell import page
+from robgraph_ui.common.state import visitor
+from robgraph_ui.common.text import notice
 from robgraph_ui.network.confidence import execution
-from robgraph_ui.shell import page
-from robgraph_ui.state import visitor
 from robgraph_ui.study import form as study_form
-from robgraph_ui.text import notice
 
 with page():
     me = visitor()

@@ -205,7 +205,7 @@ def _note_excel_dates(names: list[str], notes: list[Note]) -> None:
             Note(
                 f"{count(len(dated), 'name')} look like genes that Excel turned into dates: {listing(dated)}. "
                 "They were kept as they are, since 1-Mar may be MARCH1 or MARC1. "
-"Restore them in the file for groups to match.",
+                "Restore them in the file for groups to match.",
                 Kind.NAMES,
             )
         )

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from ..charts import BLUE, ORANGE, figure
-from ..text import chart_text
+from ..common.charts import BLUE, ORANGE, figure
+from ..common.text import chart_text
 
 _MOST = 60
 

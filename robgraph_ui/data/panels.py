@@ -12,10 +12,10 @@ from robgraph_core.reading.options import SEPARATORS
 from robgraph_core.registry import TRANSFORMS
 from robgraph_core.support.limits import MAX_VARIABLES_IN_APP
 
-from .. import loading
-from ..controls import entry_choice
-from ..state import Visitor, bound
-from ..text import bullet_list
+from ..common import loading
+from ..common.controls import entry_choice
+from ..common.state import Visitor, bound
+from ..common.text import bullet_list
 
 _ENCODINGS = ["utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "mac_roman", "cp850", "shift_jis", "gb18030", "euc_kr"]
 _CODES = {

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from robgraph_core.drawing.palette import COLOURS
 from robgraph_core.support.types import Bools, Floats
 
-from ..charts import BLUE, GREY, ORANGE, RED, figure
+from ..common.charts import BLUE, GREY, ORANGE, RED, figure
 
 SHOWN_ROWS, SHOWN_COLUMNS = 60, 100
 _COLOURS = (ORANGE, BLUE, *COLOURS[2:])

@@ -20,11 +20,11 @@ from robgraph_core.support.progress import step
 from robgraph_core.support.types import Bools, Floats
 from robgraph_core.tables.table import Table
 
-from .. import compute
-from ..cache import CACHE
-from ..controls import GAMMA_HELP, TESTED_LABEL
-from ..state import Visitor, remembered
-from ..viewer import panel
+from ..common import compute
+from ..common.cache import CACHE
+from ..common.controls import GAMMA_HELP, TESTED_LABEL
+from ..common.state import Visitor, remembered
+from ..common.viewer import panel
 
 LEVELS = tuple(range(0, 41, 5))
 STYLES = [

@@ -6,8 +6,8 @@ import plotly.graph_objects as go
 
 from robgraph_core.selection.rules import Selection
 
-from ..charts import BLUE, DENSITY, GREY, ORANGE, figure
-from ..text import chart_text
+from ..common.charts import BLUE, DENSITY, GREY, ORANGE, figure
+from ..common.text import chart_text
 
 _MARK = {"size": 11, "color": ORANGE}
 

@@ -12,8 +12,8 @@ from robgraph_core.analysis.result import Result, with_confidence
 from robgraph_core.drawing.scene import unproven_label
 from robgraph_core.support.execution import Execution
 
-from ..state import Visitor, remembered
-from ..viewer import packed, signed_panel, signed_styles
+from ..common.state import Visitor, remembered
+from ..common.viewer import packed, signed_panel, signed_styles
 
 FREQUENCY = (
     "Confidence is how often an edge is selected again when the network is refitted to a random half of the "

@@ -8,11 +8,11 @@ import streamlit as st
 from robgraph_core.analysis.result import Result
 from robgraph_core.exports.catalogue import EXPORTS
 
-from .. import charts
-from ..controls import EDGE_COLUMNS
-from ..pair_view import explain_any_pair
-from ..state import Visitor
-from ..text import notice
+from ..common import charts
+from ..common.controls import EDGE_COLUMNS
+from ..common.pair_view import explain_any_pair
+from ..common.state import Visitor
+from ..common.text import notice
 from . import confidence
 from .charts import count_matrix
 

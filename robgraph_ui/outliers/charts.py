@@ -8,8 +8,8 @@ import plotly.graph_objects as go
 from robgraph_core.covariance.outliers import Pair
 from robgraph_core.support.types import Floats
 
-from ..charts import BLUE, GREY, ORANGE, RED, figure
-from ..text import chart_text
+from ..common.charts import BLUE, GREY, ORANGE, RED, figure
+from ..common.text import chart_text
 
 MOST_MARKS = 8000
 _MOST_POINTS = 5000

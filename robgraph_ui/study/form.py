@@ -9,8 +9,8 @@ import streamlit as st
 from robgraph_core.registry import GRAPHS, METHODS, SCALES
 from robgraph_core.simulation.design import MEASURES, PRESETS, SIDES, STRUCTURES, Study, method_label
 
-from ..controls import entry_choice
-from ..state import Visitor, bound, remembered
+from ..common.controls import entry_choice
+from ..common.state import Visitor, bound, remembered
 
 _METHODS = ["gamma_0.1", "gamma_0.3", "gamma_0.5", "gamma_0.7", *(name for name in METHODS if name != "gamma")]
 _LEVELS = [level / 100 for level in range(0, 41, 5)]

@@ -27,7 +27,7 @@ _PAGES = {
     "study": ("Simulation study", "monitoring", "How do the methods compare over many runs?"),
 }
 _progress_slot: ContextVar[DeltaGenerator] = ContextVar("progress_slot")
-_FRONTEND = Path(__file__).parent / "frontend"
+_FRONTEND = Path(__file__).parents[1] / "frontend"
 
 
 @cache

@@ -13,8 +13,8 @@ from robgraph_core.settings import USUAL_FDR, Settings
 from robgraph_core.support.wording import count, listing
 from robgraph_core.tables.table import Table
 
+from ..outliers.charts import pair_scatter
 from . import charts, compute
-from .outliers.charts import pair_scatter
 from .shell import plain_errors
 from .state import Visitor, bound
 from .text import bullet_list, notice
