@@ -61,8 +61,11 @@ class Graph:
 
     @property
     def expected_false(self) -> float:
-        """How many edges of a tested graph may be chance."""
-        return self.n_edges * float(self.evidence.q_value.max(initial=0)) if self.evidence else math.nan
+        """How many edges of a tested graph may be chance. Adding weak edges cannot make the strong ones false."""
+        if not self.evidence:
+            return math.nan
+        best = np.arange(self.n_edges + 1)
+        return float((best * np.r_[0, np.sort(self.evidence.q_value)] + best[::-1]).min())
 
     def degrees(self) -> Ints:
         return np.bincount(np.concatenate([self.first, self.second]), minlength=len(self.diagonal))

@@ -1,12 +1,8 @@
 // Beside a tested network's slider: how many of its edges may be chance. It and the network follow the drag.
 
-function passingWords(count, passing, fdr) {
-  const level = `at ${Number((100 * fdr).toPrecision(3))}% false`;
-  if (!passing) return `None passes the test ${level}.`;
-  if (count === passing) return `These are all that pass the test ${level}.`;
-  const gap = Math.abs(passing - count).toLocaleString("en");
-  return count < passing ? `${gap} more pass the test ${level}.` : `The ${gap} dashed fail the test ${level}.`;
-}
+import { unpack } from "./edges.js";
+import { announce, followSliders } from "./slider.js";
+import { falseShare, passingWords } from "./wording.js";
 
 export default function ({ parentElement, data }) {
   const qValues = unpack(data.edges.qValues, Float32Array);
@@ -21,7 +17,7 @@ export default function ({ parentElement, data }) {
     const limit = Math.min(value, qValues.length);
     announce(data.pathId, value === null ? null : { ...data.edges, limit });
     if (value === null) say(data.count, data.expected);
-    else say(limit, limit * (qValues[limit - 1] ?? 0));
+    else say(limit, qValues.subarray(0, limit).reduce((least, q, e) => Math.min(least, (e + 1) * q + limit - e - 1), limit));
   });
   return parentElement.stopFollowing;
 }
