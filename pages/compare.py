@@ -5,12 +5,15 @@ import streamlit as st
 from robgraph_core.exports.spreadsheet import csv_bytes
 from robgraph_core.networks import comparison
 from robgraph_ui.common import charts, compute, controls
+from robgraph_ui.common.charts import count_matrix
 from robgraph_ui.common.shell import EndOfPage, page
 from robgraph_ui.common.sources import data_heading, data_sources
-from robgraph_ui.common.state import remembered, visitor
+from robgraph_ui.common.state import bound, visitor
 from robgraph_ui.common.text import notice, warnings
-from robgraph_ui.common.viewer import AGREEMENT_STYLES, agreement_panels, show_network
-from robgraph_ui.network.charts import count_matrix, share_bars
+from robgraph_ui.common.viewer import show_network
+from robgraph_ui.compare import methods
+from robgraph_ui.compare.charts import share_bars
+from robgraph_ui.compare.methods import AGREEMENT_STYLES, CompareState, agreement_panels
 
 with page():
     me = visitor()
@@ -18,36 +21,31 @@ with page():
     with st.container():
         data_heading(me)
     table = compute.prepared(me.analysis)
-    edges = compute.edge_count(me)
-    choices = controls.method_choices()
+    edges, state = compute.edge_count(me.analysis), me.page(CompareState)
+    chosen = methods.usual_methods(me.analysis.settings) if state.compared is None else state.compared
     with st.sidebar:
-        chosen = st.multiselect(
+        st.multiselect(
             "Methods to compare",
-            list(choices),
+            list(methods.method_choices()),
             max_selections=4,
             help="Two to four. A covariance method or a γ alone is fitted with the graph estimator chosen below.",
-            **remembered(
-                "compared",
-                [controls.TESTED_LABEL, controls.PAPER_LABEL]
-                if me.analysis.settings.tested
-                else ["γ = 0.3", "Pearson"],
-            ),
+            **bound("compared", chosen, lambda labels: setattr(state, "compared", labels)),
         )
         controls.edge_count_controls(edges, len(table.names), lambda count: me.change_settings(n_edges=count))
-        controls.advanced_controls(me, None, with_method=False)
+        controls.advanced_controls(me, None, edges, with_method=False)
     if len(chosen) < 2:
         notice("Choose at least two methods in the sidebar.")
         raise EndOfPage
 
-    networks, notes, positions, layout_id = compute.compared(me, {label: choices[label] for label in chosen}, edges)
+    networks, notes, state.layout = methods.compared(me.analysis, chosen, edges, state.layout, state.layout_seed)
     show_network(
         "compare",
         networks[chosen[0]],
-        positions,
-        layout_id,
+        state.layout.positions,
+        state.layout.id,
         agreement_panels(networks),
         AGREEMENT_STYLES if len(chosen) > 2 else AGREEMENT_STYLES[::2],
-        on={"relayout": lambda _: me.kept.update(compare_layout=None)},
+        on={"relayout": lambda _: state.lay_out_afresh()},
         edgeTitle="Edges",
         panelHeight=430 if len(chosen) < 4 else 370,
     )

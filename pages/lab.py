@@ -4,25 +4,23 @@ import streamlit as st
 
 from robgraph_core.covariance.outliers import examine_pair
 from robgraph_ui.common import charts
+from robgraph_ui.common.pair_chart import pair_scatter
 from robgraph_ui.common.shell import EndOfPage, page
 from robgraph_ui.common.state import bound, visitor
 from robgraph_ui.common.text import notice
 from robgraph_ui.common.viewer import show_network
 from robgraph_ui.lab import scenes as lab
 from robgraph_ui.lab.charts import SHOWN_ROWS, bad_cell_map, recovery_chart, roc_chart
-from robgraph_ui.outliers.charts import pair_scatter
+from robgraph_ui.lab.controls import lab_controls
+from robgraph_ui.lab.state import SCENES, LabState
 
 with page():
     me = visitor()
+    state = me.page(LabState)
     with st.sidebar:
-        scene = lab.scene_controls(me)
-    current = next((name for name, values in lab.SCENES.items() if values.items() <= me.kept.items()), None)
-    st.pills(
-        "Scenes",
-        list(lab.SCENES),
-        label_visibility="collapsed",
-        **bound("lab_scene", current, lambda name: me.kept.update(lab.SCENES.get(name, {}))),
-    )
+        lab_controls(state)
+    st.pills("Scenes", list(SCENES), label_visibility="collapsed", **bound("lab_scene", state.scene, state.show))
+    scene = lab.build_scene(state, me.analysis)
     if not (scene.methods and scene.n_edges):
         notice(
             "The network has no edges to lose. Ask for some on the Network page."
@@ -79,7 +77,7 @@ with page():
         if network.graph.n_edges:
             strongest = network.edge_order()[0]
             pair = examine_pair(
-                corrupted.data, network.graph.first[strongest], network.graph.second[strongest], me.kept["lab_gamma"]
+                corrupted.data, network.graph.first[strongest], network.graph.second[strongest], state.gamma
             )
             charts.show(pair_scatter(pair, 380), "lab_pair")
     left, right = st.columns(2, gap="large")

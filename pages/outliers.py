@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from robgraph_core import find_outliers
 from robgraph_core.exports.spreadsheet import csv_bytes
 from robgraph_ui.common import charts, compute, controls
 from robgraph_ui.common.pair_view import show_pair
@@ -24,7 +25,8 @@ with page():
     with st.container():
         data_heading(me)
     table, gamma = compute.prepared(me.analysis), me.analysis.settings.gamma
-    found = compute.outliers(table, gamma)
+    compute.require_fittable(table)
+    found = compute.for_table(table, ("outliers", gamma), lambda: find_outliers(table.data, gamma))
     with st.sidebar:
         st.caption("The cleaned table has each suspect cell replaced by its expected value.")
         st.download_button(
@@ -78,9 +80,9 @@ with page():
                 place.dataframe(rows.head(LISTED), hide_index=True, column_config=columns)
     if edge.open:
         with edge:
-            network = compute.result(me).network
-            order = network.edge_order()[:5000]
-            pairs = list(zip(network.graph.first[order].tolist(), network.graph.second[order].tolist(), strict=True))
+            graph = compute.analysed(me.analysis)[2].graph
+            order = np.argsort(-np.abs(graph.weights), kind="stable")[:5000]
+            pairs = list(zip(graph.first[order].tolist(), graph.second[order].tolist(), strict=True))
             if not pairs:
                 notice("The network has no edges. Ask for some on the Network page.")
                 raise EndOfPage

@@ -7,19 +7,20 @@ from robgraph_core.simulation.design import Study
 from robgraph_core.simulation.figures import figures_html, study_figures
 from robgraph_core.simulation.study import remaining_runs, summarise, tidy
 from robgraph_ui.common import charts
+from robgraph_ui.common.compute import execution
 from robgraph_ui.common.shell import page
 from robgraph_ui.common.state import visitor
 from robgraph_ui.common.text import notice
-from robgraph_ui.network.confidence import execution
-from robgraph_ui.study import form as study_form
+from robgraph_ui.study.form import study_command, study_form
+from robgraph_ui.study.state import StudyState
 
 with page():
-    me = visitor()
+    state = visitor().page(StudyState)
     with st.sidebar:
-        fields = study_form.study_form(me)
+        study_form(state)
     notice("Simulation study", "heading")
-    study = Study(**fields)
-    finished, runs = study_form.finished_runs(me, study), study.all_runs()
+    study = Study(**state.fields)
+    finished, runs = state.runs_of(study), study.all_runs()
     done = sum(run in finished for run in runs)
     st.caption(
         f"Draws {len(runs):,} data sets from known graphs, corrupts them, and scores {len(study.methods)} methods on "
@@ -46,9 +47,9 @@ with page():
                 st.download_button(label, make, name, on_click="ignore", icon=":material/download:")
             st.caption(f"{done:,} of {len(runs):,} runs are done.")
     if started:
-        study_form.keep_runs(me, study, finished)
-        for run, rows in remaining_runs(study, finished, execution()):
-            finished[run] = rows
+        state.start(study)
+        for run, rows in remaining_runs(study, state.finished, execution()):
+            state.finished[run] = rows
         st.rerun()
 
     if done:
@@ -73,4 +74,4 @@ with page():
             ]
             st.dataframe(means.filter(shown).dropna(axis=1, how="all").round(3), hide_index=True, placeholder="")
     st.caption("The same study on the command line, where it survives a closed browser and can use a cluster:")
-    st.code(study_form.study_command(study, me.kept["preset"]), "bash", wrap_lines=True)
+    st.code(study_command(study, state.preset), "bash", wrap_lines=True)

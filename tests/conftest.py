@@ -18,6 +18,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The quickest first, so that a failure shows at once: the core, then pages, then Chromium."""
+    items.sort(key=lambda item: {"pages": 1, "browser": 2}.get(item.path.parent.name, 0))
+
+
 def reference(name):
     return np.loadtxt(HERE / "reference" / f"{name}.csv", delimiter=",")
 

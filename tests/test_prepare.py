@@ -70,7 +70,9 @@ def test_advice_recognises_prices_counts_and_few_samples():
     noise = rng.standard_normal((200, 40))
 
     def mends(values):
-        return [advice.change for advice in advise(rg.Table(pd.DataFrame(values, dtype=float)), Preparation())]
+        return [
+            advice.mend.preparation for advice in advise(rg.Table(pd.DataFrame(values, dtype=float)), Preparation())
+        ]
 
     assert mends(noise) == mends(noise + 8) == []
     assert mends(np.exp(0.01 * noise.cumsum(axis=0))) == [{"transform": "log-returns"}]

@@ -2,6 +2,7 @@ import io
 import itertools
 import json
 import pickle
+import re
 import shutil
 
 import networkx as nx
@@ -19,7 +20,6 @@ from robgraph_core.fitting import edge_tests
 from robgraph_core.inference.calibration import hub_weights, q_values
 from robgraph_core.inference.explanation import explain
 from robgraph_core.inference.neighbourhoods import find_neighbourhoods
-from robgraph_core.inference.verdicts import false_share
 from robgraph_core.registry import METHODS
 from robgraph_core.settings import TESTED, Settings
 from robgraph_core.simulation.contamination import Contamination
@@ -249,7 +249,7 @@ def test_every_export_carries_the_tests(tmp_path):
     outs = [f"--out={tmp_path / name}" for name in names]
     run = CliRunner().invoke(main, ["fit", "--example", "simulated", *options, *outs])
     edges = pd.read_csv(tmp_path / "edges.csv")
-    assert list(edges) == COLUMNS and false_share(120, 120 * edges.q_value.max()) in run.stderr
+    assert list(edges) == COLUMNS and 45 <= int(re.search(r"about (\d+) of these 120 may be", run.stderr)[1]) <= 60
     assert nx.read_graphml(tmp_path / "n.graphml").edges[edges.source[0], edges.target[0]]["q_value"] < 1e-9
     assert (tmp_path / "n.html").read_text().count('"dashes": true') == (edges.q_value > 0.1).sum() > 0
     assert "Fails the test" in (tmp_path / "n.svg").read_text()

@@ -3,8 +3,12 @@
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
+
+from .text import chart_text
 
 BLUE, ORANGE, RED, GREY = "#2A86C6", "#E69F00", "#E0474C", "#8A94A1"
 # From transparent, so that it suits both themes.
@@ -21,3 +25,24 @@ def figure(traces: Iterable[Any], height: int, x: str = "", y: str = "", **layou
 def show(chart: go.Figure, key: str, tools: bool = False) -> None:
     config = {"displaylogo": False, "showSendToCloud": False} | ({} if tools else {"displayModeBar": False})
     st.plotly_chart(chart, key=key, config=config)
+
+
+def count_matrix(counts: pd.DataFrame, unit: str) -> go.Figure:
+    """A heat map with its numbers written in. The colour follows their root, so small ones still show."""
+    labels, values = [chart_text(label) for label in counts.index], counts.to_numpy()
+    heat = go.Heatmap(
+        z=np.sqrt(values),
+        zmin=0,
+        x=labels,
+        y=labels,
+        text=values,
+        texttemplate="%{text:,}" if len(labels) <= 20 else None,
+        textfont={"size": 13},
+        colorscale=DENSITY,
+        showscale=False,
+        xgap=2,
+        ygap=2,
+        hovertemplate=f"%{{y}} and %{{x}}: %{{text:,}} {unit}<extra></extra>",
+    )
+    axis = {"type": "category", "showgrid": False}
+    return figure([heat], min(170 + 30 * len(labels), 900), xaxis=axis, yaxis=axis | {"autorange": "reversed"})

@@ -8,6 +8,7 @@ import streamlit as st
 
 from robgraph_core.analysis.examples import EXAMPLES
 from robgraph_core.fitting import Fit
+from robgraph_core.graphs.graph import Graph
 from robgraph_core.registry import GRAPHS, METHODS, RULES, SCALES, Entry
 from robgraph_core.settings import PAPER, TESTED
 from robgraph_core.support.limits import MAX_EDGES_IN_APP
@@ -89,10 +90,12 @@ def gamma_slider(visitor: Visitor, always: bool = False) -> None:
     )
 
 
-def density_controls(visitor: Visitor, fit: Fit | None, p: int) -> None:
-    """The switch between a number of edges, λ and a rule. Whichever is set, the others are shown."""
+def density_controls(visitor: Visitor, fit: Fit | None, graph: Graph | None, p: int) -> None:
+    """The switch between a number of edges, λ and a rule. Whichever is set, the others are shown.
+
+    ``graph`` is the one on screen, which is an earlier one if there is no ``fit``.
+    """
     settings = visitor.analysis.settings
-    graph = fit.graph if fit else visitor.picture.network.graph if visitor.picture else None
     edges, alpha = (graph.n_edges, graph.alpha) if graph else (p, math.nan)
     asked = edges if settings.n_edges is None else settings.n_edges
     if settings.tested:
@@ -167,13 +170,16 @@ def _alpha_controls(visitor: Visitor, alpha_max: float) -> None:
     )
 
 
-def advanced_controls(visitor: Visitor, fit: Fit | None, with_method: bool = True) -> None:
+def advanced_controls(visitor: Visitor, fit: Fit | None, edges: int | None, with_method: bool = True) -> None:
+    """``edges`` is the number on screen."""
     settings = visitor.analysis.settings
     with st.expander("Method and advanced options"):
         if with_method:
             entry_choice("Covariance method", METHODS, **setting(visitor, "method"))
         entry_choice(
-            "Graph estimator", GRAPHS, **bound("graph", settings.graph, lambda graph: _change_graph(visitor, graph))
+            "Graph estimator",
+            GRAPHS,
+            **bound("graph", settings.graph, lambda graph: _change_graph(visitor, graph, edges)),
         )
         if settings.tested:
             _seed_control(visitor)
@@ -192,7 +198,9 @@ def advanced_controls(visitor: Visitor, fit: Fit | None, with_method: bool = Tru
                 help="On, as in the paper. Off, as in scikit-learn, the weights come out somewhat larger.",
                 **setting(visitor, "penalize_diagonal"),
             )
-        entry_choice("Fit to", SCALES, **bound("scale", settings.scale, lambda scale: _change_scale(visitor, scale)))
+        entry_choice(
+            "Fit to", SCALES, **bound("scale", settings.scale, lambda scale: _change_scale(visitor, scale, edges))
+        )
         st.number_input(
             "Projection floor δ",
             0.0,
@@ -215,33 +223,17 @@ def _seed_control(visitor: Visitor) -> None:
     st.number_input("Seed", 0, help="Fixes the random halves and subsamples.", **setting(visitor, "random_state"))
 
 
-def _same_density(visitor: Visitor) -> dict[str, int]:
+def _same_density(visitor: Visitor, edges: int | None) -> dict[str, int]:
     """A λ means something else on another scale or for another estimator; a number of edges does not."""
     by_alpha = visitor.analysis.settings.alpha is not None
-    return {"n_edges": visitor.picture.network.graph.n_edges} if by_alpha and visitor.picture else {}
+    return {"n_edges": edges} if by_alpha and edges is not None else {}
 
 
-def _change_scale(visitor: Visitor, scale: str) -> None:
-    visitor.change_settings(scale=scale, **_same_density(visitor))
+def _change_scale(visitor: Visitor, scale: str, edges: int | None) -> None:
+    visitor.change_settings(scale=scale, **_same_density(visitor, edges))
 
 
-def _change_graph(visitor: Visitor, graph: str) -> None:
+def _change_graph(visitor: Visitor, graph: str, edges: int | None) -> None:
     rule = visitor.analysis.settings.select
     applicable = {"select": "stars"} if rule and GRAPHS[graph].rules and rule not in GRAPHS[graph].rules else {}
-    visitor.change_settings(graph=graph, **applicable, **_same_density(visitor))
-
-
-def method_choices() -> dict[str, dict[str, Any]]:
-    """The settings behind each label in a list of methods: the two usual networks; then, with the visitor's graph
-    estimator, the usual γ, the other methods, and every other γ."""
-
-    def at(*gammas: float) -> dict[str, dict[str, Any]]:
-        return {f"γ = {gamma:g}": {"method": "gamma", "gamma": gamma} for gamma in gammas}
-
-    others = {method.label: {"method": name} for name, method in METHODS.items() if name != "gamma"}
-    return (
-        {TESTED_LABEL: TESTED, PAPER_LABEL: PAPER}
-        | at(0.1, 0.3, 0.5)
-        | others
-        | at(*(step / 20 for step in range(1, 21)))
-    )
+    visitor.change_settings(graph=graph, **applicable, **_same_density(visitor, edges))

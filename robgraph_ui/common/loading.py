@@ -9,12 +9,13 @@ from robgraph_core import InputError
 from robgraph_core.analysis.analysis import Analysis
 from robgraph_core.analysis.origin import Origin
 from robgraph_core.exports.saved import is_saved_analysis, open_analysis
+from robgraph_core.notes import Kind, Note
 from robgraph_core.reading.options import ReadOptions
 from robgraph_core.reading.tables import read_file
 from robgraph_core.reading.unpack import File
 from robgraph_core.settings import TESTED, USUAL_FDR
 from robgraph_core.support.checks import MIN_SAMPLES
-from robgraph_core.support.progress import report
+from robgraph_core.support.progress import announce
 from robgraph_core.tables.grouping import Matching
 from robgraph_core.tables.preparation import Preparation
 from robgraph_core.tables.table import Table
@@ -28,7 +29,7 @@ DEFAULT_TOP = 1000
 @contextmanager
 def _attempt(visitor: Visitor, name: str) -> Iterator[None]:
     try:
-        report(0.0, "Reading…")
+        announce("Reading")
         visitor.problem = None
         yield
     except InputError as error:
@@ -110,7 +111,7 @@ def edit_groups(visitor: Visitor, changes: dict[str, str | None]) -> None:
     kept = tuple(group for group in analysis.preparation.keep_groups if group in groups.values())
     visitor.analysis = replace(
         analysis,
-        matching=Matching(groups, ("The groups were edited by hand.",)),
+        matching=Matching(groups, (Note("The groups were edited by hand.", Kind.GROUPS),)),
         origin=replace(analysis.origin, groups_edited=True),
         preparation=replace(analysis.preparation, keep_groups=kept),
     )

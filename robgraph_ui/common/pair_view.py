@@ -1,22 +1,18 @@
 """One pair of variables up close, on the Outliers page and when an edge is clicked."""
 
 from collections.abc import Sequence
-from functools import partial
 
-import numpy as np
 import streamlit as st
 
-from robgraph_core.analysis.result import Result
 from robgraph_core.covariance.outliers import examine_pair
-from robgraph_core.inference.explanation import correlated_without_edge, explain
+from robgraph_core.inference.explanation import explain
 from robgraph_core.settings import USUAL_FDR, Settings
 from robgraph_core.support.wording import count, listing
 from robgraph_core.tables.table import Table
 
-from ..outliers.charts import pair_scatter
 from . import charts, compute
+from .pair_chart import pair_scatter
 from .shell import plain_errors
-from .state import Visitor, bound
 from .text import bullet_list, notice
 
 
@@ -63,31 +59,3 @@ def pair_dialog(table: Table, settings: Settings, first: int, second: int) -> No
         notice(f"{table.names[first]} – {table.names[second]}", "heading")
         show_test(table, settings, first, second)
         show_pair(table, first, second, settings.gamma, "dialog_pair")
-
-
-def explain_any_pair(visitor: Visitor, result: Result) -> None:
-    table, correlation = result.prepared, result.fit.correlation
-    key, first, second = visitor.kept.get("explained", ("", 0, 0))
-    if key != table.fingerprint:
-        first, second = correlated_without_edge(correlation, result.fit.graph)
-
-    def partners(j: int) -> list[int]:
-        return [k for k in np.argsort(-np.abs(correlation[j]), kind="stable").tolist() if k != j]
-
-    def choose(j: int, k: int | None = None) -> None:
-        visitor.kept["explained"] = table.fingerprint, j, partners(j)[0] if k is None else k
-
-    left, right = st.columns(2, gap="large")
-    with left:
-        st.caption("Two variables can move together only because both follow others. Choose a pair to see which.")
-        variables = range(len(table.names))
-        st.selectbox("Variable", variables, format_func=table.names.__getitem__, **bound("why_first", first, choose))
-        st.selectbox(
-            "Its partner, most correlated first",
-            partners(first),
-            format_func=table.names.__getitem__,
-            **bound("why_second", second, partial(choose, first)),
-        )
-        show_test(table, result.analysis.settings, first, second)
-    with right:
-        show_pair(table, first, second, result.analysis.settings.gamma)

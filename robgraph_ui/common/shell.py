@@ -6,8 +6,6 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import cache
-from pathlib import Path
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -15,7 +13,9 @@ from streamlit.navigation.page import StreamlitPage
 
 from robgraph_core import InputError, progress
 from robgraph_core.analysis.warmup import is_warm, warm_in_background
+from robgraph_core.support.progress import SilentStage
 
+from .frontend import frontend_file
 from .text import notice
 
 _PAGES = {
@@ -27,12 +27,6 @@ _PAGES = {
     "study": ("Simulation study", "monitoring", "How do the methods compare over many runs?"),
 }
 _progress_slot: ContextVar[DeltaGenerator] = ContextVar("progress_slot")
-_FRONTEND = Path(__file__).parents[1] / "frontend"
-
-
-@cache
-def frontend_file(name: str) -> str:
-    return (_FRONTEND / name).read_text(encoding="utf-8")
 
 
 def navigation() -> StreamlitPage:
@@ -94,9 +88,9 @@ def _progress_bar() -> Iterator[None]:
         nonlocal shown, last_message
         st.session_state.get("visitor")  # Streamlit stops a stale run whenever it touches the state.
         now = time.monotonic()
-        # Quick work is spared the messages. An ellipsis marks a stage that will not report again.
+        # Quick work is spared the messages.
         due = now - started > 0.1 and now - shown > (0.25 if message == last_message else 0.04)
-        if due or (message != last_message and (message.endswith("…") or not is_warm())):
+        if due or (message != last_message and (isinstance(message, SilentStage) or not is_warm())):
             shown, last_message = now, message
             slot.progress(fraction, message if is_warm() else f"{message} (slower just after installing)")
 

@@ -8,6 +8,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from robgraph_core import InputError
 from robgraph_core.analysis.examples import EXAMPLES
+from robgraph_core.notes import Severity, at_least
 from robgraph_core.reading.unpack import File
 from robgraph_core.support.wording import count
 
@@ -21,9 +22,9 @@ def data_sources(visitor: Visitor) -> None:
     with visitor.intake:
         _take("data", visitor, loading.open_data)
         _take("groups", visitor, loading.open_groups)
-        if wanted := visitor.kept.get("example"):
-            loading.open_example(visitor, wanted)
-            del visitor.kept["example"]
+        if visitor.wanted_example:
+            loading.open_example(visitor, visitor.wanted_example)
+            visitor.wanted_example = None
     with st.sidebar:
         st.file_uploader(
             "Your data",
@@ -45,14 +46,12 @@ def data_sources(visitor: Visitor) -> None:
             placeholder="Or choose an example",
             label_visibility="collapsed",
             index=None,
-            **bound(
-                "example", visitor.analysis.origin.example, lambda name: name and visitor.kept.update(example=name)
-            ),
+            **bound("example", visitor.analysis.origin.example, partial(setattr, visitor, "wanted_example")),
         )
 
 
 def _box(visitor: Visitor, kind: str) -> str:
-    return f"upload_{kind}_{visitor.kept.get(kind + '_uploads', 0)}"
+    return f"upload_{kind}_{visitor.uploads[kind]}"
 
 
 def _take(kind: str, visitor: Visitor, open_file: Callable[[Visitor, File], None]) -> None:
@@ -61,7 +60,7 @@ def _take(kind: str, visitor: Visitor, open_file: Callable[[Visitor, File], None
     if upload is None:
         return
     open_file(visitor, File(upload.name, upload.getvalue()))
-    visitor.kept[kind + "_uploads"] = visitor.kept.get(kind + "_uploads", 0) + 1
+    visitor.uploads[kind] += 1
     context = get_script_run_ctx()
     if context and (remove := getattr(context.uploaded_file_mgr, "remove_file", None)):
         remove(context.session_id, upload.file_id)
@@ -99,11 +98,11 @@ def data_heading(visitor: Visitor, in_full: bool = False) -> None:
             st.page_link("pages/data.py", label=count(notes, "note") + " on the data", icon=":material/notes:")
     if visitor.problem:
         notice(visitor.problem, "error")
-    if not analysis.matching.groups and analysis.matching.notes and analysis.origin.groups_file:
-        notice(analysis.matching.notes[-1], "warning")
-    for index, one in enumerate(advice if in_full else advice[:1]):
+    for note in at_least(Severity.WARNING, analysis.matching.notes):
+        notice(note, "warning")
+    for index, note in enumerate(advice if in_full else advice[:1]):
         with st.container(horizontal=True, vertical_alignment="center", key=f"advice_{index}"):
-            notice(one.problem, "warning")
-            if one.mend:
-                kind = "secondary" if index else "primary"
-                st.button(one.mend, type=kind, on_click=partial(visitor.change_preparation, **one.change))  # type: ignore[arg-type]
+            notice(note, "warning")
+            if note.mend:
+                apply = partial(visitor.change_preparation, **note.mend.preparation)
+                st.button(note.mend.label, type="secondary" if index else "primary", on_click=apply)

@@ -1,30 +1,20 @@
 """What the app remembers about one visitor, across reruns and pages."""
 
 import threading
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 import streamlit as st
 
 from robgraph_core.analysis.analysis import Analysis, example_analysis
-from robgraph_core.networks.network import Network
 from robgraph_core.reading.unpack import File
-from robgraph_core.support.types import Floats
 
 from .cache import CACHE
 
-
-@dataclass
-class Picture:
-    """The network on screen. It stays there when later input turns out to be unusable."""
-
-    network: Network
-    positions: Floats
-    layout_id: str
-    data_key: str
-    title: str
-    seed: int = 0
+PageState = TypeVar("PageState")
 
 
 @dataclass
@@ -32,13 +22,22 @@ class Visitor:
     analysis: Analysis
     data_file: File | None = None
     groups_file: File | None = None
-    picture: Picture | None = None
     problem: str | None = None
     """What was wrong with the last input, until the next one."""
-    kept: dict[str, Any] = field(default_factory=dict)
-    """Choices and results that belong to a single page."""
+    wanted_example: str | None = None
+    """Chosen, and still to be opened: that may take a download, which a widget's callback should not."""
+    uploads: Counter[str] = field(default_factory=Counter)
+    """How many files each upload box has taken."""
+    _pages: dict[type, Any] = field(default_factory=dict)
     intake: threading.Lock = field(default_factory=threading.Lock)
     """Streamlit starts a new run while the old one winds down, and only one may take in a file."""
+
+    def page(self, kind: type[PageState]) -> PageState:
+        """What belongs to a single page. Each declares a dataclass for it."""
+        if kind not in self._pages:
+            self._pages[kind] = kind()
+        state: PageState = self._pages[kind]
+        return state
 
     def change_settings(self, **changes: Any) -> None:
         self.analysis = replace(self.analysis, settings=self.analysis.settings.changed(**changes))
@@ -69,7 +68,6 @@ def bound(key: str, value: Any, store: Callable[[Any], object]) -> dict[str, Any
     return {"key": key, "on_change": lambda: store(st.session_state[key])}
 
 
-def remembered(key: str, default: Any) -> dict[str, Any]:
-    """Arguments for a widget whose value only has to survive visits to other pages."""
-    kept = visitor().kept
-    return bound(key, kept.setdefault(key, default), lambda value: kept.update({key: value}))
+def held(state: object, name: str, prefix: str = "") -> dict[str, Any]:
+    """Arguments for a widget that shows and sets one field of a page's state."""
+    return bound(prefix + name, getattr(state, name), partial(setattr, state, name))

@@ -2,7 +2,14 @@
 
 const STRENGTH_LEVELS = 6;
 
-class Edges {
+export function unpack(text, Type) {
+  const binary = atob(text);
+  const bytes = new Uint8Array(binary.length);
+  for (let i = 0; i < binary.length; i++) bytes[i] = binary.charCodeAt(i);
+  return new Type(bytes.buffer);
+}
+
+export class Edges {
   constructor(panel, nodeCount) {
     const read = (name, Type) => (panel[name] === undefined ? null : unpack(panel[name], Type).subarray(0, panel.limit));
     this.first = read("first", Uint16Array);

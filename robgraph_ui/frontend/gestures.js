@@ -1,6 +1,6 @@
 // Mouse and touch on one canvas: hover, click, drag a node, pan, zoom and pinch.
 
-function listenForGestures(painter, viewer) {
+export function listenForGestures(painter, viewer) {
   const { canvas } = painter;
   const pointers = new Map();
   let press = null;

@@ -1,25 +1,12 @@
 // Draws one panel on a canvas. Names only ever reach the screen through fillText or textContent.
 
-function polygon(corners, radius, turn = 0, inner = radius) {
-  return Array.from({ length: corners }, (_, i) => {
-    const angle = turn + (2 * Math.PI * i) / corners;
-    const reach = i % 2 ? inner : radius;
-    return [reach * Math.sin(angle), -reach * Math.cos(angle)];
-  });
-}
+import { OUTLINES, distanceToSegment, scaleOf } from "./geometry.js";
+import { Space, placeLabels } from "./labels.js";
+import { shortened } from "./wording.js";
 
-const OUTLINES = {
-  square: polygon(4, 1.25, Math.PI / 4),
-  diamond: polygon(4, 1.25),
-  triangle: polygon(3, 1.35),
-  triangleDown: polygon(3, 1.35, Math.PI),
-  hexagon: polygon(6, 1.1),
-  star: polygon(10, 1.4, 0, 0.65),
-};
-const LABEL_CELL = 4;
 const SLOW_FRAME_MS = 8;
 
-class Painter {
+export class Painter {
   constructor(canvas, viewer) {
     this.canvas = canvas;
     this.viewer = viewer;
@@ -36,10 +23,8 @@ class Painter {
     if (this.canvas.width !== width || this.canvas.height !== height) Object.assign(this.canvas, { width, height });
   }
 
-  /** Pixels for each layout unit. */
   get scale() {
-    const { spanX, spanY, zoom } = this.viewer.camera;
-    return zoom * Math.max(Math.min((this.width - 50) / spanX, (this.height - 36) / spanY, 70), 0.1);
+    return scaleOf(this.viewer.camera, this.width, this.height);
   }
 
   toLayout(px, py) {
@@ -154,55 +139,33 @@ class Painter {
     this.labels = [];
     if (viewer.data.labels === false && !lit) return;
     const size = this.scale > 24 ? 13 : 11;
-    const columns = Math.ceil(this.width / LABEL_CELL) + 1;
-    const taken = new Uint8Array(columns * (Math.ceil(this.height / LABEL_CELL) + 1));
-    const cover = (left, top, width, height, mark) => {
-      const cell = (value, limit) => Math.floor(Math.min(Math.max(value, 0), limit) / LABEL_CELL);
-      for (let row = cell(top, this.height); row <= cell(top + height, this.height); row++) {
-        for (let column = cell(left, this.width); column <= cell(left + width, this.width); column++) {
-          if (mark) taken[row * columns + column] = 1;
-          else if (taken[row * columns + column]) return false;
-        }
-      }
-      return true;
-    };
-    const nodes = this.edges.byDegree.filter((node) => this.onScreen(node) && (!lit || lit.has(node)));
-    for (const node of nodes) cover(px[node] - 0.6 * radii[node], py[node] - 0.6 * radii[node], 1.2 * radii[node], 1.2 * radii[node], true);
-    if (nodes.includes(viewer.selected)) nodes.unshift(...nodes.splice(nodes.indexOf(viewer.selected), 1));
-    const most = nodes.length <= 130 ? nodes.length : (this.width * this.height) / 10000;
+    const shown = this.edges.byDegree.filter((node) => this.onScreen(node) && (!lit || lit.has(node)));
+    if (shown.includes(viewer.selected)) shown.unshift(...shown.splice(shown.indexOf(viewer.selected), 1));
+    const nodes = shown.map((node) => ({
+      x: px[node],
+      y: py[node],
+      radius: radii[node],
+      text: shortened(viewer.data.names[node], 24),
+      neighbours: (this.edges.neighbours[node] ?? []).map((other) => [px[other], py[other]]),
+      forced: node === viewer.selected,
+      faint: !this.edges.degrees[node] && !lit,
+    }));
     context.font = `${size}px ${viewer.theme.font}`;
-    context.textBaseline = "middle";
-    context.lineJoin = "round";
-    context.lineWidth = 3;
-    context.strokeStyle = viewer.theme.background;
-    context.fillStyle = viewer.theme.text;
-    for (const node of nodes) {
-      if (this.labels.length >= most) break;
-      const name = viewer.data.names[node];
-      const text = name.length > 24 ? `${name.slice(0, 23)}…` : name;
-      if (!this.widths.has(size + text)) this.widths.set(size + text, context.measureText(text).width);
-      const width = this.widths.get(size + text);
-      const [x, y, gap] = [px[node], py[node], radii[node] + 3];
-      const sides = [[x + gap, y], [x - gap - width, y], [x - width / 2, y + gap + size / 2], [x - width / 2, y - gap - size / 2]];
-      if (nodes.length <= 130) sides.sort((a, b) => this.edgesTowards(node, a[0] + width / 2, a[1]) - this.edgesTowards(node, b[0] + width / 2, b[1]));
-      const inside = ([left, middle]) => left >= 0 && left + width <= this.width && middle > size / 2 && middle < this.height - size / 2;
-      const free = sides.find((side) => inside(side) && cover(side[0], side[1] - size / 2 + 1, width, size - 2, false));
-      const [left, middle] = free ?? (node === viewer.selected ? sides[0] : []);
-      if (left === undefined) continue;
-      cover(left - 1, middle - size / 2, width + 2, size, true);
-      context.globalAlpha = this.edges.degrees[node] || lit ? 1 : 0.6;
-      context.strokeText(text, left, middle);
-      context.fillText(text, left, middle);
-      this.labels.push({ text, left, top: middle - size / 2 + 1, width, height: size - 2 });
+    this.labels = placeLabels(nodes, new Space(this.width, this.height), size, (text) => this.measure(text));
+    Object.assign(context, { textBaseline: "middle", lineJoin: "round", lineWidth: 3 });
+    Object.assign(context, { strokeStyle: viewer.theme.background, fillStyle: viewer.theme.text });
+    for (const { text, left, top, height, faint } of this.labels) {
+      context.globalAlpha = faint ? 0.6 : 1;
+      context.strokeText(text, left, top + height / 2);
+      context.fillText(text, left, top + height / 2);
     }
     context.globalAlpha = 1;
   }
 
-  /** How many of a node's edges leave in about the direction of a point. */
-  edgesTowards(node, x, y) {
-    const { px, py, edges } = this;
-    const heading = Math.atan2(y - py[node], x - px[node]);
-    return (edges.neighbours[node] ?? []).filter((other) => Math.cos(Math.atan2(py[other] - py[node], px[other] - px[node]) - heading) > 0.75).length;
+  measure(text) {
+    const key = this.context.font + text;
+    if (!this.widths.has(key)) this.widths.set(key, this.context.measureText(text).width);
+    return this.widths.get(key);
   }
 
   /** The node or, failing that, the edge under a point of the canvas. */
@@ -218,9 +181,7 @@ class Painter {
     nearest = 4;
     for (const edge of edges.shown) {
       const [a, b] = [edges.first[edge], edges.second[edge]];
-      const [dx, dy] = [px[b] - px[a], py[b] - py[a]];
-      const along = Math.min(Math.max(((x - px[a]) * dx + (y - py[a]) * dy) / (dx * dx + dy * dy), 0), 1);
-      const distance = Math.hypot(px[a] + along * dx - x, py[a] + along * dy - y);
+      const distance = distanceToSegment(x, y, [px[a], py[a]], [px[b], py[b]]);
       if (distance < nearest) [best, nearest] = [{ edge }, distance];
     }
     return best;

@@ -1,9 +1,12 @@
 // The chart of edges against λ, and the network's following of a held slider. Both work from solutions
 // computed ahead. The current point comes from the viewer, so this component's data rarely changes.
 
+import { shape } from "./elements.js";
+import { ticks } from "./geometry.js";
+import { announce, followSliders } from "./slider.js";
+
 const SLIDERS = { ".st-key-edge_slider": "count", ".st-key-alpha_slider": "alpha" };
 const [LEFT, RIGHT, TOP, BOTTOM] = [44, 244, 20, 84];
-let path = null;
 
 /** The solution nearest to a slider's position, or null if the one on screen is nearer. */
 function nearestFrame(frames, field, value, start) {
@@ -12,24 +15,8 @@ function nearestFrame(frames, field, value, start) {
   return value !== null && Math.abs(value - start) > distance(nearest) ? nearest : null;
 }
 
-function shape(tag, attributes, text = "") {
-  const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
-  made.textContent = text;
-  return made;
-}
-
-/** Two to five round values between two bounds. */
-function ticks(low, high, least = 0) {
-  const unit = 10 ** Math.floor(Math.log10((high - low) / 2));
-  const step = Math.max([1, 2, 5, 10].map((size) => size * unit).find((size) => (high - low) / size < 4.5), least);
-  const first = Math.ceil(low / step);
-  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) => Number(((first + i) * step).toPrecision(6)));
-}
-
-function drawChart(svg) {
-  const shown = window.robgraphShown?.pathId === path.pathId ? [window.robgraphShown] : [];
-  const points = [...path.frames, ...shown].sort((a, b) => a.alpha - b.alpha);
+function drawChart(svg, frames, shown) {
+  const points = [...frames, ...shown].sort((a, b) => a.alpha - b.alpha);
   const low = points[0].alpha;
   const high = points.at(-1).alpha > low ? points.at(-1).alpha : low + 1;
   const most = Math.max(1, ...points.map((point) => point.count));
@@ -48,19 +35,20 @@ function drawChart(svg) {
 }
 
 export default function ({ parentElement, data }) {
-  path = data;
   const svg = parentElement.querySelector("svg");
-  const redraw = (svg.redraw ??= () => drawChart(svg));
-  let shown = null;
-  svg.stopFollowing?.();
-  svg.stopFollowing = followSliders(Object.keys(SLIDERS), (selector, value, start) => {
+  const mark = ({ detail }) => drawChart(svg, data.frames, detail.pathId === data.pathId ? [detail] : []);
+  let previewed = null;
+  svg.stop?.();
+  const stopFollowing = followSliders(Object.keys(SLIDERS), (selector, value, start) => {
     const frame = nearestFrame(data.frames, SLIDERS[selector], value, start);
-    if (frame !== shown) announce(data.pathId, (shown = frame));
+    if (frame !== previewed) announce(data.pathId, (previewed = frame));
   });
-  window.addEventListener("robgraph-shown", redraw);
-  redraw();
-  return () => {
-    svg.stopFollowing();
-    window.removeEventListener("robgraph-shown", redraw);
+  svg.stop = () => {
+    stopFollowing();
+    window.removeEventListener("robgraph-shown", mark);
   };
+  drawChart(svg, data.frames, []);
+  window.addEventListener("robgraph-shown", mark);
+  window.dispatchEvent(new Event("robgraph-ask"));
+  return svg.stop;
 }

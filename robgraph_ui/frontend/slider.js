@@ -1,10 +1,10 @@
 // Follow a held slider. Streamlit reports one only on release, so its position is read from the page.
 
-const announce = (pathId, frame) => window.dispatchEvent(new CustomEvent("robgraph-preview", { detail: { pathId, frame } }));
+export const announce = (pathId, frame) => window.dispatchEvent(new CustomEvent("robgraph-preview", { detail: { pathId, frame } }));
 
 /** Call `moved(selector, value, start)` at each new position, and with a null value if it ends where it began.
  *  Returns the function that stops following. */
-function followSliders(selectors, moved) {
+export function followSliders(selectors, moved) {
   let held = null;
   const position = () => Number(held.box.querySelector('input[type="range"]')?.value);
   const watch = () => {

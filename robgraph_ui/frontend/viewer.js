@@ -1,33 +1,16 @@
-// The viewer: state shared by its panels, the toolbar, the legend and the list of neighbours.
+// The viewer: state shared by its panels, and the toolbar.
+
+import { Edges } from "./edges.js";
+import { element } from "./elements.js";
+import { cameraFor, zoomed } from "./geometry.js";
+import { listenForGestures } from "./gestures.js";
+import { fillDetails, fillLegend } from "./legend.js";
+import { Painter } from "./painter.js";
+import { counted, signed } from "./wording.js";
 
 const CAMERAS = new Map(); // by layout, so that the zoom outlasts a visit to another page
 const SETTLE_MS = 120;
 const NARROW = 640;
-
-const element = (tag, className, textContent = "") => Object.assign(document.createElement(tag), { className, textContent });
-const counted = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
-const signed = (weight) => (weight < 0 ? "−" : "+") + Math.abs(weight).toPrecision(Math.abs(weight) < 0.1 ? 2 : 3);
-
-function symbol(width, tag, attributes) {
-  const [svg, shape] = ["svg", tag].map((name) => document.createElementNS("http://www.w3.org/2000/svg", name));
-  for (const [name, value] of Object.entries({ width, height: 14, viewBox: `${-width / 2} -7 ${width} 14` })) svg.setAttribute(name, value);
-  for (const [name, value] of Object.entries(attributes)) shape.setAttribute(name, value);
-  svg.append(shape);
-  return svg;
-}
-
-function nodeSymbol({ colour, shape }) {
-  if (shape === "circle") return symbol(14, "circle", { r: 5.5, fill: colour });
-  return symbol(14, "polygon", { points: OUTLINES[shape].map(([x, y]) => `${5 * x},${5 * y}`).join(" "), fill: colour });
-}
-
-function row(icon, name, number, onClick) {
-  const line = element(onClick ? "button" : "div", "row");
-  line.title = name;
-  line.append(icon, element("span", "name", name), element("span", "number", number));
-  if (onClick) line.addEventListener("click", onClick);
-  return line;
-}
 
 class Viewer {
   constructor(root) {
@@ -44,6 +27,7 @@ class Viewer {
     on(".fit", "click", () => { this.fit(); this.draw(); });
     on(".relayout", "click", () => this.emit("relayout", Date.now()));
     this.onPreview = ({ detail }) => this.preview(detail);
+    this.onAsked = () => this.tellShown();
     this.onResize = () => {
       this.arrange();
       if (this.painters.some(({ canvas, width, height }) => canvas.clientWidth !== width || canvas.clientHeight !== height)) this.draw();
@@ -57,6 +41,7 @@ class Viewer {
 
   connect() {
     window.addEventListener("robgraph-preview", this.onPreview);
+    window.addEventListener("robgraph-ask", this.onAsked);
     window.addEventListener("resize", this.onResize);
     this.observer.observe(this.root);
     // Streamlit gives no event for a change of theme.
@@ -65,6 +50,7 @@ class Viewer {
 
   disconnect() {
     window.removeEventListener("robgraph-preview", this.onPreview);
+    window.removeEventListener("robgraph-ask", this.onAsked);
     window.removeEventListener("resize", this.onResize);
     this.observer.disconnect();
     this.themeWatch = void clearInterval(this.themeWatch);
@@ -140,13 +126,17 @@ class Viewer {
       header.lastChild.textContent = caption || this.summary(edges);
       canvas.setAttribute("aria-label", `Network${title && `, ${title}`}: ${header.lastChild.textContent}`);
     });
-    this.fillLegend();
-    this.fillDetails();
+    fillLegend(this);
+    fillDetails(this);
     this.draw();
-    if (!this.data.pathId) return;
+    this.tellShown();
+  }
+
+  /** The chart of edges against λ marks the network that is on screen. */
+  tellShown() {
+    const { pathId, totalEdges } = this.data;
     const { alpha, count, frequencies } = this.painters[0].edges;
-    window.robgraphShown = { pathId: this.data.pathId, alpha, count: frequencies ? this.data.totalEdges : count };
-    window.dispatchEvent(new Event("robgraph-shown"));
+    if (pathId) window.dispatchEvent(new CustomEvent("robgraph-shown", { detail: { pathId, alpha, count: frequencies ? totalEdges : count } }));
   }
 
   isGrouped(node) {
@@ -163,47 +153,6 @@ class Viewer {
     const within = grouped.filter((e) => group[edges.first[e]] === group[edges.second[e]]).length;
     if (!detected && within) parts.push(`${Math.round((100 * within) / grouped.length)}% within groups`);
     return parts.join("  ·  ");
-  }
-
-  fillLegend() {
-    const { legend, group, edgeStyles, detected, edgeTitle, groupLegend } = this.data;
-    const sizes = legend.map(() => 0);
-    for (const code of group) sizes[code]++;
-    const lines = edgeStyles.filter((style, code) => style.label && (!style.dashed || this.painters.some(({ edges }) => edges.styles.includes(code) || edges.styles.includes(code + 1)))).map(({ label, colour, dashed }) => {
-      const stroke = { d: "M-10 0H10", stroke: colour, "stroke-width": 3, "stroke-dasharray": dashed ? "4 3" : "none" };
-      return row(symbol(20, "path", stroke), label, "");
-    });
-    const groups = legend.map((entry, code) => {
-      const line = row(nodeSymbol(entry), entry.label, sizes[code], () => {
-        this.litGroup = this.litGroup === code ? null : code;
-        this.select(null);
-      });
-      line.setAttribute("aria-pressed", this.litGroup === code);
-      return line;
-    });
-    const edgePart = [element("h4", "", edgeTitle ?? "Partial correlation"), ...lines];
-    const groupPart = groupLegend === false ? [] : [element("h4", "", detected ? "Detected communities" : "Groups"), ...groups];
-    const hint = this.data.fillScreen ? [element("div", "hint", "Wider is stronger. Scroll to zoom, drag to move, click a node or an edge.")] : [];
-    this.part(".legend").replaceChildren(...(groups.length > 14 || !this.data.fillScreen ? [...edgePart, ...hint, ...groupPart] : [...groupPart, ...edgePart, ...hint]));
-  }
-
-  fillDetails() {
-    const details = this.part(".details");
-    const { names, legend, group } = this.data;
-    const node = this.selected;
-    details.hidden = node === null;
-    if (node === null) return;
-    const { edges } = this.painters.includes(this.clicked) ? this.clicked : this.painters[0];
-    const touching = edges.touching(node).sort((a, b) => Math.abs(edges.weights[b]) - Math.abs(edges.weights[a]));
-    details.replaceChildren(
-      element("div", "title", names[node]),
-      element("div", "hint", `${legend[group[node]].label} · ${counted(touching.length, "neighbour")}`),
-      ...touching.map((e) => {
-        const other = edges.first[e] + edges.second[e] - node;
-        return row(nodeSymbol(legend[group[other]]), names[other], signed(edges.weights[e]), () => this.select(other));
-      }),
-    );
-    this.part("aside").scrollTop = 0;
   }
 
   /** The nodes to keep bright, or null if nothing is singled out. */
@@ -262,17 +211,12 @@ class Viewer {
   fit(everything = false) {
     const shown = [...this.x.keys()].filter((node) => everything || this.painters.some((painter) => painter.visible(node)));
     if (!shown.length) return;
-    const range = (values) => [Math.min, Math.max].map((extreme) => extreme(...shown.map((node) => values[node])));
-    const [[left, right], [top, bottom]] = [range(this.x), range(this.y)];
-    this.camera = { x: (left + right) / 2, y: (top + bottom) / 2, spanX: right - left + 1, spanY: bottom - top + 0.5, zoom: 1 };
+    this.camera = cameraFor(shown, this.x, this.y);
     CAMERAS.set(this.data.layoutId, this.camera);
   }
 
-  zoomBy(factor, [x, y] = [this.camera.x, this.camera.y]) {
-    const { camera } = this;
-    const zoom = Math.min(Math.max(camera.zoom * factor, 0.3), 60);
-    const kept = camera.zoom / zoom;
-    Object.assign(camera, { zoom, x: x + (camera.x - x) * kept, y: y + (camera.y - y) * kept });
+  zoomBy(factor, about = [this.camera.x, this.camera.y]) {
+    Object.assign(this.camera, zoomed(this.camera, factor, about));
     this.drawSoon("drawMoving");
   }
 

@@ -1,17 +1,22 @@
-// Phrases, and the unpacking of the server's arrays, that the viewer and the sidebar's components share.
-
-function unpack(text, Type) {
-  const binary = atob(text);
-  const bytes = new Uint8Array(binary.length);
-  for (let i = 0; i < binary.length; i++) bytes[i] = binary.charCodeAt(i);
-  return new Type(bytes.buffer);
-}
+// Phrases and numbers as people read them.
 
 /** As `false_share` in the core's inference/verdicts.py. */
-function falseShare(count, expected) {
+export function falseShare(count, expected) {
   const total = count.toLocaleString("en");
   if (count <= 1) return count ? `this edge ${expected > 0.1 ? "may be" : "is unlikely to be"} chance` : "no edges";
   if (expected < 0.5) return `probably none of these ${total} is chance`;
   const rounded = Math.round(expected);
   return `${rounded >= count ? "all" : `about ${rounded.toLocaleString("en")}`} of these ${total} may be chance`;
 }
+
+export function passingWords(count, passing, fdr) {
+  const level = `at ${Number((100 * fdr).toPrecision(3))}% false`;
+  if (!passing) return `None passes the test ${level}.`;
+  if (count === passing) return `These are all that pass the test ${level}.`;
+  const gap = Math.abs(passing - count).toLocaleString("en");
+  return count < passing ? `${gap} more pass the test ${level}.` : `The ${gap} dashed fail the test ${level}.`;
+}
+
+export const counted = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
+export const signed = (weight) => (weight < 0 ? "−" : "+") + Math.abs(weight).toPrecision(Math.abs(weight) < 0.1 ? 2 : 3);
+export const shortened = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);

@@ -1,11 +1,11 @@
-"""The contamination lab's controls, and its cached fits."""
+"""The contamination lab's data, and its cached fits."""
 
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import streamlit as st
 
+from robgraph_core.analysis.analysis import Analysis
 from robgraph_core.drawing.layout import lay_out
 from robgraph_core.fitting import Fit, fit_graph
 from robgraph_core.graphs.graph import Graph
@@ -13,7 +13,6 @@ from robgraph_core.networks.network import Network
 from robgraph_core.registry import METHODS
 from robgraph_core.settings import TESTED, Settings
 from robgraph_core.simulation.contamination import Contamination
-from robgraph_core.simulation.design import STRUCTURES
 from robgraph_core.simulation.lab import corrupt, indirect_edges, simulated_sample, tally
 from robgraph_core.simulation.scores import ranking_curve, roc_curve
 from robgraph_core.support.progress import step
@@ -22,9 +21,9 @@ from robgraph_core.tables.table import Table
 
 from ..common import compute
 from ..common.cache import CACHE
-from ..common.controls import GAMMA_HELP, TESTED_LABEL
-from ..common.state import Visitor, remembered
+from ..common.controls import TESTED_LABEL
 from ..common.viewer import panel
+from .state import TESTED_METHOD, LabState
 
 LEVELS = tuple(range(0, 41, 5))
 STYLES = [
@@ -33,24 +32,6 @@ STYLES = [
     {"label": "Missed", "colour": "#8A94A1", "width": 1.2, "opacity": 0.7, "dashed": True},
     {"label": "", "colour": "#6B84A3", "width": 2.2, "opacity": 0.9},
 ]
-_OPENING = {
-    "lab_level": 15,
-    "lab_size": 10.0,
-    "lab_gamma": 0.5,
-    "lab_symmetric": False,
-    "lab_rows": False,
-    "lab_graph": "hub",
-    "lab_methods": ["pearson", "gamma"],
-}
-_TESTED = "tested"  # among the covariance methods, the tested network on the refined one
-SCENES: dict[str, dict[str, Any]] = {
-    "Far-out cells: γ holds": _OPENING,
-    "Close outliers: γ fails": _OPENING | {"lab_level": 25, "lab_size": 3.0, "lab_symmetric": True},
-    "Too small a γ: it fails": _OPENING | {"lab_level": 25, "lab_gamma": 0.1},
-    "Bad rows, not cells": _OPENING | {"lab_rows": True},
-    "Direct against indirect links": _OPENING
-    | {"lab_level": 5, "lab_data": "Simulated", "lab_graph": "modules", "lab_methods": ["gamma", _TESTED]},
-}
 
 
 @dataclass(frozen=True)
@@ -76,77 +57,22 @@ class Scene:
         return {method: compute.fitted(table, settings) for method, settings in self.methods.items()}
 
 
-def scene_controls(visitor: Visitor) -> Scene:
-    own = (
-        st.segmented_control(
-            "Data",
-            ["Simulated", "My data"],
-            required=True,
-            width="stretch",
-            help="My data is the table of the other pages.",
-            **remembered("lab_data", "Simulated"),
-        )
-        == "My data"
-    )
-    level = st.slider(
-        "Contamination level",
-        0,
-        40,
-        format="%d%%",
-        help="The share of bad cells or rows.",
-        **remembered("lab_level", 15),
-    )
-    gamma = st.slider("Robustness γ", 0.05, 1.0, step=0.05, help=GAMMA_HELP, **remembered("lab_gamma", 0.5))
-    size = st.slider(
-        "Outlier size",
-        1.0,
-        20.0,
-        step=0.5,
-        format="%g SD",
-        help="How far out bad cells lie.",
-        **remembered("lab_size", 10.0),
-    )
-    symmetric = st.toggle(
-        "Symmetric",
-        help="Bad cells are too high or too low. Otherwise all are too high.",
-        **remembered("lab_symmetric", False),
-    )
-    rows = st.toggle(
-        "Whole rows", help="Whole samples are bad. Otherwise single cells are.", **remembered("lab_rows", False)
-    )
-    names = st.multiselect(
-        "Methods",
-        [*METHODS, _TESTED],
-        format_func=lambda name: TESTED_LABEL if name == _TESTED else METHODS[name].label,
-        max_selections=5,
-        help="Each gets a panel.",
-        **remembered("lab_methods", ["pearson", "gamma"]),
-    )
-    if not own:
-        structure = st.selectbox(
-            "True graph",
-            list(STRUCTURES),
-            format_func=STRUCTURES.__getitem__,
-            help="Its shape.",
-            **remembered("lab_graph", "hub"),
-        )
-    columns = st.columns(1 if own else 3)
-    seed = columns[-1].number_input(
-        "Seed", 0, help="Another seed gives other random draws.", **remembered("lab_seed", 0)
-    )
-    if own:
-        clean, truth, edges = compute.prepared(visitor.analysis), None, compute.edge_count(visitor)
-        base = visitor.analysis.settings
+def build_scene(state: LabState, analysis: Analysis) -> Scene:
+    truth: Graph | None
+    if state.own_data:
+        clean, truth, edges, base = compute.prepared(analysis), None, compute.edge_count(analysis), analysis.settings
     else:
-        n = columns[0].number_input("n", 20, 5000, step=50, help="Samples.", **remembered("lab_n", 500))
-        p = columns[1].number_input("p", 5, 300, step=10, help="Variables.", **remembered("lab_p", 40))
-        clean, truth = CACHE.get(("lab", structure, n, p, seed), lambda: _simulated(structure, n, p, seed))
+        design = state.graph, state.n, state.p, state.seed
+        clean, truth = CACHE.get(("lab", *design), lambda: _simulated(*design))
         edges, base = truth.n_edges, Settings()
     methods = {
-        _label(name, gamma): base.changed(**TESTED if name == _TESTED else {"method": name}, gamma=gamma, n_edges=edges)
-        for name in names
+        _label(name, state.gamma): base.changed(
+            **TESTED if name == TESTED_METHOD else {"method": name}, gamma=state.gamma, n_edges=edges
+        )
+        for name in state.methods
     }
-    return Scene(clean, truth, edges, methods, Contamination(level / 100, symmetric, size, rows), seed)
+    contamination = Contamination(state.level / 100, state.symmetric, state.size, state.rows)
+    return Scene(clean, truth, edges, methods, contamination, state.seed)
 
 
 def _simulated(structure: str, n: int, p: int, seed: int) -> tuple[Table, Graph]:
@@ -157,7 +83,7 @@ def _simulated(structure: str, n: int, p: int, seed: int) -> tuple[Table, Graph]
 def _label(name: str, gamma: float) -> str:
     if name in ("pearson", "gamma"):
         return "Ordinary (Pearson)" if name == "pearson" else f"Robust (γ = {gamma:g})"
-    return TESTED_LABEL if name == _TESTED else METHODS[name].label
+    return TESTED_LABEL if name == TESTED_METHOD else METHODS[name].label
 
 
 def picture(scene: Scene, fits: dict[str, Fit]) -> tuple[Network, Floats, str, list[dict[str, Any]]]:

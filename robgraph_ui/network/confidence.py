@@ -1,6 +1,5 @@
 """Edge confidence on the Network page: asking for it, and showing it on the network."""
 
-import os
 from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
@@ -10,10 +9,11 @@ import streamlit as st
 
 from robgraph_core.analysis.result import Result, with_confidence
 from robgraph_core.drawing.scene import unproven_label
-from robgraph_core.support.execution import Execution
 
-from ..common.state import Visitor, remembered
+from ..common.compute import execution
+from ..common.state import held
 from ..common.viewer import packed, signed_panel, signed_styles
+from .state import NetworkState
 
 FREQUENCY = (
     "Confidence is how often an edge is selected again when the network is refitted to a random half of the "
@@ -22,38 +22,33 @@ FREQUENCY = (
 _STEADY = 0.5
 
 
-def execution() -> Execution:
-    """The operator names a cluster, if any. A visitor cannot point the server at an address."""
-    return Execution(scheduler=os.environ.get("ROBGRAPH_SCHEDULER") or None, threads=True)
-
-
 def _key(result: Result) -> Hashable:
     return result.prepared.fingerprint, result.analysis.settings
 
 
-def attach(visitor: Visitor, result: Result) -> Result:
+def attach(state: NetworkState, result: Result) -> Result:
     """The result with its confidence, if that was computed for these very data and settings."""
-    key, known = visitor.kept.get("confidence", (None, None))
+    key, known = state.confidence or (None, None)
     return replace(result, confidence=known) if key == _key(result) else result
 
 
-def drawn(visitor: Visitor, result: Result) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+def drawn(state: NetworkState, result: Result) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     """The panel and its edge styles: unsteady edges dashed, and those under the filter left out."""
     graph = result.fit.graph
     reasons = [unproven_label(graph)] if graph.evidence else []
     if not result.confidence:
         return signed_panel(graph), signed_styles("".join(reasons))
     frequencies = result.confidence.of(graph)
-    kept = frequencies >= least(visitor)
+    kept = frequencies >= least(state)
     edges = signed_panel(graph, kept, frequencies < _STEADY) | {"frequencies": packed(frequencies[kept], "<f4")}
     return edges, signed_styles(", or ".join([f"Confidence under {_STEADY:.0%}", *map(str.lower, reasons)]))
 
 
-def least(visitor: Visitor) -> float:
-    return float(visitor.kept.get("least_confidence", 0.0)) - 1e-9
+def least(state: NetworkState) -> float:
+    return state.least_confidence - 1e-9
 
 
-def confidence_filter(result: Result) -> None:
+def confidence_filter(state: NetworkState, result: Result) -> None:
     if result.confidence:
         st.slider(
             "Least confidence",
@@ -62,11 +57,11 @@ def confidence_filter(result: Result) -> None:
             step=0.05,
             format="percent",
             help=FREQUENCY,
-            **remembered("least_confidence", 0.0),
+            **held(state, "least_confidence"),
         )
 
 
-def confidence_form(visitor: Visitor, result: Result) -> None:
+def confidence_form(state: NetworkState, result: Result) -> None:
     st.caption(FREQUENCY)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         subsamples = st.number_input(
@@ -76,13 +71,13 @@ def confidence_form(visitor: Visitor, result: Result) -> None:
             step=10,
             width=150,
             help="More give steadier frequencies.",
-            **remembered("subsamples", 50),
+            **held(state, "subsamples"),
         )
         started = st.button("Compute edge confidence", type="primary", disabled=not result.fit.graph.n_edges)
         if started:  # Pressing any control reruns the page, and that is what stops the work.
             st.button("Cancel")
     if started:
-        visitor.kept["confidence"] = _key(result), with_confidence(result, subsamples, execution()).confidence
+        state.confidence = _key(result), with_confidence(result, subsamples, execution()).confidence
         st.rerun()
     if result.confidence:
         steady = int(np.sum(result.confidence.of(result.fit.graph) >= _STEADY))

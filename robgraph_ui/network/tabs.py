@@ -7,14 +7,15 @@ import streamlit as st
 
 from robgraph_core.analysis.result import Result
 from robgraph_core.exports.catalogue import EXPORTS
+from robgraph_core.notes import Kind, Severity
 
 from ..common import charts
+from ..common.charts import count_matrix
 from ..common.controls import EDGE_COLUMNS
-from ..common.pair_view import explain_any_pair
-from ..common.state import Visitor
 from ..common.text import notice
 from . import confidence
-from .charts import count_matrix
+from .state import NetworkState
+from .why import explain_any_pair
 
 _DOWNLOADS = {
     "Pictures": ["network.svg", "network.png", "network.html"],
@@ -25,7 +26,7 @@ _DOWNLOADS = {
 _MOST_GROUPS = 60
 
 
-def network_tabs(visitor: Visitor, result: Result) -> None:
+def network_tabs(state: NetworkState, result: Result) -> None:
     views = {
         "Edges": _edges,
         "Nodes": _nodes,
@@ -37,13 +38,13 @@ def network_tabs(visitor: Visitor, result: Result) -> None:
     for tab, view in zip(st.tabs(list(views), key="network_tab", on_change="rerun"), views.values(), strict=True):
         if tab.open:
             with tab:
-                view(visitor, result)
+                view(state, result)
 
 
-def _edges(visitor: Visitor, result: Result) -> None:
+def _edges(state: NetworkState, result: Result) -> None:
     table = result.edge_table(with_groups=True)
     if result.confidence:
-        table = table[table.confidence >= confidence.least(visitor)]
+        table = table[table.confidence >= confidence.least(state)]
     frequency = st.column_config.ProgressColumn(
         "Confidence", help=confidence.FREQUENCY, format="percent", min_value=0, max_value=1
     )
@@ -56,11 +57,13 @@ def _edges(visitor: Visitor, result: Result) -> None:
             else "The penalty shrinks it."
         )
     )
-    for remark in result.fit.remarks if result.fit.tests else ():
+    for remark in [
+        note for note in result.fit.notes if note.kind is Kind.ESTIMATOR and note.severity is Severity.REMARK
+    ]:
         notice(remark, "caption")
 
 
-def _nodes(_visitor: Visitor, result: Result) -> None:
+def _nodes(_state: NetworkState, result: Result) -> None:
     number = partial(st.column_config.NumberColumn, format="%.3f")
     columns: dict[str, Any] = {
         "variable": "Variable",
@@ -74,14 +77,14 @@ def _nodes(_visitor: Visitor, result: Result) -> None:
     st.dataframe(result.network.node_table(), hide_index=True, placeholder="", column_config=columns)
 
 
-def _groups(_visitor: Visitor, result: Result) -> None:
+def _groups(_state: NetworkState, result: Result) -> None:
     counts = result.network.group_edge_counts()
     cut = f" The first {_MOST_GROUPS} groups are shown." if len(counts) > _MOST_GROUPS else ""
     st.caption(f"The number of edges between each two groups, and within each on the diagonal.{cut}")
     charts.show(count_matrix(counts.iloc[:_MOST_GROUPS, :_MOST_GROUPS], "edges"), "group_counts")
 
 
-def _downloads(_visitor: Visitor, result: Result) -> None:
+def _downloads(_state: NetworkState, result: Result) -> None:
     for column, (heading, names) in zip(st.columns(len(_DOWNLOADS)), _DOWNLOADS.items(), strict=True):
         column.caption(heading)
         for name in names:

@@ -1,20 +1,21 @@
 """The Simulation study page's form."""
 
 import shlex
-from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from robgraph_core.registry import GRAPHS, METHODS, SCALES
 from robgraph_core.simulation.design import MEASURES, PRESETS, SIDES, STRUCTURES, Study, method_label
+from robgraph_core.support.options import as_flags, changed
 
 from ..common.controls import entry_choice
-from ..common.state import Visitor, bound, remembered
+from ..common.state import bound
+from .state import StudyState
 
 _METHODS = ["gamma_0.1", "gamma_0.3", "gamma_0.5", "gamma_0.7", *(name for name in METHODS if name != "gamma")]
 _LEVELS = [level / 100 for level in range(0, 41, 5)]
-_FLAGS = {"rules": "select", "n": "samples", "p": "variables", "runs": "runs"}
 
 
 def preset_label(name: str) -> str:
@@ -26,33 +27,24 @@ def preset_label(name: str) -> str:
     return f"{name.replace('figure', 'Figure ').replace('table', 'Table ')}: {subject}{level}"
 
 
-def study_form(visitor: Visitor) -> dict[str, Any]:
-    """The fields of a `Study`, not yet checked."""
-    kept = visitor.kept
-
-    def reset(**changes: Any) -> None:
-        kept.update(changes)
-        preset = PRESETS[kept.setdefault("preset", "table1")]
-        for name, value in asdict(preset.quick() if kept.setdefault("quick", True) else preset).items():
-            if "preset" in changes or not changes or name in ("runs", "p"):
-                kept[f"study_{name}"] = list(value) if isinstance(value, tuple) else value
-
+def study_form(state: StudyState) -> None:
     def field(name: str) -> dict[str, Any]:
-        return remembered(f"study_{name}", None)
+        value = state.fields[name]
+        return bound(
+            f"study_{name}", list(value) if isinstance(value, tuple) else value, partial(state.edits.__setitem__, name)
+        )
 
-    if "preset" not in kept:
-        reset()
     st.selectbox(
         "Start from the paper's",
         list(PRESETS),
         format_func=preset_label,
         help="Sets all that follows.",
-        **bound("preset", kept["preset"], lambda name: reset(preset=name)),
+        **bound("preset", state.preset, state.choose_preset),
     )
     st.toggle(
         "Quick",
         help="Three runs of 40 variables: seconds, not minutes.",
-        **bound("quick", kept["quick"], lambda quick: reset(quick=quick)),
+        **bound("quick", state.quick, state.choose_quick),
     )
     runs, n, p = st.columns(3)
     runs.number_input("Runs", 1, 1000, help="Data sets for each setting.", **field("runs"))
@@ -87,25 +79,9 @@ def study_form(visitor: Visitor) -> dict[str, Any]:
         st.toggle("Whole rows", help="Whole samples are bad, not single cells.", **field("whole_rows"))
         entry_choice("Fit to", SCALES, **field("scale"))
         st.number_input("Seed", 0, help="The same seed gives the same results.", **field("seed"))
-    return {name: kept[f"study_{name}"] for name in asdict(Study())}
 
 
 def study_command(study: Study, preset: str) -> str:
     """The command for the same study."""
-    words = ["robgraph", "simulate", "--preset", preset]
-    for name, value in asdict(study).items():
-        if value != getattr(PRESETS[preset], name):
-            flag = "--" + _FLAGS.get(name, name if name == "whole_rows" else name.removesuffix("s")).replace("_", "-")
-            values = value if isinstance(value, tuple) else [value]
-            words += [flag] if value is True else [word for one in values for word in (flag, str(one))]
-    return shlex.join([*words, "--out", "study"])
-
-
-def finished_runs(visitor: Visitor, study: Study) -> dict[Any, Any]:
-    """The runs of this study that are done. They are kept until a study of other settings is started."""
-    key, runs = visitor.kept.get("finished", (None, {}))
-    return runs if key == replace(study, runs=1) else {}
-
-
-def keep_runs(visitor: Visitor, study: Study, runs: dict[Any, Any]) -> None:
-    visitor.kept["finished"] = replace(study, runs=1), runs
+    flags = as_flags(Study, changed(study, PRESETS[preset]))
+    return shlex.join(["robgraph", "simulate", "--preset", preset, *flags, "--out", "study"])

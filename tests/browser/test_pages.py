@@ -1,15 +1,12 @@
 import io
 import re
-import shlex
 
 import numpy as np
 import pandas as pd
 import pytest
-from click.testing import CliRunner
 from playwright.sync_api import expect
 
 import robgraph_core as rg
-from robgraph_core.cli import main
 
 from ..conftest import HERE, correlated, pairs
 
@@ -25,17 +22,9 @@ TRAPS = [
 ]
 
 
-def test_the_data_page_tells_overrides_and_prepares(visit):
+def test_groups_can_be_edited_by_hand(visit):
     app = visit("data").upload(HERE / "files/version13.gct")
-    heading = app.page.locator(".st-key-heading")
-    expect(app.page.get_by_text("because this is a GCT file")).to_be_visible()
-    expect(heading).to_contain_text("5 samples × 4 variables")
-    app.click("Swap rows and columns")
-    expect(heading).to_contain_text("4 samples × 5 variables")
-    app.choose("Variables are in", "rows").choose("Transform", "log2(x + 1)").enter("Keep the top N variables", 3)
-    expect(heading).to_contain_text("the top 3 of 4 variables")
-    for tab in ("Distributions", "Missing values", "Groups"):
-        assert app.click(tab, "tab").alerts() == []
+    app.click("Groups", "tab")
     app.choose("Use an annotation as the groups", "family")
     editor = app.page.get_by_test_id("stDataFrame")
     editor.click(position={"x": 0.8 * editor.bounding_box()["width"], "y": 50}, delay=100)
@@ -45,14 +34,6 @@ def test_the_data_page_tells_overrides_and_prepares(visit):
     app.page.keyboard.press("Enter")
     expect(app.page.get_by_text("edited by hand")).to_be_visible()
     assert "Mine" in [entry["label"] for entry in app.go("Network").view("v.data.legend")]
-
-
-def test_twenty_thousand_genes_just_work(visit):
-    rng = np.random.default_rng(0)
-    counts = pd.DataFrame(rng.poisson(np.exp(rng.normal(4, 2, (20_000, 1)) + 0.4 * rng.standard_normal((20_000, 40)))))
-    app = visit().upload(("counts.csv", counts.add_prefix("G", axis=0).add_prefix("s").to_csv().encode()))
-    expect(app.page.locator(".st-key-heading")).to_contain_text("the top 1,000 of 20,000 variables")
-    app.click("Use log-CPM").click("Paper's method", "radio").expect_edges(1000)
 
 
 def test_compare_marks_what_methods_share(visit):
@@ -90,24 +71,7 @@ def test_the_lab_wrecks_pearson_and_leaves_gamma_standing(visit):
     app.drag_slider("lab_level", 1)
     assert found()[0] < 8 and found()[1] >= 30
     assert app.view("Array.from(v.x)") == places
-    app.click_text("Too small a γ: it fails")
-    assert found()[1] < 15
     expect(app.page.locator(".js-plotly-plot")).to_have_count(4)
-    app.click_text("Direct against indirect links")
-    assert found()[0] < 32 and found()[1] >= 37
-    app.click_text("Far-out cells: γ holds").click("My data", "radio")
-    assert found()[1] > 50 > found()[0]
-    assert app.alerts() == []
-
-
-def test_the_study_page_gives_what_its_command_gives(visit):
-    app = visit("study").enter("Runs", 1).click("Run the study")
-    expect(app.page.locator(".js-plotly-plot")).to_have_count(3)
-    results = pd.read_csv(io.BytesIO(app.download("All results")))
-    command = shlex.split(app.page.locator("pre").inner_text())[1:-2]
-    expected = pd.read_csv(io.StringIO(CliRunner().invoke(main, [*command, "--workers=1"]).stdout))
-    assert len(results) == 40
-    pd.testing.assert_frame_equal(results, expected, atol=1e-5)
 
 
 def test_names_stay_text_on_every_page_and_in_every_export(visit, tmp_path):

@@ -1,0 +1,45 @@
+// Beside the picture: the legend, and the selected node's neighbours.
+
+import { element, nodeSymbol, row, symbol } from "./elements.js";
+import { counted, signed } from "./wording.js";
+
+export function fillLegend(viewer) {
+  const { legend, group, edgeStyles, detected, edgeTitle, groupLegend } = viewer.data;
+  const sizes = legend.map(() => 0);
+  for (const code of group) sizes[code]++;
+  const lines = edgeStyles.filter((style, code) => style.label && (!style.dashed || viewer.painters.some(({ edges }) => edges.styles.includes(code) || edges.styles.includes(code + 1)))).map(({ label, colour, dashed }) => {
+    const stroke = { d: "M-10 0H10", stroke: colour, "stroke-width": 3, "stroke-dasharray": dashed ? "4 3" : "none" };
+    return row(symbol(20, "path", stroke), label, "");
+  });
+  const groups = legend.map((entry, code) => {
+    const line = row(nodeSymbol(entry), entry.label, sizes[code], () => {
+      viewer.litGroup = viewer.litGroup === code ? null : code;
+      viewer.select(null);
+    });
+    line.setAttribute("aria-pressed", viewer.litGroup === code);
+    return line;
+  });
+  const edgePart = [element("h4", "", edgeTitle ?? "Partial correlation"), ...lines];
+  const groupPart = groupLegend === false ? [] : [element("h4", "", detected ? "Detected communities" : "Groups"), ...groups];
+  const hint = viewer.data.fillScreen ? [element("div", "hint", "Wider is stronger. Scroll to zoom, drag to move, click a node or an edge.")] : [];
+  viewer.part(".legend").replaceChildren(...(groups.length > 14 || !viewer.data.fillScreen ? [...edgePart, ...hint, ...groupPart] : [...groupPart, ...edgePart, ...hint]));
+}
+
+export function fillDetails(viewer) {
+  const details = viewer.part(".details");
+  const { names, legend, group } = viewer.data;
+  const node = viewer.selected;
+  details.hidden = node === null;
+  if (node === null) return;
+  const { edges } = viewer.painters.includes(viewer.clicked) ? viewer.clicked : viewer.painters[0];
+  const touching = edges.touching(node).sort((a, b) => Math.abs(edges.weights[b]) - Math.abs(edges.weights[a]));
+  details.replaceChildren(
+    element("div", "title", names[node]),
+    element("div", "hint", `${legend[group[node]].label} · ${counted(touching.length, "neighbour")}`),
+    ...touching.map((e) => {
+      const other = edges.first[e] + edges.second[e] - node;
+      return row(nodeSymbol(legend[group[other]]), names[other], signed(edges.weights[e]), () => viewer.select(other));
+    }),
+  );
+  viewer.part("aside").scrollTop = 0;
+}

@@ -1,0 +1,82 @@
+import numpy as np
+import pandas as pd
+
+import robgraph_core as rg
+from robgraph_core.exports.saved import save_analysis
+from robgraph_core.settings import TESTED
+
+from ..conftest import correlated, pairs
+
+
+def example_edges(**parameters):
+    return pairs(rg.RobustGraph(**parameters).fit(rg.load_example("simulated")[0].data).edges_)
+
+
+def as_upload(values, prefix="gene"):
+    return "data.csv", pd.DataFrame(values).add_prefix(prefix).to_csv(index=False).encode()
+
+
+def test_lambda_rules_and_methods(visit):
+    page = visit().set("How many edges", "λ")
+    assert page.edges == example_edges(n_edges=70)
+    assert page.set("Exact λ", 0.25).edges == example_edges(alpha=0.25)
+    assert page.set("How many edges", "Automatic").edges == example_edges(select="ebic")
+    page.set("Graph estimator", "nodewise").set("Covariance method", "kendall")
+    assert page.edges == example_edges(select="stars", graph="nodewise", method="kendall")
+    assert "only StARS can choose λ" in page.text
+    assert page.set("Graph estimator", "tested").edges == example_edges(graph="tested", method="kendall")
+    for tab in ("Nodes", "Between groups", "Why no edge?", "Downloads"):
+        assert page.tab("network_tab", tab).texts("error") == []
+
+
+def test_the_switch_goes_between_the_two_networks(visit):
+    page = visit()
+    passing = len(page.edges & example_edges(**TESTED))
+    assert f"70 edges, with shrunk weights. {passing} of them pass" in page.text
+    assert page.set("Network", True).edges == example_edges(**TESTED)
+    assert page.set("Network", False).edges == example_edges(n_edges=70)
+
+
+def test_a_dense_network_opens_on_what_can_be_read_and_counts_the_rest(visit):
+    X = np.random.default_rng(0).standard_normal((600, 90))
+    for j in range(3, 90):
+        X[:, j] += X[:, j - 3 : j] @ [0.4, -0.4, 0.4]
+    page = visit().upload(as_upload(X))
+    assert len(page.edges) == 135 < page.component("ranking")["passing"] == len(rg.RobustGraph(**TESTED).fit(X).edges_)
+
+
+def test_noise_is_shown_as_a_marked_sketch(visit):
+    page = visit().upload(as_upload(np.random.default_rng(1).standard_normal((40, 30))))
+    assert page.network.graph.unproven.tolist() == [True] * 15
+    assert "No edge passes the test" in page.texts("warning")[0]
+
+
+def test_a_correlated_pair_without_an_edge_is_explained(visit):
+    X = np.random.default_rng(2).standard_normal((300, 3)).cumsum(axis=1)
+    page = visit().upload(as_upload(X)).tab("network_tab", "Why no edge?")
+    assert "No direct link is shown" in page.text and "with gene1 held fixed" in page.text
+
+
+def test_bad_input_leaves_the_network_on_screen(visit):
+    page = visit().upload(("paper.pdf", b"%PDF-1.7"))
+    assert "PDF document" in page.texts("error")[0] and len(page.edges) == 70
+    page.upload(as_upload(correlated(5, 9))).set("Network", False).set("How many edges", "λ").set("Exact λ", 0.0)
+    assert "Raise λ" in page.texts("error")[0] and len(page.edges) == 9
+    assert page.component()["detected"]
+
+
+def test_a_saved_analysis_reopens_for_another_visitor(visit):
+    first = visit().set("Example", "breast_cancer").set("Robustness γ", 0.6).set("Exact number of edges", 44)
+    second = visit()
+    assert len(second.edges) == 70
+    second.upload(("saved.robgraph", save_analysis(first.visitor.analysis)))
+    assert second.edges == first.edges and second.network.groups == first.network.groups
+    assert second.widget("Robustness γ").value == 0.6
+
+
+def test_settings_and_positions_hold_across_pages(visit):
+    page = visit().set("Robustness γ", 0.6).set("Exact number of edges", 33)
+    layout = page.component()["layoutId"]
+    assert page.go("outliers").widget("Robustness γ").value == 0.6
+    assert page.go("compare").widget("Number of edges").value == 33
+    assert page.go("network").component()["layoutId"] == layout

@@ -1,0 +1,59 @@
+import io
+import re
+import shlex
+
+import numpy as np
+import pandas as pd
+from click.testing import CliRunner
+
+from robgraph_core.cli import main
+from robgraph_core.simulation.design import Study
+from robgraph_core.simulation.study import tidy
+from robgraph_ui.study.state import StudyState
+
+from ..conftest import HERE
+
+
+def test_the_data_page_tells_overrides_and_prepares(visit):
+    page = visit().go("data").upload(HERE / "files/version13.gct")
+    assert "because this is a GCT file" in page.text and "5 samples × 4 variables" in page.text
+    assert "4 samples × 5 variables" in page.click("Swap rows and columns").text
+    page.set("Variables are in", "rows").set("Transform", "log2").set("Keep the top N variables", 3)
+    assert "the top 3 of 4 variables" in page.text
+    for tab in ("Distributions", "Missing values", "Groups"):
+        assert page.tab("data_tab", tab).texts("error") == []
+
+
+def test_twenty_thousand_genes_just_work(visit):
+    rng = np.random.default_rng(0)
+    counts = pd.DataFrame(rng.poisson(np.exp(rng.normal(4, 2, (20_000, 1)) + 0.4 * rng.standard_normal((20_000, 40)))))
+    page = visit().upload(("counts.csv", counts.add_prefix("G", axis=0).add_prefix("s").to_csv().encode()))
+    assert "the top 1,000 of 20,000 variables" in page.text
+    assert len(page.click("Use log-CPM").set("Network", False).edges) == 1000
+
+
+def test_compare_sets_an_upload_against_the_papers_method(visit):
+    page = visit().set("Network", True).go("compare")
+    assert [panel["title"] for panel in page.component()["panels"]] == ["Tested, refined", "Paper's method"]
+
+
+def test_the_labs_scenes_show_what_they_promise(visit):
+    page = visit().go("lab")
+
+    def found():
+        return [int(re.match(r"\d+", panel["caption"])[0]) for panel in page.component()["panels"][1:]]
+
+    assert page.set("Scenes", "Too small a γ: it fails") and found()[1] < 15
+    assert page.set("Scenes", "Direct against indirect links") and found()[0] < 32 and found()[1] >= 37
+    assert page.set("Scenes", "Far-out cells: γ holds").set("Data", True) and found()[1] > 50 > found()[0]
+
+
+def test_the_study_page_gives_what_its_command_gives(visit):
+    page = visit().go("study").set("Runs", 1).set("Covariance methods", ["gamma_0.3", "kendall"])
+    page.set("Whole rows", True).click("Run the study")
+    state = page.visitor.page(StudyState)
+    results = tidy(Study(**state.fields), state.finished)
+    command = shlex.split(page.app.code[0].value)[1:-2]
+    expected = pd.read_csv(io.StringIO(CliRunner().invoke(main, [*command, "--workers=1"]).stdout))
+    assert len(results) == 16 and len(page.app.get("plotly_chart")) == 3
+    pd.testing.assert_frame_equal(results, expected, atol=1e-5)
