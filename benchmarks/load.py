@@ -9,7 +9,7 @@ import psutil
 
 import robgraph_core as rg
 from robgraph_core.reading.options import ReadOptions
-from robgraph_core.reading.tables import read_file
+from robgraph_core.reading.read import read_file
 from robgraph_core.reading.unpack import File
 from tests.browser.driver import serve
 

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from .graphs.nodewise import nodewise_lasso
     from .model import RobustGraph
     from .reading.groups import read_groups
-    from .reading.tables import read_table
+    from .reading.read import read_table
     from .simulation.design import Study
     from .simulation.study import run_study
     from .support.limits import estimate_memory
@@ -43,7 +43,7 @@ _HOMES = {
     "nodewise_lasso": "graphs.nodewise",
     "prepare_table": "tables.prepare",
     "read_groups": "reading.groups",
-    "read_table": "reading.tables",
+    "read_table": "reading.read",
     "run_study": "simulation.study",
 }
 

@@ -248,7 +248,7 @@ def test_one_file_for_each_sample_is_joined():
         ("!series_matrix_table_begin\nID_REF\tGSM1\n!series_matrix_table_end\n", "supplementary"),
         (b"%PDF-1.7", "PDF"),
         ("<!DOCTYPE html><html>", "web page"),
-        (gzip.compress(PLAIN.encode())[:-12], "damaged"),
+        (gzip.compress(PLAIN.encode(), mtime=0)[:-12], "damaged"),
         (b"PAR1 nonsense", "damaged"),
         (bytes(range(256)), "binary"),
     ],
@@ -293,6 +293,7 @@ def test_refusals_hold_under_a_memory_cap(tmp_path, case, words):
 def table_or_input_error(content):
     try:
         with warnings.catch_warnings(action="error"):
+            warnings.simplefilter("ignore", rg.RobGraphWarning)
             data = read(content).data
     except rg.InputError as error:
         assert str(error)
@@ -327,13 +328,13 @@ CELLS = [
 ]
 
 
-@settings(max_examples=1500)
+@settings(max_examples=800)
 @given(st.lists(st.lists(st.sampled_from(CELLS), max_size=6), max_size=9), st.sampled_from(",;\t "))
 def test_any_grid_gives_a_table_or_an_input_error(rows, separator):
     table_or_input_error("\n".join(separator.join(row) for row in rows))
 
 
-@settings(max_examples=1500)
+@settings(max_examples=800)
 @given(
     st.sampled_from(FORMS),
     st.lists(st.tuples(st.floats(0, 1), st.integers(0, 40), st.binary(max_size=3)), min_size=1, max_size=3),

@@ -15,7 +15,7 @@ def warm() -> None:
     from ..fitting import fit_graph, pose
     from ..graphs.glasso import graphical_lasso
     from ..networks.centrality import betweenness
-    from ..reading.tables import read_table
+    from ..reading.read import read_table
     from ..registry import GRAPHS, METHODS
     from ..settings import Settings
 

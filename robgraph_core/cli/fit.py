@@ -94,7 +94,7 @@ def _check_destinations(outs: tuple[Path, ...], *inputs: str | None) -> None:
 def _analysis(given: dict[str, Any]) -> "Analysis":
     from ..analysis.analysis import Analysis, example_analysis
     from ..exports.saved import is_saved_analysis, open_analysis
-    from ..reading.tables import read_file
+    from ..reading.read import read_file
     from ..reading.unpack import load
 
     if (given["data"] is None) == (given["example"] is None):

@@ -18,8 +18,9 @@ from ..analysis.analysis import Analysis
 from ..analysis.origin import Origin
 from ..errors import InputError
 from ..notes import Note
-from ..reading.unpack import File, require_size
+from ..reading.unpack import File
 from ..settings import Settings
+from ..support.limits import require_size
 from ..support.options import from_json
 from ..support.version import __version__
 from ..tables.grouping import Matching

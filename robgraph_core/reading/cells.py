@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -22,6 +23,11 @@ class Cells:
     """Empty unless the cells come from delimited text."""
     has_header: bool = False
     """Whether the format itself says that the first row holds names."""
+    variables_in: str | None = None
+    """Where the format itself keeps its variables."""
+    descriptions: Mapping[str, str] = field(default_factory=dict)
+    level_names: Mapping[str, Mapping[Any, str]] = field(default_factory=dict)
+    """By heading, what SPSS and Stata say a column and its codes mean."""
 
     @classmethod
     def from_rows(cls, rows: Iterable[Sequence[str]], has_header: bool = False) -> "Cells":

@@ -12,12 +12,15 @@ import pyarrow as pa
 
 from ..notes import Kind, Note
 from ..support.compile import kernel
-from ..support.limits import require_cells
+from ..support.limits import require_cells, require_text
 from ..support.types import Ints
 from .cells import Cells
 from .options import SEPARATORS
 
 _QUOTE, _SPACE, _TAB, _NEWLINE = b'" \t\n'
+_SNIFFED_LINE = 90_000  # Fewer bytes than any limit has cells.
+_HEADINGS_WITHIN = 12
+_BLOCK = 4096
 _NUMBER_LIKE = re.compile(r"[-+]?[.,]?\d+([.,]\d*)?([eE][-+]?\d+)?|NA|NaN|nan|null")
 
 
@@ -36,7 +39,8 @@ def split_text(text: bytes, separator: str | None, notes: list[Note]) -> Cells:
 
 def _split(text: bytes, separator: str) -> Cells:
     raw = np.frombuffer(text, np.uint8)
-    marks, lines = _count_marks(raw, ord(separator))
+    marks, lines, widest, longest = _count_marks(raw, ord(separator))
+    require_text(lines, widest, longest)
     if separator != " ":
         require_cells(lines, marks // lines + 1)
     content, ends = np.empty(len(raw), np.uint8), np.empty(marks + lines + 1, np.int32)
@@ -52,7 +56,7 @@ def _sniff(text: bytes) -> str:
     lines = text[:2_000_000].split(b"\n")
     lines = [line for line in (lines[:-1] if len(text) > 2_000_000 else lines) or lines if line.strip()]
     lines = [line for line in lines if not line.startswith((b"#", b"!"))] or lines
-    sample = b"\n".join(lines[:: max(len(lines) // 40, 1)])
+    sample = b"\n".join(line[:_SNIFFED_LINE] for line in lines[:: max(len(lines) // 40, 1)])
 
     def score(separator: str, preference: float) -> float:
         if separator.encode() not in sample:
@@ -65,6 +69,10 @@ def _sniff(text: bytes) -> str:
         texts = cells.texts.take(np.arange(0, len(cells.texts), len(cells.texts) // 1500 + 1)).to_pylist()
         filled = [cell for cell in texts if cell] or [""]
         numeric = sum(bool(_NUMBER_LIKE.fullmatch(cell)) for cell in filled) / len(filled)
+        # In a;b;1,5 the comma also gives rows of one length, but no row of headings to match.
+        top = (line[:_SNIFFED_LINE].decode(errors="replace").split(separator) for line in lines[:_HEADINGS_WITHIN])
+        if any(len(row) == width and not any(map(_NUMBER_LIKE.fullmatch, row)) for row in top):
+            preference *= 1.2
         return preference * (0.5 + widths[width] / widths.total()) * (0.5 + numeric)
 
     preferences = {",": 1.0, "\t": 1.5, ";": 1.1, "|": 0.95, " ": 0.7}
@@ -72,13 +80,19 @@ def _sniff(text: bytes) -> str:
 
 
 @kernel
-def _count_marks(raw: Ints, separator: int) -> tuple[int, int]:
+def _count_marks(raw: Ints, separator: int) -> tuple[int, int, int, int]:
+    """Separators and lines; and, to the nearest block, the most cells in a line and bytes in a cell."""
     other = _TAB if separator == _SPACE else separator
-    marks, lines = 0, 1
-    for i in range(len(raw)):
-        marks += (raw[i] == separator) | (raw[i] == other)
-        lines += raw[i] == _NEWLINE
-    return marks, lines
+    marks, lines, width, widest, length, longest = 0, 1, 1, 1, 0, 0
+    for start in range(0, len(raw), _BLOCK):
+        found = ends = 0
+        for i in range(np.uint64(start), np.uint64(min(start + _BLOCK, len(raw)))):
+            found += (raw[i] == separator) | (raw[i] == other)
+            ends += raw[i] == _NEWLINE
+        marks, lines = marks + found, lines + ends
+        width, length = 1 if ends else width + found, 0 if found or ends else length + _BLOCK
+        widest, longest = max(widest, width), max(longest, length)
+    return marks, lines, widest, longest
 
 
 @kernel

@@ -20,13 +20,11 @@ _NOT_TABLES = {
     b"%PDF": "a PDF document",
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
-    b"\x89HDF": "an HDF5 file",
     b"<!doctype html": "a web page",
     b"<html": "a web page",
     b"<?xml": "an XML document",
     b'{"': "a JSON document",
     b"[{": "a JSON document",
-    b"%%MatrixMarket": "a sparse Matrix Market file",
     b"version https://git-lfs": "a Git LFS pointer to the real file",
 }
 

@@ -51,6 +51,8 @@ def _memberships(rows: Rows) -> Pairs:
 def _listed_members(rows: Rows) -> Pairs:
     """As enrichment tools write. MaxQuant's "P1;P2" names one variable, so the groups must not repeat."""
     headings, body = [vocab.words(cell) for cell in rows[0]], rows[1:]
+    if vocab.VARIABLE_HEADING.fullmatch(headings[0]):  # Then a list describes its row, as a taxon's lineage does.
+        return []
     for j, heading in enumerate(headings):
         lists = sum(bool(_LIST_MARK.search(row[j])) for row in body) > len(body) / 2
         if j and lists and (vocab.VARIABLE_HEADING.fullmatch(heading) or heading in ("members", "core enrichment")):

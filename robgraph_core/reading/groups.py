@@ -1,8 +1,9 @@
 """Read which variable belongs to which group, from a table or a GMT file."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -12,11 +13,14 @@ from ..support.limits import require_cells
 from ..support.wording import count, listing
 from ..tables import vocabulary as vocab
 from ..tables.grouping import loose
+from .containers import list_sheets
+from .containers.sheet import Matrix
 from .group_layouts import is_heading, wide_pairs
 from .options import ReadOptions
-from .tables import list_sheets
 from .unpack import File, Source, load
 
+_WEIGHT = re.compile(r",\s*-?\d+(\.\d*)?(e-?\d+)?$")  # Enrichr writes TP53,1.0
+_MAP_FROM, _MAP_SHARE = 20, 0.8  # With this many variables, and nearly as many groups, a file only renames them.
 _NO_GROUP = {"", "NA", "N/A", "#N/A", "NaN", "nan", "null", "NULL"}
 
 
@@ -68,10 +72,12 @@ def read_group_file(
     if len(sheets) > 1:
         notes.append(Note(f"Groups were read from “{sheet}”.", Kind.GROUPS))
     cells = sheets[sheet].open(notes)
+    if isinstance(cells, Matrix):
+        raise InputError("This file holds measurements, not groups. Give it as the data.")
     require_cells(len(cells.texts), 10)
     rows = [row for row in map(cells.row, range(cells.n_rows)) if any(row)]
     if gmt or (cells.separator == "\t" and _are_sets(rows)):
-        return _collect([(member, row[0]) for row in rows for member in row[2:]], notes)
+        return _collect([(_WEIGHT.sub("", member), row[0]) for row in rows for member in row[2:]], notes)
     if variable_column is None and group_column is None and (pairs := wide_pairs(rows, file.name, notes)):
         return _collect(pairs, notes)
     headings, body = _split_table(rows, notes)
@@ -84,7 +90,16 @@ def read_group_file(
     if len(columns) > 2:
         notes.append(Note(f"Variables come from the column “{variable}”, and groups from “{group}”.", Kind.GROUPS))
     found = _collect(list(zip(columns[variable], columns[group], strict=True)), notes)
-    return GroupFile(found.groups, notes, tuple(columns), (variable, group))
+    if (
+        group_column is None
+        and len(found.groups) >= _MAP_FROM
+        and found.groups.nunique() > _MAP_SHARE * len(found.groups)
+    ):
+        raise InputError(
+            f"Nearly every name in “{variable}” has a “{group}” of its own, so this file maps identifiers and gives "
+            "no groups. Choose a file with a column of pathways or sectors, or name its group column."
+        )
+    return replace(found, columns=tuple(columns), used=(variable, group))
 
 
 def _are_sets(rows: list[list[str]]) -> bool:
@@ -137,21 +152,35 @@ def _split_table(rows: list[list[str]], notes: list[Note]) -> tuple[list[str], l
 def _variable_column(columns: dict[str, list[str]], names: Sequence[str]) -> str:
     known = {loose(name) for name in names}
 
-    def merit(heading: str) -> tuple[int, bool, bool]:
-        values = set(columns[heading])
-        distinct = 2 * len(values) > len(columns[heading]) and not all(value.isdigit() for value in values)
+    levels = {heading: set(cells) for heading, cells in columns.items() if not _are_measurements(cells)}
+    most = max(map(len, levels.values()), default=0)
+
+    def merit(heading: str) -> tuple[int, bool, bool, bool]:
+        values = levels.get(heading, set())
         matches = len(known.intersection(map(loose, values))) if known else 0
-        return matches, bool(vocab.VARIABLE_HEADING.fullmatch(vocab.words(heading))), distinct
+        headed = bool(vocab.VARIABLE_HEADING.fullmatch(vocab.words(heading)))
+        distinct = 2 * len(values) > len(columns[heading]) and not all(value.isdigit() for value in values)
+        # "Taxon" may head the variables, but not beside a column with more names.
+        return matches, headed and len(values) == most, headed and 2 * len(values) > most, distinct
 
     return max(columns, key=merit)
 
 
 def _group_column(columns: dict[str, list[str]]) -> str:
-    def merit(heading: str) -> tuple[bool, bool, int]:
+    def merit(heading: str) -> tuple[bool, bool, bool, int]:
         levels = len(set(columns[heading]) - _NO_GROUP)
-        return bool(vocab.GROUP_HEADING.fullmatch(vocab.words(heading))) and levels > 0, levels > 1, -levels
+        return (
+            not _are_measurements(columns[heading]),
+            bool(vocab.GROUP_HEADING.fullmatch(vocab.words(heading))) and levels > 0,
+            levels > 1,
+            -levels,
+        )
 
     return max(columns, key=merit)
+
+
+def _are_measurements(cells: Sequence[str]) -> bool:
+    return sum(vocab.mask(cell) in ("#.#", "-#.#") for cell in cells[:200]) > len(cells[:200]) / 2
 
 
 def _collect(pairs: list[tuple[str, str]], notes: list[Note]) -> GroupFile:
@@ -167,7 +196,7 @@ def _collect(pairs: list[tuple[str, str]], notes: list[Note]) -> GroupFile:
                 several[variable] = True
     if not groups:
         raise InputError("The group file assigns no variable to a group. Check its columns.")
-    if len(groups) > 10 and sum(vocab.mask(group) in ("#.#", "-#.#") for group in groups.values()) > len(groups) / 2:
+    if len(groups) > 10 and _are_measurements(list(groups.values())):
         raise InputError("This file holds measurements, not groups. Give it as the data, or choose its group column.")
     if respelled:
         notes.append(Note(f"Groups that differ only in case or spaces were merged: {listing(respelled)}.", Kind.GROUPS))

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
@@ -43,6 +44,22 @@ class Grid:
     cells: Cells
     kinds: Ints
     values: Floats
+
+    @cached_property
+    def first_cells(self) -> list[str]:
+        return self.cells.column(0, np.arange(len(self.kinds)))
+
+    def row(self, row: int) -> tuple[str, ...]:
+        """Padded to the grid's width."""
+        width = self.kinds.shape[1]
+        return tuple((self.cells.row(row) + [""] * width)[:width])
+
+    def filled_rows(self, start: int, stop: int | None = None) -> Ints:
+        return start + np.flatnonzero(self.kinds[start:stop].any(axis=1))
+
+    def is_numeric(self, rows: Ints, column: int) -> bool:
+        kinds = self.kinds[rows, column]
+        return bool((kinds == NUMBER).sum() > (kinds == TEXT).sum())
 
 
 def read_numbers(cells: Cells, decimal: str | None, notes: list[Note]) -> Grid:

@@ -1,10 +1,12 @@
-"""Get the bytes of a path or file, and out of gzip, bzip2, xz and zip, within a size limit."""
+"""Get the bytes of a path, file or 10x folder, and out of gzip, bzip2, xz, zip and tar, within a size limit."""
 
 import bz2
 import gzip
 import io
 import lzma
 import os
+import re
+import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -14,11 +16,17 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from ..errors import InputError
-from ..support import limits
+from ..support.limits import require_size
 
 Source = str | os.PathLike[str] | IO[bytes]
 
-_STREAMS: dict[bytes, Callable[[Any], Any]] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+_STREAMS: dict[bytes, Callable[[Any], Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9]1AY&SY": bz2.open,
+    rb"\xfd7zXZ": lzma.open,
+}
+_TEN_X = re.compile(r"(.*?)(matrix\.mtx|(features|genes|barcodes)\.tsv)(\.gz)?")
+_MOST_MEMBERS = 20_000
 _WORKBOOK_MARKS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 
@@ -26,6 +34,8 @@ _WORKBOOK_MARKS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 class File:
     name: str
     content: bytes
+    members: tuple["File", ...] = ()
+    """In place of the content, for files that lie together in a folder."""
 
 
 def load(source: Source) -> File:
@@ -36,10 +46,24 @@ def load(source: Source) -> File:
             source.seek(0)
         return File(Path(str(getattr(source, "name", ""))).name, _read_within_limit(source))
     try:
-        with Path(source).open("rb") as stream:
-            return File(Path(source).name, _read_within_limit(stream))
+        path = Path(source)
+        if members := _ten_x_files(path):
+            return File(path.name, b"", members)
+        with path.open("rb") as stream:
+            return File(path.name, _read_within_limit(stream))
     except OSError as error:
         raise InputError(f"Cannot open {source}: {error.strerror}. Check the name and the folder.") from error
+
+
+def _ten_x_files(path: Path) -> tuple[File, ...]:
+    """A folder's matrices with their features and barcodes, or one matrix with those beside it."""
+    given = _TEN_X.fullmatch(path.name)
+    if not path.is_dir() and not (given and given[2] == "matrix.mtx" and path.exists()):
+        return ()
+    beside = sorted((path if path.is_dir() else path.parent).iterdir())
+    found = [one for one in beside if (match := _TEN_X.fullmatch(one.name)) and (not given or match[1] == given[1])]
+    require_size(sum(one.stat().st_size for one in found))
+    return tuple(File(one.name, one.read_bytes()) for one in found)
 
 
 def unpack(file: File, depth: int = 0) -> list[File]:
@@ -47,33 +71,57 @@ def unpack(file: File, depth: int = 0) -> list[File]:
     if depth > 3:
         raise InputError("The file is packed in too many layers. Unpack it first.")
     for magic, opener in _STREAMS.items():
-        if file.content.startswith(magic):
+        if re.match(magic, file.content):
             with _unpacking(), opener(io.BytesIO(file.content)) as stream:
                 name = file.name.removesuffix(".gz").removesuffix(".bz2").removesuffix(".xz")
                 inner = File(name, _read_within_limit(stream))
             return unpack(inner, depth + 1)
-    if not file.content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        return [file]
     files: list[File] = []
-    with _unpacking(), zipfile.ZipFile(io.BytesIO(file.content)) as archive:
-        require_size(sum(member.file_size for member in archive.infolist()))
-        if _WORKBOOK_MARKS.intersection(archive.namelist()):
+    size = 0
+    with _unpacking():
+        members = file.members or _members(file)
+        if members is None:
             return [file]
-        for member in archive.infolist():
-            hidden = any(part.startswith((".", "__MACOSX")) for part in PurePosixPath(member.filename).parts)
-            if not (member.is_dir() or hidden):
-                files += unpack(File(member.filename, archive.read(member)), depth + 1)
-                require_size(sum(len(inner.content) for inner in files))
+        for member in members:
+            for inner in unpack(member, depth + 1):
+                files.append(inner)
+                require_size(size := size + len(inner.content))
     if not files:
-        raise InputError("The zip archive is empty. Put the table in it, or give the table itself.")
+        raise InputError("The archive is empty. Put the table in it, or give the table itself.")
     return files
 
 
-def require_size(size: int) -> None:
-    mend = "Keep fewer rows or columns in it."
-    if size > limits.MAX_UNPACKED_BYTES:
-        raise InputError(f"Unpacked, the file exceeds the limit of {limits.MAX_UNPACKED_BYTES / 1e6:,.0f} MB. {mend}")
-    limits.require_memory(2 * size, "Unpacking the file", mend)
+def _members(file: File) -> list[File] | None:
+    """None unless it is an archive."""
+    if file.content[257:262] == b"ustar":
+        with tarfile.open(fileobj=io.BytesIO(file.content), mode="r:") as tar:
+            entries = [entry for entry in tar if entry.isfile() and _is_visible(entry.name)]
+            _require_room([entry.size for entry in entries])
+            return [
+                File(entry.name.removeprefix("./"), stream.read())
+                for entry in entries
+                if (stream := tar.extractfile(entry))
+            ]
+    if not file.content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return None
+    with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
+        _require_room([member.file_size for member in archive.infolist()])
+        if _WORKBOOK_MARKS.intersection(archive.namelist()):
+            return None
+        listed = [member for member in archive.infolist() if not member.is_dir() and _is_visible(member.filename)]
+        return [File(member.filename, archive.read(member)) for member in listed]
+
+
+def _is_visible(name: str) -> bool:
+    return not any(part.startswith((".", "__MACOSX")) for part in PurePosixPath(name).parts)
+
+
+def _require_room(sizes: list[int]) -> None:
+    require_size(sum(sizes))
+    if len(sizes) > _MOST_MEMBERS:
+        raise InputError(
+            f"The archive has {len(sizes):,} files; the limit is {_MOST_MEMBERS:,}. Join them in one table."
+        )
 
 
 def _read_within_limit(stream: IO[Any]) -> bytes:
@@ -94,7 +142,16 @@ def _unpacking() -> Iterator[None]:
         yield
     except InputError:
         raise
-    except (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError) as error:
+    except (
+        OSError,
+        EOFError,
+        ValueError,
+        RuntimeError,
+        zipfile.BadZipFile,
+        zlib.error,
+        lzma.LZMAError,
+        tarfile.TarError,
+    ) as error:
         raise InputError(
             "The archive is damaged, cut short or locked with a password. Get it again, or unpack it first."
         ) from error

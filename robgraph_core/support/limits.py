@@ -10,9 +10,17 @@ from ..errors import InputError
 
 MAX_UNPACKED_BYTES = 1_000_000_000
 MAX_CELLS = 100_000_000
+MAX_COLUMNS = 1_000_000
+MAX_CELL_BYTES = 5_000_000
+MAX_SPARSE_SIDE = 20_000_000
 MAX_VARIABLES_READ = 100_000
 MAX_VARIABLES_IN_APP = 5_000
 MAX_EDGES_IN_APP = 50_000
+
+_FEWER = "Keep fewer rows or columns in the file."
+_BYTES_A_CELL, _BYTES_A_SHEET_CELL = 40, 150
+_FEWEST_ROWS = 4
+_SMALL_SHEET, _EMPTIEST_SHEET = 3_000_000, 50  # A larger sheet must have one cell in this many filled.
 
 
 def estimate_memory(n_samples: int, n_variables: int) -> int:
@@ -32,11 +40,74 @@ def require_memory(needed: int, task: str, mend: str) -> None:
         )
 
 
+def require_size(size: int) -> None:
+    if size > MAX_UNPACKED_BYTES:
+        raise InputError(f"Unpacked, the file exceeds the limit of {MAX_UNPACKED_BYTES / 1e6:,.0f} MB. {_FEWER}")
+    require_memory(2 * size, "Unpacking the file", _FEWER)
+
+
 def require_cells(rows: int, columns: int) -> None:
-    mend = "Keep fewer rows or columns in the file."
     if rows * columns > MAX_CELLS:
-        raise InputError(f"The table spans {rows:,} × {columns:,} cells; the limit is {MAX_CELLS:,}. {mend}")
-    require_memory(40 * rows * columns, f"Reading {rows:,} × {columns:,} cells", mend)
+        raise InputError(f"The table spans {rows:,} × {columns:,} cells; the limit is {MAX_CELLS:,}. {_FEWER}")
+    if columns > MAX_COLUMNS:
+        raise InputError(f"The table has {columns:,} columns; the limit is {MAX_COLUMNS:,}. {_FEWER}")
+    require_memory(_BYTES_A_CELL * rows * columns, f"Reading {rows:,} × {columns:,} cells", _FEWER)
+
+
+def require_text(rows: int, widest: int, longest: int) -> None:
+    """Of delimited text: the number of lines, the cells of the widest, and the bytes of the longest cell."""
+    if longest > MAX_CELL_BYTES:
+        raise InputError(
+            f"One cell is {longest / 1e6:,.0f} MB long; the limit is {MAX_CELL_BYTES / 1e6:.0f} MB. Check "
+            f"that the file "
+            "is a table, with separators and line ends."
+        )
+    if widest > MAX_VARIABLES_READ and rows < _FEWEST_ROWS:
+        raise InputError(
+            f"The file has a line of {widest:,} cells and hardly another. The limit is {MAX_VARIABLES_READ:,} "
+            "variables. Check its line ends."
+        )
+    require_cells(1, widest)
+
+
+def require_sheet(rows: int, columns: int, filled: int | None = None, held: int = 0) -> None:
+    """Of a workbook, whose cells cost more. ``held`` counts those of its earlier sheets."""
+    if filled is not None and rows * columns > max(_SMALL_SHEET, _EMPTIEST_SHEET * filled):
+        raise InputError(
+            f"A sheet reaches to row {rows:,} and column {columns:,} but has only {filled:,} filled cells, which is "
+            "beyond the limit for empty space. Delete the stray cell far below or right of the table, or "
+            "save it as CSV."
+        )
+    require_cells(rows, columns)
+    require_cells(held + rows * columns, 1)
+    require_memory(_BYTES_A_SHEET_CELL * rows * columns, f"Reading a sheet of {rows:,} × {columns:,} cells", _FEWER)
+
+
+def require_sparse(rows: int, columns: int, entries: int) -> None:
+    if max(rows, columns) > MAX_SPARSE_SIDE or entries > MAX_CELLS:
+        raise InputError(
+            f"The sparse table is {rows:,} × {columns:,} with {entries:,} values; the limits are {MAX_SPARSE_SIDE:,} "
+            f"a side and {MAX_CELLS:,} values. {_FEWER}"
+        )
+    require_memory(_BYTES_A_CELL * entries + 200 * (rows + columns), f"Reading {entries:,} values", _FEWER)
+
+
+def dense_variables(n_samples: int, n_variables: int) -> int:
+    """How many variables of a sparse table may be made dense: all if they are within the limits."""
+    free, cells = _free_memory(), n_samples * n_variables
+    if cells <= MAX_CELLS and n_variables <= MAX_VARIABLES_READ and (free is None or _BYTES_A_CELL * cells <= free):
+        return n_variables
+    kept = min(max(MAX_CELLS // 5 // n_samples, 2), MAX_VARIABLES_READ, n_variables)
+    require_cells(n_samples, kept)
+    return kept
+
+
+def require_variables(n_variables: int) -> None:
+    if n_variables > MAX_VARIABLES_READ:
+        raise InputError(
+            f"The table has {n_variables:,} variables; the limit is {MAX_VARIABLES_READ:,}. Keep fewer in "
+            "the file or, if these are samples, swap rows and columns."
+        )
 
 
 def _free_memory() -> int | None:

@@ -11,6 +11,7 @@ from ..notes import Kind, Note
 from ..registry import TRANSFORMS
 from ..support.types import Bools, Floats
 from ..support.wording import count, listing
+from .dates import parse_dates
 from .grouping import match_groups
 from .preparation import Preparation
 from .table import Table
@@ -97,7 +98,7 @@ def prepare(table: Table, how: Preparation, groups: Mapping[str, str]) -> Table:
             )
         )
         data = data.iloc[:, _most_spread(data.to_numpy(), how.top)]
-    return Table(data, notes, table.annotations.reindex(data.columns), table.reading)
+    return Table(data, notes, table.annotations.reindex(data.columns), table.reading, table.samples.reindex(data.index))
 
 
 def _require_known(names: Iterable[str], known: set[str], noun: str) -> None:
@@ -138,21 +139,13 @@ def _transformed(data: pd.DataFrame, transform: str, depths: pd.Series | None, n
         )
     notes.append(Note(f"Transformed: {label}.", Kind.PREPARATION))
     if transform in ("log-returns", "differences"):
-        if _newest_first(data.index):
+        if (dates := parse_dates(data.index)) is not None and dates.is_monotonic_decreasing:
             data = data.iloc[::-1]
             notes.append(Note("The dates ran backwards, and were put in time order.", Kind.PREPARATION))
         return (np.log(data) if transform == "log-returns" else data).diff().iloc[1:]
     if depths is not None:
         data = data.div(depths.where(depths > 0) / 1e6, axis=0)
     return np.log2(data if transform == "log2-plain" else data + 1)
-
-
-def _newest_first(labels: pd.Index) -> bool:
-    for form in ("%Y-%m-%d", "%m/%d/%Y", "%d/%m/%Y", "%d.%m.%Y", "%b %d, %Y"):
-        dates = pd.to_datetime(labels.astype(str), format=form, errors="coerce")
-        if len(dates) > 1 and not dates.hasnans and dates.is_monotonic_decreasing:
-            return True
-    return False
 
 
 def _most_spread(values: Floats, top: int) -> np.ndarray:

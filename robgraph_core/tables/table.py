@@ -34,12 +34,15 @@ class Table:
         Each thing that was guessed, set aside or changed.
     annotations : DataFrame
         Text that the file gives about the variables, one row each. A column can serve as the groups.
+    samples : DataFrame
+        What the file says about the samples, one row each: classes, batches, covariates.
     """
 
     data: pd.DataFrame
     notes: list[Note] = field(default_factory=list)
     annotations: pd.DataFrame = field(default_factory=pd.DataFrame)
     reading: Reading | None = field(default=None, repr=False)
+    samples: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @cached_property
     def names(self) -> list[str]:
@@ -54,9 +57,11 @@ class Table:
 
     @cached_property
     def story(self) -> str:
-        """A hash of the rest: the notes and annotations."""
-        return hashlib.sha256(repr((self.notes, self.annotations.to_dict("list"))).encode()).hexdigest()
+        """A hash of the rest: the notes, the annotations and the facts about samples."""
+        return hashlib.sha256(
+            repr((self.notes, self.annotations.to_dict("list"), self.samples.to_dict("list"))).encode()
+        ).hexdigest()
 
     @property
     def nbytes(self) -> int:
-        return 8 * self.data.size + 100 * (sum(self.data.shape) + self.annotations.size)
+        return 8 * self.data.size + 100 * (sum(self.data.shape) + self.annotations.size + self.samples.size)

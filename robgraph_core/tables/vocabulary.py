@@ -23,7 +23,8 @@ _ID = r"( ?(ids?|names?|no|nr|number|num|code|symbols?|accession|ref|barcode))*"
 _VARIABLE = (
     r"(gene|probe( ?set)?|protein( group)?|peptide|transcript|feature|metabolite|compound|variable|otu|asv|"
     r"taxon|taxa|mi ?rna|locus( tag)?|orf|peak|analyte|lipid|cpg|ticker|symbol|stock|hugo|hgnc|tracking|"
-    r"assay|yorf|target(?= id)|(entrez|ensembl|uniprot|ncbi)( gene)?|id ref|composite element)s?"
+    r"assay|yorf|clade|genus|accession|alignment(?= id)|target(?= id)|(entrez|ensembl|uniprot|ncbi)( gene)?|"
+    r"id ref|composite element)s?"
 )
 _SAMPLE = (
     r"(sample|patient|subject|participant|individual|array|chip|cell( line)?|animal|mouse|specimen|case|"
@@ -35,7 +36,8 @@ VARIABLE_HEADING = re.compile(rf"(# )?{_VARIABLE}{_ID}")
 SAMPLE_HEADING = re.compile(rf"(# )?({_SAMPLE}{_ID}|{_TIME})")
 TIME = re.compile(_TIME)
 IDENTIFIER = re.compile(
-    rf"|#|(.* )?ids?|index|idx|no|nr|rows?( ?(names?|number|num))?|unnamed \d+|names?|key|permno|cik|num otus|eweight|"
+    rf"|#|(.* )?ids?|index|idx|no|nr|rows?( ?(names?|number|num))?|unnamed \d+|names?|key|number|permno|cik|"
+    rf"num otus|eweight|"
     rf"(# )?({_VARIABLE}|{_SAMPLE}){_ID}"
 )
 SAMPLE_LABEL = re.compile(
@@ -48,8 +50,33 @@ VARIABLE_ANNOTATION = re.compile(
     r"(start|end|stop)( position)?|strand|length|width|pos|position|cytoband|gc( content)?|biotype|"
     r"description|m ?z(med|min|max)?|rt(med|min|max)?( min| s)?|retention (time|index)( min)?|mass|"
     r"mol(ecular)? weight( k da)?|mw|charge|npeaks|base mean|log2? ?(fc|fold change)|lfc se|ave expr|"
-    r"(adj )?p ?val(ue)?|padj|fdr|q ?value|gweight|pathway|module|taxonomy|(unique )?peptides|coverage)"
+    r"(adj )?p ?val(ue)?|padj|fdr|q ?value|gweight|pathway|module|taxonomy|(unique )?peptides|coverage|"
+    r"mass to charge|(neutral |monoisotopic |exact |quant )mass( da)?|(chemical |molecular )?formula|adducts?|ccs|ri|"
+    r"(ncbi )?tax ?id|lod|loq|missing (data )?freq|kegg|hmdb|pubchem|cas|smiles|in ch i( key)?|inchi ?(key)?|"
+    r"(super|sub) ?pathway)"
 )
+# The same without the words that are also a morphologist's or a physicist's variables.
+FEATURE_FACT = re.compile(rf"(?!(length|width|mass|position|pos|charge|start|end|stop)$){VARIABLE_ANNOTATION.pattern}")
+RUN_METADATA = re.compile(
+    r"(sequencing |seq |flow ?cell )?lane|visit|(rna|dna|library|lib|sample|injection|extraction) (amount|"
+    r"vol(ume)?|conc(entration)?|"
+    r"size|input|yield|quality|integrity|mass|weight)( .*)?|rin|(run|injection|acquisition|plate|well|batch|"
+    r"scan)( (order|number|no|id|"
+    r"position))?|(total|mapped) reads|dilution( factor)?|binding density|fov (count|counted)|n (count|"
+    r"feature) rna|percent mt|"
+    r"event( #| number| id)?|(sample |tube |vial )(no|nr|number)"
+)
+PEDIGREE = re.compile(r"(parents|sire|dam|father|mother|family|litter|cage|pedigree)( (id|no|number))?")
+COVARIATE = re.compile(
+    r"(age|bmi|education|weight|height|stage|grade|dose|pmi|(os|survival|follow ?up)( time)?|time)( .{1,12})?"
+)
+LONG_VARIABLE = re.compile(
+    r"(target|detector|parameter|param|marker|measure|indicator|series|characteristic|determinand|item|question|trait|"
+    r"species|element|key|tic|permno|biomarker|cytokine|molecule|pg protein group)s?( (name|code|id))?"
+)
+NO_NAME = re.compile(r"spectrum|\bsmiles\b|\bcomments?\b|\bnotes?\b")
+GROUP_NUMBER = re.compile(r"(protein )?group( id| number)?")
+YEAR = re.compile(r"(19|20)[0-9]{2}( \[YR\d+\])?")
 SUMMARY = re.compile(
     r"(grand |column |row )?(totals?|sum|summe|gesamt|mean|average|avg|median|sd|"
     r"st(d|andard)? ?(dev(iation)?|err(or)?)?|sem|"
@@ -59,10 +86,13 @@ SUMMARY = re.compile(
 VARIABLE_STATISTIC = re.compile(
     r"\b((log ?2? ?)?(fc|fold change)|p ?val(ue)?s?|q ?val(ue)?s?|padj|fdr|anova|log ?cpm|stat(istic)?|mean|average|"
     r"median|sd|cv|score|probability|calc p i|"
-    r"peptides|psms|sequences|coverage|length|gc|mass|mw|copies|peak width|fill)\b|^# \w\w"
+    r"ratio|vip|peptides|psms|sequences|coverage|length|gc|mass|mw|copies|peak width|fill)\b|^# \w\w"
 )
 TEST_STATISTIC = re.compile(r"t|b|f|lr|z")
-SURVEY_METADATA = re.compile(r"progress|duration in seconds|finished|location (latitude|longitude)")
+SURVEY_METADATA = re.compile(
+    r"progress|duration in seconds|finished|location (latitude|longitude|accuracy)|q recaptcha score|"
+    r"last ?page|seed|(interview|group) ?time( \d+)?|.* (first click|last click|page submit|click count)|.+ complete"
+)
 GROUP_HEADING = re.compile(
     r"(.* )?(group|sector|pathway|module|cluster|community|category|class|family|industry|set|term|type|"
     r"compartment|gs name)(s| name| id| label)?"
@@ -75,13 +105,14 @@ COUNTER_SUMMARY = re.compile(
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 DATE = re.compile(
     r"(\d{4}[-/.]\d\d?([-/.]\d\d?)?|\d\d?[-/.]\d\d?[-/.]\d{2,4}|(19|20)\d\d(0[1-9]|1[0-2])([0-3]\d)?|"
-    rf"\d\d?[- ]{_MONTH}([- ]\d{{2,4}})?|{_MONTH}[- ]\d{{1,4}}(, \d{{4}})?|\d{{4}}[- ]?[QM]\d\d?)"
+    rf"\d\d?[- ]{_MONTH}([- ]\d{{2,4}})?|{_MONTH}[- ]\d{{1,4}}(, \d{{4}})?|\d{{4}}[- ]?[QM]\d\d?|"
+    r"\d{4}年\d\d?月\d\d?日)"
     r"([ T]\d\d?:\d\d.*)?",
     re.IGNORECASE,
 )
 VARIABLE_NAME = re.compile(
     r"ENS[A-Z]*[GTP]\d{6,}.*|.+_at|ILMN_\d+|A_\d\d_P\d+|cg\d{8}|LOC\d+|[NX][MRP]_\d+.*|AT[1-5CM]G\d{5}.*|"
-    r"FBgn\d+|WBGene\d+|Y[A-P][LR]\d{3}[CW].*|HMDB\d+|[OPQ]\d[A-Z\d]{3}\d([-;].*)?|M\d+T\d+.*|\d+\.\d+[/_@]\d+.*|"
+    r"rs\d{3,}|[0-9a-f]{32}|[dk]__.+|(sp|tr)\|.+|FBgn\d+|WBGene\d+|Y[A-P][LR]\d{3}[CW].*|HMDB\d+|[OPQ]\d[A-Z\d]{3}\d([-;].*)?|M\d+T\d+.*|\d+\.\d+[/_@]\d+.*|"
     r"(?i:(gene|g|probe|protein|prot|feature|feat|var|variable|otu|asv|metabolite|met|peak|stock)[-_ .]?\d+|"
     r"gene[-:_].+|([a-z]{3}-)?(mir|let)-.+)"
 )
@@ -98,4 +129,4 @@ KNOWN_GENE = re.compile(
 SYMBOL = re.compile(r"[A-Z][A-Z\d]{1,9}([-.][A-Z\d]+)?|[A-Z][a-z]{1,6}\d+[a-z]?\d*|[a-z]{3}[A-Z]")
 UNIT = re.compile(r".+\s[(\[][^()]{1,12}[)\]]")
 QUANTITY = re.compile(r"[-+]?\d+([.,]\d+)? ?[a-zµ°][^\d\s]{0,7}")
-MAXQUANT_FLAGS = ("reverse", "potential contaminant", "contaminant", "only identified by site")
+MAXQUANT_FLAGS = ("reverse", "potential contaminant", "contaminant", "only identified by site", "decoy")

@@ -11,7 +11,7 @@ from robgraph_core.analysis.origin import Origin
 from robgraph_core.exports.saved import is_saved_analysis, open_analysis
 from robgraph_core.notes import Kind, Note
 from robgraph_core.reading.options import ReadOptions
-from robgraph_core.reading.tables import read_file
+from robgraph_core.reading.read import read_file
 from robgraph_core.reading.unpack import File
 from robgraph_core.settings import TESTED, USUAL_FDR
 from robgraph_core.support.checks import MIN_SAMPLES

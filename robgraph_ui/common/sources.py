@@ -8,9 +8,10 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from robgraph_core import InputError
 from robgraph_core.analysis.examples import EXAMPLES
-from robgraph_core.notes import Severity, at_least
+from robgraph_core.notes import Kind, Severity, at_least
 from robgraph_core.reading.unpack import File
-from robgraph_core.support.wording import count
+from robgraph_core.support.wording import count, listing
+from robgraph_core.tables.table import Reading, Table
 
 from . import compute, loading
 from .state import Visitor, bound
@@ -29,7 +30,8 @@ def data_sources(visitor: Visitor) -> None:
         st.file_uploader(
             "Your data",
             key=_box(visitor, "data"),
-            help="A table of measurements, either way round: CSV, text, Excel, Parquet or R, packed or not, up "
+            help="A table of measurements, either way round: CSV, text, Excel, Parquet, R, AnnData, 10x, SPSS or "
+            "Stata, packed or not, up "
             "to 200 MB. A saved analysis opens here too.",
         )
         st.file_uploader(
@@ -85,7 +87,7 @@ def data_heading(visitor: Visitor, in_full: bool = False) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="heading"):
         notice(analysis.title, "heading")
         notice(facts, "caption")
-        if reading:
+        if reading and not reading.guessed:
             st.button(
                 "Swap rows and columns",
                 type="tertiary",
@@ -98,7 +100,10 @@ def data_heading(visitor: Visitor, in_full: bool = False) -> None:
             st.page_link("pages/data.py", label=count(notes, "note") + " on the data", icon=":material/notes:")
     if visitor.problem:
         notice(visitor.problem, "error")
-    for note in at_least(Severity.WARNING, analysis.matching.notes):
+    if reading and reading.guessed:
+        _ask_orientation(visitor, analysis.table, reading)
+    doubts = [note for note in at_least(Severity.WARNING, analysis.table.notes) if note.kind is not Kind.ORIENTATION]
+    for note in doubts[:1] + at_least(Severity.WARNING, analysis.matching.notes):
         notice(note, "warning")
     for index, note in enumerate(advice if in_full else advice[:1]):
         with st.container(horizontal=True, vertical_alignment="center", key=f"advice_{index}"):
@@ -106,3 +111,18 @@ def data_heading(visitor: Visitor, in_full: bool = False) -> None:
             if note.mend:
                 apply = partial(visitor.change_preparation, **note.mend.preparation)
                 st.button(note.mend.label, type="secondary" if index else "primary", on_click=apply)
+
+
+def _ask_orientation(visitor: Visitor, table: Table, reading: Reading) -> None:
+    """The two readings side by side. Names stay out of the buttons, whose labels are Markdown."""
+    (n, p), other = table.data.shape, "rows" if reading.variables == "columns" else "columns"
+    readings = {
+        reading.variables: ("Keep this reading", n, table.names),
+        other: ("Read it this way", p, table.data.index.tolist()),
+    }
+    with st.container(horizontal=True, vertical_alignment="center", key="orientation"):
+        notice("Which is right? The file does not say.", "warning")
+        for place, (label, samples, names) in readings.items():
+            with st.container(horizontal=True, vertical_alignment="center", border=True, width="content"):
+                notice(f"{count(samples, 'sample')} of {listing(names, 2, 14)}", "caption")
+                st.button(label, on_click=partial(loading.reread, visitor, variables=place))

@@ -57,3 +57,10 @@ def test_the_study_page_gives_what_its_command_gives(visit):
     expected = pd.read_csv(io.StringIO(CliRunner().invoke(main, [*command, "--workers=1"]).stdout))
     assert len(results) == 16 and len(page.app.get("plotly_chart")) == 3
     pd.testing.assert_frame_equal(results, expected, atol=1e-5)
+
+
+def test_a_doubtful_reading_is_shown_both_ways_for_one_click(visit):
+    frame = pd.DataFrame(np.random.default_rng(0).standard_normal((6, 5)), [*"uvwxyz"], [*"abcde"])
+    page = visit().upload(("t.csv", frame.to_csv().encode()))
+    assert "6 samples of a, b and 3 more" in page.text and "5 samples of u, v and 4 more" in page.text
+    assert list(page.click("Read it this way").network.names) == [*"uvwxyz"] and "Which is right?" not in page.text

@@ -1,0 +1,111 @@
+"""AnnData (.h5ad) and Cell Ranger (.h5) files."""
+
+import io
+from functools import partial
+from typing import Any
+
+import h5py
+import numpy as np
+import pandas as pd
+from scipy.sparse import csc_array, csr_array
+
+from ...errors import InputError
+from ...notes import Note
+from ...support.limits import require_cells, require_size, require_sparse
+from ..unpack import File
+from .sheet import Matrix, Sheet, Standing
+
+
+def sheets(file: File, _others: list[File]) -> list[Sheet]:
+    root = h5py.File(io.BytesIO(file.content), "r")
+    _refuse_outside_data(root)
+    if "matrix/barcodes" in root:
+        return [Sheet("matrix", 1, partial(_cell_ranger, root["matrix"]), Standing.MAIN)]
+    matrices = [name for name in ("X", *(f"layers/{name}" for name in root.get("layers", ())), "raw/X") if name in root]
+    if not matrices or "obs" not in root:
+        raise InputError("This is an HDF5 file, but neither AnnData nor Cell Ranger's. Save its table as CSV.")
+    return [
+        Sheet(
+            name.removeprefix("layers/"),
+            1,
+            partial(_anndata, root, name),
+            Standing.MAIN if name == "X" else Standing.USUAL,
+        )
+        for name in matrices
+    ]
+
+
+def _refuse_outside_data(root: h5py.File) -> None:
+    """HDF5 can point at other files, which on a server are not the visitor's."""
+
+    def points_outside(name: str, link: Any) -> bool | None:
+        if not isinstance(link, h5py.HardLink):
+            return True
+        item = root[name]
+        return True if isinstance(item, h5py.Dataset) and (item.external or item.is_virtual) else None
+
+    if root.visititems_links(points_outside):
+        raise InputError("The HDF5 file keeps some of its data elsewhere, by links. Save it again as one whole file.")
+
+
+def _anndata(root: h5py.File, name: str, _notes: list[Note]) -> Matrix:
+    samples, variables = _frame(root["obs"]), _frame(root["raw/var" if name == "raw/X" else "var"])
+    node = root[name]
+    if isinstance(node, h5py.Dataset):
+        require_cells(*node.shape)
+        values = _whole(node)
+    else:
+        by_column = "csc" in str(node.attrs.get("encoding-type", node.attrs.get("h5sparse_format")))
+        values = _sparse(node, node.attrs.get("shape", node.attrs.get("h5sparse_shape")), by_column)
+    names = ([str(name) for name in frame.index] for frame in (variables, samples))
+    return Matrix(values, "columns", "this is an AnnData file", next(names), next(names), variables, samples)
+
+
+def _cell_ranger(matrix: h5py.Group, _notes: list[Note]) -> Matrix:
+    features = matrix["features"]
+    about = pd.DataFrame({"gene_id": _column(features["id"]), "feature_type": _column(features["feature_type"])})
+    values = _sparse(matrix, _whole(matrix["shape"]), by_column=True)
+    names, barcodes = list(_column(features["name"])), list(_column(matrix["barcodes"]))
+    return Matrix(values, "rows", "this is a Cell Ranger file", names, barcodes, about)
+
+
+def _sparse(node: h5py.Group, shape: Any, by_column: bool) -> Any:
+    rows, columns = map(int, shape)
+    require_sparse(rows, columns, node["data"].size)
+    parts = tuple(_whole(node[part]) for part in ("data", "indices", "indptr"))
+    values = (csc_array if by_column else csr_array)(parts, (rows, columns))
+    values.check_format()  # SciPy would follow a damaged index out of its arrays.
+    return values
+
+
+def _whole(dataset: h5py.Dataset) -> np.ndarray:
+    require_size(dataset.size * dataset.dtype.itemsize)
+    return np.asarray(dataset[()])
+
+
+def _frame(node: Any) -> pd.DataFrame:
+    if isinstance(node, h5py.Dataset):  # Before AnnData 0.7, one array of records.
+        records = _whole(node)
+        frame = pd.DataFrame({name: _decoded(records[name]) for name in records.dtype.names or ()})
+        return frame.set_index(frame.columns[0])
+    names = [name for name in _decoded(np.asarray(node.attrs.get("column-order", []))) if name in node]
+    index = _column(node[_decoded(np.asarray([node.attrs["_index"]]))[0]])
+    return pd.DataFrame({name: _column(node[name]) for name in names}, index=index)
+
+
+def _column(node: Any) -> Any:
+    if isinstance(node, h5py.Dataset):
+        if "categories" not in node.attrs:
+            return _decoded(_whole(node))
+        codes, levels = _whole(node), _column(node.file[node.attrs["categories"]])
+    elif "codes" in node:
+        codes, levels = _whole(node["codes"]), _column(node["categories"])
+    else:
+        return np.where(_whole(node["mask"]), None, _column(node["values"]))
+    return np.array([*map(str, levels), None], object)[codes]
+
+
+def _decoded(values: np.ndarray) -> np.ndarray:
+    if values.dtype.kind not in "OS":
+        return values
+    return np.array([cell.decode(errors="replace") if isinstance(cell, bytes) else cell for cell in values], object)

@@ -1,0 +1,177 @@
+"""R's .rds and .rda: matrices, data frames, sparse matrices, and Bioconductor's containers of them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import coo_array, csc_array, csr_array
+
+from ...errors import InputError
+from ...notes import Note
+from ...support.limits import require_cells, require_sparse
+from ...support.wording import listing
+from ..unpack import File
+from .frames import frame_sheet
+from .r_objects import RValue, parse
+from .sheet import Matrix, Sheet, Standing
+
+_EXPORTS = {
+    "Seurat": 'saveRDS(SeuratObject::LayerData(x, layer = "counts"), "data.rds")',
+    "phyloseq": 'write.csv(as.data.frame(phyloseq::otu_table(x)), "data.csv")',
+    "MultiAssayExperiment": 'saveRDS(x[[1]], "data.rds")',
+    "AffyBatch": 'saveRDS(affy::rma(x), "data.rds")',
+}
+_ANY_EXPORT = 'saveRDS(as.matrix(x), "data.rds")'
+_DEEPEST = 6
+
+
+def sheets(file: File, _others: list[File]) -> list[Sheet]:
+    try:
+        root = parse(file.content, workspace=file.content.startswith(b"RD"))
+    except NotImplementedError as error:
+        raise InputError(
+            f"The R file is damaged, or holds an object that cannot be passed over. Save the table alone: {_ANY_EXPORT}"
+        ) from error
+    unknown: list[str] = []
+    found = list(_find(root, "", unknown, set(), 0))
+    if not found:
+        held = f"an object of class {listing(dict.fromkeys(unknown))}, but " if unknown else ""
+        line = next((_EXPORTS[name] for name in unknown if name in _EXPORTS), _ANY_EXPORT)
+        raise InputError(f"The R file holds {held}no matrix or data frame. With the object as x, run in R: {line}")
+    return found
+
+
+def _find(value: RValue, name: str, unknown: list[str], seen: set[int], depth: int) -> Iterator[Sheet]:
+    classes = value.classes
+    if depth > _DEEPEST or value.identity in seen:
+        return
+    seen.add(value.identity)
+    if any(kind in _EXPORTS for kind in classes):
+        unknown += classes
+    elif assays := _assays(value):
+        yield from _bioconductor(value, name, assays)
+    elif "data.frame" in classes or value.slot("listData"):
+        yield frame_sheet(name, _frame(value))
+    elif value.slot("Dim") and value.slot("x"):
+        yield _sparse_sheet(value, name)
+    elif value.is_numeric and len(value.slot("dim")) == 2:
+        rows, columns = _dimension_names(value)
+        index = value.slot("index")
+        if "zoo" in classes and index:  # xts counts seconds, and says so only in another attribute.
+            rows = (
+                index.column()
+                if index.classes
+                else pd.to_datetime(index.numbers(), unit="s")
+                if "xts" in classes
+                else None
+            )
+        yield frame_sheet(name, pd.DataFrame(_matrix(value), rows, columns))
+    else:
+        before = len(unknown)
+        inner = [
+            sheet
+            for key, item in value.items()
+            for sheet in _find(item, f"{name}${key}" if name else key, unknown, seen, depth + 1)
+        ]
+        unknown += classes[:1] if not inner and len(unknown) == before else []
+        yield from inner
+
+
+def _assays(value: RValue) -> list[tuple[str, RValue]]:
+    """The features × samples matrices of a SummarizedExperiment, an ExpressionSet, a DGEList or an EList."""
+    if held := value.slot("assays"):
+        data = held.slot("data") or held.slot(".xData").item(".->data") or held.slot(".xData").item("data")
+        found = list(data.slot("listData").items()) if value.slot("colData") else []
+    elif value.slot("phenoData"):
+        found = sorted(value.slot("assayData").items(), key=lambda assay: assay[0] != "exprs")
+    else:
+        found = [(key, item) for key, item in value.items() if key in ("counts", "E")]
+        found = found if {"DGEList", "EList", "EListRaw"}.intersection(value.classes) else []
+    return [(key, assay) for key, assay in found if assay.slot("dim") or assay.slot("Dim") or assay.slot("row.names")]
+
+
+def _bioconductor(value: RValue, name: str, assays: list[tuple[str, RValue]]) -> Iterator[Sheet]:
+    ranges = value.slot("rowRanges")
+    samples = value.slot("colData") or value.slot("phenoData", "data") or value.item("samples") or value.item("targets")
+    features = ranges.slot("elementMetadata") or value.slot("elementMetadata") or value.slot("featureData", "data")
+    names = value.slot("NAMES") or ranges.slot("ranges", "NAMES") or ranges.slot("partitioning", "NAMES")
+    for place, (key, assay) in enumerate(assays):
+
+        def open_sheet(_notes: list[Note], assay: RValue = assay) -> Matrix:
+            rows, columns = _dimension_names(assay)
+            about = _frame(features or value.item("genes")), _frame(samples)
+            named = samples.slot("rownames").texts()
+            reason = f"this is R's {value.classes[0]}"
+            return Matrix(_matrix(assay), "rows", reason, names.texts() or rows, named or columns, *about)
+
+        size = len(assay.slot("x")) or len(assay) * max(len(assay.slot("row.names")), 1)
+        yield Sheet(f"{name}${key}" if name else key, size, open_sheet, Standing.USUAL if place else Standing.MAIN)
+
+
+def _sparse_sheet(value: RValue, name: str) -> Sheet:
+    """R's sparse matrices are nearly always genes × cells. Any other can be swapped."""
+    rows, columns = _dimension_names(value)
+    if not (value.slot("i") or value.slot("j")):
+        return frame_sheet(name, pd.DataFrame(_matrix(value), rows, columns))
+    matrix = Matrix(None, "rows", "that is how R's sparse matrices usually hold genes", rows, columns)
+    return Sheet(name, len(value.slot("x")), lambda _notes: replace(matrix, values=_matrix(value)))
+
+
+def _dimension_names(value: RValue) -> tuple[Any, Any]:
+    if "data.frame" in value.classes:
+        return _row_names(value), value.slot("names").texts()
+    names = [item.texts() or None for _, item in (value.slot("dimnames") or value.slot("Dimnames")).items()]
+    return (names[0], names[1]) if len(names) == 2 else (None, None)
+
+
+def _matrix(value: RValue) -> Any:
+    if "data.frame" in value.classes:
+        return np.column_stack([item.numbers() for _, item in value.items()])
+    rows, columns = map(int, (value.slot("dim") or value.slot("Dim")).numbers())
+    i, j, starts = (value.slot(name).whole_numbers() if value.slot(name) else None for name in "ijp")
+    if value.slot("uplo"):
+        raise InputError("This R matrix is symmetric or triangular, so it holds no samples. Save the measurements.")
+    if i is None and j is None:
+        require_cells(rows, columns)
+        return (value.slot("x") or value).numbers().reshape(columns, rows).T
+    numbers = value.slot("x").numbers()
+    require_sparse(rows, columns, len(numbers))
+    if starts is None:
+        return coo_array((numbers, (i, j)), (rows, columns))
+    sparse = (
+        csr_array((numbers, j, starts), (rows, columns))
+        if i is None
+        else csc_array((numbers, i, starts), (rows, columns))
+    )
+    sparse.check_format()
+    return sparse
+
+
+def _row_names(value: RValue) -> list[str] | None:
+    """Rows that are merely counted are stored as NA and their number."""
+    names = value.slot("row.names") or value.slot("rownames")
+    if (
+        names.is_numeric
+        and (numbers := names.numbers()).size
+        and (np.isnan(numbers[0]) or (np.diff(np.r_[0, numbers]) == 1).all())
+    ):
+        return None
+    return names.texts() or None
+
+
+def _frame(value: RValue) -> pd.DataFrame:
+    """Of a data.frame or Bioconductor's DataFrame. A matrix inside it gives a column for each of its own."""
+    names, columns = [], []
+    for key, item in (value.slot("listData") or value).items():
+        if item.is_numeric and len(item.slot("dim")) == 2:
+            inner = _matrix(item)
+            names += [f"{key}.{name}" for name in _dimension_names(item)[1] or range(1, inner.shape[1] + 1)]
+            columns += list(inner.T)
+        elif (column := item.column()) is not None:
+            names.append(key)
+            columns.append(column)
+    frame = pd.DataFrame(dict(enumerate(columns)), copy=False).set_axis(names, axis=1)
+    rows = _row_names(value)
+    return frame.set_axis(rows) if rows and len(rows) == len(frame) else frame

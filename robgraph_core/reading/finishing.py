@@ -1,0 +1,72 @@
+"""The checks that every table gets, whatever it was read from."""
+
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..notes import Kind, Note
+from ..support.limits import require_variables
+from ..support.wording import count, listing
+from ..tables import vocabulary as vocab
+from ..tables.samples import typed_sheet
+from ..tables.table import Table
+
+
+def finish(table: Table) -> Table:
+    data, notes = table.data, table.notes
+    require_variables(data.shape[1])
+    if not data.size or np.isnan(data.to_numpy()).all():
+        raise InputError("Nothing is left once labels and missing cells are set aside. Check the header row.")
+    _refuse_correlations(data)
+    _note_excel_dates(table.names, notes)
+    names = _distinct(table.names, "variable", notes)
+    samples = _distinct([str(name) for name in data.index.tolist()], "sample", notes)
+    annotations = table.annotations.set_axis(names) if table.annotations.shape[1] else pd.DataFrame(index=names)
+    facts = typed_sheet(table.samples.set_axis(samples)) if table.samples.shape[1] else pd.DataFrame(index=samples)
+    return Table(pd.DataFrame(data.to_numpy(), samples, names, copy=False), notes, annotations, table.reading, facts)
+
+
+def _refuse_correlations(data: pd.DataFrame) -> None:
+    values = data.to_numpy()
+    if values.shape[0] != values.shape[1] or len(values) < 3:
+        return
+    mirrored = np.isclose(values, values.T, rtol=1e-4, atol=1e-12) | np.isnan(values) | np.isnan(values.T)
+    same_names = list(data.index) == list(data.columns)
+    if mirrored.all() and (same_names or np.allclose(values.diagonal(), 1) or not np.isnan(values).any()):
+        raise InputError(
+            "This is a correlation, covariance or distance matrix: it is square and symmetric. Corrupt cells "
+            "can be resisted only in the measurements themselves, so give the table it was computed from."
+        )
+
+
+def _note_excel_dates(names: list[str], notes: list[Note]) -> None:
+    dated = [name for name in names if vocab.DATE.fullmatch(name) and not name.isdigit()]
+    serials = [name for name in names if len(name) == 5 and name.isdigit() and "36000" < name < "48000"]
+    if vocab.share(vocab.SYMBOL, names) > 0.5:
+        dated += serials
+    if dated and 2 * len(dated) <= len(names):
+        notes.append(
+            Note(
+                f"{count(len(dated), 'name')} look like genes that Excel turned into dates: {listing(dated)}. "
+                "They were kept as they are, since 1-Mar may be MARCH1 or MARC1. "
+                "Restore them in the file for groups to match.",
+                Kind.NAMES,
+            )
+        )
+
+
+def _distinct(names: list[str], noun: str, notes: list[Note]) -> list[str]:
+    repeated = [name for name, number in Counter(names).items() if number > 1]
+    if not repeated:
+        return names
+    notes.append(Note(f"Repeated {noun} names were all kept, and numbered from (2): {listing(repeated)}.", Kind.NAMES))
+    taken, distinct = set(names), []
+    copies: Counter[str] = Counter()
+    for name in names:
+        copies[name] += 1
+        while copies[name] > 1 and f"{name} ({copies[name]})" in taken:
+            copies[name] += 1
+        distinct.append(name if copies[name] == 1 else f"{name} ({copies[name]})")
+    return distinct

@@ -1,0 +1,74 @@
+"""Part a table's columns into measurements, the names of the rows, and the rest."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...errors import InputError
+from ...support.types import Ints
+from ...tables import vocabulary as vocab
+from ..layout import Layout
+from ..numbers import NUMBER, TEXT, Grid
+from ..options import ReadOptions
+from . import roles
+
+_LEADING = 30  # Numeric labels are looked for among this many columns.
+_ROWS_COMPARED = 2000
+_LONGEST_NAME = 60  # Longer texts are descriptions, sequences or spectra, and name rows only for want of better.
+
+
+class Columns(NamedTuple):
+    measured: Ints
+    side: list[int]
+    """The other columns that hold anything."""
+    label: int | None
+    """The one that names the rows."""
+
+
+def split_columns(grid: Grid, layout: Layout, options: ReadOptions) -> Columns:
+    kinds = grid.kinds[layout.body]
+    numbers, texts = np.count_nonzero(kinds == NUMBER, axis=0), np.count_nonzero(kinds == TEXT, axis=0)
+    filled, named = kinds.any(axis=0), np.array([bool(name) for name in layout.names])
+    label = layout.label_column
+    if options.label_column is not None:
+        if options.label_column > len(named):
+            raise InputError(f"The table has no column {options.label_column} to take row names from. Choose another.")
+        label = options.label_column - 1 if options.label_column else None
+    if layout.value_columns is not None:
+        measured = np.isin(np.arange(len(named)), layout.value_columns)
+        in_other_families = (texts <= numbers) & bool(layout.parts) & ~roles.name_identifiers(layout.names)
+        side = np.flatnonzero(filled & ~measured & ~in_other_families).tolist()
+    else:
+        measured = (numbers > texts) | ((texts == 0) & (named | filled))
+        measured |= np.array([name in options.keep for name in layout.names]) & (numbers > 0)
+        leading = True
+        for j in np.flatnonzero(filled)[:_LEADING]:
+            if measured[j] and numbers[j] and layout.names[j] not in options.keep:
+                name, values = layout.names[j], grid.values[layout.body, j]
+                measured[j] = not roles.labelling_role(name, values, leading)
+                if j == filled.argmax() and measured[j]:
+                    headless = layout.header is not None and not name
+                    measured[j] = not (headless or roles.are_row_names(values, grid.values[layout.body, j + 1 : j + 9]))
+            leading &= not measured[j]
+        side = np.flatnonzero(filled & ~measured).tolist()
+    if label is None and options.label_column is None:
+        label = _best_label(grid, layout, side, int(measured.argmax()))
+    if label is not None:
+        measured[label] = False
+    return Columns(np.flatnonzero(measured), side, label)
+
+
+def _best_label(grid: Grid, layout: Layout, side: list[int], first_measured: int) -> int | None:
+    """The first column of mostly distinct names. A plain row count, or a long text, gives way to real names."""
+    rows = layout.body[:_ROWS_COMPARED]
+    cells = {j: grid.cells.column(j, rows) for j in side[:_LEADING]}
+    distinct = [j for j in cells if 2 * len(set(cells[j])) > len(rows)]
+    distinct = [j for j in distinct if j < first_measured or not grid.is_numeric(rows, j)]
+    headings = {j: vocab.words(layout.names[j]) for j in cells}
+    short = [j for j in distinct if np.median([len(cell) for cell in cells[j]]) <= _LONGEST_NAME or j == side[0]]
+    short = [j for j in short if not vocab.NO_NAME.search(headings[j])]
+    named = [j for j in short if not roles.is_counter(grid.values[rows, j], least=2)]
+    if named[1:] and vocab.GROUP_NUMBER.fullmatch(headings[named[0]]) and grid.is_numeric(rows, named[0]):
+        named = named[1:]
+    headed = [j for j in side[:1] if vocab.VARIABLE_HEADING.fullmatch(headings[j]) and any(cells[j])]
+    return next(iter(named + short + headed + distinct), None)

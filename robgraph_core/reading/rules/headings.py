@@ -1,0 +1,102 @@
+"""Find the rows that name a table's columns."""
+
+import numpy as np
+
+from ...support.types import Ints
+from ...tables import vocabulary as vocab
+from ..layout import Layout
+from ..numbers import EMPTY, NUMBER, TEXT
+from .rows import Rows
+
+_FULL = 0.7  # of the usual number of cells. Titles and "name, value" lines fill fewer.
+_NEARLY_DISTINCT = 0.8  # Of several header rows, the names have about as many distinct cells as any.
+_RARELY_WHOLE = 0.02  # If fewer rows of data are whole numbers, a first row of them is headings.
+_ROWS_COMPARED = 200
+
+
+def is_label_row(rows: Rows, row: int) -> bool:
+    return bool(rows.texts[row]) and not rows.comment[row]
+
+
+def find_headings(rows: Rows, span: Ints) -> tuple[list[int], int]:
+    """The first row that names the columns, if there is one, and the row after it."""
+    data = span[rows.data[span]]
+    if rows.grid.cells.has_header:
+        return [int(span[0])], int(span[0]) + 1
+    top = _first_full_row(rows, span, data) if len(data) else None
+    if top is None:
+        return [], int(span[0])
+    if not rows.data[top] or _is_numeric_header(rows, top, data[data > top]):
+        return [top], top + 1
+    while top > span[0] and rows.data[top - 1]:  # The first rows had gaps.
+        top -= 1
+    if top == span[0]:
+        return [], top
+    extra = rows.widths[top - 1] - rows.widths[top]
+    if rows.comment[top - 1]:  # as in "#OTU ID", or what NumPy writes
+        is_header = extra in (0, 1) and rows.widths[top] > 1
+    else:  # with many headings left blank
+        is_header = extra >= -1 and rows.texts[top - 1] > 0
+    return [top - 1] if is_header else [], top
+
+
+def _first_full_row(rows: Rows, span: Ints, data: Ints) -> int | None:
+    """The top of the table: titles and "name, value" lines fill fewer of its columns."""
+    usual = np.quantile(rows.filled[data], 0.9)
+    enough = max(_FULL * usual if usual > 3 else usual - 1, 1)  # R's short header leaves one column bare.
+    wide = rows.widths[span] + 1 >= np.median(rows.widths[data])
+    full = span[(rows.filled[span] >= enough) & wide & ~rows.comment[span]]
+    if not len(full):
+        return None
+    texts = full[full < next(iter(full[rows.data[full]]), 0)]
+    if len(texts) > 1:  # Prose can be full too, but headings stand close above the numbers.
+        gaps = span[rows.blank[span] & (span < texts[-1])]
+        start = texts[-1] if rows.grid.cells.separator == " " else max(gaps, default=0)
+        full = full[full >= start]
+    top = int(full[0])
+    for row in full[1:6]:  # A fuller row of text just below shows that this was still the preamble.
+        if not rows.data[row] and rows.filled[top] < min(rows.filled[row], usual - (rows.filled[top] > 1)):
+            top = int(row)
+    return top
+
+
+def _is_numeric_header(rows: Rows, top: int, below: Ints) -> bool:
+    """Whether a row of numbers is headings: years, time points, gene identifiers or a plain count."""
+    if not len(below):
+        return False
+    grid, below = rows.grid, below[:_ROWS_COMPARED]
+    corner = vocab.words(rows.first_cells[top])
+    if rows.widths[top] + 1 == np.median(rows.widths[below]):
+        return True
+    if grid.kinds[top, 0] != NUMBER and (grid.kinds[below, 0] != EMPTY).all():
+        if vocab.IDENTIFIER.fullmatch(corner) or vocab.TIME.fullmatch(corner):
+            return True
+        if grid.kinds[top, 0] == TEXT and (grid.kinds[below, 0] == NUMBER).all():
+            return True
+    if rows.texts[top] > rows.texts[below].sum():
+        return True
+    values, rest = grid.values[top, rows.numeric], grid.values[below][:, rows.numeric]
+    if not np.isfinite(values).all() or len(set(values)) < len(values):
+        return False
+    whole_rows = ((rest == rest.round()) | np.isnan(rest)).all(axis=1).mean()
+    steps = np.diff(values)
+    even = len(values) >= 4 and np.allclose(steps, steps[0])
+    return bool(even or (len(values) >= 2 and (values == values.round()).all() and whole_rows < _RARELY_WHOLE))
+
+
+def name_columns(rows: Rows, body: Ints, headings: list[int]) -> Layout:
+    """Of several header rows, the first whose headings are distinct gives the names."""
+    grid, width = rows.grid, rows.grid.kinds.shape[1]
+    usual = int(np.median(rows.widths[body]))
+
+    def distinct(row: int) -> int:
+        return len({name for name, wanted in zip(grid.row(row), rows.numeric, strict=True) if wanted and name})
+
+    most = max(map(distinct, headings)) if headings[1:] else 0
+    header = next(row for row in headings if not most or distinct(row) >= _NEARLY_DISTINCT * most)
+    names, label_column = grid.cells.row(header), None
+    if rows.comment[header]:
+        names = names[1:] if len(names) > usual else [names[0].lstrip("#!/ "), *names[1:]]
+    if len(names) == usual - 1 and grid.kinds[body, usual - 1].any():  # R writes no heading above the row names.
+        names, label_column = ["", *names], 0
+    return Layout(tuple((names + [""] * width)[:width]), body, header, label_column=label_column)

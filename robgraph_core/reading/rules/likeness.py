@@ -1,0 +1,126 @@
+"""Where samples are columns, tell them from the numeric columns that describe each variable.
+
+The samples of one assay stand together, are named alike, and resemble each other in their values.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ...support.arrays import is_whole, median, row_means, row_medians, row_quantiles
+from ...support.types import Bools, Floats, Ints
+from ...tables import vocabulary as vocab
+from ..gaps import Axis
+from .roles import describing_role, is_counter
+
+_ALL_CHECKED, _NEAR_AN_END = 5000, 40
+_FEWEST_SAMPLES, _FEWEST_VALUES = 3, 5
+_VALUES_COMPARED = 600
+_SHARED_LETTERS = 4  # at the start or the end of two names
+_RESEMBLE, _STRANGER = 0.6, 0.3  # rank correlations with the typical sample
+
+
+def find_non_sample_columns(columns: Axis, samples: Floats, side: list[int]) -> dict[int, str]:
+    """``samples`` has one would-be sample a row, and ``side`` lists the grid's columns of text or labels."""
+    found = _by_heading(columns.names, samples)
+    rest = [i for i in range(len(samples)) if i not in found]
+    if len(rest) > _ALL_CHECKED:
+        return found
+    alike = dict(zip(rest, named_alike([columns.names[i] for i in rest]), strict=True))
+    for i in rest:
+        if not alike[i] and (role := _without_measurements(samples[i])):
+            found[i] = role
+    rest = [i for i in rest if i not in found]
+    block = _main_block(columns.places, rest, side, alike)
+    strays = {i: "standing among the annotations" for i in rest if i not in block and not alike[i]}
+    rest = [i for i in rest if i not in strays]
+    if len(rest) < _FEWEST_SAMPLES:
+        return found
+    # In a series, any column outside it is suspect. Among names such as liver and brain, only those at the ends.
+    series = 2 * sum(alike[i] for i in rest) > len(rest)
+    odd = _of_another_kind(samples[rest], series)
+    suspect = np.array([not alike[i] for i in rest]) & odd
+    if not series:
+        suspect = np.logical_and.accumulate(suspect) | np.logical_and.accumulate(suspect[::-1])[::-1]
+    strays |= {rest[place]: "unlike the samples in name and values" for place in np.flatnonzero(suspect)}
+    return dict(sorted((found | strays).items()))
+
+
+def _by_heading(names: Sequence[str], samples: Floats) -> dict[int, str]:
+    size = len(names)
+    places = range(size) if size <= _ALL_CHECKED else [*range(_NEAR_AN_END), *range(size - _NEAR_AN_END, size)]
+    found = {i: why for i in places if (why := describing_role(names[i], samples[i]))}
+    headings = {i: vocab.words(names[i]) for i in places if i not in found}
+    for i, heading in headings.items():
+        if heading and vocab.IDENTIFIER.fullmatch(heading) and is_whole(samples[i]):
+            found[i] = "identifiers"
+    headings = {i: heading for i, heading in headings.items() if i not in found}
+    statistics = [i for i, heading in headings.items() if vocab.VARIABLE_STATISTIC.search(heading)]
+    # If all are called "mean" or "ratio", these are the measurements.
+    if len(statistics) <= len(headings) - _FEWEST_SAMPLES:
+        found |= dict.fromkeys(statistics, "statistics")
+    letters = [i for i, heading in headings.items() if vocab.TEST_STATISTIC.fullmatch(heading)]
+    if found and not any(len(heading) == 1 for i, heading in headings.items() if i not in letters):
+        found |= dict.fromkeys(letters, "statistics")
+    return found
+
+
+def named_alike(names: Sequence[str]) -> list[bool]:
+    """Whether each name is one of a series: numbered as another is, or numbered and sharing an end with others."""
+
+    def marks(name: str) -> set[tuple[str, str]]:
+        if not re.search(r"\d", name):
+            return set()
+        ends = {("start", name[:_SHARED_LETTERS]), ("end", vocab.mask(name)[-_SHARED_LETTERS:])}
+        return {("form", vocab.mask(name)), *ends}
+
+    counts = Counter(mark for name in names for mark in marks(name))
+    return [
+        any(counts[mark] >= (2 if mark[0] == "form" else _FEWEST_SAMPLES) for mark in marks(name)) for name in names
+    ]
+
+
+def _without_measurements(values: Floats) -> str | None:
+    present = values[~np.isnan(values)]
+    if not len(present):
+        return "empty"
+    if len(values) >= _FEWEST_VALUES and present.min() == present.max():
+        return "constant"
+    return "identifiers" if is_counter(values) else None
+
+
+def _main_block(places: Ints, rest: list[int], side: list[int], alike: dict[int, bool]) -> set[int]:
+    """The would-be samples with no column of text between them, if one such run holds most; otherwise all."""
+    runs: dict[int, list[int]] = {}
+    for i, run in zip(rest, np.searchsorted(side, places[rest]).tolist(), strict=True):
+        runs.setdefault(run, []).append(i)
+    longest = max(runs.values(), key=lambda run: (sum(alike[i] for i in run), len(run)), default=[])
+    series = 2 * sum(alike[i] for i in longest) > len(longest)
+    return set(longest if len(longest) >= _FEWEST_SAMPLES and (series or 2 * len(longest) > len(rest)) else rest)
+
+
+def unlike_the_rest(samples: Floats) -> Bools:
+    """For each sample, whether the bulk of its values lies wholly apart from the typical sample's."""
+    values = samples[:, :: samples.shape[1] // _VALUES_COMPARED + 1]
+    if min(values.shape) < _FEWEST_VALUES or len(values) > _ALL_CHECKED:
+        return np.zeros(len(values), bool)
+    low, high = row_quantiles(values, [0.1, 0.9])
+    return (high < median(low)) | (low > median(high))
+
+
+def _of_another_kind(samples: Floats, series: bool) -> Bools:
+    """Far from the others or, beside a ``series``, also: not following it, or whole numbers among fractions."""
+    values = samples[:, :: samples.shape[1] // _VALUES_COMPARED + 1]
+    odd = unlike_the_rest(samples)
+    if values.shape[1] < 4 * _FEWEST_VALUES:
+        return odd
+    ranks = pd.DataFrame(values.T).rank(pct=True).to_numpy().T - 0.5
+    typical, ranks = np.nan_to_num(row_medians(ranks.T)), np.nan_to_num(ranks - row_means(ranks)[:, None])
+    agreement = ranks @ typical / np.maximum(np.linalg.norm(ranks, axis=1) * np.linalg.norm(typical), 1e-12)
+    if np.median(agreement) > _RESEMBLE:
+        odd |= agreement < _STRANGER
+    whole = np.array([is_whole(one) for one in values])
+    return odd | (series & whole & (whole.mean() < 0.3))

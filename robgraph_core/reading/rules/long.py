@@ -1,0 +1,236 @@
+"""Spread a long table, which has a row for each pair of sample and variable."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...notes import Kind, Note, Severity
+from ...support.arrays import is_whole
+from ...support.limits import require_cells
+from ...support.types import Floats, Ints
+from ...support.wording import listing
+from ...tables import vocabulary as vocab
+from ...tables.table import Reading, Table
+from ..gaps import blank_codes
+from ..layout import Layout, Orientation
+from ..numbers import NUMBER, TEXT, Grid
+from ..options import ReadOptions
+from .columns import split_columns
+from .orientation import Labels, find_orientation, orientation_note
+from .securities import price_column
+
+_VALUE = re.compile(
+    r"\b(max lfq|npx|value|intensity|quantity|counts?|expression|abundance|tpm|fpkm|area|concentration|conc|"
+    r"ct|cq|close|price|"
+    r"return|ret|result|level|signal|amount|measurement|score)\b"
+)
+_NOT_THE_VALUE = re.compile(r"\b([pq] ?value|mean|sd|std|error|dev|threshold|lod|loq|limit)\b")
+_MOST_COLUMNS, _MOST_KEYS = 80, 14
+_FULL_ENOUGH = 0.3  # of all pairs of sample and variable
+_FEW_REPEATS = 0.9  # of the rows have a pair of their own
+_MANY_REPEATS = 0.7  # With fewer, repeats are part of the design, and not a control or two.
+_FEW_MEASURES = 5  # More columns that vary freely are themselves the variables, unless a heading says otherwise.
+_ROWS_PROBED = 20_000
+
+
+@dataclass(frozen=True)
+class _Key:
+    column: int
+    heading: str
+    codes: Ints
+    levels: list[str]
+
+    @property
+    def variable_merit(self) -> int:
+        """Positive if it names variables, and negative if samples."""
+        if vocab.VARIABLE_HEADING.fullmatch(self.heading) or vocab.LONG_VARIABLE.fullmatch(self.heading):
+            return 3
+        if vocab.SAMPLE_HEADING.fullmatch(self.heading) or vocab.share(vocab.DATE, self.levels) > 0.8:
+            return -3
+        if vocab.SAMPLE_LABEL.fullmatch(self.heading) or vocab.RUN_METADATA.fullmatch(self.heading):
+            return -1
+        features = max(vocab.share(vocab.VARIABLE_NAME, self.levels), 4 * vocab.share(vocab.KNOWN_GENE, self.levels))
+        return 2 * (features > 0.6) - 2 * (vocab.share(vocab.SAMPLE_NAME, self.levels) > 0.6)
+
+
+class Spread(NamedTuple):
+    table: Table | None
+    doubt: Note | None = None
+    """For a table that was left as it is, though it may be long."""
+
+
+def spread_long(grid: Grid, layout: Layout, options: ReadOptions) -> Spread:
+    if len(layout.names) > _MOST_COLUMNS or layout.value_columns is not None or layout.header is None:
+        return Spread(None)
+    columns = split_columns(grid, layout, ReadOptions())
+    keys = _keys(grid, layout, columns.side, columns.measured)
+    values = {
+        int(j): grid.values[layout.body, j] for j in columns.measured if (grid.kinds[layout.body, j] == NUMBER).any()
+    }
+    for sample, variable in _crossings(keys):
+        free = [j for j in values if j not in (sample.column, variable.column) and _varies(values[j], sample, variable)]
+        if not free:
+            continue
+        value, sure = _choose_value(layout.names, free, variable, options.sheet)
+        if value is None:
+            continue
+        if not sure:
+            names = [layout.names[j] for j in (sample.column, variable.column, value)]
+            doubt = (
+                "This may be a long table, with a row for each “{0}” and “{1}”. Its columns were taken as the "
+                "variables. To spread one of them out, choose it as the sheet (--sheet “{2}”)."
+            )
+            return Spread(None, Note(doubt.format(*names), Kind.LAYOUT, Severity.WARNING))
+        return Spread(_spread(grid, layout, options, keys, sample, variable, value, free))
+    return Spread(None)
+
+
+def _keys(grid: Grid, layout: Layout, side: list[int], measured: Ints) -> list[_Key]:
+    """The columns whose few levels recur. A column of numbers counts if they are whole and it stands first."""
+    probed, keys = layout.body[:_ROWS_PROBED], []
+    numbered = [
+        int(j) for j in measured[:2] if len(measured) <= _FEW_MEASURES and j < 2 and is_whole(grid.values[probed, j])
+    ]
+    for j in sorted(side + numbered)[: 2 * _MOST_KEYS]:
+        codes, levels = pd.factorize(np.array(grid.cells.column(j, layout.body), object))
+        key = _Key(j, vocab.words(layout.names[j]), codes, list(levels))
+        if 2 <= len(levels) <= len(codes) / 2 and (j in side or len(side)):
+            keys.append(key)
+    return sorted(keys, key=lambda key: -abs(key.variable_merit))[:_MOST_KEYS]
+
+
+def _crossings(keys: list[_Key]) -> list[tuple[_Key, _Key]]:
+    """Pairs of keys, the likelier samples first in each, that meet in most of their combinations; the best first."""
+    found = []
+    for first, second in combinations(sorted(keys, key=lambda key: key.column), 2):
+        pairs = len(np.unique(first.codes * len(second.levels) + second.codes))
+        sample, variable = (second, first) if first.variable_merit > second.variable_merit else (first, second)
+        merit, distinct = variable.variable_merit - sample.variable_merit, pairs / len(first.codes)
+        crossed = pairs >= max(
+            _FULL_ENOUGH * len(first.levels) * len(second.levels), 1.5 * max(len(first.levels), len(second.levels))
+        )
+        if crossed and (distinct >= _FEW_REPEATS or (variable.variable_merit >= 2 and sample.variable_merit <= 0)):
+            both_named = sample.variable_merit <= -2 and variable.variable_merit >= 2
+            found.append(((both_named, min(distinct, _FEW_REPEATS), merit), sample, variable))
+    return [(sample, variable) for _, sample, variable in sorted(found, key=lambda one: one[0], reverse=True)]
+
+
+def _follows(values: np.ndarray, codes: Ints) -> bool:
+    """Whether the values are one for each level."""
+    some = np.empty(codes.max() + 1, values.dtype)
+    some[codes] = values
+    return bool(((some[codes] == values) | (values != values)).all())
+
+
+def _varies(values: Floats, sample: _Key, variable: _Key) -> bool:
+    return not (_follows(values, sample.codes) or _follows(values, variable.codes))
+
+
+def _choose_value(names: Sequence[str], free: list[int], variable: _Key, asked: str | None) -> tuple[int | None, bool]:
+    """The column to spread, if any, and whether it is sure that the table is long."""
+    if named := [j for j in free if names[j] == asked]:
+        return named[0], True
+    if (close := price_column(names)) in free:
+        return close, True
+    headings = {j: vocab.words(names[j]) for j in free}
+    ranked = [
+        (_VALUE.pattern.index(match[1].removesuffix("s")), j)
+        for j in free
+        if (match := _VALUE.search(headings[j])) and not _NOT_THE_VALUE.search(headings[j])
+    ]
+    value = min(ranked)[1] if ranked else None
+    if len(free) == 1 and (variable.variable_merit >= 0 or len(names) <= 3 or ranked):
+        return free[0], True
+    if variable.variable_merit >= 2 and value is not None:
+        return value, True
+    if variable.variable_merit >= 0 and len(free) <= _FEW_MEASURES and (ranked or variable.variable_merit):
+        return free[0] if value is None else value, False
+    return None, False
+
+
+def _spread(
+    grid: Grid,
+    layout: Layout,
+    options: ReadOptions,
+    keys: list[_Key],
+    sample: _Key,
+    variable: _Key,
+    value: int,
+    free: list[int],
+) -> Table:
+    numbers, notes, names = grid.values[layout.body, value], list(layout.notes), layout.names
+    codes, samples, doubt = _samples_apart(sample, variable, keys, numbers, names)
+    require_cells(len(samples), len(variable.levels))
+    values = np.full((len(samples), len(variable.levels)), np.nan)
+    values[codes, variable.codes] = np.where(np.isinf(numbers), np.nan, numbers)
+    if (unusable := (grid.kinds[layout.body, value] == TEXT) | np.isinf(numbers)).any():
+        notes.append(
+            Note(f"Text or infinity counts as missing in rows {listing(layout.body[unusable] + 1)}.", Kind.MISSING)
+        )
+    blank_codes(values, options.missing_codes, (), notes)
+    data = pd.DataFrame(values, samples, variable.levels)
+    about: list[dict[str, np.ndarray]] = [{}, {}]
+    for j, name in enumerate(names):
+        if name and j not in (sample.column, variable.column, *free):
+            texts = np.array(grid.cells.column(j, layout.body), object)
+            for facts, by in zip(about, (codes, variable.codes), strict=True):
+                if any(texts) and _follows(texts, by):
+                    facts[name] = texts[np.unique(by, return_index=True)[1]]
+                    break
+    # As the file's keys stand, the first one's levels are the rows.
+    place = "columns" if sample.column < variable.column else "rows"
+    guessed = False
+    if options.variables == "auto" and sample.variable_merit == variable.variable_merit:
+        orientation = find_orientation(Labels("", samples, variable.levels), values)
+        wanted, guessed = orientation.variables, orientation.guessed
+    else:
+        wanted = place if options.variables == "auto" else options.variables
+    if wanted != place:
+        data, about, sample, variable = data.T, about[::-1], variable, sample
+    told = (
+        f"The file has one value a row. It was spread out with variables from “{names[variable.column]}”, "
+        f"samples from “{names[sample.column]}” and values from “{names[value]}”."
+    )
+    asking = [orientation_note(Orientation(wanted, "the headings do not say", True), data)] * guessed
+    parts = tuple(names[j] for j in free) if free[1:] or options.sheet == names[value] else ()
+    reading = Reading(wanted, guessed, parts, names[value] if parts else None)
+    notes = [*asking, Note(told, Kind.LAYOUT), *doubt, *notes]
+    return Table(data, notes, pd.DataFrame(about[1], data.columns), reading, pd.DataFrame(about[0], data.index))
+
+
+def _samples_apart(
+    sample: _Key, variable: _Key, keys: list[_Key], values: Floats, names: Sequence[str]
+) -> tuple[Ints, list[str], list[Note]]:
+    """Each row's sample, the samples' names, and a note if some had to be told apart."""
+    pairs = sample.codes * len(variable.levels) + variable.codes
+    copies = pd.Series(pairs).groupby(pairs).cumcount().to_numpy()
+    if not copies.any():
+        return sample.codes, sample.levels, []
+    heading = f"Some pairs of “{names[sample.column]}” and “{names[variable.column]}” come more than once"
+    if _follows(values, pd.factorize(pairs)[0]):
+        return sample.codes, sample.levels, [Note(f"{heading}, with the same value. It was read once.", Kind.LAYOUT)]
+    usual = (copies == 0).mean() < _MANY_REPEATS
+    if usual:  # as where subjects have visits
+        for key in keys:
+            codes, both = pd.factorize(sample.codes * len(key.levels) + key.codes)
+            distinct = len(np.unique(codes * len(variable.levels) + variable.codes)) == len(codes)
+            if distinct and len(codes) >= _FULL_ENOUGH * len(both) * len(variable.levels) and key.variable_merit <= 0:
+                labels = [
+                    f"{sample.levels[a]} {key.levels[b]}"
+                    for a, b in zip(*np.divmod(both, len(key.levels)), strict=True)
+                ]
+                return codes, labels, [Note(f"{heading}, and were told apart by “{names[key.column]}”.", Kind.LAYOUT)]
+    codes, both = pd.factorize(sample.codes * (copies.max() + 1) + copies)
+    labels = [sample.levels[code] for code in both // (copies.max() + 1)]
+    repeated = listing(sample.levels[code] for code in np.unique(sample.codes[copies > 0]))
+    note = f"{heading}. Each repeat became a sample of its own, in the file's order: {repeated}."
+    return (
+        codes,
+        labels,
+        [Note(note, Kind.LAYOUT, Severity.WARNING if usual else Severity.REMARK)],
+    )
