@@ -55,7 +55,8 @@ class Grid:
         return tuple((self.cells.row(row) + [""] * width)[:width])
 
     def filled_rows(self, start: int, stop: int | None = None) -> Ints:
-        return start + np.flatnonzero(self.kinds[start:stop].any(axis=1))
+        """Those with something in them, and more than one cell."""
+        return start + np.flatnonzero(self.kinds[start:stop].any(axis=1) & (np.diff(self.cells.starts)[start:stop] > 1))
 
     def is_numeric(self, rows: Ints, column: int) -> bool:
         kinds = self.kinds[rows, column]

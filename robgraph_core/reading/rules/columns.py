@@ -71,4 +71,5 @@ def _best_label(grid: Grid, layout: Layout, side: list[int], first_measured: int
     if named[1:] and vocab.GROUP_NUMBER.fullmatch(headings[named[0]]) and grid.is_numeric(rows, named[0]):
         named = named[1:]
     headed = [j for j in side[:1] if vocab.VARIABLE_HEADING.fullmatch(headings[j]) and any(cells[j])]
+    headed = [j for j in headed if j < first_measured or not grid.is_numeric(rows, j)]
     return next(iter(named + short + headed + distinct), None)

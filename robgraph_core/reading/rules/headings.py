@@ -15,7 +15,9 @@ _ROWS_COMPARED = 200
 
 
 def is_label_row(rows: Rows, row: int) -> bool:
-    return bool(rows.texts[row]) and not rows.comment[row]
+    """Under the headings: a row of text, or a nameless one of dashes where there is no unit to give."""
+    dashes = rows.first_cells[row] in ("", "-") and rows.filled[row] > 0 and "-" in rows.grid.cells.row(row)
+    return bool(rows.texts[row] or dashes) and not rows.comment[row]
 
 
 def find_headings(rows: Rows, span: Ints) -> tuple[list[int], int]:

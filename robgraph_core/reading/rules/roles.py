@@ -105,9 +105,7 @@ def _sample_facts(names: Sequence[str], variables: Floats) -> dict[int, str]:
     found = {}
     for j in places:
         heading, whole = vocab.words(names[j]), is_whole(variables[j])
-        if vocab.RUN_METADATA.fullmatch(heading) and not (
-            names[j].isupper() and " " not in heading and heading != "rin"
-        ):
+        if vocab.RUN_METADATA.fullmatch(heading) and (whole or not _is_feature(names[j]) or heading == "rin"):
             found[j] = "facts about the samples"
         elif whole and (
             vocab.PEDIGREE.fullmatch(heading) or (among_features and vocab.SAMPLE_LABEL.fullmatch(heading))
