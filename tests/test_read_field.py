@@ -311,3 +311,27 @@ def test_huge_extents_are_refused_under_a_memory_cap(tmp_path):
     )
     command = ["bash", "-c", 'ulimit -v 4000000; exec "$@"', "-", sys.executable, "-c", code]
     subprocess.run([*command, FIELD / "far_90cols.ods", *tmp_path.iterdir()], check=True, cwd=HERE.parent)
+
+
+def test_a_samples_name_may_hold_a_statistics_letters():
+    names = [f"TCGA-{site}-0{i}" for i, site in enumerate(["A1", "MW", "GC", "BH", "EW", "OL"])]
+    assert list(read(pd.DataFrame(expression(30, 6), columns=names).rename_axis("gene").to_csv()).data.index) == names
+
+
+def test_sequence_variants_are_variables_and_cell_barcodes_are_samples():
+    rng = np.random.default_rng(0)
+    variants, barcodes = (["".join(rng.choice([*"ACGT"], size)) for _ in range(8)] for size in (250, 16))
+    frame = pd.DataFrame(rng.poisson(20, (8, 8)), barcodes, variants)
+    assert read(frame.to_csv()).names == read(frame.T.to_csv()).names == variants
+
+
+def test_names_above_a_row_of_groups_and_limits_below_the_headings():
+    rows = "".join(f"{gene},Lipid,{','.join(map(str, values))}\n" for gene, values in zip(GENES, VALUES.T, strict=True))
+    table = read(",ID,s1,s2,s3,s4,s5\n,AMOUNT,4.5,4.1,4.7,4.2,4.4\nMetabolite,Pathway,wt,wt,ko,ko,ko\n" + rows)
+    np.testing.assert_array_equal(table.data.loc[[f"s{i}" for i in range(1, 6)]], VALUES)
+    rows = "".join(f"s{i},plasma,{','.join(map(str, values))}\n" for i, values in enumerate(VALUES))
+    np.testing.assert_array_equal(read(f"sample,material,{','.join(GENES)}\n,LOD (calc.),1,1,2,1\n{rows}").data, VALUES)
+
+
+def test_two_accents_in_a_row_are_not_greek():
+    assert read("sample;Größe;b\ns1;1;2\ns2;3;5\ns3;2;9\n".encode("cp1252")).names == ["Größe", "b"]

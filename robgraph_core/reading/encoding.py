@@ -96,7 +96,11 @@ def _code_page(sample: bytes) -> str:
     western = max(_WESTERN, key=plausibility)
     if plausibility("cp1252") >= 0.7:
         western = "cp1252"
-    if len(high) > 1.6 * len(runs):
+    # Two accents can meet, as in Größe, but then between plain letters.
+    within_words = (
+        len(re.findall(rb"[A-Za-z][\x80-\xff]{1,2}[a-z]", sample)) == len(runs) and plausibility(western) == 1
+    )
+    if len(high) > 1.6 * len(runs) and not within_words:
         from charset_normalizer import from_bytes
 
         words = re.findall(rb"[^\s,;\"]+", sample)

@@ -19,7 +19,7 @@ def share(pattern: re.Pattern[str], names: Sequence[str]) -> float:
     return sum(bool(pattern.fullmatch(name)) for name in sample) / max(len(sample), 1)
 
 
-_ID = r"( ?(ids?|names?|no|nr|number|num|code|symbols?|accession|ref|barcode))*"
+_ID = r"( ?(ids?|names?|no|nr|number|num|code|symbols?|accession|ref|bar ?code|identification))*"
 _VARIABLE = (
     r"(gene|probe( ?set)?|protein( group)?|peptide|transcript|feature|metabolite|compound|variable|otu|asv|"
     r"taxon|taxa|mi ?rna|locus( tag)?|orf|peak|analyte|lipid|cpg|ticker|symbol|stock|hugo|hgnc|tracking|"
@@ -36,7 +36,8 @@ VARIABLE_HEADING = re.compile(rf"(# )?{_VARIABLE}{_ID}")
 SAMPLE_HEADING = re.compile(rf"(# )?({_SAMPLE}{_ID}|{_TIME})")
 TIME = re.compile(_TIME)
 IDENTIFIER = re.compile(
-    rf"|#|(.* )?ids?|index|idx|no|nr|rows?( ?(names?|number|num))?|unnamed \d+|names?|key|number|permno|cik|"
+    rf"|#|(.* )?ids?|index|idx|no|nr|rows?( ?(names?|number|num))?|unnamed \d+|names?|key|(pat |patient |"
+    rf"lfd )?(number|nr)|record|permno|cik|"
     rf"num otus|eweight|"
     rf"(# )?({_VARIABLE}|{_SAMPLE}){_ID}"
 )
@@ -58,7 +59,8 @@ VARIABLE_ANNOTATION = re.compile(
 # The same without the words that are also a morphologist's or a physicist's variables.
 FEATURE_FACT = re.compile(rf"(?!(length|width|mass|position|pos|charge|start|end|stop)$){VARIABLE_ANNOTATION.pattern}")
 RUN_METADATA = re.compile(
-    r"(sequencing |seq |flow ?cell )?lane|visit|(rna|dna|library|lib|sample|injection|extraction) (amount|"
+    r"latitude|longitude|(sequencing |seq |flow ?cell )?lane|visit|(rna|dna|library|lib|sample|injection|"
+    r"extraction) (amount|"
     r"vol(ume)?|conc(entration)?|"
     r"size|input|yield|quality|integrity|mass|weight)( .*)?|rin|(run|injection|acquisition|plate|well|batch|"
     r"scan)( (order|number|no|id|"
@@ -74,7 +76,7 @@ LONG_VARIABLE = re.compile(
     r"(target|detector|parameter|param|marker|measure|indicator|series|characteristic|determinand|item|question|trait|"
     r"species|element|key|tic|permno|biomarker|cytokine|molecule|pg protein group)s?( (name|code|id))?"
 )
-NO_NAME = re.compile(r"spectrum|\bsmiles\b|\bcomments?\b|\bnotes?\b")
+NO_NAME = re.compile(r"order$|spectrum|\bsmiles\b|\bcomments?\b|\bnotes?\b")
 GROUP_NUMBER = re.compile(r"(protein )?group( id| number)?")
 YEAR = re.compile(r"(19|20)[0-9]{2}( \[YR\d+\])?")
 SUMMARY = re.compile(
@@ -86,7 +88,8 @@ SUMMARY = re.compile(
 VARIABLE_STATISTIC = re.compile(
     r"\b((log ?2? ?)?(fc|fold change)|p ?val(ue)?s?|q ?val(ue)?s?|padj|fdr|anova|log ?cpm|stat(istic)?|mean|average|"
     r"median|sd|cv|score|probability|calc p i|"
-    r"ratio|vip|peptides|psms|sequences|coverage|length|gc|mass|mw|copies|peak width|fill)\b|^# \w\w"
+    r"(mean|sd)\d|group area|ratio|vip|peptides|psms|sequences|coverage|length|gc|mass|mw|copies|peak width|"
+    r"fill)\b|^# \w\w"
 )
 TEST_STATISTIC = re.compile(r"t|b|f|lr|z")
 SURVEY_METADATA = re.compile(
@@ -112,12 +115,12 @@ DATE = re.compile(
 )
 VARIABLE_NAME = re.compile(
     r"ENS[A-Z]*[GTP]\d{6,}.*|.+_at|ILMN_\d+|A_\d\d_P\d+|cg\d{8}|LOC\d+|[NX][MRP]_\d+.*|AT[1-5CM]G\d{5}.*|"
-    r"rs\d{3,}|[0-9a-f]{32}|[dk]__.+|(sp|tr)\|.+|FBgn\d+|WBGene\d+|Y[A-P][LR]\d{3}[CW].*|HMDB\d+|[OPQ]\d[A-Z\d]{3}\d([-;].*)?|M\d+T\d+.*|\d+\.\d+[/_@]\d+.*|"
+    r"[ACGT]{50,}|rs\d{3,}|[0-9a-f]{32}|[dk]__.+|(sp|tr)\|.+|FBgn\d+|WBGene\d+|Y[A-P][LR]\d{3}[CW].*|HMDB\d+|[OPQ]\d[A-Z\d]{3}\d([-;].*)?|M\d+T\d+.*|\d+\.\d+[/_@]\d+.*|"
     r"(?i:(gene|g|probe|protein|prot|feature|feat|var|variable|otu|asv|metabolite|met|peak|stock)[-_ .]?\d+|"
     r"gene[-:_].+|([a-z]{3}-)?(mir|let)-.+)"
 )
 SAMPLE_NAME = re.compile(
-    r"(GSM|[SED]R[RSX]|SAMN|ACH-)\d+.*|(TCGA|GTEX)[-.].+|.+\.(?i:bam|cel|raw|mzml|mzxml)\b.*|[ACGT]{12,}.*|"
+    r"(GSM|[SED]R[RSX]|SAMN|ACH-)\d+.*|(TCGA|GTEX)[-.].+|.+\.(?i:bam|cel|raw|mzml|mzxml)\b.*|[ACGT]{12,40}([^ACGT].*)?|"
     r"(?i:(.*[-_ .])?(sample|s|patient|pt|subject|subj|array|chip|cell|obs|rep|replicate|ctrl|control|treated|"
     r"wt|ko|tumou?r|normal|case|mouse|donor|day|run)[-_ .]?\d+[a-z]?([-_ .].*)?)"
 )
@@ -130,3 +133,8 @@ SYMBOL = re.compile(r"[A-Z][A-Z\d]{1,9}([-.][A-Z\d]+)?|[A-Z][a-z]{1,6}\d+[a-z]?\
 UNIT = re.compile(r".+\s[(\[][^()]{1,12}[)\]]")
 QUANTITY = re.compile(r"[-+]?\d+([.,]\d+)? ?[a-zµ°][^\d\s]{0,7}")
 MAXQUANT_FLAGS = ("reverse", "potential contaminant", "contaminant", "only identified by site", "decoy")
+DESIGN_CODE = re.compile(
+    r"study|lane|visit|lab|cent(er|re)|operator|tissue|strain|line|flow ?cell|slide|pool|plex|kit|lot"
+)
+GENE_NAME = re.compile(rf"ENS[A-Z]*[GT]\d{{6,}}.*|\w{{2,6}}G\d{{5,}}.*|(?i:gene).*|LOC\d+|{SYMBOL.pattern}")
+SHEET_OF_SAMPLES = re.compile("sample|meta|design|pheno|clinical")

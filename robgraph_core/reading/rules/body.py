@@ -17,6 +17,8 @@ from .rows import HALF, Rows
 _END_MARKER = re.compile(
     r"(?i)[#!^\[<]*/?(\w+[ _]end|end([ _]of)?([ _](table|data|matrix|file))?|end[A-Z]\w+|eof)[\]>]?"
 )
+_LIMIT = re.compile(r"(LOD|[UL]?LOQ)\b")
+_LIMITS_WITHIN = 30
 _MANY_FORMS = 10  # With names of more forms than this, any one word may be a name.
 
 
@@ -46,6 +48,7 @@ def find_body(rows: Rows, span: Ints, headings: list[int]) -> Body:
     header_texts = [grid.cells.row(row) for row in headings]
     usual_width = np.median(rows.widths[data])
     label_rows, others = [], []
+    limits = [row for row in data[:_LIMITS_WITHIN].tolist() if headings and _gives_limits(rows, row)]
     keep[_footnotes(rows, span, data, usual_width)] = False
     for row in span[~keep[span] & ~rows.blank[span]]:
         label = rows.first_cells[row]
@@ -59,12 +62,20 @@ def find_body(rows: Rows, span: Ints, headings: list[int]) -> Body:
                 ((grid.kinds[row, rows.numeric] == MISSING).any()) or (named_alike and not rows.texts[row])
             )
             others += [] if keep[row] else [row]
-    body = span[keep[span]]
+    # Nameless rows of numbers between two rows of headings describe the columns too.
+    limits += [row for row in data[data < min(label_rows, default=0)][:_LIMITS_WITHIN].tolist() if not rows.first_cells[row]]
+    keep[limits] = False
+    body, label_rows = span[keep[span]], sorted({*limits, *label_rows})
     if others:
         notes.append(Note(f"Set aside as comments, headings or footers: {rows.describe(others)}.", Kind.SET_ASIDE))
     if len(body) and (gaps := int(rows.blank[body[0] : body[-1]].sum())):
         notes.append(Note(f"Skipped {count(gaps, 'blank row')} inside the table.", Kind.LAYOUT))
     return Body(body, label_rows, notes)
+
+
+def _gives_limits(rows: Rows, row: int) -> bool:
+    """A row of detection limits, which is labelled beside its numbers and not where the samples are."""
+    return not rows.first_cells[row] and any(_LIMIT.match(cell) for cell in rows.grid.cells.row(row)[:_LIMITS_WITHIN])
 
 
 def _footnotes(rows: Rows, span: Ints, data: Ints, usual_width: float) -> Ints:

@@ -14,6 +14,7 @@ from . import roles
 
 _LEADING = 30  # Numeric labels are looked for among this many columns.
 _ROWS_COMPARED = 2000
+_FEW_BLANKS = 0.25
 _LONGEST_NAME = 60  # Longer texts are descriptions, sequences or spectra, and name rows only for want of better.
 
 
@@ -68,6 +69,7 @@ def _best_label(grid: Grid, layout: Layout, side: list[int], first_measured: int
     short = [j for j in distinct if np.median([len(cell) for cell in cells[j]]) <= _LONGEST_NAME or j == side[0]]
     short = [j for j in short if not vocab.NO_NAME.search(headings[j])]
     named = [j for j in short if not roles.is_counter(grid.values[rows, j], least=2)]
+    named.sort(key=lambda j: cells[j].count("") > _FEW_BLANKS * len(rows))
     if named[1:] and vocab.GROUP_NUMBER.fullmatch(headings[named[0]]) and grid.is_numeric(rows, named[0]):
         named = named[1:]
     headed = [j for j in side[:1] if vocab.VARIABLE_HEADING.fullmatch(headings[j]) and any(cells[j])]

@@ -37,6 +37,8 @@ _MEASURES = (
     "beta",
     "(?:expected |est )?counts?",
     "(?:num )?reads",
+    "num",
+    "frac",
     "height",
     "ibaq",
     "expression",
@@ -59,6 +61,7 @@ _QUALIFIERS = (
     "avg",
     "pg",
     "reporter",
+    "bracken",
     "effective",
     "scaled",
     "grouped",
@@ -70,8 +73,9 @@ _QUALIFIER = rf"\(?(?:{'|'.join(filter(None, _QUALIFIERS))})\)?"
 _KIND = "|".join(f"({one})" for one in _MEASURES).replace(" ", "[ ._]")
 _MEASURE = rf"(?:{_QUALIFIER}{_GAP})*?(?:{_KIND})(?:{_GAP}{_QUALIFIER})*"
 _AFTER, _BEFORE = re.compile(rf"(?i)(.+?){_GAP}({_MEASURE})"), re.compile(rf"(?i)({_MEASURE}){_GAP}(.+)")
-_OF_AN_ASSAY = re.compile("(?i)int|pm|km|count|read|abund|sig|norm|peak|quant|lfq|baq|beta|expr|mz|rt$")
+_OF_AN_ASSAY = re.compile("(?i)int|pm|km|count|read|abund|sig|norm|peak|quant|lfq|baq|frac|beta|expr|mz|rt$")
 _SUMMED = re.compile(r"(?i)summari[sz]ed|combined|totals?|sum|overall|all|mean|average|max(imum)?")
+_CHANNEL = re.compile(r"\d\d?|[LMH]")
 _MOST_COLUMNS = 20_000
 _FEWEST_SAMPLES = 3
 _SAME_SIZE = 4.0  # Typical values of one measure are within this factor of each other.
@@ -104,7 +108,9 @@ def choose_family(grid: Grid, layout: Layout, part: str | None) -> Layout | None
 
 
 def without_totals(columns: dict[int, str], values: Floats) -> dict[int, str]:
-    """A total is named by some of the words of its parts, as "0" is by "0 mix1" and "0 mix2", and is their sum."""
+    """A total is named by some of the words of its parts, as "0" is by "0 mix1" and "0 mix2". It is their sum,
+    or what is left of one name by the other is a TMT channel or a SILAC label.
+    """
     words = {j: frozenset(name.split()) for j, name in columns.items()}
     if len(set(map(len, words.values()))) < 2 or len(words) > 2000:
         return columns
@@ -112,6 +118,8 @@ def without_totals(columns: dict[int, str], values: Floats) -> dict[int, str]:
     def is_total(j: int) -> bool:
         parts = [k for k in words if words[j] < words[k]]
         parts = [k for k in parts if len(words[k]) == max(len(words[other]) for other in parts)]
+        if parts and all(_CHANNEL.fullmatch(" ".join(words[j])) or words[k] - words[j] <= set("LMH") for k in parts):
+            return True
         sums, own = np.nansum(values[:, parts], axis=1), values[:, j]
         return bool(parts) and median(np.abs(sums - own)[own > 0] / own[own > 0]) < _ADDS_UP
 

@@ -1,7 +1,10 @@
 """Find the rows that name a table's columns."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from ...notes import Kind
 from ...support.types import Ints
 from ...tables import vocabulary as vocab
 from ..layout import Layout
@@ -11,6 +14,7 @@ from .rows import Rows
 _FULL = 0.7  # of the usual number of cells. Titles and "name, value" lines fill fewer.
 _NEARLY_DISTINCT = 0.8  # Of several header rows, the names have about as many distinct cells as any.
 _RARELY_WHOLE = 0.02  # If fewer rows of data are whole numbers, a first row of them is headings.
+_ABOVE = 20
 _ROWS_COMPARED = 200
 
 
@@ -102,3 +106,17 @@ def name_columns(rows: Rows, body: Ints, headings: list[int]) -> Layout:
     if len(names) == usual - 1 and grid.kinds[body, usual - 1].any():  # R writes no heading above the row names.
         names, label_column = ["", *names], 0
     return Layout(tuple((names + [""] * width)[:width]), body, header, label_column=label_column)
+
+
+def names_from_above(rows: Rows, layout: Layout, above: list[int]) -> Layout:
+    """Where the last row of headings only gives each column's group, a row above it may give their names."""
+    grid = rows.grid
+    for row in above[-_ABOVE:] if layout.header is not None else ():
+        cells = grid.row(row)
+        named = [j for j, cell in enumerate(cells) if cell and rows.numeric[j] and grid.kinds[row, j] == TEXT]
+        distinct = len({cells[j] for j in named}) == len(named) > rows.numeric.sum() / 2
+        if distinct and 2 * len({layout.names[j] for j in named}) <= len(named):
+            names = tuple(cells[j] if j in named else name for j, name in enumerate(layout.names))
+            found = replace(layout, names=names, column_facts={"group": layout.names})
+            return found.noting(f"The columns are named by row {row + 1}, since their headings repeat.", Kind.NAMES)
+    return layout

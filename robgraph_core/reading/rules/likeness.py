@@ -59,6 +59,10 @@ def _by_heading(names: Sequence[str], samples: Floats) -> dict[int, str]:
             found[i] = "identifiers"
     headings = {i: heading for i, heading in headings.items() if i not in found}
     statistics = [i for i, heading in headings.items() if vocab.VARIABLE_STATISTIC.search(heading)]
+    shapes = {i: re.sub(r"[^\W\d]", "a", vocab.mask(names[i])) for i in headings}
+    usual = Counter(shapes.values())
+    # TCGA-MW-0001 is no molecular weight, if most of the others are spelled as it is.
+    statistics = [i for i in statistics if "#" not in shapes[i] or 2 * usual[shapes[i]] <= len(shapes)]
     # If all are called "mean" or "ratio", these are the measurements.
     if len(statistics) <= len(headings) - _FEWEST_SAMPLES:
         found |= dict.fromkeys(statistics, "statistics")

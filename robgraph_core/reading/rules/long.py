@@ -27,7 +27,7 @@ from .securities import price_column
 _VALUE = re.compile(
     r"\b(max lfq|npx|value|intensity|quantity|counts?|expression|abundance|tpm|fpkm|area|concentration|conc|"
     r"ct|cq|close|price|"
-    r"return|ret|result|level|signal|amount|measurement|score)\b"
+    r"prc|return|ret|result|level|signal|amount|measurement|score)\b"
 )
 _NOT_THE_VALUE = re.compile(r"\b([pq] ?value|mean|sd|std|error|dev|threshold|lod|loq|limit)\b")
 _MOST_COLUMNS, _MOST_KEYS = 80, 14

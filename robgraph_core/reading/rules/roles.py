@@ -32,7 +32,10 @@ def labelling_role(name: str, values: Floats, leading: bool) -> str | None:
     heading = vocab.words(name)
     if vocab.TIME.fullmatch(heading) and (_is_ordered(values) or is_whole(values)):
         return "dates or times"
-    if vocab.SURVEY_METADATA.fullmatch(heading) or (heading == "label" and len(set(values)) == 1):
+    # LimeSurvey writes a code, a full stop and the question.
+    if vocab.SURVEY_METADATA.fullmatch(vocab.words(name.partition(". ")[0])) or (
+        heading == "label" and len(set(values)) == 1
+    ):
         return "labels"
     if not leading and re.fullmatch(r"(?!class|status)[a-z]{4,}s", heading):  # "stations" counts them
         return None
