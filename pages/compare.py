@@ -6,8 +6,9 @@ from robgraph_core.exports.spreadsheet import csv_bytes
 from robgraph_core.networks import comparison
 from robgraph_ui.common import charts, compute, controls
 from robgraph_ui.common.charts import count_matrix
+from robgraph_ui.common.heading import banner, data_heading
 from robgraph_ui.common.shell import EndOfPage, page
-from robgraph_ui.common.sources import data_heading, data_sources
+from robgraph_ui.common.sources import data_sources
 from robgraph_ui.common.state import bound, visitor
 from robgraph_ui.common.text import notice, warnings
 from robgraph_ui.common.viewer import show_network
@@ -20,6 +21,7 @@ with page():
     data_sources(me)
     with st.container():
         data_heading(me)
+        banner(me)
     table = compute.prepared(me.analysis)
     edges, state = compute.edge_count(me.analysis), me.page(CompareState)
     chosen = methods.usual_methods(me.analysis.settings) if state.compared is None else state.compared

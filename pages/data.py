@@ -3,12 +3,14 @@
 import streamlit as st
 
 from robgraph_ui.common import charts, compute
+from robgraph_ui.common.heading import banner, data_heading
 from robgraph_ui.common.shell import page, plain_errors
-from robgraph_ui.common.sources import data_heading, data_sources
+from robgraph_ui.common.sources import data_sources
 from robgraph_ui.common.state import visitor
 from robgraph_ui.common.text import bullet_list
 from robgraph_ui.data import panels as data_panels
 from robgraph_ui.data.charts import missing_bars, spread_boxes, value_histogram
+from robgraph_ui.data.samples import samples_view
 
 PREVIEW_ROWS, PREVIEW_COLUMNS = 200, 60
 
@@ -16,7 +18,8 @@ with page():
     me = visitor()
     data_sources(me)
     with st.container():
-        data_heading(me, in_full=True)
+        data_heading(me, link=False)
+        banner(me, in_full=True)
     table = me.analysis.table
     with st.container(), plain_errors():
         table = compute.prepared(me.analysis)
@@ -32,8 +35,8 @@ with page():
         bullet_list(table.notes[len(me.analysis.table.notes) :])
 
     data = table.data
-    preview, spread, missing, groups = st.tabs(
-        ["Preview", "Distributions", "Missing values", "Groups"], key="data_tab", on_change="rerun"
+    preview, samples, spread, missing, groups = st.tabs(
+        ["Preview", "Samples", "Distributions", "Missing values", "Groups"], key="data_tab", on_change="rerun"
     )
     if preview.open:
         with preview:
@@ -43,6 +46,9 @@ with page():
                 + ("." if shown.shape == data.shape else ": its first {} × {} cells.".format(*shown.shape))
             )
             st.dataframe(shown, height=320, placeholder="missing")
+    if samples.open:
+        with samples:
+            samples_view(me)
     if spread.open:
         with spread:
             st.caption(

@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from robgraph_core.notes import Severity, at_least
 from robgraph_ui.common import controls
+from robgraph_ui.common.heading import banner, data_heading
 from robgraph_ui.common.pair_view import pair_dialog
 from robgraph_ui.common.shell import EndOfPage, page, plain_errors
-from robgraph_ui.common.sources import data_heading, data_sources
+from robgraph_ui.common.sources import data_sources
 from robgraph_ui.common.state import visitor
-from robgraph_ui.common.text import notice, warnings
+from robgraph_ui.common.text import notice
 from robgraph_ui.common.viewer import show_network, signed_panel, signed_styles
 from robgraph_ui.network import confidence
 from robgraph_ui.network.picture import pictured
@@ -30,7 +30,7 @@ with page():
         with plain_errors():
             result, state.picture = pictured(me.analysis, state.picture, state.layout_seed)
             result = confidence.attach(state, result)
-            warnings(at_least(Severity.CAUTION, result.fit.notes))
+        banner(me, result.fit.notes if result else ())
         if state.picture and not result:
             notice(f"Shown below is the last network that could be drawn, of {state.picture.title}.")
 

@@ -8,9 +8,10 @@ import streamlit as st
 from robgraph_core import find_outliers
 from robgraph_core.exports.spreadsheet import csv_bytes
 from robgraph_ui.common import charts, compute, controls
+from robgraph_ui.common.heading import banner, data_heading
 from robgraph_ui.common.pair_view import show_pair
 from robgraph_ui.common.shell import EndOfPage, page
-from robgraph_ui.common.sources import data_heading, data_sources
+from robgraph_ui.common.sources import data_sources
 from robgraph_ui.common.state import visitor
 from robgraph_ui.common.text import notice
 from robgraph_ui.outliers.charts import MOST_MARKS, cell_map
@@ -24,6 +25,7 @@ with page():
         controls.gamma_slider(me, always=True)
     with st.container():
         data_heading(me)
+        banner(me)
     table, gamma = compute.prepared(me.analysis), me.analysis.settings.gamma
     compute.require_fittable(table)
     found = compute.for_table(table, ("outliers", gamma), lambda: find_outliers(table.data, gamma))

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from .model import RobustGraph
     from .reading.groups import read_groups
     from .reading.read import read_table
+    from .reading.samples import read_samples
     from .simulation.design import Study
     from .simulation.study import run_study
     from .support.limits import estimate_memory
@@ -43,6 +44,7 @@ _HOMES = {
     "nodewise_lasso": "graphs.nodewise",
     "prepare_table": "tables.prepare",
     "read_groups": "reading.groups",
+    "read_samples": "reading.samples",
     "read_table": "reading.read",
     "run_study": "simulation.study",
 }
@@ -67,6 +69,7 @@ __all__ = [
     "prepare_table",
     "progress",
     "read_groups",
+    "read_samples",
     "read_table",
     "run_study",
 ]

@@ -18,7 +18,7 @@ from .fitting import confidence_in, fit_graph
 from .networks.network import Network
 from .notes import Severity
 from .settings import Settings
-from .support.checks import refuse_text_columns, variable_names
+from .support.checks import SPENT, refuse_text_columns, spent_degrees, variable_names
 from .support.execution import Execution
 from .support.wording import listing
 
@@ -186,7 +186,9 @@ class RobustGraph(BaseEstimator):
             values = validate_data(self, X, dtype=float, ensure_all_finite=False, reset=reset)
         except ValueError as error:
             raise InputError(str(error)) from error
-        return pd.DataFrame(values, columns=variable_names(X, values.shape[1]), copy=False)
+        data = pd.DataFrame(values, columns=variable_names(X, values.shape[1]), copy=False)
+        data.attrs[SPENT] = spent_degrees(X)
+        return data
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

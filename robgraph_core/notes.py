@@ -21,6 +21,12 @@ class Kind(StrEnum):
     FEW_SAMPLES = auto()
     UNUSABLE = auto()
     """Variables or pairs that can have no edge."""
+    SAMPLES = auto()
+    """About the sample sheet."""
+    CONFOUNDING = auto()
+    """Batches, time and hidden factors."""
+    REDUNDANT = auto()
+    """Variables or samples that repeat others."""
     ESTIMATOR = auto()
     DENSITY = auto()
     """About the number of edges."""
@@ -29,7 +35,7 @@ class Kind(StrEnum):
 class Severity(IntEnum):
     REMARK = auto()
     CAUTION = auto()
-    """About the estimator's insides. The library and the command line warn; the app only lists it."""
+    """Such as on the estimator's insides. The library and the command line warn; the app only lists it."""
     WARNING = auto()
     GRAVE = auto()
     """The network is probably wrong until this is mended."""

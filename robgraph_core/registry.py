@@ -168,7 +168,11 @@ TRANSFORMS = {
     "none": Entry("None", "The values as they are."),
     "log2": Entry("log2(x + 1)", "For counts and intensities."),
     "log2-plain": Entry("log2(x)", "For positive ratios and concentrations."),
-    "log-cpm": Entry("log-CPM", "log2(counts per million + 1), for read counts of unequal depth."),
+    "log-ratio": Entry(
+        "Log-ratio",
+        "For counts, intensities and proportions. Takes out each sample's depth, which no bad cell can sway.",
+    ),
+    "log-cpm": Entry("log-CPM", "log2(counts per million + 1). One huge cell shifts its whole sample."),
     "log-returns": Entry("Log returns", "The change in log price from one sample to the next."),
     "differences": Entry("Differences", "The change from one sample to the next, for series with a trend."),
 }

@@ -2,11 +2,14 @@
 
 from dataclasses import dataclass, field, replace
 
+from ..notes import Kind, as_note
 from ..reading.groups import read_group_file
+from ..reading.samples import read_sample_file
 from ..reading.unpack import File
 from ..settings import Settings
 from ..tables.grouping import Matching, annotation_groups, match_groups
 from ..tables.preparation import Preparation
+from ..tables.samples import with_sheet
 from ..tables.table import Table
 from .examples import EXAMPLES, load_example
 from .origin import Origin
@@ -26,7 +29,9 @@ class Analysis:
         return [self.matching.groups.get(name) for name in table.names]
 
     def without_groups(self) -> "Analysis":
-        origin = Origin(example=self.origin.example, file=self.origin.file, options=self.origin.options)
+        origin = replace(
+            self.origin, groups_file=None, variable_column=None, group_column=None, annotation=None, groups_edited=False
+        )
         return replace(
             self, origin=origin, matching=Matching({}), preparation=replace(self.preparation, keep_groups=())
         )
@@ -39,6 +44,12 @@ class Analysis:
         )
         origin = replace(bare.origin, groups_file=file.name, variable_column=variable_column, group_column=group_column)
         return replace(bare, origin=origin, matching=replace(matching, notes=(*found.notes, *matching.notes)))
+
+    def with_sample_file(self, file: File) -> "Analysis":
+        """Notes on an earlier sheet go; its columns stay unless this one has them too."""
+        notes = [note for note in self.table.notes if as_note(note).kind is not Kind.SAMPLES]
+        table = with_sheet(replace(self.table, notes=notes), read_sample_file(file))
+        return replace(self, table=table, origin=replace(self.origin, samples_file=file.name))
 
     def with_annotation(self, annotation: str) -> "Analysis":
         bare = self.without_groups()

@@ -17,4 +17,5 @@ class Origin:
     variable_column: str | None = option(None, "The group file's column of variables.", metavar="NAME")
     group_column: str | None = option(None, "The group file's column of groups.", metavar="NAME")
     annotation: str | None = option(None, "Take the groups from this annotation in DATA.", metavar="NAME")
+    samples_file: str | None = option(None, "A sample sheet: a table with a row for each sample.", "--samples", "FILE")
     groups_edited: bool = False

@@ -53,10 +53,10 @@ def fit(
     with reporting():
         exports = {path: export_for(path) for path in outs}
         execution = Execution(workers, scheduler, threads=True)
-        _check_destinations(outs, given["data"], given["groups_file"])
+        _check_destinations(outs, given["data"], given["groups_file"], given["samples_file"])
         analysis = _analysis(given)
         prepared = prepare(analysis.table, analysis.preparation, analysis.matching.groups)
-        _tell_notes(*prepared.notes, *analysis.matching.notes, *advise(prepared, analysis.preparation))
+        _tell_notes(*prepared.notes, *analysis.matching.notes, *advise(analysis.table, prepared, analysis.preparation))
         result = run_analysis(analysis, prepared)
         _tell_notes(*result.fit.notes)
         if confidence is not None:
@@ -116,6 +116,8 @@ def _analysis(given: dict[str, Any]) -> "Analysis":
         analysis = analysis.with_group_file(load(given["groups_file"]), given["variable_column"], given["group_column"])
     elif given["annotation"]:
         analysis = analysis.with_annotation(given["annotation"])
+    if given["samples_file"]:
+        analysis = analysis.with_sample_file(load(given["samples_file"]))
     preparation = replace(analysis.preparation, **given_for(Preparation, given))
     return replace(analysis, preparation=preparation, settings=analysis.settings.changed(**given_for(Settings, given)))
 

@@ -43,9 +43,11 @@ def given_for(kind: Any, given: Mapping[str, Any]) -> dict[str, Any]:
 def _details(one: Declared, show_default: bool) -> dict[str, Any]:
     option, multiple = one.option, one.repeated and not one.option.joined
     text = option.help + " Repeatable." * multiple
-    if show_default and one.default not in (None, ()):
+    if show_default and one.default not in (None, ()) and (one.default or one.types[0] is not bool):
         text += f"  [default: {one.words(one.default)[-1]}]"
     if bool in one.types:
         return {"default": None, "help": text}
+    if len(one.types) > 1:
+        return {"type": lambda word: int(word) if word.isdecimal() else word, "metavar": option.metavar, "help": text}
     kind = _Numbers() if option.joined else click.Choice(list(option.choices)) if option.choices else one.types[0]
     return {"type": kind, "multiple": multiple, "metavar": option.metavar, "help": text}

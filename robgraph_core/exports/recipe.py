@@ -12,9 +12,11 @@ from ..inference.edge_tests import EdgeTests
 from ..inference.verdicts import false_share
 from ..registry import GRAPHS, METHODS, RULES, SCALES, TRANSFORMS
 from ..settings import Settings
+from ..support.checks import spent_degrees
 from ..support.options import as_flags, changed
 from ..support.version import __version__
-from ..support.wording import count
+from ..support.wording import count, listing
+from ..tables.covariates import design_for
 
 GROUPS_FILE = "edited_groups.csv"
 
@@ -56,8 +58,11 @@ def python_lines(analysis: Analysis) -> str:
     elif by_groups and origin.groups_file:
         columns = {"variable_column": origin.variable_column, "group_column": origin.group_column}
         lines.append(f"groups = rg.read_groups({arguments(origin.groups_file, **columns)})")
+    if origin.samples_file:
+        lines.append(f"samples = rg.read_samples({origin.samples_file!r})")
     if preparation:
-        lines.append(f"table = rg.prepare_table(table, {'groups=groups, ' * by_groups}{arguments(**preparation)})")
+        given = "groups=groups, " * by_groups + "samples=samples, " * bool(origin.samples_file)
+        lines.append(f"table = rg.prepare_table(table, {given}{arguments(**preparation)})")
     lines += [
         f"model = rg.RobustGraph({arguments(**changed(analysis.settings))}).fit(table.data)",
         "print(model.edges_)",
@@ -73,6 +78,7 @@ def methods_paragraph(result: Result) -> str:
         f"The network was estimated from {count(n, 'sample')} of {count(p, 'variable')}"
         + (f", transformed by {TRANSFORMS[transform].label}" if transform != "none" else "")
         + f", with RobGraph {__version__}.",
+        *_on_preparation(result),
         f"The {matrix} was estimated by {METHODS[settings.method].described(settings)}.",
         f"Missing cells ({missing:,}) were given no weight." if missing else "",
     ]
@@ -86,6 +92,23 @@ def methods_paragraph(result: Result) -> str:
             "selected at the same number of edges; it is a frequency, not a p-value."
         )
     return " ".join(filter(None, sentences))
+
+
+def _on_preparation(result: Result) -> list[str]:
+    how, spent = result.analysis.preparation, spent_degrees(result.prepared.data)
+    design = design_for(result.prepared.samples, how.adjust) if how.adjust else None
+    factors = spent - (design.spent if design else 0)
+    return [
+        f"Only samples with {listing(how.where, 99)} were used." if how.where else "",
+        f"Each variable was adjusted for {listing(design.described, 99)} by resistant regression (least absolute "
+        "deviations, then γ weights)."
+        if design and design.spent
+        else "",
+        f"Hidden factors ({factors}) were estimated from the cleaned table and subtracted." if factors else "",
+        f"The tests allowed for the {count(spent, 'degree')} of freedom that this used."
+        if spent and result.fit.tests
+        else "",
+    ]
 
 
 def _on_tests(tests: EdgeTests, graph: Graph, settings: Settings) -> list[str]:

@@ -1,7 +1,7 @@
 """A saved analysis: one zip holding ``analysis.json`` and the table's values. No pickle.
 
 docs/exports.md specifies the format. A change to it needs a new version, and a migration from each
-earlier one in `_from_json`.
+earlier one in `_migrated`.
 """
 
 import io
@@ -17,7 +17,7 @@ import pandas as pd
 from ..analysis.analysis import Analysis
 from ..analysis.origin import Origin
 from ..errors import InputError
-from ..notes import Note
+from ..notes import Kind, Note, Severity, as_note
 from ..reading.unpack import File
 from ..settings import Settings
 from ..support.limits import require_size
@@ -48,6 +48,10 @@ def save_analysis(analysis: Analysis) -> bytes:
         "variables": table.names,
         "notes": table.notes,
         "annotations": table.annotations.to_dict("list"),
+        "note_kinds": [[note.kind, note.severity.name.lower()] for note in map(as_note, table.notes)],
+        "sample_sheet": {
+            name: column.astype(object).where(column.notna(), None).tolist() for name, column in table.samples.items()
+        },
         "groups": analysis.matching.groups,
         "group_notes": analysis.matching.notes,
         "origin": asdict(analysis.origin),
@@ -73,7 +77,7 @@ def open_analysis(file: File) -> Analysis:
                     f"This analysis was saved by a newer RobGraph (format {manifest['version']}; this one reads up "
                     f"to {VERSION}). Upgrade RobGraph to open it."
                 )
-            return _from_json(manifest, archive.read(_VALUES))
+            return _from_json(_migrated(manifest), archive.read(_VALUES))
     except InputError:
         raise
     except (
@@ -82,6 +86,7 @@ def open_analysis(file: File) -> Analysis:
         OSError,
         EOFError,
         RuntimeError,
+        AttributeError,
         LookupError,
         TypeError,
         ValueError,
@@ -89,6 +94,19 @@ def open_analysis(file: File) -> Analysis:
         raise InputError(
             "This saved analysis is damaged or incomplete. Use another copy, or start again from the data file."
         ) from error
+
+
+def _migrated(manifest: dict[str, Any]) -> dict[str, Any]:
+    """Options that an older version lacks keep their defaults, and need nothing here."""
+    if manifest["version"] == 1:
+        manifest |= {"note_kinds": [[Kind.GENERAL, "remark"]] * len(manifest["notes"]), "sample_sheet": {}}
+    return manifest
+
+
+def _facts(cells: list[Any]) -> Any:
+    if all(cell is None or isinstance(cell, str) for cell in cells):
+        return pd.array(cells, "str")
+    return np.array(cells, np.int64 if all(isinstance(cell, int) for cell in cells) else float)
 
 
 def _from_json(manifest: dict[str, Any], values: bytes) -> Analysis:
@@ -100,11 +118,17 @@ def _from_json(manifest: dict[str, Any], values: bytes) -> Analysis:
     annotations = pd.DataFrame(
         {name: _texts(texts) for name, texts in dict(manifest["annotations"]).items()}, variables
     )
+    kinds = manifest["note_kinds"]
+    notes = [
+        Note(text, Kind(kind), Severity[severity.upper()])
+        for text, (kind, severity) in zip(_texts(manifest["notes"]), kinds, strict=True)
+    ]
+    facts = {name: _facts(cells) for name, cells in dict(manifest["sample_sheet"]).items()}
     groups = dict(manifest["groups"])
     _texts([manifest["title"], *groups.values()])
     return Analysis(
         manifest["title"],
-        Table(data, [*map(Note, _texts(manifest["notes"]))], annotations),
+        Table(data, notes, annotations, samples=pd.DataFrame(facts, samples)),
         from_json(Origin, manifest["origin"]),
         Matching(groups, (*map(Note, _texts(manifest["group_notes"])),)),
         from_json(Preparation, manifest["preparation"]),

@@ -35,7 +35,7 @@ _MOST_ECHO = 0.8
 _USUAL_GAMMA = 0.3
 
 
-def clean(z: Floats, judged: Bools, gamma: float) -> Basis:
+def clean(z: Floats, judged: Bools, gamma: float, free: int) -> Basis:
     """``z`` is standardised, with NaN where missing. Only the cells of ``judged`` variables can be doubted."""
     p, n = z.shape
     observed = ~np.isnan(z)
@@ -55,7 +55,7 @@ def clean(z: Floats, judged: Bools, gamma: float) -> Basis:
         with step(done, _ROUNDS, "Judging the cells"):
             counts = np.maximum(n - bad.sum(axis=1), 1.0)
             if done < _ROUNDS - _SETTLING:
-                chosen = find_neighbourhoods(correlation, n, n / counts, certain).chosen()
+                chosen = find_neighbourhoods(correlation, free, n / counts, certain).chosen()
                 links = (chosen + chosen.T).sorted_indices()
             links, variance = _regressions(correlation, links)
             if not done:

@@ -34,7 +34,7 @@ def find_copies(columns: Floats) -> Copies:
     found = []
     for j, code in enumerate(codes):
         original = first.setdefault(code.tobytes(), j)
-        if original != j and (counts[j] >= _ORDER_SUFFICES or _proportional(columns[j], columns[original])):
+        if original != j and (counts[j] >= _ORDER_SUFFICES or proportional(columns[j], columns[original])):
             ties = np.unique(code[~np.isnan(columns[j])], return_counts=True)[1]
             chance = 2 * np.exp(gammaln(ties + 1).sum() - gammaln(counts[j] + 1))
             found.append((original, j, signs[j] * signs[original], min(chance, 1.0)))
@@ -42,6 +42,6 @@ def find_copies(columns: Floats) -> Copies:
     return Copies(originals.astype(np.int64), copies.astype(np.int64), sign, p_values)
 
 
-def _proportional(x: Floats, y: Floats) -> bool:
+def proportional(x: Floats, y: Floats) -> bool:
     x, y = (values[~np.isnan(values)] / np.nanmax(np.abs(values)) for values in (x, y))
     return bool(abs(np.corrcoef(x, y)[0, 1]) > 1 - 1e-9)

@@ -13,7 +13,7 @@ from ..covariance.estimate import thin_note
 from ..graphs.graph import Evidence, Graph
 from ..notes import Note
 from ..settings import USUAL_FDR
-from ..support.checks import data_matrix
+from ..support.checks import data_matrix, spent_degrees
 from ..support.limits import require_fit_memory
 from ..support.types import Bools, Floats, Ints
 from . import calibration
@@ -108,6 +108,7 @@ def run_edge_tests(X: ArrayLike, method: str, gamma: float, most: int) -> EdgeTe
     values, names = data_matrix(X)
     n, p = values.shape
     require_fit_memory(n, p)
+    free = max(n - spent_degrees(X), 2)
     columns = np.ascontiguousarray(values.T)
     taking_part = participants(columns, names)
     kept, copies, notes = taking_part.kept, taking_part.copies, list(taking_part.notes)
@@ -116,8 +117,8 @@ def run_edge_tests(X: ArrayLike, method: str, gamma: float, most: int) -> EdgeTe
     first, second, p_values = copies.originals, copies.copies, copies.p_values
     tester, pairs, sizes = None, len(first), np.full(len(first), np.inf)
     if len(kept) > 1:
-        basis, skewed[kept] = measure(columns[kept], method, float(gamma))
-        tester, screened = build_tester(basis, n)
+        basis, skewed[kept] = measure(columns[kept], method, float(gamma), free)
+        tester, screened = build_tester(basis, free)
         thin = _thin_pairs(observed := ~np.isnan(columns[kept]))
         if thin is not None and thin.any():
             screened[thin] = -1

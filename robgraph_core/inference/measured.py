@@ -42,15 +42,16 @@ def participants(columns: Floats, names: np.ndarray) -> Participants:
     return Participants(np.setdiff1d(places, copies.copies), copies, tuple(notes))
 
 
-def measure(columns: Floats, method: str, gamma: float) -> tuple[Basis, Bools]:
+def measure(columns: Floats, method: str, gamma: float, free: int) -> tuple[Basis, Bools]:
     """The basis, and which variables were skewed enough to be replaced by normal scores.
 
     Only the methods with a γ take scores: the others use ranks already, or are there to be plain.
+    ``free`` is the number of samples, less the degrees of freedom that adjustment spent.
     """
     entry, skewed = METHODS[method], np.zeros(len(columns), bool)
     if entry.uses_gamma:
         shape = choose_shape(columns, gamma)
         if entry.judges_cells:
-            return clean(shape.z, ~shape.discrete, gamma), shape.skewed
+            return clean(shape.z, ~shape.discrete, gamma, free), shape.skewed
         columns, skewed = np.where(shape.skewed[:, None], shape.z, columns), shape.skewed
     return pairwise_basis(columns, lambda cells: entry.load()(cells, gamma), entry.robust), skewed

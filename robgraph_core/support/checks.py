@@ -9,6 +9,12 @@ from .types import Floats
 from .wording import count, listing
 
 MIN_SAMPLES = 3
+SPENT = "degrees_of_freedom_spent"
+"""The key in a DataFrame's ``attrs`` by which adjustment tells the tests what it used."""
+
+
+def spent_degrees(X: object) -> int:
+    return int(X.attrs.get(SPENT, 0)) if isinstance(X, pd.DataFrame) else 0
 
 
 def variable_names(X: object, p: int) -> np.ndarray:

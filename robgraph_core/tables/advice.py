@@ -1,24 +1,45 @@
 """Recognise data that needs preparing, and say which change would mend it."""
 
 import numpy as np
+import pandas as pd
 
-from ..notes import Kind, Mend, Note, Severity
-from ..support.arrays import is_whole, median, row_means, row_medians, row_sds
+from ..notes import Kind, Mend, Note, Severity, at_least
+from ..support.arrays import is_whole, median, row_means, row_medians, row_quantiles, row_sds
 from ..support.types import Floats
 from ..support.wording import count
+from .confounding import confounding_notes
+from .covariates import SEASON
 from .preparation import Preparation
+from .redundancy import ancestors, redundancy_notes
 from .table import Table
-from .vocabulary import MAXQUANT_FLAGS, words
+from .vocabulary import GENE_NAME, MAXQUANT_FLAGS, share, words
 
 FEW_SAMPLES = 30
+_MANY_VARIABLES = 20  # Among fewer, a sample's median says too little of its depth.
+_MOST = 0.6
+_SAME_SUM = 0.005
+_SMALL_COUNT = 20
+_DRIFTING = 1.5  # Ten steps of a random walk reach √10 times as far as one; those of noise no further.
 
 
-def advise(prepared: Table, how: Preparation) -> list[Note]:
-    """The most pressing first."""
+def advise(table: Table, prepared: Table, how: Preparation) -> list[Note]:
+    """The most pressing first. ``table`` is as it was read."""
     n, p = prepared.data.shape
     values = prepared.data.to_numpy()
-    sample = values[:, :: p // 300 + 1]
-    found = [advice] if how.transform == "none" and (advice := _transform_advice(sample, prepared)) else []
+    raw = table.data.loc[table.data.index.isin(prepared.data.index), table.data.columns.isin(prepared.data.columns)]
+    total = _common_total(table.data.to_numpy()) if how.transform in ("none", "log2", "log2-plain") else None
+    scale = _transform_advice(raw, table, how) if how.transform == "none" else None
+    if total is not None:
+        problem = f"Each sample sums to {total:,.6g}, so when one variable rises all others seem to fall."
+        scale = _needs("log-ratio", "Use log-ratios", problem)
+    closed = _common_total(raw.to_numpy()) is not None
+    # Depth or drift explains much by itself, so batches are judged once the scale is right.
+    confounding = confounding_notes(prepared, how)
+    timed = [note for note in confounding if note.mend and SEASON in note.mend.preparation.get("adjust", ())]
+    found = [*timed, *filter(None, [scale])] if scale else confounding
+    redundant = redundancy_notes(raw, how, closed)
+    # Nested taxa sum to a constant too, and must go before the ratios are taken.
+    found = redundant + found if ancestors(prepared.names).any() else found + redundant
     if n < FEW_SAMPLES:
         problem, top = f"With only {count(n, 'sample')}, many edges will be chance.", max(10, 2 * n)
         mend = Mend(f"Keep the top {top}", {"top": top}) if p > top else None
@@ -33,7 +54,7 @@ def advise(prepared: Table, how: Preparation) -> list[Note]:
         problem = f"MaxQuant marks {count(len(flagged), 'protein')} as reverse hits, contaminants or doubtful."
         mend = Mend("Exclude them", {"exclude": (*how.exclude, *flagged)})
         found.append(Note(problem, Kind.UNUSABLE, Severity.WARNING, mend))
-    return found
+    return at_least(Severity.WARNING, found)
 
 
 def _needs(transform: str, button: str, problem: str) -> Note:
@@ -41,20 +62,47 @@ def _needs(transform: str, button: str, problem: str) -> Note:
 
 
 @np.errstate(all="ignore")
-def _transform_advice(values: Floats, table: Table) -> Note | None:
-    positive = not (values <= 0).any()
+def _common_total(values: Floats) -> float | None:
+    """Quantile normalisation equalises sums too, so among many variables the sum must be a round one."""
+    if values.shape[1] < 3 or len(values) < 4 or (values < 0).any():
+        return None
+    sums = np.nansum(values, axis=1)
+    total = median(sums)
+    # As tight as rounding leaves it, and far tighter than unrelated variables would be.
+    apart = float(np.sqrt(np.nansum(np.diff(row_quantiles(values.T, [0.16, 0.84]), axis=0) ** 2))) / 2
+    if not total > 0 or np.mean(np.abs(sums - total) < min(_SAME_SUM * total, apart / 20)) < _MOST:
+        return None
+    round_sum = abs(np.log10(total) - round(np.log10(total))) < _SAME_SUM or is_whole(values[:20])
+    return total if round_sum or values.shape[1] <= 100 else None
+
+
+@np.errstate(all="ignore")
+def _transform_advice(raw: pd.DataFrame, table: Table, how: Preparation) -> Note | None:
+    values = raw.to_numpy()[:, :: raw.shape[1] // 300 + 1]
+    positive, many = not (values <= 0).any(), len(table.names) >= _MANY_VARIABLES
     steps = row_sds(np.diff(values, axis=0).T) / row_sds(values.T)
-    if len(values) >= FEW_SAMPLES and median(steps) < 0.5:  # It is √2 for independent samples.
+    # It is √2 for independent samples. Sorted batches make it small too, but by a few large steps.
+    jumps = row_medians(np.abs(values[10:] - values[:-10]).T) / row_medians(np.abs(np.diff(values, axis=0)).T)
+    if len(values) >= FEW_SAMPLES and median(steps) < 0.5 and not median(jumps) < _DRIFTING and not how.adjust:
         kind, transform = ("price levels", "log-returns") if positive else ("series with a trend", "differences")
         problem = f"These look like {kind}. Anything that drifts seems linked to anything else that does."
         return _needs(transform, "Use log returns" if positive else "Use differences", problem)
     if (values < 0).any() or not (values > 0).any():
         return None
-    typical, high = np.quantile(values[values > 0], [0.5, 0.99])
-    if is_whole(values) and high < 1e7 and high > max(5 * typical, 20) and table.data.shape[1] >= 20:
+    seen = values[values > 0]
+    lowest, typical, high = np.quantile(seen, [0.01, 0.5, 0.99])
+    # Quantifiers share some reads out in fractions. Instruments give whole numbers too, but no small ones.
+    counted = np.mean(seen == seen.round()) > _MOST and (
+        lowest <= _SMALL_COUNT or share(GENE_NAME, table.names) > _MOST
+    )
+    if counted and high > max(5 * typical, 20) and many:
         problem = "These look like raw counts. Sequencing depth alone makes all genes seem linked."
-        return _needs("log-cpm", "Use log-CPM", problem)
+        return _needs("log-ratio", "Use log-ratios", problem)
     skewed = median(row_means(values.T) / row_medians(values.T)) > 1.1
-    if high > max(10 * typical, 1000) and (skewed or typical > 1e4):
-        return _needs("log2", "Use log2(x + 1)", "These look like raw intensities, which are skewed.")
+    # Where most values are under 1 and some over 1,000, the variables are in different units.
+    if typical > 1 and high > max(10 * typical, 1000) and (skewed or typical > 1e4 or (many and is_whole(values))):
+        problem = "These look like raw intensities, which are skewed"
+        if many:
+            return _needs("log-ratio", "Use log-ratios", f"{problem} and rise together with each sample's amount.")
+        return _needs("log2", "Use log2(x + 1)", f"{problem}.")
     return None

@@ -1,20 +1,27 @@
-"""Prepare a table for analysis: choose samples, transform, choose variables."""
+"""Prepare a table for analysis: choose samples, transform, adjust, choose variables, remove hidden factors."""
 
+import warnings
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..covariance.margins import mads
-from ..errors import InputError
-from ..notes import Kind, Note
-from ..registry import TRANSFORMS
+from ..errors import InputError, RobGraphWarning
+from ..notes import Kind, Note, Severity, at_least
+from ..support.checks import SPENT, spent_degrees
 from ..support.types import Bools, Floats
 from ..support.wording import count, listing
-from .dates import parse_dates
+from .adjustment import adjusted
+from .covariates import design_for
+from .factors import Factors, without_factors
 from .grouping import match_groups
 from .preparation import Preparation
+from .redundancy import ancestors, times_seen
+from .samples import chosen_by, level_names, with_sheet
 from .table import Table
+from .transforms import sample_sizes, transformed
 
 
 def prepare_table(
@@ -30,13 +37,35 @@ def prepare_table(
     keep_groups: Iterable[str] = (),
     max_missing: float = 1.0,
     top: int | None = None,
+    samples: pd.DataFrame | None = None,
+    where: Mapping[str, Any] | Iterable[str] = (),
+    adjust: Iterable[str] = (),
+    hidden_factors: int | str | None = 0,
+    min_seen: int = 0,
+    leaves_only: bool = False,
 ) -> Table:
     """A new table, whose notes go on to tell what was done.
 
-    The steps, in order: zeros become missing; the transform, a key of `TRANSFORMS`; samples and
-    variables are chosen by name, and variables by ``groups``; variables with more than
-    ``max_missing`` of their cells missing go; the ``top`` with the largest MAD stay.
+    The steps, in order: samples are chosen by name and by ``where``; variables by name, by ``groups``,
+    by ``leaves_only`` and by being seen in ``min_seen`` samples; zeros become missing; the transform, a
+    key of `TRANSFORMS`; variables with more than ``max_missing`` of their cells missing go; adjustment;
+    the ``top`` with the largest MAD stay; hidden factors are removed.
+
+    Parameters
+    ----------
+    samples : DataFrame
+        A sample sheet, as from `read_samples`. It is matched by name, and joins ``table.samples``.
+    where : mapping or strings
+        ``{"tissue": "liver"}``, ``{"batch": [1, 2]}`` or ``["tissue=liver"]``.
+    adjust : names
+        Columns about the samples, or "trend" and "season", to take out by resistant regression.
+    hidden_factors : int or "auto"
+        Leading factors to take out. They take broad real signal with them.
     """
+    if isinstance(where, Mapping):
+        where = [
+            f"{name}={level}" for name, values in where.items() for level in level_names(pd.Series(np.ravel(values)))
+        ]
     preparation = Preparation(
         transform=transform,
         zeros_missing=zeros_missing,
@@ -47,58 +76,103 @@ def prepare_table(
         keep_groups=tuple(keep_groups),
         max_missing=max_missing,
         top=top,
+        where=(where,) if isinstance(where, str) else tuple(where),
+        adjust=(adjust,) if isinstance(adjust, str) else tuple(adjust),
+        hidden_factors=hidden_factors or 0,
+        min_seen=min_seen,
+        leaves_only=leaves_only,
     )
-    return prepare(table, preparation, {} if groups is None else match_groups(table, groups).groups)
+    matched = {} if groups is None else match_groups(table, groups).groups
+    prepared = prepare(table if samples is None else with_sheet(table, samples), preparation, matched)
+    for note in at_least(Severity.CAUTION, prepared.notes[len(table.notes) :]):
+        warnings.warn(note, RobGraphWarning, stacklevel=2)
+    return prepared
 
 
 def prepare(table: Table, how: Preparation, groups: Mapping[str, str]) -> Table:
     if how == Preparation():
         return table
     data, notes = table.data, list(table.notes)
+    sheet = table.samples.reindex(data.index)
     wanted = _chosen(data.index, how.include_samples, how.exclude_samples, "sample", notes)
-    kept = _chosen(data.columns, how.include, how.exclude, "variable", notes)
-    if how.keep_groups:
-        _require_known(how.keep_groups, set(groups.values()), "group")
-        kept &= np.array([groups.get(name) in how.keep_groups for name in table.names])
+    if how.where:
+        wanted &= chosen_by(sheet, how.where)
         notes.append(
-            Note(
-                f"Kept only the groups {listing(how.keep_groups)}: {count(int(kept.sum()), 'variable')}.",
-                Kind.PREPARATION,
-            )
+            Note(f"Kept the {count(int(wanted.sum()), 'sample')} with {listing(how.where)}.", Kind.PREPARATION)
         )
-    # A sample's depth counts all its genes, whichever are kept.
-    depths = data.sum(axis=1) if how.transform == "log-cpm" else None
-    data = data.loc[:, kept]
     if not wanted.all():  # Blanked first, so that no return spans a sample that is left out.
         data = data.where(np.broadcast_to(wanted[:, None], data.shape))
+    leaves = ~ancestors(table.names) if how.leaves_only else np.ones(data.shape[1], bool)
+    sizes = sample_sizes(data.loc[:, leaves], how.transform)
+    data = data.loc[:, _chosen_variables(data, leaves, how, groups, notes)]
     if how.zeros_missing:
         notes.append(Note(f"{count(int((data == 0).to_numpy().sum()), 'zero')} became missing.", Kind.PREPARATION))
         data = data.mask(data == 0)
-    data = _transformed(data, how.transform, depths, notes)
+    data, told = transformed(data, how.transform, sizes)
+    notes += told
     if not wanted.all():
         data = data[data.index.isin(table.data.index[wanted])]
     if how.max_missing < 1:
         sparse = (data.isna().mean() > how.max_missing).to_numpy()
-        if sparse.any():
-            notes.append(
-                Note(
-                    f"Dropped {count(int(sparse.sum()), 'variable')} with over {how.max_missing:.0%} of cells missing: "
-                    f"{listing(data.columns[sparse])}.",
-                    Kind.PREPARATION,
-                )
-            )
-        data = data.loc[:, ~sparse]
+        data = data.loc[:, _dropping(sparse, data.columns, f"with over {how.max_missing:.0%} of cells missing", notes)]
     if not data.size:
         raise InputError("The preparation leaves no data. Exclude less, or allow more missing cells.")
+    sheet, spent = sheet.reindex(data.index), spent_degrees(table.data)
+    if how.adjust:
+        design = design_for(sheet, how.adjust)
+        data = pd.DataFrame(adjusted(data.to_numpy(float), design.matrix), data.index, data.columns)
+        spent += design.spent
+        how_much = f"The tests lose {count(design.spent, 'degree')} of freedom."
+        notes += [
+            Note(f"Adjusted for {listing(design.described) or 'nothing'}. {how_much}", Kind.PREPARATION),
+            *design.notes,
+        ]
     if how.top is not None and how.top < data.shape[1]:
-        notes.append(
-            Note(
-                f"Kept the {how.top:,} of {data.shape[1]:,} variables with the largest robust spread (MAD).",
-                Kind.PREPARATION,
-            )
-        )
+        told_top = f"Kept the {how.top:,} of {data.shape[1]:,} variables with the largest robust spread (MAD)."
+        notes.append(Note(told_top, Kind.PREPARATION))
         data = data.iloc[:, _most_spread(data.to_numpy(), how.top)]
-    return Table(data, notes, table.annotations.reindex(data.columns), table.reading, table.samples.reindex(data.index))
+    if how.hidden_factors:
+        values, factors = without_factors(data.to_numpy(float), how.hidden_factors)
+        data = pd.DataFrame(values, data.index, data.columns)
+        spent += len(factors.shares) if factors else 0
+        notes.append(_factor_note(factors))
+    if spent:
+        data.attrs[SPENT] = spent
+    return Table(data, notes, table.annotations.reindex(data.columns), table.reading, sheet)
+
+
+def _chosen_variables(
+    data: pd.DataFrame, leaves: Bools, how: Preparation, groups: Mapping[str, str], notes: list[Note]
+) -> Bools:
+    kept = _chosen(data.columns, how.include, how.exclude, "variable", notes)
+    if how.keep_groups:
+        _require_known(how.keep_groups, set(groups.values()), "group")
+        kept &= np.array([groups.get(str(name)) in how.keep_groups for name in data.columns])
+        told = f"Kept only the groups {listing(how.keep_groups)}: {count(int(kept.sum()), 'variable')}."
+        notes.append(Note(told, Kind.PREPARATION))
+    kept &= _dropping(kept & ~leaves, data.columns, "that stood above other taxa", notes)
+    if how.min_seen:
+        rare = kept & (times_seen(data.to_numpy()) < how.min_seen)
+        kept &= _dropping(rare, data.columns, f"seen in fewer than {count(how.min_seen, 'sample')}", notes)
+    return kept
+
+
+def _dropping(dropped: Bools, names: pd.Index, why: str, notes: list[Note]) -> Bools:
+    if dropped.any():
+        notes.append(
+            Note(f"Dropped {count(int(dropped.sum()), 'variable')} {why}: {listing(names[dropped])}.", Kind.PREPARATION)
+        )
+    return ~dropped
+
+
+def _factor_note(factors: Factors | None) -> Note:
+    if factors is None:
+        return Note("No hidden factor is both strong and broad, so none was removed.", Kind.PREPARATION)
+    told = (
+        f"Removed {count(len(factors.shares), 'hidden factor')}, with {factors.shares.sum():.0%} of the variance. That "
+        "removes broad real signal too, such as a response that many variables share."
+    )
+    return Note(told, Kind.PREPARATION)
 
 
 def _require_known(names: Iterable[str], known: set[str], noun: str) -> None:
@@ -119,37 +193,13 @@ def _chosen(names: pd.Index, include: tuple[str, ...], exclude: tuple[str, ...],
     return chosen
 
 
-def _transformed(data: pd.DataFrame, transform: str, depths: pd.Series | None, notes: list[Note]) -> pd.DataFrame:
-    if transform == "none":
-        return data
-    label, values = TRANSFORMS[transform].label, data.to_numpy()
-    impossible = {"log2": values <= -1, "log-cpm": values < 0, "differences": np.zeros(1, bool)}.get(
-        transform, values <= 0
-    )
-    if impossible.any():
-        i, j = np.argwhere(impossible)[0]
-        mend = (
-            "Treat zeros as missing"
-            if values[i, j] == 0
-            else "The data may be transformed already: exclude the variable"
-        )
-        raise InputError(
-            f"{label} cannot be taken of {values[i, j]:g}, which {data.columns[j]} has in sample {data.index[i]}. "
-            f"{mend}, or choose another transform."
-        )
-    notes.append(Note(f"Transformed: {label}.", Kind.PREPARATION))
-    if transform in ("log-returns", "differences"):
-        if (dates := parse_dates(data.index)) is not None and dates.is_monotonic_decreasing:
-            data = data.iloc[::-1]
-            notes.append(Note("The dates ran backwards, and were put in time order.", Kind.PREPARATION))
-        return (np.log(data) if transform == "log-returns" else data).diff().iloc[1:]
-    if depths is not None:
-        data = data.div(depths.where(depths > 0) / 1e6, axis=0)
-    return np.log2(data if transform == "log2-plain" else data + 1)
-
-
 def _most_spread(values: Floats, top: int) -> np.ndarray:
-    """In their original order. Where MADs tie, as at 0, the range decides."""
+    """In their original order. Where MADs tie, as at 0, the range decides.
+
+    A few values can lie far apart by chance, so variables that are mostly missing come last.
+    """
     ordered = np.sort(np.ascontiguousarray(values.T), axis=1)
     ranges = np.fmax.reduce(ordered, axis=1) - ordered[:, 0]
-    return np.sort(np.lexsort((-np.nan_to_num(ranges), -np.nan_to_num(mads(ordered))))[:top])
+    counts = np.count_nonzero(~np.isnan(ordered), axis=1)
+    lacking = np.where(2 * counts < counts.max(), -counts, -counts.max())
+    return np.sort(np.lexsort((-np.nan_to_num(ranges), -np.nan_to_num(mads(ordered)), lacking))[:top])

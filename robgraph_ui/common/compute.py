@@ -40,7 +40,9 @@ def for_table(table: Table, key: tuple[Hashable, ...], compute: Callable[[], Val
 
 def advice(analysis: Analysis) -> list[Note]:
     table, how = prepared(analysis), analysis.preparation
-    return for_table(table, ("advice", table.story, how), lambda: advise(table, how))
+    return for_table(
+        table, ("advice", table.story, how, analysis.table.fingerprint), lambda: advise(analysis.table, table, how)
+    )
 
 
 def require_fittable(table: Table) -> None:

@@ -39,7 +39,7 @@ def _attempt(visitor: Visitor, name: str) -> Iterator[None]:
 def open_example(visitor: Visitor, name: str) -> None:
     with _attempt(visitor, "The example could not be opened"):
         visitor.analysis = load_example(name)
-        visitor.data_file = visitor.groups_file = None
+        visitor.data_file = visitor.groups_file = visitor.samples_file = None
 
 
 def open_data(visitor: Visitor, file: File) -> None:
@@ -48,7 +48,7 @@ def open_data(visitor: Visitor, file: File) -> None:
             visitor.analysis = open_analysis(file)
             if visitor.analysis.settings.tested and not visitor.analysis.settings.density_given:
                 visitor.change_settings(fdr=USUAL_FDR)  # as the command line that saved it did
-            visitor.data_file = visitor.groups_file = None
+            visitor.data_file = visitor.groups_file = visitor.samples_file = None
             return
         table = read_file(file, ReadOptions())
         _require_enough(table)
@@ -62,7 +62,7 @@ def open_data(visitor: Visitor, file: File) -> None:
                 analysis = grouped
             else:  # They belonged to the data that is being replaced.
                 visitor.groups_file = None
-        visitor.analysis, visitor.data_file = analysis, file
+        visitor.analysis, visitor.data_file, visitor.samples_file = analysis, file, None
 
 
 def reread(visitor: Visitor, **changes: Any) -> None:
@@ -83,7 +83,19 @@ def reread(visitor: Visitor, **changes: Any) -> None:
                 analysis = analysis.with_group_file(
                     visitor.groups_file, old.origin.variable_column, old.origin.group_column
                 )
-        visitor.analysis = analysis
+        try:
+            visitor.analysis = analysis.with_sample_file(visitor.samples_file) if visitor.samples_file else analysis
+        except InputError as error:
+            visitor.analysis, visitor.samples_file = (
+                replace(analysis, origin=replace(analysis.origin, samples_file=None)),
+                None,
+            )
+            visitor.problem = f"The sample sheet does not fit this reading, and was removed. {error}"
+
+
+def open_samples(visitor: Visitor, file: File) -> None:
+    with _attempt(visitor, file.name):
+        visitor.analysis, visitor.samples_file = visitor.analysis.with_sample_file(file), file
 
 
 def swap(visitor: Visitor) -> None:

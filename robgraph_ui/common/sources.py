@@ -1,4 +1,4 @@
-"""The sidebar's upload boxes and examples, and the notices about the data above a page."""
+"""The upload boxes and the examples."""
 
 from collections.abc import Callable
 from functools import partial
@@ -6,14 +6,10 @@ from functools import partial
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from robgraph_core import InputError
 from robgraph_core.analysis.examples import EXAMPLES
-from robgraph_core.notes import Kind, Severity, at_least
 from robgraph_core.reading.unpack import File
-from robgraph_core.support.wording import count, listing
-from robgraph_core.tables.table import Reading, Table
 
-from . import compute, loading
+from . import loading
 from .state import Visitor, bound
 from .text import notice
 
@@ -23,6 +19,7 @@ def data_sources(visitor: Visitor) -> None:
     with visitor.intake:
         _take("data", visitor, loading.open_data)
         _take("groups", visitor, loading.open_groups)
+        _take("samples", visitor, loading.open_samples)
         if visitor.wanted_example:
             loading.open_example(visitor, visitor.wanted_example)
             visitor.wanted_example = None
@@ -68,61 +65,13 @@ def _take(kind: str, visitor: Visitor, open_file: Callable[[Visitor, File], None
         remove(context.session_id, upload.file_id)
 
 
-def data_heading(visitor: Visitor, in_full: bool = False) -> None:
-    """What is being analysed, which way round it was read, and anything that needs attention."""
-    analysis = visitor.analysis
-    try:
-        table, advice = compute.prepared(analysis), compute.advice(analysis)
-    except InputError:  # The page says so where it needs the table.
-        table, advice = analysis.table, []
-    n, p = table.data.shape
-    total = len(analysis.table.names)
-    kept = (
-        f"the top {p:,} of {total:,} variables" if p == analysis.preparation.top and p < total else count(p, "variable")
+def sample_sheet_box(visitor: Visitor) -> None:
+    """Shown only where a sheet is of use. `data_sources` takes in what is dropped on it."""
+    name = visitor.analysis.origin.samples_file
+    st.file_uploader(
+        "Sample sheet",
+        key=_box(visitor, "samples"),
+        help="A table with a row for each sample: its name, and its batch, subject, condition or age. Any order.",
     )
-    reading = analysis.table.reading if visitor.data_file else None
-    facts = f"{count(n, 'sample')} × {kept}"
-    if reading:
-        facts += f", {'guessed to be' if reading.guessed else 'found'} in {reading.variables}"
-    with st.container(horizontal=True, vertical_alignment="center", key="heading"):
-        notice(analysis.title, "heading")
-        notice(facts, "caption")
-        if reading and not reading.guessed:
-            st.button(
-                "Swap rows and columns",
-                type="tertiary",
-                icon=":material/swap_horiz:",
-                on_click=loading.swap,
-                args=(visitor,),
-            )
-        if not in_full and not analysis.origin.example:
-            notes = len(table.notes) + len(analysis.matching.notes)
-            st.page_link("pages/data.py", label=count(notes, "note") + " on the data", icon=":material/notes:")
-    if visitor.problem:
-        notice(visitor.problem, "error")
-    if reading and reading.guessed:
-        _ask_orientation(visitor, analysis.table, reading)
-    doubts = [note for note in at_least(Severity.WARNING, analysis.table.notes) if note.kind is not Kind.ORIENTATION]
-    for note in doubts[:1] + at_least(Severity.WARNING, analysis.matching.notes):
-        notice(note, "warning")
-    for index, note in enumerate(advice if in_full else advice[:1]):
-        with st.container(horizontal=True, vertical_alignment="center", key=f"advice_{index}"):
-            notice(note, "warning")
-            if note.mend:
-                apply = partial(visitor.change_preparation, **note.mend.preparation)
-                st.button(note.mend.label, type="secondary" if index else "primary", on_click=apply)
-
-
-def _ask_orientation(visitor: Visitor, table: Table, reading: Reading) -> None:
-    """The two readings side by side. Names stay out of the buttons, whose labels are Markdown."""
-    (n, p), other = table.data.shape, "rows" if reading.variables == "columns" else "columns"
-    readings = {
-        reading.variables: ("Keep this reading", n, table.names),
-        other: ("Read it this way", p, table.data.index.tolist()),
-    }
-    with st.container(horizontal=True, vertical_alignment="center", key="orientation"):
-        notice("Which is right? The file does not say.", "warning")
-        for place, (label, samples, names) in readings.items():
-            with st.container(horizontal=True, vertical_alignment="center", border=True, width="content"):
-                notice(f"{count(samples, 'sample')} of {listing(names, 2, 14)}", "caption")
-                st.button(label, on_click=partial(loading.reread, visitor, variables=place))
+    if name:
+        notice(f"Sample sheet: {name}", "caption")

@@ -22,6 +22,7 @@ class Visitor:
     analysis: Analysis
     data_file: File | None = None
     groups_file: File | None = None
+    samples_file: File | None = None
     problem: str | None = None
     """What was wrong with the last input, until the next one."""
     wanted_example: str | None = None

@@ -1,8 +1,15 @@
 """Charts that show what a table holds."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
+
+from robgraph_core.drawing.palette import COLOURS
+from robgraph_core.tables.overview import Overview
+from robgraph_core.tables.samples import is_categorical, level_names
 
 from ..common.charts import BLUE, ORANGE, figure
 from ..common.text import chart_text
@@ -42,3 +49,63 @@ def missing_bars(data: pd.DataFrame) -> go.Figure:
 
 def _name_axis(names: list[str]) -> dict[str, object]:
     return {"type": "category", "showticklabels": max(map(len, names), default=0) <= 30}
+
+
+def component_scatter(found: Overview, names: pd.Index, column: pd.Series | None, title: str) -> go.Figure:
+    x, y, texts = (
+        found.scores[:, 0],
+        found.scores[:, -1 if len(found.shares) < 2 else 1],
+        np.array([*map(chart_text, names)]),
+    )
+    common = {"mode": "markers", "hovertemplate": "%{text}<extra></extra>"}
+    if column is not None and is_categorical(column):
+        levels = level_names(column).fillna("no value").to_numpy()
+        points = [
+            go.Scatter(
+                x=x[levels == level],
+                y=y[levels == level],
+                text=[f"{text}: {chart_text(level)}" for text in texts[levels == level]],
+                name=chart_text(level),
+                marker={"color": COLOURS[place % len(COLOURS)], "symbol": place // len(COLOURS) % 5, "size": 7},
+                **common,
+            )
+            for place, level in enumerate(sorted(set(levels)) if len(set(levels)) <= _MOST else [])
+        ]
+    else:
+        points = []
+    if not points:
+        shade = {"color": BLUE} if column is None else _shading(column)
+        points = [go.Scatter(x=x, y=y, text=texts, marker=shade | {"size": 7}, showlegend=False, **common)]
+    axes = [f"Component {place + 1} ({share:.0%})" for place, share in enumerate(found.shares[:2])]
+    unmarked = {"showticklabels": False, "zeroline": False}
+    chart = figure(points, 330, axes[0], axes[-1], showlegend=len(points) <= 12, xaxis=unmarked, yaxis=unmarked)
+    return chart.update_layout(xaxis_title=f"{title}: {axes[0].lower()}") if title else chart
+
+
+def _shading(column: pd.Series) -> dict[str, object]:
+    if is_categorical(column):  # too many levels for a legend
+        return {"color": pd.factorize(column)[0], "colorscale": "Turbo"}
+    return {"color": column.to_numpy(float), "colorscale": "Viridis", "colorbar": {"thickness": 10}}
+
+
+def explained_bars(shares: Mapping[str, pd.Series]) -> go.Figure:
+    order = next(iter(shares.values())).nlargest(12).index
+    bars = [
+        go.Bar(
+            x=found.reindex(order).to_numpy(),
+            y=[chart_text(name) for name in order],
+            name=name,
+            orientation="h",
+            marker_color=colour,
+            texttemplate="%{x:.0%}",
+            textposition="outside",
+            cliponaxis=False,
+            hoverinfo="skip",
+        )
+        for (name, found), colour in zip(shares.items(), (ORANGE, BLUE), strict=False)
+    ]
+    axes: dict[str, Any] = {
+        "xaxis": {"tickformat": ".0%", "range": [0, 1]},
+        "yaxis": {"type": "category", "autorange": "reversed"},
+    }
+    return figure(bars, 70 + (14 + 14 * len(bars)) * len(order), showlegend=len(bars) > 1, **axes)

@@ -109,18 +109,18 @@ def reading_overrides(visitor: Visitor) -> None:
         )
 
 
+def preparation_field(visitor: Visitor, name: str) -> dict[str, Any]:
+    value = getattr(visitor.analysis.preparation, name)
+    return bound(
+        f"prepare_{name}",
+        list(value) if isinstance(value, tuple) else value,
+        lambda new: visitor.change_preparation(**{name: tuple(new) if isinstance(new, list) else new}),
+    )
+
+
 def preparation_form(visitor: Visitor) -> None:
     analysis = visitor.analysis
-    how, table = analysis.preparation, analysis.table
-
-    def field(name: str) -> dict[str, Any]:
-        value = getattr(how, name)
-        return bound(
-            f"prepare_{name}",
-            list(value) if isinstance(value, tuple) else value,
-            lambda new: visitor.change_preparation(**{name: tuple(new) if isinstance(new, list) else new}),
-        )
-
+    how, table, field = analysis.preparation, analysis.table, partial(preparation_field, visitor)
     left, right = st.columns(2)
     with left:
         entry_choice("Transform", TRANSFORMS, **field("transform"))
@@ -145,7 +145,17 @@ def preparation_form(visitor: Visitor) -> None:
         help="Variables with a larger share are dropped.",
         **field("max_missing"),
     )
-    chosen = how.include or how.exclude or how.include_samples or how.exclude_samples or how.keep_groups
+    chosen = any(
+        (
+            how.include,
+            how.exclude,
+            how.include_samples,
+            how.exclude_samples,
+            how.keep_groups,
+            how.min_seen,
+            how.leaves_only,
+        )
+    )
     choosing = st.expander(
         "Choose variables, samples and groups" + " (in use)" * bool(chosen), key="choosing", on_change="rerun"
     )
@@ -164,6 +174,10 @@ def preparation_form(visitor: Visitor) -> None:
         right.multiselect(
             "Without these samples", samples, placeholder="None", help="Type to search.", **field("exclude_samples")
         )
+        left.number_input(
+            "Seen in at least … samples", 0, help="Seen means neither 0 nor missing.", **field("min_seen")
+        )
+        right.checkbox("Only the lowest ranks", help="Of taxa nested in their ancestors.", **field("leaves_only"))
         if groups := sorted(set(analysis.matching.groups.values())):
             choosing.multiselect(
                 "Only these groups", groups, placeholder="All", help="Keeps their variables.", **field("keep_groups")

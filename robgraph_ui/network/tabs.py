@@ -7,7 +7,7 @@ import streamlit as st
 
 from robgraph_core.analysis.result import Result
 from robgraph_core.exports.catalogue import EXPORTS
-from robgraph_core.notes import Kind, Severity
+from robgraph_core.notes import Kind
 
 from ..common import charts
 from ..common.charts import count_matrix
@@ -57,9 +57,7 @@ def _edges(state: NetworkState, result: Result) -> None:
             else "The penalty shrinks it."
         )
     )
-    for remark in [
-        note for note in result.fit.notes if note.kind is Kind.ESTIMATOR and note.severity is Severity.REMARK
-    ]:
+    for remark in [note for note in result.fit.notes if note.kind is Kind.ESTIMATOR]:
         notice(remark, "caption")
 
 

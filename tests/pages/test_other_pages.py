@@ -12,6 +12,7 @@ from robgraph_core.simulation.study import tidy
 from robgraph_ui.study.state import StudyState
 
 from ..conftest import HERE
+from ..test_adjustment import SHEET, with_batches
 
 
 def test_the_data_page_tells_overrides_and_prepares(visit):
@@ -29,7 +30,7 @@ def test_twenty_thousand_genes_just_work(visit):
     counts = pd.DataFrame(rng.poisson(np.exp(rng.normal(4, 2, (20_000, 1)) + 0.4 * rng.standard_normal((20_000, 40)))))
     page = visit().upload(("counts.csv", counts.add_prefix("G", axis=0).add_prefix("s").to_csv().encode()))
     assert "the top 1,000 of 20,000 variables" in page.text
-    assert len(page.click("Use log-CPM").set("Network", False).edges) == 1000
+    assert len(page.click("Use log-ratios").set("Network", False).edges) == 1000
 
 
 def test_compare_sets_an_upload_against_the_papers_method(visit):
@@ -64,3 +65,13 @@ def test_a_doubtful_reading_is_shown_both_ways_for_one_click(visit):
     page = visit().upload(("t.csv", frame.to_csv().encode()))
     assert "6 samples of a, b and 3 more" in page.text and "5 samples of u, v and 4 more" in page.text
     assert list(page.click("Read it this way").network.names) == [*"uvwxyz"] and "Which is right?" not in page.text
+
+
+def test_a_batch_is_named_mended_by_its_button_and_seen_in_the_samples_view(visit):
+    page = visit().go("data").upload(("data.csv", with_batches().rename_axis("sample").to_csv().encode()))
+    page.tab("data_tab", "Samples").upload(("sheet.csv", SHEET.to_csv().encode()), "Sample sheet")
+    assert "“batch” explains" in page.texts("warning")[0]
+    page.click("Adjust for it").tab("data_tab", "Samples")
+    assert page.widget("Adjust for").value == ["batch"] and page.widget("Colour by").value == "batch"
+    assert len(page.app.get("plotly_chart")) == 3
+    assert "48 samples" in page.set("Only samples with", ["sex=f"]).text

@@ -63,7 +63,9 @@ def find_body(rows: Rows, span: Ints, headings: list[int]) -> Body:
             )
             others += [] if keep[row] else [row]
     # Nameless rows of numbers between two rows of headings describe the columns too.
-    limits += [row for row in data[data < min(label_rows, default=0)][:_LIMITS_WITHIN].tolist() if not rows.first_cells[row]]
+    limits += [
+        row for row in data[data < min(label_rows, default=0)][:_LIMITS_WITHIN].tolist() if not rows.first_cells[row]
+    ]
     keep[limits] = False
     body, label_rows = span[keep[span]], sorted({*limits, *label_rows})
     if others:

@@ -1,0 +1,73 @@
+"""Take known effects out of each variable by resistant regression, so that a bad cell stays one bad cell.
+
+Least squares would carry it into its batch's mean, and from there into every cell of the batch. Here the
+fit starts by least absolute deviations and ends with γ's weights, and is subtracted from the raw values.
+"""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ..covariance.margins import MAD_TO_SD
+from ..support.arrays import row_medians
+from ..support.progress import report
+from ..support.types import Floats
+
+_ABSOLUTE_ROUNDS, _GAMMA_ROUNDS = 10, 5
+_GAMMA = 0.2
+_SMOOTHING = 0.05  # of a variable's spread; smaller residuals weigh alike
+_NUMBERS_AT_ONCE = 4_000_000
+
+
+def adjusted(values: Floats, design: Floats) -> Floats:
+    """``values`` is samples × variables. Each variable keeps its median level, and missing cells stay missing."""
+    (n, p), d = values.shape, design.shape[1]
+    # Each sample's products of design columns. For indicators nearly all are 0.
+    products = _row_products(csr_array(design))
+    result, stride = np.empty((n, p)), max(_NUMBERS_AT_ONCE // max(d * d, n), 1)
+    for start in range(0, p, stride):
+        report(start / p, "Adjusting")
+        columns = values[:, start : start + stride].T
+        level = np.nan_to_num(row_medians(columns))[:, None]
+        result[:, start : start + stride] = (_residuals(columns - level, design, products) + level).T
+    return result
+
+
+def _row_products(design: csr_array) -> csr_array:
+    d, places, products = design.shape[1], [], []
+    for start, stop in zip(design.indptr[:-1], design.indptr[1:], strict=True):
+        columns, entries = design.indices[start:stop].astype(np.int64), design.data[start:stop]
+        places.append((columns[:, None] * d + columns).ravel())
+        products.append(np.outer(entries, entries).ravel())
+    starts = np.r_[0, np.cumsum([len(one) for one in places])]
+    return csr_array((np.concatenate(products), np.concatenate(places), starts), (design.shape[0], d * d))
+
+
+def _residuals(centred: Floats, design: Floats, products: csr_array) -> Floats:
+    """One variable a row. The fit starts from the median, so that of two cells in a batch the nearer is believed."""
+    observed, d = ~np.isnan(centred), design.shape[1]
+    unit = _spread(centred, 0)
+    y = np.nan_to_num(centred) / unit
+    residuals = y
+    for done in range(_ABSOLUTE_ROUNDS + _GAMMA_ROUNDS):
+        if done < _ABSOLUTE_ROUNDS:
+            weights = observed / np.maximum(np.abs(residuals), _SMOOTHING)
+        else:
+            z = np.clip(
+                residuals / _spread(np.where(observed, residuals, np.nan), d * (done == _ABSOLUTE_ROUNDS), d), -30, 30
+            )
+            weights = observed * np.exp(-_GAMMA / 2 * z * z)
+        grams = (weights @ products).reshape(-1, d, d) + 1e-9 * np.eye(d)
+        residuals = y - np.linalg.solve(grams, ((weights * y) @ design)[:, :, None])[:, :, 0] @ design.T
+    # What is left of an exact fit is rounding, which must not pass for variation.
+    return np.where(observed, np.where(np.abs(residuals) < 1e-7, 0.0, residuals) * unit, np.nan)
+
+
+def _spread(residuals: Floats, exact: int, spent: int = 0) -> Floats:
+    """A robust SD for each row, as a column. Least absolute deviations fits ``exact`` cells, which do not count;
+    a smoother fit shrinks all residuals instead, by the degrees of freedom ``spent``."""
+    sizes, rows = np.sort(np.abs(residuals), axis=1), np.arange(len(residuals))
+    counts = np.count_nonzero(~np.isnan(sizes), axis=1)
+    spread = MAD_TO_SD * sizes[rows, np.clip((counts + exact) // 2, 0, np.maximum(counts - 1, 0))]
+    spread *= 1 if exact else np.sqrt(counts / np.maximum(counts - spent, 1))
+    widest = np.nan_to_num(sizes[rows, np.maximum(counts - 1, 0)])
+    return np.where(spread > 1e-6 * widest, spread, np.where(widest > 0, widest, 1.0))[:, None]

@@ -1,0 +1,112 @@
+"""How much of a table its sample sheet, or time, explains; and whether its samples depend on each other."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+from scipy.special import fdtrc
+
+from ..errors import InputError
+from ..inference.shape import normal_scores
+from ..notes import Kind, Mend, Note, Severity
+from ..support.types import Floats
+from ..support.wording import listing
+from .covariates import SEASON, TREND, design_for
+from .dates import parse_dates
+from .preparation import Preparation
+from .table import Table
+
+_MUCH = 0.1  # of the variance
+_BEYOND_CHANCE = 1e-3
+_MOST_VARIABLES, _MOST_COLUMNS, _MOST_LEVELS = 400, 40, 300
+# With the first lag-1 correlation, the variance of a correlation is a fifth too large. Rows that are not
+# dated often stand beside their replicates, so for them it takes the second.
+_SERIAL, _SERIAL_UNDATED = 0.3, 0.4
+_FEWEST_SAMPLES = 8
+
+
+def explained_shares(table: Table, columns: Iterable[str] | None = None) -> pd.DataFrame:
+    """For each column about the samples: its ``share`` of the variables' variance beyond chance, and a ``p_value``.
+
+    They are of normal scores, which no cell can sway.
+    """
+    scores, sheet = _scores(table), table.samples.reindex(table.data.index)
+    n, p = scores.shape
+    gram = scores.T @ scores
+    total, rows = float(np.trace(gram)), {}
+    independent = total**2 / max(float((gram**2).sum()), 1e-12)  # as many variables as these are worth
+    for name in describing_columns(table) if columns is None else columns:
+        try:
+            design = design_for(sheet, [name])
+        except InputError:  # It could not be adjusted for either.
+            continue
+        if design.spent and total and p:
+            share = min(float(((np.linalg.qr(design.matrix)[0].T @ scores) ** 2).sum()) / total, 1 - 1e-12)
+            left = n - 1 - design.spent
+            chance = fdtrc(design.spent * independent, left * independent, share / design.spent / ((1 - share) / left))
+            rows[name] = max(1 - (1 - share) * (n - 1) / left, 0.0), float(chance)
+    return pd.DataFrame(list(rows.values()), list(rows), ["share", "p_value"], float)
+
+
+def describing_columns(table: Table) -> list[str]:
+    """Those that could be adjusted for: the sheet's that vary and recur or are numbers, and time if there are dates."""
+    sheet = table.samples
+    usable = [
+        name
+        for name, column in sheet.items()
+        if column.nunique() > 1
+        and (column.dtype.kind in "iuf" or column.nunique() <= min(0.6 * len(column), _MOST_LEVELS))
+    ]
+    dated = parse_dates(table.data.index) is not None
+    return [*map(str, usable[:_MOST_COLUMNS]), *(name for name in (TREND, SEASON) if dated and name not in sheet)]
+
+
+def confounding_notes(prepared: Table, how: Preparation) -> list[Note]:
+    if len(prepared.data) < _FEWEST_SAMPLES:
+        return []
+    shares = explained_shares(prepared, [name for name in describing_columns(prepared) if name not in how.adjust])
+    shares = shares[(shares.share > _MUCH) & (shares.p_value < _BEYOND_CHANCE)].share.sort_values(ascending=False)
+    if shares.empty:
+        return _serial_notes(prepared, how)
+    name, timed = str(shares.index[0]), [one for one in shares.index if one not in prepared.samples]
+    if name in timed:
+        told = (
+            f"The {' and the '.join(timed)} of these dated samples explain{'s' * (len(timed) < 2)} "
+            f"{shares[timed].sum().clip(max=1):.0%}"
+        )
+        mend = Mend(f"Remove the {' and the '.join(timed)}", {"adjust": (*how.adjust, *timed)})
+        return [
+            Note(f"{told} of the variance. Whatever follows time seems linked.", Kind.CONFOUNDING, Severity.GRAVE, mend)
+        ]
+    others = [f"“{one}” ({share:.0%})" for one, share in shares.iloc[1:].items()]
+    told = (
+        f"The samples' “{name}” explains {shares.iloc[0]:.0%} of the variance, so variables that differ with it seem "
+        f"linked.{f' So does {listing(others, 3)}.' if others else ''}"
+    )
+    return [Note(told, Kind.CONFOUNDING, Severity.GRAVE, Mend("Adjust for it", {"adjust": (*how.adjust, name)}))]
+
+
+def _serial_notes(prepared: Table, how: Preparation) -> list[Note]:
+    scores = _scores(prepared)
+    if len(scores) < 4 * _FEWEST_SAMPLES or not scores.any():
+        return []
+    lag = float((scores[1:] * scores[:-1]).sum() / (scores**2).sum())
+    dated = parse_dates(prepared.data.index) is not None
+    if lag < max(_SERIAL if dated else _SERIAL_UNDATED, 3 / math.sqrt(len(scores))):
+        return []
+    told = (
+        f"Each sample resembles the one before (correlation {lag:.2f}), as in a time series or in sorted batches. The "
+        "tests assume independent samples, and so are too bold: more edges are false than they say."
+    )
+    mend = (
+        Mend("Use differences", {"transform": "differences"})
+        if dated and how.transform == "none" and lag > 0.5
+        else None
+    )
+    return [Note(told, Kind.CONFOUNDING, Severity.WARNING, mend)]
+
+
+def _scores(table: Table) -> Floats:
+    values = table.data.to_numpy()
+    return np.nan_to_num(normal_scores(values[:, :: values.shape[1] // _MOST_VARIABLES + 1].T)).T

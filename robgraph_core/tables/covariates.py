@@ -1,0 +1,128 @@
+"""From columns of a sample sheet to the columns of a regression."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..notes import Kind, Note, Severity
+from ..support.types import Floats
+from ..support.wording import count, listing
+from .dates import parse_dates
+from .samples import is_categorical, level_names, sheet_column
+
+TREND, SEASON = "trend", "season"
+"""Stand for smooth curves in time, unless the sheet has a column of that name."""
+
+_SAMPLES_A_KNOT, _MOST_KNOTS = 40, 8
+_HARMONICS = 2
+_DAYS_A_YEAR = 365.25
+_FEWEST_LEFT = 4  # degrees of freedom
+_MOST_COLUMNS = 1000
+
+
+@dataclass(frozen=True)
+class Design:
+    matrix: Floats
+    """Samples × independent columns, the first of them constant."""
+    described: tuple[str, ...]
+    notes: tuple[Note, ...]
+
+    @property
+    def spent(self) -> int:
+        """Degrees of freedom, beyond the mean's."""
+        return self.matrix.shape[1] - 1
+
+
+def design_for(sheet: pd.DataFrame, names: Iterable[str]) -> Design:
+    """``sheet`` has a row for each sample, in the table's order."""
+    n = len(sheet)
+    described: list[str] = []
+    matrix, basis, notes = np.ones((n, 1)), np.full((n, 1), n**-0.5), []
+    for name in dict.fromkeys(names):
+        columns, description, remarks = _columns(sheet, name)
+        kept = []
+        for j, column in enumerate(columns.T):
+            left = column - basis @ (basis.T @ column)
+            if np.linalg.norm(left) > 1e-7 * np.linalg.norm(column):
+                basis = np.column_stack([basis, left / np.linalg.norm(left)])
+                kept.append(j)
+        if len(kept) < columns.shape[1] or not kept:
+            notes.append(_overlap_note(name, bool(kept), columns.shape[1] > 0 and bool(described)))
+        matrix, notes = np.column_stack([matrix, columns[:, kept]]), notes + remarks
+        described += [description] * bool(kept)
+    if n - matrix.shape[1] < _FEWEST_LEFT:
+        raise InputError(
+            f"Adjusting for {listing(described)} would use {matrix.shape[1]:,} degrees of freedom of {n:,} samples, "
+            "and leave nothing. Adjust for fewer columns, or for one with fewer levels."
+        )
+    return Design(matrix, tuple(described), tuple(notes))
+
+
+def _overlap_note(name: str, adds_some: bool, duplicate: bool) -> Note:
+    if adds_some:
+        return Note(f"“{name}” is partly given by the columns before it. Only what it adds was used.", Kind.CONFOUNDING)
+    why = "follows wholly from the columns before it" if duplicate else "is the same for all samples"
+    return Note(f"“{name}” {why}, so adjusting for it changes nothing.", Kind.CONFOUNDING, Severity.WARNING)
+
+
+def _columns(sheet: pd.DataFrame, name: str) -> tuple[Floats, str, list[Note]]:
+    if name in (TREND, SEASON) and name not in sheet:
+        return (_trend if name == TREND else _season)(sheet.index), f"a smooth {name}", []
+    column = sheet_column(sheet, name)
+    gaps, notes = column.isna().to_numpy(), []
+    if column.dtype.kind == "f":
+        gaps = ~np.isfinite(column.to_numpy(float, na_value=np.nan))
+    if 2 * gaps.sum() > len(gaps):
+        raise InputError(
+            f"“{name}” has no value for {gaps.sum():,} of the {len(gaps):,} samples ({listing(sheet.index[gaps], 4)}). "
+            "Fill them in, leave those samples out, or do not adjust for it."
+        )
+    if gaps.any():
+        told = f"“{name}” has no value for {listing(sheet.index[gaps])}. They were adjusted as a group of their own."
+        notes.append(Note(f"{told} Better, fill it in or leave them out.", Kind.CONFOUNDING, Severity.WARNING))
+    if not is_categorical(column):
+        values = column.to_numpy(float, na_value=np.nan)
+        values = np.where(gaps, 0.0, values - np.median(values[~gaps]))
+        columns = np.column_stack([values / (np.abs(values).max() or 1.0), gaps])
+        return columns[:, columns.any(axis=0)], f"{name} (as a number)", notes
+    codes, levels = pd.factorize(level_names(column), use_na_sentinel=False)
+    sizes = np.bincount(codes)
+    if len(levels) > min(_MOST_COLUMNS, len(codes) - _FEWEST_LEFT):
+        raise InputError(
+            f"“{name}” has {count(len(levels), 'level')} for {len(codes):,} samples, so adjusting for it would leave "
+            "nothing. Choose a column whose values recur, such as a batch."
+        )
+    if (alone := (sizes[codes] == 1) & ~gaps).any():
+        told = (
+            f"{count(int(alone.sum()), 'sample')} had a “{name}” that no other has, and so nothing left after "
+            f"adjustment: {listing(sheet.index[alone])}. Merge such levels, or leave those samples out."
+        )
+        notes.append(Note(told, Kind.CONFOUNDING, Severity.WARNING))
+    indicators = (codes[:, None] == np.arange(len(levels))).astype(float)
+    return np.delete(indicators, sizes.argmax(), axis=1), f"{name} ({count(len(levels), 'level')})", notes
+
+
+def _days(index: pd.Index) -> Floats | None:
+    dates = parse_dates(index)
+    return None if dates is None else ((dates - dates.min()) / pd.Timedelta(days=1)).to_numpy(float)
+
+
+def _trend(index: pd.Index) -> Floats:
+    """A broken line through time or, without dates, through the order of the rows."""
+    days = _days(index)
+    times = np.arange(len(index), dtype=float) if days is None else days
+    knots = np.quantile(times, np.linspace(0, 1, int(np.clip(len(index) / _SAMPLES_A_KNOT, 2, _MOST_KNOTS))))
+    return np.column_stack([np.interp(times, knots, peak) for peak in np.eye(len(knots))[1:]])
+
+
+def _season(index: pd.Index) -> Floats:
+    """Waves over the year or, for readings within days, over the day."""
+    days = _days(index)
+    if days is None:
+        raise InputError("Adjusting for the season needs samples that are named by dates. Adjust for a column instead.")
+    period = 1.0 if np.median(np.diff(np.sort(days))) < 0.3 and days.max() < _DAYS_A_YEAR else _DAYS_A_YEAR
+    angles = 2 * np.pi / period * np.outer(days, np.arange(1, _HARMONICS + 1))
+    return np.column_stack([np.sin(angles), np.cos(angles)])

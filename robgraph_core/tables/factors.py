@@ -1,0 +1,102 @@
+"""Resistant principal components: those of the table with its bad and missing cells replaced by the fit."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..covariance.margins import MAD_TO_SD
+from ..errors import InputError
+from ..support.arrays import row_medians
+from ..support.progress import report
+from ..support.types import Floats
+
+_ROUNDS = 8
+_FAR = 3.0  # residual SDs, beyond which a cell is replaced
+_MOST_AUTOMATIC = 10
+_ABOVE_NOISE = 2.0  # times the largest eigenvalue that noise gives
+_BROAD = 0.25  # A factor that reaches a smaller share of the variables is a module, and belongs to the network.
+_CLEAR_GAP = 1.8
+_FEWEST_LEFT = 4
+
+
+@dataclass(frozen=True)
+class Factors:
+    scores: Floats
+    """Samples × factors."""
+    effects: Floats
+    """Factors × variables, in the data's units: what each has beyond the noise.
+
+    Taking out all of a factor would leave a direction with no variance at all, which ties the variables
+    together. So as much is left of it as there is in any other direction.
+    """
+    shares: Floats
+    """Of the cleaned table's variance, each variable counting alike."""
+    standing_out: int
+    """How many of the first are both stronger than noise and broad."""
+
+
+def find_factors(values: Floats, number: int) -> Factors:
+    n, p = values.shape
+    centred = values - np.nan_to_num(row_medians(values.T))
+    unit = _spreads(centred)
+    z = np.clip(centred / unit, -1e6, 1e6)
+    cleaned, noise = np.where(np.abs(z) < _FAR, z, 0.0), np.ones(p)
+    for done in range(_ROUNDS):
+        report(done / _ROUNDS, "Finding hidden factors")
+        mean = cleaned.mean(axis=0)
+        # Variables are weighed by their own noise, as in factor analysis, or the noisiest would lead.
+        scores = _leading((cleaned - mean) / noise, number)
+        effects = scores.T @ (cleaned - mean)
+        fit = mean + scores @ effects
+        spread = _spreads(z - fit)
+        cleaned = np.where(np.abs(z - fit) < _FAR * spread, z, fit)
+        noise = np.maximum(spread, 0.5 * np.median(spread))
+    loadings = effects / np.maximum(np.linalg.norm(cleaned - cleaned.mean(axis=0), axis=0), 1e-9)
+    strengths = (loadings**2).sum(axis=1)
+    left = (p - strengths.cumsum()) / np.maximum(p - 1 - np.arange(len(strengths)), 1)
+    strong = strengths > _ABOVE_NOISE * left * (1 + math.sqrt(p / n)) ** 2
+    broad = strengths**2 > _BROAD * p * (loadings**4).sum(axis=1)
+    # The network's own modules can pass both tests, so the count ends at the last clear gap among those that do.
+    passing = min(int(np.logical_and.accumulate(strong & broad).sum()), len(strengths) - 1)
+    gaps = strengths[:passing] / np.maximum(strengths[1 : passing + 1], 1e-9)
+    clear = np.flatnonzero(gaps > _CLEAR_GAP)
+    standing_out = int(clear[-1] if len(clear) else gaps.argmax()) + 1 if passing else 0
+    level = np.linalg.norm((cleaned - fit) / noise) / math.sqrt(max(p - len(effects), 1))
+    excess = 1 - np.minimum(level / np.maximum(np.linalg.norm(effects / noise, axis=1), 1e-9), 1)
+    return Factors(scores, excess[:, None] * effects * unit, strengths / p, standing_out)
+
+
+def without_factors(values: Floats, wanted: int | str) -> tuple[Floats, Factors | None]:
+    """``wanted`` is a number or "auto". The factors are subtracted from the raw table, so its bad cells stay."""
+    most = min(len(values) - _FEWEST_LEFT, values.shape[1] - 2)
+    if isinstance(wanted, str):
+        wanted = (
+            find_factors(values, min(_MOST_AUTOMATIC, min(values.shape) // 4)).standing_out
+            if min(values.shape) >= 8
+            else 0
+        )
+    elif wanted > most:
+        raise InputError(
+            f"With {len(values):,} samples of {values.shape[1]:,} variables, at most {max(most, 0)} hidden "
+            f"factors can be "
+            f"removed, and not {wanted:,}. Ask for fewer."
+        )
+    if not wanted:
+        return values, None
+    found = find_factors(values, wanted)
+    return values - found.scores @ found.effects, found
+
+
+def _spreads(residuals: Floats) -> Floats:
+    sizes = np.abs(residuals.T)
+    spread, widest = MAD_TO_SD * row_medians(sizes), np.nan_to_num(np.fmax.reduce(sizes, axis=1))
+    return np.where(spread > 1e-6 * widest, spread, np.where(widest > 0, widest, 1.0))
+
+
+def _leading(table: Floats, number: int) -> Floats:
+    """Orthonormal scores, from the smaller of the two Gram matrices."""
+    wide = len(table) <= table.shape[1]
+    vectors = np.linalg.eigh(table @ table.T if wide else table.T @ table)[1][:, : -number - 1 : -1]
+    scores = vectors if wide else np.linalg.qr(table @ vectors)[0]
+    return scores * np.sign(scores[np.abs(scores).argmax(axis=0), np.arange(scores.shape[1])])

@@ -1,0 +1,187 @@
+"""Variables and samples that repeat others, or that hold too little to have edges."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ..covariance.estimate import usable_variables
+from ..covariance.margins import mad_margins
+from ..inference.copies import find_copies, proportional
+from ..inference.neighbourhoods import EXPLAINED, find_neighbourhoods
+from ..notes import Kind, Mend, Note, Severity
+from ..support.types import Bools, Floats, Ints
+from ..support.wording import count, listing
+from .preparation import Preparation
+
+RARELY_SEEN = 3
+_HANDFUL = 10  # of shared samples
+_MOST_COMPARED = 2500  # variables, beyond which only copies are looked for
+_SURE_COPY, _SURE_IF_PROPORTIONAL = 1e-25, 1e-4
+_TELLING_VALUES = 8  # Samples with fewer distinct values, as in a questionnaire, can be equal by chance.
+_RANK_MARK = re.compile(r"\s*[|;]\s*")
+
+
+def ancestors(names: Sequence[str]) -> Bools:
+    """The taxa whose lineage begins another's, as k__Bacteria does k__Bacteria|p__Firmicutes."""
+    lineages = [tuple(_RANK_MARK.split(name)) for name in names]
+    above = {lineage[:depth] for lineage in lineages for depth in range(1, len(lineage))}
+    found = np.array([lineage in above for lineage in lineages], bool)
+    # Protein groups are written P1;P2 beside P1, so it takes marks of rank, or nesting throughout.
+    known = set(lineages)
+    ranked = any("__" in name for name in names[:50]) or 2 * sum(one[:-1] in known for one in lineages) > len(known)
+    return found & ranked
+
+
+def times_seen(values: Floats) -> Ints:
+    return np.count_nonzero(np.nan_to_num(values), axis=0)
+
+
+def redundancy_notes(raw: pd.DataFrame, how: Preparation, closed: bool) -> list[Note]:
+    """``raw`` is the untransformed part of the table that is analysed; ``closed`` says that its rows have one sum."""
+    values, names, notes = raw.to_numpy(), raw.columns, []
+    if (nested := ancestors([str(name) for name in names])).any():
+        told = (
+            f"{count(int(nested.sum()), 'taxon', 'taxa')} stand beside their own descendants, whose sums they are: "
+            f"{listing(names[nested], 2, 40)}. Those links would be the strongest."
+        )
+        notes.append(Note(told, Kind.REDUNDANT, Severity.GRAVE, Mend("Keep the lowest ranks", {"leaves_only": True})))
+    rare = (times_seen(values) <= RARELY_SEEN) & (len(values) > 3 * RARELY_SEEN)
+    if rare.any():
+        told = (
+            f"{count(int(rare.sum()), 'variable')} seen in {RARELY_SEEN} samples or fewer can be linked by one "
+            f"coincidence: {listing(names[rare], 3, 30)}."
+        )
+        mend = Mend("Drop them", {"min_seen": RARELY_SEEN + 1}) if (~rare).sum() > 1 else None
+        notes.append(Note(told, Kind.UNUSABLE, Severity.WARNING, mend))
+    plain = ~rare & usable_variables(values.T)
+    if not nested.any() and plain.sum() > 1:
+        notes += _derived_notes(values[:, plain], names[plain], how, closed)
+    return notes + _duplicate_notes(raw, how) + _thin_notes(~np.isnan(values[:, plain]), names[plain], how)
+
+
+def _derived_notes(values: Floats, names: pd.Index, how: Preparation, closed: bool) -> list[Note]:
+    copies = find_copies(np.ascontiguousarray(values.T))
+    # With few samples, variables that are merely close can come in the same order.
+    derived = {
+        int(j): [int(k)]
+        for j, k, chance in zip(copies.copies, copies.originals, copies.p_values, strict=True)
+        if chance < _SURE_COPY or (chance < _SURE_IF_PROPORTIONAL and proportional(values[:, j], values[:, k]))
+    }
+    rest = np.setdiff1d(np.flatnonzero(~np.isnan(values).any(axis=0)), list(derived))
+    if not closed and 1 < len(rest) <= _MOST_COMPARED and len(values) > 3 * RARELY_SEEN:
+        derived |= {int(rest[j]): rest[parts].tolist() for j, parts in _combinations(values[:, rest]).items()}
+    if not derived:
+        return []
+    described = (
+        f"{names[j]} {'is made up of' if parts[1:] else 'copies'} {listing(names[parts], 3, 30)}"
+        for j, parts in derived.items()
+    )
+    told = (
+        f"{count(len(derived), 'variable')} can be computed from others, which hides their real links: "
+        f"{listing(described, 3, 150)}."
+    )
+    mend = Mend(
+        "Leave it out" if len(derived) == 1 else "Leave them out", {"exclude": (*how.exclude, *names[list(derived)])}
+    )
+    return [Note(told, Kind.REDUNDANT, Severity.GRAVE if len(derived) > len(names) / 50 else Severity.WARNING, mend)]
+
+
+def _combinations(values: Floats) -> dict[int, Ints]:
+    """Each variable that a few others give exactly, with those others. Of a sum and its parts, it is the sum."""
+    n, p = values.shape
+    z = mad_margins(np.ascontiguousarray(values.T)).standardise(values.T).T
+    ordinary = (np.abs(z) < 5).all(axis=1)
+    z = z[ordinary] if ordinary.sum() > p + _HANDFUL else np.clip(z, -1e8, 1e8)
+    varying = np.flatnonzero(np.ptp(z, axis=0) > 0)
+    if len(varying) < 2:
+        return {}
+    correlation = np.atleast_2d(np.corrcoef(z[:, varying].T))
+    if len(z) > p + _HANDFUL:
+        return {
+            int(varying[j]): varying[parts] for j, parts in _null_relations(correlation, values[:, varying]).items()
+        }
+    found = find_neighbourhoods(correlation, n, np.ones(len(varying)), 6 * np.log(p))
+    relations = {frozenset([j, *found.of(j).tolist()]) for j in np.flatnonzero(found.unexplained <= EXPLAINED).tolist()}
+    sums = {}
+    for members in (varying[sorted(relation)] for relation in relations):
+        total = _likeliest_total(values, members)
+        # Huge cells in one sample can make a near-perfect fit too, so it must hold for the ordinary ones.
+        others = np.column_stack([np.ones(n), z[:, members[members != total]]])
+        misfit = z[:, total] - others @ np.linalg.lstsq(others, z[:, total])[0]
+        if np.median(np.abs(misfit)) < 0.01 and times_seen(values[:, members]).min() > 2 * len(members) + _HANDFUL:
+            sums[total] = members[members != total]
+    return sums
+
+
+def _null_relations(correlation: Floats, values: Floats) -> dict[int, Ints]:
+    """With more samples than variables, a relation shows as a huge entry of the inverse."""
+    p = len(correlation)
+    try:
+        if (np.linalg.cholesky(correlation).diagonal() ** 2).min() > EXPLAINED:
+            return {}
+    except np.linalg.LinAlgError:
+        pass
+    found: dict[int, Ints] = {}
+    kept = np.arange(p)
+    while len(kept) > 1 and len(found) < _HANDFUL:
+        precision = np.linalg.inv(correlation[np.ix_(kept, kept)] + 1e-9 * np.eye(len(kept)))
+        worst = int(precision.diagonal().argmax())
+        if precision[worst, worst] * EXPLAINED < 1:
+            break
+        members = kept[np.abs(precision[worst]) > 0.01 * precision[worst, worst]]
+        total = _likeliest_total(values, members)
+        found[total], kept = members[members != total], kept[kept != total]
+    return found
+
+
+def _likeliest_total(values: Floats, members: Ints) -> int:
+    """The one whose coefficient has the other sign from all the rest; failing that, the last."""
+    block = values[:, members]
+    scale = np.abs(block).max(axis=0)
+    signs = np.sign(np.linalg.svd(block / scale - (block / scale).mean(axis=0), full_matrices=False)[2][-1])
+    alone = np.flatnonzero(signs * signs.sum() < 0)
+    return int(members[alone[0] if len(alone) == 1 else -1])
+
+
+def _duplicate_notes(raw: pd.DataFrame, how: Preparation) -> list[Note]:
+    first: dict[bytes, int] = {}
+    values, twins = np.ascontiguousarray(raw.to_numpy()), {}
+    for i, row in enumerate(values):
+        if (original := first.setdefault(row.tobytes(), i)) != i:
+            distinct = np.unique(row[~np.isnan(row)])
+            if len(distinct) >= _TELLING_VALUES or (len(distinct) > 2 and (distinct != distinct.round(2)).any()):
+                twins[raw.index[i]] = raw.index[original]
+    if not twins:
+        return []
+    described = listing((f"{copy} (of {original})" for copy, original in twins.items()), 3)
+    told = (
+        f"{count(len(twins), 'sample')} repeat{'s' * (len(twins) == 1)} another exactly, and so count double: "
+        f"{described}."
+    )
+    mend = Mend("Leave out the repeats", {"exclude_samples": (*how.exclude_samples, *twins)})
+    return [Note(told, Kind.REDUNDANT, Severity.WARNING, mend)]
+
+
+def _thin_notes(observed: Bools, names: pd.Index, how: Preparation) -> list[Note]:
+    n, counts = len(observed), observed.sum(axis=0)
+    if n < 2 * _HANDFUL or not len(counts) or 2 * counts.min() - n >= _HANDFUL or len(counts) > _MOST_COMPARED:
+        return []
+    present = observed.astype(np.float32)
+    first, second = np.nonzero(np.triu(present.T @ present < _HANDFUL, 1))
+    if not len(first):
+        return []
+    pairs = listing((f"{names[j]}–{names[k]}" for j, k in zip(first[:3], second[:3], strict=True)), 3)
+    told = f"{count(len(first), 'pair')} of variables rest on fewer than {_HANDFUL} shared samples, such as {pairs}."
+    # The largest share of missing cells, in steps of 5%, at which every such pair loses a member.
+    most = float(np.ceil(20 * (1 - np.minimum(counts[first], counts[second]).max() / n) - 1) / 20)
+    possible = 0 <= most < how.max_missing and (1 - counts / n <= most).sum() > 1
+    return [
+        Note(
+            told,
+            Kind.UNUSABLE,
+            Severity.WARNING,
+            Mend("Drop sparse variables", {"max_missing": most}) if possible else None,
+        )
+    ]

@@ -1,0 +1,96 @@
+"""The transforms of `registry.TRANSFORMS`."""
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..notes import Kind, Note, Severity
+from ..registry import TRANSFORMS
+from ..support.arrays import row_medians
+from ..support.types import Floats
+from ..support.wording import count, listing
+from .dates import parse_dates
+
+_WIDELY_SEEN, _FEWEST_REFERENCES = 0.8, 30
+_MOST_REFERENCES = 5000
+_MOSTLY = 0.5
+
+
+def sample_sizes(data: pd.DataFrame, transform: str) -> Floats | None:
+    """What each sample is divided by. It is found from all the variables, whichever are kept."""
+    if transform == "log-cpm":
+        depths = data.sum(axis=1).to_numpy()
+        return np.where(depths > 0, depths / 1e6, np.nan)
+    return _median_ratios(data.to_numpy()) if transform == "log-ratio" else None
+
+
+def _median_ratios(values: Floats) -> Floats:
+    """Each sample's median ratio to the variables' medians, over its cells that are not 0. No cell can sway it.
+
+    Rare variables are left out where others suffice: a shallow sample shows only their high values.
+    """
+    logs = np.log(np.where(values > 0, values, np.nan))
+    seen = np.count_nonzero(~np.isnan(logs), axis=0)
+    common = max(int((seen >= _WIDELY_SEEN * np.any(values > 0, axis=1).sum()).sum()), _FEWEST_REFERENCES)
+    references = np.argsort(-seen, kind="stable")[:common]
+    chosen = logs[:, references[:: len(references) // _MOST_REFERENCES + 1]]
+    sizes: Floats = np.zeros(len(values))
+    for _ in range(3):  # The medians sharpen once the depths are out of them.
+        sizes = row_medians(chosen - row_medians((chosen - sizes[:, None]).T))
+    if (lacking := np.isnan(sizes) & np.any(values > 0, axis=1)).any():
+        sizes[lacking] = row_medians(logs[lacking] - row_medians((logs - np.nan_to_num(sizes)[:, None]).T))
+    return np.exp(sizes)
+
+
+def transformed(data: pd.DataFrame, transform: str, sizes: Floats | None) -> tuple[pd.DataFrame, list[Note]]:
+    if transform == "none":
+        return data, []
+    _require_possible(data, transform)
+    notes = [Note(f"Transformed: {TRANSFORMS[transform].label}.", Kind.PREPARATION)]
+    if transform in ("log-returns", "differences"):
+        if (dates := parse_dates(data.index)) is not None and dates.is_monotonic_decreasing:
+            data = data.iloc[::-1]
+            notes.append(Note("The dates ran backwards, and were put in time order.", Kind.PREPARATION))
+        return (np.log(data) if transform == "log-returns" else data).diff().iloc[1:], notes
+    offset = float(transform != "log2-plain")
+    if transform == "log-ratio" and sizes is not None:
+        values = data.to_numpy()
+        # One offset for all, added after the division, so that a zero says nothing of its sample's depth.
+        offset = float(np.quantile(values[values > 0], 0.01)) if (values == 0).any() and (values > 0).any() else 0.0
+        if offset:
+            notes.append(Note(f"Since there are zeros, {offset:.3g} was added before the logarithm.", Kind.PREPARATION))
+        if len(empty := data.index[np.isnan(sizes) & data.notna().any(axis=1)]):
+            told = f"{count(len(empty), 'sample')} with nothing but zeros became missing: {listing(empty)}."
+            notes.append(Note(told, Kind.PREPARATION, Severity.WARNING))
+        data = data if offset else data.where(data > 0)
+    return np.log2((data if sizes is None else data.div(sizes, axis=0)) + offset), notes
+
+
+def _require_possible(data: pd.DataFrame, transform: str) -> None:
+    values = data.to_numpy()
+    if transform == "differences":
+        return
+    impossible = (
+        values <= -1 if transform == "log2" else values < 0 if transform in ("log-cpm", "log-ratio") else values <= 0
+    )
+    if not impossible.any():
+        return
+    label, by_sample = TRANSFORMS[transform].label, impossible.sum(axis=1)
+    # A sample is at fault if it has many such cells, and the other samples hardly any.
+    faulty = by_sample > max(2, _MOSTLY * values.shape[1])
+    faulty |= (by_sample > 2) & (by_sample > _MOSTLY * by_sample.sum())
+    if 0 < faulty.sum() <= len(values) / 4:
+        raise InputError(
+            f"{label} cannot be taken of {int(by_sample[faulty].sum()):,} values in sample "
+            f"{listing(data.index[faulty])}, "
+            f"such as {values[faulty][impossible[faulty]][0]:g}. Exclude that sample (--exclude-sample), or "
+            f"choose another transform."
+        )
+    i, j = np.argwhere(impossible)[0]
+    mend = (
+        "Treat zeros as missing" if values[i, j] == 0 else "The data may be transformed already: exclude the variable"
+    )
+    raise InputError(
+        f"{label} cannot be taken of {values[i, j]:g}, which {data.columns[j]} has in sample {data.index[i]}. "
+        f"{mend}, or choose another transform."
+    )

@@ -1,0 +1,85 @@
+"""Above a page: what is being analysed, and what needs attention."""
+
+from collections.abc import Iterable
+from functools import partial
+
+import streamlit as st
+
+from robgraph_core import InputError
+from robgraph_core.notes import Kind, Note, Severity, at_least
+from robgraph_core.support.wording import count, listing
+from robgraph_core.tables.table import Reading, Table
+
+from . import compute, loading
+from .state import Visitor
+from .text import notice, warnings
+
+
+def data_heading(visitor: Visitor, link: bool = True) -> None:
+    """What is being analysed, and which way round it was read."""
+    analysis = visitor.analysis
+    try:
+        table = compute.prepared(analysis)
+    except InputError:  # The page says so where it needs the table.
+        table = analysis.table
+    n, p = table.data.shape
+    total = len(analysis.table.names)
+    kept = (
+        f"the top {p:,} of {total:,} variables" if p == analysis.preparation.top and p < total else count(p, "variable")
+    )
+    reading = analysis.table.reading if visitor.data_file else None
+    facts = f"{count(n, 'sample')} × {kept}"
+    if reading:
+        facts += f", {'guessed to be' if reading.guessed else 'found'} in {reading.variables}"
+    with st.container(horizontal=True, vertical_alignment="center", key="heading"):
+        notice(analysis.title, "heading")
+        notice(facts, "caption")
+        if reading and not reading.guessed:
+            st.button(
+                "Swap rows and columns",
+                type="tertiary",
+                icon=":material/swap_horiz:",
+                on_click=loading.swap,
+                args=(visitor,),
+            )
+        if link and not analysis.origin.example:
+            notes = len(table.notes) + len(analysis.matching.notes)
+            st.page_link("pages/data.py", label=count(notes, "note") + " on the data", icon=":material/notes:")
+    if visitor.problem:
+        notice(visitor.problem, "error")
+    if reading and reading.guessed:
+        _ask_orientation(visitor, analysis.table, reading)
+
+
+def banner(visitor: Visitor, fit_notes: Iterable[Note] = (), in_full: bool = False) -> None:
+    """What is wrong with the visitor's data: the gravest thing, with its mend as a button. The rest fold away."""
+    analysis = visitor.analysis
+    try:
+        told = [*compute.prepared(analysis).notes, *analysis.matching.notes, *compute.advice(analysis)]
+    except InputError:
+        told = [*analysis.table.notes, *analysis.matching.notes]
+    notes = [note for note in at_least(Severity.WARNING, [*told, *fit_notes]) if note.kind is not Kind.ORIENTATION]
+    notes.sort(key=lambda note: (-note.severity, note.mend is None))
+    if visitor.data_file and analysis.table.reading and analysis.table.reading.guessed and not in_full:
+        return  # The question of which way round comes first, and its answer changes all the rest.
+    for index, note in enumerate(notes if in_full else notes[:1]):
+        with st.container(horizontal=True, vertical_alignment="center", key=f"advice_{index}"):
+            warnings([note] if in_full else notes)
+            if note.mend:
+                apply = partial(visitor.change_preparation, **note.mend.preparation)
+                st.button(note.mend.label, type="secondary" if index else "primary", on_click=apply)
+
+
+def _ask_orientation(visitor: Visitor, table: Table, reading: Reading) -> None:
+    """The two readings side by side. Names stay out of the buttons, whose labels are Markdown."""
+    (n, p), other = table.data.shape, "rows" if reading.variables == "columns" else "columns"
+    readings = {
+        reading.variables: ("Keep this reading", n, table.names),
+        other: ("Read it this way", p, table.data.index.tolist()),
+    }
+    with st.container(horizontal=True, vertical_alignment="center", key="orientation"):
+        notice("Which is right? The file does not say.", "warning")
+        for place, (label, samples, names) in readings.items():
+            with st.container(horizontal=True, vertical_alignment="center", border=True, width="content"):
+                notice(f"{count(samples, 'sample')} of {listing(names, 2, 14)}", "caption")
+                st.button(label, on_click=partial(loading.reread, visitor, variables=place))

@@ -1,0 +1,89 @@
+"""The Samples view: what the samples' batches, subjects and hidden factors do, and taking them out."""
+
+from dataclasses import dataclass, replace
+
+import streamlit as st
+
+from robgraph_core.analysis.analysis import Analysis
+from robgraph_core.tables.confounding import describing_columns
+from robgraph_core.tables.overview import Overview, overview
+from robgraph_core.tables.samples import is_categorical, level_names
+from robgraph_core.tables.table import Table
+
+from ..common import charts, compute
+from ..common.sources import sample_sheet_box
+from ..common.state import Visitor, bound
+from .charts import component_scatter, explained_bars
+from .panels import preparation_field
+
+_MOST_LEVELS_OFFERED = 30
+
+
+@dataclass
+class SamplesState:
+    colour: str | None = None
+
+
+def samples_view(visitor: Visitor) -> None:
+    analysis, state = visitor.analysis, visitor.page(SamplesState)
+    how = analysis.preparation
+    before = compute.prepared(replace(analysis, preparation=replace(how, adjust=(), hidden_factors=0)))
+    seen = {"Before": _overview(before)}
+    left, right = st.columns([1, 3], gap="large")
+    with left:
+        sample_sheet_box(visitor)
+        _controls(visitor, before)
+    if how.adjust or how.hidden_factors:
+        seen["After"] = _overview(compute.prepared(analysis))
+    columns = [str(name) for name in before.samples]
+    likeliest = next(
+        (name for name in seen["Before"].explained.sort_values(ascending=False).index if name in columns), None
+    )
+    colour = state.colour if state.colour in columns else likeliest
+    with right:
+        st.caption("Each point is a sample, on the two leading components. No bad cell can sway them.")
+        for place, (title, found) in zip(st.columns(len(seen)), seen.items(), strict=True):
+            with place:
+                about = before.samples[colour] if colour else None
+                chart = component_scatter(found, before.data.index, about, title if len(seen) > 1 else "")
+                charts.show(chart, f"components_{title}")
+        if columns:
+            st.selectbox("Colour by", columns, **bound("colour", colour, lambda name: setattr(state, "colour", name)))
+        if len(seen["Before"].explained):
+            st.caption("How much of the variables' variance each column explains, beyond chance.")
+            charts.show(explained_bars({title: found.explained for title, found in seen.items()}), "explained")
+
+
+def _overview(table: Table) -> Overview:
+    return compute.for_table(table, ("overview", table.story), lambda: overview(table))
+
+
+def _controls(visitor: Visitor, table: Table) -> None:
+    how = visitor.analysis.preparation
+    st.multiselect(
+        "Adjust for",
+        list(dict.fromkeys([*how.adjust, *describing_columns(table)])),
+        placeholder="Nothing",
+        help="Takes a batch, a subject or an age out of every variable. A bad cell stays one bad cell.",
+        **preparation_field(visitor, "adjust"),
+    )
+    st.selectbox(
+        "Remove hidden factors",
+        list(dict.fromkeys([0, "auto", *range(1, 11), how.hidden_factors])),
+        format_func=lambda number: {0: "None", "auto": "Automatic number"}.get(number, str(number)),
+        help="For batches that nobody wrote down.",
+        **preparation_field(visitor, "hidden_factors"),
+    )
+    if how.hidden_factors:
+        st.caption("This removes broad real signal too, such as a response that many variables share.")
+    if choices := list(dict.fromkeys([*how.where, *_conditions(visitor.analysis)])):
+        st.multiselect("Only samples with", choices, placeholder="All samples", **preparation_field(visitor, "where"))
+
+
+def _conditions(analysis: Analysis) -> list[str]:
+    return [
+        f"{name}={level}"
+        for name, column in analysis.table.samples.items()
+        if 1 < column.nunique() <= _MOST_LEVELS_OFFERED and is_categorical(column)
+        for level in sorted(level_names(column).dropna().unique())
+    ]
