@@ -1,7 +1,8 @@
-"""Which edges depend on the method?"""
+"""Which edges depend on the method, and which differ between two conditions?"""
 
 import streamlit as st
 
+from robgraph_core.drawing.islands import folds, union
 from robgraph_core.exports.spreadsheet import csv_bytes
 from robgraph_core.networks import comparison
 from robgraph_ui.common import charts, compute, controls
@@ -14,6 +15,7 @@ from robgraph_ui.common.text import notice, warnings
 from robgraph_ui.common.viewer import show_network
 from robgraph_ui.compare import methods
 from robgraph_ui.compare.charts import share_bars
+from robgraph_ui.compare.conditions import choose_conditions, show_conditions
 from robgraph_ui.compare.methods import AGREEMENT_STYLES, CompareState, agreement_panels
 
 with page():
@@ -23,7 +25,32 @@ with page():
         data_heading(me)
         banner(me)
     table = compute.prepared(me.analysis)
-    edges, state = compute.edge_count(me.analysis), me.page(CompareState)
+    state = me.page(CompareState)
+    with st.sidebar:
+        two = st.segmented_control(
+            "Compare",
+            [False, True],
+            format_func={False: "Methods", True: "Two conditions"}.__getitem__,
+            required=True,
+            width="stretch",
+            **bound(
+                "compare_what",
+                bool(me.analysis.conditions) if state.conditions is None else state.conditions,
+                lambda chosen: setattr(state, "conditions", chosen),
+            ),
+        )
+        conditions = choose_conditions(me, table) if two else None
+    if conditions:
+        show_conditions(me, table, conditions)
+    elif two:
+        notice(
+            "In the sidebar, choose the column that says which condition each sample is in. If the data has "
+            "none, drop a sample sheet there."
+        )
+    if two:
+        raise EndOfPage
+
+    edges = compute.edge_count(me.analysis)
     chosen = methods.usual_methods(me.analysis.settings) if state.compared is None else state.compared
     with st.sidebar:
         st.multiselect(
@@ -49,10 +76,12 @@ with page():
         AGREEMENT_STYLES if len(chosen) > 2 else AGREEMENT_STYLES[::2],
         on={"relayout": lambda _: state.lay_out_afresh()},
         edgeTitle="Edges",
+        fold=folds(union([network.graph for network in networks.values()])),
         panelHeight=430 if len(chosen) < 4 else 370,
     )
     warnings(notes)
 
+    sets = networks[chosen[0]].sets
     grouped = not networks[chosen[0]].detected
     left, right = st.columns(2, gap="large")
     with left:
@@ -60,9 +89,9 @@ with page():
         charts.show(count_matrix(comparison.overlap(networks), "edges in common"), "overlap")
     with right:
         st.subheader("Edges within groups", anchor=False)
-        if grouped:
-            shares = {label: network.share_within_groups() or 0.0 for label, network in networks.items()}
-            charts.show(share_bars(shares), "shares")
+        if sets:
+            shares = {label: sets.share_within(network.graph) or 0.0 for label, network in networks.items()}
+            charts.show(share_bars(shares | {"By chance": sets.chance_within}), "shares")
         else:
             st.caption("Upload groups to see how well each method keeps to them, and which edges cross them.")
     if grouped:

@@ -9,12 +9,12 @@ from robgraph_ui.common.shell import EndOfPage, page, plain_errors
 from robgraph_ui.common.sources import data_sources
 from robgraph_ui.common.state import visitor
 from robgraph_ui.common.text import notice
-from robgraph_ui.common.viewer import show_network, signed_panel, signed_styles
 from robgraph_ui.network import confidence
-from robgraph_ui.network.picture import pictured
+from robgraph_ui.network.focus import focus_controls, focus_line
+from robgraph_ui.network.picture import pictured, show_picture, with_screen
 from robgraph_ui.network.state import NetworkState
 from robgraph_ui.network.tabs import network_tabs
-from robgraph_ui.network.verdict import path_id, show_verdict
+from robgraph_ui.network.verdict import show_verdict
 
 with page():
     me = visitor()
@@ -26,34 +26,21 @@ with page():
 
     result = None
     with st.container():
-        data_heading(me)
+        heading = data_heading(me)
         with plain_errors():
-            result, state.picture = pictured(me.analysis, state.picture, state.layout_seed)
+            result, state.picture = pictured(me.analysis, state)
             result = confidence.attach(state, result)
+            with heading:
+                focus_controls(me, state, result)
+        focus_line(state)
         banner(me, result.fit.notes if result else ())
         if state.picture and not result:
             notice(f"Shown below is the last network that could be drawn, of {state.picture.title}.")
 
     # The network goes out first, and always to the same place, so that it keeps its zoom.
     graph = state.picture.network.graph if state.picture else None
-    if state.picture and graph:
-        edges, styles = confidence.drawn(state, result) if result else (signed_panel(graph), signed_styles())
-        show_network(
-            "network",
-            state.picture.network,
-            state.picture.positions,
-            state.picture.layout_id,
-            [edges],
-            styles,
-            on={
-                "relayout": lambda _: state.lay_out_afresh(),
-                "moved": lambda move: state.move_node(*move),
-                "edge": lambda pair: setattr(state, "clicked_edge", tuple(pair)),
-            },
-            fillScreen=True,
-            pathId=path_id(result) if result else "",
-            totalEdges=graph.n_edges,
-        )
+    if state.picture:
+        show_picture(state, state.picture, result, st.session_state.get("network_tab") == "Downloads")
 
     fit = result.fit if result else None
     with st.sidebar:
@@ -70,5 +57,5 @@ with page():
     if pair:
         pair_dialog(result.prepared, result.analysis.settings, *pair)
     with st.container(key="tabs"):
-        network_tabs(state, result)
+        network_tabs(state, with_screen(state, result))
     show_verdict(result, verdict_place)

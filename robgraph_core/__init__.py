@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .graphs.clime import clime
     from .graphs.glasso import graphical_lasso
     from .graphs.nodewise import nodewise_lasso
+    from .inference.contrast import compare_conditions
     from .model import RobustGraph
     from .reading.groups import read_groups
     from .reading.read import read_table
@@ -35,6 +36,7 @@ _HOMES = {
     "Study": "simulation.design",
     "Table": "tables.table",
     "clime": "graphs.clime",
+    "compare_conditions": "inference.contrast",
     "estimate_covariance": "covariance.estimate",
     "estimate_memory": "support.limits",
     "find_outliers": "covariance.outliers",
@@ -59,6 +61,7 @@ __all__ = [
     "Table",
     "__version__",
     "clime",
+    "compare_conditions",
     "estimate_covariance",
     "estimate_memory",
     "find_outliers",

@@ -6,11 +6,12 @@ from ..notes import Kind, as_note
 from ..reading.groups import read_group_file
 from ..reading.samples import read_sample_file
 from ..reading.unpack import File
-from ..settings import Settings
+from ..settings import TESTED, Settings
 from ..tables.grouping import Matching, annotation_groups, match_groups
 from ..tables.preparation import Preparation
 from ..tables.samples import with_sheet
 from ..tables.table import Table
+from .conditions import Conditions
 from .examples import EXAMPLES, load_example
 from .origin import Origin
 
@@ -24,6 +25,7 @@ class Analysis:
     matching: Matching = field(default_factory=lambda: Matching({}))
     preparation: Preparation = field(default_factory=Preparation)
     settings: Settings = field(default_factory=Settings)
+    conditions: Conditions | None = None
 
     def groups_of(self, table: Table) -> list[str | None]:
         return [self.matching.groups.get(name) for name in table.names]
@@ -38,7 +40,7 @@ class Analysis:
 
     def with_group_file(self, file: File, variable_column: str | None, group_column: str | None) -> "Analysis":
         found = read_group_file(file, variable_column, group_column, self.table.names)
-        bare, matching = self.without_groups(), match_groups(self.table, found.groups)
+        bare, matching = self.without_groups(), match_groups(self.table, found.groups, found.sets)
         variable_column, group_column = (
             found.used if found.used and len(found.columns) > 2 else (variable_column, group_column)
         )
@@ -67,5 +69,5 @@ def example_analysis(name: str) -> Analysis:
         Origin(example=name),
         Matching(groups.to_dict()),
         Preparation(transform=example.transform),
-        Settings(n_edges=example.n_edges),
+        Settings(n_edges=example.n_edges) if example.n_edges else Settings(**TESTED),
     )

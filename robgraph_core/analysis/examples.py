@@ -1,4 +1,4 @@
-"""Example data: two that need no network, and the paper's two, fetched on request."""
+"""Example data: three that need no network, and the paper's two, fetched on request."""
 
 import os
 from collections.abc import Callable
@@ -14,6 +14,7 @@ from ..notes import Note
 from ..settings import one_of
 from ..support.progress import announce
 from ..tables.table import Table
+from . import invented
 
 _RAW = "https://raw.githubusercontent.com"
 _FILES = {
@@ -37,48 +38,22 @@ class Example:
     label: str
     credit: str
     load: Callable[[], tuple[pd.DataFrame, pd.Series]]
-    n_edges: int
+    n_edges: int | None
+    """For the paper's method. Without it, the example opens on the tested network."""
     transform: str = "none"
     downloaded: bool = False
+    samples: Callable[[], pd.DataFrame] = pd.DataFrame
 
 
 def load_example(name: str) -> tuple[Table, pd.Series]:
-    """An example's table and groups: "simulated", "breast_cancer", "arabidopsis" or "sp500".
+    """An example's table and groups: "simulated", "two_conditions", "breast_cancer", "arabidopsis" or "sp500".
 
     The last two are taken from the folder in ROBGRAPH_DATA_DIR if it has them, and are otherwise
     downloaded once, checksummed and cached. "sp500" holds prices: analyse their log returns.
     """
     one_of(name, EXAMPLES, "example")
     data, groups = EXAMPLES[name].load()
-    return Table(data, [Note(EXAMPLES[name].credit)]), groups
-
-
-def _simulated() -> tuple[pd.DataFrame, pd.Series]:
-    pathways = {
-        "Cell cycle": "CYC", "Glycolysis": "GLY", "Immune response": "IMM",
-        "Lipid synthesis": "LIP", "Stress response": "STR",
-    }  # fmt: skip
-    size, n = 12, 300
-    rng = np.random.default_rng(11)
-    p = size * len(pathways)
-    links = np.zeros((p, p))
-    for start in range(0, p, size):
-        for gene in range(1, size):
-            links[start + gene, start + rng.integers(max(0, gene - 4), gene)] = 1
-        links[start + size - 1, start + 2] = links[start + size - 3, start] = 1
-        links[start + 5, (start + size + 8) % p] = 1
-    links *= rng.uniform(0.7, 1, (p, p)) * rng.choice([-1, 1], (p, p), p=[0.8, 0.2])
-    links += links.T
-    root = np.sqrt(np.abs(links).sum(axis=1))
-    precision = np.eye(p) + 0.9 * links / np.outer(root, root)
-    covariance = np.linalg.inv(precision)
-    z = rng.standard_normal((n, p)) @ np.linalg.cholesky(covariance).T / np.sqrt(covariance.diagonal())
-    bad = rng.random((n, p)) < 0.05
-    z[bad] = rng.choice([-1, 1], bad.sum()) * rng.normal(8, 1, bad.sum())
-    genes = {f"{code}{gene}": pathway for pathway, code in pathways.items() for gene in range(1, size + 1)}
-    values = rng.uniform(7, 11, p) + rng.uniform(0.3, 0.6, p) * z
-    samples = [f"sample {i}" for i in range(1, n + 1)]
-    return pd.DataFrame(values.round(3), index=samples, columns=list(genes)), pd.Series(genes)
+    return Table(data, [Note(EXAMPLES[name].credit)], samples=EXAMPLES[name].samples()), groups
 
 
 def _breast_cancer() -> tuple[pd.DataFrame, pd.Series]:
@@ -141,8 +116,16 @@ EXAMPLES = {
     "simulated": Example(
         "Simulated gene expression",
         "Simulated, not measured: 60 invented genes in five pathways, with 5% of the cells corrupt.",
-        _simulated,
+        invented.simulated,
         70,
+    ),
+    "two_conditions": Example(
+        "Simulated trial, in batches",
+        "Simulated, not measured: 60 invented genes in control and treated samples, from three batches, with "
+        "5% of the cells corrupt.",
+        invented.trial,
+        None,
+        samples=invented.trial_sheet,
     ),
     "breast_cancer": Example(
         "Breast cancer cell nuclei",

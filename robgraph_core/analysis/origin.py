@@ -9,7 +9,7 @@ from ..registry import option
 @dataclass(frozen=True, kw_only=True)
 class Origin:
     example: str | None = option(
-        None, "In place of DATA: simulated, breast_cancer, arabidopsis or sp500.", metavar="NAME"
+        None, "In place of DATA: simulated, two_conditions, breast_cancer, arabidopsis or sp500.", metavar="NAME"
     )
     file: str | None = None
     options: ReadOptions = field(default_factory=ReadOptions)

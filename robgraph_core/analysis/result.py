@@ -1,17 +1,19 @@
 """An analysis carried through to its network: what every export is made from."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import pandas as pd
 
-from ..drawing.layout import lay_out
+from ..drawing.drawing import Drawing, drawn, in_view
 from ..errors import InputError
 from ..fitting import Fit, confidence_in, fit_graph
 from ..networks.network import Network, build_network
+from ..networks.portrait import portray
 from ..notes import Note
 from ..selection.confidence import Confidence
 from ..support.execution import Execution
-from ..support.types import Floats
 from ..tables.table import Table
 from .analysis import Analysis
 
@@ -21,14 +23,33 @@ class Result:
     analysis: Analysis
     prepared: Table
     fit: Fit
-    network: Network
-    positions: Floats
     confidence: Confidence | None = None
+    shown: Drawing | None = None
+    """The whole network as the app has it. Its colours then stand for the groups in tables too."""
+    on_screen: Callable[[], Drawing] | None = None
+
+    @cached_property
+    def network(self) -> Network:
+        if self.shown:
+            return self.shown.network
+        return build_network(self.prepared.names, self.fit.graph, self.analysis.groups_of(self.prepared))
+
+    @cached_property
+    def drawing(self) -> Drawing:
+        """Found only when an output needs it."""
+        return self.shown or drawn(
+            portray(self.prepared, self.fit.graph, self.analysis.matching), lambda: self.fit.correlation
+        )
+
+    @property
+    def figure(self) -> Drawing:
+        return self.on_screen() if self.on_screen else in_view(self.drawing)
 
     def edge_table(self, with_groups: bool = False) -> pd.DataFrame:
-        table = self.network.grouped_edge_table() if with_groups else self.network.edge_table()
+        network = self.network if with_groups else Network(self.prepared.names, self.fit.graph, ())
+        table = network.grouped_edge_table() if with_groups else network.edge_table()
         if self.confidence:
-            table["confidence"] = self.confidence.of(self.fit.graph)[self.network.edge_order()]
+            table["confidence"] = self.confidence.of(self.fit.graph)[network.edge_order()]
         return table
 
     @property
@@ -43,9 +64,7 @@ def require_pairs(prepared: Table) -> None:
 
 def run_analysis(analysis: Analysis, prepared: Table) -> Result:
     require_pairs(prepared)
-    fit = fit_graph(prepared.data, analysis.settings)
-    network = build_network(prepared.names, fit.graph, analysis.groups_of(prepared))
-    return Result(analysis, prepared, fit, network, lay_out([fit.graph], fit.correlation))
+    return Result(analysis, prepared, fit_graph(prepared.data, analysis.settings))
 
 
 def with_confidence(result: Result, subsamples: int, execution: Execution) -> Result:

@@ -4,6 +4,7 @@ import click
 
 from ..support.version import __version__
 from .app import app, compile_kernels
+from .contrast import contrast
 from .fit import fit
 from .simulate import simulate
 
@@ -14,5 +15,5 @@ def main() -> None:
     """Networks of direct dependence that stay right when single cells are corrupt."""
 
 
-for _command in (app, fit, simulate, compile_kernels):
+for _command in (app, fit, contrast, simulate, compile_kernels):
     main.add_command(_command)

@@ -13,19 +13,21 @@ from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
-from matplotlib.patheffects import withStroke
 from matplotlib.textpath import TextToPath
 
 from ..networks.network import Network
 from ..support.types import Floats
 from . import palette
-from .scene import edge_strengths, legend, node_sizes, unproven_label
+from .drawing import Drawing
+from .lettering import Lettering, beside
+from .scene import BRIDGE_OPACITY, edge_strengths, legend, module_labels, module_numbers, node_sizes, unproven_label
 
 _MARKERS = dict(zip(palette.SHAPES, "osD^vh*", strict=True))
 _WIDTH, _HEIGHT = 520.0, 380.0  # of the network, in points
 _DASHES = (0, (3, 2))
 _MARGIN = 30.0
 _MOST_IN_LEGEND = 56
+_ALL_LABELLED, _LABELS_IN_A_CROWD = 130, 45
 # Text stays editable text in the SVG, and a $ in a name starts no formula.
 _STYLE: Any = {
     "svg.fonttype": "none",
@@ -38,8 +40,9 @@ _lock = threading.Lock()  # Matplotlib's settings belong to the whole process.
 warnings.filterwarnings("ignore", r"Glyph \d+ .* missing from", UserWarning, __name__)
 
 
-def network_figure(network: Network, positions: Floats, kind: str) -> bytes:
+def network_figure(drawing: Drawing, kind: str) -> bytes:
     """``kind`` is "svg" or "png" (300 dpi)."""
+    network, positions = drawing.network, drawing.positions
     spans = np.ptp(positions, axis=0) + 1
     scale = min(_WIDTH / spans[0], _HEIGHT / spans[1], 45.0)
     points = (positions - positions.min(axis=0) + 0.5) * scale + _MARGIN
@@ -51,11 +54,21 @@ def network_figure(network: Network, positions: Floats, kind: str) -> bytes:
         figure = Figure(figsize=(width / 72, height / 72))
         axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))
         axes.set_axis_off()
-        _draw_edges(axes, network, points, unit)
+        titles = [
+            (
+                label.text,
+                (np.array([[label.x, label.top], [label.x, label.bottom]]) - positions.min(axis=0) + 0.5) * scale
+                + _MARGIN,
+            )
+            for label in ([] if drawing.every_label else module_labels(network, positions))
+        ]
+        _draw_edges(axes, network, points, unit, faint_bridges=bool(titles))
         handles = _draw_nodes(axes, network, points, radii)
-        _draw_labels(axes, network, points, radii, halo=kind == "png")
-        for label, colour in (("Positive", palette.POSITIVE), ("Negative", palette.NEGATIVE)):
-            handles.append(Line2D([], [], color=colour, linewidth=2, label=f"{label} partial correlation"))
+        _draw_labels(axes, drawing, points, radii, titles)
+        if drawing.folded:
+            handles.append(Line2D([], [], linestyle="", label=f"Not shown: {drawing.folded:,} without an edge"))
+        for label, colour in zip(network.signs, (palette.POSITIVE, palette.NEGATIVE), strict=True):
+            handles.append(Line2D([], [], color=colour, linewidth=2, label=label))
         if network.graph.unproven.any():
             handles.append(
                 Line2D([], [], color=palette.POSITIVE, linestyle=_DASHES, label=unproven_label(network.graph))
@@ -73,12 +86,15 @@ def network_figure(network: Network, positions: Floats, kind: str) -> bytes:
     return buffer.getvalue()
 
 
-def _draw_edges(axes: Axes, network: Network, points: Floats, unit: float) -> None:
+def _draw_edges(axes: Axes, network: Network, points: Floats, unit: float, faint_bridges: bool) -> None:
     graph = network.graph
     if graph.n_edges:
         strengths = edge_strengths(graph.weights)
         colours = to_rgba_array([palette.POSITIVE, palette.NEGATIVE])[(graph.weights < 0).astype(int)]
         colours[:, 3] = (0.52 + 0.42 * strengths) * np.clip((300 / graph.n_edges) ** 0.35, 0.38, 1)
+        if faint_bridges:
+            numbers = module_numbers(network)
+            colours[numbers[graph.first] != numbers[graph.second], 3] *= BRIDGE_OPACITY
         segments = list(np.stack([points[graph.first], points[graph.second]], axis=1))
         styles: Any = [_DASHES if unproven else "solid" for unproven in graph.unproven]
         widths = unit / 7 * (0.3 + strengths * ~graph.unproven)
@@ -90,6 +106,8 @@ def _draw_nodes(axes: Axes, network: Network, points: Floats, radii: Floats) -> 
     opacity = np.where(network.graph.degrees()[:, None] > 0, 1.0, [1, 1, 1, 0.55])
     for code, entry in enumerate(legend(network)):
         mine, marker = codes == code, _MARKERS[entry.shape]
+        if not mine.any():
+            continue
         rim = radii[mine] / 7
         axes.scatter(
             points[mine, 0],
@@ -108,36 +126,38 @@ def _draw_nodes(axes: Axes, network: Network, points: Floats, radii: Floats) -> 
     return handles
 
 
-def _draw_labels(axes: Axes, network: Network, points: Floats, radii: Floats, halo: bool) -> None:
-    """The best connected nodes first, each on a side that is free."""
-    size = 7.0 if len(points) <= 130 else 5.0
-    font, ruler = FontProperties(size=size), TextToPath()
-    taken = np.column_stack([points - 0.7 * radii[:, None], points + 0.7 * radii[:, None]])
-    placed = 0
-    for j in np.argsort(-network.graph.degrees(), kind="stable")[:600]:
-        text = _short(network.names[j], 24)
-        width = ruler.get_text_width_height_descent(text, font, ismath=False)[0]
-        (x, y), gap = points[j], radii[j] + 1.5
-        sides = [
-            (x + gap, y - size / 2),
-            (x - gap - width, y - size / 2),
-            (x - width / 2, y + gap),
-            (x - width / 2, y - gap - size),
-        ]
-        graph = network.graph
-        away = points[np.r_[graph.second[graph.first == j], graph.first[graph.second == j]]] - points[j]
-        away /= np.maximum(np.hypot(*away.T), 1e-9)[:, None]
-        crossings = (away @ np.array([[1, -1, 0, 0], [0, 0, 1, -1]]) > 0.75).sum(axis=0)
-        for left, top in np.array(sides)[np.argsort(crossings, kind="stable")]:
-            box = np.array([left, top, left + width, top + size])
-            if not ((taken[:, :2] < box[2:]) & (taken[:, 2:] > box[:2])).all(axis=1).any():
-                taken, placed = np.vstack([taken, box]), placed + 1
-                effects = [withStroke(linewidth=1.5, foreground="white")] if halo else []
-                axes.text(
-                    left, top + size / 2, text, size=size, va="center_baseline", color="#1F2733", path_effects=effects
-                )
-                break
-        if len(points) > 130 and placed >= 70:
+def _draw_labels(axes: Axes, drawing: Drawing, points: Floats, radii: Floats, titles: list[tuple[str, Floats]]) -> None:
+    """Modules first, then the best connected nodes. An edge that cannot be avoided passes behind its label."""
+    network, graph, ruler = drawing.network, drawing.network.graph, TextToPath()
+    lettering = Lettering(points, radii, np.stack([points[graph.first], points[graph.second]], axis=1))
+
+    def width_of(text: str, font: FontProperties) -> float:
+        return float(ruler.get_text_width_height_descent(text, font, ismath=False)[0])
+
+    def write(text: str, box: Floats, font: FontProperties) -> None:
+        backing = (
+            {"facecolor": "white", "linewidth": 0, "boxstyle": "round,pad=0.08"} if lettering.crossings(box) else None
+        )
+        axes.text(box[0], (box[1] + box[3]) / 2, text, font=font, va="center_baseline", color="#1F2733", bbox=backing)
+
+    bold = FontProperties(size=6.5, weight="bold")
+    for title, ((x, top), (_, bottom)) in titles:
+        width = width_of(text := _short(title, 28), bold)
+        corners = [(x - width / 2, y) for y in (top - 11, bottom + 4, (top + bottom) / 2 - 3)]
+        if (box := lettering.place(corners, width, 7.5, forced=True)) is not None:
+            write(text, box, bold)
+    crowded, placed = len(points) > _ALL_LABELLED and not drawing.every_label, 0
+    font = FontProperties(size=7.0 if len(points) <= 80 else 5.0)
+    for j in np.argsort(-graph.degrees(), kind="stable")[:600]:
+        size = width_of(text := _short(network.labels[j], 24), font), font.get_size()
+        if (
+            box := lettering.place(
+                beside(points[j, 0], points[j, 1], radii[j] + 1.5, *size), *size, drawing.every_label
+            )
+        ) is not None:
+            write(text, box, font)
+            placed += 1
+        if crowded and placed >= _LABELS_IN_A_CROWD:
             return
 
 

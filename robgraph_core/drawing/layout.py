@@ -1,4 +1,4 @@
-"""Node positions that suit one graph and stay sensible as edges come and go.
+"""Node positions that suit one small graph and stay sensible as edges come and go.
 
 Edges pull and all nodes repel. A pull to the centre packs the components into an ellipse of the
 screen's shape. Each node also leans weakly towards its most correlated variables, so that a node
@@ -18,27 +18,29 @@ from ..support.compile import fast_kernel, kernel
 from ..support.progress import report
 from ..support.types import Floats, Ints
 
-_CANDIDATES = 30
 _LEANS = 3
 _PIVOTS = 24
 
 
-def lay_out(graphs: Sequence[Graph], correlation: Floats | None = None, seed: int = 0, aspect: float = 1.5) -> Floats:
-    """Positions of shape (p, 2) for the union of the graphs. Nodes end up about 1 apart, or more."""
+def lay_out(
+    graphs: Sequence[Graph], correlation: Floats | None = None, seed: int = 0, aspect: float = 1.5, area: float = 4.5
+) -> Floats:
+    """Positions of shape (p, 2) for the union of the graphs. Nodes end up about 1 apart, or more,
+    with this much ``area`` each."""
     p = len(graphs[0].diagonal)
     rng = np.random.default_rng(seed)
     pulled, towards, stiffness = _springs(graphs, correlation)
     start = _start(p, pulled, towards, stiffness, rng) * [aspect, 1.0] * math.sqrt(p) / 2
     x, y = (np.ascontiguousarray(axis, np.float32) for axis in start.T)
-    rounds = 400 if p <= 600 else 200 if p <= 2000 else 100
+    rounds = 400 if p <= 150 else 200 if p <= 600 else 100
     steps = 0.15 * math.sqrt(p) * np.geomspace(1, 0.15 / math.sqrt(p), rounds)
     for done in range(0, rounds, 20):
         report(done / rounds, "Laying out the network")
         _relax(x, y, pulled, towards, stiffness, aspect, steps[done : done + 20])
     # Give each node the same share of the area, however tight its cluster, then undo the overlaps.
-    area = 4 * math.pi * float(x.std() * y.std()) or 1.0
-    x, y = (axis * np.float32(math.sqrt((3.4 if p > 150 else 4.5) * p / area)) for axis in (x, y))
-    _separate(x, y, 60 if p <= 2000 else 25)
+    taken = 4 * math.pi * float(x.std() * y.std()) or 1.0
+    x, y = (axis * np.float32(math.sqrt(area * p / taken)) for axis in (x, y))
+    _separate(x, y, 60 if p <= 600 else 25)
     positions = np.column_stack([x, y]).astype(float)
     return (positions - positions.mean(axis=0)).round(3)
 
@@ -51,18 +53,13 @@ def _springs(graphs: Sequence[Graph], correlation: Floats | None) -> tuple[Ints,
     first, second = np.divmod(codes, p)
     springs = [_two_way(first, second, np.sqrt(sizes).round(3), p, 4.0)]
     if correlation is not None and p > 1:
-        nearest, closeness = _most_correlated(correlation, min(_CANDIDATES, p - 1))
+        nearest, closeness = _most_correlated(correlation, min(_LEANS, p - 1))
         nodes = np.broadcast_to(np.arange(p)[:, None], nearest.shape)
-        large = p > 150
-        if large:  # The strongest correlations are where the next edges will come.
-            cut = np.quantile(closeness, 0.6)
-            strong = closeness > cut
-            springs.append(_two_way(nodes[strong], nearest[strong], closeness[strong] - cut, p, 2.0))
-        shares = closeness[:, :_LEANS] ** 4
+        shares = closeness**4
         shares /= np.maximum(shares.sum(axis=1, keepdims=True), 1e-30)
         linked = np.isin(np.arange(p), springs[0][0])
-        leaning = shares * np.where(linked, 0.8, 4.0 if large else 2.5)[:, None]
-        springs.append((nodes[:, :_LEANS].ravel(), nearest[:, :_LEANS].ravel(), leaning.ravel()))
+        leaning = shares * np.where(linked, 0.8, 2.5)[:, None]
+        springs.append((nodes.ravel(), nearest.ravel(), leaning.ravel()))
     pulled, towards, stiffness = (np.concatenate(part) for part in zip(*springs, strict=True))
     return pulled, towards, stiffness
 

@@ -6,9 +6,16 @@ from typing import Any
 import numpy as np
 
 from ..graphs.graph import Graph
-from ..networks.network import NO_GROUP, Network
-from ..support.types import Floats
+from ..networks.gene_sets import set_title
+from ..networks.network import Network
+from ..support.types import Floats, Ints
 from . import palette
+from .drawing import has_islands
+
+_MOST_LABELLED, _SMALLEST_LABELLED = 20, 5
+_FEW = 100  # With no more linked variables, each has its own label, and modules need none.
+_TOGETHER = 1.3  # An island reaches about 0.9 √(its size) from its middle.
+BRIDGE_OPACITY = 0.4  # of an edge between modules, so that those inside them stand out; painter.js has it too
 
 
 @dataclass(frozen=True)
@@ -18,15 +25,24 @@ class LegendEntry:
     shape: str
 
 
+@dataclass(frozen=True)
+class ModuleLabel:
+    text: str
+    x: float
+    top: float
+    bottom: float
+
+
 def legend(network: Network) -> list[LegendEntry]:
     """One entry for each of `Network.group_codes`."""
     entries = [LegendEntry(group, *palette.group_style(index)) for index, group in enumerate(network.group_order())]
     if None in network.groups:
-        entries.append(LegendEntry("No edges" if network.detected else NO_GROUP, palette.UNGROUPED, "circle"))
+        entries.append(LegendEntry(network.rest, palette.UNGROUPED, "circle"))
     return entries
 
 
 def node_data(network: Network, positions: Floats) -> dict[str, Any]:
+    sets = network.sets
     return {
         "names": list(network.names),
         "x": positions[:, 0].tolist(),
@@ -35,7 +51,31 @@ def node_data(network: Network, positions: Floats) -> dict[str, Any]:
         "legend": [vars(entry) for entry in legend(network)],
         "groupCount": len(network.group_order()),
         "detected": network.detected,
+        "symbols": None if list(network.labels) == list(network.names) else list(network.labels),
+        "moduleLabels": [vars(label) for label in module_labels(network, positions)],
+        "module": module_numbers(network).tolist() if has_islands(network.graph) else None,
+        "sets": sets and {"names": list(map(set_title, sets.names)), "of": list(map(sets.of, range(len(positions))))},
     }
+
+
+def module_numbers(network: Network) -> Ints:
+    numbers = np.full(len(network.names), -1)
+    for number, module in enumerate(network.modules):
+        numbers[module.members] = number
+    return numbers
+
+
+def module_labels(network: Network, positions: Floats) -> list[ModuleLabel]:
+    """For the largest modules of a large network, as far as their members lie together."""
+    labels = []
+    for module in network.modules[:_MOST_LABELLED] if sum(len(one.members) for one in network.modules) > _FEW else ():
+        points = positions[module.members]
+        reach = np.hypot(*(points - np.median(points, axis=0)).T)
+        near = points[reach < _TOGETHER * np.sqrt(len(points))]
+        if len(near) >= max(_SMALLEST_LABELLED, len(points) / 2):
+            (left, top), (right, bottom) = near.min(axis=0).tolist(), near.max(axis=0).tolist()
+            labels.append(ModuleLabel(module.name, (left + right) / 2, top, bottom))
+    return labels
 
 
 def edge_strengths(weights: Floats) -> Floats:

@@ -8,15 +8,15 @@ from pathlib import Path
 
 import pyvis.network
 
-from ..networks.network import Network
-from ..support.types import Floats
 from . import palette
+from .drawing import Drawing
 from .scene import edge_strengths, legend, node_sizes, unproven_label
 
 _PIXELS = 40  # for each layout unit
 
 
-def standalone_html(network: Network, positions: Floats, title: str) -> str:
+def standalone_html(drawing: Drawing, title: str) -> str:
+    network, positions = drawing.network, drawing.positions
     entries, graph = legend(network), network.graph
     page = pyvis.network.Network(heading=title)
     # The lists are set whole, because add_edge scans every earlier edge.
@@ -24,6 +24,7 @@ def standalone_html(network: Network, positions: Floats, title: str) -> str:
         {
             "id": j,
             "name": name,
+            "symbol": network.labels[j],
             "groupName": entries[code].label,
             "color": entries[code].colour,
             "shape": entries[code].shape.replace("circle", "dot"),

@@ -4,13 +4,14 @@ import io
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import PurePath
+from typing import Any
 
-import networkx as nx
 import pandas as pd
 
 from ..analysis.result import Result
 from ..drawing.scene import legend
 from ..errors import InputError
+from ..networks.modules import module_table
 from ..support.types import Floats
 from .saved import SUFFIX, save_analysis
 from .spreadsheet import csv_bytes
@@ -33,7 +34,7 @@ def _figure(kind: str) -> Callable[[Result], bytes]:
     def make(result: Result) -> bytes:
         from ..drawing.figure import network_figure  # Matplotlib takes a second to load.
 
-        return network_figure(result.network, result.positions, kind)
+        return network_figure(result.figure, kind)
 
     return make
 
@@ -41,7 +42,7 @@ def _figure(kind: str) -> Callable[[Result], bytes]:
 def _interactive(result: Result) -> bytes:
     from ..drawing.standalone import standalone_html
 
-    return standalone_html(result.network, result.positions, result.analysis.title).encode()
+    return standalone_html(result.figure, result.analysis.title).encode()
 
 
 def _report(result: Result) -> bytes:
@@ -50,20 +51,44 @@ def _report(result: Result) -> bytes:
     return report_html(result).encode()
 
 
-def _graphml(result: Result) -> bytes:
+def _placed_graph(result: Result) -> Any:
     """Gephi reads label, x, y and r, g, b by those names, and wants weights that are positive."""
     network, graph = result.network, result.network.to_networkx()
-    entries = legend(network)
-    for name, code, (x, y) in zip(network.names, network.group_codes(), _PIXELS * result.positions, strict=True):
+    entries, positions = legend(network), _PIXELS * result.drawing.positions
+    for name, code, (x, y) in zip(network.names, network.group_codes(), positions, strict=True):
         colour = entries[code].colour
         rgb = dict(zip("rgb", bytes.fromhex(colour[1:]), strict=True))
         graph.nodes[name].update(label=name, x=round(float(x), 2), y=round(float(y), 2), color=colour, **rgb)
+    for name, symbol in zip(network.names, result.drawing.network.labels, strict=True):
+        graph.nodes[name].update({} if symbol == name else {"symbol": symbol})
     if result.confidence:
         for edge in result.edge_table().itertuples():
             graph.edges[edge.source, edge.target]["confidence"] = edge.confidence
-    buffer = io.BytesIO()
-    nx.write_graphml_xml(graph, buffer, named_key_ids=True)
+    return graph
+
+
+def _graphml(result: Result) -> bytes:
+    import networkx as nx
+
+    nx.write_graphml_xml(_placed_graph(result), buffer := io.BytesIO(), named_key_ids=True)
     return buffer.getvalue()
+
+
+def _gexf(result: Result) -> bytes:
+    """Gephi's y axis points up, and that of Cytoscape and the screen down."""
+    import networkx as nx
+
+    graph = _placed_graph(result)
+    for _, node in graph.nodes(data=True):
+        position = {"x": node.pop("x"), "y": -node.pop("y"), "z": 0.0}
+        node["viz"] = {"position": position, "color": {part: node.pop(part) for part in "rgb"} | {"a": 1.0}}
+    nx.write_gexf(graph, buffer := io.BytesIO())
+    return buffer.getvalue()
+
+
+def _modules(result: Result) -> bytes:
+    network = result.drawing.network
+    return csv_bytes(module_table(network.modules, network.labels, network.names))
 
 
 EXPORTS = {
@@ -78,7 +103,9 @@ EXPORTS = {
     "nodes.csv": Export(
         "Nodes (CSV)", "Group, degree, strength and betweenness.", lambda result: csv_bytes(result.network.node_table())
     ),
-    "network.graphml": Export("GraphML", "For Cytoscape and Gephi, with weights, groups and positions.", _graphml),
+    "network.graphml": Export("GraphML", "For Cytoscape, with weights, groups and positions.", _graphml),
+    "network.gexf": Export("GEXF", "The same for Gephi, the right way up.", _gexf),
+    "modules.csv": Export("Modules (CSV)", "Members, hubs, and the sets that each is enriched in.", _modules),
     "network.html": Export("Interactive HTML", "One file that opens in any browser, offline.", _interactive),
     "network.svg": Export("Figure (SVG)", "With a legend; editable, for a paper.", _figure("svg")),
     "network.png": Export("Figure (PNG)", "With a legend, at 300 dpi.", _figure("png")),

@@ -4,6 +4,7 @@ import shlex
 from dataclasses import replace
 
 from ..analysis.analysis import Analysis
+from ..analysis.contrasted import Contrasted
 from ..analysis.examples import EXAMPLES
 from ..analysis.origin import Origin
 from ..analysis.result import Result
@@ -22,22 +23,40 @@ GROUPS_FILE = "edited_groups.csv"
 
 
 def command(result: Result) -> str:
-    analysis = result.analysis
-    origin = _origin(analysis)
-    settings, preparation = changed(analysis.settings), changed(analysis.preparation)
-    words = ["robgraph", "fit"]
-    if origin.example:
-        if EXAMPLES[origin.example].transform != "none":
-            preparation["transform"] = analysis.preparation.transform
-        if not (analysis.settings.density_given or analysis.settings.tested):  # or the example's own count would apply
-            settings["n_edges"] = result.fit.graph.n_edges
-    else:
-        words.append(f"./{origin.file}" if str(origin.file).startswith("-") else str(origin.file))
-    words += as_flags(origin, changed(origin)) + as_flags(origin.options, changed(origin.options))
-    words += as_flags(analysis.preparation, preparation) + as_flags(analysis.settings, settings)
+    analysis, settings = result.analysis, changed(result.analysis.settings)
+    if analysis.origin.example and not (analysis.settings.density_given or analysis.settings.tested):
+        settings["n_edges"] = result.fit.graph.n_edges  # or the example's own count would apply
+    if analysis.origin.example and not EXAMPLES[analysis.origin.example].n_edges:  # or its own method would
+        settings |= {"method": analysis.settings.method, "graph": analysis.settings.graph}
+    words = ["robgraph", "fit", *_input_words(analysis), *as_flags(analysis.settings, settings)]
     if result.confidence:
         words += ["--confidence", str(result.confidence.subsamples)]
     return shlex.join(words)
+
+
+def contrast_command(result: Contrasted) -> str:
+    conditions, gamma = result.conditions, result.analysis.settings.gamma
+    chosen = [
+        "--by",
+        conditions.by,
+        "--levels",
+        *conditions.levels,
+        "--fdr",
+        f"{conditions.fdr:g}",
+        "--gamma",
+        f"{gamma:g}",
+    ]
+    return shlex.join(["robgraph", "contrast", *_input_words(result.analysis), *chosen])
+
+
+def _input_words(analysis: Analysis) -> list[str]:
+    origin, preparation, words = _origin(analysis), changed(analysis.preparation), []
+    if not origin.example:
+        words.append(f"./{origin.file}" if str(origin.file).startswith("-") else str(origin.file))
+    elif EXAMPLES[origin.example].transform != "none":
+        preparation["transform"] = analysis.preparation.transform
+    words += as_flags(origin, changed(origin)) + as_flags(origin.options, changed(origin.options))
+    return words + as_flags(analysis.preparation, preparation)
 
 
 def python_lines(analysis: Analysis) -> str:
@@ -78,7 +97,7 @@ def methods_paragraph(result: Result) -> str:
         f"The network was estimated from {count(n, 'sample')} of {count(p, 'variable')}"
         + (f", transformed by {TRANSFORMS[transform].label}" if transform != "none" else "")
         + f", with RobGraph {__version__}.",
-        *_on_preparation(result),
+        *_on_preparation(result, fit.tests is not None),
         f"The {matrix} was estimated by {METHODS[settings.method].described(settings)}.",
         f"Missing cells ({missing:,}) were given no weight." if missing else "",
     ]
@@ -94,7 +113,25 @@ def methods_paragraph(result: Result) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _on_preparation(result: Result) -> list[str]:
+def contrast_paragraph(result: Contrasted) -> str:
+    found, transform = result.contrast, result.analysis.preparation.transform
+    sides = (f"{level} ({count(size, 'sample')})" for level, size in zip(found.levels, found.sizes, strict=True))
+    sentences = [
+        f"The networks of {count(len(result.prepared.names), 'variable')} in {' and '.join(sides)} were "
+        f"compared with RobGraph {__version__}.",
+        f"The data was transformed by {TRANSFORMS[transform].label}." if transform != "none" else "",
+        *_on_preparation(result, tested=True),
+        f"In each condition, corrupt cells were judged by the refined estimator (γ = "
+        f"{result.analysis.settings.gamma:g}).",
+        "Each pair's partial correlations, given the neighbours of either variable in either condition, were "
+        "compared on "
+        "Fisher's scale. The p-values were adjusted by a Benjamini–Hochberg procedure weighted towards linked pairs.",
+        f"Edges that differ at a false discovery rate of {result.conditions.fdr:g}: {len(found.edges):,}.",
+    ]
+    return " ".join(filter(None, sentences))
+
+
+def _on_preparation(result: Result | Contrasted, tested: bool) -> list[str]:
     how, spent = result.analysis.preparation, spent_degrees(result.prepared.data)
     design = design_for(result.prepared.samples, how.adjust) if how.adjust else None
     factors = spent - (design.spent if design else 0)
@@ -105,9 +142,7 @@ def _on_preparation(result: Result) -> list[str]:
         if design and design.spent
         else "",
         f"Hidden factors ({factors}) were estimated from the cleaned table and subtracted." if factors else "",
-        f"The tests allowed for the {count(spent, 'degree')} of freedom that this used."
-        if spent and result.fit.tests
-        else "",
+        f"The tests allowed for the {count(spent, 'degree')} of freedom that this used." if spent and tested else "",
     ]
 
 

@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 
 from ..analysis.analysis import Analysis
+from ..analysis.conditions import Conditions
 from ..analysis.origin import Origin
 from ..errors import InputError
 from ..notes import Kind, Note, Severity, as_note
@@ -54,6 +55,8 @@ def save_analysis(analysis: Analysis) -> bytes:
         },
         "groups": analysis.matching.groups,
         "group_notes": analysis.matching.notes,
+        "sets": analysis.matching.sets,
+        "conditions": asdict(analysis.conditions) if analysis.conditions else None,
         "origin": asdict(analysis.origin),
         "preparation": asdict(analysis.preparation),
         "settings": asdict(analysis.settings),
@@ -100,6 +103,7 @@ def _migrated(manifest: dict[str, Any]) -> dict[str, Any]:
     """Options that an older version lacks keep their defaults, and need nothing here."""
     if manifest["version"] == 1:
         manifest |= {"note_kinds": [[Kind.GENERAL, "remark"]] * len(manifest["notes"]), "sample_sheet": {}}
+        manifest |= {"sets": {}, "conditions": None}
     return manifest
 
 
@@ -130,9 +134,14 @@ def _from_json(manifest: dict[str, Any], values: bytes) -> Analysis:
         manifest["title"],
         Table(data, notes, annotations, samples=pd.DataFrame(facts, samples)),
         from_json(Origin, manifest["origin"]),
-        Matching(groups, (*map(Note, _texts(manifest["group_notes"])),)),
+        Matching(
+            groups,
+            (*map(Note, _texts(manifest["group_notes"])),),
+            {name: _texts(members) for name, members in manifest["sets"].items()},
+        ),
         from_json(Preparation, manifest["preparation"]),
         from_json(Settings, manifest["settings"]),
+        from_json(Conditions, manifest["conditions"]) if manifest["conditions"] else None,
     )
 
 

@@ -103,8 +103,9 @@ def examined(p: int, n_edges: int | None) -> int:
     return max(_EXAMINED_A_VARIABLE * p, _EXAMINED_AT_LEAST, 2 * (n_edges or 0))
 
 
-def run_edge_tests(X: ArrayLike, method: str, gamma: float, most: int) -> EdgeTests:
-    """``most`` is the number of pairs to examine closely, from `examined`."""
+def run_edge_tests(X: ArrayLike, method: str, gamma: float, most: int, scored: Bools | None = None) -> EdgeTests:
+    """``most`` is the number of pairs to examine closely, from `examined`. ``scored`` says which variables
+    take normal scores, if the data is not to decide."""
     values, names = data_matrix(X)
     n, p = values.shape
     require_fit_memory(n, p)
@@ -117,7 +118,9 @@ def run_edge_tests(X: ArrayLike, method: str, gamma: float, most: int) -> EdgeTe
     first, second, p_values = copies.originals, copies.copies, copies.p_values
     tester, pairs, sizes = None, len(first), np.full(len(first), np.inf)
     if len(kept) > 1:
-        basis, skewed[kept] = measure(columns[kept], method, float(gamma), free)
+        basis, skewed[kept] = measure(
+            columns[kept], method, float(gamma), free, None if scored is None else scored[kept]
+        )
         tester, screened = build_tester(basis, free)
         thin = _thin_pairs(observed := ~np.isnan(columns[kept]))
         if thin is not None and thin.any():

@@ -42,7 +42,7 @@ def participants(columns: Floats, names: np.ndarray) -> Participants:
     return Participants(np.setdiff1d(places, copies.copies), copies, tuple(notes))
 
 
-def measure(columns: Floats, method: str, gamma: float, free: int) -> tuple[Basis, Bools]:
+def measure(columns: Floats, method: str, gamma: float, free: int, given: Bools | None = None) -> tuple[Basis, Bools]:
     """The basis, and which variables were skewed enough to be replaced by normal scores.
 
     Only the methods with a γ take scores: the others use ranks already, or are there to be plain.
@@ -50,7 +50,7 @@ def measure(columns: Floats, method: str, gamma: float, free: int) -> tuple[Basi
     """
     entry, skewed = METHODS[method], np.zeros(len(columns), bool)
     if entry.uses_gamma:
-        shape = choose_shape(columns, gamma)
+        shape = choose_shape(columns, gamma, given)
         if entry.judges_cells:
             return clean(shape.z, ~shape.discrete, gamma, free), shape.skewed
         columns, skewed = np.where(shape.skewed[:, None], shape.z, columns), shape.skewed

@@ -90,10 +90,15 @@ def weights(
     second: Ints,
     values: Floats,
     variances: Floats,
+    sides: int,
+    tails: Floats,
 ) -> None:
     """Each pair's partial correlation given both neighbourhoods, and the variance of its Fisher transform.
 
     Filled cells would pull it towards what they were filled from, so the pair's own count only if trusted.
+
+    ``sides`` is 3, or else 1 or 2 for the first or the second neighbourhood alone. ``tails``, if it has room,
+    receives the factor by which the residuals' own shape raises the variance.
     """
     most, samples = 2 + 2 * members.shape[1], cells.filled.shape[1]
     listed, block, swept = np.empty(most, np.int64), np.empty((most, most)), np.empty(most, np.bool_)
@@ -101,7 +106,9 @@ def weights(
     for e in range(len(first)):
         j, k = first[e], second[e]
         listed[0], listed[1] = j, k
-        size = _extend(listed, _extend(listed, 2, members[j, : sizes[j]]), members[k, : sizes[k]])
+        size = _extend(
+            listed, _extend(listed, 2, members[j, : sizes[j] * (sides % 2)]), members[k, : sizes[k] * (sides // 2)]
+        )
         if noise:
             _gather(r, listed, size, block)
         else:
@@ -118,6 +125,27 @@ def weights(
                     lost += doubts[u] * (block[u, 0] ** 2 / block[0, 0] + block[u, 1] ** 2 / block[1, 1])
             worth = shared / (1 + lost)
         variances[e] = 1 / max(n * worth - 1 - size, 0.25)
+        if e < len(tails):
+            tails[e] = _sandwich(scratch, size, block, swept)
+
+
+@fast_kernel
+def _sandwich(scratch: Floats, size: int, block: Floats, swept: Bools) -> float:
+    """The variance of a correlation's influence function, over that for normal data. It overwrites the pair's rows."""
+    x, y, weight = scratch[0], scratch[1], scratch[size]
+    for u in range(2, size):
+        if swept[u]:
+            a, b = np.float32(block[u, 0]), np.float32(block[u, 1])
+            for i in range(len(x)):
+                x[i] -= a * scratch[u, i]
+                y[i] -= b * scratch[u, i]
+    xx = yy = xy = total = squares = 1e-12
+    for i in range(len(x)):
+        xx, yy, xy, total = xx + x[i] * x[i], yy + y[i] * y[i], xy + x[i] * y[i], total + weight[i]
+    r = xy / math.sqrt(xx * yy)
+    for i in range(len(x)):
+        squares += (x[i] * y[i] / math.sqrt(xx * yy) - r * (x[i] * x[i] / xx + y[i] * y[i] / yy) / 2) ** 2
+    return squares * total / max(1 - r * r, 1e-6) ** 2
 
 
 @fast_kernel

@@ -39,21 +39,24 @@ class Shape:
     """Mostly one value, or few levels. These get scores too, and their cells cannot be judged."""
 
 
-def choose_shape(columns: Floats, gamma: float) -> Shape:
+def choose_shape(columns: Floats, gamma: float, given: Bools | None = None) -> Shape:
+    """``given`` says which variables are skewed, if that is already decided."""
     margins = gamma_margins(columns, max(gamma, RESISTANT_GAMMA))
     z = margins.standardise(columns)
     counts = np.count_nonzero(~np.isnan(columns), axis=1)
     levels = 1 + np.count_nonzero(np.diff(np.sort(columns, axis=1), axis=1) > 0, axis=1)
     discrete = margins.tied | (levels <= np.minimum(_FEW_LEVELS, counts / 2))
     skewed = np.zeros(len(z), bool)
-    if not discrete.all():
+    if given is not None:
+        skewed = given & ~discrete
+    elif not discrete.all():
         skewed[~discrete] = _skewed(_bulk_skewness(z[~discrete]) ** 2, counts[~discrete])
     if skewed.any():
         far = np.abs(mad_margins(columns).standardise(columns)) > _FAR
         scores, probed = normal_scores(np.where(far, np.nan, columns)), _probed(skewed)
         near = np.nan_to_num(scores[probed])
         signal, error = _signal(near, near * ((np.abs(z) > _TAIL) & skewed[:, None])[probed])
-        skewed &= signal + 2 * error >= _REAL
+        skewed &= given is not None or signal + 2 * error >= _REAL
         whole = normal_scores(columns)
         signal, error = _signal(near, np.where(far & skewed[:, None], whole, 0.0)[probed])
         z[skewed] = (whole if signal - error > _REAL else scores)[skewed]

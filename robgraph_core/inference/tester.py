@@ -56,15 +56,23 @@ class Tester:
     def p_values(self, z: Floats) -> Floats:
         return calibration.p_values(z, self.basis.tails, calibration.safety_factor(self.n, self.basis.uncertainty))
 
-    def weigh(self, first: Ints, second: Ints) -> tuple[Floats, Floats]:
-        """Partial correlations, and the variances of their Fisher transforms."""
+    def weigh(self, first: Ints, second: Ints, sides: int = 3, tails: Floats | None = None) -> tuple[Floats, Floats]:
+        """Partial correlations, and the variances of their Fisher transforms. See `pair_kernels.weights`."""
         basis, found = self.basis, self.neighbourhoods
         values, variances = np.empty(len(first)), np.empty(len(first))
         common = (basis.correlation, basis.cells, basis.noise, self.n, found.members, found.sizes)
 
         def work(start: int, stop: int) -> None:
             span = slice(start, stop)
-            pair_kernels.weights(*common, first[span], second[span], values[span], variances[span])
+            pair_kernels.weights(
+                *common,
+                first[span],
+                second[span],
+                values[span],
+                variances[span],
+                sides,
+                np.empty(0) if tails is None else tails[span],
+            )
 
         run_tiles(work, len(first), _TILE, "Weighing the edges")
         return values, variances * self.spread + (_BLUR * basis.uncertainty * values) ** 2

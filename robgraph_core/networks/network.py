@@ -3,14 +3,19 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 
 from ..graphs.graph import Graph
 from ..support.types import Ints
 from .centrality import betweenness
+from .gene_sets import GeneSets
+from .modules import Module, communities
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 NO_GROUP = "No group"
 
@@ -23,8 +28,24 @@ class Network:
     """Each variable's group, or None."""
     detected: bool = False
     """Whether the groups are communities found in the graph itself."""
+    symbols: Sequence[str] | None = None
+    """This and the rest are for pictures; see `portrait`."""
+    modules: tuple[Module, ...] = ()
+    sets: GeneSets | None = None
+    chosen: tuple[str, ...] = ()
+    """The sets that colour it, if only some do."""
+    order: tuple[str, ...] = ()
+    rest: str = NO_GROUP
+    """What the variables without a colour are called."""
+    signs: tuple[str, str] = ("Positive partial correlation", "Negative partial correlation")
+
+    @property
+    def labels(self) -> Sequence[str]:
+        return self.symbols or self.names
 
     def group_order(self) -> list[str]:
+        if self.order:
+            return list(self.order)
         sizes = Counter(group for group in self.groups if group is not None)
         if self.detected:
             return sorted(sizes, key=lambda group: (len(group), group))
@@ -76,7 +97,7 @@ class Network:
     def group_edge_counts(self) -> pd.DataFrame:
         """Group × group numbers of edges; the diagonal counts those within a group."""
         labels, codes = self.group_order(), self.group_codes()
-        labels += [NO_GROUP] * (None in self.groups)
+        labels += [self.rest] * (None in self.groups)
         counts = np.zeros((len(labels),) * 2, dtype=int)
         np.add.at(counts, (codes[self.graph.first], codes[self.graph.second]), 1)
         return pd.DataFrame(counts + counts.T - np.diag(counts.diagonal()), index=labels, columns=labels)
@@ -88,7 +109,14 @@ class Network:
         total = np.triu(counts).sum()
         return float(counts.trace() / total) if total else None
 
-    def to_networkx(self) -> nx.Graph:
+    def chance_within_groups(self) -> float:
+        """The same share among all pairs, which is what edges drawn at random would have."""
+        sizes = np.bincount(self.group_codes())[: len(self.group_order())]
+        return float(sizes @ (sizes - 1) / max(sizes.sum() * (sizes.sum() - 1), 1))
+
+    def to_networkx(self) -> "nx.Graph":
+        import networkx as nx
+
         graph = nx.Graph()
         for name, group in zip(self.names, self.groups, strict=True):
             graph.add_node(name, **({} if group is None else {"group": group}))
@@ -97,36 +125,11 @@ class Network:
         return graph
 
 
-def build_network(
-    names: Sequence[str], graph: Graph, groups: Sequence[str | None] | None, earlier: Network | None = None
-) -> Network:
-    """Without groups, communities stand in. They take their numbers from ``earlier``, if given."""
+def build_network(names: Sequence[str], graph: Graph, groups: Sequence[str | None] | None) -> Network:
+    """Without groups, numbered communities stand in."""
     if groups is not None and any(group is not None for group in groups):
         return Network(names, graph, groups)
-    labels = earlier.groups if earlier and earlier.detected and earlier.names == names else None
-    return Network(names, graph, _communities(graph, labels), detected=True)
-
-
-def _communities(graph: Graph, earlier: Sequence[str | None] | None) -> list[str | None]:
-    order = np.lexsort((graph.second, graph.first))
-    linked = nx.Graph()
-    weights = np.abs(graph.weights).round(5) + 1e-5
-    linked.add_weighted_edges_from(
-        zip(*(part[order].tolist() for part in (graph.first, graph.second, weights)), strict=True)
-    )
-    found = nx.community.louvain_communities(linked, seed=0, threshold=1e-4) if graph.n_edges else []
-    found.sort(key=lambda members: (-len(members), min(members)))
-    free = [f"Community {number}" for number in range(1, len(found) + 1)]
-    chosen: dict[int, str] = {}
-    for index, members in enumerate(found if earlier else []):
-        assert earlier
-        overlaps = Counter(earlier[j] for j in sorted(members)).most_common()
-        if label := next((label for label, _ in overlaps if label in free), None):
-            chosen[index] = label
-            free.remove(label)
-    labels: list[str | None] = [None] * len(graph.diagonal)
-    for index, members in enumerate(found):
-        label = chosen.get(index) or free.pop(0)
-        for j in members:
-            labels[j] = label
-    return labels
+    labels = np.full(len(names), None, object)
+    for number, members in enumerate(communities(graph), 1):
+        labels[members] = f"Community {number}"
+    return Network(names, graph, labels.tolist(), detected=True, rest="No edges")

@@ -31,6 +31,8 @@ class GroupFile:
     columns: tuple[str, ...] = ()
     """The headings of a table, two of which were used. Empty for a file of sets."""
     used: tuple[str, str] | None = None
+    sets: dict[str, list[str]] | None = None
+    """The members of every group, if any variable is in several."""
 
 
 def read_groups(
@@ -186,12 +188,14 @@ def _are_measurements(cells: Sequence[str]) -> bool:
 def _collect(pairs: list[tuple[str, str]], notes: list[Note]) -> GroupFile:
     groups: dict[str, str] = {}
     spellings: dict[str, str] = {}
+    sets: dict[str, list[str]] = {}
     several, respelled = {}, {}
     for variable, written in pairs:
         if variable and written not in _NO_GROUP:
             group = spellings.setdefault(" ".join(written.casefold().split()), written)
             if group != written:
                 respelled[written] = group
+            sets.setdefault(group, []).append(variable)
             if groups.setdefault(variable, group) != group:
                 several[variable] = True
     if not groups:
@@ -203,8 +207,11 @@ def _collect(pairs: list[tuple[str, str]], notes: list[Note]) -> GroupFile:
     if several:
         notes.append(
             Note(
-                f"{count(len(several), 'variable')} in several groups got the first in the file: {listing(several)}.",
+                f"{count(len(several), 'variable')} in several groups got the first in the file: {listing(several)}. "
+                "That holds where a table has room for one group; pictures and enrichment use them all.",
                 Kind.GROUPS,
             )
         )
-    return GroupFile(pd.Series(groups, name="group", dtype="str").rename_axis("variable"), notes)
+    return GroupFile(
+        pd.Series(groups, name="group", dtype="str").rename_axis("variable"), notes, sets=sets if several else None
+    )

@@ -1,5 +1,7 @@
 """Recognise data that needs preparing, and say which change would mend it."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -22,8 +24,8 @@ _SMALL_COUNT = 20
 _DRIFTING = 1.5  # Ten steps of a random walk reach √10 times as far as one; those of noise no further.
 
 
-def advise(table: Table, prepared: Table, how: Preparation) -> list[Note]:
-    """The most pressing first. ``table`` is as it was read."""
+def advise(table: Table, prepared: Table, how: Preparation, compared: str | None = None) -> list[Note]:
+    """The most pressing first. ``table`` is as it was read. A column whose levels are ``compared`` is no batch."""
     n, p = prepared.data.shape
     values = prepared.data.to_numpy()
     raw = table.data.loc[table.data.index.isin(prepared.data.index), table.data.columns.isin(prepared.data.columns)]
@@ -34,7 +36,9 @@ def advise(table: Table, prepared: Table, how: Preparation) -> list[Note]:
         scale = _needs("log-ratio", "Use log-ratios", problem)
     closed = _common_total(raw.to_numpy()) is not None
     # Depth or drift explains much by itself, so batches are judged once the scale is right.
-    confounding = confounding_notes(prepared, how)
+    confounding = confounding_notes(
+        replace(prepared, samples=prepared.samples.drop(columns=[compared], errors="ignore")), how
+    )
     timed = [note for note in confounding if note.mend and SEASON in note.mend.preparation.get("adjust", ())]
     found = [*timed, *filter(None, [scale])] if scale else confounding
     redundant = redundancy_notes(raw, how, closed)

@@ -1,8 +1,8 @@
 """Match a list of groups to a table's variables, forgiving differences of spelling."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -17,6 +17,14 @@ class Matching:
     groups: dict[str, str]
     """The group of each variable that has one, under the table's own names."""
     notes: tuple[Note, ...] = ()
+    sets: dict[str, list[str]] = field(default_factory=dict)
+    """The members of every group, if any variable is in several. ``groups`` has only its first."""
+
+    def all_sets(self) -> dict[str, list[str]]:
+        sets: dict[str, list[str]] = {}
+        for name, group in () if self.sets else self.groups.items():
+            sets.setdefault(group, []).append(name)
+        return self.sets or sets
 
 
 def loose(name: str) -> str:
@@ -25,7 +33,7 @@ def loose(name: str) -> str:
     return re.sub(r"[\s._/–-]+", "-", name.casefold())
 
 
-def match_groups(table: Table, groups: pd.Series) -> Matching:
+def match_groups(table: Table, groups: pd.Series, sets: Mapping[str, Sequence[str]] | None = None) -> Matching:
     """An exact name wins. A loose match counts only if it points to one group."""
     exact = {str(name): str(group) for name, group in groups.dropna().items()}
     near: dict[str, set[str]] = {}
@@ -73,7 +81,16 @@ def match_groups(table: Table, groups: pd.Series) -> Matching:
         notes.append(
             Note(f"{count(len(unused), 'name')} in the groups but not in the data: {listing(unused)}.", Kind.GROUPS)
         )
-    return Matching(found, tuple(notes))
+    meant: dict[str, list[str]] = {}
+    for name, alias in zip(table.names, aliases, strict=True):
+        if name in found:
+            meant.setdefault(alias if alias in exact else loose(alias), []).append(name)
+    known = {member: meant.get(member, []) + meant.get(loose(member), []) for member in exact} if sets else {}
+    matched = {
+        label: list(dict.fromkeys(name for member in members for name in known[member]))
+        for label, members in (sets or {}).items()
+    }
+    return Matching(found, tuple(notes), {label: members for label, members in matched.items() if members})
 
 
 def annotation_groups(table: Table, annotation: str) -> Matching:

@@ -7,6 +7,7 @@ from functools import partial
 
 from robgraph_core import InputError
 from robgraph_core.analysis.analysis import Analysis
+from robgraph_core.analysis.contrasted import readable_edges
 from robgraph_core.analysis.result import require_pairs
 from robgraph_core.fitting import Fit, edge_tests, fit_graph
 from robgraph_core.inference.edge_tests import EdgeTests
@@ -21,7 +22,6 @@ from robgraph_core.tables.table import Table
 
 from .cache import CACHE, Value
 
-_READABLE_A_VARIABLE, _ALWAYS_READABLE = 1.5, 100
 _LARGEST_SKETCH = 100
 
 
@@ -40,9 +40,9 @@ def for_table(table: Table, key: tuple[Hashable, ...], compute: Callable[[], Val
 
 def advice(analysis: Analysis) -> list[Note]:
     table, how = prepared(analysis), analysis.preparation
-    return for_table(
-        table, ("advice", table.story, how, analysis.table.fingerprint), lambda: advise(analysis.table, table, how)
-    )
+    compared = analysis.conditions.by if analysis.conditions else None
+    key = ("advice", table.story, how, analysis.table.fingerprint, compared)
+    return for_table(table, key, lambda: advise(analysis.table, table, how, compared))
 
 
 def require_fittable(table: Table) -> None:
@@ -78,7 +78,7 @@ def opening(table: Table, settings: Settings) -> Settings:
     if not settings.tested or settings.density_given:
         return settings
     tests, p = tests_beside(table, settings), len(table.names)
-    passing, readable = tests.passing(USUAL_FDR), max(round(_READABLE_A_VARIABLE * p), _ALWAYS_READABLE)
+    passing, readable = tests.passing(USUAL_FDR), readable_edges(p)
     if 0 < passing <= readable:
         return settings.changed(fdr=USUAL_FDR)
     return settings.changed(n_edges=readable if passing else min(p // 2, _LARGEST_SKETCH, len(tests.first)))

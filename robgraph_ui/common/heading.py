@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from robgraph_core import InputError
 from robgraph_core.notes import Kind, Note, Severity, at_least
@@ -15,8 +16,8 @@ from .state import Visitor
 from .text import notice, warnings
 
 
-def data_heading(visitor: Visitor, link: bool = True) -> None:
-    """What is being analysed, and which way round it was read."""
+def data_heading(visitor: Visitor, link: bool = True) -> DeltaGenerator:
+    """What is being analysed, and which way round it was read. Gives the row, for a page to add to."""
     analysis = visitor.analysis
     try:
         table = compute.prepared(analysis)
@@ -31,7 +32,7 @@ def data_heading(visitor: Visitor, link: bool = True) -> None:
     facts = f"{count(n, 'sample')} × {kept}"
     if reading:
         facts += f", {'guessed to be' if reading.guessed else 'found'} in {reading.variables}"
-    with st.container(horizontal=True, vertical_alignment="center", key="heading"):
+    with (row := st.container(horizontal=True, vertical_alignment="center", key="heading")):
         notice(analysis.title, "heading")
         notice(facts, "caption")
         if reading and not reading.guessed:
@@ -49,6 +50,7 @@ def data_heading(visitor: Visitor, link: bool = True) -> None:
         notice(visitor.problem, "error")
     if reading and reading.guessed:
         _ask_orientation(visitor, analysis.table, reading)
+    return row
 
 
 def banner(visitor: Visitor, fit_notes: Iterable[Note] = (), in_full: bool = False) -> None:

@@ -120,10 +120,16 @@ def edit_groups(visitor: Visitor, changes: dict[str, str | None]) -> None:
     analysis = visitor.analysis
     merged = {**analysis.matching.groups, **changes}
     groups = {name: group.strip() for name, group in merged.items() if group and group.strip()}
+    sets = {
+        label: [name for name in members if name not in changes] for label, members in analysis.matching.sets.items()
+    }
+    for name in changes if sets else ():
+        if name in groups:
+            sets.setdefault(groups[name], []).append(name)
     kept = tuple(group for group in analysis.preparation.keep_groups if group in groups.values())
     visitor.analysis = replace(
         analysis,
-        matching=Matching(groups, (Note("The groups were edited by hand.", Kind.GROUPS),)),
+        matching=Matching(groups, (Note("The groups were edited by hand.", Kind.GROUPS),), sets),
         origin=replace(analysis.origin, groups_edited=True),
         preparation=replace(analysis.preparation, keep_groups=kept),
     )

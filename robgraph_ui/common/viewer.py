@@ -65,7 +65,7 @@ def show_network(
 ) -> None:
     """Panels share positions, zoom and selection, which last for as long as ``layout_id`` does.
 
-    ``on`` maps the viewer's events, "relayout", "moved" and "edge", to what should happen.
+    ``on`` maps the viewer's events, "relayout", "moved", "edge", "focus" and "view", to what should happen.
     """
     handlers = on or {}
     data = node_data(network, positions) | options

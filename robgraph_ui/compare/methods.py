@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from robgraph_core.analysis.analysis import Analysis
-from robgraph_core.drawing.layout import lay_out
+from robgraph_core.drawing.drawing import positions_for
 from robgraph_core.networks.comparison import support
-from robgraph_core.networks.network import Network, build_network
+from robgraph_core.networks.network import Network
+from robgraph_core.networks.portrait import portray
 from robgraph_core.notes import Note, Severity, at_least
 from robgraph_core.registry import METHODS
 from robgraph_core.settings import PAPER, TESTED, Settings
@@ -42,6 +43,8 @@ class CompareState:
     """None until the visitor chooses."""
     layout: Layout | None = None
     layout_seed: int = 0
+    conditions: bool | None = None
+    """Whether conditions are compared, and not methods. None until the visitor chooses."""
 
     def lay_out_afresh(self) -> None:
         self.layout_seed += 1
@@ -75,9 +78,9 @@ def compared(
     base = analysis.settings.changed(n_edges=n_edges, gamma=Settings.gamma)
     fits = {label: compute.fitted(table, replace(base, **choices[label])) for label in labels}
     first, key = fits[labels[0]], (table.fingerprint, tuple(labels), seed)
-    coloured = build_network(table.names, first.graph, analysis.groups_of(table))
+    coloured = portray(table, first.graph, analysis.matching)
     if not last or last.key != key:
-        positions = lay_out([fit.graph for fit in fits.values()], first.correlation, seed, aspect=1.2)
+        positions = positions_for([fit.graph for fit in fits.values()], lambda: first.correlation, seed, aspect=1.2)
         last = Layout(key, positions, uuid.uuid4().hex)
     notes = at_least(Severity.CAUTION, dict.fromkeys(note for fit in fits.values() for note in fit.notes))
     return {label: replace(coloured, graph=fit.graph) for label, fit in fits.items()}, notes, last

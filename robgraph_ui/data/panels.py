@@ -223,7 +223,7 @@ def groups_form(visitor: Visitor, names: list[str]) -> None:
         if groups:
             st.button(
                 "Remove the groups",
-                help="Colour by detected communities instead.",
+                help="Colour by modules instead.",
                 on_click=loading.remove_groups,
                 args=(visitor,),
             )

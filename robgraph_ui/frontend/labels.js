@@ -33,10 +33,11 @@ export class Space {
 }
 
 /** Boxes for the labels of `nodes`, in their order, each on a free side. A node is { x, y, radius, text,
- *  neighbours: [[x, y]], forced }; `measure` gives a text's width. Only a forced label may overlap anything. */
-export function placeLabels(nodes, space, size, measure) {
+ *  neighbours: [[x, y]], forced }; `measure` gives a text's width. Only a forced label may overlap anything.
+ *  In a crowd only the first get one, unless `every` must; fewer still if `sparing`. */
+export function placeLabels(nodes, space, size, measure, every = false, sparing = false) {
   for (const { x, y, radius } of nodes) space.take({ left: x - 0.6 * radius, top: y - 0.6 * radius, width: 1.2 * radius, height: 1.2 * radius });
-  const most = nodes.length <= FEW ? nodes.length : (space.width * space.height) / AREA_A_LABEL;
+  const most = every || nodes.length <= FEW ? nodes.length : (space.width * space.height) / AREA_A_LABEL / (sparing ? 2 : 1);
   const labels = [];
   for (const node of nodes) {
     if (labels.length >= most) break;

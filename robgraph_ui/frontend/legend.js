@@ -6,7 +6,7 @@ import { counted, signed } from "./wording.js";
 export function fillLegend(viewer) {
   const { legend, group, edgeStyles, detected, edgeTitle, groupLegend } = viewer.data;
   const sizes = legend.map(() => 0);
-  for (const code of group) sizes[code]++;
+  group.forEach((code, node) => (sizes[code] += !viewer.hideIsolated || viewer.linked[node]));
   const lines = edgeStyles.filter((style, code) => style.label && (!style.dashed || viewer.painters.some(({ edges }) => edges.styles.includes(code) || edges.styles.includes(code + 1)))).map(({ label, colour, dashed }) => {
     const stroke = { d: "M-10 0H10", stroke: colour, "stroke-width": 3, "stroke-dasharray": dashed ? "4 3" : "none" };
     return row(symbol(20, "path", stroke), label, "");
@@ -18,28 +18,33 @@ export function fillLegend(viewer) {
     });
     line.setAttribute("aria-pressed", viewer.litGroup === code);
     return line;
-  });
+  }).filter((_, code) => sizes[code]);
   const edgePart = [element("h4", "", edgeTitle ?? "Partial correlation"), ...lines];
-  const groupPart = groupLegend === false ? [] : [element("h4", "", detected ? "Detected communities" : "Groups"), ...groups];
+  const groupPart = groupLegend === false ? [] : [element("h4", "", detected ? "Modules" : "Groups"), ...groups];
   const hint = viewer.data.fillScreen ? [element("div", "hint", "Wider is stronger. Scroll to zoom, drag to move, click a node or an edge.")] : [];
-  viewer.part(".legend").replaceChildren(...(groups.length > 14 || !viewer.data.fillScreen ? [...edgePart, ...hint, ...groupPart] : [...groupPart, ...edgePart, ...hint]));
+  viewer.part(".legend").replaceChildren(...(groups.length > 16 || !viewer.data.fillScreen ? [...edgePart, ...hint, ...groupPart] : [...groupPart, ...edgePart, ...hint]));
 }
 
 export function fillDetails(viewer) {
   const details = viewer.part(".details");
-  const { names, legend, group } = viewer.data;
+  const [{ legend, group, sets, events }, names] = [viewer.data, viewer.labels];
   const node = viewer.selected;
   details.hidden = node === null;
   if (node === null) return;
   const { edges } = viewer.painters.includes(viewer.clicked) ? viewer.clicked : viewer.painters[0];
   const touching = edges.touching(node).sort((a, b) => Math.abs(edges.weights[b]) - Math.abs(edges.weights[a]));
+  const focus = element("button", "action", "Focus on its neighbourhood");
+  focus.addEventListener("click", () => viewer.emit("focus", node));
+  const own = (sets?.of[node] ?? []).map((set) => sets.names[set]).filter((name, _, all) => all.length > 1 || name !== legend[group[node]].label);
   details.replaceChildren(
-    element("div", "title", names[node]),
+    element("div", "title", viewer.fullName(node)),
     element("div", "hint", `${legend[group[node]].label} · ${counted(touching.length, "neighbour")}`),
+    ...(events.includes("focus") ? [focus] : []),
     ...touching.map((e) => {
       const other = edges.first[e] + edges.second[e] - node;
       return row(nodeSymbol(legend[group[other]]), names[other], signed(edges.weights[e]), () => viewer.select(other));
     }),
+    ...(own.length ? [element("h4", "", "Its sets"), ...own.map((name) => element("div", "hint", name))] : []),
   );
   viewer.part("aside").scrollTop = 0;
 }

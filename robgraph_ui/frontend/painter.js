@@ -5,6 +5,7 @@ import { Space, placeLabels } from "./labels.js";
 import { shortened } from "./wording.js";
 
 const SLOW_FRAME_MS = 8;
+const BRIDGE_OPACITY = 0.4; // of an edge between modules, so that those inside them stand out
 
 export class Painter {
   constructor(canvas, viewer) {
@@ -44,7 +45,7 @@ export class Painter {
   }
 
   visible(node) {
-    return !this.viewer.hideIsolated || this.edges.degrees[node] > 0 || node === this.viewer.selected;
+    return !this.viewer.hideIsolated || this.viewer.linked[node] > 0 || node === this.viewer.selected;
   }
 
   draw() {
@@ -82,6 +83,7 @@ export class Painter {
 
   drawEdges(lit) {
     const { context, edges, px, py, viewer } = this;
+    const module = viewer.data.moduleLabels.length && viewer.data.module;
     const crowding = Math.min(1, Math.max(0.38, (300 / (edges.shown.length + 1)) ** 0.35));
     for (const { style, strength, edges: members } of edges.batches) {
       const look = viewer.data.edgeStyles[style];
@@ -94,7 +96,7 @@ export class Painter {
         const b = edges.second[e];
         if (Math.max(px[a], px[b]) < 0 || Math.min(px[a], px[b]) > this.width) continue;
         if (Math.max(py[a], py[b]) < 0 || Math.min(py[a], py[b]) > this.height) continue;
-        context.globalAlpha = !lit ? opacity : viewer.isLitEdge(a, b) ? 0.9 : 0.06;
+        context.globalAlpha = !lit ? opacity * (module && !look.opacity && module[a] !== module[b] ? BRIDGE_OPACITY : 1) : viewer.isLitEdge(a, b) ? 0.9 : 0.06;
         context.beginPath();
         context.moveTo(px[a], py[a]);
         context.lineTo(px[b], py[b]);
@@ -116,7 +118,7 @@ export class Painter {
       if (!this.onScreen(node)) continue;
       const { colour, shape } = viewer.data.legend[viewer.data.group[node]];
       const chosen = node === viewer.selected;
-      context.globalAlpha = lit && !lit.has(node) ? 0.15 : this.edges.degrees[node] || lit ? 1 : 0.6;
+      context.globalAlpha = lit && !lit.has(node) ? 0.15 : this.edges.degrees[node] || lit ? 1 : this.edges.onlyLinked ? 0.15 : 0.6;
       context.beginPath();
       if (shape === "circle") context.arc(px[node], py[node], radii[node], 0, 2 * Math.PI);
       else for (const [dx, dy] of OUTLINES[shape]) context.lineTo(px[node] + dx * radii[node], py[node] + dy * radii[node]);
@@ -139,27 +141,48 @@ export class Painter {
     this.labels = [];
     if (viewer.data.labels === false && !lit) return;
     const size = this.scale > 24 ? 13 : 11;
-    const shown = this.edges.byDegree.filter((node) => this.onScreen(node) && (!lit || lit.has(node)));
+    const shown = this.edges.byDegree.filter((node) => this.onScreen(node) && (lit ? lit.has(node) : !this.edges.onlyLinked || this.edges.degrees[node]));
     if (shown.includes(viewer.selected)) shown.unshift(...shown.splice(shown.indexOf(viewer.selected), 1));
     const nodes = shown.map((node) => ({
       x: px[node],
       y: py[node],
       radius: radii[node],
-      text: shortened(viewer.data.names[node], 24),
+      text: shortened(viewer.labels[node], 24),
       neighbours: (this.edges.neighbours[node] ?? []).map((other) => [px[other], py[other]]),
-      forced: node === viewer.selected,
+      forced: node === viewer.selected || viewer.data.everyLabel,
       faint: !this.edges.degrees[node] && !lit,
     }));
-    context.font = `${size}px ${viewer.theme.font}`;
-    this.labels = placeLabels(nodes, new Space(this.width, this.height), size, (text) => this.measure(text));
-    Object.assign(context, { textBaseline: "middle", lineJoin: "round", lineWidth: 3 });
+    const space = new Space(this.width, this.height);
+    Object.assign(context, { textBaseline: "middle", lineJoin: "round", lineWidth: 4 });
     Object.assign(context, { strokeStyle: viewer.theme.background, fillStyle: viewer.theme.text });
+    this.moduleLabels = lit || viewer.data.everyLabel || this.edges.onlyLinked ? [] : this.drawModuleLabels(space);
+    context.font = `${size}px ${viewer.theme.font}`;
+    this.labels = placeLabels(nodes, space, size, (text) => this.measure(text), viewer.data.everyLabel, this.moduleLabels.length > 0);
     for (const { text, left, top, height, faint } of this.labels) {
       context.globalAlpha = faint ? 0.6 : 1;
       context.strokeText(text, left, top + height / 2);
       context.fillText(text, left, top + height / 2);
     }
     context.globalAlpha = 1;
+  }
+
+  /** Above its island if there is room, or else below it. */
+  drawModuleLabels(space) {
+    const { context, viewer: { camera, data, theme }, scale } = this;
+    context.font = `bold 13px ${theme.font}`;
+    return data.moduleLabels.filter(({ text: name, x, top, bottom }) => {
+      const text = shortened(name, 30);
+      const [width, row] = [this.measure(text), (y) => (y - camera.y) * scale + this.height / 2];
+      const middle = (x - camera.x) * scale + this.width / 2;
+      if (middle < 0 || middle > this.width) return false;
+      const left = Math.min(Math.max(middle - width / 2, 0), this.width - width);
+      const box = [row(top) - 17, row(bottom) + 5].map((y) => ({ left, top: y, width, height: 12 })).find((one) => space.isFree(one));
+      if (!box) return false;
+      space.take(box);
+      context.strokeText(text, left, box.top + 6);
+      context.fillText(text, left, box.top + 6);
+      return true;
+    });
   }
 
   measure(text) {

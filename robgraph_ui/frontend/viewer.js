@@ -20,7 +20,7 @@ class Viewer {
     const on = (selector, type, handler) => this.part(selector).addEventListener(type, handler);
     on(".search", "input", (event) => this.search(event.target.value, false));
     on(".search", "keydown", (event) => event.key === "Enter" && this.search(event.target.value, true));
-    on(".hide-isolated", "change", () => this.refresh());
+    on(".hide-isolated", "change", () => { this.refresh(); if (this.camera.zoom === 1 && this.data.module) this.fit(); this.draw(); });
     on(".between", "change", () => this.refresh());
     on(".zoom-in", "click", () => this.zoomBy(1.4));
     on(".zoom-out", "click", () => this.zoomBy(1 / 1.4));
@@ -60,21 +60,29 @@ class Viewer {
     const fresh = data.layoutId !== this.data?.layoutId;
     this.data = data;
     this.emit = (event, value) => data.events.includes(event) && emit(event, value);
+    if (fresh || data.module) [this.x, this.y] = [this.follow(this.x, data.x, this.sent?.x, fresh), this.follow(this.y, data.y, this.sent?.y, fresh)];
+    this.sent = { x: data.x, y: data.y };
     if (fresh) {
-      this.x = Float64Array.from(data.x);
-      this.y = Float64Array.from(data.y);
       this.selected = this.litGroup = null;
-      this.part("datalist").replaceChildren(...data.names.map((name) => new Option("", name)));
+      this.part("datalist").replaceChildren(...data.names.map((name, node) => new Option(data.symbols ? name : "", data.symbols?.[node] ?? name)));
     }
+    if (fresh || Boolean(data.fold) !== this.folded) this.part(".hide-isolated").checked = this.folded = Boolean(data.fold);
+    this.labels = data.symbols ?? data.names;
     if (this.litGroup >= data.legend.length) this.litGroup = null;
     if (this.painters.length !== data.panels.length) this.buildPanels();
     data.panels.forEach((panel, index) => (this.painters[index].edges = new Edges(panel, data.names.length)));
     this.part(".toolbar").hidden = data.toolbar === false;
     this.part(".relayout").hidden = !data.events.includes("relayout");
     this.camera = CAMERAS.get(data.layoutId);
-    if (!this.camera) this.fit(true);
+    this.filter();
+    if (!this.camera) this.fit();
     this.arrange();
     this.refresh();
+  }
+
+  /** The server may move a newly linked node. One that it did not move stays where it was dragged. */
+  follow(shown, sent, before, fresh) {
+    return Float64Array.from(sent, (value, node) => (fresh || value !== before[node] ? value : shown[node]));
   }
 
   buildPanels() {
@@ -115,12 +123,19 @@ class Viewer {
     this.refresh();
   }
 
-  refresh() {
+  filter() {
     const { group } = this.data;
     const between = this.part(".between").checked;
     this.hideIsolated = this.part(".hide-isolated").checked;
+    for (const { edges } of this.painters) edges.filter((a, b) => !between || (group[a] !== group[b] && this.isGrouped(a) && this.isGrouped(b)));
+    this.linked = Uint8Array.from(this.x, (_, node) => this.painters.some(({ edges }) => edges.degrees[node]));
+    const alone = this.linked.length - this.linked.reduce((a, b) => a + b, 0);
+    this.part(".alone").textContent = alone ? `(${alone.toLocaleString("en")})` : "";
+  }
+
+  refresh() {
+    this.filter();
     this.painters.forEach(({ edges, header, canvas }, index) => {
-      edges.filter((a, b) => !between || (group[a] !== group[b] && this.isGrouped(a) && this.isGrouped(b)));
       const { title, caption } = this.data.panels[index];
       header.firstChild.textContent = title;
       header.lastChild.textContent = caption || this.summary(edges);
@@ -139,19 +154,36 @@ class Viewer {
     if (pathId) window.dispatchEvent(new CustomEvent("robgraph-shown", { detail: { pathId, alpha, count: frequencies ? totalEdges : count } }));
   }
 
+  fullName(node) {
+    const [label, name] = [this.labels[node], this.data.names[node]];
+    return label === name ? name : `${label} (${name})`;
+  }
+
+  /** Figures are to show what is on screen. */
+  tellView() {
+    const [painter] = this.painters;
+    if (!this.data.events.includes("view")) return;
+    const box = this.camera.zoom > 1 ? [...painter.toLayout(0, 0), ...painter.toLayout(painter.width, painter.height)] : null;
+    const view = [this.hideIsolated, this.part(".between").checked, box];
+    const told = JSON.stringify([this.data.layoutId, view]);
+    if (told !== this.told) this.emit("view", view);
+    this.told = told;
+  }
+
   isGrouped(node) {
     return this.data.group[node] < this.data.groupCount;
   }
 
   summary(edges) {
-    const { group, detected } = this.data;
+    const { sets, chance } = this.data;
     const total = this.data.totalEdges && edges.frequencies ? this.data.totalEdges : edges.count;
     const parts = [(edges.shown.length < total ? `${edges.shown.length.toLocaleString("en")} of ` : "") + counted(total, "edge")];
     if (!edges.qValues) parts.push(`λ = ${edges.alpha.toPrecision(4)}`);
     else if (edges.count) parts.push(edges.styles[0] > 1 && !edges.frequencies ? "a sketch: none passes the test" : "tested");
-    const grouped = edges.shown.filter((e) => this.isGrouped(edges.first[e]) && this.isGrouped(edges.second[e]));
-    const within = grouped.filter((e) => group[edges.first[e]] === group[edges.second[e]]).length;
-    if (!detected && within) parts.push(`${Math.round((100 * within) / grouped.length)}% within groups`);
+    const grouped = sets ? edges.shown.filter((e) => sets.of[edges.first[e]].length && sets.of[edges.second[e]].length) : [];
+    const within = grouped.filter((e) => sets.of[edges.first[e]].some((set) => sets.of[edges.second[e]].includes(set))).length;
+    const luck = typeof chance === "number" ? `, against ${Math.round(100 * chance)}% by chance` : "";
+    if (within) parts.push(`${Math.round((100 * within) / grouped.length)}% within groups${luck}`);
     return parts.join("  ·  ");
   }
 
@@ -173,9 +205,10 @@ class Viewer {
 
   search(text, loosely) {
     const wanted = text.trim().toLowerCase();
-    const names = this.data.names.map((name) => name.toLowerCase());
+    const names = [...this.data.names, ...(this.data.symbols ?? [])].map((name) => name.toLowerCase());
     let node = names.indexOf(wanted);
     if (node < 0 && loosely && wanted) node = names.findIndex((name) => name.includes(wanted));
+    node %= this.x.length;
     const field = this.part(".search");
     field.setCustomValidity(node < 0 && loosely && wanted ? "No variable has that name." : "");
     field.reportValidity();
@@ -192,14 +225,14 @@ class Viewer {
   }
 
   hover({ edges, canvas }, { node, edge }, event) {
-    const { names, legend, group } = this.data;
+    const [{ legend, group }, names] = [this.data, this.labels];
     const tooltip = this.part(".tooltip");
     tooltip.hidden = node === undefined && edge === undefined;
     canvas.style.cursor = tooltip.hidden ? "" : "pointer";
     if (tooltip.hidden) return;
     const lines = node !== undefined
-      ? [names[node], `${legend[group[node]].label} · ${counted(edges.degrees[node], "edge")}`]
-      : [`${names[edges.first[edge]]} – ${names[edges.second[edge]]}`, `Partial correlation ${signed(edges.weights[edge])}`];
+      ? [this.fullName(node), `${legend[group[node]].label} · ${counted(edges.degrees[node], "edge")}`]
+      : [`${names[edges.first[edge]]} – ${names[edges.second[edge]]}`, `${edges.measure} ${signed(edges.weights[edge])}`];
     if (edge !== undefined && edges.qValues) lines.push(`q = ${edges.qValues[edge].toPrecision(2)}`);
     if (edge !== undefined && edges.frequencies) lines.push(`Selected in ${Math.round(100 * edges.frequencies[edge])}% of subsamples`);
     tooltip.textContent = lines.join("\n");
@@ -208,9 +241,9 @@ class Viewer {
     tooltip.style.top = `${Math.min(event.clientY - box.top + 14, box.height - tooltip.offsetHeight - 4)}px`;
   }
 
-  fit(everything = false) {
-    const shown = [...this.x.keys()].filter((node) => everything || this.painters.some((painter) => painter.visible(node)));
-    if (!shown.length) return;
+  fit() {
+    const visible = [...this.x.keys()].filter((node) => this.painters.some((painter) => painter.visible(node)));
+    const shown = visible.length ? visible : [...this.x.keys()];
     this.camera = cameraFor(shown, this.x, this.y);
     CAMERAS.set(this.data.layoutId, this.camera);
   }
@@ -252,6 +285,8 @@ class Viewer {
     for (const painter of this.painters) painter.draw();
     this.root.dataset.edges = this.painters.map((painter) => painter.edges.shown.length).join(" ");
     this.root.dataset.nodes = this.x.length;
+    clearTimeout(this.telling);
+    this.telling = setTimeout(() => this.tellView(), SETTLE_MS);
   }
 }
 

@@ -9,6 +9,8 @@ import streamlit as st
 
 from robgraph_core.analysis.result import Result, with_confidence
 from robgraph_core.drawing.scene import unproven_label
+from robgraph_core.graphs.graph import Graph
+from robgraph_core.support.types import Bools
 
 from ..common.compute import execution
 from ..common.state import held
@@ -32,13 +34,15 @@ def attach(state: NetworkState, result: Result) -> Result:
     return replace(result, confidence=known) if key == _key(result) else result
 
 
-def drawn(state: NetworkState, result: Result) -> tuple[dict[str, Any], list[dict[str, Any]]]:
-    """The panel and its edge styles: unsteady edges dashed, and those under the filter left out."""
-    graph = result.fit.graph
+def drawn(
+    state: NetworkState, result: Result, graph: Graph, among: Bools | slice
+) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+    """The panel and its edge styles: unsteady edges dashed, and those under the filter left out.
+    ``graph`` is the part of the result's with the edges ``among``."""
     reasons = [unproven_label(graph)] if graph.evidence else []
     if not result.confidence:
         return signed_panel(graph), signed_styles("".join(reasons))
-    frequencies = result.confidence.of(graph)
+    frequencies = result.confidence.of(result.fit.graph)[among]
     kept = frequencies >= least(state)
     edges = signed_panel(graph, kept, frequencies < _STEADY) | {"frequencies": packed(frequencies[kept], "<f4")}
     return edges, signed_styles(", or ".join([f"Confidence under {_STEADY:.0%}", *map(str.lower, reasons)]))

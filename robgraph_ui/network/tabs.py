@@ -3,10 +3,13 @@
 from functools import partial
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from robgraph_core.analysis.result import Result
 from robgraph_core.exports.catalogue import EXPORTS
+from robgraph_core.networks.modules import module_table
+from robgraph_core.networks.network import Network
 from robgraph_core.notes import Kind
 
 from ..common import charts
@@ -19,7 +22,7 @@ from .why import explain_any_pair
 
 _DOWNLOADS = {
     "Pictures": ["network.svg", "network.png", "network.html"],
-    "Tables": ["edges.csv", "nodes.csv", "network.graphml"],
+    "Tables": ["edges.csv", "nodes.csv", "modules.csv", "network.graphml", "network.gexf"],
     "Matrices": ["covariance.csv", "correlation.csv", "precision.csv", "partial_correlation.csv"],
     "Everything": ["report.html", "analysis.robgraph"],
 }
@@ -30,6 +33,7 @@ def network_tabs(state: NetworkState, result: Result) -> None:
     views = {
         "Edges": _edges,
         "Nodes": _nodes,
+        "Modules": _modules,
         "Between groups": _groups,
         "Why no edge?": explain_any_pair,
         "Edge confidence": confidence.confidence_form,
@@ -45,6 +49,7 @@ def _edges(state: NetworkState, result: Result) -> None:
     table = result.edge_table(with_groups=True)
     if result.confidence:
         table = table[table.confidence >= confidence.least(state)]
+    table = _with_symbols(table, result.network, "source", "target")
     frequency = st.column_config.ProgressColumn(
         "Confidence", help=confidence.FREQUENCY, format="percent", min_value=0, max_value=1
     )
@@ -72,7 +77,45 @@ def _nodes(_state: NetworkState, result: Result) -> None:
             "Betweenness", help="The share of shortest paths between other nodes that pass through it."
         ),
     }
-    st.dataframe(result.network.node_table(), hide_index=True, placeholder="", column_config=columns)
+    st.dataframe(
+        _with_symbols(result.network.node_table(), result.network, "variable"),
+        hide_index=True,
+        placeholder="",
+        column_config=columns,
+    )
+
+
+def _with_symbols(table: pd.DataFrame, network: Network, *columns: str) -> pd.DataFrame:
+    both = {
+        name: f"{label} ({name})" for name, label in zip(network.names, network.labels, strict=True) if label != name
+    }
+    return (
+        table.assign(**{column: table[column].map(both).fillna(table[column]) for column in columns}) if both else table
+    )
+
+
+def _modules(_state: NetworkState, result: Result) -> None:
+    network = result.network
+    table = module_table(network.modules, network.labels, network.labels)
+    columns: dict[str, Any] = {"module": "Module", "size": "Size", "hubs": "Hubs", "members": "Members"}
+    if network.sets:
+        columns |= {"set": "Enriched in", "overlap": "Members in it", "set_size": "Its size"}
+        columns |= {"expected": st.column_config.NumberColumn("By chance", format="%.1f")}
+        columns |= {
+            name: st.column_config.NumberColumn(name.replace("_", "-"), format="%.2g")
+            for name in ("p_value", "q_value")
+        }
+    st.dataframe(
+        table[[name for name in table if name in columns]], hide_index=True, placeholder="", column_config=columns
+    )
+    st.caption(
+        "A module is linked more within than to the rest. "
+        + (
+            "Enrichment is a hypergeometric test against the fitted variables, listed where q ≤ 0.05."
+            if network.sets
+            else "Drop a file of pathways on Groups to see what each is enriched in."
+        )
+    )
 
 
 def _groups(_state: NetworkState, result: Result) -> None:
@@ -96,4 +139,4 @@ def _downloads(_state: NetworkState, result: Result) -> None:
                 width="stretch",
                 icon=":material/download:",
             )
-    st.caption("Downloads hold the whole network, whatever is hidden or filtered above.")
+    st.caption("Pictures show what is on screen above. Tables and matrices hold the whole network.")

@@ -95,7 +95,7 @@ class App:
         files = (
             {"name": source[0], "mimeType": "text/plain", "buffer": source[1]} if isinstance(source, tuple) else source
         )
-        field = self.page.locator('[data-testid="stSidebar"] input[type="file"]').nth(box)
+        field = self.page.locator('input[type="file"]').nth(box)
         before = field.element_handle()
         field.set_input_files(files)
         self.page.wait_for_function("field => !field.isConnected", arg=before)  # A box is replaced once it is read.

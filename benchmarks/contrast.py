@@ -1,0 +1,77 @@
+"""The figures of docs/conditions.md: ``python -m benchmarks.contrast [RUNS]``."""
+
+import sys
+
+import numpy as np
+
+import robgraph_core as rg
+from robgraph_core.simulation.contamination import Contamination
+from robgraph_core.simulation.truth import run_generator, true_model
+
+from .common import SHARED, heading
+from .tested import SEED, means
+
+# Each condition's samples and share of bad cells, whether means and scales differ, and the edges changed.
+CASES = {
+    "Ten edges removed or reversed": ((300, 300), (0.1, 0.1), False, 10),
+    "No change": ((300, 300), (0.1, 0.1), False, 0),
+    "No change; 400 and 60 samples": ((400, 60), (0.1, 0.1), False, 0),
+    "No change; other means and scales; 0% and 20% bad cells": ((300, 300), (0.0, 0.2), True, 0),
+}
+
+
+def one_run(task: tuple[str, str, int]) -> list[float]:
+    """Whether there was a finding, the false share, and the share of the changes found."""
+    case, structure, run = task
+    sizes, levels, shifted, changes = CASES[case]
+    rng = run_generator(SEED, structure, run)
+    graph = true_model(structure, 100, rng).graph
+    while True:  # until the changed matrix is still a precision matrix
+        after, changed = graph.precision(), rng.choice(graph.n_edges, changes, replace=False)
+        j, k = graph.first[changed], graph.second[changed]
+        after[j, k] = after[k, j] = after[j, k] * -(np.arange(changes) % 2)
+        if np.linalg.eigvalsh(after)[0] > 0:
+            break
+    tables = []
+    for precision, n, level in zip((graph.precision(), after), sizes, levels, strict=True):
+        covariance = np.linalg.inv(precision)
+        clean = rng.standard_normal((n, 100)) @ np.linalg.cholesky(covariance).T / np.sqrt(covariance.diagonal())
+        tables.append(Contamination(level, True).apply(clean, rng)[0])
+    if shifted:
+        tables[1] = tables[1] * rng.uniform(0.3, 3, 100) + rng.normal(0, 3, 100)
+    edges = rg.compare_conditions(np.vstack(tables), np.repeat(["a", "b"], sizes)).edges
+    found, true = (
+        set(zip(edges.source, edges.target, strict=True)),
+        {(f"x{a}", f"x{b}") for a, b in zip(j, k, strict=True)},
+    )
+    return [bool(found), len(found - true) / max(len(found), 1), len(found & true) / max(changes, 1)]
+
+
+def relabelled(task: tuple[int, int]) -> list[float]:
+    smaller, run = task
+    data = rg.read_table(SHARED / "truth/tcga_breast_subtypes/data.csv").data
+    return [
+        len(rg.compare_conditions(data, np.random.default_rng([SEED, run]).permutation(len(data)) < smaller).edges) > 0
+    ]
+
+
+def main(runs: int) -> None:
+    structures = ("random", "chain", "scale_free", "modules", "regulatory")
+    found = means(one_run, [(case, structure) for case in CASES for structure in structures], runs)
+    heading(f"Simulated, p = 100, {runs} runs of each graph", "Case", "Measure", *structures)
+    for case, (*_, changes) in CASES.items():
+        for column, measure in ((1, "False share"), (2, "Found")) if changes else ((0, "Runs with a finding"),):
+            print(f"| {case} | {measure} | {' | '.join(f'{found[case, one][column]:.2f}' for one in structures)} |")
+    heading(
+        f"Breast tumours under random labels, {2 * runs} runs",
+        "Samples in the smaller condition",
+        "Runs with a finding",
+    )
+    for (smaller,), (share,) in means(relabelled, [(110,), (44,)], 2 * runs).items():
+        print(f"| {smaller} | {share:.2f} |")
+
+
+if __name__ == "__main__":
+    from benchmarks import contrast  # Workers import the task by its module's name.
+
+    contrast.main(int(sys.argv[1]) if sys.argv[1:] else 30)

@@ -1,0 +1,55 @@
+"""An analysis carried through to the differences between two of its conditions."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from ..drawing.drawing import Drawing, positions_for
+from ..drawing.islands import union
+from ..fitting import Remember, forget
+from ..inference.contrast import Contrast, Differences, find_differences
+from ..networks.portrait import portray
+from ..tables.table import Table
+from .analysis import Analysis
+from .conditions import Conditions
+
+_READABLE_A_VARIABLE, _ALWAYS_READABLE = 1.5, 100
+
+
+@dataclass(frozen=True, eq=False)
+class Contrasted:
+    analysis: Analysis
+    prepared: Table
+    conditions: Conditions
+    differences: Differences
+    seed: int = 0
+
+    @cached_property
+    def contrast(self) -> Contrast:
+        return self.differences.at(self.conditions.fdr)
+
+    @cached_property
+    def drawings(self) -> tuple[Drawing, Drawing, Drawing]:
+        """Each condition's tested network and the edges that differ, on one layout and in one colouring."""
+        fdr, (before, after) = self.conditions.fdr, self.differences.levels
+        most = readable_edges(len(self.prepared.names))
+        graphs = [tests.graph(min(tests.passing(fdr), most), fdr) for tests in self.differences.tests]
+        graphs.append(self.differences.graph(fdr))
+        network = portray(self.prepared, union(graphs), self.analysis.matching)
+        modules = [module.members for module in network.modules]
+        positions = positions_for([network.graph], self.differences.tests[0].correlation, self.seed, 0.95, modules)
+        first, second, changed = (replace(network, graph=graph) for graph in graphs)
+        changed = replace(changed, signs=(f"Higher in {after}", f"Higher in {before}"))
+        return Drawing(first, positions), Drawing(second, positions), Drawing(changed, positions)
+
+
+def readable_edges(p: int) -> int:
+    return max(round(_READABLE_A_VARIABLE * p), _ALWAYS_READABLE)
+
+
+def run_contrast(
+    analysis: Analysis, prepared: Table, conditions: Conditions, remember: Remember = forget
+) -> Contrasted:
+    labels, gamma = conditions.labels(prepared), analysis.settings.gamma
+    key = ("differences", gamma, tuple(labels.cat.categories), labels.cat.codes.to_numpy().tobytes())
+    differences = remember(key, lambda: find_differences(prepared.data, labels, gamma))
+    return Contrasted(analysis, prepared, replace(conditions, levels=tuple(labels.cat.categories)), differences)

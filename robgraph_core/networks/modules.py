@@ -1,0 +1,77 @@
+"""Modules: groups of variables linked more to each other than to the rest, with names that mean something."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..graphs.graph import Graph
+from ..support.types import Ints
+from .gene_sets import GeneSets, set_title
+
+SMALLEST_TESTED = 3
+_ENRICHED = 0.05
+_HUBS = 3
+_SHORT = 18  # characters
+
+
+@dataclass(frozen=True, eq=False)
+class Module:
+    name: str
+    members: Ints
+    """The best connected first."""
+    enriched: pd.DataFrame | None = None
+    """Its rows of `GeneSets.enrichment` that pass."""
+
+
+def communities(graph: Graph) -> list[Ints]:
+    """By Louvain's method, largest first. Variables without an edge are in none."""
+    import networkx as nx
+
+    order, linked = np.lexsort((graph.second, graph.first)), nx.Graph()
+    weights = np.abs(graph.weights).round(5) + 1e-5
+    linked.add_weighted_edges_from(
+        zip(*(part[order].tolist() for part in (graph.first, graph.second, weights)), strict=True)
+    )
+    found = nx.community.louvain_communities(linked, seed=0, threshold=1e-4) if graph.n_edges else []
+    return [np.array(sorted(members)) for members in sorted(found, key=lambda members: (-len(members), min(members)))]
+
+
+def named_modules(
+    graph: Graph, found: Sequence[Ints], labels: Sequence[str], sets: GeneSets | None
+) -> tuple[Module, ...]:
+    """Each is named for the set that it is most enriched in or, failing that, for its hubs."""
+    degrees, enriched = graph.degrees(), {}
+    ranked = [members[np.argsort(-degrees[members], kind="stable")] for members in found]
+    if sets:
+        table = sets.enrichment([members for members in found if len(members) >= SMALLEST_TESTED])
+        enriched = dict(iter(table[table.q_value <= _ENRICHED].groupby("module")))
+    titles = {number: set_title(rows.set.iloc[0]) for number, rows in enriched.items()}
+    uses, names = Counter(titles.values()), dict[str, None]()
+    for number, members in enumerate(ranked):
+        title = titles.get(number)
+        hubs = ", ".join(labels[j] for j in members[:2])
+        name = title or (hubs if len(hubs) <= _SHORT else f"{labels[members[0]]} +{len(members) - 1}")
+        name += f" ({labels[members[0]]})" if title is not None and uses[title] > 1 else ""
+        names[f"{name} ({number + 1})" if name in names else name] = None
+    return tuple(Module(name, ranked[number], enriched.get(number)) for number, name in enumerate(names))
+
+
+def module_table(modules: Sequence[Module], labels: Sequence[str], names: Sequence[str]) -> pd.DataFrame:
+    """A row for each module and each set that it is enriched in; one row for a module that has none."""
+    tests = ["set", "overlap", "set_size", "expected", "p_value", "q_value"]
+    rows = [
+        {
+            "module": module.name,
+            "size": len(module.members),
+            "hubs": "; ".join(labels[j] for j in module.members[:_HUBS]),
+            **test,
+            "members": "; ".join(names[j] for j in module.members),
+        }
+        for module in modules
+        for test in ([{}] if module.enriched is None else module.enriched[tests].to_dict("records"))
+    ]
+    table = pd.DataFrame(rows, columns=["module", "size", "hubs", *tests, "members"])
+    return table.astype({"overlap": "Int64", "set_size": "Int64"})

@@ -1,0 +1,112 @@
+"""Beside the data's name: what to focus on, and what to colour by."""
+
+import re
+from collections.abc import Callable, Iterable
+from functools import partial
+
+import streamlit as st
+
+from robgraph_core.analysis.result import Result
+from robgraph_core.networks.gene_sets import set_title
+from robgraph_core.networks.portrait import find_variables
+from robgraph_core.support.wording import count, listing
+
+from ..common.state import Visitor, bound, held
+from ..common.text import notice
+from .picture import groups_key
+from .state import Focus, NetworkState
+
+_MOST_MODULES = 200
+
+
+def focus_controls(visitor: Visitor, state: NetworkState, result: Result) -> None:
+    """A list of thousands of names is sent only while its box is open."""
+    with (box := st.popover("Focus", icon=":material/center_focus_strong:", key="focus_box", on_change="rerun")):
+        if box.open:
+            _choose_focus(visitor, state, result)
+    if result.network.sets:
+        with (box := st.popover("Colour", icon=":material/palette:", key="colour_box", on_change="rerun")):
+            if box.open:
+                _choose_colours(state, result)
+
+
+def focus_line(state: NetworkState) -> None:
+    if state.focus and state.picture:
+        with st.container(horizontal=True, vertical_alignment="center", key="focus_line"):
+            st.button("Whole network", icon=":material/arrow_back:", on_click=lambda: setattr(state, "focus", None))
+            notice(f"Around {state.focus.title}: {count(len(state.picture.shown.positions), 'variable')}", "caption")
+            steps = {0: "Just these", 1: "1 step out", 2: "2 steps out"}
+            st.segmented_control(
+                "Steps",
+                list(steps),
+                format_func=steps.__getitem__,
+                required=True,
+                label_visibility="collapsed",
+                **held(state, "steps"),
+            )
+
+
+def _choose_focus(visitor: Visitor, state: NetworkState, result: Result) -> None:
+    network = result.network
+
+    def focus(title: str, nodes: Iterable[int], steps: int = 1) -> None:
+        state.focus, state.steps = Focus(result.prepared.fingerprint, title, tuple(map(int, nodes))), steps
+        st.session_state["focus_box"] = False
+
+    def choice(label: str, options: Iterable[str], chosen: Callable[[int], None]) -> None:
+        texts = list(options)
+        widget = bound(f"focus_{label}", None, lambda number: None if number is None else chosen(number))
+        st.selectbox(label, range(len(texts)), index=None, format_func=texts.__getitem__, width=380, **widget)
+
+    names = (
+        name if name == label else f"{label} ({name})"
+        for name, label in zip(network.names, network.labels, strict=True)
+    )
+    choice("A variable", names, lambda j: focus(network.labels[j], [j]))
+    modules = network.modules[:_MOST_MODULES]
+    choice("A module", (one.name for one in modules), lambda k: focus(modules[k].name, modules[k].members, 0))
+    if sets := network.sets:
+        choice(
+            "A pathway or group",
+            sets.names,
+            lambda k: focus(set_title(sets.names[k]), sets.variables_in(sets.names[k])),
+        )
+    st.text_area("Or paste a list", placeholder="TP53, BRCA1, ESR1", height=68, **held(state, "pasted"))
+    found, unknown = find_variables(visitor.analysis.table, re.split(r"[,;\t\n]", state.pasted))
+    place = {name: j for j, name in enumerate(network.names)}
+    fitted = [place[name] for name in found if name in place]
+    if unknown:
+        notice(f"Not in the data: {listing(unknown)}.", "warning")
+    if len(fitted) < len(found):
+        notice(f"In the data, but not fitted now: {listing(name for name in found if name not in place)}.", "caption")
+
+    def fit_only() -> None:
+        visitor.change_preparation(include=tuple(found), exclude=(), keep_groups=(), top=None)
+        visitor.change_settings(n_edges=None)
+        st.session_state["focus_box"] = False
+
+    with st.container(horizontal=True):
+        title = listing((network.labels[j] for j in fitted), 3)
+        st.button("Focus on these", disabled=not fitted, on_click=partial(focus, title, fitted))
+        st.button("Fit only these", disabled=len(found) < 2, on_click=fit_only, help="Undo it on the Data page.")
+
+
+def _choose_colours(state: NetworkState, result: Result) -> None:
+    network = result.network
+    if not network.sets:
+        return
+
+    def choose(names: list[str] | None) -> None:
+        state.colours = None if names is None else (groups_key(result.analysis), tuple(names))
+
+    st.multiselect(
+        "Colour by these sets",
+        network.sets.names,
+        width=380,
+        help="A variable in several takes the first. Those chosen for you have the most edges inside them, "
+        "beyond chance.",
+        **bound("colour_sets", list(network.chosen), choose),
+    )
+    with st.container(horizontal=True):
+        st.button("By modules", on_click=choose, args=([],))
+        st.button("Choose for me", on_click=choose, args=(None,))

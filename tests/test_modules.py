@@ -1,0 +1,108 @@
+"""Modules, gene sets, and the picture of a large network."""
+
+import itertools
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+from scipy.spatial.distance import pdist
+from scipy.stats import false_discovery_control, hypergeom
+
+import robgraph_core as rg
+from robgraph_core.cli import main
+from robgraph_core.drawing.drawing import View, drawn, focused, in_view
+from robgraph_core.drawing.islands import settled
+from robgraph_core.drawing.lettering import Lettering, beside
+from robgraph_core.drawing.scene import legend, module_labels
+from robgraph_core.graphs.graph import Graph
+from robgraph_core.networks.gene_sets import gene_sets
+from robgraph_core.networks.portrait import find_variables, neighbourhood, portray
+from robgraph_core.tables.grouping import match_groups
+
+NAMES = [f"id{j}" for j in range(400)]
+TABLE = rg.Table(
+    pd.DataFrame(np.zeros((3, 400)), columns=NAMES),
+    annotations=pd.DataFrame({"gene_name": [f"G{j}" for j in range(400)]}, NAMES),
+)
+SETS = {"KEGG_DECOY": NAMES[::2]} | {f"KEGG_PATH_{k}": NAMES[25 * k : 25 * k + 20] for k in range(3)}
+MATCHING = match_groups(
+    TABLE, pd.Series({name: label for label, names in reversed(SETS.items()) for name in names}), SETS
+)
+
+
+def graph_of(edges):
+    first, second = np.sort(np.array(list(edges)), axis=1).T
+    return Graph(0.1, np.ones(400), first, second, np.full(len(first), -0.3), 0.0)
+
+
+WEB = nx.random_partition_graph([25] * 8 + [2] * 10, 0.25, 0.001, seed=1)
+GRAPH = graph_of(WEB.edges)
+
+
+def test_enrichment_is_scipys_and_shuffled_names_give_nothing():
+    modules, sets = np.split(np.arange(200), 8), gene_sets(NAMES, SETS)
+    table = sets.enrichment(modules).set_index(["module", "set"])
+    cases = list(itertools.product(range(8), SETS))
+    overlaps = [len({NAMES[j] for j in modules[k]} & set(SETS[name])) for k, name in cases]
+    exact = hypergeom.sf(np.array(overlaps) - 1, 400, [len(SETS[name]) for _, name in cases], 25)
+    expected = pd.DataFrame({"p": exact, "q": false_discovery_control(exact)}, pd.MultiIndex.from_tuples(cases)).loc[
+        table.index
+    ]
+    assert np.allclose(table.p_value, expected.p, rtol=1e-9, atol=0) and np.allclose(
+        table.q_value, expected.q, rtol=1e-9, atol=0
+    )
+    shuffled = (gene_sets(np.random.default_rng(seed).permutation(NAMES).tolist(), SETS) for seed in range(60))
+    assert sum((one.enrichment(modules).q_value <= 0.05).any() for one in shuffled) <= 3
+
+
+def test_colours_go_to_the_supported_sets_and_not_the_first_in_the_file():
+    network = portray(TABLE, GRAPH, MATCHING)
+    assert MATCHING.groups["id0"] == "KEGG_DECOY" and set(network.chosen[:3]) == set(SETS) - {"KEGG_DECOY"}
+    assert {"Path 0", "Path 1", "Path 2"} < {module.name for module in network.modules}
+    assert [network.sets.names[k] for k in network.sets.of(0)] == ["KEGG_DECOY", "KEGG_PATH_0"]
+    listed = [{label for label in SETS if name in SETS[label]} for name in NAMES]
+    assert network.sets.chance_within == pytest.approx(
+        np.mean([bool(a & b) for a, b in itertools.combinations(filter(None, listed), 2)])
+    )
+
+
+def test_modules_stand_apart_small_ones_share_a_line_and_loners_fold():
+    drawing = drawn(portray(TABLE, GRAPH, MATCHING, ()), lambda: None)
+    assert [entry.label for entry in legend(drawing.network)][8:] == ["Smaller modules"]
+    assert len(module_labels(drawing.network, drawing.positions)) == 8 and pdist(drawing.positions).min() > 0.6
+    for module in drawing.network.modules:
+        distances = np.linalg.norm(drawing.positions - drawing.positions[module.members].mean(axis=0), axis=1)
+        assert np.isin(np.argsort(distances)[: len(module.members)], module.members).mean() > 0.9
+    assert (
+        in_view(drawing).folded == (GRAPH.degrees() == 0).sum() and len(in_view(drawing, View(False)).positions) == 400
+    )
+    moved = settled(drawing.positions, GRAPH.degrees() > 0, graph_of([*WEB.edges, (0, 399)]))
+    assert np.array_equal(moved[:399], drawing.positions[:399]) and np.linalg.norm(moved[399] - moved[0]) < 2
+
+
+def test_a_focus_is_the_ego_graph_with_its_symbols_and_colours():
+    whole = portray(TABLE, GRAPH, MATCHING)
+    nodes, ego = neighbourhood(GRAPH, np.array([3]), 2), nx.ego_graph(WEB, 3, 2)
+    part = focused(whole, nodes).network
+    assert nodes.tolist() == sorted(ego) and part.graph.n_edges == ego.number_of_edges()
+    assert (
+        part.labels == [f"G{j}" for j in nodes] and part.group_codes().tolist() == whole.group_codes()[nodes].tolist()
+    )
+    assert find_variables(TABLE, ["g7 id9", " ", "nonesuch"]) == (["id7", "id9"], ["nonesuch"])
+
+
+def test_a_label_takes_the_side_that_no_edge_crosses():
+    edges = np.array([[[0, 0], end] for end in ([50, 1], [1, 50], [1, -50])], float)
+    lettering = Lettering(np.zeros((1, 2)), np.ones(1), edges)
+    box = lettering.place(beside(0, 0, 3, 20, 6), 20, 6, False)
+    assert box[2] < 0 and not lettering.crossings(box) and lettering.crossings(np.array([5, -3, 25, 3])) == 1
+
+
+def test_gexf_is_graphml_mirrored_and_modules_are_exported(tmp_path):
+    outs = [f"--out={tmp_path / name}" for name in ("a.gexf", "a.graphml", "modules.csv")]
+    assert "by chance" in CliRunner().invoke(main, ["fit", "--example", "simulated", *outs]).stderr
+    up, down = nx.read_gexf(tmp_path / "a.gexf"), nx.read_graphml(tmp_path / "a.graphml")
+    assert all(up.nodes[name]["viz"]["position"]["y"] == -down.nodes[name]["y"] for name in down)
+    assert {"Cell cycle", "Glycolysis"} < set(pd.read_csv(tmp_path / "modules.csv").set)
