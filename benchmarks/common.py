@@ -57,7 +57,7 @@ def exp_pass(n: int, p: int) -> float:
     return seconds(work, 9)
 
 
-def in_own_process(function: Callable[..., float], *arguments: Any) -> tuple[float, float]:
+def in_own_process(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
     """A function's result, and the peak memory in MB of a fresh process that ran nothing else."""
     code = (
         f"from {function.__module__} import {function.__name__} as run; from benchmarks.common import peak_mb;"

@@ -11,6 +11,7 @@ from robgraph_ui.common.state import visitor
 from robgraph_ui.common.text import notice
 from robgraph_ui.network import confidence
 from robgraph_ui.network.focus import focus_controls, focus_line
+from robgraph_ui.network.genome import offer_all, show_progress, take_finished
 from robgraph_ui.network.picture import pictured, show_picture, with_screen
 from robgraph_ui.network.state import NetworkState
 from robgraph_ui.network.tabs import network_tabs
@@ -24,6 +25,7 @@ with page():
         controls.network_switch(me)
         controls.gamma_slider(me)
 
+    take_finished(me, state)
     result = None
     with st.container():
         heading = data_heading(me)
@@ -31,7 +33,9 @@ with page():
             result, state.picture = pictured(me.analysis, state)
             result = confidence.attach(state, result)
             with heading:
+                offer_all(me, result)
                 focus_controls(me, state, result)
+        show_progress(me)
         focus_line(state)
         banner(me, result.fit.notes if result else ())
         if state.picture and not result:

@@ -65,6 +65,9 @@ class Fit:
     def correlation(self) -> Floats:
         return self.tests.correlation() if self.tests else self.estimate().correlation
 
+    def correlations_of(self, j: int) -> Floats:
+        return self.tests.correlations_of(j) if self.tests else self.estimate().correlation[j]
+
 
 def _method_key(settings: Settings) -> tuple[Hashable, ...]:
     return settings.method, settings.gamma if METHODS[settings.method].uses_gamma else None

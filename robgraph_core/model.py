@@ -2,12 +2,14 @@
 
 import math
 import warnings
+from functools import cached_property
 from typing import Any, Self
 
 import networkx as nx
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
 from sklearn.base import BaseEstimator
 from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
@@ -59,6 +61,8 @@ class RobustGraph(BaseEstimator):
         source, target and partial_correlation, strongest first. A tested graph adds ci_low and ci_high
         (a 95% interval), p_value and q_value.
     adjacency_ : ndarray of bool, shape (p, p)
+        Like the other p × p results, it is made when first asked for.
+    sparse_adjacency_ : scipy.sparse.csr_array of bool
     precision_, partial_correlation_ : ndarray of shape (p, p)
         The precision is on the fitted scale.
     alpha_ : float
@@ -118,8 +122,8 @@ class RobustGraph(BaseEstimator):
         graph = fit.graph
         self._network = Network(list(data.columns), graph, [None] * data.shape[1])
         self.edges_ = self._network.edge_table()
-        self.precision_ = graph.precision()
-        self.adjacency_ = (self.precision_ != 0) & ~np.eye(data.shape[1], dtype=bool)
+        for name in ("precision_", "adjacency_"):
+            vars(self).pop(name, None)
         self.alpha_, self.kkt_residual_ = graph.alpha, graph.residual
         self._settings = settings
         # Tests need no covariance. The model keeps its own copy of the data until one is asked for.
@@ -136,6 +140,20 @@ class RobustGraph(BaseEstimator):
         if isinstance(self._source, pd.DataFrame):
             self._source = estimate_covariance(self._source, self._settings.method, self._settings.gamma)
         return self._source
+
+    @cached_property
+    def precision_(self) -> np.ndarray:
+        return self._network.graph.precision()
+
+    @cached_property
+    def adjacency_(self) -> np.ndarray:
+        return self.sparse_adjacency_.toarray()
+
+    @property
+    def sparse_adjacency_(self) -> csr_array:
+        graph = self._network.graph
+        ends = np.r_[graph.first, graph.second], np.r_[graph.second, graph.first]
+        return csr_array((np.tile(graph.entries != 0, 2), ends), (len(graph.diagonal),) * 2)
 
     @property
     def location_(self) -> np.ndarray:

@@ -18,6 +18,7 @@ import robgraph_core as rg
 from robgraph_core.cli import main
 from robgraph_core.fitting import edge_tests
 from robgraph_core.inference.calibration import hub_weights, q_values
+from robgraph_core.inference.correlations import of_matrix
 from robgraph_core.inference.explanation import explain
 from robgraph_core.inference.neighbourhoods import find_neighbourhoods
 from robgraph_core.registry import METHODS
@@ -71,7 +72,7 @@ def test_hub_weights_average_one_and_leave_even_graphs_alone():
 
 def test_neighbourhoods_of_the_true_covariance_are_the_graph():
     truth = true_model("regulatory", 30, np.random.default_rng(1))
-    found = find_neighbourhoods(truth.covariance, 1e9, np.ones(30), 10.0)
+    found, _ = find_neighbourhoods(of_matrix(truth.covariance), 1e9, np.ones(30), 10.0)
     np.testing.assert_array_equal(found.chosen().toarray() + np.eye(30), truth.graph.precision() != 0)
     np.testing.assert_allclose(found.unexplained, 1 / truth.graph.diagonal, rtol=1e-6)
 

@@ -12,7 +12,7 @@ from ..tables.table import Table
 from .analysis import Analysis
 from .conditions import Conditions
 
-_READABLE_A_VARIABLE, _ALWAYS_READABLE = 1.5, 100
+_READABLE_A_VARIABLE, _ALWAYS_READABLE, _MOST_READABLE = 1.5, 100, 30_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ class Contrasted:
 
 
 def readable_edges(p: int) -> int:
-    return max(round(_READABLE_A_VARIABLE * p), _ALWAYS_READABLE)
+    return min(max(round(_READABLE_A_VARIABLE * p), _ALWAYS_READABLE), _MOST_READABLE)
 
 
 def run_contrast(

@@ -1,5 +1,9 @@
 """The ``robgraph`` command. Its modules import the numerical libraries only once there is work to do."""
 
+import atexit
+import gc
+import sys
+
 import click
 
 from ..support.version import __version__
@@ -17,3 +21,12 @@ def main() -> None:
 
 for _command in (app, fit, contrast, simulate, compile_kernels):
     main.add_command(_command)
+
+
+def run() -> None:
+    """As a program. Its libraries make a million lasting objects, and looking for garbage among them, while
+    they load and again at exit, would be a fifth of a small fit."""
+    if sys.argv[1:2] != ["app"]:
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
+    main(prog_name="robgraph")

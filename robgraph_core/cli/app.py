@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from .console import tell
+from .console import reporting, tell
 
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
@@ -46,4 +46,5 @@ def compile_kernels() -> None:
     from ..analysis.warmup import warm
 
     tell("Compiling the numerical kernels. This takes about a minute the first time.")
-    warm()
+    with reporting():
+        warm()

@@ -5,11 +5,12 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 
 import click
 
 from ..errors import InputError
-from ..support.progress import SilentStage, progress
+from ..support.progress import SilentStage, compile_watchers, progress
 
 
 class _BadInput(click.ClickException):
@@ -34,6 +35,11 @@ def reporting() -> Iterator[None]:
             )
             click.echo(f"\r\x1b[K{line}" if terminal else line, err=True, nl=not terminal)
 
+    @cache
+    def compiling(subject: str) -> None:
+        tell(f"Compiling {subject}, once after an install or update…")
+
+    compile_watchers.append(compiling)
     try:
         with progress(show):
             yield
@@ -42,6 +48,7 @@ def reporting() -> Iterator[None]:
     except MemoryError as error:
         raise _BadInput("There is not enough memory. Keep fewer variables, with --top.") from error
     finally:
+        compile_watchers.remove(compiling)
         if terminal:
             click.echo("\r\x1b[K", err=True, nl=False)
 

@@ -104,9 +104,8 @@ def unusable_note(names: np.ndarray) -> Note:
     )
 
 
-def thin_note(thin: Bools, names: np.ndarray, least: float, fate: str) -> Note:
-    """``thin`` marks the pairs above the diagonal."""
-    first, second = np.nonzero(thin)
+def thin_note(thin: tuple[np.ndarray, ...], names: np.ndarray, least: float, fate: str) -> Note:
+    first, second = thin
     examples = ", ".join(f"{names[j]}–{names[k]}" for j, k in zip(first[:4], second[:4], strict=True))
     return Note(
         f"{count(len(first), 'pair')} of variables with fewer than {math.ceil(least)} shared samples {fate}: "
@@ -123,4 +122,4 @@ def _zero_thin_pairs(correlation: Floats, observed: Bools, names: np.ndarray, le
     if not thin.any():
         return []
     correlation[thin] = 0.0
-    return [thin_note(np.triu(thin), names, least, "got correlation 0")]
+    return [thin_note(np.nonzero(np.triu(thin)), names, least, "got correlation 0")]

@@ -27,6 +27,10 @@ _LANES = 32
 _STRIP = 4
 _BLOCK = 2048  # float32 sums stay accurate over this many terms
 _GRID = np.tanh(np.linspace(-1, 1, 33) * math.atanh(BOUND))
+_GRID_STEP = math.atanh(BOUND) / 16
+_OUTER = np.delete(_GRID, _LANES // 2)
+_A, _B = 1 / (1 + _OUTER), 1 / (1 - _OUTER)
+_PULL, _QUARTER_A2 = (_A - _B) / 2, _A**2 / 4
 
 
 def gamma_correlation(z: Floats, gamma: float) -> Floats:
@@ -42,10 +46,12 @@ def gamma_correlation(z: Floats, gamma: float) -> Floats:
     sides = np.stack(
         [np.packbits(side, axis=1).view(np.uint32) for side in ((cells > 0) & (cells < far), cells < 0)], 1
     )
-    correlation = np.eye(p)
+    correlation, rates = np.eye(p), np.array([-gamma * LOG2_E / 4 * _A, -gamma * LOG2_E / 4 * _B, (_B / _A) ** 2])
 
     def work(strip: int) -> None:
-        _fill_strip(cells, damped, sides, masses, n, strip * _STRIP, gamma, correlation)
+        sums = _aligned(5, _LANES)
+        sums[:3] = rates
+        _fill_strip(cells, damped, sides, masses, n, strip * _STRIP, gamma, sums, correlation)
 
     run_pairs(work, -(-p // _STRIP), "Robust correlations")
     return correlation
@@ -80,20 +86,29 @@ def _damp(cells: Floats, gamma: float, damped: Floats, masses: Floats) -> None:
 
 @fast_kernel
 def _fill_strip(
-    cells: Floats, damped: Floats, sides: Ints, masses: Floats, n: int, first: int, gamma: float, out: Floats
+    cells: Floats,
+    damped: Floats,
+    sides: Ints,
+    masses: Floats,
+    n: int,
+    first: int,
+    gamma: float,
+    sums: Floats,
+    out: Floats,
 ) -> None:
     """A few rows of the triangle together, so that each partner is fetched from memory once for them all."""
     enough = max(40.0, 200 * gamma)  # With less weight in common, F can have several minima.
     cross, square = 0.1, 0.1  # The start is too small by a factor that is much the same for all pairs; learn it.
+    slopes = np.empty(len(_GRID))
     for k in range(first + 1, len(cells)):
         for j in range(first, min(first + _STRIP, k)):
-            shared = masses[j] + masses[k] - n  # a lower bound, which usually settles it
+            shared, middle = masses[j] + masses[k] - n, 0.0  # a lower bound, which usually settles it
             if shared < enough:
-                shared = _evaluate(cells, j, k, gamma, 0.0)[0]
+                shared, middle, _, _ = _evaluate(cells, j, k, gamma, 0.0)
             if shared < 1e-12:  # No sample is plausible for both variables.
                 rho = 0.0
             elif shared < enough:
-                rho = _scan(cells, j, k, gamma)
+                rho = _scan(cells, j, k, n, gamma, middle, sums, slopes)
             else:
                 product = np.float32(0)
                 for i in range(cells.shape[1]):
@@ -103,7 +118,7 @@ def _fill_strip(
                     cells, j, k, gamma, min(max(start * cross / square, -0.98), 0.98), -BOUND, BOUND, _TOLERANCE
                 )
                 if _signs_disagree(sides, j, k, rho):
-                    rho = _scan(cells, j, k, gamma)
+                    rho = _scan(cells, j, k, n, gamma, _evaluate(cells, j, k, gamma, 0.0)[1], sums, slopes)
                 elif abs(start) < 0.5:
                     cross, square = cross + start * rho, square + start * start
             out[j, k] = out[k, j] = rho
@@ -197,19 +212,70 @@ def _descend(cells: Floats, j: int, k: int, gamma: float, rho: float, low: float
 
 
 @fast_kernel
-def _scan(cells: Floats, j: int, k: int, gamma: float) -> float:
-    """The lowest of the minima that a grid reveals, the two ends included."""
-    best, lowest = 0.0, math.inf
-    falling = True
+def _squares(x: float, y: float) -> tuple[float, float]:
+    return (x + y) * (x + y), (x - y) * (x - y)
+
+
+@fast_kernel
+def _root(slopes: Floats, g: int) -> float:
+    """Where the cubic through four grid points' slopes crosses 0, between points g − 1 and g."""
+    below, above = slopes[g - 1], slopes[g]
+    t = below / (below - above)
+    if 1 < g < _LANES:
+        left, right = slopes[g - 2] - 2 * below + above, below - 2 * above + slopes[g + 1]
+        for _ in range(2):
+            bulge = t * (t - 1) * ((2 - t) * left + (1 + t) * right) / 6
+            t = min(max((below + bulge) / (below - above), 0.0), 1.0)
+    low, high = _GRID[g - 1], _GRID[g]
+    return low + (high - low) * t * (1 + (1 - t) * _GRID_STEP * (low + high) / 2)  # The grid is even in atanh ρ.
+
+
+@fast_kernel
+def _grid_slopes(cells: Floats, j: int, k: int, n: int, gamma: float, sums: Floats, slopes: Floats) -> None:
+    """F′ at every grid point but the middle one. Few samples cannot fill the SIMD lanes, so the grid does.
+
+    ``sums`` holds each point's three rates, then room for its Σw and Σwt.
+    """
+    for g in range(sums.shape[1]):
+        sums[3, g] = sums[4, g] = 0
+    for i in range(0, n, 4):  # Four samples a visit to the sums. The padding has no weight.
+        u0, v0 = _squares(cells[j, i], cells[k, i])
+        u1, v1 = _squares(cells[j, i + 1], cells[k, i + 1])
+        u2, v2 = _squares(cells[j, i + 2], cells[k, i + 2])
+        u3, v3 = _squares(cells[j, i + 3], cells[k, i + 3])
+        for g in range(np.uint64(sums.shape[1])):
+            a, b = sums[0, g], sums[1, g]
+            w0, w1, w2, w3 = exp2(a * u0 + b * v0), exp2(a * u1 + b * v1), exp2(a * u2 + b * v2), exp2(a * u3 + b * v3)
+            sums[3, g] += w0 + w1 + w2 + w3
+            sums[4, g] += w0 * u0 + w1 * u1 + w2 * u2 + w3 * u3 - sums[2, g] * (w0 * v0 + w1 * v1 + w2 * v2 + w3 * v3)
+    for g in range(sums.shape[1]):
+        slope = _PULL[g] / (1 + gamma) - _QUARTER_A2[g] * sums[4, g] / sums[3, g]
+        slopes[g] = slope if sums[3, g] >= 1e-18 else _OUTER[g]
+
+
+@fast_kernel
+def _scan(cells: Floats, j: int, k: int, n: int, gamma: float, middle: float, sums: Floats, slopes: Floats) -> float:
+    """The lowest of the minima that a grid reveals, the two ends included. ``middle`` is F′(0)."""
+    _grid_slopes(cells, j, k, n, gamma, sums, slopes)
+    for g in range(_LANES, _LANES // 2, -1):
+        slopes[g] = slopes[g - 1]
+    slopes[_LANES // 2] = middle
+    minima = 1 * (slopes[0] > 0) + 1 * (slopes[_LANES] <= 0)
+    for g in range(_LANES):
+        minima += slopes[g] <= 0 < slopes[g + 1]
+    best, lowest, falling = 0.0, math.inf, True
     for g in range(len(_GRID) + 1):
-        rising = g == len(_GRID) or _evaluate(cells, j, k, gamma, _GRID[g])[1] > 0
+        rising = g == len(_GRID) or slopes[g] > 0
         if falling and rising:
             if g == 0 or g == len(_GRID):
                 rho = BOUND if g else -BOUND
             else:
                 low, high = _GRID[g - 1], _GRID[g]
+                start = _root(slopes, g)
                 # F is rougher here than the estimate of the error assumes, so aim lower.
-                rho = _descend(cells, j, k, gamma, (low + high) / 2, low, high, _TOLERANCE / 1000)
+                rho = _descend(cells, j, k, gamma, start, low, high, _TOLERANCE / 1000)
+            if minima == 1:
+                return rho
             total = _evaluate(cells, j, k, gamma, rho)[0]
             value = -math.log(total + 1e-300) / gamma + math.log(1 - rho * rho) / (2 * (1 + gamma))
             if value < lowest:

@@ -3,9 +3,11 @@
 import math
 
 import numpy as np
-from scipy.special import expit
+import scipy
 
-from ..support.types import Bools, Floats
+from ..support.arrays import row_medians
+from ..support.compile import LOG2_E, exp2, fast_kernel
+from ..support.types import Bools, Floats, Ints
 from .margins import MAD_TO_SD
 
 RESISTANT_GAMMA = 0.7  # The least γ for the margins that the cells are first judged by.
@@ -15,6 +17,7 @@ _WIDE = 20  # From this many variables on, a row as a whole can be judged.
 _BANDWIDTH = 0.7
 _BINS = np.linspace(-20, 20, 161)
 _KERNEL = np.exp(-0.5 * ((_BINS[:, None] - _BINS) / _BANDWIDTH) ** 2) / (_BANDWIDTH * math.sqrt(2 * math.pi))
+_PEAK = float(_KERNEL[0, 0])
 _OUTLYING = 1.75
 _POOLED = 0.6
 _FLOOR = 1e-3
@@ -22,11 +25,11 @@ _FLOOR = 1e-3
 
 def first_doubt(sizes: Floats) -> Floats:
     """A soft threshold at 2.5 SDs."""
-    return expit(4 * (sizes - 2.5))
+    return scipy.special.expit(4 * (sizes - 2.5))
 
 
 def wild_rows(z: Floats) -> Bools:
-    return (np.median(np.abs(z), axis=0) > _WILD_ROW) & (len(z) >= _WIDE)
+    return (row_medians(np.abs(z).T) > _WILD_ROW) & (len(z) >= _WIDE)
 
 
 def clear_coherent_rows(z: Floats, predicted: Floats, bad: Floats, observed: Bools) -> Floats:
@@ -36,34 +39,82 @@ def clear_coherent_rows(z: Floats, predicted: Floats, bad: Floats, observed: Boo
         return bad
     sizes = np.abs(z)
     residuals = np.abs(z - predicted)
-    residuals /= np.maximum(MAD_TO_SD * np.median(residuals, axis=1, keepdims=True), 0.1)
-    coherent = np.median(sizes, axis=0) > np.maximum(np.median(residuals, axis=0), 1.0)
+    residuals /= np.maximum(MAD_TO_SD * row_medians(residuals)[:, None], 0.1)
+    coherent = row_medians(sizes.T) > np.maximum(row_medians(residuals.T), 1.0)
     return np.where(coherent & observed, first_doubt(np.minimum(sizes, residuals)), bad)
 
 
 def bad_probability(z: Floats, squares: Floats, variance: Floats, rows: Floats, bad: Floats, observed: Bools) -> Floats:
     """The posterior that a cell is bad: a kernel density of the cells now believed bad, against the
     normal density about its conditional mean. ``squares`` are the squared residuals."""
-    p, counts = len(z), observed.sum(axis=1, keepdims=True)
-    believed = bad * (observed & (np.abs(z) > _OUTLYING * np.sqrt(np.maximum(rows, 1))))
-    bins = np.clip(np.rint(4 * z + 80), 0, len(_BINS) - 1).astype(np.intp)
-    places = bins + len(_BINS) * np.arange(p)[:, None]
-    shares = np.bincount(places.ravel(), believed.ravel(), p * len(_BINS)).reshape(p, -1) / counts
-    densities = shares @ _KERNEL
-    # A cell does not vouch for itself, and all variables together give a steadier picture than one.
-    own = np.maximum(densities.ravel()[places] - believed * (_KERNEL[0, 0] / counts), 0)
-    as_bad = (1 - _POOLED) * own + _POOLED * densities.mean(axis=0)[bins] + _FLOOR * 5 / (math.pi * (25 + z * z))
-    as_bad *= _row_odds(believed, observed)
-    spread = variance * rows
-    as_good = (1 - shares.sum(axis=1, keepdims=True)) * np.exp(-squares / (2 * spread)) / np.sqrt(2 * math.pi * spread)
-    return np.where(observed, as_bad / (as_bad + np.maximum(as_good, 0)), 1.0)
+    z, squares, bad = (np.ascontiguousarray(part) for part in (z, squares, bad))
+    observed = np.ascontiguousarray(observed)
+    variance = (
+        variance
+        if variance.shape == z.shape and variance.flags.c_contiguous
+        else np.broadcast_to(variance, z.shape).copy()
+    )
+    believed, shares = np.empty_like(z), np.zeros((len(z), len(_BINS)))
+    _tally(z, bad, observed, _OUTLYING * np.sqrt(np.maximum(rows, 1)), believed, shares)
+    densities, counts = shares @ _KERNEL, np.count_nonzero(observed, axis=1)
+    common = (densities / counts[:, None]).mean(axis=0)
+    odds, found = _row_odds(believed, observed), np.empty_like(z)
+    _posterior(
+        z, squares, variance, rows, believed, observed, counts, shares.sum(axis=1), densities, common, odds, found
+    )
+    return found
+
+
+@fast_kernel
+def _bin(z: float) -> np.uint64:
+    return np.uint64(min(max(np.rint(4 * z + 80), 0), len(_BINS) - 1))
+
+
+@fast_kernel
+def _tally(z: Floats, bad: Floats, observed: Bools, outlying: Floats, believed: Floats, tallies: Floats) -> None:
+    for j in range(len(z)):
+        for i in range(z.shape[1]):
+            believed[j, i] = bad[j, i] * (observed[j, i] & (abs(z[j, i]) > outlying[i]))
+        for i in range(z.shape[1]):
+            if believed[j, i]:
+                tallies[j, _bin(z[j, i])] += believed[j, i]
+
+
+@fast_kernel
+def _posterior(
+    z: Floats,
+    squares: Floats,
+    variance: Floats,
+    rows: Floats,
+    believed: Floats,
+    observed: Bools,
+    counts: Ints,
+    tallies: Floats,
+    densities: Floats,
+    common: Floats,
+    odds: Floats,
+    out: Floats,
+) -> None:
+    """A cell does not vouch for itself, and all variables together give a steadier picture than one."""
+    density = np.empty(z.shape[1])
+    for j in range(len(z)):
+        good, each = max(1 - tallies[j] / counts[j], 0.0) / math.sqrt(2 * math.pi), (1 - _POOLED) / counts[j]
+        for i in range(z.shape[1]):
+            place = _bin(z[j, i])
+            density[i] = each * max(densities[j, place] - believed[j, i] * _PEAK, 0.0) + _POOLED * common[place]
+        for i in range(z.shape[1]):
+            as_bad = (density[i] + _FLOOR * 5 / (math.pi * (25 + z[j, i] * z[j, i]))) * odds[i]
+            precision = 1 / (variance[j, i] * rows[i])
+            as_good = good * exp2(-LOG2_E / 2 * squares[j, i] * precision) * math.sqrt(precision)
+            out[j, i] = as_bad / (as_bad + as_good) if observed[j, i] else 1.0
 
 
 def _row_odds(believed: Floats, observed: Bools) -> Floats:
     """How much likelier than usual a row's cells are to be bad: 1, unless rows differ by more than chance."""
-    shares = believed.sum(axis=0) / np.maximum(observed.sum(axis=0), 1)
+    counts = np.count_nonzero(observed, axis=0) if not observed.all() else np.full(observed.shape[1], len(observed))
+    shares = believed.sum(axis=0) / np.maximum(counts, 1)
     mean = min(float(shares.mean()) + 1e-6, 0.9)
-    chance = mean * (1 - mean) / observed.sum(axis=0).mean()
+    chance = mean * (1 - mean) / counts.mean()
     excess = max(float(shares.var()) - 1.3 * chance, 0.0)
     shrunk = np.clip(mean + excess / (excess + chance) * (shares - mean), 1e-3 * mean, 0.98)
     return shrunk / (1 - shrunk) * (1 - mean) / mean

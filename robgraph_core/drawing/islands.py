@@ -1,11 +1,13 @@
 """The layout of a large network: each module an island of its own, and variables without an edge offshore."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array
+import scipy
 
 from ..graphs.graph import Graph
 from ..networks.modules import communities
@@ -54,7 +56,7 @@ def lay_out_islands(graph: Graph, modules: Sequence[Ints] | None = None, seed: i
         mine, theirs = (
             np.r_[a[crossing], b[crossing]] for a, b in ((graph.first, graph.second), (graph.second, graph.first))
         )
-        bridges = csr_array((np.ones(len(mine)), (home[mine], home[theirs])), (len(modules),) * 2)
+        bridges = scipy.sparse.csr_array((np.ones(len(mine)), (home[mine], home[theirs])), (len(modules),) * 2)
         radii = np.array([np.hypot(*positions[members].T).max() + 0.5 for members in modules])
         centres = _berths(radii + np.minimum(0.3 * radii, _STRAIT * math.sqrt(linked.sum()) / 2), bridges, aspect, seed)
         for number, members in enumerate(modules):
@@ -94,7 +96,7 @@ def _island(graph: Graph, members: Ints, inside: Bools, seed: int) -> Floats:
     return lay_out([part], seed=seed, aspect=1.0, area=_AREA_A_NODE)
 
 
-def _berths(radii: Floats, bridges: csr_array, aspect: float, seed: int) -> Floats:
+def _berths(radii: Floats, bridges: scipy.sparse.csr_array, aspect: float, seed: int) -> Floats:
     """Centres for discs that do not overlap. Largest first, each takes the free place nearest to the middle
     and to those that it has bridges to."""
     half = math.sqrt(float((radii**2).sum())) * 1.4 + radii.max()

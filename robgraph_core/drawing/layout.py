@@ -10,8 +10,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
+import scipy
 
 from ..graphs.graph import Graph
 from ..support.compile import fast_kernel, kernel
@@ -91,9 +90,9 @@ def _start(p: int, pulled: Ints, towards: Ints, stiffness: Floats, rng: np.rando
     jitter = rng.normal(scale=0.08, size=(p, 2))
     if p < 3 or not len(pulled):
         return 12 * jitter
-    lengths = csr_array((stiffness + 1e-3, (pulled.astype(np.int32), towards.astype(np.int32))), (p, p))
+    lengths = scipy.sparse.csr_array((stiffness + 1e-3, (pulled.astype(np.int32), towards.astype(np.int32))), (p, p))
     lengths.data = 1 + 1 / lengths.data
-    distances = dijkstra(lengths, directed=False, indices=rng.permutation(p)[:_PIVOTS])
+    distances = scipy.sparse.csgraph.dijkstra(lengths, directed=False, indices=rng.permutation(p)[:_PIVOTS])
     squares = np.minimum(distances, distances[np.isfinite(distances)].max() + 1) ** 2
     squares -= squares.mean(axis=0)
     squares -= squares.mean(axis=1, keepdims=True)

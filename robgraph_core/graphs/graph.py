@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ..settings import USUAL_FDR
+from ..support.limits import require_memory
 from ..support.types import Bools, Floats, Ints
 
 CERTIFIED = 1e-4
@@ -77,6 +78,9 @@ class Graph:
         return self._dense(np.ones(len(self.diagonal)), self.weights)
 
     def _dense(self, diagonal: Floats, entries: Floats) -> Floats:
+        require_memory(
+            8 * len(diagonal) ** 2, f"A full matrix of {len(diagonal):,} variables", "Use the list of edges."
+        )
         matrix = np.diag(diagonal)
         matrix[self.first, self.second] = matrix[self.second, self.first] = entries
         return matrix

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ..support.types import Floats, Ints
+from .correlations import Correlations
 
 
 class Cells(NamedTuple):
@@ -36,7 +37,7 @@ class Tails:
 
 @dataclass(frozen=True)
 class Basis:
-    correlation: Floats
+    correlation: Correlations
     cells: Cells
     links: Links
     noise: float = 0.0

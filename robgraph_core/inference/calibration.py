@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.special import ndtr, stdtr
+import scipy
 
 from ..support.types import Floats, Ints
 from .basis import Tails
@@ -35,10 +35,10 @@ def p_values(z: Floats, tails: Tails | None, safety: float) -> Floats:
     """Two-sided."""
     sizes = np.abs(z)
     if tails is None:
-        values = 2 * ndtr(-sizes)
+        values = 2 * scipy.special.ndtr(-sizes)
     else:
         beyond = len(tails.seen) - np.searchsorted(tails.seen, 0.98 * sizes)
-        values = np.maximum(2 * stdtr(tails.degrees, -sizes), (beyond + (beyond > 0)) / len(tails.seen))
+        values = np.maximum(2 * scipy.special.stdtr(tails.degrees, -sizes), (beyond + (beyond > 0)) / len(tails.seen))
     return np.minimum(values * safety, 1.0)
 
 

@@ -11,8 +11,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+import scipy
 from numpy.typing import ArrayLike
-from scipy.special import ndtr, ndtri
 
 from ..covariance.estimate import usable_variables
 from ..errors import InputError
@@ -203,10 +203,12 @@ def _tested_pairs(tests: list[EdgeTests], both: np.ndarray) -> tuple[Ints, Ints,
     # be spent on the few pairs that are plainly linked, which is where most changes are.
     linked = np.abs((fisher / variances).sum(axis=0)) > _PLAINLY_LINKED * np.sqrt((1 / variances).sum(axis=0))
     favour = 0.5 + 0.5 * pairs / max(int(linked.sum()), 1)
-    p_values = np.minimum(2 * ndtr(-np.abs(z)) * safety, 1.0)
+    p_values = np.minimum(2 * scipy.special.ndtr(-np.abs(z)) * safety, 1.0)
     q_values = np.maximum(calibration.q_values(p_values / np.where(linked, favour, 0.5), pairs), p_values)
     order = np.lexsort((-np.abs(z), q_values))
-    detectable = -ndtri(USUAL_FDR / 2 / safety * (favour if linked.any() else 1) / pairs) * math.sqrt(usual)
+    detectable = -scipy.special.ndtri(USUAL_FDR / 2 / safety * (favour if linked.any() else 1) / pairs) * math.sqrt(
+        usual
+    )
     return first[order], second[order], weights[:, order], p_values[order], q_values[order], float(detectable)
 
 

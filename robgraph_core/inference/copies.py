@@ -7,7 +7,7 @@ to its original alone, and takes no part in the other tests.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import gammaln
+import scipy
 
 from ..covariance.ranks import rank_shares
 from ..support.types import Floats, Ints
@@ -36,7 +36,7 @@ def find_copies(columns: Floats) -> Copies:
         original = first.setdefault(code.tobytes(), j)
         if original != j and (counts[j] >= _ORDER_SUFFICES or proportional(columns[j], columns[original])):
             ties = np.unique(code[~np.isnan(columns[j])], return_counts=True)[1]
-            chance = 2 * np.exp(gammaln(ties + 1).sum() - gammaln(counts[j] + 1))
+            chance = 2 * np.exp(scipy.special.gammaln(ties + 1).sum() - scipy.special.gammaln(counts[j] + 1))
             found.append((original, j, signs[j] * signs[original], min(chance, 1.0)))
     originals, copies, sign, p_values = np.array(found, float).reshape(-1, 4).T
     return Copies(originals.astype(np.int64), copies.astype(np.int64), sign, p_values)

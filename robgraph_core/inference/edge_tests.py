@@ -56,11 +56,18 @@ class EdgeTests:
     def correlation(self) -> Floats:
         """The matrix that the tests rest on. Variables that took no part have 0s."""
         if self.tester and (self.places >= 0).all():
-            return self.tester.basis.correlation
+            return self.tester.basis.correlation.dense()
         matrix = np.eye(self.size)
         if self.tester:
-            matrix[np.ix_(self.places >= 0, self.places >= 0)] = self.tester.basis.correlation
+            matrix[np.ix_(self.places >= 0, self.places >= 0)] = self.tester.basis.correlation.dense()
         return matrix
+
+    def correlations_of(self, j: int) -> Floats:
+        """One row of it, which a wide table can afford."""
+        row = np.zeros(self.size)
+        if self.tester and self.places[j] >= 0:
+            row[self.places >= 0] = self.tester.basis.correlation.with_all(int(self.places[j]))
+        return row
 
     def q_of(self, graph: Graph) -> Floats:
         """The q-values of another graph's edges."""
@@ -108,7 +115,7 @@ def run_edge_tests(X: ArrayLike, method: str, gamma: float, most: int, scored: B
     take normal scores, if the data is not to decide."""
     values, names = data_matrix(X)
     n, p = values.shape
-    require_fit_memory(n, p)
+    require_fit_memory(n, p, method, "tested")
     free = max(n - spent_degrees(X), 2)
     columns = np.ascontiguousarray(values.T)
     taking_part = participants(columns, names)
@@ -121,12 +128,17 @@ def run_edge_tests(X: ArrayLike, method: str, gamma: float, most: int, scored: B
         basis, skewed[kept] = measure(
             columns[kept], method, float(gamma), free, None if scored is None else scored[kept]
         )
-        tester, screened = build_tester(basis, free)
-        thin = _thin_pairs(observed := ~np.isnan(columns[kept]))
-        if thin is not None and thin.any():
-            screened[thin] = -1
-            notes.append(thin_note(thin, names[kept], least_shared(observed.sum(axis=1)), "could not be tested"))
-        ends, tested = _best_pairs(screened, most)
+        tester, codes, quick = build_tester(basis, free)
+        tested, observed = len(kept) * (len(kept) - 1) // 2, ~np.isnan(columns[kept])
+        if not observed.all():
+            least = least_shared(observed.sum(axis=1))
+            thin = _shared_samples(observed, codes) < least
+            if thin.any():
+                notes.append(thin_note(np.divmod(codes[thin], len(kept)), names[kept], least, "could not be tested"))
+            codes, quick, tested = codes[~thin], quick[~thin], tested - int(thin.sum())
+        ends = np.divmod(
+            np.sort(codes[np.argpartition(-quick, most)[:most]]) if len(codes) > most else codes, len(kept)
+        )
         pairs += tested
         z = tester.z_scores(*ends)
         found = tester.p_values(z)
@@ -140,19 +152,7 @@ def run_edge_tests(X: ArrayLike, method: str, gamma: float, most: int, scored: B
     )
 
 
-def _thin_pairs(observed: Bools) -> Bools | None:
-    """Above the diagonal, the pairs that share too few samples to be tested."""
-    if observed.all():
-        return None
-    present = observed.astype(np.float32)
-    return np.triu(present @ present.T < least_shared(observed.sum(axis=1)), 1)
-
-
-def _best_pairs(screened: Floats, most: int) -> tuple[tuple[Ints, Ints], int]:
-    """The pairs above the diagonal with the highest scores, and how many have a score that is not negative."""
-    p = len(screened)
-    codes = np.flatnonzero(np.triu(screened >= 0, 1))
-    tested = len(codes)
-    if tested > most:
-        codes = np.sort(codes[np.argpartition(-screened.ravel()[codes], most)[:most]])
-    return np.divmod(codes, p), tested
+def _shared_samples(observed: Bools, codes: Ints) -> Ints:
+    bits = np.packbits(observed, axis=1)
+    parts = (np.divmod(part, len(bits)) for part in np.array_split(codes, len(codes) * bits.shape[1] // 10**7 + 1))
+    return np.concatenate([np.bitwise_count(bits[j] & bits[k]).sum(axis=1) for j, k in parts])

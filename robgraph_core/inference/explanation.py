@@ -1,6 +1,7 @@
 """One pair up close: its test, what was held fixed, and which variables explain its correlation."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,7 @@ from .edge_tests import EdgeTests, interval
 from .neighbourhoods import EXPLAINED
 
 _MOST_STEPS = 6
+_MOST_SEARCHED = 100
 _WORTH_NAMING = 0.08  # of the correlation
 
 
@@ -42,7 +44,7 @@ def explain(tests: EdgeTests, first: int, second: int) -> Explanation | None:
     both = np.setdiff1d(np.r_[tester.neighbourhoods.of(j), tester.neighbourhoods.of(k)], [j, k])
     candidates = np.setdiff1d(np.union1d(both, tester.closest[[j, k]]), [j, k])
     listed = np.r_[j, k, candidates]
-    block = tester.basis.correlation[np.ix_(listed, listed)].astype(float)
+    block = tester.basis.correlation.among(listed)
     low, high = interval(weight, variance)
     return Explanation(
         float(block[0, 1]),
@@ -75,9 +77,12 @@ def _steps(block: Floats, variables: Ints, noise: float) -> tuple[tuple[int, flo
     return tuple(steps)
 
 
-def correlated_without_edge(correlation: Floats, graph: Graph) -> tuple[int, int]:
-    """The most correlated pair that has no edge or, if all have one, any pair."""
-    sizes = np.triu(np.abs(correlation) + 1, 1)
-    sizes[graph.first, graph.second] = 0.5
-    first, second = np.unravel_index(sizes.argmax(), sizes.shape)
-    return int(first), int(second)
+def correlated_without_edge(correlations_of: Callable[[int], Floats], graph: Graph) -> tuple[int, int]:
+    """Of the best connected variables' pairs, the most correlated that has no edge or, if all have one, any."""
+    best = []
+    for j in np.argsort(-graph.degrees(), kind="stable")[:_MOST_SEARCHED].tolist():
+        sizes = np.abs(correlations_of(j)) + 1
+        sizes[np.r_[graph.second[graph.first == j], graph.first[graph.second == j]]], sizes[j] = 0.5, 0
+        best.append((sizes.max(), *sorted((j, int(sizes.argmax())))))
+    _, first, second = max(best)
+    return first, second

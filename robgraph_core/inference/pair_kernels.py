@@ -11,6 +11,7 @@ import numpy as np
 from ..support.compile import fast_kernel
 from ..support.types import Bools, Floats, Ints
 from .basis import Cells, Links
+from .correlations import Correlations, gather
 from .neighbourhoods import EXPLAINED, evidence
 
 _RIVAL_MATTERS = 0.9  # A variable that leaves more of the partial correlation is not worth a second test.
@@ -19,7 +20,7 @@ _NEARLY_ONE = 1 - 1e-9
 
 @fast_kernel
 def z_scores(
-    r: Floats,
+    r: Correlations,
     cells: Cells,
     links: Links,
     shares: Floats,
@@ -62,7 +63,7 @@ def z_scores(
                 held = _keep_earned(r, listed, held, n, worth, entry, block, swept)
             size = _extend(listed, _extend(listed, held, mine), theirs)
             size = _extend(listed, _extend(listed, size, closest[j]), closest[k])
-            _gather(r, listed, size, block)
+            gather(r, listed, size, block)
             _sweep_all(block, size, held, swept)
             found = _z(r, cells, links, shares, noise, n, listed, size, block, swept, residuals)
             rival = _best_rival(block, held, size) if found * found > price else -1
@@ -80,7 +81,7 @@ def z_scores(
 
 @fast_kernel
 def weights(
-    r: Floats,
+    r: Correlations,
     cells: Cells,
     noise: float,
     n: float,
@@ -110,7 +111,7 @@ def weights(
             listed, _extend(listed, 2, members[j, : sizes[j] * (sides % 2)]), members[k, : sizes[k] * (sides // 2)]
         )
         if noise:
-            _gather(r, listed, size, block)
+            gather(r, listed, size, block)
         else:
             _trusted_block(cells, listed, size, scratch, block, doubts)
         _sweep_all(block, size, size, swept)
@@ -150,11 +151,11 @@ def _sandwich(scratch: Floats, size: int, block: Floats, swept: Bools) -> float:
 
 @fast_kernel
 def _keep_earned(
-    r: Floats, listed: Ints, held: int, n: float, worth: Floats, entry: float, block: Floats, swept: Bools
+    r: Correlations, listed: Ints, held: int, n: float, worth: Floats, entry: float, block: Floats, swept: Bools
 ) -> int:
     """Drop the first variable's neighbours, weakest first, until each has enough evidence without the second."""
     while held > 2:
-        _gather(r, listed, held, block)
+        gather(r, listed, held, block)
         _sweep_all(block, held, held, swept)
         weakest, least = -1, entry
         for u in range(2, held):
@@ -172,7 +173,7 @@ def _keep_earned(
 
 @fast_kernel
 def _z(
-    r: Floats,
+    r: Correlations,
     cells: Cells,
     links: Links,
     shares: Floats,
@@ -238,7 +239,7 @@ def _moments(residuals: Floats) -> tuple[float, float, float, float]:
 
 @fast_kernel
 def _pairwise_variance(
-    r: Floats, cells: Cells, noise: float, listed: Ints, size: int, block: Floats, swept: Bools
+    r: Correlations, cells: Cells, noise: float, listed: Ints, size: int, block: Floats, swept: Bools
 ) -> float:
     """The partial correlation's variance over that of Pearson's on complete, normal data.
 
@@ -256,7 +257,7 @@ def _pairwise_variance(
             if (u == 0 or swept[u]) and (v == 1 or swept[v]):
                 a, b = 1.0 if u == 0 else block[u, 0], 1.0 if v == 1 else block[v, 1]
                 own = noise - 1 + 2 * (1 - present[u] * present[v])
-                extra += (a * b * (1 - r[listed[u], listed[v]] ** 2)) ** 2 * own
+                extra += (a * b * (1 - r.matrix[listed[u], listed[v]] ** 2)) ** 2 * own
     left = block[0, 0] * block[1, 1] * (1 - _partial(block) ** 2) ** 2
     return max(1 + extra / max(left, 1e-18), noise) * trust.shape[1] / shared
 
@@ -310,13 +311,6 @@ def _extend(listed: Ints, size: int, more: Ints) -> int:
             listed[size] = variable
             size += 1
     return size
-
-
-@fast_kernel
-def _gather(r: Floats, listed: Ints, size: int, block: Floats) -> None:
-    for u in range(size):
-        for v in range(u + 1):
-            block[u, v] = block[v, u] = r[listed[u], listed[v]]
 
 
 @fast_kernel

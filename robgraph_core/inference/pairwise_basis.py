@@ -8,12 +8,13 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import stdtrit
+import scipy
 
 from ..covariance.margins import Moments
 from ..support.progress import step
 from ..support.types import Floats
 from .basis import Basis, Cells, Links, Tails, least_shared
+from .correlations import of_matrix
 from .shape import normal_scores
 
 _BULK = 0.8
@@ -34,7 +35,7 @@ def pairwise_basis(columns: Floats, estimate: Callable[[Floats], Moments], bound
     with step(0, 1, "Measuring the method's noise"):
         noise, tails = _fit_tails(_unlinked_z(columns, estimate, least))
     unlinked = Links(np.zeros(len(z) + 1, np.int64), np.zeros(0, np.int64))
-    return Basis(correlation, Cells(filled, trust, filled, 1 - trust), unlinked, noise, tails)
+    return Basis(of_matrix(correlation), Cells(filled, trust, filled, 1 - trust), unlinked, noise, tails)
 
 
 def _unlinked_z(columns: Floats, estimate: Callable[[Floats], Moments], least: float) -> Floats:
@@ -58,7 +59,7 @@ def _fit_tails(sizes: Floats) -> tuple[float, Tails | None]:
         return 1.0, None
     far = 1 - _IN_THE_TAIL / len(sizes)
     bulk, tail = np.quantile(sizes, [_BULK, far])
-    expected = stdtrit(_DEGREES, (1 + _BULK) / 2)
-    best = int(np.abs(stdtrit(_DEGREES, (1 + far) / 2) / expected - tail / bulk).argmin())
+    expected = scipy.special.stdtrit(_DEGREES, (1 + _BULK) / 2)
+    best = int(np.abs(scipy.special.stdtrit(_DEGREES, (1 + far) / 2) / expected - tail / bulk).argmin())
     scale = max(float(bulk / expected[best]), 1.0)
     return scale**2, Tails(float(_DEGREES[best]), sizes / scale)

@@ -11,7 +11,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
+import scipy
 
 from ..covariance.gamma import gamma_margins
 from ..covariance.margins import mad_margins
@@ -66,7 +66,7 @@ def choose_shape(columns: Floats, gamma: float, given: Bools | None = None) -> S
 
 def normal_scores(columns: Floats) -> Floats:
     """With mean 0 and variance 1, also where there are ties."""
-    scores = ndtri(rank_shares(columns))
+    scores = scipy.special.ndtri(rank_shares(columns))
     counts = np.maximum(np.count_nonzero(~np.isnan(scores), axis=1, keepdims=True), 1)
     scores -= np.nansum(scores, axis=1, keepdims=True) / counts
     return scores / np.sqrt(np.maximum(np.nansum(scores**2, axis=1, keepdims=True) / counts, 1e-12))

@@ -11,12 +11,14 @@ from ..support.threads import run_tiles
 from ..support.types import Floats, Ints
 from . import calibration, pair_kernels
 from .basis import Basis
-from .neighbourhoods import Neighbourhoods, find_neighbourhoods
+from .neighbourhoods import RANDOM, Neighbourhoods, Scores, find_neighbourhoods
 
 _RIVALS = 6
 _RIVAL_SAMPLES = 40  # A rival costs log(p n / this), as an extra parameter picked out of p does in a BIC.
 _BLUR = 5.0  # Cells that stay in doubt blur a weight by about this share of it, times their uncertainty.
 _TILE = 500
+_SEARCHES = 2
+_WORTH_A_LOOK = 6.0  # χ², far below what can pass among millions of pairs
 
 
 @dataclass(frozen=True)
@@ -83,17 +85,37 @@ def _entry(p: int) -> float:
     return 2 * math.log(p)
 
 
-def build_tester(basis: Basis, n: float) -> tuple[Tester, Floats]:
-    """Also a quick score for every pair: its evidence given the smaller neighbourhood."""
-    p = len(basis.correlation)
-    evidence = np.empty((p, p), np.float32)
-    found = find_neighbourhoods(basis.correlation, n, basis.worth, _entry(p), evidence)
-    chosen = found.chosen().toarray() > 0
-    spread = calibration.spread_of_nulls(evidence[~(chosen | np.eye(p, dtype=bool))], p * (p - 1) // 2)
-    held = (found.sizes[:, None] - chosen).astype(np.int8)
-    scores = np.where(held == held.T, (evidence + evidence.T) / 2, np.where(held < held.T, evidence, evidence.T))
-    sizes = np.abs(basis.correlation)
+def build_tester(basis: Basis, n: float) -> tuple[Tester, Ints, Floats]:
+    """Also pair codes, each with a quick score: the pair's evidence given the smaller neighbourhood. A pair
+    without a code is on no list of candidates."""
+    p = basis.correlation.size
+    found, scores = find_neighbourhoods(basis.correlation, n, basis.worth, _entry(p), _SEARCHES, scored=True)
+    nulls, closest, codes, quick = (_all_pairs if scores.candidates is None else _screened_pairs)(basis, found, scores)
+    spread = calibration.spread_of_nulls(nulls, p * (p - 1) // 2)
+    return Tester(basis, float(n), found, np.ascontiguousarray(closest), spread), codes, quick
+
+
+def _all_pairs(basis: Basis, found: Neighbourhoods, scores: Scores) -> tuple[Floats, Ints, Ints, Floats]:
+    evidence, p = scores.values, basis.correlation.size
+    chosen = found.chosen().astype(bool).toarray()
+    held = found.sizes.astype(np.int8)[:, None] - chosen
+    quick = np.where(held == held.T, (evidence + evidence.T) / 2, np.where(held < held.T, evidence, evidence.T))
+    sizes = np.abs(basis.correlation.matrix)
     np.fill_diagonal(sizes, -1)
-    rivals = min(_RIVALS, p - 1)
-    closest = np.ascontiguousarray(np.argpartition(sizes, -rivals, axis=1)[:, -rivals:])
-    return Tester(basis, float(n), found, closest, spread), scores
+    rivals, codes = min(_RIVALS, p - 1), np.flatnonzero(~np.tri(p, dtype=bool))
+    closest = np.argpartition(sizes, -rivals, axis=1)[:, -rivals:]
+    return evidence[~(chosen | np.eye(p, dtype=bool))], closest, codes, quick.ravel()[codes]
+
+
+def _screened_pairs(basis: Basis, found: Neighbourhoods, scores: Scores) -> tuple[Floats, Ints, Ints, Floats]:
+    assert scores.candidates is not None
+    p, chosen = basis.correlation.size, found.chosen()
+    rows, columns = np.nonzero(scores.values[:, 1:] > _WORTH_A_LOOK)
+    mine, theirs, values = rows, scores.candidates[rows, columns + 1], scores.values[rows, columns + 1]
+    smaller = (
+        found.sizes[mine] - chosen[mine, theirs] <= found.sizes[theirs] - chosen[theirs, mine] if len(rows) else rows
+    )
+    codes, where = np.unique((np.minimum(mine, theirs) * p + np.maximum(mine, theirs))[smaller], return_inverse=True)
+    quick = np.zeros(len(codes), np.float32)
+    np.maximum.at(quick, where, values[smaller])
+    return scores.values[:, -RANDOM:].ravel(), scores.candidates[:, 1 : 1 + _RIVALS], codes, quick

@@ -2,7 +2,7 @@
 
 import math
 
-from scipy.special import ndtri
+import scipy
 
 from ..notes import Kind, Note
 from ..settings import USUAL_FDR
@@ -29,7 +29,7 @@ def why_none_passes(tests: EdgeTests) -> str:
     if not tests.pairs or not tests.tester:
         return "No two variables vary and share enough samples."
     trusted = tests.tester.n * float(tests.tester.basis.shares.mean()) ** 2
-    needed = math.tanh(-ndtri(USUAL_FDR / 2 / tests.pairs) / math.sqrt(max(trusted - 3, 0.5)))
+    needed = math.tanh(-scipy.special.ndtri(USUAL_FDR / 2 / tests.pairs) / math.sqrt(max(trusted - 3, 0.5)))
     if needed > _HARD_TO_REACH:
         return (
             f"With {count(tests.samples, 'sample')} for {tests.size:,} variables, partial correlations up to about "

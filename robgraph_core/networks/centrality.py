@@ -4,6 +4,7 @@ import numpy as np
 
 from ..graphs.graph import Graph
 from ..support.compile import kernel
+from ..support.threads import run_tiles
 from ..support.types import Floats, Ints
 
 
@@ -13,15 +14,22 @@ def betweenness(graph: Graph) -> Floats:
     ends = np.concatenate([graph.first, graph.second])
     order = np.argsort(ends, kind="stable")
     neighbours = np.concatenate([graph.second, graph.first])[order]
-    return _path_shares(np.searchsorted(ends[order], np.arange(p + 1)), neighbours) / max((p - 1) * (p - 2), 1)
+    starts, tile = np.searchsorted(ends[order], np.arange(p + 1)), max(p // 100, 256)
+    parts = np.zeros((p // tile + 1, p))
+
+    def work(start: int, stop: int) -> None:
+        parts[start // tile] = _path_shares(starts, neighbours, start, stop)
+
+    run_tiles(work, p, tile, "Betweenness")
+    return parts.sum(axis=0) / max((p - 1) * (p - 2), 1)
 
 
 @kernel
-def _path_shares(starts: Ints, neighbours: Ints) -> Floats:
+def _path_shares(starts: Ints, neighbours: Ints, first: int, stop: int) -> Floats:
     p = len(starts) - 1
     totals, paths, credit = np.zeros(p), np.zeros(p), np.zeros(p)
     distance, queue = np.full(p, -1), np.empty(p, np.int64)
-    for source in range(p):
+    for source in range(first, stop):
         queue[0], distance[source], paths[source] = source, 0, 1.0
         head, tail = 0, 1
         while head < tail:

@@ -1,5 +1,7 @@
 """Sets of variables that may overlap, such as pathways: what they are enriched in, and which a network supports."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -7,8 +9,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array
-from scipy.special import gammaln, pdtrc
+import scipy
 
 from ..graphs.graph import Graph
 from ..inference.calibration import q_values
@@ -26,7 +27,7 @@ _ACRONYM = re.compile(r".*\d.*|[^AEIOUY]+|[DR]NA|MTOR|JAK|STAT|MAPK|ERBB|VEGF|EC
 @dataclass(frozen=True, eq=False)
 class GeneSets:
     names: tuple[str, ...]
-    members: csr_array
+    members: scipy.sparse.csr_array
     """Variables × sets, with 1 where a variable belongs. Every set has a member."""
 
     @cached_property
@@ -67,7 +68,7 @@ class GeneSets:
             expected = (((free * degrees) @ self.members) ** 2 - (free * degrees**2) @ self.members) / (
                 4 * graph.n_edges
             )
-            chance = np.where(inside >= _FEWEST_EDGES, pdtrc(np.maximum(inside - 1, 0), expected), 1.0)
+            chance = np.where(inside >= _FEWEST_EDGES, scipy.special.pdtrc(np.maximum(inside - 1, 0), expected), 1.0)
             if chance[best := int(chance.argmin())] > _SUPPORTED:
                 break
             chosen.append(self.names[best])
@@ -89,7 +90,7 @@ class GeneSets:
         table["q_value"] = q_values(table.p_value.to_numpy(float), len(modules) * len(self.names))
         return table.sort_values(["p_value", "set"], ignore_index=True)
 
-    def _common(self, graph: Graph) -> csr_array:
+    def _common(self, graph: Graph) -> scipy.sparse.csr_array:
         return self.members[graph.first].multiply(self.members[graph.second])
 
 
@@ -100,7 +101,9 @@ def gene_sets(names: Sequence[str], sets: Mapping[str, Sequence[str]]) -> GeneSe
     if not found:
         return None
     rows, columns = np.array([(j, k) for k, members in enumerate(found.values()) for j in members]).T
-    return GeneSets(tuple(found), csr_array((np.ones(len(rows), np.int32), (rows, columns)), (len(names), len(found))))
+    return GeneSets(
+        tuple(found), scipy.sparse.csr_array((np.ones(len(rows), np.int32), (rows, columns)), (len(names), len(found)))
+    )
 
 
 def set_title(name: str) -> str:
@@ -115,7 +118,7 @@ def _at_least(overlap: int, total: int, marked: int, drawn: int) -> float:
     """The hypergeometric tail. Importing scipy.stats for it would double the command line's start-up."""
 
     def ways(n: int, k: Ints | int) -> np.ndarray:
-        return gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1)
+        return scipy.special.gammaln(n + 1) - scipy.special.gammaln(k + 1) - scipy.special.gammaln(n - k + 1)
 
     k = np.arange(overlap, min(marked, drawn) + 1)
     return min(float(np.exp(ways(marked, k) + ways(total - marked, drawn - k) - ways(total, drawn)).sum()), 1.0)

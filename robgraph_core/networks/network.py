@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..graphs.graph import Graph
-from ..support.types import Ints
+from ..support.types import Floats, Ints
 from .centrality import betweenness
 from .gene_sets import GeneSets
 from .modules import Module, communities
@@ -79,7 +79,7 @@ class Network:
             source_group=groups[self.graph.first[order]], target_group=groups[self.graph.second[order]]
         )
 
-    def node_table(self) -> pd.DataFrame:
+    def node_table(self, central: Floats | None = None) -> pd.DataFrame:
         """Degree, strength (the sum of |partial correlation|) and betweenness (by number of steps)."""
         graph = self.graph
         ends, sizes = np.concatenate([graph.first, graph.second]), np.tile(np.abs(graph.weights), 2)
@@ -89,7 +89,7 @@ class Network:
                 "group": self.groups,
                 "degree": graph.degrees(),
                 "strength": np.bincount(ends, sizes, len(self.names)),
-                "betweenness": betweenness(graph),
+                "betweenness": betweenness(graph) if central is None else central,
             }
         )
         return table.sort_values(["degree", "strength"], ascending=False, ignore_index=True)

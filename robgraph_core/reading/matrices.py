@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import issparse
+import scipy
 
 from ..errors import InputError
 from ..notes import Kind, Note, Severity
@@ -33,7 +33,7 @@ def matrix_table(matrix: Matrix, options: ReadOptions) -> Table:
     if (len(samples), len(variables)) != (n, p):
         raise InputError("The file is damaged: its names do not match its values in number. Save it again.")
     kept, notes = np.arange(p), list[Note]()
-    if issparse(values):
+    if scipy.sparse.issparse(values):
         if (most := dense_variables(n, p)) < p:
             kept = _most_variable(values, most, np.isin(variables, options.keep))
             notes.append(

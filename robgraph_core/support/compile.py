@@ -1,13 +1,22 @@
 """The decorator for compiled kernels, and the two instructions that Numba lacks for them."""
 
+import functools
+import hashlib
 import math
+import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from llvmlite import ir
+from numba.core import event
+from numba.core.dispatcher import Dispatcher
+from numba.core.runtime import rtsys
 from numba.extending import intrinsic
+
+from .progress import note_compiling
 
 LOG2_E = math.log2(math.e)
 
@@ -20,9 +29,59 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 def _compile(function: Function, **options: Any) -> Function:
     options |= {"nogil": True, "error_model": "numpy"}
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # Neither the install nor the user's cache folder is writable.
         return cast(Function, numba.njit(**options)(function))
+    if cache := getattr(getattr(compiled, "_cache", None), "_cache_file", None):
+        cache._source_stamp = _stamp(function.__module__)
+        compiled._cache.load_overload = functools.partial(_load, compiled._cache)
+    return cast(Function, compiled)
+
+
+def _load(cache: Any, signature: Any, context: Any) -> Any:
+    """Numba would first import all that it can compile, SciPy's linear algebra included, which takes half a
+    second. Finished code needs only its runtime."""
+    try:
+        rtsys.initialize(context)
+        return cache._load_overload(signature, context)
+    except (AttributeError, OSError):
+        return type(cache).load_overload(cache, signature, context)
+
+
+@functools.cache
+def _stamp(module: str) -> str:
+    """A hash of all that a module's kernels are compiled from.
+
+    Numba looks only at the date of a kernel's own file, so after an update it would keep running the old
+    copy of any kernel or constant that came from another.
+    """
+    parts = [Path(path).read_bytes() for path in (__file__, sys.modules[module].__file__ or __file__)]
+    for name, value in list(vars(sys.modules[module]).items()):
+        if (isinstance(value, Dispatcher) or _is_kernel_argument(value)) and value.__module__ != module:
+            parts.append(_stamp(value.__module__).encode())
+        elif name.isupper() and name[0] != "_" and isinstance(value, int | float):
+            parts.append(repr(value).encode())
+    return hashlib.sha256(b"".join(parts)).hexdigest()
+
+
+def _is_kernel_argument(value: object) -> bool:
+    """A tuple that kernels take: the order of its fields is compiled in."""
+    return isinstance(value, type) and issubclass(value, tuple) and value.__module__.startswith("robgraph")
+
+
+class _Announcer(event.Listener):
+    """Numba reports a compilation, but not a kernel that it loads from disk."""
+
+    def on_start(self, started: Any) -> None:
+        function = started.data["dispatcher"].py_func
+        if function.__module__.startswith("robgraph"):
+            note_compiling(function.__module__.rpartition(".")[2].replace("_", " "))
+
+    def on_end(self, _ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())
 
 
 def kernel(function: Function) -> Function:

@@ -7,6 +7,13 @@ from contextvars import ContextVar
 Listener = Callable[[float, str], None]
 
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+compile_watchers: list[Callable[[str], None]] = []
+"""Told what is being compiled, in whichever thread that happens."""
+
+
+def note_compiling(subject: str) -> None:
+    for watcher in compile_watchers:
+        watcher(subject)
 
 
 class SilentStage(str):

@@ -4,8 +4,10 @@ Least squares would carry it into its batch's mean, and from there into every ce
 fit starts by least absolute deviations and ends with γ's weights, and is subtracted from the raw values.
 """
 
+from __future__ import annotations
+
 import numpy as np
-from scipy.sparse import csr_array
+import scipy
 
 from ..covariance.margins import MAD_TO_SD
 from ..support.arrays import row_medians
@@ -22,7 +24,7 @@ def adjusted(values: Floats, design: Floats) -> Floats:
     """``values`` is samples × variables. Each variable keeps its median level, and missing cells stay missing."""
     (n, p), d = values.shape, design.shape[1]
     # Each sample's products of design columns. For indicators nearly all are 0.
-    products = _row_products(csr_array(design))
+    products = _row_products(scipy.sparse.csr_array(design))
     result, stride = np.empty((n, p)), max(_NUMBERS_AT_ONCE // max(d * d, n), 1)
     for start in range(0, p, stride):
         report(start / p, "Adjusting")
@@ -32,17 +34,17 @@ def adjusted(values: Floats, design: Floats) -> Floats:
     return result
 
 
-def _row_products(design: csr_array) -> csr_array:
+def _row_products(design: scipy.sparse.csr_array) -> scipy.sparse.csr_array:
     d, places, products = design.shape[1], [], []
     for start, stop in zip(design.indptr[:-1], design.indptr[1:], strict=True):
         columns, entries = design.indices[start:stop].astype(np.int64), design.data[start:stop]
         places.append((columns[:, None] * d + columns).ravel())
         products.append(np.outer(entries, entries).ravel())
     starts = np.r_[0, np.cumsum([len(one) for one in places])]
-    return csr_array((np.concatenate(products), np.concatenate(places), starts), (design.shape[0], d * d))
+    return scipy.sparse.csr_array((np.concatenate(products), np.concatenate(places), starts), (design.shape[0], d * d))
 
 
-def _residuals(centred: Floats, design: Floats, products: csr_array) -> Floats:
+def _residuals(centred: Floats, design: Floats, products: scipy.sparse.csr_array) -> Floats:
     """One variable a row. The fit starts from the median, so that of two cells in a batch the nearer is believed."""
     observed, d = ~np.isnan(centred), design.shape[1]
     unit = _spread(centred, 0)

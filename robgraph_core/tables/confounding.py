@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
-from scipy.special import fdtrc
+import scipy
 
 from ..errors import InputError
 from ..inference.shape import normal_scores
@@ -44,7 +44,9 @@ def explained_shares(table: Table, columns: Iterable[str] | None = None) -> pd.D
         if design.spent and total and p:
             share = min(float(((np.linalg.qr(design.matrix)[0].T @ scores) ** 2).sum()) / total, 1 - 1e-12)
             left = n - 1 - design.spent
-            chance = fdtrc(design.spent * independent, left * independent, share / design.spent / ((1 - share) / left))
+            chance = scipy.special.fdtrc(
+                design.spent * independent, left * independent, share / design.spent / ((1 - share) / left)
+            )
             rows[name] = max(1 - (1 - share) * (n - 1) / left, 0.0), float(chance)
     return pd.DataFrame(list(rows.values()), list(rows), ["share", "p_value"], float)
 

@@ -9,6 +9,7 @@ import pandas as pd
 from ..covariance.estimate import usable_variables
 from ..covariance.margins import mad_margins
 from ..inference.copies import find_copies, proportional
+from ..inference.correlations import of_matrix
 from ..inference.neighbourhoods import EXPLAINED, find_neighbourhoods
 from ..notes import Kind, Mend, Note, Severity
 from ..support.types import Bools, Floats, Ints
@@ -102,7 +103,7 @@ def _combinations(values: Floats) -> dict[int, Ints]:
         return {
             int(varying[j]): varying[parts] for j, parts in _null_relations(correlation, values[:, varying]).items()
         }
-    found = find_neighbourhoods(correlation, n, np.ones(len(varying)), 6 * np.log(p))
+    found, _ = find_neighbourhoods(of_matrix(correlation), n, np.ones(len(varying)), 6 * np.log(p))
     relations = {frozenset([j, *found.of(j).tolist()]) for j in np.flatnonzero(found.unexplained <= EXPLAINED).tolist()}
     sums = {}
     for members in (varying[sorted(relation)] for relation in relations):

@@ -14,7 +14,7 @@ from robgraph_core.inference.edge_tests import EdgeTests
 from robgraph_core.notes import Note
 from robgraph_core.settings import TESTED, USUAL_FDR, Settings
 from robgraph_core.support.execution import Execution
-from robgraph_core.support.limits import MAX_EDGES_IN_APP, MAX_VARIABLES_IN_APP
+from robgraph_core.support.limits import MAX_EDGES_IN_APP, MAX_TESTED_IN_APP, MAX_VARIABLES_IN_APP, needs_no_matrix
 from robgraph_core.tables.advice import advise
 from robgraph_core.tables.preparation import Preparation
 from robgraph_core.tables.prepare import prepare
@@ -45,17 +45,22 @@ def advice(analysis: Analysis) -> list[Note]:
     return for_table(table, key, lambda: advise(analysis.table, table, how, compared))
 
 
-def require_fittable(table: Table) -> None:
+def require_fittable(table: Table, settings: Settings | None = None) -> None:
     require_pairs(table)
-    if len(table.names) > MAX_VARIABLES_IN_APP:
+    p = len(table.names)
+    most = (
+        MAX_TESTED_IN_APP if settings and needs_no_matrix(p, settings.method, settings.graph) else MAX_VARIABLES_IN_APP
+    )
+    if p > most:
         raise InputError(
-            f"The app fits at most {MAX_VARIABLES_IN_APP:,} variables, and there are {len(table.names):,}. "
-            "Keep fewer on the Data page, or use the command line."
+            f"The app fits at most {MAX_VARIABLES_IN_APP:,} variables, or {MAX_TESTED_IN_APP:,} for the "
+            f"tested, refined "
+            f"network on the Network page, and there are {p:,}. Keep fewer on the Data page, or use the command line."
         )
 
 
 def fitted(table: Table, settings: Settings) -> Fit:
-    require_fittable(table)
+    require_fittable(table, settings)
     fit = fit_graph(table.data, settings, partial(for_table, table))
     if fit.graph.n_edges > MAX_EDGES_IN_APP:
         raise InputError(
@@ -66,7 +71,7 @@ def fitted(table: Table, settings: Settings) -> Fit:
 
 def tests_beside(table: Table, settings: Settings) -> EdgeTests:
     """The tests of these settings or, beside a penalised graph, the refined ones at the same γ."""
-    require_fittable(table)
+    require_fittable(table, settings)
     return edge_tests(
         table.data, settings if settings.tested else settings.changed(**TESTED), partial(for_table, table)
     )

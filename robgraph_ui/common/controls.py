@@ -54,7 +54,7 @@ def setting(
 
 def slider_reach(p: int) -> int:
     """The far end of the edge slider. The box beside it goes further."""
-    return max(min(p * (p - 1) // 2, 8 * p, 10_000), 1)
+    return max(min(p * (p - 1) // 2, 8 * p, max(10_000, 2 * p), MAX_EDGES_IN_APP), 1)
 
 
 def network_switch(visitor: Visitor) -> None:

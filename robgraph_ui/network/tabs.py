@@ -8,11 +8,13 @@ import streamlit as st
 
 from robgraph_core.analysis.result import Result
 from robgraph_core.exports.catalogue import EXPORTS
+from robgraph_core.networks.centrality import betweenness
 from robgraph_core.networks.modules import module_table
 from robgraph_core.networks.network import Network
 from robgraph_core.notes import Kind
+from robgraph_core.support.limits import MAX_VARIABLES_IN_APP
 
-from ..common import charts
+from ..common import charts, compute
 from ..common.charts import count_matrix
 from ..common.controls import EDGE_COLUMNS
 from ..common.text import notice
@@ -39,6 +41,8 @@ def network_tabs(state: NetworkState, result: Result) -> None:
         "Edge confidence": confidence.confidence_form,
         "Downloads": _downloads,
     }
+    if len(result.prepared.names) > MAX_VARIABLES_IN_APP:
+        views = {"Modules": _modules} | views
     for tab, view in zip(st.tabs(list(views), key="network_tab", on_change="rerun"), views.values(), strict=True):
         if tab.open:
             with tab:
@@ -77,8 +81,10 @@ def _nodes(_state: NetworkState, result: Result) -> None:
             "Betweenness", help="The share of shortest paths between other nodes that pass through it."
         ),
     }
+    key = ("betweenness", result.analysis.settings)
+    central = compute.for_table(result.prepared, key, lambda: betweenness(result.fit.graph))
     st.dataframe(
-        _with_symbols(result.network.node_table(), result.network, "variable"),
+        _with_symbols(result.network.node_table(central), result.network, "variable"),
         hide_index=True,
         placeholder="",
         column_config=columns,
@@ -137,6 +143,7 @@ def _downloads(_state: NetworkState, result: Result) -> None:
                 help=export.help,
                 on_click="ignore",
                 width="stretch",
+                disabled=heading == "Matrices" and len(result.prepared.names) > MAX_VARIABLES_IN_APP,
                 icon=":material/download:",
             )
     st.caption("Pictures show what is on screen above. Tables and matrices hold the whole network.")

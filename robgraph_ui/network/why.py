@@ -14,13 +14,13 @@ from .state import NetworkState
 
 
 def explain_any_pair(state: NetworkState, result: Result) -> None:
-    table, correlation = result.prepared, result.fit.correlation
+    table, correlation = result.prepared, result.fit.correlations_of
     key, first, second = state.explained or ("", 0, 0)
     if key != table.fingerprint:
         first, second = correlated_without_edge(correlation, result.fit.graph)
 
     def partners(j: int) -> list[int]:
-        return [k for k in np.argsort(-np.abs(correlation[j]), kind="stable").tolist() if k != j]
+        return [k for k in np.argsort(-np.abs(correlation(j)), kind="stable").tolist() if k != j]
 
     def choose(j: int, k: int | None = None) -> None:
         state.explained = table.fingerprint, j, partners(j)[0] if k is None else k

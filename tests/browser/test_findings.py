@@ -1,5 +1,8 @@
 """From picture to finding."""
 
+from benchmarks.browser import as_csv
+from benchmarks.genome import genome
+
 
 def test_focus_and_back_with_a_figure_of_what_is_on_screen(visit):
     app = visit()
@@ -35,3 +38,15 @@ def test_the_walk_through_of_two_conditions(visit):
     app.viewer.locator("canvas").nth(2).click(position={"x": x, "y": y})
     app.page.get_by_role("dialog").get_by_text("It differs").wait_for()
     assert app.idle().page.get_by_role("dialog").locator(".js-plotly-plot").count() == 2 and not app.alerts()
+
+
+def test_all_genes_are_fitted_behind_the_first_picture_and_can_be_cancelled(visit):
+    app = visit().upload(as_csv(genome(80, 5500)[0]))
+    app.page.get_by_role("button", name="Fit all").click()
+    app.page.get_by_role("button", name="Cancel").click()
+    app.page.get_by_role("button", name="Fit all").click()
+    assert app.viewer.get_attribute("data-nodes") == "1000"
+    app.page.locator('.viewer[data-nodes="5500"]').wait_for()
+    assert app.idle().view("v.painters[0].moduleLabels.length") > 3
+    assert app.page.get_by_role("tab", name="Modules").get_attribute("aria-selected") == "true"
+    assert "gene5499" in app.click("Focus").choose("A variable", "gene5499").view("v.data.names") and not app.alerts()

@@ -1,0 +1,79 @@
+"""The tested network at the scale of a genome. The unit is one pass: a float32 product of the table with itself."""
+
+import time
+from functools import partial
+from unittest.mock import patch
+
+import numpy as np
+
+import robgraph_core as rg
+from robgraph_core.simulation.contamination import Contamination
+from robgraph_core.simulation.truth import true_model
+from robgraph_core.support import limits
+
+from .common import figure, heading, in_own_process, module_data, seconds, stock_returns
+
+_BLOCK = 100
+_KINDS = ("chain", "hub", "random", "modules", "regulatory")
+
+
+def genome(n: int, p: int, seed: int = 1) -> tuple[np.ndarray, set[tuple[int, int]]]:
+    """Blocks of 100 variables with graphs of five kinds, and 5% of cells at ±10; and the true edges."""
+    rng, parts, edges = np.random.default_rng(seed), [], set[tuple[int, int]]()
+    for block, start in enumerate(range(0, p, _BLOCK)):
+        truth = true_model(_KINDS[block % len(_KINDS)], _BLOCK, rng)
+        parts.append(Contamination(0.05, True).apply(truth.sample(n, rng), rng)[0])
+        edges |= set(zip((truth.graph.first + start).tolist(), (truth.graph.second + start).tolist(), strict=True))
+    return np.hstack(parts), edges
+
+
+def tested_edges(X: np.ndarray) -> set[tuple[int, int]]:
+    first, second = rg.RobustGraph(method="refined", graph="tested").fit(X).sparse_adjacency_.nonzero()
+    return {(j, k) for j, k in zip(first.tolist(), second.tolist(), strict=True) if j < k}
+
+
+def timed_fit(n: int, p: int) -> list[float]:
+    tested_edges(genome(50, 100)[0])
+    X, true = genome(n, p)
+    started = time.perf_counter()
+    found = tested_edges(X)
+    return [time.perf_counter() - started, len(found - true) / len(found), len(found & true) / len(true)]
+
+
+def scale() -> None:
+    heading("The tested, refined network, with 5% bad cells")
+    for n, p in ((200, 2000), (200, 5000), (200, 20_000), (2000, 5000)):
+        (taken, false, found), memory = in_own_process(timed_fit, n, p)
+        table = np.random.default_rng(0).standard_normal((p, n), np.float32)
+        one = seconds(partial(np.matmul, table, table.T), 2)
+        value = (
+            f"{taken:.1f} s ({taken / one:.0f} passes), {memory:,.0f} MB; false share {false:.2f}, found {found:.2f}"
+        )
+        target = ("≤ 30 passes, 3 GB", taken <= 30 * one and memory <= 3000) if p == 20_000 else ("", None)
+        figure(f"n = {n:,}, p = {p:,}", value, f"pass {one:.2f} s", *target)
+    X = genome(200, 2000, 2)[0]
+    whole = tested_edges(X)
+    with patch.object(limits, "WIDE", 0):
+        kept = len(tested_edges(X) & whole) / len(whole)
+    figure(
+        "Screening forced at p = 2,000", f"{kept:.1%} of the edges", f"unscreened {len(whole):,}", "≥ 98%", kept >= 0.98
+    )
+    returns = stock_returns()[0]
+    models = rg.RobustGraph(method="refined", graph="tested"), rg.RobustGraph(n_edges=2500)
+    ours, paper = (seconds(partial(model.fit, returns)) for model in models)
+    figure(
+        "S&P returns",
+        f"{ours:.2f} s ({ours / paper:.1f}×)",
+        f"the paper's fit {paper:.2f} s",
+        "≤ 4×",
+        ours <= 4 * paper,
+    )
+    heading("Few samples")
+    few, many = (seconds(partial(rg.estimate_covariance, module_data(n, 2000))) for n in (40, 200))
+    figure(
+        "γ covariance, n = 40, p = 2,000",
+        f"{few:.2f} s ({few / many:.1f}×)",
+        f"n = 200: {many:.2f} s",
+        "≤ 2×",
+        few <= 2 * many,
+    )
