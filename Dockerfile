@@ -14,5 +14,5 @@ WORKDIR /home/robgraph
 RUN robgraph compile
 
 EXPOSE 8501
-HEALTHCHECK --start-period=30s CMD ["python", "-c", "import urllib.request as u; u.urlopen('http://127.0.0.1:8501/_stcore/health', timeout=5)"]
+HEALTHCHECK --start-period=30s CMD ["python", "-m", "robgraph_ui.health"]
 CMD ["robgraph", "app", "--host", "0.0.0.0", "--port", "8501"]

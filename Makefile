@@ -30,15 +30,12 @@ pin:
 	build/pin/bin/pip freeze --exclude robgraph > requirements.txt
 
 .venv/.app: requirements.txt pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "RobGraph needs Python 3.11 or newer. Name one: make run PYTHON=python3.12")'
-	$(PYTHON) -m venv .venv
-	@echo "Installing the dependencies. This takes a minute or two, once."
-	$(BIN)/pip install --quiet --requirement requirements.txt --editable .
-	$(BIN)/robgraph compile
+	$(PYTHON) install.py
 	touch $@
 
 .venv/.tools: .venv/.app requirements-dev.txt
-	$(BIN)/pip install --quiet --constraint requirements.txt --requirement requirements-dev.txt
+	$(BIN)/pip freeze --exclude robgraph > .venv/installed.txt
+	$(BIN)/pip install --quiet --constraint .venv/installed.txt --requirement requirements-dev.txt
 	touch $@
 
 node_modules/.package-lock.json: package-lock.json .venv/.tools

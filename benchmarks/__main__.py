@@ -8,7 +8,7 @@ from robgraph_core import RobGraphWarning
 from robgraph_core.analysis.warmup import warm
 from robgraph_core.support.threads import core_count
 
-from . import browser, compute, load, peers
+from . import browser, compute, genome, load, peers
 
 SECTIONS = {
     "covariance": compute.covariance,
@@ -17,6 +17,7 @@ SECTIONS = {
     "glasso": peers.glasso,
     "clime": peers.clime,
     "size": compute.size,
+    "genome": genome.scale,
     "gestures": browser.gestures,
     "start": browser.start,
     "classroom": load.classroom,

@@ -18,7 +18,7 @@ from playwright.sync_api import sync_playwright
 import robgraph_core as rg
 from tests.browser.driver import ROOT, App, launch, serve
 
-from .common import figure, heading, module_data, seconds
+from .common import SHARED, figure, heading, module_data, seconds
 
 # From the last key, release or file choice, to the second frame after the probe's answer has changed.
 _WATCH = """(probe) => {
@@ -99,29 +99,67 @@ def gestures() -> None:
             )
 
         def show(name: str, time: float, most: float) -> None:
-            figure(name, f"{time:.2f} s", f"empty rerun {empty:.2f} s", f"≤ {most} s", time <= most)
+            figure(
+                name,
+                f"{time:.2f} s ({time / empty:.1f}×)",
+                f"empty rerun {empty:.3f} s",
+                f"≤ {most}×",
+                time <= most * empty,
+            )
 
         with serve() as (address, _):
             app = visitor(browser, address).choose("Example", "Arabidopsis")
-            show("New edge count, Arabidopsis", new_counts(app, range(22, 66, 3)), 0.2)
-            show(
-                "The same by the slider", new_positions(app, "edge_slider", (0.3, 0.1, 0.4, 0.2, 0.5, 0.05, 0.25)), 0.2
-            )
+            show("New edge count, Arabidopsis", new_counts(app, range(22, 66, 3)), 5)
+            show("The same by the slider", new_positions(app, "edge_slider", (0.3, 0.1, 0.4, 0.2, 0.5, 0.05, 0.25)), 5)
             app.choose("Example", "S&P 500")
-            show("New edge count near 2,500, S&P", new_counts(app, range(2440, 2580, 21)), 0.7)
+            show("New edge count near 2,500, S&P", new_counts(app, range(2440, 2580, 21)), 17)
             app.enter("Exact number of edges", 2500)
-            show("New γ, S&P at 2,500 edges", new_positions(app, "gamma", (0.1, 0.4, 0.5, 0.2, 0.6)), 1.5)
+            show("New γ, S&P at 2,500 edges", new_positions(app, "gamma", (0.1, 0.4, 0.5, 0.2, 0.6)), 37)
             prices = rg.load_example("sp500")[0].data
             uploads = (("prices.csv", prices.iloc[skip:].to_csv(index=False).encode()) for skip in range(1, 4))
             show(
                 "Upload to first network, S&P prices",
                 median(timed(app, partial(app.upload, file)) for file in uploads),
-                3,
+                75,
             )
+            _held_slider(app.click("Use log returns"))
+            if (pine := SHARED / "field/real/salmon_pine.tsv").exists():
+                lines = pine.read_bytes().splitlines(keepends=True)
+                # Each lacks a different sample, so that none is found in the cache.
+                tables = ([b"\t".join(line.split(b"\t")[:-cut]) for line in lines] for cut in (1, 2, 3))
+                times = (timed(app, partial(app.upload, ("pine.tsv", b"\n".join(table)))) for table in tables)
+                show("Upload to first network, 7,989 pine genes", median(times), 50)
             app.upload(as_csv(module_data(200, 2000))).enter("Exact number of edges", 5000)
             _frames(app)
             lab = app.go("Contamination lab")
-            show("New level in the contamination lab", new_positions(lab, "lab_level", (0.1, 0.5, 0.7, 0.2, 0.9)), 1)
+            show("New level in the contamination lab", new_positions(lab, "lab_level", (0.1, 0.5, 0.7, 0.2, 0.9)), 25)
+
+
+def _held_slider(app: App) -> None:
+    """Frames from a move of the pointer to the first that shows other edges."""
+    app.hold_slider("edge_slider", 0.2)
+    watch = """(root) => {
+        const before = root.dataset.edges;
+        window.frames_taken = new Promise((done) => window.addEventListener("pointermove", async () => {
+            const started = performance.now();
+            do await new Promise(requestAnimationFrame); while (root.dataset.edges === before);
+            done((performance.now() - started) / (1000 / 60));
+        }, { once: true, capture: true }));
+    }"""
+    taken, track = [], app.page.locator('.st-key-edge_slider [data-testid="stSlider"]').bounding_box()
+    for share in (0.25, 0.3, 0.35, 0.4, 0.15):
+        app.idle().viewer.evaluate(watch)
+        app.page.mouse.move(track["x"] + share * track["width"], track["y"] + track["height"] / 2)
+        taken.append(app.page.evaluate("window.frames_taken"))
+    app.page.mouse.up()
+    app.idle()
+    figure(
+        "The tested network follows its slider, S&P",
+        f"{median(taken):.1f} frames",
+        "60 frames/s",
+        "≤ 2",
+        median(taken) <= 2,
+    )
 
 
 def _frames(app: App) -> None:
@@ -167,6 +205,18 @@ def start() -> None:
         for words in (["-c", ""], ["-m", "robgraph_core", "--help"])
     )
     figure("robgraph --help", f"{ours:.2f} s", f"bare Python {bare:.2f} s")
+    imports, fit = (
+        seconds(partial(subprocess.run, [sys.executable, *words], capture_output=True, cwd=ROOT, check=True))
+        for words in (
+            ["-c", "import numba, pandas"],
+            ["-m", "robgraph_core", "fit", str(SHARED / "data/arabidopsis.csv")],
+        )
+    )
+    figure(
+        "robgraph fit, Arabidopsis",
+        f"{fit:.2f} s ({fit / imports:.1f}×)",
+        f"importing Numba and pandas {imports:.2f} s",
+    )
     with chromium() as browser, tempfile.TemporaryDirectory() as empty:
         for name, environment in (("kernels on disk", {}), ("nothing compiled", {"NUMBA_CACHE_DIR": empty})):
             with serve(**environment) as (address, _):

@@ -29,7 +29,11 @@ def gets_own_network(address: str, number: int, together: threading.Barrier) -> 
         for move in range(MOVES):
             app.drag_slider("gamma", 0.2 + 0.1 * ((move + number) % 5)).drag_slider("edge_slider", 0.1 + 0.07 * move)
         gamma, count = float(app.slider("gamma").input_value()), int(app.slider("edge_slider").input_value())
-        edges = rg.RobustGraph(gamma=gamma, n_edges=count).fit(read_file(File(*file), ReadOptions()).data).edges_
+        edges = (
+            rg.RobustGraph("refined", gamma, "tested", n_edges=count)
+            .fit(read_file(File(*file), ReadOptions()).data)
+            .edges_
+        )
         expected = {frozenset(pair) for pair in zip(edges.source, edges.target, strict=True)}
         return bool(app.expect_edges(len(edges)).drawn_edges() == expected and not app.alerts() and not app.errors)
 
@@ -52,13 +56,15 @@ def classroom() -> None:
         with chromium() as browser:
             light, heavy = visitor(browser, address), visitor(browser, address)
             alone = new_counts(light, range(41, 48))
-            heavy.upload(as_csv(module_data(200, 5000))).go("Data").enter("Keep the top N variables", 5000)
-            heavy.page.get_by_test_id("stTopNavLink").first.click()
+            heavy.upload(as_csv(module_data(200, 20_000)))
+            started = time.perf_counter()
+            heavy.page.get_by_role("button", name="Fit all").click()
             beside: list[float] = []
-            while not heavy.viewer.count() and len(beside) < 100:
+            while heavy.viewer.get_attribute("data-nodes") != "20000" and len(beside) < 200:
                 beside.append(new_counts(light, range(50 + len(beside), 51 + len(beside))))
             value = f"median {median(beside):.2f} s, slowest {max(beside):.2f} s"
-            figure("New edge count while another visitor fits 5,000 variables", value, f"alone {alone:.2f} s")
+            figure("New edge count while another visitor fits 20,000 variables", value, f"alone {alone:.2f} s")
+            figure("That fit, from the click to the picture", f"{time.perf_counter() - started:.0f} s")
 
             heavy.idle().choose("Example", "S&P 500").click_text("Method and advanced options")
             whole = sum(server.cpu_times()[:2])

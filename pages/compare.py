@@ -7,6 +7,7 @@ from robgraph_core.exports.spreadsheet import csv_bytes
 from robgraph_core.networks import comparison
 from robgraph_ui.common import charts, compute, controls
 from robgraph_ui.common.charts import count_matrix
+from robgraph_ui.common.download import download_button
 from robgraph_ui.common.heading import banner, data_heading
 from robgraph_ui.common.shell import EndOfPage, page
 from robgraph_ui.common.sources import data_sources
@@ -100,6 +101,4 @@ with page():
         st.caption("Each method's partial correlation; blank where it has no such edge.")
         numbers = {label: st.column_config.NumberColumn(format="%.3f") for label in chosen}
         st.dataframe(between, hide_index=True, placeholder="", column_config=controls.EDGE_COLUMNS | numbers)
-        st.download_button(
-            "Download this table", lambda: csv_bytes(between), "between_groups.csv", "text/csv", on_click="ignore"
-        )
+        download_button("Download this table", lambda: csv_bytes(between), "between_groups.csv")

@@ -8,6 +8,7 @@ import streamlit as st
 from robgraph_core import find_outliers
 from robgraph_core.exports.spreadsheet import csv_bytes
 from robgraph_ui.common import charts, compute, controls
+from robgraph_ui.common.download import download_button
 from robgraph_ui.common.heading import banner, data_heading
 from robgraph_ui.common.pair_view import show_pair
 from robgraph_ui.common.shell import EndOfPage, page
@@ -31,18 +32,16 @@ with page():
     found = compute.for_table(table, ("outliers", gamma), lambda: find_outliers(table.data, gamma))
     with st.sidebar:
         st.caption("The cleaned table has each suspect cell replaced by its expected value.")
-        st.download_button(
+        download_button(
             "Suspect cells (CSV)",
             lambda: csv_bytes(found.cells()),
             "suspect_cells.csv",
-            on_click="ignore",
             icon=":material/download:",
         )
-        st.download_button(
+        download_button(
             "Cleaned table (CSV)",
             lambda: csv_bytes(found.cleaned().rename_axis("sample"), index=True),
             "cleaned.csv",
-            on_click="ignore",
             icon=":material/download:",
         )
 

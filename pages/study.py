@@ -8,6 +8,7 @@ from robgraph_core.simulation.figures import figures_html, study_figures
 from robgraph_core.simulation.study import remaining_runs, summarise, tidy
 from robgraph_ui.common import charts
 from robgraph_ui.common.compute import execution
+from robgraph_ui.common.download import download_button
 from robgraph_ui.common.shell import page
 from robgraph_ui.common.state import visitor
 from robgraph_ui.common.text import notice
@@ -44,7 +45,7 @@ with page():
                 "figures.html": ("Figures (HTML)", lambda: figures_html(results).encode()),
             }
             for name, (label, make) in downloads.items():
-                st.download_button(label, make, name, on_click="ignore", icon=":material/download:")
+                download_button(label, make, name, icon=":material/download:")
             st.caption(f"{done:,} of {len(runs):,} runs are done.")
     if started:
         state.start(study)

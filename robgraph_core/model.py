@@ -19,10 +19,12 @@ from .errors import InputError, RobGraphWarning
 from .fitting import confidence_in, fit_graph
 from .networks.network import Network
 from .notes import Severity
+from .selection.prediction import prediction_score
 from .settings import Settings
-from .support.checks import SPENT, refuse_text_columns, spent_degrees, variable_names
+from .support.checks import SPENT, as_pandas, refuse_text_columns, spent_degrees, variable_names
 from .support.execution import Execution
 from .support.wording import listing
+from .tables.table import Table
 
 
 class RobustGraph(BaseEstimator):
@@ -111,8 +113,9 @@ class RobustGraph(BaseEstimator):
         self.cv_repeats = cv_repeats
         self.fdr = fdr
 
-    def fit(self, X: ArrayLike, y: Any = None) -> Self:
-        """Fit to ``X``, an array or DataFrame of samples × variables with NaN where missing."""
+    def fit(self, X: ArrayLike | Table, y: Any = None) -> Self:
+        """Fit to ``X``, samples × variables with NaN where missing: an array, a `Table`, or a pandas, Polars or
+        pyarrow table."""
         parameters = self.get_params()
         if self.random_state is None or isinstance(self.random_state, np.random.RandomState):
             parameters["random_state"] = int(check_random_state(self.random_state).randint(2**31 - 1))
@@ -123,9 +126,10 @@ class RobustGraph(BaseEstimator):
         self._network = Network(list(data.columns), graph, [None] * data.shape[1])
         self.edges_ = self._network.edge_table()
         for name in ("precision_", "adjacency_"):
-            vars(self).pop(name, None)
+            self.__dict__.pop(name, None)
         self.alpha_, self.kkt_residual_ = graph.alpha, graph.residual
         self._settings = settings
+        self._units = np.sqrt(fit.problem.matrix.values.diagonal()) if fit.problem else np.ones(data.shape[1])
         # Tests need no covariance. The model keeps its own copy of the data until one is asked for.
         self._source: CovarianceEstimate | pd.DataFrame = fit.problem.estimate if fit.problem else data.copy()
         self.projection_distance_ = fit.problem.matrix.moved if fit.problem else math.nan
@@ -171,13 +175,19 @@ class RobustGraph(BaseEstimator):
     def partial_correlation_(self) -> np.ndarray:
         return self._network.graph.partial_correlations()
 
+    def score(self, X: ArrayLike | Table, y: Any = None) -> float:
+        """How well each variable's neighbours predict it in other data: the mean gain in log-likelihood over
+        an empty graph, so higher is better. It rests on the γ correlation of ``X``, and resists bad cells."""
+        check_is_fitted(self)
+        return prediction_score(self._network.graph, self._units, self._validated(X, reset=False))
+
     def to_networkx(self) -> nx.Graph:
         """Every variable as a node. Edges have the columns of ``edges_``, and their size as ``weight``."""
         check_is_fitted(self)
         return self._network.to_networkx()
 
     def edge_confidence(
-        self, X: ArrayLike, subsamples: int = 50, *, workers: int | None = None, scheduler: str | None = None
+        self, X: ArrayLike | Table, subsamples: int = 50, *, workers: int | None = None, scheduler: str | None = None
     ) -> pd.DataFrame:
         """``edges_`` with a column ``confidence``: the share of random halves of ``X``, the data that
         was fitted, in which the edge is selected again. It is a frequency, not a p-value.
@@ -190,7 +200,8 @@ class RobustGraph(BaseEstimator):
         found = confidence_in(values, self._settings, graph.n_edges, subsamples, execution)
         return self.edges_.assign(confidence=found.of(graph)[self._network.edge_order()])
 
-    def _validated(self, X: ArrayLike, reset: bool = True) -> pd.DataFrame:
+    def _validated(self, X: Any, reset: bool = True) -> pd.DataFrame:
+        X = X.data if isinstance(X, Table) else as_pandas(X)
         if isinstance(X, pd.DataFrame):
             refuse_text_columns(X)
             names = pd.Index(variable_names(X, X.shape[1]))

@@ -10,6 +10,9 @@ from .errors import InputError
 from .registry import GRAPHS, METHODS, RULES, SCALES, option
 
 USUAL_FDR = 0.1
+MAX_REPEATS = 10_000  # of subsamples or halvings: enough to know any frequency to within 1%
+MAX_RUNS = 1_000_000  # of a study, over all its settings
+MAX_WORKERS = 1_024
 TESTED: dict[str, Any] = {"method": "refined", "graph": "tested"}
 PAPER: dict[str, Any] = {"method": "gamma", "graph": "glasso"}
 """The two usual pairs of covariance method and graph."""
@@ -31,7 +34,7 @@ class Settings:
     floor: float = option(0.0, "δ, the smallest eigenvalue after projection.")
     penalize_diagonal: bool = option(True, "In the graphical lasso.", "--penalize-diagonal/--free-diagonal")
     rule: str = option("or", "Node-wise edges need either end, or both.", choices=("or", "and"))
-    cv_repeats: int = option(1, "Halvings that cross-validation averages.")
+    cv_repeats: int = option(1, "Halvings that cross-validation averages, up to 10,000.")
     fdr: float | None = option(None, "For --graph tested: the false share allowed.  [default: 0.1]", metavar="Q")
 
     def __post_init__(self) -> None:
@@ -58,7 +61,7 @@ class Settings:
                     f"{' or '.join(f'{RULES[rule].label} ({rule})' for rule in rules)}, or give a number of edges."
                 )
         one_of(self.rule, ("or", "and"), "node-wise rule")
-        whole_number(self.cv_repeats, "The number of cross-validation repeats", 1)
+        whole_number(self.cv_repeats, "The number of cross-validation repeats", 1, MAX_REPEATS)
         non_negative(self.floor, "The projection floor δ")
         whole_number(self.random_state, "The seed (random_state)", 0)
         one_of(self.penalize_diagonal, (True, False), "value of penalize_diagonal")
@@ -108,9 +111,11 @@ def non_negative(value: float, what: str) -> float:
     return float(value)
 
 
-def whole_number(value: int, what: str, least: int) -> int:
+def whole_number(value: int, what: str, least: int, most: float = math.inf) -> int:
     if not (_is_number(value) and isinstance(value, Integral) and value >= least):
         raise InputError(f"{what} must be a whole number, {least} or more, but is {value!r}.")
+    if value > most:
+        raise InputError(f"{what} can be at most {most:,}, but is {value:,}. Ask for fewer.")
     return int(value)
 
 

@@ -31,8 +31,11 @@ def app(port: int | None, host: str, browser: bool | None) -> None:
 
     from streamlit.web.cli import main as streamlit
 
+    from robgraph_ui.server import keep_private
+
     from ..analysis.warmup import warm_in_background
 
+    keep_private()
     warm_in_background()
     streamlit(arguments, prog_name="streamlit")
 

@@ -1,20 +1,41 @@
 """Notes, progress and errors on standard error."""
 
+import codecs
+import io
 import re
 import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from typing import Any
 
 import click
 
 from ..errors import InputError
-from ..support.progress import SilentStage, compile_watchers, progress
+from ..support.progress import Delay, SilentStage, compile_watchers, progress
 
 
 class _BadInput(click.ClickException):
     exit_code = 2
+
+
+_SPELLED = {"γ": "gamma", "λ": "lambda", "δ": "delta", "×": "x", "−": "-", "–": "-", "…": "...", "“": '"', "”": '"'}
+
+
+def spell_out_unencodable() -> None:
+    """A Windows pipe has no γ. Tables are written as UTF-8 bytes, and are not affected."""
+
+    def spelled(error: Any) -> tuple[str, int]:
+        letters = error.object[error.start : error.end]
+        return "".join(
+            _SPELLED.get(one) or one.encode("ascii", "backslashreplace").decode() for one in letters
+        ), error.end
+
+    codecs.register_error("robgraph", spelled)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="robgraph")
 
 
 def tell(message: str) -> None:
@@ -22,13 +43,13 @@ def tell(message: str) -> None:
 
 
 @contextmanager
-def reporting() -> Iterator[None]:
+def reporting(less: str = "Keep fewer variables, with --top.") -> Iterator[None]:
     """Show the progress of slow work, and turn bad input into one message and exit status 2."""
     terminal, shown = sys.stderr.isatty(), time.monotonic()
 
     def show(fraction: float, message: str) -> None:
         nonlocal shown
-        if time.monotonic() - shown > (0.3 if terminal else 5):
+        if time.monotonic() - shown > (0.3 if terminal else 5) or isinstance(message, Delay):
             shown, line = (
                 time.monotonic(),
                 message if isinstance(message, SilentStage) else f"{message}: {fraction:.0%}",
@@ -46,7 +67,7 @@ def reporting() -> Iterator[None]:
     except InputError as error:
         raise _BadInput(_printable(str(error))) from error
     except MemoryError as error:
-        raise _BadInput("There is not enough memory. Keep fewer variables, with --top.") from error
+        raise _BadInput(f"There is not enough memory. {less}") from error
     finally:
         compile_watchers.remove(compiling)
         if terminal:

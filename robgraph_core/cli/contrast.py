@@ -12,7 +12,7 @@ from ..reading.options import ReadOptions
 from ..support.wording import count
 from ..tables.preparation import Preparation
 from .console import reporting, tell
-from .inputs import check_destinations, prepared_analysis, tell_notes
+from .inputs import check_destinations, excel_option, prepared_analysis, tell_notes, write_outputs
 from .options import options_of
 
 
@@ -25,6 +25,7 @@ from .options import options_of
 @click.option("--fdr", type=float, metavar="Q", help="The share of false findings to allow.  [default: 0.1]")
 @click.option("--gamma", type=float, help="Robustness.  [default: 0.3]")
 @options_of(Origin, ReadOptions, Preparation)
+@excel_option
 @click.option("--out", "outs", multiple=True, type=click.Path(dir_okay=False, path_type=Path), help="Repeatable.")
 def contrast(
     outs: tuple[Path, ...], by: str | None, levels: tuple[str, ...] | None, fdr: float | None, **given: Any
@@ -33,7 +34,6 @@ def contrast(
     from ..analysis.conditions import Conditions
     from ..analysis.contrasted import run_contrast
     from ..exports.contrast import CONTRAST_EXPORTS, contrast_export_for
-    from ..exports.spreadsheet import write_files
 
     with reporting():
         exports = {path: contrast_export_for(path) for path in outs}
@@ -48,6 +48,6 @@ def contrast(
         tell_notes(*found.notes)
         sides = (f"{level} ({count(size, 'sample')})" for level, size in zip(found.levels, found.sizes, strict=True))
         tell(f"First {', second '.join(sides)}. Edges that differ: {len(found.edges):,}.")
-        write_files({path: make(result) for path, make in exports.items()})
+        write_outputs({path: make(result) for path, make in exports.items()}, given["excel"])
         if not outs:
             click.echo(CONTRAST_EXPORTS[".csv"](result), nl=False)

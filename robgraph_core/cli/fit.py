@@ -7,12 +7,12 @@ import click
 
 from ..analysis.origin import Origin
 from ..reading.options import ReadOptions
-from ..settings import Settings
+from ..settings import MAX_REPEATS, Settings, whole_number
 from ..support.execution import Execution
 from ..support.wording import count
 from ..tables.preparation import Preparation
 from .console import reporting, tell
-from .inputs import check_destinations, prepared_analysis, tell_notes
+from .inputs import check_destinations, excel_option, prepared_analysis, tell_notes, write_outputs
 from .options import options_of
 
 if TYPE_CHECKING:
@@ -27,8 +27,11 @@ if TYPE_CHECKING:
 )
 @click.argument("data", required=False)
 @options_of(Origin, ReadOptions, Preparation, Settings)
-@click.option("--confidence", type=int, metavar="N", help="Add how often each edge is selected in N subsamples.")
+@click.option(
+    "--confidence", type=int, metavar="N", help="Add how often each edge is selected in N subsamples, up to 10,000."
+)
 @options_of(Execution)
+@excel_option
 @click.option("--out", "outs", multiple=True, type=click.Path(dir_okay=False, path_type=Path), help="Repeatable.")
 def fit(
     outs: tuple[Path, ...], confidence: int | None, workers: int | None, scheduler: str | None, **given: Any
@@ -39,11 +42,13 @@ def fit(
     """
     from ..analysis.result import run_analysis, with_confidence
     from ..exports.catalogue import EXPORTS, export_for
-    from ..exports.spreadsheet import FORMULA_STARTS, write_files
+    from ..exports.spreadsheet import FORMULA_STARTS
 
     with reporting():
         exports = {path: export_for(path) for path in outs}
         execution = Execution(workers, scheduler, threads=True)
+        if confidence is not None:
+            whole_number(confidence, "The number of subsamples", 2, MAX_REPEATS)
         check_destinations(outs, given)
         analysis, prepared = prepared_analysis(given)
         result = run_analysis(analysis, prepared)
@@ -54,7 +59,7 @@ def fit(
         if any(name.startswith(FORMULA_STARTS) for name in prepared.names):
             tell("Note: In CSV, names that a spreadsheet would run as formulas get an apostrophe in front.")
         tell(_summary(result))
-        write_files({path: export.make(result) for path, export in exports.items()})
+        write_outputs({path: export.make(result) for path, export in exports.items()}, given["excel"])
         if not outs:
             click.echo(EXPORTS["edges.csv"].make(result), nl=False)
 

@@ -6,6 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import click
+
 from ..analysis.origin import Origin
 from ..errors import InputError
 from ..notes import Note, Severity
@@ -80,3 +82,17 @@ def tell_notes(*notes: Note) -> None:
         flags = as_flags(Preparation, note.mend.preparation) if note.mend else []
         mend = f" Try {shlex.join(flags[:_MOST_WORDS])}{' …' if flags[_MOST_WORDS:] else '.'}" if flags else ""
         tell(f"{'Warning' if note.severity > Severity.REMARK else 'Note'}: {note}{mend}")
+
+
+excel_option = click.option(
+    "--excel", is_flag=True, help="Mark CSV files as UTF-8, so that Excel shows accents rightly."
+)
+
+
+def write_outputs(contents: dict[Path, bytes], excel: bool) -> None:
+    from ..exports.spreadsheet import for_excel, write_files
+
+    marked = {path: for_excel(path.name, content) for path, content in contents.items()}
+    if not excel and marked != contents:
+        tell("Note: Some names are not plain ASCII. To open the tables in Excel, add --excel.")
+    write_files(marked if excel else contents)

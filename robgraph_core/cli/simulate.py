@@ -32,7 +32,7 @@ def simulate(
     from ..simulation.figures import figures_html
     from ..simulation.study import run_study, summarise
 
-    with reporting():
+    with reporting("Lower -n, -p or --workers."):
         study = PRESETS[preset].quick() if quick else PRESETS[preset]
         study = replace(study, **given_for(Study, given))
         for note in study.skipped():

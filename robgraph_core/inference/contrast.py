@@ -185,13 +185,16 @@ def _tested_pairs(tests: list[EdgeTests], both: np.ndarray) -> tuple[Ints, Ints,
 
     first, second = np.divmod(np.union1d(tests[0].pair_codes(), tests[1].pair_codes()), p)
     first, second = (end[both[first] & both[second]] for end in (first, second))
+    if not len(first):
+        raise InputError("No two variables share enough samples in either condition. Drop the sparse ones.")
     ends = np.random.default_rng(0).choice(kept, (2, _NULL_PAIRS))
-    ends = ends[:, ends[0] != ends[1]]
-    fisher, variances = _fisher(tests, testers, ends[0], ends[1], 3)
-    spread = calibration.spread_of_nulls(_z(fisher, variances) ** 2, min(pairs, _NULL_PAIRS))
-    usual = float(np.median(variances.sum(axis=0))) * spread
+    neighbours, places = testers[0].neighbourhoods.chosen(), tests[0].places[ends]
+    ends = ends[:, (ends[0] != ends[1]) & ((neighbours + neighbours.T)[places[0], places[1]] == 0)]
+    nulls = _z(*_fisher(tests, testers, ends[0], ends[1], 3)) ** 2
+    spread = calibration.spread_of_nulls(nulls, len(np.unique(ends.min(axis=0) * p + ends.max(axis=0))))
     fisher, variances = _fisher(tests, testers, first, second, 3)
     weights, whole = np.tanh(fisher), _z(fisher, variances) / math.sqrt(spread)
+    usual = float(np.median(variances.sum(axis=0))) * spread
     sizes = testers[0].neighbourhoods.sizes[tests[0].places]
     share = (1 + np.sign(sizes[second] - sizes[first])) / 2
     one, other = (np.array(_fisher(tests, testers, first, second, side)) for side in (1, 2))

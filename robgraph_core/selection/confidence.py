@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from ..graphs.graph import Graph
-from ..settings import whole_number
+from ..settings import MAX_REPEATS, whole_number
 from ..support.execution import Execution, run_tasks
 from ..support.types import Floats, Ints
 from .rules import require_samples
@@ -33,7 +33,7 @@ def edge_confidence(
     X: Floats, refit: Callable[[Floats], Ints], seed: int, subsamples: int, execution: Execution
 ) -> Confidence:
     """``refit`` gives the pair codes of the edges that a random half of the samples has."""
-    whole_number(subsamples, "The number of subsamples", 2)
+    whole_number(subsamples, "The number of subsamples", 2, MAX_REPEATS)
     require_samples(X, "Edge confidence")
     work = partial(_subsample_edges, X, refit, seed)
     chosen = [edges for _, edges in run_tasks(work, range(subsamples), execution, "Refitting to subsamples")]

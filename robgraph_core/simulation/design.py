@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 from ..errors import InputError
 from ..registry import GRAPHS, METHODS, RULES, SCALES, option
-from ..settings import Settings, non_negative, one_of, whole_number
+from ..settings import MAX_RUNS, Settings, non_negative, one_of, whole_number
+from ..support.wording import count
 
 PAPER_STRUCTURES = {"chain": "Chain", "hub": "Hub", "scale_free": "Scale-free", "random": "Random"}
 STRUCTURES = PAPER_STRUCTURES | {"modules": "Modules", "regulatory": "Regulatory"}
@@ -50,7 +51,7 @@ class Study:
     whole_rows: bool = option(False, "What is corrupted.", "--whole-rows/--cell-wise")
     scale: str = option("none", "The presets use none, as the paper does.", choices=SCALES)
     seed: int = option(0, "The same seed gives the same results.")
-    runs: int = option(100, "Runs for each setting.")
+    runs: int = option(100, "Runs for each setting, up to a million in all.")
 
     def __post_init__(self) -> None:
         axes: dict[str, Any] = {"structures": STRUCTURES, "contaminations": SIDES, "graphs": GRAPHS, "rules": MEASURES}
@@ -74,6 +75,8 @@ class Study:
             (self.runs, "The number of runs", 1),
         ):
             whole_number(value, what, least)
+        settings = len(self.structures) * len(self.epsilons) * len(self.contaminations)
+        whole_number(self.runs, f"With {count(settings, 'setting')}, the number of runs", 1, MAX_RUNS // settings)
         if not self.fits() and "covariance" not in self.rules:
             if self.rules[0] == "fdr":
                 raise InputError("The rule fdr needs the tested graph. Add it, or choose a rule for λ.")

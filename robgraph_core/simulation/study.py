@@ -66,7 +66,7 @@ def run_study(
 def remaining_runs(
     study: Study, finished: dict[Run, list[Row]], execution: Execution
 ) -> Iterator[tuple[Run, list[Row]]]:
-    require_memory(2 * estimate_memory(study.n, study.p), "Each run", "Lower p.")
+    require_memory(2 * estimate_memory(study.n, study.p), "Each run", "Lower n or p.")
     waiting = [run for run in study.all_runs() if run not in finished]
     return run_tasks(partial(one_run, study), waiting, execution, "Simulating")
 

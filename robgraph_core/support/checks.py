@@ -1,5 +1,7 @@
 """Checks of the arrays and numbers that callers pass in."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -15,6 +17,11 @@ SPENT = "degrees_of_freedom_spent"
 
 def spent_degrees(X: object) -> int:
     return int(X.attrs.get(SPENT, 0)) if isinstance(X, pd.DataFrame) else 0
+
+
+def as_pandas(X: Any) -> Any:
+    """A pyarrow or Polars table as a DataFrame with the same names. Anything else stays as it is."""
+    return X.to_pandas() if hasattr(X, "to_pandas") and hasattr(X, "schema") else X
 
 
 def variable_names(X: object, p: int) -> np.ndarray:
@@ -39,6 +46,7 @@ def refuse_text_columns(frame: pd.DataFrame) -> None:
 
 def data_matrix(X: ArrayLike) -> tuple[Floats, np.ndarray]:
     """``X`` as samples × variables floats, NaN where missing, and the variables' names."""
+    X = as_pandas(X)
     if isinstance(X, pd.DataFrame):
         refuse_text_columns(X)
         values = X.to_numpy(dtype=float, na_value=np.nan)

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ThreadPoolExecutor, wait
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
@@ -11,11 +11,12 @@ from typing import Any
 
 from ..errors import InputError
 from ..registry import option
-from ..settings import whole_number
+from ..settings import MAX_WORKERS, whole_number
+from .cluster import KEPT, on_cluster
 from .progress import progress, report
 from .threads import core_count, single_threaded
 
-_CONNECT_SECONDS = 10
+_WORKERS_A_CORE = 4  # More would only fill the memory, and the results do not depend on their number.
 # The workers fill the cores already. It also makes the rounding the same however many of them there are.
 _ONE_BLAS_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
@@ -24,14 +25,14 @@ _ONE_BLAS_THREAD = dict.fromkeys(
 
 @dataclass(frozen=True)
 class Execution:
-    workers: int | None = option(None, "Local workers.  [default: one a core]")
+    workers: int | None = option(None, "Local workers, up to 1,024.  [default: one a core]")
     scheduler: str | None = option(None, "Run on the Dask cluster with this scheduler.", metavar="ADDRESS")
     threads: bool = False
     """Local workers are threads. They start at once and suit a server; processes scale further."""
 
     def __post_init__(self) -> None:
         if self.workers is not None:
-            whole_number(self.workers, "The number of workers", 1)
+            whole_number(self.workers, "The number of workers", 1, MAX_WORKERS)
 
 
 def run_tasks(
@@ -41,7 +42,9 @@ def run_tasks(
     if not tasks:
         return
     report(0.0, message)
-    with closing(_on_cluster(work, tasks, how.scheduler) if how.scheduler else _locally(work, tasks, how)) as results:
+    with closing(
+        on_cluster(_in_process, work, tasks, how.scheduler) if how.scheduler else _locally(work, tasks, how)
+    ) as results:
         for done, result in enumerate(results, 1):
             yield result
             report(done / len(tasks), message)
@@ -68,7 +71,7 @@ def _in_thread(work: Callable[[Any], Any], cancelled: threading.Event, task: Any
 def _locally(
     work: Callable[[Any], Any], tasks: Sequence[Any], how: Execution
 ) -> Generator[tuple[Any, Any], None, None]:
-    workers, cancelled = min(how.workers or core_count(), len(tasks)), threading.Event()
+    workers, cancelled = min(how.workers or core_count(), _WORKERS_A_CORE * core_count(), len(tasks)), threading.Event()
     if how.threads:
         pool, run = ThreadPoolExecutor(workers, "robgraph"), partial(_in_thread, work, cancelled)
     else:
@@ -80,29 +83,13 @@ def _locally(
     try:
         while running := running | {pool.submit(run, task) for task in islice(waiting, 2 * workers - len(running))}:
             done, running = wait(running, return_when=FIRST_COMPLETED)
-            yield from (future.result() for future in done)
+            yield from (future.result() for future in done if not future.exception())
+            for future in done:
+                future.result()
+    except BrokenExecutor as error:
+        raise InputError(
+            f"A worker process was killed, perhaps for lack of memory. Try fewer --workers. {KEPT}"
+        ) from error
     finally:
         cancelled.set()
         pool.shutdown(wait=False, **{"cancel_futures" if how.threads else "kill_workers": True})
-
-
-def _on_cluster(
-    work: Callable[[Any], Any], tasks: Sequence[Any], address: str
-) -> Generator[tuple[Any, Any], None, None]:
-    try:
-        from distributed import Client, KilledWorker, as_completed
-    except ImportError as error:
-        raise InputError('A cluster needs Dask. In the checkout, run: pip install ".[dask]"') from error
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"No Dask scheduler answers at {address}. Start one, or run on the local cores.") from error
-    with client:
-        # The work, with any data in it, is a task of its own: sent once, and remade if its worker dies.
-        shared = client.submit(partial, work, pure=False)
-        futures = [client.submit(_in_process, shared, task, pure=False) for task in tasks]
-        try:
-            for future in as_completed(futures, loop=client.loop):
-                yield future.result()
-        except KilledWorker as error:
-            raise InputError("A task killed several workers in turn. Give the workers more memory.") from error

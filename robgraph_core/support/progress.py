@@ -20,6 +20,10 @@ class SilentStage(str):
     """The message of a stage that will not report again, so that a listener should show it at once."""
 
 
+class Delay(SilentStage):
+    """A wait that the user may be able to end, so that even a log should show it."""
+
+
 @contextmanager
 def progress(listener: Listener) -> Iterator[None]:
     """Call ``listener(fraction, message)`` as the work inside the block advances.

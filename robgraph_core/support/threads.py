@@ -7,9 +7,10 @@ threads use it at once, and the app runs every visitor in a thread.
 import os
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import cache
+from pathlib import Path
 
 from .progress import report
 
@@ -18,7 +19,18 @@ _single: ContextVar[bool] = ContextVar("single", default=False)
 
 @cache
 def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, cpu_quota() or cores)
+
+
+def cpu_quota(groups: Path = Path("/sys/fs/cgroup")) -> int | None:
+    """The cores' worth of time that a container is allowed, rounded up, if it is limited."""
+    for names in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
+        with suppress(OSError, ValueError):
+            quota, period = map(int, " ".join((groups / name).read_text() for name in names).split())
+            if quota > 0:
+                return -(-quota // period)
+    return None
 
 
 @contextmanager

@@ -6,11 +6,13 @@ Keys hold a hash of the data itself, so a visitor can only ever get results for 
 import dataclasses
 import os
 import threading
+import time
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 import pandas as pd
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 Value = TypeVar("Value")
 
@@ -20,6 +22,8 @@ class Cache:
         self.max_bytes, self.max_entries = max_bytes, max_entries
         self.nbytes = 0
         self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._users: dict[Hashable, dict[str | None, float]] = {}
+        """When each session last used an entry. None stands for work in the background."""
         self._lock = threading.Lock()
 
     def peek(self, key: Hashable) -> Any:
@@ -28,6 +32,7 @@ class Cache:
             if key not in self._entries:
                 return None
             self._entries.move_to_end(key)
+            self._note_use(key)
             return self._entries[key][0]
 
     def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
@@ -40,9 +45,31 @@ class Cache:
             if key not in self._entries and size <= self.max_bytes:
                 self._entries[key] = (value, size)
                 self.nbytes += size
+                self._note_use(key)
             while self.nbytes > self.max_bytes or len(self._entries) > self.max_entries:
-                self.nbytes -= self._entries.popitem(last=False)[1][1]
+                self._drop(next(iter(self._entries)))
         return value
+
+    def forget_unused(self, sessions: set[str], seconds: float) -> int:
+        """Drop what none of these sessions has used, nor background work within ``seconds``. Gives how many went."""
+        with self._lock:
+            since = time.monotonic() - seconds
+            unused = [
+                key
+                for key, users in self._users.items()
+                if sessions.isdisjoint(users) and users.get(None, since) <= since
+            ]
+            for key in unused:
+                self._drop(key)
+        return len(unused)
+
+    def _note_use(self, key: Hashable) -> None:
+        context = get_script_run_ctx(suppress_warning=True)
+        self._users.setdefault(key, {})[context.session_id if context else None] = time.monotonic()
+
+    def _drop(self, key: Hashable) -> None:
+        self.nbytes -= self._entries.pop(key)[1]
+        del self._users[key]
 
 
 def size_of(value: Any) -> int:

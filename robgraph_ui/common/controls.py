@@ -173,7 +173,8 @@ def _alpha_controls(visitor: Visitor, alpha_max: float) -> None:
 def advanced_controls(visitor: Visitor, fit: Fit | None, edges: int | None, with_method: bool = True) -> None:
     """``edges`` is the number on screen."""
     settings = visitor.analysis.settings
-    with st.expander("Method and advanced options"):
+    # Without a state of its own it would fall shut whenever a control above it came or went.
+    with st.expander("Method and advanced options", key="advanced", on_change="rerun"):
         if with_method:
             entry_choice("Covariance method", METHODS, **setting(visitor, "method"))
         entry_choice(

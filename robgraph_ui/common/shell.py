@@ -10,11 +10,13 @@ from contextvars import ContextVar
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 from streamlit.navigation.page import StreamlitPage
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from robgraph_core import InputError, progress
 from robgraph_core.analysis.warmup import is_warm, warm_in_background
 from robgraph_core.support.progress import SilentStage
 
+from .. import server
 from .frontend import frontend_file
 from .text import notice
 
@@ -31,6 +33,9 @@ _progress_slot: ContextVar[DeltaGenerator] = ContextVar("progress_slot")
 
 def navigation() -> StreamlitPage:
     warm_in_background()
+    server.keep_private()
+    if context := get_script_run_ctx():
+        server.watch(context.session_id)
     # The thread that sends elements waits this long for the GIL each time a page's script holds it.
     sys.setswitchinterval(0.0005)
     st.set_page_config(layout="wide", page_icon=frontend_file("icon.svg"))

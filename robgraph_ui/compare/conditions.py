@@ -17,6 +17,7 @@ from robgraph_core.tables.table import Table
 
 from ..common import compute
 from ..common.controls import EDGE_COLUMNS
+from ..common.download import download_button
 from ..common.pair_view import show_pair
 from ..common.shell import plain_errors
 from ..common.sources import sample_sheet_box
@@ -147,7 +148,7 @@ def show_conditions(visitor: Visitor, table: Table, conditions: Conditions) -> N
     with st.container(horizontal=True):
         for name, label in _DOWNLOADS.items():
             make = partial(CONTRAST_EXPORTS[name[name.index(".") :]], result)
-            st.download_button(label, make, name, on_click="ignore", icon=":material/download:")
+            download_button(label, make, name, icon=":material/download:")
     pair, state.clicked = state.clicked, None
     if pair:
         _pair_dialog(result, *sorted(pair))

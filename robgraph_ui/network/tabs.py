@@ -17,6 +17,7 @@ from robgraph_core.support.limits import MAX_VARIABLES_IN_APP
 from ..common import charts, compute
 from ..common.charts import count_matrix
 from ..common.controls import EDGE_COLUMNS
+from ..common.download import download_button
 from ..common.text import notice
 from . import confidence
 from .state import NetworkState
@@ -136,14 +137,14 @@ def _downloads(_state: NetworkState, result: Result) -> None:
         column.caption(heading)
         for name in names:
             export = EXPORTS[name]
-            column.download_button(
-                export.label,
-                partial(export.make, result),
-                name,
-                help=export.help,
-                on_click="ignore",
-                width="stretch",
-                disabled=heading == "Matrices" and len(result.prepared.names) > MAX_VARIABLES_IN_APP,
-                icon=":material/download:",
-            )
+            with column:
+                download_button(
+                    export.label,
+                    partial(export.make, result),
+                    name,
+                    help=export.help,
+                    width="stretch",
+                    disabled=heading == "Matrices" and len(result.prepared.names) > MAX_VARIABLES_IN_APP,
+                    icon=":material/download:",
+                )
     st.caption("Pictures show what is on screen above. Tables and matrices hold the whole network.")

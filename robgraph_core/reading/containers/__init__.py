@@ -71,6 +71,11 @@ def _reading(kind: str) -> Iterator[None]:
     """Other libraries' parsers raise all kinds of errors on damaged files, Rust panics among them."""
     try:
         yield
+    except ModuleNotFoundError as error:
+        raise InputError(
+            f"Reading this {kind} needs {error.name}, which has no wheel for this Python. Use Python 3.14 or older, "
+            "or export the table as CSV."
+        ) from error
     except (InputError, MemoryError):
         raise
     except BaseException as error:

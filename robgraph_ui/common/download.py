@@ -1,0 +1,13 @@
+"""The download button."""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from robgraph_core.exports.spreadsheet import for_excel
+
+
+def download_button(label: str, make: Callable[[], bytes], name: str, **options: Any) -> None:
+    """The file is made when it is asked for, and a table is fit to open in Excel."""
+    st.download_button(label, lambda: for_excel(name, make()), name, on_click="ignore", **options)

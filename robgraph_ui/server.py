@@ -1,0 +1,63 @@
+"""Where the server must behave otherwise than Streamlit does, to keep what docs/deployment.md promises."""
+
+import functools
+import gc
+import os
+import threading
+import time
+from typing import Any
+
+from starlette.formparsers import MultiPartParser
+from streamlit import net_util, runtime
+
+# Streamlit lets a session reconnect for two minutes, after which it can no longer be closed by name.
+_FORGET_SECONDS = min(float(os.environ.get("ROBGRAPH_FORGET_SECONDS", "100")), 100)
+_last_seen: dict[str, float] = {}
+
+
+def keep_private() -> None:
+    # An upload over 1 MB would be spooled to a temporary file.
+    MultiPartParser.spool_max_size = 2**62
+    # When Origin differs from Host, as behind some proxies, Streamlit asks an outside service for this
+    # machine's address, to see if that is the origin.
+    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
+
+
+def watch(session: str) -> None:
+    """Have this session's data dropped once its tab has closed. Streamlit does that only when the next visitor
+    leaves, which on an idle server is never."""
+    if runtime.exists():
+        _last_seen[session] = time.monotonic()
+        _start_sweeping()
+
+
+@functools.cache
+def _start_sweeping() -> None:
+    threading.Thread(target=_sweep, args=(runtime.get_instance(),), name="robgraph-sweeper", daemon=True).start()
+
+
+def _sweep(server: Any) -> None:
+    from .common.cache import CACHE
+
+    closed = False
+    while True:
+        time.sleep(_FORGET_SECONDS / 20)
+        if CACHE.forget_unused(set(_last_seen), _FORGET_SECONDS) or closed:
+            gc.collect()  # Sessions are full of cycles.
+        closed = False
+        for session, seen in list(_last_seen.items()):
+            if server.is_active_session(session):
+                _last_seen[session] = time.monotonic()
+            elif time.monotonic() - seen > _FORGET_SECONDS:
+                server._get_async_objs().eventloop.call_soon_threadsafe(_close, server, session)
+                del _last_seen[session]
+                closed = True
+
+
+def _close(server: Any, session: str) -> None:
+    """Streamlit's main loop keeps hold of the last session that it served, so that is emptied too."""
+    found = server._session_mgr.get_session_info(session)
+    server.close_session(session)
+    if found:
+        found.session.session_state.clear()
+        found.session._fragment_storage.clear()
