@@ -9,6 +9,7 @@ from typing import Any
 
 from starlette.formparsers import MultiPartParser
 from streamlit import net_util, runtime
+from streamlit.runtime.state import SessionState
 
 # Streamlit lets a session reconnect for two minutes, after which it can no longer be closed by name.
 _FORGET_SECONDS = min(float(os.environ.get("ROBGRAPH_FORGET_SECONDS", "100")), 100)
@@ -59,5 +60,5 @@ def _close(server: Any, session: str) -> None:
     found = server._session_mgr.get_session_info(session)
     server.close_session(session)
     if found:
-        found.session.session_state.clear()
+        found.session._session_state = SessionState()
         found.session._fragment_storage.clear()

@@ -42,7 +42,7 @@ def _figure(kind: str) -> Callable[[Result], bytes]:
 def _interactive(result: Result) -> bytes:
     from ..drawing.standalone import standalone_html
 
-    return standalone_html(result.figure, result.analysis.title).encode()
+    return standalone_html(result.drawing, result.analysis.title).encode()
 
 
 def _report(result: Result) -> bytes:

@@ -43,7 +43,7 @@ def report_html(result: Result) -> str:
     return _rendered(
         analysis,
         picture=_embedded(network_figure(figure, "svg")),
-        interactive=standalone_html(figure, analysis.title),
+        interactive=standalone_html(result.drawing, analysis.title),
         methods=recipe.methods_paragraph(result),
         settings={name: value for name, value in settings.items() if value is not None},
         notes=result.notes,

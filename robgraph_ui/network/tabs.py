@@ -147,4 +147,4 @@ def _downloads(_state: NetworkState, result: Result) -> None:
                     disabled=heading == "Matrices" and len(result.prepared.names) > MAX_VARIABLES_IN_APP,
                     icon=":material/download:",
                 )
-    st.caption("Pictures show what is on screen above. Tables and matrices hold the whole network.")
+    st.caption("Figures show what is on screen above. The other downloads hold the whole network.")
