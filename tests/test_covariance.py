@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy import optimize, special, stats
 
 import robgraph_core as rg
-from robgraph_core.covariance import gamma_correlation
+from robgraph_core.covariance import gamma_correlation, gamma_objective, gamma_search
 from robgraph_core.covariance.scales import pn_scale, qn_scale, tau_scale
 from robgraph_core.registry import METHODS
 
@@ -55,6 +55,25 @@ def test_gamma_correlation_is_the_global_minimum(seed, n, gamma, rho):
     assert found == pytest.approx(brute_force(x, y, gamma), abs=1e-5)
 
 
+@pytest.mark.parametrize("n", [8, 20, 40])
+@pytest.mark.parametrize("gamma", [0.1, 0.3, 1.0])
+def test_the_coarse_grid_gives_the_minima_of_the_fine_one(n, gamma):
+    rng = np.random.default_rng(n)
+    z = rng.standard_normal((80, n)) * 0.7 + rng.uniform(-1, 1, (80, 1)) * rng.standard_normal(n)
+    cells = np.full((80, 64), 1e3, np.float32)
+    cells[:, :n] = z + 4 * (rng.random(z.shape) < 0.15)
+    rows, slopes = gamma_search.grid_rows(gamma).astype(np.float32), np.empty(33)
+    coarse, fine = np.transpose(
+        [
+            (gamma_search.glance(cells, j, k, n, gamma, rows), gamma_search.scan(cells, j, k, n, gamma, rows, slopes))
+            for j, k in zip(*np.triu_indices(80, 1), strict=True)
+        ]
+    )
+    settled = ~np.isnan(coarse)
+    assert settled.sum() > 50
+    np.testing.assert_allclose(coarse[settled], fine[settled], atol=1e-5)
+
+
 @pytest.mark.parametrize(
     ("gamma", "rho", "size", "share"), [(0.05, 0.98, 6, 0.05), (0.3, 0.98, 4, 0.15), (0.5, -0.99, 4, 0.3)]
 )
@@ -72,7 +91,7 @@ def test_a_tight_bulk_is_found_behind_a_minimum_that_covers_the_outliers(gamma, 
 @pytest.mark.parametrize("rho", [-0.8, 0.0, 0.4, 0.95])
 def test_derivatives_agree_with_finite_differences(rho):
     cells = np.random.default_rng(1).standard_normal((2, 160)).astype(np.float32)
-    _, slope, curvature, third = gamma_correlation._evaluate(cells, 0, 1, 0.3, rho)
+    _, slope, curvature, third = gamma_objective.evaluate(cells, 0, 1, 0.3, rho)
     below, here, above = objective([rho - 1e-4, rho, rho + 1e-4], *cells.astype(float), 0.3)
     assert slope == pytest.approx((above - below) / 2e-4, rel=1e-3, abs=1e-5)
     assert curvature == pytest.approx((above - 2 * here + below) / 1e-8, rel=1e-3)

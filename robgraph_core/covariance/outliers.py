@@ -11,7 +11,8 @@ from ..support.checks import data_matrix
 from ..support.limits import require_fit_memory
 from ..support.types import Bools, Floats
 from .estimate import estimate_covariance, usable_variables
-from .gamma_correlation import BOUND, pair_weights
+from .gamma_correlation import pair_weights
+from .gamma_objective import BOUND
 from .refined import refine
 
 

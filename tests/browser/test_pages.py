@@ -33,6 +33,7 @@ def test_groups_can_be_edited_by_hand(visit):
     app.page.locator(".gdg-input").fill("Mine")
     app.page.keyboard.press("Enter")
     expect(app.page.get_by_text("edited by hand")).to_be_visible()
+    app.idle()  # A click within a moment of the editor's own rerun can be lost.
     assert "Mine" in [entry["label"] for entry in app.go("Network").view("v.data.legend")]
 
 
