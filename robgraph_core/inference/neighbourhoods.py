@@ -88,7 +88,7 @@ def find_neighbourhoods(
                 scores,
             )
 
-        run_tiles(work, p, 128, "Finding each variable's neighbours")
+        run_tiles(work, p, 64, "Finding each variable's neighbours")
         return scores
 
     everyone = np.arange(p)[:, None]
@@ -157,11 +157,10 @@ def _select(
     direct, worth = np.empty(p), np.empty(p)
     for variable in range(start, stop):
         listed, j = (candidates[0], variable) if len(candidates) == 1 else (candidates[variable], 0)
-        for k in range(p):
-            worth[k] = worths[listed[k]]
         fill_row(r, variable, listed, direct)
+        for k in range(p):
+            worth[k], shared[k], left[k] = worths[listed[k]], direct[k], 1.0
         chosen, size = members[variable], 0
-        _rebuild(r, listed, direct, j, chosen, size, basis, shared, left)
         for _ in range(_CYCLES):
             while size < most and left[j] > EXPLAINED:
                 k = _best_candidate(j, shared, left, worth)
@@ -176,9 +175,8 @@ def _select(
                 weakest = np.argmin(own[:size])
                 if own[weakest] >= threshold:
                     break
+                _release(j, chosen, weakest, size, basis, shared, left)
                 size -= 1
-                chosen[weakest] = chosen[size]
-                _rebuild(r, listed, direct, j, chosen, size, basis, shared, left)
             if size == before:
                 break
         sizes[variable], unexplained[variable] = size, max(left[j], EXPLAINED)
@@ -243,21 +241,20 @@ def _condition(
 
 
 @fast_kernel
-def _rebuild(
-    r: Correlations,
-    listed: Ints,
-    direct: Floats,
-    j: int,
-    chosen: Ints,
-    size: int,
-    basis: Floats,
-    shared: Floats,
-    left: Floats,
-) -> None:
-    for i in range(len(listed)):
-        shared[i], left[i] = direct[i], 1.0
-    for place in range(size):
-        _condition(r, listed, j, chosen[place], place, basis, shared, left)
+def _release(j: int, chosen: Ints, place: int, size: int, basis: Floats, shared: Floats, left: Floats) -> None:
+    """Undo `_condition` for one neighbour. Givens rotations carry its share to the last row, which is given back."""
+    for row in range(place, size - 1):
+        k = chosen[row] = chosen[row + 1]
+        upper, lower = basis[row], basis[row + 1]
+        length = max(math.sqrt(upper[k] ** 2 + lower[k] ** 2), 1e-12)
+        cosine, sine = upper[k] / length, lower[k] / length
+        for i in range(len(upper)):
+            upper[i], lower[i] = cosine * upper[i] + sine * lower[i], cosine * lower[i] - sine * upper[i]
+    last = basis[size - 1]
+    mine = last[j]
+    for i in range(len(last)):
+        shared[i] += mine * last[i]
+        left[i] += last[i] * last[i]
 
 
 @fast_kernel

@@ -154,11 +154,12 @@ def _keep_earned(
     r: Correlations, listed: Ints, held: int, n: float, worth: Floats, entry: float, block: Floats, swept: Bools
 ) -> int:
     """Drop the first variable's neighbours, weakest first, until each has enough evidence without the second."""
+    size = held
+    gather(r, listed, size, block)
+    _sweep_all(block, size, size, swept)
     while held > 2:
-        gather(r, listed, held, block)
-        _sweep_all(block, held, held, swept)
         weakest, least = -1, entry
-        for u in range(2, held):
+        for u in range(2, size):
             if swept[u]:
                 gain = -(block[u, 0] ** 2) / block[u, u]
                 own = evidence(gain / (gain + block[0, 0]), n - held + 3) * worth[listed[0]] * worth[listed[u]]
@@ -166,8 +167,14 @@ def _keep_earned(
                     weakest, least = u, own
         if weakest < 0:
             break
-        held -= 1
-        listed[weakest] = listed[held]
+        _pivot(block, size, weakest, -1.0)
+        held, swept[weakest], listed[weakest] = held - 1, False, -1
+        for u in range(2, size):  # It may have stood in for another.
+            swept[u] = swept[u] or (listed[u] >= 0 and _sweep(block, size, u))
+    held = 2
+    for u in range(2, size):
+        listed[held] = listed[u]
+        held += listed[u] >= 0
     return held
 
 
@@ -270,6 +277,7 @@ def _trusted_block(cells: Cells, listed: Ints, size: int, scratch: Floats, block
     for i in range(samples):
         weight[i] = cells.trust[listed[0], i] * cells.trust[listed[1], i]
         total += weight[i]
+    root = np.sqrt(weight)
     for u in range(size):
         x, doubt = (cells.values if u < 2 else cells.filled)[listed[u]], cells.doubt[listed[u]]
         mean = hidden = np.float32(0)
@@ -278,14 +286,27 @@ def _trusted_block(cells: Cells, listed: Ints, size: int, scratch: Floats, block
             hidden += weight[i] * doubt[i]
         mean /= total
         for i in range(samples):
-            scratch[u, i] = (x[i] - mean) * np.sqrt(weight[i])
-        for v in range(u + 1):
-            product = np.float32(0)
-            for i in range(samples):
-                product += scratch[u, i] * scratch[v, i]
-            block[u, v] = block[v, u] = product / total
+            scratch[u, i] = (x[i] - mean) * root[i]
         doubts[u] = hidden / total * (u >= 2)
+    _products(scratch, size, 1 / total, block)
+    for u in range(size):
         block[u, u] += doubts[u] + 1e-12
+
+
+@fast_kernel
+def _products(rows: Floats, size: int, factor: float, block: Floats) -> None:
+    """Two rows by two, since fetching them takes longer than multiplying."""
+    for u in range(0, size, 2):
+        for v in range(0, u + 1, 2):
+            s, t = min(u + 1, size - 1), min(v + 1, size - 1)
+            uv = ut = sv = st = np.float32(0)
+            for i in range(rows.shape[1]):
+                uv, ut = uv + rows[u, i] * rows[v, i], ut + rows[u, i] * rows[t, i]
+                sv, st = sv + rows[s, i] * rows[v, i], st + rows[s, i] * rows[t, i]
+            block[u, v] = block[v, u] = uv * factor
+            block[u, t] = block[t, u] = ut * factor
+            block[s, v] = block[v, s] = sv * factor
+            block[s, t] = block[t, s] = st * factor
 
 
 @fast_kernel
@@ -330,17 +351,23 @@ def _can_hold(block: Floats, u: int) -> bool:
 def _sweep(block: Floats, size: int, u: int) -> bool:
     if not _can_hold(block, u):
         return False
-    pivot = 1 / block[u, u]
+    _pivot(block, size, u, 1.0)
+    return True
+
+
+@fast_kernel
+def _pivot(block: Floats, size: int, u: int, sign: float) -> None:
+    """The sweep operator, or with a ``sign`` of −1 its inverse."""
+    pivot, row = 1 / block[u, u], block[u]
     for a in range(size):
         if a != u:
-            factor = block[a, u] * pivot
+            factor, other = block[a, u] * pivot, block[a]
             for b in range(size):
-                block[a, b] -= factor * block[u, b]
-            block[a, u] = factor
+                other[b] -= factor * row[b]
+            other[u] = sign * factor
     for b in range(size):
-        block[u, b] *= pivot
-    block[u, u] = -pivot
-    return True
+        row[b] *= sign * pivot
+    row[u] = -pivot
 
 
 @fast_kernel

@@ -16,7 +16,7 @@ from .neighbourhoods import RANDOM, Neighbourhoods, Scores, find_neighbourhoods
 _RIVALS = 6
 _RIVAL_SAMPLES = 40  # A rival costs log(p n / this), as an extra parameter picked out of p does in a BIC.
 _BLUR = 5.0  # Cells that stay in doubt blur a weight by about this share of it, times their uncertainty.
-_TILE = 500
+_TILE = 128
 _SEARCHES = 2
 _WORTH_A_LOOK = 6.0  # χ², far below what can pass among millions of pairs
 
