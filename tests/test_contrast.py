@@ -52,11 +52,14 @@ def test_two_clean_variables_give_about_fishers_test():
     assert norm.isf(edge.p_value / 2) == pytest.approx(abs(np.diff(np.arctanh(r))[0]) * (1997 / 2) ** 0.5, rel=0.12)
 
 
-def test_changed_edges_are_found_among_bad_cells_and_other_differences_are_not():
-    _, false, found = np.mean(
-        [one_run(("Ten edges removed or reversed", "chain", 900 + run)) for run in range(4)], axis=0
-    )
+@pytest.mark.parametrize("structure", ["chain", "hub", "modules"])
+def test_changed_edges_are_found_among_bad_cells(structure):
+    runs = [one_run(("Ten edges removed or reversed", structure, 900 + run)) for run in range(5)]
+    _, false, found, _ = np.mean(runs, axis=0)
     assert false <= 0.15 and found >= 0.85
+
+
+def test_other_means_scales_and_bad_cells_are_no_difference():
     case = "No change; other means and scales; 0% and 20% bad cells"
     assert sum(one_run((case, "random", 900 + run))[0] for run in range(7)) <= 1
 

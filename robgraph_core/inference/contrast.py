@@ -2,8 +2,8 @@
 
 Each condition is standardised and cleaned on its own, so means, scales and bad cells may differ. A pair's
 partial correlation is then taken in both, given the same variables: the neighbours that the end with fewer has
-in either condition. That alone would let a change elsewhere show as a change here, so the partial
-correlations given both ends' neighbours, which are the ones reported, must differ nearly as clearly.
+in either condition. That alone would let a change elsewhere show as a change in a link's strength, so the
+partial correlations given both ends' neighbours, which are the ones reported, must bear it out.
 """
 
 import math
@@ -32,7 +32,10 @@ from .tester import Tester
 FEWEST_SAMPLES = 15
 _NULL_PAIRS = 3000
 _LEEWAY = 1.0  # How far the z given one end's neighbours may exceed that given both ends'.
-_PLAINLY_LINKED = 3.0  # in standard errors of the two conditions together
+_LEEWAY_IF_GONE = 3.0  # The same, if the link is missing or reversed in one condition.
+_STILL_THERE = 1.5  # in standard errors of one condition
+_PRICE_OF_CHOICE = 2.0  # Further samples that a neighbour costs: it fits best in the condition that chose it.
+_PLAINLY_LINKED = 2.5  # in standard errors of the two conditions together
 
 
 @dataclass(frozen=True, eq=False)
@@ -199,8 +202,12 @@ def _tested_pairs(tests: list[EdgeTests], both: np.ndarray) -> tuple[Ints, Ints,
     share = (1 + np.sign(sizes[second] - sizes[first])) / 2
     one, other = (np.array(_fisher(tests, testers, first, second, side)) for side in (1, 2))
     fisher, variances = share * one + (1 - share) * other
+    variances *= 1 + _PRICE_OF_CHOICE * np.minimum(sizes[first], sizes[second]) * variances
     z = _z(fisher, variances) / math.sqrt(spread)
-    z = np.minimum(np.abs(z), _LEEWAY + np.abs(whole)) * (z * whole > 0)
+    # A change elsewhere can make a link weaker or stronger, but cannot remove it or turn it round.
+    own = fisher / np.sqrt(variances * spread)
+    in_both = (own[0] * own[1] > 0) & (np.abs(own).min(axis=0) > _STILL_THERE)
+    z = np.minimum(np.abs(z), np.where(in_both, _LEEWAY, _LEEWAY_IF_GONE) + np.abs(whole)) * (z * whole > 0)
     safety = max(calibration.safety_factor(tester.n, tester.basis.uncertainty) for tester in testers)
     # Where nothing differs, the pooled link says nothing of the difference. So half of the false share may
     # be spent on the few pairs that are plainly linked, which is where most changes are.

@@ -172,7 +172,7 @@ def _select(
             before = size
             while size:
                 _member_evidence(direct, j, chosen, size, basis, left, n, worth, own)
-                weakest = np.argmin(own[:size])
+                weakest = int(np.argmin(own[:size]))
                 if own[weakest] >= threshold:
                     break
                 _release(j, chosen, weakest, size, basis, shared, left)

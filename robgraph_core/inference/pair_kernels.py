@@ -288,7 +288,7 @@ def _trusted_block(cells: Cells, listed: Ints, size: int, scratch: Floats, block
         for i in range(samples):
             scratch[u, i] = (x[i] - mean) * root[i]
         doubts[u] = hidden / total * (u >= 2)
-    _products(scratch, size, 1 / total, block)
+    _products(scratch, size, 1 / float(total), block)
     for u in range(size):
         block[u, u] += doubts[u] + 1e-12
 
