@@ -266,3 +266,11 @@ def test_the_command_the_report_and_the_saved_analysis_agree(tmp_path, monkeypat
     assert CliRunner().invoke(main, "fit a.robgraph").stdout == edges and "g0,g1" in edges
     assert "adjusted for batch (4 levels), age (as a number) by resistant regression" in report
     pd.testing.assert_frame_equal(open_analysis(load("a.robgraph")).table.samples, SHEET)
+
+
+def test_stray_text_does_not_turn_a_quantity_into_batches():
+    names = [f"s{i}" for i in range(60)]
+    table = rg.Table(pd.DataFrame(np.random.default_rng(0).standard_normal((60, 4)), names, list("abcd")))
+    ages = [str(20 + i % 20) for i in range(59)] + ["unknown"]
+    with pytest.raises(rg.InputError, match="“unknown” for s59"):
+        rg.prepare_table(table, samples=pd.DataFrame({"age": ages}, names), adjust=["age"])

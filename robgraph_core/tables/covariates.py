@@ -21,6 +21,7 @@ _HARMONICS = 2
 _DAYS_A_YEAR = 365.25
 _FEWEST_LEFT = 4  # degrees of freedom
 _MOST_COLUMNS = 1000
+_MOST_STRAY, _MANY_VALUES = 0.2, 12  # A column with less text and more distinct numbers was meant as a quantity.
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,7 @@ def _columns(sheet: pd.DataFrame, name: str) -> tuple[Floats, str, list[Note]]:
         values = np.where(gaps, 0.0, values - np.median(values[~gaps]))
         columns = np.column_stack([values / (np.abs(values).max() or 1.0), gaps])
         return columns[:, columns.any(axis=0)], f"{name} (as a number)", notes
+    _refuse_stray_text(name, column)
     codes, levels = pd.factorize(level_names(column), use_na_sentinel=False)
     sizes = np.bincount(codes)
     if len(levels) > min(_MOST_COLUMNS, len(codes) - _FEWEST_LEFT):
@@ -103,6 +105,20 @@ def _columns(sheet: pd.DataFrame, name: str) -> tuple[Floats, str, list[Note]]:
         notes.append(Note(told, Kind.CONFOUNDING, Severity.WARNING))
     indicators = (codes[:, None] == np.arange(len(levels))).astype(float)
     return np.delete(indicators, sizes.argmax(), axis=1), f"{name} ({count(len(levels), 'level')})", notes
+
+
+def _refuse_stray_text(name: str, column: pd.Series) -> None:
+    """One “unknown” among ages would otherwise make each age a batch."""
+    if column.dtype.kind in "iufb" or column.dtype == "category":
+        return
+    numbers = pd.to_numeric(column.astype("str"), errors="coerce")
+    stray = column[column.notna() & ~np.isfinite(numbers)]
+    if 0 < len(stray) <= _MOST_STRAY * column.count() and numbers.nunique() > _MANY_VALUES:
+        cells = [f"“{text}” for {sample}" for sample, text in stray.items()]
+        raise InputError(
+            f"“{name}” holds numbers, but also {listing(cells, 3)}. Correct those cells or empty them. If the numbers "
+            "are only labels, put a letter before each."
+        )
 
 
 def _days(index: pd.Index) -> Floats | None:
