@@ -96,6 +96,7 @@ def test_the_remaining_small_inputs():
         "summarized_experiment.rds",
         "ranged_sparse_experiment.rds",
         "expression_set.rds",
+        "expr_set.rds",
         "dgelist_among_others.rda",
         "dense.h5ad",
         "sparse.h5ad",

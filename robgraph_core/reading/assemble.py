@@ -1,5 +1,8 @@
 """Cut the measurements out of a grid, name them, and keep what was set aside about variables and samples."""
 
+from collections import Counter
+from itertools import takewhile
+
 import numpy as np
 import pandas as pd
 
@@ -37,6 +40,8 @@ def assemble(grid: Grid, layout: Layout, options: ReadOptions) -> Table:
 
     if in_rows:
         not_rows = roles.find_non_variables(rows.names, values, in_rows=True, declared=layout.value_columns is not None)
+        for i, name in enumerate(_facts_above(grid, layout, columns)):
+            rows.names[i], not_rows[i] = name, "facts about the samples"
         not_columns = (
             {} if layout.value_columns is not None else find_non_sample_columns(across, values.T, columns.side)
         )
@@ -104,6 +109,16 @@ def _orientation(
     )
 
 
+def _facts_above(grid: Grid, layout: Layout, columns: Columns) -> list[str]:
+    """The names of the first rows, if these have a title of their own at the left and no variable's name."""
+    if not columns.label:
+        return []
+    titles, names = (grid.cells.column(j, layout.body) for j in (0, columns.label))
+    times = Counter(titles)
+    above = len(list(takewhile(lambda i: not names[i] and times[titles[i]] == 1, range(len(names)))))
+    return titles[:above] if 2 * len(times) < len(titles) + above and all(titles[:above]) else []
+
+
 def _about_rows(grid: Grid, layout: Layout, columns: list[int], rows: Ints) -> dict[str, list[str]]:
     about: dict[str, list[str]] = {}
     for j in columns:
@@ -121,7 +136,7 @@ def _about_columns(
     about = dict(layout.column_facts)
     for row in rows:
         texts = grid.row(row)
-        name = texts[label] if label is not None else ""
+        name = texts[label] or texts[0] if label is not None else ""
         about[name if name and name not in about else f"row {row + 1}"] = texts
     if grid.cells.descriptions:
         about["description"] = [grid.cells.descriptions.get(name, "") for name in layout.names]

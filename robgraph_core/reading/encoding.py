@@ -16,6 +16,8 @@ _MARKS = {
 _WESTERN = ("cp1252", "mac_roman", "cp850", "cp1250")
 _EASTERN = ["cp1251", "gb18030", "cp932", "cp949", "cp950", "cp1253", "cp1255", "cp1256", "cp874"]
 _COMMON_LETTERS = set("áàâãäåæçéèêëíîïñóôõöøúùûüßÄÅÉÖØÜµ°²³±×€£–—’“”\xa0ąćčęěłńřśšůźżžőű")
+_JSON = re.compile(rb'\{\s*"|\[\s*[{\[]')
+BIOM = "This is a BIOM file. Make a table of it: biom convert --to-tsv -i table.biom -o table.tsv"
 _NOT_TABLES = {
     b"%PDF": "a PDF document",
     b"\x89PNG": "a picture",
@@ -23,14 +25,16 @@ _NOT_TABLES = {
     b"<!doctype html": "a web page",
     b"<html": "a web page",
     b"<?xml": "an XML document",
-    b'{"': "a JSON document",
-    b"[{": "a JSON document",
     b"version https://git-lfs": "a Git LFS pointer to the real file",
 }
 
 
 def to_utf8(content: bytes, encoding: str | None, notes: list[Note]) -> bytes:
     start = content[:200].lstrip().lower()
+    if _JSON.match(start):
+        if b"biological observation matrix" in content[:2000].lower():
+            raise InputError(BIOM)
+        raise InputError("This is a JSON document, not a table. Save the table as CSV or Excel.")
     for magic, kind in _NOT_TABLES.items():
         if start.startswith(magic.lower()):
             raise InputError(f"This is {kind}, not a table. Save the table as CSV or Excel.")

@@ -68,6 +68,10 @@ RUN_METADATA = re.compile(
     r"feature) rna|percent mt|"
     r"event( #| number| id)?|(sample |tube |vial )(no|nr|number)"
 )
+PANEL_UNIT = re.compile(
+    r"(county|district|state|country|region|city|village|firm|company|school|hospital|cent(er|re)|household|fips|zip)"
+    r"( ?(code|no|number))?"
+)
 PEDIGREE = re.compile(r"(parents|sire|dam|father|mother|family|litter|cage|pedigree)( (id|no|number))?")
 COVARIATE = re.compile(
     r"(age|bmi|education|weight|height|stage|grade|dose|pmi|(os|survival|follow ?up)( time)?|time)( .{1,12})?"

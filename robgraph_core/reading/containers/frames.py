@@ -28,6 +28,15 @@ def as_texts(column: pd.Series) -> list[str]:
     return ["" if gap else text(cell) for cell, gap in zip(texts.tolist(), column.isna().tolist(), strict=True)]
 
 
+def period_names(periods: np.ndarray, a_year: float) -> list[str | None] | None:
+    """For periods counted from the year 0, if they are years, quarters or months."""
+    forms = {1: "{}", 4: "{}-Q{}", 12: "{}-{:02}"}
+    if a_year not in forms or not np.nanmin(periods) > 1000 * a_year:
+        return None
+    parts = zip(*np.divmod(np.round(periods), a_year), strict=True)
+    return [None if np.isnan(year) else forms[int(a_year)].format(int(year), int(part) + 1) for year, part in parts]
+
+
 def _frame_cells(frame: pd.DataFrame) -> Cells:
     """Arrow writes the shortest text that reads back to the same number, so nothing is lost."""
     require_cells(*frame.shape)

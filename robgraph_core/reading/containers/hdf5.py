@@ -12,6 +12,7 @@ from scipy.sparse import csc_array, csr_array
 from ...errors import InputError
 from ...notes import Note
 from ...support.limits import require_cells, require_size, require_sparse
+from ..encoding import BIOM
 from ..unpack import File
 from .sheet import Matrix, Sheet, Standing
 
@@ -21,7 +22,10 @@ def sheets(file: File, _others: list[File]) -> list[Sheet]:
     _refuse_outside_data(root)
     if "matrix/barcodes" in root:
         return [Sheet("matrix", 1, partial(_cell_ranger, root["matrix"]), Standing.MAIN)]
-    matrices = [name for name in ("X", *(f"layers/{name}" for name in root.get("layers", ())), "raw/X") if name in root]
+    if "observation/matrix" in root:
+        raise InputError(BIOM)
+    layers = (f"layers/{name}" for name in root.get("layers", ()))
+    matrices = [name for name in ("X", *layers, "raw/X", "raw.X") if name in root]
     if not matrices or "obs" not in root:
         raise InputError("This is an HDF5 file, but neither AnnData nor Cell Ranger's. Save its table as CSV.")
     return [
@@ -49,7 +53,7 @@ def _refuse_outside_data(root: h5py.File) -> None:
 
 
 def _anndata(root: h5py.File, name: str, _notes: list[Note]) -> Matrix:
-    samples, variables = _frame(root["obs"]), _frame(root["raw/var" if name == "raw/X" else "var"])
+    samples, variables = _frame(root["obs"]), _frame(root[f"{name[:4]}var" if name.startswith("raw") else "var"])
     node = root[name]
     if isinstance(node, h5py.Dataset):
         require_cells(*node.shape)

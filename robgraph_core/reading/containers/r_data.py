@@ -13,7 +13,7 @@ from ...notes import Note
 from ...support.limits import require_cells, require_sparse
 from ...support.wording import listing
 from ..unpack import File
-from .frames import frame_sheet
+from .frames import frame_sheet, period_names
 from .r_objects import RValue, parse
 from .sheet import Matrix, Sheet, Standing
 
@@ -67,6 +67,9 @@ def _find(value: RValue, name: str, unknown: list[str], seen: set[int], depth: i
                 if "xts" in classes
                 else None
             )
+        elif len(value.slot("tsp")) == 3 and rows is None:
+            start, _, frequency = value.slot("tsp").numbers()
+            rows = period_names(start * frequency + np.arange(value.slot("dim").numbers()[0]), frequency)
         yield frame_sheet(name, pd.DataFrame(_matrix(value), rows, columns))
     else:
         before = len(unknown)
@@ -86,6 +89,7 @@ def _assays(value: RValue) -> list[tuple[str, RValue]]:
         found = list(data.slot("listData").items()) if value.slot("colData") else []
     elif value.slot("phenoData"):
         found = sorted(value.slot("assayData").items(), key=lambda assay: assay[0] != "exprs")
+        found = found or [("exprs", value.slot("exprs"))]  # as in the exprSet before it
     else:
         found = [(key, item) for key, item in value.items() if key in ("counts", "E")]
         found = found if {"DGEList", "EList", "EListRaw"}.intersection(value.classes) else []
@@ -94,7 +98,8 @@ def _assays(value: RValue) -> list[tuple[str, RValue]]:
 
 def _bioconductor(value: RValue, name: str, assays: list[tuple[str, RValue]]) -> Iterator[Sheet]:
     ranges = value.slot("rowRanges")
-    samples = value.slot("colData") or value.slot("phenoData", "data") or value.item("samples") or value.item("targets")
+    samples = value.slot("colData") or value.slot("phenoData", "data") or value.slot("phenoData", "pData")
+    samples = samples or value.item("samples") or value.item("targets")
     features = ranges.slot("elementMetadata") or value.slot("elementMetadata") or value.slot("featureData", "data")
     names = value.slot("NAMES") or ranges.slot("ranges", "NAMES") or ranges.slot("partitioning", "NAMES")
     for place, (key, assay) in enumerate(assays):

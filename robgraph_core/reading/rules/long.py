@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import NamedTuple
 
@@ -32,6 +32,8 @@ _VALUE = re.compile(
 _NOT_THE_VALUE = re.compile(r"\b([pq] ?value|mean|sd|std|error|dev|threshold|lod|loq|limit)\b")
 _MOST_COLUMNS, _MOST_KEYS = 80, 14
 _FULL_ENOUGH = 0.3  # of all pairs of sample and variable
+_SPARSEST = 0.01  # the same, where zeros may have been left out
+_NEARLY_FULL = 0.9
 _FEW_REPEATS = 0.9  # of the rows have a pair of their own
 _MANY_REPEATS = 0.7  # With fewer, repeats are part of the design, and not a control or two.
 _FEW_MEASURES = 5  # More columns that vary freely are themselves the variables, unless a heading says otherwise.
@@ -65,14 +67,20 @@ class Spread(NamedTuple):
 
 
 def spread_long(grid: Grid, layout: Layout, options: ReadOptions) -> Spread:
-    if len(layout.names) > _MOST_COLUMNS or layout.value_columns is not None or layout.header is None:
+    if len(layout.names) > _MOST_COLUMNS or layout.value_columns is not None:
+        return Spread(None)
+    triples = len(layout.names) == 3  # If two of them are keys, there is no other way to read it.
+    if layout.header is None and not triples:
         return Spread(None)
     columns = split_columns(grid, layout, ReadOptions())
+    if layout.header is None:
+        kept = tuple(note for note in layout.notes if note.kind is not Kind.NAMES)
+        layout = replace(layout, names=("column 1", "column 2", "column 3"), notes=kept)
     keys = _keys(grid, layout, columns.side, columns.measured)
     values = {
         int(j): grid.values[layout.body, j] for j in columns.measured if (grid.kinds[layout.body, j] == NUMBER).any()
     }
-    for sample, variable in _crossings(keys):
+    for sample, variable in _crossings(keys, _SPARSEST if triples else _FULL_ENOUGH):
         free = [j for j in values if j not in (sample.column, variable.column) and _varies(values[j], sample, variable)]
         if not free:
             continue
@@ -104,15 +112,15 @@ def _keys(grid: Grid, layout: Layout, side: list[int], measured: Ints) -> list[_
     return sorted(keys, key=lambda key: -abs(key.variable_merit))[:_MOST_KEYS]
 
 
-def _crossings(keys: list[_Key]) -> list[tuple[_Key, _Key]]:
-    """Pairs of keys, the likelier samples first in each, that meet in most of their combinations; the best first."""
+def _crossings(keys: list[_Key], fullness: float) -> list[tuple[_Key, _Key]]:
+    """Pairs of keys, the likelier samples first in each, that meet in enough of their combinations; the best first."""
     found = []
     for first, second in combinations(sorted(keys, key=lambda key: key.column), 2):
         pairs = len(np.unique(first.codes * len(second.levels) + second.codes))
         sample, variable = (second, first) if first.variable_merit > second.variable_merit else (first, second)
         merit, distinct = variable.variable_merit - sample.variable_merit, pairs / len(first.codes)
         crossed = pairs >= max(
-            _FULL_ENOUGH * len(first.levels) * len(second.levels), 1.5 * max(len(first.levels), len(second.levels))
+            fullness * len(first.levels) * len(second.levels), 1.5 * max(len(first.levels), len(second.levels))
         )
         if crossed and (distinct >= _FEW_REPEATS or (variable.variable_merit >= 2 and sample.variable_merit <= 0)):
             both_named = sample.variable_merit <= -2 and variable.variable_merit >= 2
@@ -172,6 +180,10 @@ def _spread(
         notes.append(
             Note(f"Text or infinity counts as missing in rows {listing(layout.body[unusable] + 1)}.", Kind.MISSING)
         )
+    if len(numbers) < _NEARLY_FULL * values.size and is_whole(numbers) and np.nanmin(numbers) == 1:
+        absent = f"{1 - len(numbers) / values.size:.0%} of the pairs have no row, and were read as missing."
+        told = f"{absent} If they are counts of 0, give the table with its zeros."
+        notes.append(Note(told, Kind.MISSING, Severity.WARNING))
     blank_codes(values, options.missing_codes, (), notes)
     data = pd.DataFrame(values, samples, variable.levels)
     about: list[dict[str, np.ndarray]] = [{}, {}]

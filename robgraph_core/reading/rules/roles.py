@@ -13,11 +13,17 @@ from ...tables import vocabulary as vocab
 _NEAR_AN_END = 30  # Labels stand beside the measurements, not among them.
 _ALL_CHECKED = 3000  # With no more columns than this, each one's heading is read.
 _MOSTLY_FEATURES, _FEWEST_FEATURES = 0.5, 5
+_FEWEST_STEPS, _MOSTLY_STEPS = 20, 0.8
 _MOST_CODES, _FEWEST_CONTINUOUS = 6, 8  # Class and design codes come first, before the measurements.
 
 
 def is_counter(values: Floats, least: int = 5) -> bool:
     return len(values) >= least and values[0] in (0, 1) and np.array_equal(values, values[0] + np.arange(len(values)))
+
+
+def _counts_in_runs(values: Floats) -> bool:
+    """As the time steps of several runs do."""
+    return len(values) >= _FEWEST_STEPS and (np.diff(values) == 1).mean() >= _MOSTLY_STEPS and is_whole(values)
 
 
 def _is_ordered(values: Floats) -> bool:
@@ -43,7 +49,9 @@ def labelling_role(name: str, values: Floats, leading: bool) -> str | None:
         return "identifiers"
     if vocab.SAMPLE_LABEL.fullmatch(heading) and is_whole(values):
         return "labels"
-    if leading and is_counter(values):
+    if leading and (is_counter(values) or _counts_in_runs(values)):
+        return "identifiers"
+    if leading and vocab.PANEL_UNIT.fullmatch(heading) and is_whole(values):
         return "identifiers"
     series = leading and len(values) > 4 and is_whole(values) and _is_ordered(values)
     if series and vocab.share(vocab.DATE, [f"{value:.0f}" for value in values[:50]]) == 1:
@@ -95,7 +103,7 @@ def find_non_variables(
         return found
     if not in_rows:
         found = _sample_facts(names, variables) | _empty(names, variables) | found
-    found = _leading_codes(names, variables, found) | found
+    found = _leading_codes(names, variables, found) | _trailing_class(names, variables) | found
     return dict(sorted((found | _trailing_summaries(names, variables, found)).items()))
 
 
@@ -139,6 +147,14 @@ def _leading_codes(names: Sequence[str], variables: Floats, taken: dict[int, str
     ):
         return {}
     return dict.fromkeys((j for j in range(coded) if not _is_feature(names[j])), "labels")
+
+
+def _trailing_class(names: Sequence[str], variables: Floats) -> dict[int, str]:
+    """A last column of codes by which the samples are sorted, after continuous measurements."""
+    before = variables[-41:-1]
+    if len(before) < _FEWEST_CONTINUOUS or sum(map(is_whole, before)) >= len(before) / 4 or _is_feature(names[-1]):
+        return {}
+    return {len(names) - 1: "labels"} if _is_coded(variables[-1]) and _is_ordered(variables[-1]) else {}
 
 
 def describing_role(name: str, values: Floats) -> str | None:
