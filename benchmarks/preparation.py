@@ -66,7 +66,8 @@ def one_run(task: tuple[int, str, int]) -> list[float]:
 
 
 def simulated(runs: int) -> None:
-    cells = [(trouble, structure) for trouble in range(len(TROUBLES)) for structure in ("random", "regulatory")]
+    structures = ("random", "modules", "regulatory")
+    cells = [(trouble, structure) for trouble in range(len(TROUBLES)) for structure in structures]
     found = means(one_run, cells, runs)
     columns = ("Found untreated", "Treated", "Without the trouble", "Tested: false untreated", "Treated")
     heading(f"Simulated, {runs} runs", "Trouble", "Graph", *columns)

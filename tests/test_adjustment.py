@@ -15,7 +15,7 @@ import robgraph_core as rg
 from benchmarks.preparation import one_run
 from robgraph_core.cli import main
 from robgraph_core.exports.saved import open_analysis
-from robgraph_core.notes import Kind
+from robgraph_core.notes import Kind, Severity
 from robgraph_core.reading.unpack import load
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.design import STRUCTURES
@@ -274,3 +274,14 @@ def test_stray_text_does_not_turn_a_quantity_into_batches():
     ages = [str(20 + i % 20) for i in range(59)] + ["unknown"]
     with pytest.raises(rg.InputError, match="“unknown” for s59"):
         rg.prepare_table(table, samples=pd.DataFrame({"age": ages}, names), adjust=["age"])
+
+
+@pytest.mark.parametrize("structure", ["modules", "regulatory"])
+def test_removing_factors_plants_no_edges_among_tight_modules(structure):
+    assert np.mean([one_run((3, structure, 700 + run))[-1] for run in range(3)]) < 0.15
+
+
+def test_factors_among_few_variables_come_with_a_warning():
+    values = noise(p=12).to_numpy() + np.outer(np.linspace(-3, 3, 120), np.ones(12))
+    (note,) = rg.prepare_table(rg.Table(pd.DataFrame(values)), hidden_factors=1).notes
+    assert "only 12 variables" in note and note.severity is Severity.WARNING

@@ -29,7 +29,7 @@ from ..support.progress import step
 from ..support.types import Bools, Floats, Ints
 from .basis import Basis, Cells, Links
 from .correlations import Correlations, of_matrix, of_table
-from .neighbourhoods import find_neighbourhoods, regressions
+from .neighbourhoods import beyond_doubt, find_neighbourhoods, regressions
 
 _ROUNDS = 7
 _SETTLING = 2  # The last rounds keep their links, so that the newest reach their full strength.
@@ -48,8 +48,6 @@ def clean(z: Floats, judged: Bools, gamma: float, free: int) -> Basis:
     spread: Floats = np.ones((p, n), np.float32)
     rows: Floats = np.ones(n, np.float32)
     links = scipy.sparse.csr_array((p, p))
-    # Among p² pairs of unrelated variables, about none has this much evidence.
-    certain = max(4 * math.log(p), 12.0)
     for done in range(_ROUNDS + 1):
         filled -= (centre := (filled @ (1 / rows) / (1 / rows).sum())[:, None])
         correlation, sd = _expected_correlation(filled / np.sqrt(rows), doubt, links, bad, spread)
@@ -60,7 +58,7 @@ def clean(z: Floats, judged: Bools, gamma: float, free: int) -> Basis:
             counts = np.maximum(n - bad.sum(axis=1, dtype=float), 1.0)
             if done < _ROUNDS - _SETTLING:
                 chosen = find_neighbourhoods(
-                    correlation, free, n / counts, certain, int(done == _ROUNDS - _SETTLING - 1)
+                    correlation, free, n / counts, beyond_doubt(p), int(done == _ROUNDS - _SETTLING - 1)
                 )[0].chosen()
                 links = (chosen + chosen.T).sorted_indices()
             links, variance = regressions(correlation, links)

@@ -58,6 +58,11 @@ class Scores:
     those that best explain its residual, and last `RANDOM` others."""
 
 
+def beyond_doubt(p: int) -> float:
+    """Among p² pairs of unrelated variables, about none has this much evidence."""
+    return max(4 * math.log(p), 12.0)
+
+
 def find_neighbourhoods(
     r: Correlations, n: float, worth: Floats, threshold: float, searches: int = 0, scored: bool = False
 ) -> tuple[Neighbourhoods, Scores]:

@@ -6,18 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..covariance.margins import MAD_TO_SD
-from ..errors import InputError
 from ..support.arrays import row_medians
 from ..support.progress import report
 from ..support.types import Floats
 
 _ROUNDS = 8
 _FAR = 3.0  # residual SDs, beyond which a cell is replaced
-_MOST_AUTOMATIC = 10
 _ABOVE_NOISE = 2.0  # times the largest eigenvalue that noise gives
 _BROAD = 0.25  # A factor that reaches a smaller share of the variables is a module, and belongs to the network.
 _CLEAR_GAP = 1.8
-_FEWEST_LEFT = 4
 
 
 @dataclass(frozen=True)
@@ -39,7 +36,7 @@ class Factors:
 def find_factors(values: Floats, number: int) -> Factors:
     n, p = values.shape
     centred = values - np.nan_to_num(row_medians(values.T))
-    unit = _spreads(centred)
+    unit = spreads(centred)
     z = np.clip(centred / unit, -1e6, 1e6)
     cleaned, noise = np.where(np.abs(z) < _FAR, z, 0.0), np.ones(p)
     for done in range(_ROUNDS):
@@ -49,7 +46,7 @@ def find_factors(values: Floats, number: int) -> Factors:
         scores = _leading((cleaned - mean) / noise, number)
         effects = scores.T @ (cleaned - mean)
         fit = mean + scores @ effects
-        spread = _spreads(z - fit)
+        spread = spreads(z - fit)
         cleaned = np.where(np.abs(z - fit) < _FAR * spread, z, fit)
         noise = np.maximum(spread, 0.5 * np.median(spread))
     loadings = effects / np.maximum(np.linalg.norm(cleaned - cleaned.mean(axis=0), axis=0), 1e-9)
@@ -67,28 +64,8 @@ def find_factors(values: Floats, number: int) -> Factors:
     return Factors(scores, excess[:, None] * effects * unit, strengths / p, standing_out)
 
 
-def without_factors(values: Floats, wanted: int | str) -> tuple[Floats, Factors | None]:
-    """``wanted`` is a number or "auto". The factors are subtracted from the raw table, so its bad cells stay."""
-    most = min(len(values) - _FEWEST_LEFT, values.shape[1] - 2)
-    if isinstance(wanted, str):
-        wanted = (
-            find_factors(values, min(_MOST_AUTOMATIC, min(values.shape) // 4)).standing_out
-            if min(values.shape) >= 8
-            else 0
-        )
-    elif wanted > most:
-        raise InputError(
-            f"With {len(values):,} samples of {values.shape[1]:,} variables, at most {max(most, 0)} hidden "
-            f"factors can be "
-            f"removed, and not {wanted:,}. Ask for fewer."
-        )
-    if not wanted:
-        return values, None
-    found = find_factors(values, wanted)
-    return values - found.scores @ found.effects, found
-
-
-def _spreads(residuals: Floats) -> Floats:
+def spreads(residuals: Floats) -> Floats:
+    """A resistant SD of each column, and never 0."""
     sizes = np.abs(residuals.T)
     spread, widest = MAD_TO_SD * row_medians(sizes), np.nan_to_num(np.fmax.reduce(sizes, axis=1))
     return np.where(spread > 1e-6 * widest, spread, np.where(widest > 0, widest, 1.0))

@@ -15,13 +15,16 @@ from ..support.types import Bools, Floats
 from ..support.wording import count, listing
 from .adjustment import adjusted
 from .covariates import design_for
-from .factors import Factors, without_factors
+from .factor_removal import without_factors
+from .factors import Factors
 from .grouping import match_groups
 from .preparation import Preparation
 from .redundancy import ancestors, times_seen
 from .samples import chosen_by, level_names, with_sheet
 from .table import Table
 from .transforms import sample_sizes, transformed
+
+_FEW_FOR_FACTORS = 50
 
 
 def prepare_table(
@@ -172,6 +175,9 @@ def _factor_note(factors: Factors | None) -> Note:
         f"Removed {count(len(factors.shares), 'hidden factor')}, with {factors.shares.sum():.0%} of the variance. That "
         "removes broad real signal too, such as a response that many variables share."
     )
+    if (p := factors.effects.shape[1]) < _FEW_FOR_FACTORS:
+        doubt = f"Among only {p} variables, a factor is hard to tell from the network, so more edges may be false."
+        return Note(f"{told} {doubt}", Kind.CONFOUNDING, Severity.WARNING)
     return Note(told, Kind.PREPARATION)
 
 
