@@ -14,7 +14,7 @@ from benchmarks.contrast import one_run
 from robgraph_core.analysis import invented
 from robgraph_core.cli import main
 
-from .conftest import pairs
+from .conftest import pairs, shared
 
 TRIAL = ["--example", "two_conditions", "--adjust", "batch"]
 
@@ -94,3 +94,10 @@ def test_no_difference_gives_headings_and_a_reason(tmp_path):
     result = contrast(*words)
     assert pd.read_csv(io.StringIO(result.stdout)).empty and "would have to change" in result.stderr
     assert not contrast(*words, f"--out={tmp_path}/d.png", f"--out={tmp_path}/d.html").exit_code
+
+
+def test_every_finding_in_real_tumours_shows_in_its_weights():
+    folder = shared("truth/tcga_breast_subtypes")
+    subtype = rg.read_samples(folder / "samples.csv").subtype
+    edges = rg.compare_conditions(rg.read_table(folder / "data.csv").data, subtype.where(subtype != "Her2")).edges
+    assert len(edges) and edges.difference.abs().min() > np.sqrt(1 / 66 + 1 / 110)

@@ -33,6 +33,7 @@ FEWEST_SAMPLES = 15
 _NULL_PAIRS = 3000
 _LEEWAY = 1.0  # How far the z given one end's neighbours may exceed that given both ends'.
 _LEEWAY_IF_GONE = 3.0  # The same, if the link is missing or reversed in one condition.
+_LEEWAY_A_UNIT = 2.0  # of the latter z, at most, so that weights that hardly differ are never a finding
 _STILL_THERE = 1.5  # in standard errors of one condition
 _PRICE_OF_CHOICE = 2.0  # Further samples that a neighbour costs: it fits best in the condition that chose it.
 _PLAINLY_LINKED = 2.5  # in standard errors of the two conditions together
@@ -207,7 +208,8 @@ def _tested_pairs(tests: list[EdgeTests], both: np.ndarray) -> tuple[Ints, Ints,
     # A change elsewhere can make a link weaker or stronger, but cannot remove it or turn it round.
     own = fisher / np.sqrt(variances * spread)
     in_both = (own[0] * own[1] > 0) & (np.abs(own).min(axis=0) > _STILL_THERE)
-    z = np.minimum(np.abs(z), np.where(in_both, _LEEWAY, _LEEWAY_IF_GONE) + np.abs(whole)) * (z * whole > 0)
+    leeway = np.where(in_both, _LEEWAY, np.clip(_LEEWAY_A_UNIT * np.abs(whole), _LEEWAY, _LEEWAY_IF_GONE))
+    z = np.minimum(np.abs(z), leeway + np.abs(whole)) * (z * whole > 0)
     safety = max(calibration.safety_factor(tester.n, tester.basis.uncertainty) for tester in testers)
     # Where nothing differs, the pooled link says nothing of the difference. So half of the false share may
     # be spent on the few pairs that are plainly linked, which is where most changes are.
