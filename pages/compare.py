@@ -22,23 +22,20 @@ from robgraph_ui.compare.methods import AGREEMENT_STYLES, CompareState, agreemen
 with page():
     me = visitor()
     data_sources(me)
+    state, compared = me.page(CompareState), me.analysis.conditions
+    two = bool(compared) if state.conditions is None else state.conditions
     with st.container():
         data_heading(me)
-        banner(me)
+        banner(me, compared=compared.by if two and compared else None)
     table = compute.prepared(me.analysis)
-    state = me.page(CompareState)
     with st.sidebar:
-        two = st.segmented_control(
+        st.segmented_control(
             "Compare",
             [False, True],
             format_func={False: "Methods", True: "Two conditions"}.__getitem__,
             required=True,
             width="stretch",
-            **bound(
-                "compare_what",
-                bool(me.analysis.conditions) if state.conditions is None else state.conditions,
-                lambda chosen: setattr(state, "conditions", chosen),
-            ),
+            **bound("compare_what", two, lambda chosen: setattr(state, "conditions", chosen)),
         )
         conditions = choose_conditions(me, table) if two else None
     if conditions:

@@ -15,7 +15,7 @@ import robgraph_core as rg
 from benchmarks.preparation import one_run
 from robgraph_core.cli import main
 from robgraph_core.exports.saved import open_analysis
-from robgraph_core.notes import Kind, Severity
+from robgraph_core.notes import Kind
 from robgraph_core.reading.unpack import load
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.design import STRUCTURES
@@ -283,5 +283,12 @@ def test_removing_factors_plants_no_edges_among_tight_modules(structure):
 
 def test_factors_among_few_variables_come_with_a_warning():
     values = noise(p=12).to_numpy() + np.outer(np.linspace(-3, 3, 120), np.ones(12))
-    (note,) = rg.prepare_table(rg.Table(pd.DataFrame(values)), hidden_factors=1).notes
-    assert "only 12 variables" in note and note.severity is Severity.WARNING
+    with pytest.warns(rg.RobGraphWarning, match="only 12 variables"):
+        rg.prepare_table(rg.Table(pd.DataFrame(values)), hidden_factors=1)
+
+
+def test_the_report_opens_with_the_warning_that_was_not_heeded(tmp_path):
+    with_batches().join(SHEET.batch).to_csv(data := tmp_path / "data.csv")
+    for flags, warned in (([], True), (["--adjust", "batch"], False)):
+        CliRunner().invoke(main, ["fit", str(data), *flags, f"--out={tmp_path}/report.html"])
+        assert ("“batch” explains" in (tmp_path / "report.html").read_text().split("<img")[0]) == warned

@@ -106,3 +106,10 @@ def test_gexf_is_graphml_mirrored_and_modules_are_exported(tmp_path):
     up, down = nx.read_gexf(tmp_path / "a.gexf"), nx.read_graphml(tmp_path / "a.graphml")
     assert all(up.nodes[name]["viz"]["position"]["y"] == -down.nodes[name]["y"] for name in down)
     assert {"Cell cycle", "Glycolysis"} < set(pd.read_csv(tmp_path / "modules.csv").set)
+
+
+def test_modules_of_one_set_are_told_apart_by_a_hub_that_is_in_it():
+    stars = graph_of((hub, hub + step) for hub in (0, 20) for step in range(1, 15))
+    members = pd.Series("Energy", NAMES[1:15] + NAMES[21:35])
+    names = [module.name for module in portray(TABLE, stars, match_groups(TABLE, members)).modules]
+    assert names == ["Energy (G1)", "Energy (G21)"]

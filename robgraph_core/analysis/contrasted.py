@@ -3,16 +3,20 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ..drawing.drawing import Drawing, positions_for
+import numpy as np
+
+from ..drawing.drawing import Drawing, focused, positions_for
 from ..drawing.islands import union
 from ..fitting import Remember, forget
 from ..inference.contrast import Contrast, Differences, find_differences
 from ..networks.portrait import portray
+from ..support.types import Ints
 from ..tables.table import Table
 from .analysis import Analysis
 from .conditions import Conditions
 
 _READABLE_A_VARIABLE, _ALWAYS_READABLE, _MOST_READABLE = 1.5, 100, 30_000
+_STRETCH = 1.8  # Among the differences, the edges matter more than the nodes.
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +33,9 @@ class Contrasted:
 
     @cached_property
     def drawings(self) -> tuple[Drawing, Drawing, Drawing]:
-        """Each condition's tested network and the edges that differ, on one layout and in one colouring."""
-        fdr, (before, after) = self.conditions.fdr, self.differences.levels
+        """Each condition's tested network, on one layout; and the edges that differ, on their own, where they have
+        room. All are in one colouring."""
+        fdr = self.conditions.fdr
         most = readable_edges(len(self.prepared.names))
         graphs = [tests.graph(min(tests.passing(fdr), most), fdr) for tests in self.differences.tests]
         graphs.append(self.differences.graph(fdr))
@@ -38,8 +43,15 @@ class Contrasted:
         modules = [module.members for module in network.modules]
         positions = positions_for([network.graph], self.differences.tests[0].correlation, self.seed, 0.95, modules)
         first, second, changed = (replace(network, graph=graph) for graph in graphs)
-        changed = replace(changed, signs=(f"Higher in {after}", f"Higher in {before}"))
-        return Drawing(first, positions), Drawing(second, positions), Drawing(changed, positions)
+        changed = replace(changed, compared=self.differences.levels)
+        apart = focused(changed, self.differing, self.seed) if len(self.differing) else Drawing(changed, positions)
+        apart = replace(apart, positions=_STRETCH * apart.positions)
+        return Drawing(first, positions), Drawing(second, positions), apart
+
+    @cached_property
+    def differing(self) -> Ints:
+        """The variables of the third drawing."""
+        return np.flatnonzero(self.differences.graph(self.conditions.fdr).degrees())
 
 
 def readable_edges(p: int) -> int:

@@ -20,7 +20,16 @@ from ..support.types import Floats
 from . import palette
 from .drawing import Drawing
 from .lettering import Lettering, beside
-from .scene import BRIDGE_OPACITY, edge_strengths, legend, module_labels, module_numbers, node_sizes, unproven_label
+from .scene import (
+    BRIDGE_OPACITY,
+    edge_strengths,
+    legend,
+    module_labels,
+    module_numbers,
+    node_sizes,
+    sign_legend,
+    unproven_label,
+)
 
 _MARKERS = dict(zip(palette.SHAPES, "osD^vh*", strict=True))
 _WIDTH, _HEIGHT = 520.0, 380.0  # of the network, in points
@@ -67,7 +76,7 @@ def network_figure(drawing: Drawing, kind: str) -> bytes:
         _draw_labels(axes, drawing, points, radii, titles)
         if drawing.folded:
             handles.append(Line2D([], [], linestyle="", label=f"Not shown: {drawing.folded:,} without an edge"))
-        for label, colour in zip(network.signs, (palette.POSITIVE, palette.NEGATIVE), strict=True):
+        for label, colour in sign_legend(network):
             handles.append(Line2D([], [], color=colour, linewidth=2, label=label))
         if network.graph.unproven.any():
             handles.append(
@@ -90,7 +99,7 @@ def _draw_edges(axes: Axes, network: Network, points: Floats, unit: float, faint
     graph = network.graph
     if graph.n_edges:
         strengths = edge_strengths(graph.weights)
-        colours = to_rgba_array([palette.POSITIVE, palette.NEGATIVE])[(graph.weights < 0).astype(int)]
+        colours = to_rgba_array([colour for _, colour in sign_legend(network)])[(graph.weights < 0).astype(int)]
         colours[:, 3] = (0.52 + 0.42 * strengths) * np.clip((300 / graph.n_edges) ** 0.35, 0.38, 1)
         if faint_bridges:
             numbers = module_numbers(network)

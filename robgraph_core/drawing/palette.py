@@ -9,6 +9,7 @@ SHAPES = ("circle", "square", "diamond", "triangle", "triangleDown", "hexagon", 
 UNGROUPED = "#A0A7B0"
 POSITIVE = "#6B84A3"
 NEGATIVE = "#E0474C"
+HIGHER_IN_SECOND, HIGHER_IN_FIRST = "#B84FC4", "#1B9E77"
 
 
 def group_style(index: int) -> tuple[str, str]:

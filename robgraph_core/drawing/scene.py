@@ -92,3 +92,11 @@ def node_sizes(network: Network) -> Floats:
 
 def unproven_label(graph: Graph) -> str:
     return f"Fails the test (q > {graph.fdr:g})"
+
+
+def sign_legend(network: Network) -> list[tuple[str, str]]:
+    """The labels and colours of positive and of negative edges."""
+    if network.compared:
+        first, second = network.compared
+        return [(f"Higher in {second}", palette.HIGHER_IN_SECOND), (f"Higher in {first}", palette.HIGHER_IN_FIRST)]
+    return [("Positive partial correlation", palette.POSITIVE), ("Negative partial correlation", palette.NEGATIVE)]

@@ -123,9 +123,10 @@ def contrast_paragraph(result: Contrasted) -> str:
         *_on_preparation(result, tested=True),
         f"In each condition, corrupt cells were judged by the refined estimator (γ = "
         f"{result.analysis.settings.gamma:g}).",
-        "Each pair's partial correlations, given the neighbours of either variable in either condition, were "
-        "compared on "
-        "Fisher's scale. The p-values were adjusted by a Benjamini–Hochberg procedure weighted towards linked pairs.",
+        "Each pair's partial correlations were compared on Fisher's scale, given the neighbours, in either condition, "
+        "of the variable that has fewer. The values reported are given both variables' neighbours, and had to bear "
+        "the difference out.",
+        "The p-values were adjusted by a Benjamini–Hochberg procedure weighted towards linked pairs.",
         f"Edges that differ at a false discovery rate of {result.conditions.fdr:g}: {len(found.edges):,}.",
     ]
     return " ".join(filter(None, sentences))
@@ -148,6 +149,7 @@ def _on_preparation(result: Result | Contrasted, tested: bool) -> list[str]:
 
 def _on_tests(tests: EdgeTests, graph: Graph, settings: Settings) -> list[str]:
     skewed, passing = int(tests.skewed.sum()), graph.n_edges - int(graph.unproven.sum())
+    unsure = int((graph.evidence.ci_low * graph.evidence.ci_high < 0).sum()) if graph.evidence else 0
     chosen = (
         f"The network has the {count(graph.n_edges, 'edge')} that pass at a false discovery rate of {graph.fdr:g}"
         if settings.n_edges is None
@@ -162,6 +164,9 @@ def _on_tests(tests: EdgeTests, graph: Graph, settings: Settings) -> list[str]:
         "there were hubs, and adjusted by the Benjamini–Hochberg procedure.",
         f"{chosen}; {false_share(graph.n_edges, graph.expected_false)}." if graph.n_edges else "No edge is shown.",
         "Edge weights are unpenalised partial correlations given both neighbourhoods, with 95% intervals.",
+        f"That holds more fixed than the test does, and for {count(unsure, 'edge')} the interval includes 0."
+        if unsure
+        else "",
         "The tests assume independent samples and no unmeasured common cause.",
     ]
 

@@ -18,6 +18,7 @@ from ..errors import InputError
 from ..networks.modules import module_table
 from ..notes import Note
 from ..support.options import changed
+from ..tables.advice import advise
 from . import recipe
 from .spreadsheet import csv_bytes
 
@@ -25,7 +26,7 @@ _MOST_EDGES, _MOST_MODULES = 200, 30
 
 
 def report_html(result: Result) -> str:
-    analysis, figure = result.analysis, result.figure
+    analysis, figure = result.analysis, in_view(result.drawing)
     settings = asdict(analysis.settings) | {"λ used": f"{result.fit.graph.alpha:.7g}"}
     if analysis.settings.tested:
         settings = {name: settings[name] for name in ("method", "gamma", "graph", "n_edges", "fdr")}
@@ -47,6 +48,7 @@ def report_html(result: Result) -> str:
         methods=recipe.methods_paragraph(result),
         settings={name: value for name, value in settings.items() if value is not None},
         notes=result.notes,
+        advice=advise(analysis.table, result.prepared, analysis.preparation),
         command=recipe.command(result),
         python=recipe.python_lines(analysis),
         modules=modules.head(_MOST_MODULES).to_dict("records"),
@@ -56,7 +58,9 @@ def report_html(result: Result) -> str:
 
 
 def contrast_report_html(result: Contrasted) -> str:
-    return _rendered(result.analysis, two=_two_conditions(result), notes=result.prepared.notes)
+    analysis = result.analysis
+    advice = advise(analysis.table, result.prepared, analysis.preparation, result.conditions.by)
+    return _rendered(analysis, two=_two_conditions(result), notes=result.prepared.notes, advice=advice)
 
 
 def _two_conditions(result: Contrasted) -> dict[str, Any]:

@@ -33,8 +33,8 @@ def participants(columns: Floats, names: np.ndarray) -> Participants:
         listed = (f"{names[j]} (of {names[k]})" for j, k in zip(copies.copies, copies.originals, strict=True))
         notes.append(
             Note(
-                f"{count(len(copies.copies), 'variable')} ranked the samples exactly as another did. Each such copy is "
-                f"linked to its original alone: {listing(listed)}.",
+                f"{count(len(copies.copies), 'variable')} ranked the samples exactly as another did. Such a copy can "
+                f"have no edge but one to its original: {listing(listed)}.",
                 Kind.UNUSABLE,
                 Severity.WARNING,
             )

@@ -54,7 +54,9 @@ def named_modules(
         title = titles.get(number)
         hubs = ", ".join(labels[j] for j in members[:2])
         name = title or (hubs if len(hubs) <= _SHORT else f"{labels[members[0]]} +{len(members) - 1}")
-        name += f" ({labels[members[0]]})" if title is not None and uses[title] > 1 else ""
+        if sets and title is not None and uses[title] > 1:
+            own = members[np.isin(members, sets.variables_in(enriched[number].set.iloc[0]))]
+            name += f" ({labels[own[0]]})"
         names[f"{name} ({number + 1})" if name in names else name] = None
     return tuple(Module(name, ranked[number], enriched.get(number)) for number, name in enumerate(names))
 

@@ -37,7 +37,8 @@ class Network:
     order: tuple[str, ...] = ()
     rest: str = NO_GROUP
     """What the variables without a colour are called."""
-    signs: tuple[str, str] = ("Positive partial correlation", "Negative partial correlation")
+    compared: tuple[object, object] | None = None
+    """The two conditions, if its edges are their differences."""
 
     @property
     def labels(self) -> Sequence[str]:

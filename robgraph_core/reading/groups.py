@@ -207,7 +207,7 @@ def _collect(pairs: list[tuple[str, str]], notes: list[Note]) -> GroupFile:
     if several:
         notes.append(
             Note(
-                f"{count(len(several), 'variable')} in several groups got the first in the file: {listing(several)}. "
+                f"{count(len(several), 'name')} in several groups got the first in the file: {listing(several)}. "
                 "That holds where a table has room for one group; pictures and enrichment use them all.",
                 Kind.GROUPS,
             )

@@ -110,3 +110,8 @@ def _transform_advice(raw: pd.DataFrame, table: Table, how: Preparation) -> Note
             return _needs("log-ratio", "Use log-ratios", f"{problem} and rise together with each sample's amount.")
         return _needs("log2", "Use log2(x + 1)", f"{problem}.")
     return None
+
+
+def undermines_tests(advice: list[Note]) -> bool:
+    """Whether more edges will be false than their q-values say."""
+    return any(note.severity is Severity.GRAVE or note.kind is Kind.CONFOUNDING for note in advice)

@@ -100,6 +100,7 @@ def _serial_notes(prepared: Table, how: Preparation) -> list[Note]:
     told = (
         f"Each sample resembles the one before (correlation {lag:.2f}), as in a time series or in sorted batches. The "
         "tests assume independent samples, and so are too bold: more edges are false than they say."
+        + ("" if dated else " If there are batches, give a sample sheet that names them.")
     )
     mend = (
         Mend("Use differences", {"transform": "differences"})

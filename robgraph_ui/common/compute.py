@@ -38,9 +38,8 @@ def for_table(table: Table, key: tuple[Hashable, ...], compute: Callable[[], Val
     return CACHE.get((table.fingerprint, *key), compute)
 
 
-def advice(analysis: Analysis) -> list[Note]:
+def advice(analysis: Analysis, compared: str | None = None) -> list[Note]:
     table, how = prepared(analysis), analysis.preparation
-    compared = analysis.conditions.by if analysis.conditions else None
     key = ("advice", table.story, how, analysis.table.fingerprint, compared)
     return for_table(table, key, lambda: advise(analysis.table, table, how, compared))
 

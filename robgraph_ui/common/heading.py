@@ -53,11 +53,13 @@ def data_heading(visitor: Visitor, link: bool = True) -> DeltaGenerator:
     return row
 
 
-def banner(visitor: Visitor, fit_notes: Iterable[Note] = (), in_full: bool = False) -> None:
+def banner(
+    visitor: Visitor, fit_notes: Iterable[Note] = (), in_full: bool = False, compared: str | None = None
+) -> None:
     """What is wrong with the visitor's data: the gravest thing, with its mend as a button. The rest fold away."""
     analysis = visitor.analysis
     try:
-        told = [*compute.prepared(analysis).notes, *analysis.matching.notes, *compute.advice(analysis)]
+        told = [*compute.prepared(analysis).notes, *analysis.matching.notes, *compute.advice(analysis, compared)]
     except InputError:
         told = [*analysis.table.notes, *analysis.matching.notes]
     notes = [note for note in at_least(Severity.WARNING, [*told, *fit_notes]) if note.kind is not Kind.ORIENTATION]

@@ -38,16 +38,20 @@ def show_test(table: Table, settings: Settings, first: int, second: int) -> None
         return listing((table.names[j] for j in variables), 15) or "nothing, as it has no other neighbour"
 
     passes = found.q_value <= (settings.fdr or USUAL_FDR)
+    unsure = passes and found.low < 0 < found.high
+    verdict = "It passes the test, but may be indirect" if unsure else "A direct link"
     notice(
-        f"{'A direct link' if passes else 'No direct link is shown'}: partial correlation "
+        f"{verdict if passes else 'No direct link is shown'}: partial correlation "
         f"{found.partial_correlation:.2f} (95% interval {found.low:.2f} to {found.high:.2f}), "
         f"p = {found.p_value:.2g}, q = {found.q_value:.2g}.",
-        "info" if passes else "warning",
+        "info" if passes and not unsure else "warning",
     )
     lines = [f"Tested given {named(found.tested_given)}.", f"Weight and interval given {named(found.weighed_given)}."]
+    if unsure:
+        lines.append("The interval includes 0 because it holds more fixed: that costs precision, or explains the link.")
     if found.steps:
         steps = ", then ".join(f"to {left:.2f} with {table.names[j]}" for j, left in found.steps)
-        lines.insert(0, f"Their correlation of {found.correlation:.2f} falls {steps} held fixed.")
+        lines.insert(0, f"Their correlation in the cleaned table, {found.correlation:.2f}, falls {steps} held fixed.")
     elif not passes:
         lines.insert(0, f"No variable explains their correlation of {found.correlation:.2f}; it may be chance.")
     bullet_list(lines)

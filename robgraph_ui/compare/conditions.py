@@ -10,7 +10,10 @@ import streamlit as st
 from robgraph_core.analysis.conditions import Conditions
 from robgraph_core.analysis.contrasted import Contrasted, run_contrast
 from robgraph_core.drawing.islands import folds, union
+from robgraph_core.drawing.scene import sign_legend
 from robgraph_core.exports.contrast import CONTRAST_EXPORTS
+from robgraph_core.exports.saved import SUFFIX
+from robgraph_core.graphs.graph import Graph
 from robgraph_core.support.wording import count
 from robgraph_core.tables.samples import is_categorical, level_names
 from robgraph_core.tables.table import Table
@@ -23,7 +26,7 @@ from ..common.shell import plain_errors
 from ..common.sources import sample_sheet_box
 from ..common.state import Visitor, bound
 from ..common.text import notice
-from ..common.viewer import SIGN_STYLES, panel, show_network
+from ..common.viewer import panel, show_network
 
 _DOWNLOADS = {
     "differences.csv": "Differences (CSV)",
@@ -34,6 +37,7 @@ _DOWNLOADS = {
     "analysis.robgraph": "Save the analysis",
 }
 _CHANGED: dict[str, Any] = {"opacity": 0.95, "width": 3}
+_HEIGHT, _MOST_LABELLED = 400, 30
 
 
 @dataclass
@@ -58,6 +62,11 @@ def choose_conditions(visitor: Visitor, table: Table) -> Conditions | None:
     def store(conditions: Conditions) -> None:
         visitor.analysis = replace(visitor.analysis, conditions=conditions)
 
+    def choose_column(name: str | None) -> None:
+        if name:
+            largest = level_names(table.samples[name]).value_counts().index[:2]
+            store(Conditions(name, tuple(level for level in levels[name] if level in largest)))
+
     def choose_level(side: int, level: str) -> None:
         assert chosen
         pair = [*chosen.levels]
@@ -65,9 +74,7 @@ def choose_conditions(visitor: Visitor, table: Table) -> Conditions | None:
         store(replace(chosen, levels=tuple(pair)))
 
     if levels:
-        by = bound(
-            "by", chosen and chosen.by, lambda name: store(Conditions(name, tuple(levels[name][:2]))) if name else None
-        )
+        by = bound("by", chosen and chosen.by, choose_column)
         st.selectbox("Column with the conditions", list(levels), index=None, **by)
     if chosen:
         for side, label in enumerate(("First", "Second")):
@@ -85,41 +92,13 @@ def show_conditions(visitor: Visitor, table: Table, conditions: Conditions) -> N
     if not state.last or state.last.analysis is not analysis:
         state.last = run_contrast(analysis, table, conditions, partial(compute.for_table, table))
     result = state.last
-    found, drawings = result.contrast, result.drawings
-    graphs = [drawing.network.graph for drawing in drawings]
-    panels = [
-        panel(
-            graph.first,
-            graph.second,
-            graph.weights,
-            1 * (graph.weights < 0),
-            str(level),
-            f"{count(size, 'sample')} · {count(graph.n_edges, 'edge')}",
-        )
-        for graph, level, size in zip(graphs, found.levels, found.sizes, strict=False)
-    ]
-    changed, caption = graphs[2], f"{count(len(found.edges), 'edge')}, tested at {conditions.fdr:.0%} false"
-    panels.append(
-        panel(changed.first, changed.second, 2 * changed.weights, 2 + (changed.weights < 0), "What differs", caption)
-        | {"measure": "Difference", "onlyLinked": True}
-    )
-    signs = drawings[2].network.signs
-    styles = [
-        *SIGN_STYLES,
-        {"label": signs[0], "colour": "#B84FC4"} | _CHANGED,
-        {"label": signs[1], "colour": "#1B9E77"} | _CHANGED,
-    ]
-    show_network(
-        "conditions",
-        drawings[0].network,
-        drawings[0].positions,
-        f"{table.fingerprint}{conditions}{analysis.settings.gamma}",
-        panels,
-        styles,
-        on={"edge": lambda pair: setattr(state, "clicked", tuple(pair))},
-        panelHeight=400,
-        fold=folds(union(graphs)),
-    )
+    found, layout_id = result.contrast, f"{table.fingerprint}{conditions}{analysis.settings.gamma}"
+    left, right = st.columns([2, 1], gap="small") if len(found.edges) else (st.container(), None)
+    with left:
+        _show_both(state, result, layout_id)
+    if right:
+        with right:
+            _show_differences(state, result, f"{layout_id} differences")
     for note in found.notes:
         notice(note)
     st.caption("An edge drawn in only one condition need not differ: it may just have missed the cut in the other.")
@@ -135,7 +114,7 @@ def show_conditions(visitor: Visitor, table: Table, conditions: Conditions) -> N
 
         def pick() -> None:
             for row in st.session_state["differences"].selection.rows:
-                state.clicked = int(changed.first[row]), int(changed.second[row])
+                state.clicked = int(result.differences.first[row]), int(result.differences.second[row])
 
         st.dataframe(
             found.edges,
@@ -147,11 +126,61 @@ def show_conditions(visitor: Visitor, table: Table, conditions: Conditions) -> N
         )
     with st.container(horizontal=True):
         for name, label in _DOWNLOADS.items():
-            make = partial(CONTRAST_EXPORTS[name[name.index(".") :]], result)
-            download_button(label, make, name, icon=":material/download:")
+            download_button(
+                label, partial(_exported, result, name[name.index(".") :]), name, icon=":material/download:"
+            )
     pair, state.clicked = state.clicked, None
     if pair:
         _pair_dialog(result, *sorted(pair))
+
+
+def _show_both(state: ConditionsState, result: Contrasted, layout_id: str) -> None:
+    found, (first, second, _) = result.contrast, result.drawings
+    graphs = [first.network.graph, second.network.graph]
+    panels = [
+        _signed(graph, str(level), f"{count(size, 'sample')} · {count(graph.n_edges, 'edge')}")
+        for graph, level, size in zip(graphs, found.levels, found.sizes, strict=True)
+    ]
+    show_network(
+        "conditions",
+        first.network,
+        first.positions,
+        layout_id,
+        panels,
+        on={"edge": lambda pair: setattr(state, "clicked", tuple(pair))},
+        panelHeight=_HEIGHT,
+        fold=folds(union(graphs)),
+    )
+
+
+def _show_differences(state: ConditionsState, result: Contrasted, layout_id: str) -> None:
+    drawing = result.drawings[2]
+    graph = drawing.network.graph
+    caption = f"{count(graph.n_edges, 'edge')}, tested at {result.conditions.fdr:.0%} false"
+    show_network(
+        "differing",
+        drawing.network,
+        drawing.positions,
+        layout_id,
+        [_signed(graph, "What differs", caption, 2) | {"measure": "Difference"}],
+        [{"label": label, "colour": colour} | _CHANGED for label, colour in sign_legend(drawing.network)],
+        on={"edge": lambda pair: setattr(state, "clicked", tuple(result.differing[pair].tolist()))},
+        panelHeight=_HEIGHT,
+        everyLabel=drawing.every_label and len(drawing.positions) <= _MOST_LABELLED,
+        toolbar=False,
+        groupLegend=False,
+    )
+
+
+def _signed(graph: Graph, title: str, caption: str, scale: int = 1) -> dict[str, Any]:
+    return panel(graph.first, graph.second, scale * graph.weights, 1 * (graph.weights < 0), title, caption)
+
+
+def _exported(result: Contrasted, suffix: str) -> bytes:
+    if suffix == SUFFIX:  # It is to open on the same network as the Network page has now.
+        settings = compute.opening(result.prepared, result.analysis.settings)
+        result = replace(result, analysis=replace(result.analysis, settings=settings))
+    return CONTRAST_EXPORTS[suffix](result)
 
 
 @st.dialog("This pair in both conditions", width="large")

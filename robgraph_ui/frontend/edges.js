@@ -21,7 +21,6 @@ export class Edges {
     this.count = this.first.length;
     this.alpha = panel.alpha;
     this.measure = panel.measure ?? "Partial correlation";
-    this.onlyLinked = panel.onlyLinked; // whether only its linked nodes stand out
     this.degrees = new Uint16Array(nodeCount);
     // A few very strong edges must not fade all the others.
     const sizes = this.weights.map(Math.abs).sort();

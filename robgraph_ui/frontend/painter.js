@@ -118,7 +118,7 @@ export class Painter {
       if (!this.onScreen(node)) continue;
       const { colour, shape } = viewer.data.legend[viewer.data.group[node]];
       const chosen = node === viewer.selected;
-      context.globalAlpha = lit && !lit.has(node) ? 0.15 : this.edges.degrees[node] || lit ? 1 : this.edges.onlyLinked ? 0.15 : 0.6;
+      context.globalAlpha = lit && !lit.has(node) ? 0.15 : this.edges.degrees[node] || lit ? 1 : 0.6;
       context.beginPath();
       if (shape === "circle") context.arc(px[node], py[node], radii[node], 0, 2 * Math.PI);
       else for (const [dx, dy] of OUTLINES[shape]) context.lineTo(px[node] + dx * radii[node], py[node] + dy * radii[node]);
@@ -141,7 +141,7 @@ export class Painter {
     this.labels = [];
     if (viewer.data.labels === false && !lit) return;
     const size = this.scale > 24 ? 13 : 11;
-    const shown = this.edges.byDegree.filter((node) => this.onScreen(node) && (lit ? lit.has(node) : !this.edges.onlyLinked || this.edges.degrees[node]));
+    const shown = this.edges.byDegree.filter((node) => this.onScreen(node) && (!lit || lit.has(node)));
     if (shown.includes(viewer.selected)) shown.unshift(...shown.splice(shown.indexOf(viewer.selected), 1));
     const nodes = shown.map((node) => ({
       x: px[node],
@@ -155,7 +155,7 @@ export class Painter {
     const space = new Space(this.width, this.height);
     Object.assign(context, { textBaseline: "middle", lineJoin: "round", lineWidth: 4 });
     Object.assign(context, { strokeStyle: viewer.theme.background, fillStyle: viewer.theme.text });
-    this.moduleLabels = lit || viewer.data.everyLabel || this.edges.onlyLinked ? [] : this.drawModuleLabels(space);
+    this.moduleLabels = lit || viewer.data.everyLabel ? [] : this.drawModuleLabels(space);
     context.font = `${size}px ${viewer.theme.font}`;
     this.labels = placeLabels(nodes, space, size, (text) => this.measure(text), viewer.data.everyLabel, this.moduleLabels.length > 0);
     for (const { text, left, top, height, faint } of this.labels) {

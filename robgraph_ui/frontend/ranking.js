@@ -8,8 +8,9 @@ export default function ({ parentElement, data }) {
   const qValues = unpack(data.edges.qValues, Float32Array);
   const say = (count, expected) => {
     const words = falseShare(count, expected);
-    parentElement.querySelector(".chance").textContent = `${words[0].toUpperCase()}${words.slice(1)}.`;
-    parentElement.querySelector(".passing").textContent = passingWords(count, data.passing, data.fdr);
+    const doubted = data.doubted && data.passing && count;
+    parentElement.querySelector(".chance").textContent = doubted ? "Many may be false: see the warning." : `${words[0].toUpperCase()}${words.slice(1)}.`;
+    parentElement.querySelector(".passing").textContent = doubted ? `By the test alone, ${words}.` : passingWords(count, data.passing, data.fdr);
   };
   say(data.count, data.expected);
   parentElement.stopFollowing?.();

@@ -44,8 +44,8 @@ class Viewer {
     window.addEventListener("robgraph-ask", this.onAsked);
     window.addEventListener("resize", this.onResize);
     this.observer.observe(this.root);
-    // Streamlit gives no event for a change of theme.
-    this.themeWatch ??= setInterval(() => this.theme?.text !== getComputedStyle(this.root).color && this.draw(), 400);
+    // Streamlit gives no event for a change of theme, or for a banner that goes from above the network.
+    this.themeWatch ??= setInterval(() => (this.theme?.text === getComputedStyle(this.root).color ? this.onResize() : this.draw()), 400);
   }
 
   disconnect() {
@@ -183,7 +183,8 @@ class Viewer {
     const grouped = sets ? edges.shown.filter((e) => sets.of[edges.first[e]].length && sets.of[edges.second[e]].length) : [];
     const within = grouped.filter((e) => sets.of[edges.first[e]].some((set) => sets.of[edges.second[e]].includes(set))).length;
     const luck = typeof chance === "number" ? `, against ${Math.round(100 * chance)}% by chance` : "";
-    if (within) parts.push(`${Math.round((100 * within) / grouped.length)}% within groups${luck}`);
+    const among = grouped.length < edges.shown.length ? `of the ${grouped.length.toLocaleString("en")} with both ends in a group, ` : "";
+    if (within) parts.push(`${among}${Math.round((100 * within) / grouped.length)}% within groups${luck}`);
     return parts.join("  ·  ");
   }
 

@@ -62,7 +62,8 @@ def _edges(state: NetworkState, result: Result) -> None:
     st.caption(
         "A partial correlation is what is left between two variables once all the others are held fixed. "
         + (
-            "The tests assume independent samples, and that no common cause was left unmeasured."
+            "The tests assume independent samples, and that no common cause was left unmeasured. The weight holds "
+            "more fixed than the test does, so an edge can pass while its interval includes 0."
             if result.fit.tests
             else "The penalty shrinks it."
         )
@@ -105,13 +106,15 @@ def _modules(_state: NetworkState, result: Result) -> None:
     network = result.network
     table = module_table(network.modules, network.labels, network.labels)
     columns: dict[str, Any] = {"module": "Module", "size": "Size", "hubs": "Hubs", "members": "Members"}
-    if network.sets:
+    if table.set.notna().any():
         columns |= {"set": "Enriched in", "overlap": "Members in it", "set_size": "Its size"}
         columns |= {"expected": st.column_config.NumberColumn("By chance", format="%.1f")}
         columns |= {
             name: st.column_config.NumberColumn(name.replace("_", "-"), format="%.2g")
             for name in ("p_value", "q_value")
         }
+    elif network.sets:
+        notice("No module is enriched in any of your sets.")
     st.dataframe(
         table[[name for name in table if name in columns]], hide_index=True, placeholder="", column_config=columns
     )

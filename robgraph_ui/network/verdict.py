@@ -9,6 +9,7 @@ from robgraph_core.graphs.graph import Graph
 from robgraph_core.inference.edge_tests import EdgeTests
 from robgraph_core.selection.edge_count import ladder
 from robgraph_core.settings import USUAL_FDR
+from robgraph_core.tables.advice import undermines_tests
 
 from ..common import charts, compute
 from ..common.controls import slider_reach
@@ -26,7 +27,7 @@ def show_verdict(result: Result, place: DeltaGenerator) -> None:
     fit, graph = result.fit, result.fit.graph
     if fit.tests:
         with place:
-            _show_ranking(path_id(result), fit.tests, graph)
+            _show_ranking(path_id(result), fit.tests, graph, undermines_tests(compute.advice(result.analysis)))
     if fit.problem:
         with st.sidebar:
             if fit.selection:
@@ -36,15 +37,17 @@ def show_verdict(result: Result, place: DeltaGenerator) -> None:
         passing = (compute.tests_beside(result.prepared, result.analysis.settings).q_of(graph) <= USUAL_FDR).sum()
         place.caption(
             f"λ = {graph.alpha:.5g} gives {graph.n_edges:,} edges, with shrunk weights. "
-            f"{passing:,} of them pass the test of a direct link."
+            f"{passing:,} of them pass the test."
         )
 
 
-def _show_ranking(path: str, tests: EdgeTests, shown: Graph) -> None:
+def _show_ranking(path: str, tests: EdgeTests, shown: Graph, doubted: bool) -> None:
     """The ranking goes out as far as the slider reaches."""
     edges = signed_panel(tests.graph(slider_reach(tests.size), shown.fdr))
     facts = {"count": shown.n_edges, "expected": shown.expected_false, "passing": tests.passing(shown.fdr)}
-    component("ranking")(key="ranking", data={"pathId": path, "edges": edges, "fdr": shown.fdr} | facts)
+    component("ranking")(
+        key="ranking", data={"pathId": path, "edges": edges, "fdr": shown.fdr, "doubted": doubted} | facts
+    )
 
 
 def _show_path(result: Result, problem: Problem) -> None:

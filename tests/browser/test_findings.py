@@ -30,12 +30,11 @@ def test_a_pasted_list_is_fitted_alone(visit):
 def test_the_walk_through_of_two_conditions(visit):
     app = visit().choose("Example", "Simulated trial").click("Adjust for it").go("Compare")
     app.click("Two conditions", "radio").choose("Column with the conditions", "condition")
-    assert frozenset(["STR1", "STR2"]) in app.drawn_edges(2)
-    x, y = app.view(
-        "['px', 'py'].map((axis) => { const { edges, [axis]: at } = v.painters[2]; return "
-        "(at[edges.first[0]] + at[edges.second[0]]) / 2; })"
-    )
-    app.viewer.locator("canvas").nth(2).click(position={"x": x, "y": y})
+    app.viewer = app.viewer.nth(1)
+    assert frozenset(["STR1", "STR2"]) in app.drawn_edges()
+    assert len(app.view("v.painters[0].labels")) == len(set().union(*app.drawn_edges()))
+    app.page.mouse.click(*((one + other) / 2 for one, other in zip(*map(app.place_of, ["STR1", "STR2"]), strict=True)))
+    app.page.get_by_role("dialog").get_by_text("STR1 – STR2").wait_for()
     app.page.get_by_role("dialog").get_by_text("It differs").wait_for()
     assert app.idle().page.get_by_role("dialog").locator(".js-plotly-plot").count() == 2 and not app.alerts()
 

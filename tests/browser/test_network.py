@@ -157,4 +157,4 @@ def test_an_upload_opens_on_the_tested_network_which_follows_the_slider(visit):
     app.page.mouse.up()
     expect(app.idle().page.locator(".st-key-ranking .chance")).to_have_text(held)
     assert app.click("Paper's method", "radio").drawn_edges() == example_edges()
-    expect(app.page.get_by_text("of them pass the test of a direct link")).to_be_in_viewport()
+    expect(app.page.get_by_text("of them pass the test")).to_be_in_viewport()

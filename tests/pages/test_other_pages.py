@@ -75,3 +75,12 @@ def test_a_batch_is_named_mended_by_its_button_and_seen_in_the_samples_view(visi
     assert page.widget("Adjust for").value == ["batch"] and page.widget("Colour by").value == "batch"
     assert len(page.app.get("plotly_chart")) == 3
     assert "48 samples" in page.set("Only samples with", ["sex=f"]).text
+
+
+def test_the_pooled_network_keeps_its_warning_when_conditions_are_compared(visit):
+    page = visit().upload(("data.csv", with_batches().join(SHEET.batch).to_csv().encode()))
+    assert page.component("ranking")["doubted"] and "“batch”" in page.texts("warning")[0]
+    page.go("compare").set("Compare", True).set("Column with the conditions", "batch")
+    assert not any("“batch”" in text for text in page.texts("warning"))
+    assert "“batch”" in page.go("network").texts("warning")[0]
+    assert not page.click("Adjust for it").component("ranking")["doubted"]
