@@ -5,6 +5,7 @@ import { Space, placeLabels } from "./labels.js";
 import { shortened } from "./wording.js";
 
 const SLOW_FRAME_MS = 8;
+const ROOM_FOR_MODULES = 420; // In fewer pixels their names would cover them, and are left to the legend.
 const BRIDGE_OPACITY = 0.4; // of an edge between modules, so that those inside them stand out
 
 export class Painter {
@@ -155,7 +156,7 @@ export class Painter {
     const space = new Space(this.width, this.height);
     Object.assign(context, { textBaseline: "middle", lineJoin: "round", lineWidth: 4 });
     Object.assign(context, { strokeStyle: viewer.theme.background, fillStyle: viewer.theme.text });
-    this.moduleLabels = lit || viewer.data.everyLabel ? [] : this.drawModuleLabels(space);
+    this.moduleLabels = lit || viewer.data.everyLabel || this.width * viewer.camera.zoom < ROOM_FOR_MODULES ? [] : this.drawModuleLabels(space);
     context.font = `${size}px ${viewer.theme.font}`;
     this.labels = placeLabels(nodes, space, size, (text) => this.measure(text), viewer.data.everyLabel, this.moduleLabels.length > 0);
     for (const { text, left, top, height, faint } of this.labels) {
