@@ -61,12 +61,11 @@ def ideal(precision: np.ndarray, correlations: list[np.ndarray], first: np.ndarr
     return float((stats.false_discovery_control(p_values) <= 0.1).sum() / len(first))
 
 
-def relabelled(task: tuple[int, int]) -> list[float]:
-    smaller, run = task
-    data = rg.read_table(SHARED / "truth/tcga_breast_subtypes/data.csv").data
-    return [
-        len(rg.compare_conditions(data, np.random.default_rng([SEED, run]).permutation(len(data)) < smaller).edges) > 0
-    ]
+def relabelled(task: tuple[str, int, int]) -> list[float]:
+    folder, smaller, run = task
+    data = rg.prepare_table(rg.read_table(SHARED / f"truth/{folder}/data.csv"), top=400).data
+    labels = np.random.default_rng([SEED, run]).permutation(len(data)) < smaller
+    return [len(rg.compare_conditions(data, labels).edges) > 0]
 
 
 def main(runs: int) -> None:
@@ -84,13 +83,10 @@ def main(runs: int) -> None:
         )
         for column, measure in measures.items():
             print(f"| {case} | {measure} | {' | '.join(f'{found[case, one][column]:.2f}' for one in structures)} |")
-    heading(
-        f"Breast tumours under random labels, {5 * runs} runs",
-        "Samples in the smaller condition",
-        "Runs with a finding",
-    )
-    for (smaller,), (share,) in means(relabelled, [(110,), (44,)], 5 * runs).items():
-        print(f"| {smaller} | {share:.2f} |")
+    heading(f"Real data under random labels, {2 * runs} runs", "Data", "Smaller condition", "Runs with a finding")
+    cases = [("tcga_breast_subtypes", 110), ("tcga_breast_subtypes", 44), ("ecoli_oxygen", 21)]
+    for (folder, smaller), (share,) in means(relabelled, cases, 2 * runs).items():
+        print(f"| `{folder}` | {smaller} | {share:.2f} |")
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ import json
 import pickle
 import re
 import shutil
+import warnings
 
 import networkx as nx
 import numpy as np
@@ -291,3 +292,21 @@ def test_dream4_beats_the_papers_method():
         models = fitted(data, n_edges=len(true)), rg.RobustGraph(n_edges=len(true)).fit(data)
         totals += [len(pairs(model.edges_) & true) for model in models]
     assert totals[0] >= totals[1] == 163
+
+
+@pytest.mark.parametrize(("n", "spread"), [(6, 0.0), (12, 0.0), (14, 1.0)])
+def test_variables_that_are_on_or_off_in_few_samples_do_not_match_by_chance(n, spread):
+    rng = np.random.default_rng(n)
+    on = rng.random((n, 800)) < 0.5
+    X = np.where(on, rng.normal(10, 1, on.shape), rng.normal(0, spread, on.shape))
+    with warnings.catch_warnings(action="ignore"):
+        assert rg.RobustGraph(method="refined", graph="tested").fit(X).edges_.empty
+
+
+def test_agreeing_on_the_order_of_a_few_values_is_no_certainty():
+    X = pd.DataFrame(np.random.default_rng(0).standard_normal((40, 3)), columns=[*"abc"])
+    X = X.assign(d=[18, 80, 68, 30] + [0] * 36, e=[6, 760, 54, 36] + [0] * 36, f=-2.54 * X.a)
+    with pytest.warns(rg.RobGraphWarning, match="ranked the samples"):
+        edges = rg.RobustGraph(method="refined", graph="tested").fit(X).edges_.set_index(["source", "target"])
+    assert edges.loc["d", "e"].ci_low < 0.5 and edges.loc["a", "f"].ci_high == -1
+    assert edges.loc["d", "e"].p_value == pytest.approx(2 / (40 * 39 * 38 * 37))

@@ -4,6 +4,7 @@ Held fixed, a copy leaves nothing of its original, which would lose every other 
 to its original alone, and takes no part in the other tests.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +23,8 @@ class Copies:
     signs: Floats
     p_values: Floats
     """The chance that shuffling the copy would give so perfect a match."""
+    least: Floats
+    """The lower end of the 95% interval for the size of their correlation."""
 
 
 def find_copies(columns: Floats) -> Copies:
@@ -35,11 +38,30 @@ def find_copies(columns: Floats) -> Copies:
     for j, code in enumerate(codes):
         original = first.setdefault(code.tobytes(), j)
         if original != j and (counts[j] >= _ORDER_SUFFICES or proportional(columns[j], columns[original])):
-            ties = np.unique(code[~np.isnan(columns[j])], return_counts=True)[1]
-            chance = 2 * np.exp(scipy.special.gammaln(ties + 1).sum() - scipy.special.gammaln(counts[j] + 1))
-            found.append((original, j, signs[j] * signs[original], min(chance, 1.0)))
-    originals, copies, sign, p_values = np.array(found, float).reshape(-1, 4).T
-    return Copies(originals.astype(np.int64), copies.astype(np.int64), sign, p_values)
+            found.append((original, j))
+    originals, copies = np.array(found, np.int64).reshape(-1, 2).T
+    least = np.array([_least_correlation(columns[j], columns[k]) for j, k in found])
+    return Copies(originals, copies, signs[originals] * signs[copies], best_match_chances(columns[copies]), least)
+
+
+def best_match_chances(columns: Floats) -> Floats:
+    """How often shuffling a variable gives the order that best matches another. No p-value can be smaller,
+    whatever normal theory says: with few samples, or few that are not 0, perfect matches are common."""
+    ordered, places = np.sort(columns, axis=1), np.arange(columns.shape[1])
+    run_starts = np.maximum.accumulate(np.where(np.diff(ordered, prepend=np.nan) == 0, 0, places), axis=1)
+    orders = scipy.special.gammaln(np.count_nonzero(~np.isnan(columns), axis=1) + 1)
+    return np.minimum(2 * np.exp(np.log1p(places - run_starts).sum(axis=1) - orders), 1.0)
+
+
+def _least_correlation(x: Floats, y: Floats) -> float:
+    """Agreeing on the order of a few values proves little: Fisher's bound, as if one pair had been swapped."""
+    levels = len(np.unique(x[~np.isnan(x)]))
+    if levels > 2 and proportional(x, y):
+        return 1.0
+    if levels <= 3:
+        return 0.0
+    swapped = math.atanh(min(1 - 12 / (levels * (levels**2 - 1)), 1 - 1e-12))
+    return max(math.tanh(swapped - 1.96 / math.sqrt(levels - 3)), 0.0)
 
 
 def proportional(x: Floats, y: Floats) -> bool:

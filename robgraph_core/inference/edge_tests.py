@@ -5,6 +5,8 @@ docs/tested.md gives the steps, and the reason for each.
 
 import math
 from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,10 +20,13 @@ from ..support.limits import require_fit_memory
 from ..support.types import Bools, Floats, Ints
 from . import calibration
 from .basis import least_shared
+from .copies import best_match_chances
 from .measured import measure, participants
+from .shuffling import chance_p_values
 from .tester import Tester, build_tester
 
 _EXAMINED_A_VARIABLE, _EXAMINED_AT_LEAST = 16, 5000
+_FEW_SAMPLES = 25  # With fewer, two variables that are each either on or off often match by chance.
 _Z_95 = 1.959964
 
 
@@ -43,6 +48,8 @@ class EdgeTests:
     """Each variable's number in the tester, or −1 if it took no part."""
     copy_signs: Floats
     """For each variable, ±1 if it copies another, and otherwise 0."""
+    copy_least: Floats
+    """For a copy, `Copies.least`."""
     skewed: Bools
     notes: tuple[Note, ...]
     _weighed: list[tuple[Floats, Floats]] = field(default_factory=lambda: [(np.empty(0), np.empty(0))], repr=False)
@@ -78,7 +85,10 @@ class EdgeTests:
         """The best ``n_edges``, or all that could be tested, in the order of their evidence."""
         best = slice(0, min(n_edges, len(self.first)))
         weights, variances = (part[best] for part in self._weights(best.stop))
-        evidence = Evidence(*interval(weights, variances), self.p_values[best], self.q_values[best])
+        (low, high), signs = interval(weights, variances), self.copy_signs[self.second[best]]
+        least = signs * self.copy_least[self.second[best]]
+        low, high = np.where(signs > 0, least, low), np.where(signs < 0, least, high)
+        evidence = Evidence(low, high, self.p_values[best], self.q_values[best])
         diagonal = np.ones(self.size)
         if self.tester:
             diagonal[self.places >= 0] = 1 / self.tester.neighbourhoods.unexplained
@@ -120,36 +130,55 @@ def run_edge_tests(X: ArrayLike, method: str, gamma: float, most: int, scored: B
     columns = np.ascontiguousarray(values.T)
     taking_part = participants(columns, names)
     kept, copies, notes = taking_part.kept, taking_part.copies, list(taking_part.notes)
-    places, signs, skewed = np.full(p, -1), np.zeros(p), np.zeros(p, bool)
-    places[kept], signs[copies.copies] = np.arange(len(kept)), copies.signs
+    places, signs, sure, skewed = np.full(p, -1), np.zeros(p), np.zeros(p), np.zeros(p, bool)
+    places[kept], signs[copies.copies], sure[copies.copies] = np.arange(len(kept)), copies.signs, copies.least
     first, second, p_values = copies.originals, copies.copies, copies.p_values
     tester, pairs, sizes = None, len(first), np.full(len(first), np.inf)
     if len(kept) > 1:
-        basis, skewed[kept] = measure(
-            columns[kept], method, float(gamma), free, None if scored is None else scored[kept]
-        )
-        tester, codes, quick = build_tester(basis, free)
-        tested, observed = len(kept) * (len(kept) - 1) // 2, ~np.isnan(columns[kept])
-        if not observed.all():
-            least = least_shared(observed.sum(axis=1))
-            thin = _shared_samples(observed, codes) < least
-            if thin.any():
-                notes.append(thin_note(np.divmod(codes[thin], len(kept)), names[kept], least, "could not be tested"))
-            codes, quick, tested = codes[~thin], quick[~thin], tested - int(thin.sum())
-        ends = np.divmod(
-            np.sort(codes[np.argpartition(-quick, most)[:most]]) if len(codes) > most else codes, len(kept)
-        )
-        pairs += tested
-        z = tester.z_scores(*ends)
-        found = tester.p_values(z)
-        found = np.minimum(found / calibration.hub_weights(found, *ends, len(kept), max(tested, 1)), 1.0)
-        first, second = np.r_[first, kept[ends[0]]], np.r_[second, kept[ends[1]]]
-        p_values, sizes = np.r_[p_values, found], np.r_[sizes, np.abs(z)]
+        run = partial(_examine, method=method, gamma=float(gamma), free=free, most=most)
+        found = run(columns[kept], None if scored is None else scored[kept])
+        tester, skewed[kept], pairs, own = found.tester, found.skewed, pairs + found.pairs, found.p_values
+        if len(found.thin):
+            least = least_shared((~np.isnan(columns[kept])).sum(axis=1))
+            notes.append(thin_note(np.divmod(found.thin, len(kept)), names[kept], least, "could not be tested"))
+        if n < _FEW_SAMPLES and scored is None and tester.basis.tails is None:
+            ordered = np.sort(columns[kept], axis=1)
+            chance = chance_p_values(own, found.pairs, lambda rng: run(rng.permuted(ordered, axis=1), None).p_values, 2)
+            own = np.maximum(own, chance)
+        first, second = np.r_[first, kept[found.first]], np.r_[second, kept[found.second]]
+        p_values, sizes = np.r_[p_values, own], np.r_[sizes, np.abs(found.z)]
     order = np.lexsort((second, first, -sizes, p_values))
     q_values = calibration.q_values(p_values[order], pairs)
-    return EdgeTests(
-        p, n, pairs, first[order], second[order], p_values[order], q_values, tester, places, signs, skewed, tuple(notes)
-    )
+    ranked = first[order], second[order], p_values[order], q_values
+    return EdgeTests(p, n, pairs, *ranked, tester, places, signs, sure, skewed, tuple(notes))
+
+
+class _Examined(NamedTuple):
+    tester: Tester
+    skewed: Bools
+    pairs: int
+    thin: Ints
+    """The codes of the pairs that share too few samples."""
+    first: Ints
+    second: Ints
+    z: Floats
+    p_values: Floats
+
+
+def _examine(columns: Floats, scored: Bools | None, method: str, gamma: float, free: int, most: int) -> _Examined:
+    p, observed = len(columns), ~np.isnan(columns)
+    basis, skewed = measure(columns, method, gamma, free, scored)
+    tester, codes, quick = build_tester(basis, free)
+    pairs, thin = p * (p - 1) // 2, codes[:0]
+    if not observed.all():
+        enough = _shared_samples(observed, codes) >= least_shared(observed.sum(axis=1))
+        codes, quick, thin = codes[enough], quick[enough], codes[~enough]
+        pairs -= len(thin)
+    first, second = np.divmod(np.sort(codes[np.argpartition(-quick, most)[:most]]) if len(codes) > most else codes, p)
+    z, floors = tester.z_scores(first, second), best_match_chances(columns)
+    found = tester.p_values(z)
+    found = found / calibration.hub_weights(found, first, second, p, max(pairs, 1))
+    return _Examined(tester, skewed, pairs, thin, first, second, z, found.clip(floors[[first, second]].max(axis=0), 1))
 
 
 def _shared_samples(observed: Bools, codes: Ints) -> Ints:

@@ -1,6 +1,6 @@
 """A table made ready for tests: which variables take part, on what scale, and their basis."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -28,13 +28,13 @@ def participants(columns: Floats, names: np.ndarray) -> Participants:
     usable: Bools = usable_variables(columns)
     places, notes = np.flatnonzero(usable), [] if usable.all() else [unusable_note(names[~usable])]
     found = find_copies(columns[usable])
-    copies = Copies(places[found.originals], places[found.copies], found.signs, found.p_values)
+    copies = replace(found, originals=places[found.originals], copies=places[found.copies])
     if len(copies.copies):
         listed = (f"{names[j]} (of {names[k]})" for j, k in zip(copies.copies, copies.originals, strict=True))
         notes.append(
             Note(
                 f"{count(len(copies.copies), 'variable')} ranked the samples exactly as another did. Such a copy can "
-                f"have no edge but one to its original: {listing(listed)}.",
+                f"have no edge but one to its original: {listing(listed, 3)}.",
                 Kind.UNUSABLE,
                 Severity.WARNING,
             )

@@ -20,7 +20,9 @@ def spent_degrees(X: object) -> int:
 
 
 def as_pandas(X: Any) -> Any:
-    """A pyarrow or Polars table as a DataFrame with the same names. Anything else stays as it is."""
+    """A `Table`, or one of pyarrow or Polars, as a DataFrame with the same names. Anything else stays as it is."""
+    if hasattr(X, "annotations") and not isinstance(X, pd.DataFrame):
+        return X.data
     return X.to_pandas() if hasattr(X, "to_pandas") and hasattr(X, "schema") else X
 
 
