@@ -201,7 +201,7 @@ class RobustGraph(BaseEstimator):
         return self.edges_.assign(confidence=found.of(graph)[self._network.edge_order()])
 
     def _validated(self, X: Any, reset: bool = True) -> pd.DataFrame:
-        X = X.data if isinstance(X, Table) else as_pandas(X)
+        X = as_pandas(X)
         if isinstance(X, pd.DataFrame):
             refuse_text_columns(X)
             names = pd.Index(variable_names(X, X.shape[1]))

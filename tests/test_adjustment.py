@@ -177,6 +177,11 @@ def dated(values):
 
 TROUBLES = {
     "batch": lambda: (with_batches(), SHEET, "“batch”"),
+    "unnamed batch": lambda: (
+        noise() + np.outer(np.arange(120) % 2, 2 * noise(1, seed=1)),
+        None,
+        "two groups, of 60 and 60",
+    ),
     "trend": lambda: (dated(noise().to_numpy() + np.outer(np.linspace(0, 3, 120), noise(1))), None, "trend"),
     "season": lambda: (
         dated(noise().to_numpy() + np.outer(np.sin(np.arange(120) / 8.3), 2 * noise(1))),
@@ -292,3 +297,8 @@ def test_the_report_opens_with_the_warning_that_was_not_heeded(tmp_path):
     for flags, warned in (([], True), (["--adjust", "batch"], False)):
         CliRunner().invoke(main, ["fit", str(data), *flags, f"--out={tmp_path}/report.html"])
         assert ("“batch” explains" in (tmp_path / "report.html").read_text().split("<img")[0]) == warned
+
+
+def test_identifiers_that_do_not_recur_are_not_quietly_taken_as_a_quantity():
+    with pytest.warns(rg.RobGraphWarning, match="sounds like labels"):
+        rg.prepare_table(rg.Table(noise()), samples=SHEET.assign(genotype=7000 + np.arange(120)), adjust="genotype")

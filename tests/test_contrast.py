@@ -2,6 +2,7 @@
 
 import io
 import shlex
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -101,3 +102,26 @@ def test_every_finding_in_real_tumours_shows_in_its_weights():
     subtype = rg.read_samples(folder / "samples.csv").subtype
     edges = rg.compare_conditions(rg.read_table(folder / "data.csv").data, subtype.where(subtype != "Her2")).edges
     assert len(edges) and edges.difference.abs().min() > np.sqrt(1 / 66 + 1 / 110)
+
+
+def test_sparse_counts_in_few_samples_give_next_to_nothing_under_random_labels():
+    rng = np.random.default_rng(0)
+    lives_in = rng.random((4, 80)) < 0.3
+    counts = rng.poisson(lives_in[np.arange(36) % 4] * np.exp(rng.normal(0, 2, (36, 80))))
+    with warnings.catch_warnings(action="ignore"):
+        found = [len(rg.compare_conditions(np.log1p(counts), rng.permutation(36) % 2).edges) for _ in range(3)]
+    assert sum(found) <= 2
+
+
+def test_paired_samples_are_not_adjusted_into_mirror_images(tmp_path):
+    rng, subjects = np.random.default_rng(0), np.arange(120) // 2
+    frame = pd.DataFrame(rng.standard_normal((120, 12)) + rng.standard_normal((60, 12))[subjects]).add_prefix("gene")
+    frame = frame.assign(subject=[f"p{one}" for one in subjects], visit=["before", "after"] * 60)
+    frame.add_prefix("sample", axis=0).to_csv(path := tmp_path / "paired.csv")
+    assert "--adjust subject" in CliRunner().invoke(main, ["fit", str(path)]).stderr
+    plain = contrast(str(path), "--by", "visit")
+    assert not plain.exit_code and "--adjust" not in plain.stderr
+    assert "without adjusting" in contrast(str(path), "--by", "visit", "--adjust", "subject").stderr
+    table = rg.prepare_table(rg.read_table(path), adjust="subject")
+    with pytest.warns(rg.RobGraphWarning, match="blended"):
+        rg.compare_conditions(table, table.samples.visit)

@@ -113,3 +113,9 @@ def test_modules_of_one_set_are_told_apart_by_a_hub_that_is_in_it():
     members = pd.Series("Energy", NAMES[1:15] + NAMES[21:35])
     names = [module.name for module in portray(TABLE, stars, match_groups(TABLE, members)).modules]
     assert names == ["Energy (G1)", "Energy (G21)"]
+
+
+def test_a_lineage_is_shown_by_its_lowest_rank():
+    lineages = ["k__Bacteria; g__Prevotella; s__", "k__Bacteria|g__Bacteroides|s__uniformis", "s__alone"]
+    network = portray(TABLE, GRAPH, match_groups(TABLE, pd.Series(lineages, NAMES[:3])))
+    assert {entry.label for entry in legend(network)} >= {"Prevotella", "Bacteroides uniformis", "s__alone"}

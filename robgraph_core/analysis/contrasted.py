@@ -7,10 +7,12 @@ import numpy as np
 
 from ..drawing.drawing import Drawing, focused, positions_for
 from ..drawing.islands import union
+from ..errors import InputError
 from ..fitting import Remember, forget
 from ..inference.contrast import Contrast, Differences, find_differences
 from ..networks.portrait import portray
 from ..support.types import Ints
+from ..tables.samples import pairing_columns
 from ..tables.table import Table
 from .analysis import Analysis
 from .conditions import Conditions
@@ -62,6 +64,12 @@ def run_contrast(
     analysis: Analysis, prepared: Table, conditions: Conditions, remember: Remember = forget
 ) -> Contrasted:
     labels, gamma = conditions.labels(prepared), analysis.settings.gamma
+    adjusted = prepared.samples.filter([conditions.by, *analysis.preparation.adjust])
+    if paired := pairing_columns(adjusted.loc[:, ~adjusted.columns.duplicated()], conditions.by):
+        raise InputError(
+            f"Each “{paired[0]}” has only a few samples, from different conditions. Adjusting for it blends the "
+            "conditions, which erases their differences. Compare them without adjusting for it."
+        )
     key = ("differences", gamma, tuple(labels.cat.categories), labels.cat.codes.to_numpy().tobytes())
     differences = remember(key, lambda: find_differences(prepared.data, labels, gamma))
     return Contrasted(analysis, prepared, replace(conditions, levels=tuple(labels.cat.categories)), differences)

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..settings import Settings
-from ..support.checks import data_matrix
+from ..support.checks import as_pandas, data_matrix
 from ..support.limits import require_fit_memory
 from ..support.types import Bools, Floats
 from .estimate import estimate_covariance, usable_variables
@@ -82,7 +82,7 @@ def find_outliers(X: ArrayLike, gamma: float = 0.3) -> Outliers:
     Cells of a variable that is constant, or mostly one value, cannot be judged and are not flagged.
     """
     Settings(gamma=gamma)
-    values, names = data_matrix(X)
+    values, names = data_matrix(X := as_pandas(X))
     require_fit_memory(*values.shape)
     usable = usable_variables(values.T)
     probability, expected, sd = np.zeros(values.shape), values.copy(), np.ones(len(names))

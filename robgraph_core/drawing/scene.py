@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..graphs.graph import Graph
-from ..networks.gene_sets import set_title
+from ..networks.gene_sets import set_title, without_lineage
 from ..networks.network import Network
 from ..support.types import Floats, Ints
 from . import palette
@@ -35,7 +35,9 @@ class ModuleLabel:
 
 def legend(network: Network) -> list[LegendEntry]:
     """One entry for each of `Network.group_codes`."""
-    entries = [LegendEntry(group, *palette.group_style(index)) for index, group in enumerate(network.group_order())]
+    entries = [
+        LegendEntry(without_lineage(group), *palette.group_style(k)) for k, group in enumerate(network.group_order())
+    ]
     if None in network.groups:
         entries.append(LegendEntry(network.rest, palette.UNGROUPED, "circle"))
     return entries

@@ -21,6 +21,7 @@ _SUPPORTED = 0.1  # Lenient, since a colour claims nothing. Enrichment is the te
 _FEWEST_EDGES = 2
 _MOST_COMPARED = 1500
 _SOURCE = re.compile(r"^(KEGG(_MEDICUS)?|REACTOME|HALLMARK|GOBP|GOCC|GOMF|GO|BIOCARTA|WP|PID)_")
+_RANK = re.compile(r"(?:^|[;|] ?)([a-z])__([^;|]+)")
 _ACRONYM = re.compile(r".*\d.*|[^AEIOUY]+|[DR]NA|MTOR|JAK|STAT|MAPK|ERBB|VEGF|ECM|PPAR|MYC|KRAS|TCA|ABC|I+")
 
 
@@ -107,11 +108,20 @@ def gene_sets(names: Sequence[str], sets: Mapping[str, Sequence[str]]) -> GeneSe
 
 
 def set_title(name: str) -> str:
-    """KEGG_CELL_CYCLE as "Cell cycle", for a picture. Names from anywhere but MSigDB stay as they are."""
+    """KEGG_CELL_CYCLE as "Cell cycle", for a picture. Names from anywhere but MSigDB only lose a lineage."""
     if not _SOURCE.match(name) or not name.isupper():
-        return name
+        return without_lineage(name)
     title = " ".join(word if _ACRONYM.fullmatch(word) else word.lower() for word in _SOURCE.sub("", name).split("_"))
     return title[:1].upper() + title[1:]
+
+
+def without_lineage(name: str) -> str:
+    """k__Bacteria; …; g__Prevotella; s__ as "Prevotella"."""
+    ranks = _RANK.findall(name)
+    if len(ranks) < 2:
+        return name
+    (_, above), (rank, lowest) = ranks[-2:]
+    return f"{above} {lowest}" if rank == "s" and not lowest.startswith(above) else lowest
 
 
 def _at_least(overlap: int, total: int, marked: int, drawn: int) -> float:

@@ -13,10 +13,11 @@ from .confounding import confounding_notes
 from .covariates import SEASON
 from .preparation import Preparation
 from .redundancy import ancestors, redundancy_notes
+from .samples import pairing_columns
 from .table import Table
 from .vocabulary import GENE_NAME, MAXQUANT_FLAGS, share, words
 
-FEW_SAMPLES = 30
+FEW_SAMPLES, _TOO_FEW_TO_TEST = 30, 10
 _MANY_VARIABLES = 20  # Among fewer, a sample's median says too little of its depth.
 _MOST = 0.6
 _SAME_SUM = 0.005
@@ -25,7 +26,8 @@ _DRIFTING = 1.5  # Ten steps of a random walk reach √10 times as far as one; t
 
 
 def advise(table: Table, prepared: Table, how: Preparation, compared: str | None = None) -> list[Note]:
-    """The most pressing first. ``table`` is as it was read. A column whose levels are ``compared`` is no batch."""
+    """The most pressing first. ``table`` is as it was read. A column whose levels are ``compared`` is no batch,
+    nor is one that pairs their samples."""
     n, p = prepared.data.shape
     values = prepared.data.to_numpy()
     raw = table.data.loc[table.data.index.isin(prepared.data.index), table.data.columns.isin(prepared.data.columns)]
@@ -36,18 +38,19 @@ def advise(table: Table, prepared: Table, how: Preparation, compared: str | None
         scale = _needs("log-ratio", "Use log-ratios", problem)
     closed = _common_total(raw.to_numpy()) is not None
     # Depth or drift explains much by itself, so batches are judged once the scale is right.
-    confounding = confounding_notes(
-        replace(prepared, samples=prepared.samples.drop(columns=[compared], errors="ignore")), how
-    )
+    kept = prepared.samples.drop(columns=[compared, *pairing_columns(prepared.samples, compared)], errors="ignore")
+    confounding = confounding_notes(replace(prepared, samples=kept), how, look_for_split=compared is None)
     timed = [note for note in confounding if note.mend and SEASON in note.mend.preparation.get("adjust", ())]
     found = [*timed, *filter(None, [scale])] if scale else confounding
     redundant = redundancy_notes(raw, how, closed)
     # Nested taxa sum to a constant too, and must go before the ratios are taken.
     found = redundant + found if ancestors(prepared.names).any() else found + redundant
     if n < FEW_SAMPLES:
-        problem, top = f"With only {count(n, 'sample')}, many edges will be chance.", max(10, 2 * n)
+        problem, top = f"With only {count(n, 'sample')}, most real links cannot be told from chance.", max(10, 2 * n)
+        if n < _TOO_FEW_TO_TEST:
+            problem = f"With only {count(n, 'sample')}, one contrast among them makes most variables seem linked."
         mend = Mend(f"Keep the top {top}", {"top": top}) if p > top else None
-        way = "Fewer variables make that less so." if mend else "Read the network as a sketch."
+        way = "Fewer variables help a little." if mend else "Read the network as a sketch."
         found.append(Note(f"{problem} {way}", Kind.FEW_SAMPLES, Severity.WARNING, mend))
     if how.max_missing > 0.5 and (sparse := int((np.isnan(values).mean(axis=0) > 0.5).sum())):
         problem = f"Over half the cells are missing in {count(sparse, 'variable')}."
@@ -112,6 +115,8 @@ def _transform_advice(raw: pd.DataFrame, table: Table, how: Preparation) -> Note
     return None
 
 
-def undermines_tests(advice: list[Note]) -> bool:
+def undermines_tests(advice: list[Note], samples: int) -> bool:
     """Whether more edges will be false than their q-values say."""
-    return any(note.severity is Severity.GRAVE or note.kind is Kind.CONFOUNDING for note in advice)
+    return samples < _TOO_FEW_TO_TEST or any(
+        note.severity is Severity.GRAVE or note.kind is Kind.CONFOUNDING for note in advice
+    )

@@ -14,6 +14,7 @@ from ..support.types import Floats
 from ..support.wording import listing
 from .covariates import SEASON, TREND, design_for
 from .dates import parse_dates
+from .factors import leading_scores
 from .preparation import Preparation
 from .table import Table
 
@@ -24,6 +25,8 @@ _MOST_VARIABLES, _MOST_COLUMNS, _MOST_LEVELS = 400, 40, 300
 # dated often stand beside their replicates, so for them it takes the second.
 _SERIAL, _SERIAL_UNDATED = 0.3, 0.4
 _FEWEST_SAMPLES = 8
+_TWO_CLOUDS = 0.9  # of the leading component's variance. The best split of normal values explains about 0.64.
+_FEWEST_TO_SPLIT, _SMALLEST_CLOUD = 20, 0.15
 
 
 def explained_shares(table: Table, columns: Iterable[str] | None = None) -> pd.DataFrame:
@@ -64,13 +67,13 @@ def describing_columns(table: Table) -> list[str]:
     return [*map(str, usable[:_MOST_COLUMNS]), *(name for name in (TREND, SEASON) if dated and name not in sheet)]
 
 
-def confounding_notes(prepared: Table, how: Preparation) -> list[Note]:
+def confounding_notes(prepared: Table, how: Preparation, look_for_split: bool) -> list[Note]:
     if len(prepared.data) < _FEWEST_SAMPLES:
         return []
     shares = explained_shares(prepared, [name for name in describing_columns(prepared) if name not in how.adjust])
     shares = shares[(shares.share > _MUCH) & (shares.p_value < _BEYOND_CHANCE)].share.sort_values(ascending=False)
     if shares.empty:
-        return _serial_notes(prepared, how)
+        return (look_for_split and _split_notes(prepared, how)) or _serial_notes(prepared, how)
     name, timed = str(shares.index[0]), [one for one in shares.index if one not in prepared.samples]
     if name in timed:
         told = (
@@ -87,6 +90,25 @@ def confounding_notes(prepared: Table, how: Preparation) -> list[Note]:
         f"linked.{f' So does {listing(others, 3)}.' if others else ''}"
     )
     return [Note(told, Kind.CONFOUNDING, Severity.GRAVE, Mend("Adjust for it", {"adjust": (*how.adjust, name)}))]
+
+
+def _split_notes(prepared: Table, how: Preparation) -> list[Note]:
+    """Whether the samples lie in two clouds along their leading component, as a batch that no column names does."""
+    scores = _scores(prepared)
+    n, p = scores.shape
+    if how.hidden_factors or min(n, p) < _FEWEST_TO_SPLIT or not scores.any():
+        return []
+    along = np.sort(leading_scores(scores, 1)[:, 0])
+    below = np.arange(1, n)
+    between = along.cumsum()[:-1] ** 2 * n / (below * (n - below))
+    size = int(between.argmax()) + 1
+    if between.max() < _TWO_CLOUDS or min(size, n - size) < _SMALLEST_CLOUD * n:
+        return []
+    told = (
+        f"The samples fall into two groups, of {size:,} and {n - size:,}, so variables that differ between them seem "
+        "linked. If you know what parts them, put it in a sample sheet and adjust for it."
+    )
+    return [Note(told, Kind.CONFOUNDING, Severity.WARNING, Mend("Remove it as a hidden factor", {"hidden_factors": 1}))]
 
 
 def _serial_notes(prepared: Table, how: Preparation) -> list[Note]:

@@ -8,10 +8,11 @@ import pandas as pd
 
 from ..errors import InputError
 from ..notes import Kind, Note, Severity
+from ..support.arrays import is_whole
 from ..support.types import Floats
 from ..support.wording import count, listing
 from .dates import parse_dates
-from .samples import is_categorical, level_names, sheet_column
+from .samples import is_categorical, level_names, sheet_column, sounds_like_labels
 
 TREND, SEASON = "trend", "season"
 """Stand for smooth curves in time, unless the sheet has a column of that name."""
@@ -86,6 +87,9 @@ def _columns(sheet: pd.DataFrame, name: str) -> tuple[Floats, str, list[Note]]:
         notes.append(Note(f"{told} Better, fill it in or leave them out.", Kind.CONFOUNDING, Severity.WARNING))
     if not is_categorical(column):
         values = column.to_numpy(float, na_value=np.nan)
+        if sounds_like_labels(name) and is_whole(values):
+            told = f"“{name}” sounds like labels, but its numbers hardly recur, so they were taken as a quantity."
+            notes.append(Note(f"{told} If they are labels, do not adjust for it.", Kind.CONFOUNDING, Severity.WARNING))
         values = np.where(gaps, 0.0, values - np.median(values[~gaps]))
         columns = np.column_stack([values / (np.abs(values).max() or 1.0), gaps])
         return columns[:, columns.any(axis=0)], f"{name} (as a number)", notes
@@ -103,6 +107,9 @@ def _columns(sheet: pd.DataFrame, name: str) -> tuple[Floats, str, list[Note]]:
             f"adjustment: {listing(sheet.index[alone])}. Merge such levels, or leave those samples out."
         )
         notes.append(Note(told, Kind.CONFOUNDING, Severity.WARNING))
+    if 2 * (sizes[codes] == 2).sum() > len(codes):
+        told = f"Most levels of “{name}” have two samples. They become mirror images, so both may show as suspect."
+        notes.append(Note(told, Kind.CONFOUNDING))
     indicators = (codes[:, None] == np.arange(len(levels))).astype(float)
     return np.delete(indicators, sizes.argmax(), axis=1), f"{name} ({count(len(levels), 'level')})", notes
 

@@ -43,7 +43,7 @@ def find_factors(values: Floats, number: int) -> Factors:
         report(done / _ROUNDS, "Finding hidden factors")
         mean = cleaned.mean(axis=0)
         # Variables are weighed by their own noise, as in factor analysis, or the noisiest would lead.
-        scores = _leading((cleaned - mean) / noise, number)
+        scores = leading_scores((cleaned - mean) / noise, number)
         effects = scores.T @ (cleaned - mean)
         fit = mean + scores @ effects
         spread = spreads(z - fit)
@@ -71,7 +71,7 @@ def spreads(residuals: Floats) -> Floats:
     return np.where(spread > 1e-6 * widest, spread, np.where(widest > 0, widest, 1.0))
 
 
-def _leading(table: Floats, number: int) -> Floats:
+def leading_scores(table: Floats, number: int) -> Floats:
     """Orthonormal scores, from the smaller of the two Gram matrices."""
     wide = len(table) <= table.shape[1]
     vectors = np.linalg.eigh(table @ table.T if wide else table.T @ table)[1][:, : -number - 1 : -1]

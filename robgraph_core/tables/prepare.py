@@ -65,6 +65,8 @@ def prepare_table(
     hidden_factors : int or "auto"
         Leading factors to take out. They take broad real signal with them.
     """
+    if not isinstance(table, Table):
+        raise InputError("prepare_table takes a Table: pass what read_table gave, or Table(frame) for a DataFrame.")
     if isinstance(where, Mapping):
         where = [
             f"{name}={level}" for name, values in where.items() for level in level_names(pd.Series(np.ravel(values)))

@@ -17,6 +17,7 @@ from .grouping import loose
 from .table import Table
 
 _FILE_ENDING = re.compile(r"(?i)(\.(sorted|bam|sam|cel|raw|mzml|mzxml|fastq|fq|gz|rcc|txt|d))*( peak (area|height))?$")
+_FEW_TO_A_LEVEL = 4
 _FEW_CODES = 12
 _NO_VALUE = ["", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "null", "NULL", "<NA>"]
 
@@ -123,10 +124,26 @@ def is_categorical(column: pd.Series) -> bool:
     values, heading = column.dropna().to_numpy(float), vocab.words(str(column.name))
     if not is_whole(values) or vocab.COVARIATE.fullmatch(heading):
         return False
-    coded = any(
-        words.fullmatch(heading) for words in (vocab.SAMPLE_LABEL, vocab.IDENTIFIER, vocab.PEDIGREE, vocab.DESIGN_CODE)
-    )
+    coded = sounds_like_labels(str(column.name)) or vocab.DESIGN_CODE.fullmatch(heading)
     return len(set(values)) <= (len(values) / 2 if coded else min(_FEW_CODES, len(values) / 3))
+
+
+def sounds_like_labels(name: str) -> bool:
+    return any(words.fullmatch(vocab.words(name)) for words in (vocab.SAMPLE_LABEL, vocab.IDENTIFIER, vocab.PEDIGREE))
+
+
+def pairing_columns(sheet: pd.DataFrame, by: str | None) -> list[str]:
+    """Those whose levels are mostly a few samples from different conditions, as subjects before and after are.
+
+    Adjusting for levels of m samples takes 2/m off every difference between the conditions' covariances.
+    """
+    found = []
+    for name, column in sheet.items() if by in sheet else ():
+        if name != by and is_categorical(column):
+            levels = sheet[by].groupby(column, observed=True).agg(["size", "nunique"])
+            if 2 * levels["size"][(levels["size"] <= _FEW_TO_A_LEVEL) & (levels["nunique"] > 1)].sum() > len(sheet):
+                found.append(str(name))
+    return found
 
 
 def chosen_by(sheet: pd.DataFrame, conditions: Iterable[str]) -> np.ndarray:

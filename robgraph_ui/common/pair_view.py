@@ -47,7 +47,7 @@ def show_test(table: Table, settings: Settings, first: int, second: int) -> None
         "info" if passes and not unsure else "warning",
     )
     lines = [f"Tested given {named(found.tested_given)}.", f"Weight and interval given {named(found.weighed_given)}."]
-    if unsure:
+    if found.low < 0 < found.high and (passes or found.p_value < 0.05):
         lines.append("The interval includes 0 because it holds more fixed: that costs precision, or explains the link.")
     if found.steps:
         steps = ", then ".join(f"to {left:.2f} with {table.names[j]}" for j, left in found.steps)

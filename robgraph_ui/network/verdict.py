@@ -27,7 +27,8 @@ def show_verdict(result: Result, place: DeltaGenerator) -> None:
     fit, graph = result.fit, result.fit.graph
     if fit.tests:
         with place:
-            _show_ranking(path_id(result), fit.tests, graph, undermines_tests(compute.advice(result.analysis)))
+            doubted = undermines_tests(compute.advice(result.analysis), fit.tests.samples)
+            _show_ranking(path_id(result), fit.tests, graph, doubted)
     if fit.problem:
         with st.sidebar:
             if fit.selection:
