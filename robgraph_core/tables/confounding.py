@@ -104,11 +104,8 @@ def _split_notes(prepared: Table, how: Preparation) -> list[Note]:
     size = int(between.argmax()) + 1
     if between.max() < _TWO_CLOUDS or min(size, n - size) < _SMALLEST_CLOUD * n:
         return []
-    told = (
-        f"The samples fall into two groups, of {size:,} and {n - size:,}, so variables that differ between them seem "
-        "linked. If you know what parts them, put it in a sample sheet and adjust for it."
-    )
-    return [Note(told, Kind.CONFOUNDING, Severity.WARNING, Mend("Remove it as a hidden factor", {"hidden_factors": 1}))]
+    told = f"The samples fall into two groups, of {size:,} and {n - size:,}. What differs between them seems linked."
+    return [Note(told, Kind.CONFOUNDING, Severity.WARNING, Mend("Remove that factor", {"hidden_factors": 1}))]
 
 
 def _serial_notes(prepared: Table, how: Preparation) -> list[Note]:
