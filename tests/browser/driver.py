@@ -84,6 +84,11 @@ class App:
                 }, 15);
             })"""
         )
+        return self.started()
+
+    def started(self):
+        """A viewer's markup is on the page before its script has loaded."""
+        expect(self.page.locator(".viewer:not([data-edges])")).to_have_count(0)
         return self
 
     def go(self, title):
@@ -147,7 +152,7 @@ class App:
 
     def view(self, expression):
         """Evaluate JavaScript with ``v``, the viewer."""
-        return self.viewer.evaluate(f"root => {{ const v = root.viewer; return {expression}; }}")
+        return self.started().viewer.evaluate(f"root => {{ const v = root.viewer; return {expression}; }}")
 
     def drawn_edges(self, panel=0):
         pairs = self.view(
