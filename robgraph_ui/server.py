@@ -13,6 +13,9 @@ from streamlit.runtime.state import SessionState
 
 # Streamlit lets a session reconnect for two minutes, after which it can no longer be closed by name.
 _FORGET_SECONDS = min(float(os.environ.get("ROBGRAPH_FORGET_SECONDS", "100")), 100)
+# Sessions are full of cycles, and another thread may still hold one at the first collection. So garbage is
+# collected again at these sweeps after a release.
+_COLLECTIONS = (1, 2, 3, 5, 8, 13, 21, 34, 55)
 _last_seen: dict[str, float] = {}
 
 
@@ -40,19 +43,19 @@ def _start_sweeping() -> None:
 def _sweep(server: Any) -> None:
     from .common.cache import CACHE
 
-    closed = False
+    since_release = _COLLECTIONS[-1]
     while True:
         time.sleep(_FORGET_SECONDS / 20)
-        if CACHE.forget_unused(set(_last_seen), _FORGET_SECONDS) or closed:
-            gc.collect()  # Sessions are full of cycles.
-        closed = False
+        since_release = 1 if CACHE.forget_unused(set(_last_seen), _FORGET_SECONDS) else since_release + 1
+        if since_release in _COLLECTIONS:
+            gc.collect()
         for session, seen in list(_last_seen.items()):
             if server.is_active_session(session):
                 _last_seen[session] = time.monotonic()
             elif time.monotonic() - seen > _FORGET_SECONDS:
                 server._get_async_objs().eventloop.call_soon_threadsafe(_close, server, session)
                 del _last_seen[session]
-                closed = True
+                since_release = 0
 
 
 def _close(server: Any, session: str) -> None:
