@@ -64,8 +64,8 @@ def run_contrast(
     analysis: Analysis, prepared: Table, conditions: Conditions, remember: Remember = forget
 ) -> Contrasted:
     labels, gamma = conditions.labels(prepared), analysis.settings.gamma
-    adjusted = prepared.samples.filter([conditions.by, *analysis.preparation.adjust])
-    if paired := pairing_columns(adjusted.loc[:, ~adjusted.columns.duplicated()], conditions.by):
+    adjusted = prepared.samples.filter(list(dict.fromkeys([conditions.by, *analysis.preparation.adjust])))
+    if paired := pairing_columns(adjusted, conditions.by):
         raise InputError(
             f"Each “{paired[0]}” has only a few samples, from different conditions. Adjusting for it blends the "
             "conditions, which erases their differences. Compare them without adjusting for it: take it out on the "

@@ -124,13 +124,14 @@ def find_differences(X: ArrayLike, labels: ArrayLike, gamma: float) -> Differenc
         notes.append(Note(told, Kind.CONFOUNDING, Severity.WARNING))
     parts = [np.ascontiguousarray(values[mine].T) for mine in rows]
     found = compare_parts(parts, names, gamma, spent_degrees(X))
-    both = (found.tests[0].places >= 0) & (found.tests[1].places >= 0)
+    both = found.both
     if not both.all():
         told = (
             f"{count(int((~both).sum()), 'variable')} constant, nearly empty or a copy in a condition, and not compared"
         )
         notes.append(Note(f"{told}: {listing(names[~both])}.", Kind.UNUSABLE, Severity.WARNING))
-    relabelled = partial(_relabelled, [part[both] for part in parts], names[both], gamma, spent_degrees(X))
+    pooled = _pooled(parts[0][both], parts[1][both])
+    relabelled = partial(_relabelled, pooled, min(map(len, rows)), names[both], gamma, spent_degrees(X))
     chance = chance_p_values(found.weighted, found.pairs, relabelled, _PROBES)
     q_values = np.maximum(calibration.q_values(np.maximum(found.weighted, chance), found.pairs), found.p_values)
     if (calibration.q_values(found.weighted, found.pairs) <= USUAL_FDR).sum() > (q_values <= USUAL_FDR).sum():
@@ -143,12 +144,13 @@ def find_differences(X: ArrayLike, labels: ArrayLike, gamma: float) -> Differenc
     return Differences(names, levels, rows, found.tests, *ranked, found.detectable, tuple(notes))
 
 
-def _relabelled(parts: list[Floats], names: np.ndarray, gamma: float, spent: int, rng: np.random.Generator) -> Floats:
-    """The weighted p-values once the samples are dealt out at random."""
-    pooled = _pooled(*parts)
+def _relabelled(
+    pooled: Floats, size: int, names: np.ndarray, gamma: float, spent: int, rng: np.random.Generator
+) -> Floats:
+    """The weighted p-values once the samples are dealt out at random, ``size`` to one condition."""
     # Put in an order of their own first, so that the table's order plays no part.
     dealt = rng.permutation(np.argsort(np.nansum(np.abs(pooled), axis=0), kind="stable"))
-    halves = np.split(dealt, [min(part.shape[1] for part in parts)])
+    halves = np.split(dealt, [size])
     try:
         return compare_parts([pooled.take(half, axis=1) for half in halves], names, gamma, spent).weighted
     except InputError:  # Too few variables vary in both halves.

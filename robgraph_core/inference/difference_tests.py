@@ -18,7 +18,7 @@ from ..errors import InputError
 from ..settings import USUAL_FDR
 from ..support.checks import SPENT
 from ..support.progress import step
-from ..support.types import Floats, Ints
+from ..support.types import Bools, Floats, Ints
 from . import calibration
 from .edge_tests import EdgeTests, examined, run_edge_tests
 from .neighbourhoods import Neighbourhoods
@@ -37,6 +37,8 @@ _PLAINLY_LINKED = 2.5  # in standard errors of the two conditions together
 @dataclass(frozen=True, eq=False)
 class Compared:
     tests: tuple[EdgeTests, EdgeTests]
+    both: Bools
+    """The variables that took part in both conditions."""
     pairs: int
     """How many were tested. Those not listed count as p = 1."""
     first: Ints
@@ -105,7 +107,7 @@ def _tested_pairs(tests: list[EdgeTests], both: np.ndarray) -> Compared:
     detectable = -scipy.special.ndtri(USUAL_FDR / 2 / safety * (favour if linked.any() else 1) / pairs) * math.sqrt(
         usual
     )
-    return Compared((tests[0], tests[1]), pairs, first, second, weights, p_values, weighted, float(detectable))
+    return Compared((tests[0], tests[1]), both, pairs, first, second, weights, p_values, weighted, float(detectable))
 
 
 def _fisher(

@@ -73,7 +73,8 @@ def confounding_notes(prepared: Table, how: Preparation, look_for_split: bool) -
     shares = explained_shares(prepared, [name for name in describing_columns(prepared) if name not in how.adjust])
     shares = shares[(shares.share > _MUCH) & (shares.p_value < _BEYOND_CHANCE)].share.sort_values(ascending=False)
     if shares.empty:
-        return (look_for_split and _split_notes(prepared, how)) or _serial_notes(prepared, how)
+        scores = _scores(prepared)
+        return (look_for_split and _split_notes(scores, how)) or _serial_notes(scores, prepared.data.index, how)
     name, timed = str(shares.index[0]), [one for one in shares.index if one not in prepared.samples]
     if name in timed:
         told = (
@@ -92,9 +93,8 @@ def confounding_notes(prepared: Table, how: Preparation, look_for_split: bool) -
     return [Note(told, Kind.CONFOUNDING, Severity.GRAVE, Mend("Adjust for it", {"adjust": (*how.adjust, name)}))]
 
 
-def _split_notes(prepared: Table, how: Preparation) -> list[Note]:
+def _split_notes(scores: Floats, how: Preparation) -> list[Note]:
     """Whether the samples lie in two clouds along their leading component, as a batch that no column names does."""
-    scores = _scores(prepared)
     n, p = scores.shape
     if how.hidden_factors or min(n, p) < _FEWEST_TO_SPLIT or not scores.any():
         return []
@@ -108,12 +108,11 @@ def _split_notes(prepared: Table, how: Preparation) -> list[Note]:
     return [Note(told, Kind.CONFOUNDING, Severity.WARNING, Mend("Remove that factor", {"hidden_factors": 1}))]
 
 
-def _serial_notes(prepared: Table, how: Preparation) -> list[Note]:
-    scores = _scores(prepared)
+def _serial_notes(scores: Floats, samples: pd.Index, how: Preparation) -> list[Note]:
     if len(scores) < 4 * _FEWEST_SAMPLES or not scores.any():
         return []
     lag = float((scores[1:] * scores[:-1]).sum() / (scores**2).sum())
-    dated = parse_dates(prepared.data.index) is not None
+    dated = parse_dates(samples) is not None
     if lag < max(_SERIAL if dated else _SERIAL_UNDATED, 3 / math.sqrt(len(scores))):
         return []
     told = (
