@@ -123,7 +123,7 @@ def confidence_in(X: Floats, settings: Settings, n_edges: int, subsamples: int, 
 def _pair_codes(settings: Settings, X: Floats) -> Ints:
     if settings.tested:
         return edge_tests(X, settings).pair_codes(settings.n_edges)
-    return graph_with_edges(pose(X, settings).path, settings.n_edges or 0).pair_codes
+    return graph_with_edges(penalised_problem(X, settings).path, settings.n_edges or 0).pair_codes
 
 
 def _fit_tested(X: ArrayLike, settings: Settings, remember: Remember) -> Fit:
@@ -152,7 +152,7 @@ def _fit_tested(X: ArrayLike, settings: Settings, remember: Remember) -> Fit:
     return Fit(graph, key, estimate, (*notes, *remarks_on(tests, settings.method)), tests.samples, tests=tests)
 
 
-def pose(X: ArrayLike, settings: Settings, remember: Remember = forget) -> Problem:
+def penalised_problem(X: ArrayLike, settings: Settings, remember: Remember = forget) -> Problem:
     key, estimate = _method_key(settings), _estimate(X, settings, remember)
     key += (settings.scale, settings.floor)
     matrix = remember(key, lambda: fitted_matrix(estimate, X, settings.scale, settings.floor))
@@ -161,7 +161,7 @@ def pose(X: ArrayLike, settings: Settings, remember: Remember = forget) -> Probl
 
 
 def _fit_penalised(X: ArrayLike, settings: Settings, remember: Remember) -> Fit:
-    problem = pose(X, settings, remember)
+    problem = penalised_problem(X, settings, remember)
     path, notes, selection = problem.path, list(problem.estimate.notes), None
     if settings.alpha is not None:
         graph = path.solve(settings.alpha)
@@ -260,3 +260,6 @@ def _why_empty(problem: Problem, settings: Settings, n: int) -> str:
     return (
         f"{RULES[settings.select].label} found no edge worth keeping. {cause} a number of edges to see the strongest."
     )
+
+
+pose = penalised_problem

@@ -12,7 +12,7 @@ EXPLAINED = 1e-4  # A variable with less of its variance left is a combination o
 _AT_ONCE = 3  # rows of a block
 
 
-class Cells(NamedTuple):
+class JudgedCells(NamedTuple):
     """Arrays of shape (p, n) and type float32, on the z scale. A tuple, so that kernels can take it."""
 
     values: Floats
@@ -24,12 +24,12 @@ class Cells(NamedTuple):
     """The variance of its true value about ``filled``."""
 
 
-def trusted(columns: Floats) -> Cells:
+def trusted(columns: Floats) -> JudgedCells:
     """A complete table, standardised, with no cell in doubt."""
     z = np.ascontiguousarray(
         (columns - columns.mean(axis=1, keepdims=True)) / columns.std(axis=1, keepdims=True), np.float32
     )
-    return Cells(z, np.ones_like(z), z, np.zeros_like(z))
+    return JudgedCells(z, np.ones_like(z), z, np.zeros_like(z))
 
 
 class Workspace(NamedTuple):
@@ -57,7 +57,7 @@ def workspace(most: int, samples: int) -> Workspace:
 
 
 @lean_kernel
-def begin_block(cells: Cells, listed: Ints, own: int, space: Workspace) -> float:
+def begin_block(cells: JudgedCells, listed: Ints, own: int, space: Workspace) -> float:
     """Make ready for the covariances of the ``listed`` variables, over the samples in which the first ``own`` are
     trusted. It gives the sum of the weights.
 
@@ -87,7 +87,7 @@ def begin_block(cells: Cells, listed: Ints, own: int, space: Workspace) -> float
 
 
 @lean_kernel
-def fill_block(cells: Cells, listed: Ints, own: int, space: Workspace) -> float:
+def fill_block(cells: JudgedCells, listed: Ints, own: int, space: Workspace) -> float:
     """`begin_block`, and every row."""
     total = begin_block(cells, listed, own, space)
     while space.waiting[0]:

@@ -18,7 +18,7 @@ from ..support.compile import lean_kernel
 from ..support.progress import step
 from ..support.threads import by_rows
 from ..support.types import Bools, Floats, Ints
-from .blocks import Cells
+from .blocks import JudgedCells
 from .filling import fill, predict
 from .neighbourhoods import SURE, USUAL, Neighbourhoods, Rule, closest, find_neighbourhoods, searched, shortlisted
 
@@ -31,7 +31,7 @@ _NO_NEIGHBOURS = Rule(math.inf)
 
 
 @dataclass(frozen=True)
-class Care:
+class JudgingOptions:
     gamma: float = _USUAL_GAMMA
     """A larger γ is readier to doubt a cell."""
     judged_by: Rule | None = SURE
@@ -42,7 +42,7 @@ class Care:
 
 @dataclass(frozen=True)
 class Judgement:
-    cells: Cells
+    cells: JudgedCells
     """Each variable has mean 0 and variance 1, once each sample is divided by its ``sample_scales``."""
     sample_scales: Floats
     sd: Floats
@@ -56,7 +56,7 @@ class Judgement:
     """What the cells were filled from."""
 
 
-def judge(z: Floats, judged: Bools, care: Care, free: int) -> Judgement:
+def judge(z: Floats, judged: Bools, options: JudgingOptions, free: int) -> Judgement:
     """``z`` is standardised, with NaN where missing. Only the cells of ``judged`` variables can be doubted.
     ``free`` is the number of samples, less the degrees of freedom that adjustment spent."""
     observed = ~np.isnan(z)
@@ -74,23 +74,23 @@ def judge(z: Floats, judged: Bools, care: Care, free: int) -> Judgement:
             judging = done < _JUDGING
             if judging and not judged.any():
                 continue
-            rule = (care.judged_by or _NO_NEIGHBOURS) if judging else USUAL
+            rule = (options.judged_by or _NO_NEIGHBOURS) if judging else USUAL
             found = find_neighbourhoods(cells, longest if done == _JUDGING else shortlists, free, rule)
             links, variance = found.sparse(found.coefficients), np.maximum(found.unexplained, _LEAST_VARIANCE)
-            if not done and care.judged_by:
+            if not done and options.judged_by:
                 bad = clear_coherent_rows(z, links @ z, bad, doubtable, 1.0)
             fill(z, bad, links, filled)
             expected, spread = predict(bad, links, filled)
             spread *= variance.astype(np.float32)[:, None]
             squares = (z - expected) ** 2
             if judging:
-                if care.scaled_samples:
+                if options.scaled_samples:
                     rows = row_variances((1 - bad) * squares / spread, 1 - bad).astype(np.float32)
                 # A new cell lies further from the fit than those that it was fitted to.
                 fitted = 1 + (found.holds / (1 + found.holds)).sum(axis=1)
                 unseen = np.minimum(1 + fitted / found.samples, 2).astype(np.float32)[:, None]
                 chance = bad_probability(z, squares, spread * unseen, rows, bad, observed)
-                bad = np.where(doubtable, _leaning(chance, care.gamma), ~observed)
+                bad = np.where(doubtable, _leaning(chance, options.gamma), ~observed)
                 fill(z, bad, links, filled)
             doubt = bad * (spread + (1 - bad) * squares / rows)
             if done == _JUDGING + _FILLING - 1:
@@ -104,9 +104,9 @@ def judge(z: Floats, judged: Bools, care: Care, free: int) -> Judgement:
 
 def _standardise(
     z: Floats, bad: Floats, filled: Floats, doubt: Floats, rows: Floats, centre: Floats, sd: Floats
-) -> Cells:
+) -> JudgedCells:
     """In place. ``centre`` and ``sd`` keep track of the scale that the table began on."""
-    cells, scales = Cells(np.empty_like(z), np.empty_like(z), np.empty_like(z), doubt), 1 / np.sqrt(rows)
+    cells, scales = JudgedCells(np.empty_like(z), np.empty_like(z), np.empty_like(z), doubt), 1 / np.sqrt(rows)
     arrays = z, bad, filled, centre, sd, *cells
     by_rows(lambda some: _rescale(scales, *(one[some] for one in arrays)), len(z), z.size)
     return cells

@@ -18,7 +18,7 @@ import scipy
 from ..support.compile import lean_kernel
 from ..support.threads import run_tiles
 from ..support.types import Floats, Ints
-from .blocks import EXPLAINED, Cells, Workspace, begin_block, workspace
+from .blocks import EXPLAINED, JudgedCells, Workspace, begin_block, workspace
 from .regression import Tableau, admit, begin, scaled_lasso, tableau
 from .screening import best_partners
 
@@ -106,7 +106,7 @@ class Neighbourhoods:
             )
         return shortlisted(kept)
 
-    def residuals(self, cells: Cells) -> Floats:
+    def residuals(self, cells: JudgedCells) -> Floats:
         """What the neighbours leave of each trusted cell."""
         return (cells.values - self.sparse(self.coefficients) @ cells.filled) * cells.trust
 
@@ -156,7 +156,7 @@ def closest(probes: Floats, filled: Floats, number: int = CORRELATED, owners: In
     return best_partners(probes, filled / np.maximum(lengths, np.float32(1e-6)), number, owners)
 
 
-def searched(cells: Cells, correlated: Ints, found: Neighbourhoods, more: int = UNEXPLAINED) -> Ints:
+def searched(cells: JudgedCells, correlated: Ints, found: Neighbourhoods, more: int = UNEXPLAINED) -> Ints:
     """Longer shortlists. A neighbour need not be correlated, so the table is searched with each residual too. That of a
     variable with no neighbours is the variable itself, and would only find the ``correlated`` again."""
     owners = np.flatnonzero(found.holds.any(axis=1) | (more > correlated.shape[1]))
@@ -167,7 +167,7 @@ def searched(cells: Cells, correlated: Ints, found: Neighbourhoods, more: int = 
 
 
 def find_neighbourhoods(
-    cells: Cells, shortlists: Ints, free: float, rule: Rule = USUAL, with_strengths: bool = False
+    cells: JudgedCells, shortlists: Ints, free: float, rule: Rule = USUAL, with_strengths: bool = False
 ) -> Neighbourhoods:
     """``free`` is the number of samples, less the degrees of freedom that adjustment spent."""
     (p, n), shape = cells.values.shape, shortlists.shape
@@ -188,7 +188,7 @@ def find_neighbourhoods(
 
 @lean_kernel
 def _solve(
-    cells: Cells,
+    cells: JudgedCells,
     shortlists: Ints,
     free_share: float,
     rule: Rule,
@@ -221,11 +221,11 @@ def _solve(
                 holds[row, u] = hold
                 ridges[row, u] = table.ridges[u] = sds[u] ** 2 / hold
         begin(table, space, size)
-        count, spent = 0, 0.0
+        count, degrees_used = 0, 0.0
         for u in range(1, size):
             if holds[row, u]:
                 admit(table, space, size, count, u)
-                count, spent = count + 1, spent + holds[row, u] / (1 + holds[row, u])
+                count, degrees_used = count + 1, degrees_used + holds[row, u] / (1 + holds[row, u])
         left = max(table.diagonal[0], EXPLAINED)
         for u in range(1, size):
             shared, mine, theirs = table.rows[0, u], left, table.diagonal[u]
@@ -233,7 +233,7 @@ def _solve(
                 coefficients[row, u], shared, theirs = shared, -shared / theirs, -1 / theirs
                 mine, theirs = left + shared * shared / theirs, theirs - table.ridges[u]
             evidence[row, u] = shared * math.sqrt(n / (mine * max(theirs - space.hidden[u], EXPLAINED)))
-        unexplained[row], samples[row] = left * n / max(n - spent - 1, n / 3), n
+        unexplained[row], samples[row] = left * n / max(n - degrees_used - 1, n / 3), n
         if with_strengths:
             for u in range(size):
                 table.ridges[u] = STRENGTH_RIDGE * sds[u] ** 2

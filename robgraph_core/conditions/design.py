@@ -16,7 +16,7 @@ FEWEST_SAMPLES = 15
 
 
 @dataclass(frozen=True, eq=False)
-class Design:
+class ConditionDesign:
     levels: tuple[object, ...]
     samples: Ints
     """The rows of the table that take part."""
@@ -38,13 +38,16 @@ class Design:
         own = codes[np.unique(units, return_index=True)[1]]
         crossing = np.bincount(units, codes != own[units]) > 0
         own[~crossing] = rng.permutation(np.sort(own[~crossing]))
-        dealt = np.empty_like(codes)
-        dealt[np.lexsort((rng.random(len(units)), units))] = codes[np.lexsort((codes, units))]
-        found[order] = np.where(crossing[units], dealt, own[units])
+        permuted = np.empty_like(codes)
+        permuted[np.lexsort((rng.random(len(units)), units))] = codes[np.lexsort((codes, units))]
+        found[order] = np.where(crossing[units], permuted, own[units])
         return found
 
 
-def design_of(X: object, labels: ArrayLike, pairs: ArrayLike | None, n: int) -> tuple[Design, list[Note]]:
+Design = ConditionDesign
+
+
+def design_of(X: object, labels: ArrayLike, pairs: ArrayLike | None, n: int) -> tuple[ConditionDesign, list[Note]]:
     series = _for_each_sample(X, labels, n, "labels", "a condition")
     present = series.dropna().drop_duplicates()
     levels = (present.sort_values() if series.dtype == "category" else present).tolist()
@@ -68,11 +71,11 @@ def design_of(X: object, labels: ArrayLike, pairs: ArrayLike | None, n: int) -> 
         subjects = pd.factorize(_for_each_sample(X, pairs, n, "pairs", "a subject").iloc[samples])[0]
         subjects = np.where(np.bincount(subjects + 1)[subjects + 1] > 1, subjects, -1)
         shared = count(len(np.unique(subjects[subjects >= 0])), "subject")
-        told = (
+        message = (
             f"{int((subjects >= 0).sum()):,} of the samples come from {shared} with several. Relabelling kept to that."
         )
-        notes.append(Note(told, Kind.SAMPLES))
-    return Design(tuple(levels), samples, codes[samples], subjects), notes
+        notes.append(Note(message, Kind.SAMPLES))
+    return ConditionDesign(tuple(levels), samples, codes[samples], subjects), notes
 
 
 def _for_each_sample(X: object, given: ArrayLike, n: int, what: str, each: str) -> pd.Series:

@@ -84,8 +84,8 @@ def _of_a_layer(whole: Table, prepared: Table, how: Preparation) -> tuple[Note |
     if how.transform in ("log-ratio", "log-cpm", "log2") and (first := _transform_advice(named, whole, how)):
         scale = first if first.mend and first.mend.preparation["transform"] == "equal-depth" else None
     if how.transform == "equal-depth" and _shallow(rows.to_numpy()):
-        told = "Counts this sparse are mostly noise, so no gene can be held fixed well. Many edges will be indirect."
-        scale = Note(f"{told} Pooling the cells of each donor or cluster would help.", Kind.SCALE, Severity.GRAVE)
+        message = "Counts this sparse are mostly noise, so no gene can be held fixed well. Many edges will be indirect."
+        scale = Note(f"{message} Pooling the cells of each donor or cluster would help.", Kind.SCALE, Severity.GRAVE)
     if how.transform in ("none", "log2", "log2-plain") and (total := _common_total(whole.data.to_numpy())) is not None:
         problem = f"Each sample sums to {total:,.6g}, so when one variable rises all others seem to fall."
         scale = _needs("log-ratio", "Use log-ratios", problem)

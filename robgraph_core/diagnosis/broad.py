@@ -12,7 +12,7 @@ from ..inference.ranking import EdgeTests
 from ..inference.tester import Tester
 from ..notes import Kind, Mend, Note, Severity
 from ..settings import TESTED, USUAL_FDR, Settings
-from ..support.checks import SPENT, spent_degrees
+from ..support.checks import SPENT, degrees_of_freedom_used
 from ..support.types import Floats
 from ..support.wording import count, listing
 from ..tables.adjustment import adjusted
@@ -58,16 +58,16 @@ def broad_notes(prepared: Table, how: Preparation, tests: EdgeTests | None) -> l
         return []
     share, spread = _refitted(tests, data, without_factors(values, number)[0], number)
     them = "it is" if number == 1 else "they are"
-    told = f"{count(number, 'broad factor')} run{'s' * (number == 1)} through the variables"
+    message = f"{count(number, 'broad factor')} run{'s' * (number == 1)} through the variables"
     goes = f"{share:.0%} of the edges go when {them} removed."
     enough = _GO_WITH_FACTORS + _GO_WITH_EACH * number + _GO_AMONG_MANY * (spread > _FAINT_FACTORS)
     enough = max(enough, _FEWEST_GONE / tests.passing(USUAL_FDR))
     if share <= enough or _measured(tests, number):
-        return [Note(f"{told}, and {goes}", Kind.CONTRAST)]
-    told += f", as unlabelled batches do, and {goes} A real response that many variables share would go too."
+        return [Note(f"{message}, and {goes}", Kind.CONTRAST)]
+    message += f", as unlabelled batches do, and {goes} A real response that many variables share would go too."
     before = how.hidden_factors if isinstance(how.hidden_factors, int) else MOST_AUTOMATIC
     mend = Mend("Remove it" if number == 1 else "Remove them", {"hidden_factors": before + number})
-    return [Note(told, Kind.CONTRAST, Severity.GRAVE, mend)]
+    return [Note(message, Kind.CONTRAST, Severity.GRAVE, mend)]
 
 
 def _cloud_note(prepared: Table, data: pd.DataFrame, how: Preparation, tests: EdgeTests | None) -> Note | None:
@@ -84,11 +84,13 @@ def _cloud_note(prepared: Table, data: pd.DataFrame, how: Preparation, tests: Ed
         effect = "what differs between them seems linked"
     if share <= (_GO_WITH_CLOUDS if tests else _MUCH):
         return None
-    told = (
+    message = (
         f"The samples fall into {last + 1} clouds, as batches or tissues do, and {effect}. The smallest has "
         f"{count(int((clouds == last).sum()), 'sample')}: {listing(data.index[clouds == last], 4, 25)}."
     )
-    return Note(told, Kind.CONTRAST, Severity.GRAVE, Mend("Adjust for the clouds", {"adjust": (*how.adjust, CLOUDS)}))
+    return Note(
+        message, Kind.CONTRAST, Severity.GRAVE, Mend("Adjust for the clouds", {"adjust": (*how.adjust, CLOUDS)})
+    )
 
 
 def _dense_factors(tester: Tester, most: int) -> int:
@@ -131,10 +133,10 @@ def _measured(tests: EdgeTests, factors: int) -> bool:
     return bool((last[: len(following)] > np.maximum(_REGULATES * len(degrees), _ALONE * following)).any())
 
 
-def _refitted(tests: EdgeTests, data: pd.DataFrame, values: Floats, spent: int) -> tuple[float, float]:
+def _refitted(tests: EdgeTests, data: pd.DataFrame, values: Floats, degrees_used: int) -> tuple[float, float]:
     """The share of the edges that go, and the spread of the unlinked pairs that remains."""
     rest = pd.DataFrame(values, columns=data.columns)
-    rest.attrs[SPENT] = spent_degrees(data) + spent
+    rest.attrs[SPENT] = degrees_of_freedom_used(data) + degrees_used
     after = edge_tests(rest, Settings(**TESTED))
     gone = after.q_of(tests.passed(USUAL_FDR)) > _PLAINLY_FAILS
     return float(gone.mean()), after.tester.spread if after.tester else 1.0

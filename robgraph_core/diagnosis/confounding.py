@@ -9,7 +9,7 @@ import scipy
 
 from ..errors import InputError
 from ..notes import Kind, Mend, Note, Severity
-from ..support.checks import spent_degrees
+from ..support.checks import degrees_of_freedom_used
 from ..support.limits import MAX_LEVELS
 from ..support.types import Floats
 from ..support.wording import listing
@@ -39,10 +39,12 @@ def explained_shares(table: Table, columns: Iterable[str] | None = None) -> pd.D
     total = float(np.trace(gram))
     independent = total**2 / max(float((gram**2).sum()), 1e-12)  # as many variables as these are worth
     names = list(describing_columns(table) if columns is None else columns) if total else []
-    for name, (explained, spent) in _explained(scores, sheet, names).items():
-        share, left = min(explained / total, 1 - 1e-12), n - 1 - spent
-        if spent and left >= _FEWEST_LEFT:
-            chance = scipy.special.fdtrc(spent * independent, left * independent, share / spent / ((1 - share) / left))
+    for name, (explained, degrees_used) in _explained(scores, sheet, names).items():
+        share, left = min(explained / total, 1 - 1e-12), n - 1 - degrees_used
+        if degrees_used and left >= _FEWEST_LEFT:
+            chance = scipy.special.fdtrc(
+                degrees_used * independent, left * independent, share / degrees_used / ((1 - share) / left)
+            )
             rows[name] = max(1 - (1 - share) * (n - 1) / left, 0.0), float(chance)
     return pd.DataFrame(list(rows.values()), list(rows), ["share", "p_value"], float)
 
@@ -55,7 +57,7 @@ def _explained(scores: Floats, sheet: pd.DataFrame, names: list[str]) -> dict[st
         if name not in sheet:
             with suppress(InputError):
                 design = design_for(sheet, [name])
-                found[name] = float(((np.linalg.qr(design.matrix)[0].T @ scores) ** 2).sum()), design.spent
+                found[name] = float(((np.linalg.qr(design.matrix)[0].T @ scores) ** 2).sum()), design.degrees_used
         elif is_categorical(column := sheet[name]):
             codes = pd.factorize(column, use_na_sentinel=False)[0]
             sizes = np.bincount(codes)
@@ -98,22 +100,30 @@ def confounding_notes(prepared: Table, how: Preparation) -> list[Note]:
         return dependence_notes(prepared, how)
     name, timed = str(shares.index[0]), [one for one in shares.index if one not in prepared.samples]
     if name in timed:
-        told = (
+        message = (
             f"The {' and the '.join(timed)} of these dated samples explain{'s' * (len(timed) < 2)} "
             f"{shares[timed].sum().clip(max=1):.0%}"
         )
         mend = Mend(f"Remove the {' and the '.join(timed)}", {"adjust": (*how.adjust, *timed)})
         return [
-            Note(f"{told} of the variance. Whatever follows time seems linked.", Kind.CONFOUNDING, Severity.GRAVE, mend)
+            Note(
+                f"{message} of the variance. Whatever follows time seems linked.",
+                Kind.CONFOUNDING,
+                Severity.GRAVE,
+                mend,
+            )
         ]
     if subjects := subject_note(prepared, name, shares.iloc[0], how):
         return [subjects]
     others = [f"“{one}” ({share:.0%})" for one, share in shares.iloc[1:].items()]
-    told = (
+    message = (
         f"The samples' “{name}” explains {shares.iloc[0]:.0%} of the variance, so variables that differ with it seem "
         f"linked.{f' So does {listing(others, 3)}.' if others else ''}"
     )
-    n, spent = len(prepared.data), prepared.samples[name].nunique() - 1 if is_categorical(prepared.samples[name]) else 1
-    if (left := n - spent - spent_degrees(prepared.data)) < (1 - _COSTLY) * n:
-        told += f" Adjusting for it leaves the worth of {left:,} of the {n:,} samples, so expect far fewer edges."
-    return [Note(told, Kind.CONTRAST, Severity.GRAVE, Mend("Adjust for it", {"adjust": (*how.adjust, name)}))]
+    n, degrees_used = (
+        len(prepared.data),
+        prepared.samples[name].nunique() - 1 if is_categorical(prepared.samples[name]) else 1,
+    )
+    if (left := n - degrees_used - degrees_of_freedom_used(prepared.data)) < (1 - _COSTLY) * n:
+        message += f" Adjusting for it leaves the worth of {left:,} of the {n:,} samples, so expect far fewer edges."
+    return [Note(message, Kind.CONTRAST, Severity.GRAVE, Mend("Adjust for it", {"adjust": (*how.adjust, name)}))]

@@ -7,7 +7,7 @@ import pandas as pd
 import scipy
 
 from ..notes import Kind, Mend, Note, Severity
-from ..support.checks import spent_degrees
+from ..support.checks import degrees_of_freedom_used
 from ..support.types import Floats, Ints
 from ..support.wording import count, listing
 from ..tables.averaging import AUTO
@@ -45,17 +45,18 @@ def subject_note(table: Table, name: str, share: float, how: Preparation) -> Not
     between, within = _clear_pairs(scores_of(table.data.to_numpy())[groups >= 0], groups[groups >= 0])
     average = Mend("Between: average them", {"average": name})
     adjust = Mend("Within: adjust for it", {"adjust": (*how.adjust, name)})
-    told = f"Samples with the same “{name}” are alike ({share:.0%} of the variance), and so count several times."
+    message = f"Samples with the same “{name}” are alike ({share:.0%} of the variance), and so count several times."
     left = f"leaves {levels:,} of the {n:,} samples"
     if within <= max(1, between / 20):
-        told += f" They differ only by noise, so average them, which {left}."
-        return Note(told, Kind.CONFOUNDING, Severity.GRAVE, Mend("Average them", average.preparation))
-    told += (
+        message += f" They differ only by noise, so average them, which {left}."
+        return Note(message, Kind.CONFOUNDING, Severity.GRAVE, Mend("Average them", average.preparation))
+    worth = n - levels - degrees_of_freedom_used(table.data)
+    message += (
         f" Is your question how variables go together between the “{name}” groups, or within each? Averaging {left}; "
-        f"adjusting leaves the worth of {n - levels - spent_degrees(table.data):,}. Expect far fewer edges either way."
+        f"adjusting leaves the worth of {worth:,}. Expect far fewer edges either way."
     )
     first, second = (average, adjust) if between >= within else (adjust, average)
-    return Note(told, Kind.CONFOUNDING, Severity.GRAVE, Mend(first.label, first.preparation, second))
+    return Note(message, Kind.CONFOUNDING, Severity.GRAVE, Mend(first.label, first.preparation, second))
 
 
 def _clear_pairs(scores: Floats, groups: Ints) -> tuple[int, int]:
@@ -81,12 +82,12 @@ def dependence_notes(table: Table, how: Preparation) -> list[Note]:
     subjects = len(np.unique(first))
     if grouped(first).mean() >= _MANY_REPLICATED and subjects >= FEWEST_SUBJECTS:
         example = listing(index[first == first[grouped(first)][0]], 3, 25)
-        told = (
+        message = (
             f"{count(int(grouped(first).sum()), 'sample')} look like replicates of each other, such as {example}, "
             "and so "
             f"count several times. Averaging them leaves {subjects:,} of the {len(index):,} samples."
         )
-        return [Note(told, Kind.CONFOUNDING, Severity.GRAVE, Mend("Average the replicates", {"average": AUTO}))]
+        return [Note(message, Kind.CONFOUNDING, Severity.GRAVE, Mend("Average the replicates", {"average": AUTO}))]
     if serial := _serial_notes(scores_of(values), index, how):
         return serial
     if found and subjects >= FEWEST_SUBJECTS and _too_close(values):
@@ -118,9 +119,9 @@ def _serial_notes(scores: Floats, samples: pd.Index, how: Preparation) -> list[N
     lag, later = (float((scores[step:] * scores[:-step]).sum() / (scores**2).sum()) for step in (1, 5))
     if lag < max(_SERIAL_UNDATED if dates is None else _SERIAL, 3 / math.sqrt(len(scores))):
         return []
-    told = f"Each sample resembles the one before (correlation {lag:.2f}), as in a time series"
+    message = f"Each sample resembles the one before (correlation {lag:.2f}), as in a time series"
     if (dates is None and later > _FADES * lag) or how.remove_past:
-        told += " or in sorted batches. If there are batches, give a sample sheet that names them."
-        return [Note(told, Kind.CONFOUNDING, Severity.WARNING if dates is None else Severity.GRAVE)]
-    told += ". Variables that drift together by chance then seem linked."
-    return [Note(told, Kind.CONFOUNDING, Severity.GRAVE, Mend("Take out the past", {"remove_past": True}))]
+        message += " or in sorted batches. If there are batches, give a sample sheet that names them."
+        return [Note(message, Kind.CONFOUNDING, Severity.WARNING if dates is None else Severity.GRAVE)]
+    message += ". Variables that drift together by chance then seem linked."
+    return [Note(message, Kind.CONFOUNDING, Severity.GRAVE, Mend("Take out the past", {"remove_past": True}))]

@@ -24,11 +24,11 @@ def fitted_notes(prepared: Table, how: Preparation, tests: EdgeTests | None) -> 
     data = prepared.data.loc[:, tests.places >= 0]
     for group in find_subgroups(data, (tests.tester.cells.trust.T < 0.5) & data.notna().to_numpy()):
         if group.mark not in how.mark and len(group.samples) >= _SIZEABLE * tests.samples:
-            told = (
+            message = (
                 f"{listing(group.variables, 3, 25)} are far out together in {count(len(group.samples), 'sample')}. "
                 "That is probably a subgroup and no error. Those cells were set aside, so these variables' edges "
                 "describe the other samples."
             )
             mend = Mend("Make it a sample column", {"mark": (*how.mark, group.mark)})
-            return [*notes, Note(told, Kind.SAMPLES, Severity.WARNING, mend)]
+            return [*notes, Note(message, Kind.SAMPLES, Severity.WARNING, mend)]
     return notes

@@ -27,19 +27,21 @@ def redundancy_notes(raw: pd.DataFrame, how: Preparation, closed: bool) -> list[
     """``raw`` is the untransformed part of the table that is analysed; ``closed`` says that its rows have one sum."""
     values, names, notes = raw.to_numpy(), raw.columns, []
     if (nested := ancestors([str(name) for name in names])).any():
-        told = (
+        message = (
             f"{count(int(nested.sum()), 'taxon', 'taxa')} stand beside their own descendants, whose sums they are: "
             f"{listing(names[nested], 2, 40)}. Those links would be the strongest."
         )
-        notes.append(Note(told, Kind.REDUNDANT, Severity.GRAVE, Mend("Keep the lowest ranks", {"leaves_only": True})))
+        notes.append(
+            Note(message, Kind.REDUNDANT, Severity.GRAVE, Mend("Keep the lowest ranks", {"leaves_only": True}))
+        )
     rare = (times_seen(values) <= RARELY_SEEN) & (len(values) > 3 * RARELY_SEEN)
     if rare.any():
-        told = (
+        message = (
             f"{count(int(rare.sum()), 'variable')} seen in {RARELY_SEEN} samples or fewer can be linked by one "
             f"coincidence: {listing(names[rare], 3, 30)}."
         )
         mend = Mend("Drop them", {"min_seen": RARELY_SEEN + 1}) if (~rare).sum() > 1 else None
-        notes.append(Note(told, Kind.UNUSABLE, Severity.WARNING, mend))
+        notes.append(Note(message, Kind.UNUSABLE, Severity.WARNING, mend))
     plain = ~rare & usable_variables(values.T)
     if not nested.any() and plain.sum() > 1:
         distinct = duplicates(values) == np.arange(len(values))
@@ -64,14 +66,14 @@ def _derived_notes(values: Floats, names: pd.Index, how: Preparation, closed: bo
         f"{names[j]} {'is made up of' if parts[1:] else 'copies'} {listing(names[parts], 3, 30)}"
         for j, parts in derived.items()
     )
-    told = (
+    message = (
         f"{count(len(derived), 'variable')} can be computed from others, which hides their real links: "
         f"{listing(described, 3, 150)}."
     )
     mend = Mend(
         "Leave it out" if len(derived) == 1 else "Leave them out", {"exclude": (*how.exclude, *names[list(derived)])}
     )
-    return [Note(told, Kind.REDUNDANT, Severity.GRAVE if len(derived) > len(names) / 50 else Severity.WARNING, mend)]
+    return [Note(message, Kind.REDUNDANT, Severity.GRAVE if len(derived) > len(names) / 50 else Severity.WARNING, mend)]
 
 
 def _combinations(values: Floats) -> dict[int, Ints]:
@@ -141,12 +143,12 @@ def duplicate_notes(raw: pd.DataFrame) -> list[Note]:
     if not len(copies := np.flatnonzero(first != np.arange(len(first)))):
         return []
     described = listing((f"{raw.index[i]} (of {raw.index[first[i]]})" for i in copies), 3)
-    told = (
+    message = (
         f"{count(len(copies), 'sample')} repeat{'s' * (len(copies) == 1)} another exactly, and so count double: "
         f"{described}."
     )
     severity = Severity.GRAVE if len(copies) > _HARMLESS_COPIES * len(first) else Severity.WARNING
-    return [Note(told, Kind.REDUNDANT, severity, Mend("Leave out the repeats", {"drop_duplicates": True}))]
+    return [Note(message, Kind.REDUNDANT, severity, Mend("Leave out the repeats", {"drop_duplicates": True}))]
 
 
 def _thin_notes(observed: Bools, names: pd.Index, how: Preparation) -> list[Note]:
@@ -158,13 +160,13 @@ def _thin_notes(observed: Bools, names: pd.Index, how: Preparation) -> list[Note
     if not len(first):
         return []
     pairs = listing((f"{names[j]}–{names[k]}" for j, k in zip(first[:3], second[:3], strict=True)), 3)
-    told = f"{count(len(first), 'pair')} of variables rest on fewer than {_HANDFUL} shared samples, such as {pairs}."
+    message = f"{count(len(first), 'pair')} of variables rest on fewer than {_HANDFUL} shared samples, such as {pairs}."
     # The largest share of missing cells, in steps of 5%, at which every such pair loses a member.
     most = float(np.ceil(20 * (1 - np.minimum(counts[first], counts[second]).max() / n) - 1) / 20)
     possible = 0 <= most < how.max_missing and (1 - counts / n <= most).sum() > 1
     return [
         Note(
-            told,
+            message,
             Kind.UNUSABLE,
             Severity.WARNING,
             Mend("Drop sparse variables", {"max_missing": most}) if possible else None,

@@ -31,28 +31,28 @@ def value_notes(raw: pd.DataFrame, how: Preparation) -> list[Note]:
         return []
     zeros, whole = float(np.mean(seen == 0)), np.mean(seen[seen != 0] % 1 == 0) > 0.5 if seen.any() else True
     if zeros > _SPARSE and not whole and _tied_within_samples(values):
-        told = (
+        message = (
             "These look like sparse counts that were normalised for each cell, as for single cells. A count of 1 then "
             "takes a value that only tells the cell's depth, which links all genes. Start from the counts."
         )
-        return [Note(told, Kind.SCALE, Severity.GRAVE)]
+        return [Note(message, Kind.SCALE, Severity.GRAVE)]
     piled = at_a_limit(np.where(values == 0, np.nan, values) if how.zeros_missing or (whole and zeros) else values)
     if not how.censor_limits and (share := piled.sum() / seen.size) > _PILED_CELLS:
         where = raw.columns[:: raw.shape[1] // _SAMPLED + 1][piled.any(axis=0)]
-        told = (
+        message = (
             f"{share:.0%} of the values are piled at a floor or a detection limit, such as {values[piled][0]:g}, in "
             f"{listing(where, 2, 25)}. They only say “not detected”. At face value they distort those variables' links."
         )
         mend = Mend("Take them as “beyond the limit”", {"censor_limits": True})
-        return [Note(told, Kind.MISSING, Severity.GRAVE if share > _GRAVELY_PILED else Severity.WARNING, mend)]
+        return [Note(message, Kind.MISSING, Severity.GRAVE if share > _GRAVELY_PILED else Severity.WARNING, mend)]
     if not whole and _pinned_low(np.log(values) if (seen > 0).all() and seen.max() > 100 * np.median(seen) else values):
-        told = (
+        message = (
             "The lowest values look imputed: they sit in a narrow band at the bottom of each sample, as when "
             "values under "
             "a detection limit are replaced by low draws. That links the faint variables. Start from the table "
             "with its gaps."
         )
-        return [Note(told, Kind.MISSING, Severity.GRAVE)]
+        return [Note(message, Kind.MISSING, Severity.GRAVE)]
     return []
 
 
@@ -107,10 +107,10 @@ def copy_notes(layer: Table, how: Preparation) -> list[Note]:
             return []
     example = listing(layer.data.columns[groups == groups[shared][0]], 3, 25)
     alike = "share their symbol with another" if by == "symbol" else "are near copies of another"
-    told = (
+    message = (
         f"{count(int(shared.sum()), 'variable')} {alike}, as probes of one gene are ({example}). Each hides the "
         "other's "
         f"links. Merging them leaves {len(np.unique(groups)):,} of the {p:,}."
     )
     severity = Severity.GRAVE if shared.mean() > _MOSTLY_COPIES else Severity.WARNING
-    return [Note(told, Kind.REDUNDANT, severity, Mend("Merge them", {"merge": by}))]
+    return [Note(message, Kind.REDUNDANT, severity, Mend("Merge them", {"merge": by}))]

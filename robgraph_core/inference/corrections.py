@@ -10,7 +10,7 @@ import scipy
 from ..support.products import row_products
 from ..support.types import Floats, Ints
 from .discoveries import q_values
-from .pair_kernels import Moments
+from .pair_kernels import PairMoments
 from .steps import Step, Without
 
 _MEDIAN_CHI_SQUARE = 0.4549
@@ -21,7 +21,7 @@ _FIRST_LOOK = 0.1
 _WEIGHTS = (0.25, 10.0)
 
 
-def z_scores(found: Moments, free_share: float, without: Without) -> Floats:
+def z_scores(found: PairMoments, free_share: float, without: Without) -> Floats:
     """Student's t of each partial correlation, as the normal deviate that is as unlikely: s √(n − 2.5 − held) with
     s² = −log(1 − r²), which is close even for small n. ``free_share`` is what adjustment left of the samples."""
     s = np.copysign(np.sqrt(-np.log1p(-(found.correlation**2))), found.correlation)
@@ -34,12 +34,12 @@ def z_scores(found: Moments, free_share: float, without: Without) -> Floats:
     return s * np.sqrt(np.maximum(found.samples * free_share - 2.5 - found.held, 0) / np.maximum(variance, 1e-6))
 
 
-def residual_shape(found: Moments, s: Floats) -> Floats:
+def residual_shape(found: PairMoments, s: Floats) -> Floats:
     """Skewed or heavy-tailed residuals line up by chance more often than normal ones."""
     return 1 + np.maximum(found.skewness * s, 0) / 3 + found.kurtosis * s**2 / 12
 
 
-def coupled_sizes(found: Moments) -> Floats:
+def coupled_sizes(found: PairMoments) -> Floats:
     """So do residuals that are large in the same samples. The mean of x²y² has a variance of 8/n."""
     return np.maximum(found.coupling / (1 + 2 * found.correlation**2) - 2 * np.sqrt(8 / found.samples), 1)
 

@@ -18,7 +18,7 @@ from ..graphs.graph import Graph
 from ..notes import Kind, Note, Severity
 from ..settings import USUAL_FDR
 from ..support.arrays import row_means
-from ..support.checks import data_matrix, spent_degrees
+from ..support.checks import data_matrix, degrees_of_freedom_used
 from ..support.limits import MAX_CORRELATIONS, require_fit_memory
 from ..support.progress import report
 from ..support.types import Floats, Ints
@@ -71,7 +71,7 @@ def run_correlation_tests(X: ArrayLike, method: str, gamma: float, _most: int = 
     n, p = values.shape
     require_fit_memory(n, p, method, "correlation")
     scores = resistant_scores(np.ascontiguousarray(values.T), method, float(gamma))
-    usable, free_share = ~np.isnan(scores).all(axis=1), max(1 - spent_degrees(X) / n, 0)
+    usable, free_share = ~np.isnan(scores).all(axis=1), max(1 - degrees_of_freedom_used(X) / n, 0)
     notes = [] if usable.all() else [unusable_note(names[~usable])]
     first, second, r, shared, pairs = _strongest_pairs(scores, MAX_CORRELATIONS)
     shapes = _shapes(scores)
@@ -89,8 +89,8 @@ def run_correlation_tests(X: ArrayLike, method: str, gamma: float, _most: int = 
         p_values = np.maximum(p_values, chance)
     q = q_values(p_values, pairs)
     if len(q) < pairs and q.max(initial=1) <= USUAL_FDR:
-        told = f"More than {MAX_CORRELATIONS:,} pairs pass, and only the strongest so many are listed."
-        notes.append(Note(told, Kind.DENSITY, Severity.CAUTION))
+        message = f"More than {MAX_CORRELATIONS:,} pairs pass, and only the strongest so many are listed."
+        notes.append(Note(message, Kind.DENSITY, Severity.CAUTION))
     by_evidence = np.lexsort((-np.abs(r), p_values))
     turns = _turns(first[by_evidence], second[by_evidence])
     order = np.argsort(np.where(q[by_evidence] <= USUAL_FDR, turns, p), kind="stable")

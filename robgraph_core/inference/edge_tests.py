@@ -14,7 +14,7 @@ from ..cells.verdicts import Verdicts, verdicts_on
 from ..covariance.estimate import thin_note
 from ..notes import Note
 from ..support.arrays import in_rows
-from ..support.checks import data_matrix, spent_degrees
+from ..support.checks import data_matrix, degrees_of_freedom_used
 from ..support.limits import WIDE, require_fit_memory
 from ..support.types import Bools, Floats, Ints
 from . import corrections
@@ -22,7 +22,7 @@ from .discoveries import chances, q_values
 from .measured import measure, participants
 from .ranking import EdgeTests
 from .shuffling import chance_p_values
-from .steps import EVERY_STEP, Acted, Step, Without
+from .steps import NO_STEPS, Acted, Step, Without
 from .tester import Tester
 
 _EXAMINED_A_VARIABLE, _EXAMINED_AT_LEAST = 8, 2000
@@ -39,14 +39,14 @@ def examined(p: int, n_edges: int | None) -> int:
 
 
 def run_edge_tests(
-    X: ArrayLike, method: str, gamma: float, most: int, scored: Floats | None = None, without: Without = EVERY_STEP
+    X: ArrayLike, method: str, gamma: float, most: int, scored: Floats | None = None, without: Without = NO_STEPS
 ) -> EdgeTests:
     """``most`` is from `examined`. ``scored`` says how far each variable takes normal scores, if the data is not
     to decide."""
     values, names = data_matrix(X)
     n, p = values.shape
     require_fit_memory(n, p, method, "tested")
-    free = max(n - spent_degrees(X), 2)
+    free = max(n - degrees_of_freedom_used(X), 2)
     columns = in_rows(values.T)
     taking_part = participants(columns, names, without)
     kept, copies, notes = taking_part.kept, taking_part.copies, list[Note](taking_part.notes)
@@ -124,7 +124,7 @@ def _examine(
     first, second = np.divmod(codes[chosen], p)
     z, p_values = tester.test(first, second)
     weights = np.ones(len(z)) if Step.HUBS in without else corrections.hub_weights(p_values, first, second, p, pairs)
-    told = {
+    step_counts = {
         Step.NEIGHBOURS: pairs,
         Step.SHARED_SAMPLES: len(thin),
         Step.PARTIAL_TRUST: Step.CELLS in acted,
@@ -133,7 +133,7 @@ def _examine(
     } | dict.fromkeys(
         (Step.FIRM_HUBS, Step.SMALLER_SIDE, Step.RESIDUAL_SHAPE, Step.COUPLING, Step.FEW_SAMPLES, Step.STRENGTH), True
     )
-    acted |= {step: detail for step, detail in told.items() if detail and step not in without}
+    acted |= {step: detail for step, detail in step_counts.items() if detail and step not in without}
     p_values = np.minimum(p_values / weights, 1)
     judged = verdicts_on(measured.shape, judgement)
     return _Examined(tester, judged, acted, pairs, thin, first, second, _ranks(z, strengths[chosen]), p_values)

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..covariance.ranks import rank_shares
-from ..support.checks import SPENT, data_matrix, spent_degrees
+from ..support.checks import SPENT, data_matrix, degrees_of_freedom_used
 from ..support.progress import step
 from ..support.types import Floats, Ints
 from .correlation import run_correlation_tests
@@ -30,7 +30,7 @@ class Halves:
         return f"Two halves of the samples agree on {self.shared(n_edges):,} of their top {n_edges:,}."
 
 
-def dealt(values: Floats, seed: int = 0) -> Ints:
+def random_order(values: Floats, seed: int = 0) -> Ints:
     """The samples in a random order that depends on their values, and not on where they stand in the table."""
     sizes = np.nansum(np.abs(rank_shares(values.T) - 0.5) ** 1.5, axis=0)
     return np.random.default_rng(seed).permutation(np.argsort(sizes.round(9), kind="stable"))
@@ -38,12 +38,15 @@ def dealt(values: Floats, seed: int = 0) -> Ints:
 
 def fit_halves(X: ArrayLike, method: str, gamma: float, direct: bool = True) -> Halves:
     values, rankings = data_matrix(X)[0], []
-    for number, rows in enumerate(np.array_split(dealt(values), 2)):
+    for number, rows in enumerate(np.array_split(random_order(values), 2)):
         half = pd.DataFrame(values[rows])
-        half.attrs[SPENT] = spent_degrees(X) // 2
+        half.attrs[SPENT] = degrees_of_freedom_used(X) // 2
         with step(number, 2, "Fitting two halves of the samples"):
             # Shuffles move p-values, and no rank.
             run = partial(run_edge_tests, without=frozenset([Step.SHUFFLES])) if direct else run_correlation_tests
             tests = run(half, method, gamma, examined(half.shape[1], None))
         rankings.append(tests.pair_codes(examined(half.shape[1], None) * 2))
     return Halves((rankings[0], rankings[1]))
+
+
+dealt = random_order

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..cells.judging import Care, Judgement, judge
+from ..cells.judging import Judgement, JudgingOptions, judge
 from ..cells.neighbourhoods import SURE, USUAL
 from ..cells.shape import Shape, choose_shape, plain_shape
 from ..covariance.estimate import unusable_note, usable_variables
@@ -64,12 +64,14 @@ def measure(columns: Floats, method: str, gamma: float, free: int, scored: Float
     shape = choose_shape(columns, gamma, scored) if entry.robust else plain_shape(columns)
     judged = ~shape.discrete & entry.robust & (Step.CELLS not in without)
     judges = (USUAL if Step.SURE_JUDGES in without else SURE) if entry.judges_cells else None
-    care = Care(gamma if entry.uses_gamma else Care.gamma, judges, Step.SAMPLE_SCALES not in without)
-    judgement = judge(shape.z, judged, care, free)
-    told = {
+    options = JudgingOptions(
+        gamma if entry.uses_gamma else JudgingOptions.gamma, judges, Step.SAMPLE_SCALES not in without
+    )
+    judgement = judge(shape.z, judged, options, free)
+    step_details = {
         Step.SCORES: int((shape.scored > 0).sum()),
         Step.CELLS: judged.any() and ("given the rest of its sample" if judges else "given its own variable"),
         Step.SURE_JUDGES: judged.any() and judges is SURE,
         Step.SAMPLE_SCALES: np.ptp(judgement.sample_scales) > _SAME_SCALE,
     }
-    return Measured(shape, judgement, {step: detail for step, detail in told.items() if detail})
+    return Measured(shape, judgement, {step: detail for step, detail in step_details.items() if detail})

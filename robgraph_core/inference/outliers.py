@@ -14,12 +14,12 @@ from ..covariance.mixture import RESISTANT_GAMMA
 from ..covariance.refined import refine
 from ..registry import METHODS
 from ..settings import Settings
-from ..support.checks import as_pandas, data_matrix, spent_degrees
+from ..support.checks import as_pandas, data_matrix, degrees_of_freedom_used
 from ..support.limits import require_fit_memory
 from ..support.types import Bools, Floats
 from .measured import measure, participants
 from .ranking import EdgeTests
-from .steps import EVERY_STEP, Step
+from .steps import NO_STEPS, Step
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,10 +111,13 @@ def distrusted_cells(X: ArrayLike, settings: Settings, tests: EdgeTests | None =
         probability[usable] = np.isnan(resistant_scores(columns[usable], settings.method, float(settings.gamma)))
         expected[usable], deviation[usable] = margins.location[:, None], margins.standardise(columns[usable])
     elif usable.any():
-        taking_part = participants(columns, names, EVERY_STEP)
+        taking_part = participants(columns, names, NO_STEPS)
         kept, copies = taking_part.kept, taking_part.copies
         if not (verdicts := tests and tests.verdicts):
-            free, without = max(len(values) - spent_degrees(X), 2), frozenset(() if settings.tested else [Step.SCORES])
+            free, without = (
+                max(len(values) - degrees_of_freedom_used(X), 2),
+                frozenset(() if settings.tested else [Step.SCORES]),
+            )
             measured = measure(columns[kept], settings.method, float(settings.gamma), free, None, without)
             verdicts = verdicts_on(measured.shape, measured.judgement)
         # A copy shares the fate of its original.

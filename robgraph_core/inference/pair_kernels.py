@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..cells.blocks import EXPLAINED, Cells, Workspace, fill_block, workspace
+from ..cells.blocks import EXPLAINED, JudgedCells, Workspace, fill_block, workspace
 from ..cells.neighbourhoods import Holds
 from ..support.compile import lean_kernel
 from ..support.lanes import LANES, add_product, load, repeat, store
@@ -19,7 +19,7 @@ _TILE = 256
 _NEARLY_ONE = 1 - 1e-9
 
 
-class Moments(NamedTuple):
+class PairMoments(NamedTuple):
     """For each pair. x and y are its residuals, standardised, and w is the product of its cells' trust."""
 
     correlation: Floats
@@ -41,9 +41,9 @@ class Moments(NamedTuple):
     """The variance of the correlation's influence function, over that for normal data."""
 
 
-def pair_moments(cells: Cells, holds: Holds, first: Ints, second: Ints, both: bool = False) -> Moments:
+def pair_moments(cells: JudgedCells, holds: Holds, first: Ints, second: Ints, both: bool = False) -> PairMoments:
     """Given the neighbours of ``first`` or, with ``both``, those of either."""
-    found, n = np.empty((len(Moments._fields), len(first))), cells.values.shape[1]
+    found, n = np.empty((len(PairMoments._fields), len(first))), cells.values.shape[1]
     most = 2 + (1 + both) * int(np.diff(holds.starts).max())
 
     def work(start: int, stop: int) -> None:
@@ -51,12 +51,12 @@ def pair_moments(cells: Cells, holds: Holds, first: Ints, second: Ints, both: bo
         _moments(cells, holds, first, second, both, *spaces, start, stop, found)
 
     run_tiles(work, len(first), _TILE, "Weighing the edges" if both else "Testing the pairs")
-    return Moments(*found)
+    return PairMoments(*found)
 
 
 @lean_kernel
 def _moments(
-    cells: Cells,
+    cells: JudgedCells,
     holds: Holds,
     first: Ints,
     second: Ints,
@@ -116,7 +116,7 @@ def _hold(block: Floats, size: int, diagonal: Floats) -> None:
 
 @lean_kernel
 def _shape(x: Floats, y: Floats, weights: Floats, roots: Floats, n: float) -> tuple[float, float, float, float, float]:
-    """The last five of `Moments`, from residuals that are multiplied by the roots of their weights."""
+    """The last five of `PairMoments`, from residuals that are multiplied by the roots of their weights."""
     x2 = y2 = wx2 = wy2 = w2 = np.float32(1e-12)
     xy = x3 = y3 = x4 = y4 = x2y2 = np.float32(0)
     for i in range(len(x)):

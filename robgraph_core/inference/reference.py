@@ -6,12 +6,12 @@ Nothing else uses it: it is hundreds of times too slow.
 import numpy as np
 from scipy import special, stats
 
-from ..cells.blocks import Cells
+from ..cells.blocks import JudgedCells
 from ..support.types import Floats, Ints
-from .pair_kernels import Moments
+from .pair_kernels import PairMoments
 
 
-def covariances(cells: Cells, own: list[int], others: Ints) -> tuple[Floats, Floats, Floats, Floats]:
+def covariances(cells: JudgedCells, own: list[int], others: Ints) -> tuple[Floats, Floats, Floats, Floats]:
     """Over the samples in which the ``own`` variables are trusted: their weights w; the centred table, with the
     others filled; each variable's mean doubt; and the covariance matrix, with that doubt on its diagonal."""
     w = cells.trust[own].prod(axis=0, dtype=float)
@@ -21,7 +21,7 @@ def covariances(cells: Cells, own: list[int], others: Ints) -> tuple[Floats, Flo
     return w, table, doubt, (table * w) @ table.T / w.sum() + np.diag(doubt)
 
 
-def neighbours(cells: Cells, j: int) -> tuple[Ints, Floats, Floats]:
+def neighbours(cells: JudgedCells, j: int) -> tuple[Ints, Floats, Floats]:
     """Variable j's neighbours, their holds and their ridges. It looks at all variables, not at a shortlist."""
     from sklearn.linear_model import lars_path_gram
 
@@ -40,7 +40,7 @@ def neighbours(cells: Cells, j: int) -> tuple[Ints, Floats, Floats]:
     return others[held], holds[held], known[1:][held] / holds[held]
 
 
-def firmness(cells: Cells) -> Floats:
+def firmness(cells: JudgedCells) -> Floats:
     """For each variable, what its holds are multiplied by for being a neighbour of many."""
     holders = np.zeros(len(cells.values))
     for members, holds, _ in (neighbours(cells, j) for j in range(len(holders))):
@@ -48,7 +48,7 @@ def firmness(cells: Cells) -> Floats:
     return 1 + (holders / (3 + 2 * holders.mean())) ** 4
 
 
-def pair_moments(cells: Cells, j: int, k: int, held: Ints, ridges: Floats) -> Moments:
+def pair_moments(cells: JudgedCells, j: int, k: int, held: Ints, ridges: Floats) -> PairMoments:
     """Regress both variables on the ``held`` ones, each with its ridge, and describe what is left."""
     w, table, doubt, matrix = covariances(cells, [j, k], held)
     inverse = np.linalg.inv(matrix[2:, 2:] + np.diag(ridges))
@@ -60,7 +60,7 @@ def pair_moments(cells: Cells, j: int, k: int, held: Ints, ridges: Floats) -> Mo
     def mean(values: Floats, weights: Floats = w) -> Floats:
         return values @ weights / weights.sum()
 
-    return Moments(
+    return PairMoments(
         correlation=left[0, 1] / np.sqrt(left[0, 0] * left[1, 1]),
         samples=w.sum(),
         held=np.trace(inverse @ matrix[2:, 2:]),
@@ -73,7 +73,7 @@ def pair_moments(cells: Cells, j: int, k: int, held: Ints, ridges: Floats) -> Mo
     )
 
 
-def p_value(cells: Cells, j: int, k: int, firmer: Floats, spread: float = 1.0) -> float:
+def p_value(cells: JudgedCells, j: int, k: int, firmer: Floats, spread: float = 1.0) -> float:
     """The pair's two-sided p-value, before hub weights and shuffles. ``firmer`` is from `firmness`, and ``spread``
     from the empirical null."""
     z, sizes = [], []

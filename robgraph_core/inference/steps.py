@@ -129,7 +129,7 @@ class Step(Account, Enum):
 
 ON_CELLS = (Step.CELLS, Step.SURE_JUDGES, Step.SAMPLE_SCALES)
 Without = frozenset[Step]
-EVERY_STEP: Without = frozenset()
+NO_STEPS: Without = frozenset()
 """As ``without``: none is left out."""
 Acted = dict[Step, object]
 """The steps that changed something in a fit, each with what its sentence tells."""

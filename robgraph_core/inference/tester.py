@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 import scipy
 
-from ..cells.blocks import Cells, fill_block, workspace
+from ..cells.blocks import JudgedCells, fill_block, workspace
 from ..cells.neighbourhoods import Holds
 from ..support.types import Floats, Ints
 from . import corrections
-from .pair_kernels import Moments, pair_moments
+from .pair_kernels import PairMoments, pair_moments
 from .steps import Step, Without
 
 _BLUR = 5.0  # Cells that stay in doubt blur a weight by about this share of it, times their uncertainty.
@@ -22,7 +22,7 @@ _NO_SAY = 0.01  # A side with less is not worked out.
 
 @dataclass(frozen=True)
 class Tester:
-    cells: Cells
+    cells: JudgedCells
     holds: Holds
     unexplained: Floats
     """The share of each variable's variance that its neighbours leave."""
@@ -74,7 +74,7 @@ class Tester:
         found = pair_moments(self.cells, self.holds._replace(loosening=0.0), first, second, both=True)
         return found.correlation, self.variances(found)
 
-    def variances(self, found: Moments) -> Floats:
+    def variances(self, found: PairMoments) -> Floats:
         """Of Fisher's transforms: 1 / (n − 3 − held), raised by the empirical null and for doubt about the
         neighbours. Two biases are added to it: of cells that are neither plainly good nor plainly bad, and of
         neighbours that are mostly unknown, which cannot be held fixed."""

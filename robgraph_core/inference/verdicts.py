@@ -47,12 +47,12 @@ def remarks_on(tests: EdgeTests, method: str) -> list[Note]:
     if isinstance(tests, CorrelationTests):
         return remarks
     if entry.robust and not entry.judges_cells:
-        told = (
+        message = (
             f"The tests work on each pair's own samples, not on the {entry.label} matrix. Each cell was judged by its "
             f"own variable alone{', on normal scores' if entry.ranks else ''}. The refined method uses its sample too."
         )
-        remarks.append(Note(told, Kind.ESTIMATOR))
+        remarks.append(Note(message, Kind.ESTIMATOR))
     if isinstance(skewed := tests.acted.get(Step.SCORES), int) and not entry.ranks:
-        told = f"{count(skewed, 'variable')} had skewed values, and the tests used their normal scores."
-        remarks.append(Note(told, Kind.ESTIMATOR))
+        message = f"{count(skewed, 'variable')} had skewed values, and the tests used their normal scores."
+        remarks.append(Note(message, Kind.ESTIMATOR))
     return remarks

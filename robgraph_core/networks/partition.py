@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from ..cells.scores import resistant_scores, shuffled, unit_rows
 from ..cells.screening import best_partners
 from ..support.arrays import in_rows
-from ..support.checks import data_matrix, spent_degrees
+from ..support.checks import data_matrix, degrees_of_freedom_used
 from ..support.compile import lean_kernel
 from ..support.products import row_products
 from ..support.threads import by_rows, run_tiles
@@ -67,10 +67,10 @@ class Partition:
 
 def find_modules(X: ArrayLike) -> Partition:
     values = data_matrix(X)[0]
-    return partition_of(resistant_scores(in_rows(values.T)), spent_degrees(X))
+    return partition_of(resistant_scores(in_rows(values.T)), degrees_of_freedom_used(X))
 
 
-def partition_of(scores: Floats, spent: int = 0) -> Partition:
+def partition_of(scores: Floats, degrees_used: int = 0) -> Partition:
     (p, n), unit = scores.shape, unit_rows(scores)
     if p < 2:
         return Partition(np.full(p, -1), np.empty(0), np.zeros(p), np.empty((p, 0), int), np.empty((p, 0)), scores)
@@ -81,7 +81,7 @@ def partition_of(scores: Floats, spent: int = 0) -> Partition:
     partners = best_partners(unit, unit, _PARTNERS)
     correlations = _weighted_correlations(unit, partners, weights)
     sizes = np.abs(correlations[0])
-    chance = _by_chance(scores.take(order, axis=1), sizes, spent)
+    chance = _by_chance(scores.take(order, axis=1), sizes, degrees_used)
     real = sizes > chance.likely
     rows, others, tries = np.nonzero(real)[0], partners[real], np.empty((_RESAMPLES, p), np.int64)
 
@@ -128,7 +128,7 @@ def _solid(clusters: Ints, rows: Ints, others: Ints, sure: Bools, by_chance: flo
     return cored | (np.bincount(clusters[rows], minlength=len(cored)) > (_DENSE + by_chance) * np.bincount(clusters))
 
 
-def _by_chance(scores: Floats, sizes: Floats, spent: int) -> _Chance:
+def _by_chance(scores: Floats, sizes: Floats, degrees_used: int) -> _Chance:
     p, n = scores.shape
     mixed = unit_rows(shuffled(scores, np.random.default_rng(0)))
     probed = np.arange(p)[:: p // _SHUFFLED + 1]
@@ -137,7 +137,7 @@ def _by_chance(scores: Floats, sizes: Floats, spent: int) -> _Chance:
     most = min(len(probed) * sizes.shape[1] // 8 + 1, null.size)
     null = np.sort(np.partition(null.ravel(), -most)[-most:])
     # Adjustment leaves fewer dimensions, and so larger correlations by chance.
-    null = np.sqrt(1 - (1 - np.minimum(null, 1) ** 2) ** ((n - 2) / max(n - 2 - spent, 1))) + 1e-5
+    null = np.sqrt(1 - (1 - np.minimum(null, 1) ** 2) ** ((n - 2) / max(n - 2 - degrees_used, 1))) + 1e-5
     real = np.sort(sizes.ravel())
     by_chance = np.arange(most, 0, -1) * p / len(probed)
     enough = by_chance <= _BY_CHANCE * (len(real) - np.searchsorted(real, null, "right"))

@@ -13,7 +13,7 @@ from ..cells.scores import resistant_scores, unit_rows
 from ..cells.shape import normal_scores
 from ..errors import InputError
 from ..inference.discoveries import q_values
-from ..support.checks import as_pandas, data_matrix, spent_degrees
+from ..support.checks import as_pandas, data_matrix, degrees_of_freedom_used
 from ..support.limits import MAX_LEVELS
 from ..support.types import Bools, Floats, Ints
 from ..support.wording import count, listing
@@ -80,7 +80,7 @@ class Relations:
     traits: dict[str, Trait]
     adjusted_for: Floats
     """Samples × columns, the first of them constant."""
-    spent: int
+    degrees_used: int
     """Further degrees of freedom, whose columns are not known."""
 
     @cached_property
@@ -133,7 +133,7 @@ class Relations:
             added = _basis(design)
             used, left = (
                 added.shape[1],
-                seen.sum() * (1 - self.spent / len(trait.known)) - held.shape[1] - added.shape[1],
+                seen.sum() * (1 - self.degrees_used / len(trait.known)) - held.shape[1] - added.shape[1],
             )
             if used and left >= _FEWEST_LEFT:
                 share = np.minimum(((added.T @ y) ** 2).sum(axis=0) / np.maximum((y * y).sum(axis=0), 1e-12), 1 - 1e-12)
@@ -154,7 +154,9 @@ def relations_of(table: Table, scores: Floats, members: Sequence[Ints], sheet: p
     design = design_for(table.samples.reindex(table.data.index), adjust)
     traits = traits_of(table.samples.reindex(table.data.index) if sheet is None else sheet)
     traits = {name: trait for name, trait in traits.items() if name not in adjust and name not in table.data}
-    return Relations(scores, members, traits, design.matrix, max(spent_degrees(table.data) - design.spent, 0))
+    return Relations(
+        scores, members, traits, design.matrix, max(degrees_of_freedom_used(table.data) - design.degrees_used, 0)
+    )
 
 
 def require_trait(table: Table, name: str) -> None:

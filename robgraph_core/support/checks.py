@@ -15,8 +15,11 @@ SPENT = "degrees_of_freedom_spent"
 """The key in a DataFrame's ``attrs`` by which adjustment tells the tests what it used."""
 
 
-def spent_degrees(X: object) -> int:
+def degrees_of_freedom_used(X: object) -> int:
     return int(X.attrs.get(SPENT, 0)) if isinstance(X, pd.DataFrame) else 0
+
+
+spent_degrees = degrees_of_freedom_used
 
 
 def as_pandas(X: Any) -> Any:

@@ -64,12 +64,12 @@ def _residuals(centred: Floats, design: Floats, products: scipy.sparse.csr_array
     return np.where(observed, np.where(np.abs(residuals) < 1e-7, 0.0, residuals) * unit, np.nan)
 
 
-def _spread(residuals: Floats, exact: int, spent: int = 0) -> Floats:
+def _spread(residuals: Floats, exact: int, degrees_used: int = 0) -> Floats:
     """A robust SD for each row, as a column. Least absolute deviations fits ``exact`` cells, which do not count;
-    a smoother fit shrinks all residuals instead, by the degrees of freedom ``spent``."""
+    a smoother fit shrinks all residuals instead, by the degrees of freedom ``degrees_used``."""
     sizes, rows = np.sort(np.abs(residuals), axis=1), np.arange(len(residuals))
     counts = np.count_nonzero(~np.isnan(sizes), axis=1)
     spread = MAD_TO_SD * sizes[rows, np.clip((counts + exact) // 2, 0, np.maximum(counts - 1, 0))]
-    spread *= 1 if exact else np.sqrt(counts / np.maximum(counts - spent, 1))
+    spread *= 1 if exact else np.sqrt(counts / np.maximum(counts - degrees_used, 1))
     widest = np.nan_to_num(sizes[rows, np.maximum(counts - 1, 0)])
     return np.where(spread > 1e-6 * widest, spread, np.where(widest > 0, widest, 1.0))[:, None]

@@ -63,8 +63,8 @@ def averaged(data: pd.DataFrame, sheet: pd.DataFrame, by: str) -> tuple[pd.DataF
                 about[name] = pd.array(column.groupby(groups).mean().to_numpy(float, na_value=np.nan), "Float64")
     example = listing(data.index[groups == np.bincount(groups).argmax()], 4)
     how = f"that share a “{by}”" if by in sheet else "that are replicates by their values"
-    told = f"Averaged the samples {how}, such as {example}: {len(data):,} became {len(first):,}."
-    return means, about, Note(told, Kind.PREPARATION)
+    message = f"Averaged the samples {how}, such as {example}: {len(data):,} became {len(first):,}."
+    return means, about, Note(message, Kind.PREPARATION)
 
 
 def merged(data: pd.DataFrame, annotations: pd.DataFrame, by: str) -> tuple[pd.DataFrame, pd.Series, Note]:
@@ -86,11 +86,11 @@ def merged(data: pd.DataFrame, annotations: pd.DataFrame, by: str) -> tuple[pd.D
     varying, (codes, which) = usable_variables(rows), pd.factorize(groups[several])
     margins, z = mad_margins(rows[varying]), np.full(rows.shape, np.nan)
     z[varying] = margins.standardise(rows[varying])
-    told_of, leaders = np.unique(codes[varying], return_index=True)  # Members that are constant say nothing.
-    means = resistant_means(z, codes).T[:, told_of]
-    result[:, which[told_of]] = means * margins.scale[leaders] + margins.location[leaders]
-    told = (
+    layer_notes, leaders = np.unique(codes[varying], return_index=True)  # Members that are constant say nothing.
+    means = resistant_means(z, codes).T[:, layer_notes]
+    result[:, which[layer_notes]] = means * margins.scale[leaders] + margins.location[leaders]
+    message = (
         f"Merged {count(int(several.sum()), 'variable')} into {len(which):,} by their {by}, each under its first "
         f"member's name: {listing(members.iloc[which], 3)}."
     )
-    return pd.DataFrame(result, data.index, data.columns[first]), members, Note(told, Kind.PREPARATION)
+    return pd.DataFrame(result, data.index, data.columns[first]), members, Note(message, Kind.PREPARATION)

@@ -26,19 +26,21 @@ _MOST_STRAY, _MANY_VALUES = 0.2, 12  # A column with less text and more distinct
 
 
 @dataclass(frozen=True)
-class Design:
+class CovariateDesign:
     matrix: Floats
     """Samples × independent columns, the first of them constant."""
     described: tuple[str, ...]
     notes: tuple[Note, ...]
 
     @property
-    def spent(self) -> int:
+    def degrees_used(self) -> int:
         """Degrees of freedom, beyond the mean's."""
         return self.matrix.shape[1] - 1
 
+    spent = degrees_used
 
-def design_for(sheet: pd.DataFrame, names: Iterable[str]) -> Design:
+
+def design_for(sheet: pd.DataFrame, names: Iterable[str]) -> CovariateDesign:
     """``sheet`` has a row for each sample, in the table's order."""
     n = len(sheet)
     described: list[str] = []
@@ -60,7 +62,7 @@ def design_for(sheet: pd.DataFrame, names: Iterable[str]) -> Design:
             f"Adjusting for {listing(described)} would use {matrix.shape[1]:,} degrees of freedom of {n:,} samples, "
             "and leave nothing. Adjust for fewer columns, or for one with fewer levels."
         )
-    return Design(matrix, tuple(described), tuple(notes))
+    return CovariateDesign(matrix, tuple(described), tuple(notes))
 
 
 def _overlap_note(name: str, adds_some: bool, duplicate: bool) -> Note:
@@ -83,13 +85,15 @@ def _columns(sheet: pd.DataFrame, name: str) -> tuple[Floats, str, list[Note]]:
             "Fill them in, leave those samples out, or do not adjust for it."
         )
     if gaps.any():
-        told = f"“{name}” has no value for {listing(sheet.index[gaps])}. They were adjusted as a group of their own."
-        notes.append(Note(f"{told} Better, fill it in or leave them out.", Kind.CONFOUNDING, Severity.WARNING))
+        message = f"“{name}” has no value for {listing(sheet.index[gaps])}. They were adjusted as a group of their own."
+        notes.append(Note(f"{message} Better, fill it in or leave them out.", Kind.CONFOUNDING, Severity.WARNING))
     if not is_categorical(column):
         values = column.to_numpy(float, na_value=np.nan)
         if sounds_like_labels(name) and is_whole(values):
-            told = f"“{name}” sounds like labels, but its numbers hardly recur, so they were taken as a quantity."
-            notes.append(Note(f"{told} If they are labels, do not adjust for it.", Kind.CONFOUNDING, Severity.WARNING))
+            message = f"“{name}” sounds like labels, but its numbers hardly recur, so they were taken as a quantity."
+            notes.append(
+                Note(f"{message} If they are labels, do not adjust for it.", Kind.CONFOUNDING, Severity.WARNING)
+            )
         values = np.where(gaps, 0.0, values - np.median(values[~gaps]))
         columns = np.column_stack([values / (np.abs(values).max() or 1.0), gaps])
         return columns[:, columns.any(axis=0)], f"{name} (as a number)", notes
@@ -102,14 +106,14 @@ def _columns(sheet: pd.DataFrame, name: str) -> tuple[Floats, str, list[Note]]:
             "nothing. Choose a column whose values recur, such as a batch."
         )
     if (alone := (sizes[codes] == 1) & ~gaps).any():
-        told = (
+        message = (
             f"{count(int(alone.sum()), 'sample')} had a “{name}” that no other has, and so nothing left after "
             f"adjustment: {listing(sheet.index[alone])}. Merge such levels, or leave those samples out."
         )
-        notes.append(Note(told, Kind.CONFOUNDING, Severity.WARNING))
+        notes.append(Note(message, Kind.CONFOUNDING, Severity.WARNING))
     if 2 * (sizes[codes] == 2).sum() > len(codes):
-        told = f"Most levels of “{name}” have two samples. They become mirror images, so both may show as suspect."
-        notes.append(Note(told, Kind.CONFOUNDING))
+        message = f"Most levels of “{name}” have two samples. They become mirror images, so both may show as suspect."
+        notes.append(Note(message, Kind.CONFOUNDING))
     indicators = (codes[:, None] == np.arange(len(levels))).astype(float)
     return np.delete(indicators, sizes.argmax(), axis=1), f"{name} ({count(len(levels), 'level')})", notes
 

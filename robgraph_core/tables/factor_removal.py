@@ -11,7 +11,7 @@ import numpy as np
 import scipy
 
 from ..cells.filling import fill
-from ..cells.judging import Care, judge
+from ..cells.judging import JudgingOptions, judge
 from ..cells.neighbourhoods import SURE, find_neighbourhoods, searched
 from ..covariance.estimate import usable_variables
 from ..covariance.gamma import gamma_margins
@@ -59,7 +59,7 @@ def _improved(values: Floats, scores: Floats, part: Floats, mutual: bool) -> tup
     """The cells of what the factors leave are judged once. Then neighbours and factors take turns."""
     free, rest = len(values) - scores.shape[1], np.ascontiguousarray((values - part).T)
     margins = gamma_margins(rest, RESISTANT_GAMMA)
-    judged = judge(margins.standardise(rest), ~margins.tied, Care(scaled_samples=False), free)
+    judged = judge(margins.standardise(rest), ~margins.tied, JudgingOptions(scaled_samples=False), free)
     sd = margins.scale * judged.sd
     cells, shortlists = judged.cells, searched(judged.cells, judged.correlated, judged.neighbourhoods)
     for _ in range(_MOST_ROUNDS):

@@ -71,8 +71,10 @@ def with_identifiers(table: Table, texts: pd.DataFrame, labels: bool = True) -> 
                 Note(f"{count(len(missed), 'variable')} not in the identifier map: {listing(missed)}.", Kind.NAMES)
             )
         if len(several := rows.index[twice].intersection([loose(name) for name in table.names])):
-            told = f"{count(len(several), 'identifier')} on several rows of the map got the first: {listing(several)}."
-            notes.append(Note(told, Kind.NAMES))
+            message = (
+                f"{count(len(several), 'identifier')} on several rows of the map got the first: {listing(several)}."
+            )
+            notes.append(Note(message, Kind.NAMES))
     own = table.annotations.reindex(table.data.columns)
     parts = (
         [about, own.drop(columns=about.columns, errors="ignore")]

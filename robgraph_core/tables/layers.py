@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..notes import Kind, Note, Severity, as_note
-from ..support.checks import SPENT, spent_degrees
+from ..support.checks import SPENT, degrees_of_freedom_used
 from ..support.wording import count, listing
 from .dates import parse_dates
 from .identifiers import SYMBOL, is_symbol_heading, symbols_of
@@ -33,8 +33,8 @@ def join_tables(tables: Mapping[str, Table]) -> Table:
     samples, rows, notes = _matched(tables)
     uses = Counter(name for table in tables.values() for name in table.names)
     if clashing := [name for name, times in uses.items() if times > 1]:
-        told = f"{count(len(clashing), 'name')} in several layers got the layer in brackets: {listing(clashing)}."
-        notes.append(Note(told, Kind.NAMES))
+        message = f"{count(len(clashing), 'name')} in several layers got the layer in brackets: {listing(clashing)}."
+        notes.append(Note(message, Kind.NAMES))
     with_symbols = any(symbols_of(table) != table.names for table in tables.values())
     parts, annotations, sheet = [], [], pd.DataFrame(index=samples)
     for layer, table in tables.items():
@@ -53,10 +53,14 @@ def join_tables(tables: Mapping[str, Table]) -> Table:
         raise InputError(
             f"These variables would get one name: {listing(data.columns[data.columns.duplicated()])}. Rename them."
         )
-    data.attrs = {SPENT: spent} if (spent := max(spent_degrees(table.data) for table in tables.values())) else {}
-    told_of = [as_note(note).prefixed(f"{layer}: ") for layer, table in tables.items() for note in table.notes]
+    data.attrs = (
+        {SPENT: degrees_used}
+        if (degrees_used := max(degrees_of_freedom_used(table.data) for table in tables.values()))
+        else {}
+    )
+    layer_notes = [as_note(note).prefixed(f"{layer}: ") for layer, table in tables.items() for note in table.notes]
     first = next(iter(tables.values()))
-    return Table(data, told_of + notes, pd.concat(annotations).fillna(""), first.reading, sheet, tuple(tables))
+    return Table(data, layer_notes + notes, pd.concat(annotations).fillna(""), first.reading, sheet, tuple(tables))
 
 
 def layers_of(table: Table) -> dict[str, Table]:
@@ -103,9 +107,11 @@ def _matched(tables: dict[str, Table]) -> tuple[pd.Index, dict[str, pd.Index], l
                     f"Samples without names can be matched only by their order, and {layer} has {len(names):,} where "
                     f"{first} has {len(known):,}. Give both a column of the samples' names."
                 )
-            told = f"Unnamed samples were matched between {first} and {layer} by their order. Check that it is alike."
+            message = (
+                f"Unnamed samples were matched between {first} and {layer} by their order. Check that it is alike."
+            )
             rows[layer] = samples
-            notes.append(Note(told, Kind.SAMPLES, Severity.WARNING))
+            notes.append(Note(message, Kind.SAMPLES, Severity.WARNING))
             continue
         places = places_in(known, names)
         if not (places >= 0).any():
@@ -123,6 +129,8 @@ def _matched(tables: dict[str, Table]) -> tuple[pd.Index, dict[str, pd.Index], l
         samples = samples[np.argsort(dates, kind="stable")]
     for layer in tables:
         if len(lacking := samples.difference(rows[layer], sort=False)):
-            told = f"{count(len(lacking), 'sample')} not in {layer}, whose cells are missing there: {listing(lacking)}."
-            notes.append(Note(told, Kind.SAMPLES, Severity.WARNING))
+            message = (
+                f"{count(len(lacking), 'sample')} not in {layer}, whose cells are missing there: {listing(lacking)}."
+            )
+            notes.append(Note(message, Kind.SAMPLES, Severity.WARNING))
     return samples, rows, notes

@@ -51,8 +51,8 @@ def censored(data: pd.DataFrame, raw: pd.DataFrame) -> tuple[pd.DataFrame, Note]
             if share:
                 beyond = np.exp(-(scipy.special.ndtri(share) ** 2) / 2) / np.sqrt(2 * np.pi) / share
                 column[end] = at[0] + slope * (side * beyond - z[0])
-    told = (
+    message = (
         f"{count(int(piled.sum()), 'value')} at a limit, in {count(int(piled.any(axis=0).sum()), 'variable')}, became "
         "the value to expect beyond it."
     )
-    return pd.DataFrame(values, data.index, data.columns), Note(told, Kind.PREPARATION)
+    return pd.DataFrame(values, data.index, data.columns), Note(message, Kind.PREPARATION)

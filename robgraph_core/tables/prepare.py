@@ -11,7 +11,7 @@ import pandas as pd
 from ..covariance.margins import mads
 from ..errors import InputError, RobGraphWarning
 from ..notes import Kind, Note, Severity, at_least
-from ..support.checks import SPENT, spent_degrees
+from ..support.checks import SPENT, degrees_of_freedom_used
 from ..support.types import Bools, Floats
 from ..support.wording import count, listing
 from .adjustment import adjusted
@@ -157,19 +157,19 @@ def prepare(table: Table, how: Preparation, groups: Mapping[str, str]) -> Table:
     samples, parts = _chosen_samples(table.data, sheet, how, notes), {}
     names = _chosen_variables(table.data.columns, how, groups, notes)
     for layer, part in layers_of(table).items():
-        with _about(layer, notes) as told:
-            parts[layer], members = _on_its_scale(part, samples, names, how.of_layer(layer), told)
+        with _about(layer, notes) as layer_notes:
+            parts[layer], members = _on_its_scale(part, samples, names, how.of_layer(layer), layer_notes)
         if members is not None:
             annotations[MEMBERS] = members.reindex(annotations.index).fillna(annotations.get(MEMBERS, ""))
     data = _side_by_side(list(parts.values()), index)
     if not data.size:
         raise InputError("The preparation leaves no data. Exclude less, or allow more missing cells.")
-    data, sheet, traits, spent = _across_samples(data, sheet.reindex(data.index), how, notes)
+    data, sheet, traits, degrees_used = _across_samples(data, sheet.reindex(data.index), how, notes)
     for layer, own in parts.items():
         if (top := how.of_layer(layer).top) is not None and top < own.shape[1]:
-            with _about(layer, notes) as told:
+            with _about(layer, notes) as layer_notes:
                 kept = f"Kept the {top:,} of {own.shape[1]:,} variables with the largest robust spread (MAD)."
-                told.append(Note(kept, Kind.PREPARATION))
+                layer_notes.append(Note(kept, Kind.PREPARATION))
             data = data.drop(
                 columns=own.columns.delete(_most_spread(data[own.columns].to_numpy(), top)).difference(how.also)
             )
@@ -181,10 +181,10 @@ def prepare(table: Table, how: Preparation, groups: Mapping[str, str]) -> Table:
     if how.hidden_factors:
         values, factors = without_factors(data.to_numpy(float), how.hidden_factors)
         data = pd.DataFrame(values, data.index, data.columns)
-        spent += len(factors.shares) if factors else 0
+        degrees_used += len(factors.shares) if factors else 0
         notes.append(_factor_note(factors))
-    if spent := spent + spent_degrees(table.data):
-        data.attrs[SPENT] = spent
+    if degrees_used := degrees_used + degrees_of_freedom_used(table.data):
+        data.attrs[SPENT] = degrees_used
     annotations, layers = annotations.reindex(data.columns), table.layers
     if traits:
         own_layers = np.where(data.columns.isin(traits), TRAITS, annotations[LAYER] if layers else _MEASURED)
@@ -203,11 +203,11 @@ def _chosen_samples(data: pd.DataFrame, sheet: pd.DataFrame, how: Preparation, n
     samples = data.index[wanted]
     if how.drop_duplicates:
         repeats = duplicates(data.to_numpy()[wanted]) != np.arange(len(samples))
-        told = (
+        message = (
             f"Dropped {count(int(repeats.sum()), 'sample')} that repeated another: "
             f"{listing(samples[repeats]) or 'none'}."
         )
-        notes.append(Note(told, Kind.PREPARATION))
+        notes.append(Note(message, Kind.PREPARATION))
         samples = samples[~repeats]
     return samples
 
@@ -216,7 +216,7 @@ def _across_samples(
     data: pd.DataFrame, sheet: pd.DataFrame, how: Preparation, notes: list[Note]
 ) -> tuple[pd.DataFrame, pd.DataFrame, list[str], int]:
     """The steps that all layers take together. It also gives the traits added, and the degrees of freedom spent."""
-    spent = 0
+    degrees_used = 0
     if how.average:
         data, sheet, note = averaged(data, sheet, how.average)
         notes.append(note)
@@ -229,15 +229,15 @@ def _across_samples(
     if CLOUDS in how.adjust and CLOUDS not in sheet:
         known = design_for(sheet, [name for name in how.adjust if name != CLOUDS])
         values = data.to_numpy(float)
-        clouds = find_clouds(adjusted(values, known.matrix) if known.spent else values)
+        clouds = find_clouds(adjusted(values, known.matrix) if known.degrees_used else values)
         sheet = sheet.assign(**{CLOUDS: pd.Categorical([f"cloud {number + 1}" for number in clouds])})
     if how.adjust:
         design = design_for(sheet, how.adjust)
-        data, spent = (
+        data, degrees_used = (
             pd.DataFrame(adjusted(data.to_numpy(float), design.matrix), data.index, data.columns),
-            design.spent,
+            design.degrees_used,
         )
-        how_much = f"The tests lose {count(spent, 'degree')} of freedom."
+        how_much = f"The tests lose {count(degrees_used, 'degree')} of freedom."
         notes += [
             Note(f"Adjusted for {listing(design.described) or 'nothing'}. {how_much}", Kind.PREPARATION),
             *design.notes,
@@ -245,18 +245,18 @@ def _across_samples(
     if how.remove_past:
         data, note = without_own_past(data)
         notes.append(note)
-    return data, sheet.reindex(data.index), list(traits.columns), spent
+    return data, sheet.reindex(data.index), list(traits.columns), degrees_used
 
 
 @contextmanager
 def _about(layer: str, notes: list[Note]) -> Iterator[list[Note]]:
     """What is told or goes wrong inside gets the layer's name in front."""
-    told: list[Note] = []
+    layer_notes: list[Note] = []
     try:
-        yield told
+        yield layer_notes
     except InputError as error:
         raise InputError(f"{layer}: {error}") if layer else error from None
-    notes += [note.prefixed(f"{layer}: " if layer else "") for note in told]
+    notes += [note.prefixed(f"{layer}: " if layer else "") for note in layer_notes]
 
 
 def _on_its_scale(
@@ -278,8 +278,8 @@ def _on_its_scale(
         notes.append(Note(f"{count(int((data == 0).to_numpy().sum()), 'zero')} became missing.", Kind.PREPARATION))
         data = data.mask(data == 0)
     before = data
-    data, told = transformed(data, how.transform, sizes)
-    notes += told
+    data, transform_notes = transformed(data, how.transform, sizes)
+    notes += transform_notes
     if how.censor_limits:
         data, note = censored(data, before)
         notes.append(note)
@@ -306,8 +306,8 @@ def _chosen_variables(names: pd.Index, how: Preparation, groups: Mapping[str, st
     if how.keep_groups:
         _require_known(how.keep_groups, set(groups.values()), "group")
         kept &= np.array([groups.get(str(name)) in how.keep_groups for name in names])
-        told = f"Kept only the groups {listing(how.keep_groups)}: {count(int(kept.sum()), 'variable')}."
-        notes.append(Note(told, Kind.PREPARATION))
+        message = f"Kept only the groups {listing(how.keep_groups)}: {count(int(kept.sum()), 'variable')}."
+        notes.append(Note(message, Kind.PREPARATION))
     return names[kept]
 
 
@@ -322,14 +322,14 @@ def _dropping(dropped: Bools, names: pd.Index, why: str, notes: list[Note]) -> B
 def _factor_note(factors: Factors | None) -> Note:
     if factors is None:
         return Note("No hidden factor is both strong and broad, so none was removed.", Kind.PREPARATION)
-    told = (
+    message = (
         f"Removed {count(len(factors.shares), 'hidden factor')}, with {factors.shares.sum():.0%} of the variance. That "
         "removes broad real signal too, such as a response that many variables share."
     )
     if (p := factors.effects.shape[1]) < _FEW_FOR_FACTORS:
         doubt = f"Among only {p} variables, a factor is hard to tell from the network, so more edges may be false."
-        return Note(f"{told} {doubt}", Kind.CONFOUNDING, Severity.GRAVE)
-    return Note(told, Kind.PREPARATION)
+        return Note(f"{message} {doubt}", Kind.CONFOUNDING, Severity.GRAVE)
+    return Note(message, Kind.PREPARATION)
 
 
 def _require_known(names: Iterable[str], known: set[str], noun: str) -> None:

@@ -38,11 +38,13 @@ def match_sheet(names: pd.Index, sheet: pd.DataFrame) -> Matched:
     sheet, unnamed = sheet.copy(deep=False), are_unnamed(wanted)
     sheet.attrs = {}
     if unnamed and len(sheet) == len(wanted) and (places < 0).any():
-        told = (
+        message = (
             "The data's samples have no names, so they were matched to the sample sheet by their order. Check "
             "that it is the same."
         )
-        return Matched(sheet.rename(columns=str).set_axis(names), (*notes, Note(told, Kind.SAMPLES, Severity.CAUTION)))
+        return Matched(
+            sheet.rename(columns=str).set_axis(names), (*notes, Note(message, Kind.SAMPLES, Severity.CAUTION))
+        )
     if not (places >= 0).any():
         raise InputError(
             f"No name in the sample sheet ({listing(sheet.index, 3)}) matches a sample ({listing(wanted, 3)}). "
@@ -59,8 +61,8 @@ def match_sheet(names: pd.Index, sheet: pd.DataFrame) -> Matched:
             Note(f"Matched despite case, punctuation, a suffix or their length: {listing(inexact)}.", Kind.SAMPLES)
         )
     if missed := [name for name, place in zip(wanted, places, strict=True) if place < 0]:
-        told = f"{count(len(missed), 'sample')} not in the sample sheet: {listing(missed)}."
-        notes.append(Note(told, Kind.SAMPLES, Severity.WARNING))
+        message = f"{count(len(missed), 'sample')} not in the sample sheet: {listing(missed)}."
+        notes.append(Note(message, Kind.SAMPLES, Severity.WARNING))
     if unused := [labels[place] for place in np.setdiff1d(np.arange(len(labels)), places)]:
         notes.append(
             Note(

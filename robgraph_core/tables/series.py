@@ -41,8 +41,10 @@ def without_own_past(data: pd.DataFrame) -> tuple[pd.DataFrame, Note]:
         weights, noise = _autoregression(past, trusted, most)
         past, trusted, left = _filtered(z, weights, noise)
     lags = len(weights)
-    told = f"Took out what each variable's last {count(lags, 'value')} predict, which used up the first {lags} samples."
-    return pd.DataFrame(left * unit + level, data.index, data.columns).iloc[lags:], Note(told, Kind.PREPARATION)
+    message = (
+        f"Took out what each variable's last {count(lags, 'value')} predict, which used up the first {lags} samples."
+    )
+    return pd.DataFrame(left * unit + level, data.index, data.columns).iloc[lags:], Note(message, Kind.PREPARATION)
 
 
 def _autoregression(past: Floats, trusted: np.ndarray, most: int) -> tuple[Floats, Floats]:
@@ -90,8 +92,8 @@ def on_shared_days(data: pd.DataFrame) -> tuple[pd.DataFrame, list[Note]]:
     )
     if not closed.any():
         return data, []
-    told = (
+    message = (
         f"On {count(int(closed.sum()), 'date')} only some variables have values, so changes are taken between the "
         f"dates that they share, passing over {listing(data.index[closed], 3)}."
     )
-    return data[~closed], [Note(told, Kind.PREPARATION)]
+    return data[~closed], [Note(message, Kind.PREPARATION)]

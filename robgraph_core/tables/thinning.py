@@ -44,8 +44,8 @@ def thinned(data: pd.DataFrame, sizes: Floats) -> tuple[pd.DataFrame, list[Note]
         Note(f"Equal depth kept {np.nansum(result) / max(np.nansum(values), 1):.0%} of the reads.", Kind.PREPARATION)
     ]
     if len(shallow := data.index[~deep & data.notna().any(axis=1)]):
-        told = (
+        message = (
             f"{count(len(shallow), 'sample')} had too few reads for that depth, and were left out: {listing(shallow)}."
         )
-        notes.append(Note(told, Kind.PREPARATION, Severity.CAUTION))
+        notes.append(Note(message, Kind.PREPARATION, Severity.CAUTION))
     return pd.DataFrame(result, data.index, data.columns)[deep], notes

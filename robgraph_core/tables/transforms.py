@@ -52,13 +52,13 @@ def transformed(data: pd.DataFrame, transform: str, sizes: Floats | None) -> tup
         return data, []
     if sizes is not None and (other := _no_counts(data.to_numpy(), sizes)).any():
         counted, notes = transformed(data.loc[:, ~other], transform, sizes)
-        told = (
+        message = (
             "These are no counts and do not follow the samples' depth, so they stay as they are: "
             f"{listing(data.columns[other])}."
         )
         return pd.concat([counted, data.loc[:, other]], axis=1)[data.columns].loc[counted.index], [
             *notes,
-            Note(told, Kind.PREPARATION),
+            Note(message, Kind.PREPARATION),
         ]
     notes = [Note(f"Transformed: {TRANSFORMS[transform].label}.", Kind.PREPARATION)]
     if transform == "equal-depth" and sizes is not None:
@@ -80,8 +80,8 @@ def transformed(data: pd.DataFrame, transform: str, sizes: Floats | None) -> tup
         if offset:
             notes.append(Note(f"Since there are zeros, {offset:.3g} was added before the logarithm.", Kind.PREPARATION))
         if len(empty := data.index[np.isnan(sizes) & data.notna().any(axis=1)]):
-            told = f"{count(len(empty), 'sample')} with nothing but zeros became missing: {listing(empty)}."
-            notes.append(Note(told, Kind.PREPARATION, Severity.WARNING))
+            message = f"{count(len(empty), 'sample')} with nothing but zeros became missing: {listing(empty)}."
+            notes.append(Note(message, Kind.PREPARATION, Severity.WARNING))
         data = data if offset else data.where(data > 0)
     return np.log2((data if sizes is None else data.div(sizes, axis=0)) + offset), notes
 
