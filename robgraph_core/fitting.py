@@ -7,7 +7,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from .covariance.estimate import CovarianceEstimate, estimate_covariance
 from .covariance.projection import FittedMatrix, fitted_matrix
@@ -19,11 +18,12 @@ from .inference.ranking import EdgeTests
 from .inference.verdicts import remarks_on, why_none_passes
 from .notes import Kind, Note, Severity
 from .registry import GRAPHS, METHODS, RULES
-from .selection.confidence import Confidence, edge_confidence
+from .selection.confidence import SUBSAMPLE_SHARE, Confidence, edge_confidence
 from .selection.edge_count import graph_with_edges
 from .selection.rules import Selection
 from .settings import USUAL_FDR, Settings
-from .support.checks import data_matrix
+from .support.checks import as_floats, as_pandas, data_matrix
+from .support.degrees import AdjustedData, Data, degrees_of_freedom_used
 from .support.execution import Execution
 from .support.types import Floats, Ints
 from .support.wording import count
@@ -90,43 +90,45 @@ def _method_key(settings: Settings) -> tuple[Hashable, ...]:
     return settings.method, settings.gamma if METHODS[settings.method].uses_gamma else None
 
 
-def _estimate(X: ArrayLike, settings: Settings, remember: Remember) -> CovarianceEstimate:
+def _estimate(X: Data, settings: Settings, remember: Remember) -> CovarianceEstimate:
     return remember(_method_key(settings), lambda: estimate_covariance(X, settings.method, settings.gamma))
 
 
-def fit_graph(X: ArrayLike, settings: Settings, remember: Remember = forget) -> Fit:
+def fit_graph(X: Data, settings: Settings, remember: Remember = forget) -> Fit:
     return (_fit_tested if settings.tested else _fit_penalised)(X, settings, remember)
 
 
-def edge_tests(X: ArrayLike, settings: Settings, remember: Remember = forget) -> EdgeTests:
-    most = examined(np.shape(X)[-1], settings.n_edges) * settings.direct
+def edge_tests(X: Data, settings: Settings, remember: Remember = forget) -> EdgeTests:
+    most = examined(np.shape(as_pandas(X))[-1], settings.n_edges) * settings.direct
     run = GRAPHS[settings.graph].load()
     return remember(
         (*_method_key(settings), settings.graph, most), lambda: run(X, settings.method, settings.gamma, most)
     )
 
 
-def two_halves(X: ArrayLike, settings: Settings, remember: Remember = forget) -> Halves:
+def two_halves(X: Data, settings: Settings, remember: Remember = forget) -> Halves:
     key = (*_method_key(settings), settings.graph, "halves")
     return remember(key, lambda: fit_halves(X, settings.method, settings.gamma, settings.direct))
 
 
-def confidence_in(X: Floats, settings: Settings, n_edges: int, subsamples: int, execution: Execution) -> Confidence:
+def confidence_in(X: Data, settings: Settings, n_edges: int, subsamples: int, execution: Execution) -> Confidence:
     """Refit to random halves of the samples, each time at the same number of edges.
 
     The same λ would not do: with half the samples, noise alone lets more edges through it.
     """
-    refit = partial(_pair_codes, settings.changed(n_edges=n_edges))
-    return edge_confidence(X, refit, settings.random_state, subsamples, execution)
+    degrees_used = int(SUBSAMPLE_SHARE * degrees_of_freedom_used(X))
+    refit = partial(_pair_codes, settings.changed(n_edges=n_edges), degrees_used)
+    return edge_confidence(as_floats(as_pandas(X)), refit, settings.random_state, subsamples, execution)
 
 
-def _pair_codes(settings: Settings, X: Floats) -> Ints:
+def _pair_codes(settings: Settings, degrees_used: int, subsample: Floats) -> Ints:
+    X = AdjustedData(subsample, degrees_used)
     if settings.tested:
         return edge_tests(X, settings).pair_codes(settings.n_edges)
     return graph_with_edges(penalised_problem(X, settings).path, settings.n_edges or 0).pair_codes
 
 
-def _fit_tested(X: ArrayLike, settings: Settings, remember: Remember) -> Fit:
+def _fit_tested(X: Data, settings: Settings, remember: Remember) -> Fit:
     tests, fdr = edge_tests(X, settings, remember), settings.fdr or USUAL_FDR
     wanted, notes = settings.n_edges, list(tests.notes)
     graph = tests.passed(fdr) if wanted is None else tests.best(wanted, fdr)
@@ -152,7 +154,7 @@ def _fit_tested(X: ArrayLike, settings: Settings, remember: Remember) -> Fit:
     return Fit(graph, key, estimate, (*notes, *remarks_on(tests, settings.method)), tests.samples, tests=tests)
 
 
-def penalised_problem(X: ArrayLike, settings: Settings, remember: Remember = forget) -> Problem:
+def penalised_problem(X: Data, settings: Settings, remember: Remember = forget) -> Problem:
     key, estimate = _method_key(settings), _estimate(X, settings, remember)
     key += (settings.scale, settings.floor)
     matrix = remember(key, lambda: fitted_matrix(estimate, X, settings.scale, settings.floor))
@@ -160,7 +162,7 @@ def penalised_problem(X: ArrayLike, settings: Settings, remember: Remember = for
     return Problem(estimate, matrix, remember(key, lambda: GraphPath(matrix.values, settings)), key)
 
 
-def _fit_penalised(X: ArrayLike, settings: Settings, remember: Remember) -> Fit:
+def _fit_penalised(X: Data, settings: Settings, remember: Remember) -> Fit:
     problem = penalised_problem(X, settings, remember)
     path, notes, selection = problem.path, list(problem.estimate.notes), None
     if settings.alpha is not None:
@@ -217,7 +219,7 @@ def _fit_penalised(X: ArrayLike, settings: Settings, remember: Remember) -> Fit:
         problem.key,
         lambda: problem.estimate,
         (*notes, *remarks),
-        np.shape(X)[0],
+        np.shape(as_pandas(X))[0],
         problem,
         selection,
     )

@@ -22,7 +22,8 @@ from .networks.partition import find_modules
 from .notes import Severity
 from .selection.prediction import prediction_score
 from .settings import Settings
-from .support.checks import SPENT, as_pandas, refuse_text_columns, spent_degrees, variable_names
+from .support.checks import as_pandas, refuse_text_columns, variable_names
+from .support.degrees import AdjustedData, degrees_of_freedom_used
 from .support.execution import Execution
 from .support.limits import WIDE
 from .support.wording import listing
@@ -118,14 +119,14 @@ class RobustGraph(BaseEstimator):
         self.fdr = fdr
 
     def fit(self, X: ArrayLike | Table, y: Any = None) -> Self:
-        """Fit to ``X``, samples × variables with NaN where missing: an array, a `Table`, or a pandas, Polars or
-        pyarrow table."""
+        """Fit to ``X``, samples × variables with NaN where missing: an array, a `Table`, AnnData, or a pandas,
+        Polars or pyarrow table."""
         parameters = self.get_params()
         if self.random_state is None or isinstance(self.random_state, np.random.RandomState):
             parameters["random_state"] = int(check_random_state(self.random_state).randint(2**31 - 1))
         settings = Settings(**parameters)
-        data = self._validated(X)
-        fit = fit_graph(data, settings)
+        data, degrees_used = self._validated(X), degrees_of_freedom_used(X)
+        fit = fit_graph(AdjustedData(data, degrees_used), settings)
         graph = fit.graph
         self._network = Network(list(data.columns), graph, [None] * data.shape[1])
         self.edges_ = self._network.edge_table()
@@ -135,7 +136,7 @@ class RobustGraph(BaseEstimator):
         self._settings = settings
         self._units = np.sqrt(fit.problem.matrix.values.diagonal()) if fit.problem else np.ones(data.shape[1])
         # Modules, and the covariance of a tested graph, are worked out from a copy of the data when first asked for.
-        self._data = data.copy()
+        self._data = AdjustedData(data.copy(), degrees_used)
         self._covariance = fit.problem.estimate if fit.problem else None
         self.projection_distance_ = fit.problem.matrix.moved if fit.problem else math.nan
         rule = fit.selection
@@ -221,7 +222,9 @@ class RobustGraph(BaseEstimator):
         check_is_fitted(self)
         values, graph = self._validated(X, reset=False).to_numpy(), self._network.graph
         execution = Execution(workers, scheduler, threads=True)
-        found = confidence_in(values, self._settings, graph.n_edges, subsamples, execution)
+        found = confidence_in(
+            AdjustedData(values, degrees_of_freedom_used(X)), self._settings, graph.n_edges, subsamples, execution
+        )
         return self.edges_.assign(confidence=found.of(graph)[self._network.edge_order()])
 
     def _validated(self, X: Any, reset: bool = True) -> pd.DataFrame:
@@ -239,9 +242,7 @@ class RobustGraph(BaseEstimator):
             values = validate_data(self, X, dtype=float, ensure_all_finite=False, reset=reset)
         except ValueError as error:
             raise InputError(str(error)) from error
-        data = pd.DataFrame(values, columns=variable_names(X, values.shape[1]), copy=False)
-        data.attrs[SPENT] = spent_degrees(X)
-        return data
+        return pd.DataFrame(values, columns=variable_names(X, values.shape[1]), copy=False)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

@@ -1,6 +1,8 @@
 """Which sample is in which condition, and what may be exchanged with what."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,9 +10,11 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..notes import Kind, Note
+from ..support.checks import as_pandas, is_anndata
 from ..support.limits import MAX_CONDITIONS
 from ..support.types import Ints
 from ..support.wording import count, listing
+from ..tables.alignment import align_column, row_numbers
 
 FEWEST_SAMPLES = 15
 
@@ -30,7 +34,7 @@ class ConditionDesign:
         return tuple(self.samples[self.codes == code] for code in range(len(self.levels)))
 
     def relabelled(self, order: Ints, rng: np.random.Generator) -> Ints:
-        """Random codes. A subject in several conditions has them dealt among its samples. A subject in one changes
+        """Random codes. A subject in several conditions has them permuted among its samples. A subject in one changes
         places, whole, with another such. ``order`` is one of the samples' own, so that the table's plays no part."""
         codes, found = self.codes[order], np.empty_like(self.codes)
         subjects = np.full(len(order), -1) if self.subjects is None else self.subjects[order]
@@ -48,7 +52,7 @@ Design = ConditionDesign
 
 
 def design_of(X: object, labels: ArrayLike, pairs: ArrayLike | None, n: int) -> tuple[ConditionDesign, list[Note]]:
-    series = _for_each_sample(X, labels, n, "labels", "a condition")
+    series, alignment_notes = _for_each_sample(X, labels, n, "labels", "a condition")
     present = series.dropna().drop_duplicates()
     levels = (present.sort_values() if series.dtype == "category" else present).tolist()
     if not 2 <= len(levels) <= MAX_CONDITIONS:
@@ -66,9 +70,13 @@ def design_of(X: object, labels: ArrayLike, pairs: ArrayLike | None, n: int) -> 
                 "samples."
             )
     left = n - len(samples)
-    notes = [Note(f"{count(left, 'sample')} in none of the conditions took no part.", Kind.SAMPLES)] if left else []
+    notes = list(alignment_notes)
+    if left:
+        notes.append(Note(f"{count(left, 'sample')} in none of the conditions took no part.", Kind.SAMPLES))
     if pairs is not None:
-        subjects = pd.factorize(_for_each_sample(X, pairs, n, "pairs", "a subject").iloc[samples])[0]
+        subject_names, alignment_notes = _for_each_sample(X, pairs, n, "pairs", "a subject")
+        notes += alignment_notes
+        subjects = pd.factorize(subject_names.iloc[samples])[0]
         subjects = np.where(np.bincount(subjects + 1)[subjects + 1] > 1, subjects, -1)
         shared = count(len(np.unique(subjects[subjects >= 0])), "subject")
         message = (
@@ -78,12 +86,8 @@ def design_of(X: object, labels: ArrayLike, pairs: ArrayLike | None, n: int) -> 
     return ConditionDesign(tuple(levels), samples, codes[samples], subjects), notes
 
 
-def _for_each_sample(X: object, given: ArrayLike, n: int, what: str, each: str) -> pd.Series:
-    if np.ndim(given) != 1:
+def _for_each_sample(X: Any, given: Any, n: int, what: str, each: str) -> tuple[pd.Series, tuple[Note, ...]]:
+    if not isinstance(given, Mapping) and np.ndim(given) != 1:
         raise InputError(f"The {what} must be one list, with {each} for each sample.")
-    series, named = pd.Series(given), isinstance(given, pd.Series) and given.index.is_unique
-    if isinstance(X, pd.DataFrame) and named and X.index.isin(series.index).all():
-        series = series.reindex(X.index)
-    if len(series) != n:
-        raise InputError(f"There are {len(series):,} {what} for {count(n, 'sample')}. Give one for each.")
-    return series
+    data = X.obs if is_anndata(X) else as_pandas(X)
+    return align_column(data.index if isinstance(data, pd.DataFrame) else row_numbers(n), given, what)

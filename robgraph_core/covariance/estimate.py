@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..notes import Kind, Note, Severity
 from ..registry import METHODS
 from ..settings import Settings
 from ..support.checks import data_matrix
+from ..support.degrees import Data
 from ..support.limits import require_fit_memory
 from ..support.types import Bools, Floats
 from ..support.wording import count, listing
@@ -44,7 +44,7 @@ class CovarianceEstimate:
         return self.correlation * np.outer(self.scale, self.scale)
 
 
-def estimate_covariance(X: ArrayLike, method: str = "gamma", gamma: float = 0.3) -> CovarianceEstimate:
+def estimate_covariance(X: Data, method: str = "gamma", gamma: float = 0.3) -> CovarianceEstimate:
     """Estimate location, scale and correlation.
 
     Parameters

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ..errors import InputError
 from ..settings import non_negative
 from ..support.checks import data_matrix, symmetric_matrix
+from ..support.degrees import Data
 from ..support.progress import announce, report
 from ..support.types import Floats
 from .estimate import CovarianceEstimate
@@ -31,7 +32,7 @@ def nearest_psd(S: ArrayLike, floor: float = 0.0) -> Floats:
     return matrix.copy() if correction is None else np.add(correction, matrix, out=correction)
 
 
-def scaled_matrix(estimate: CovarianceEstimate, X: ArrayLike, scale: str) -> Floats:
+def scaled_matrix(estimate: CovarianceEstimate, X: Data, scale: str) -> Floats:
     """The estimate on the chosen scale. Unusable variables get a diagonal entry, and nothing else."""
     if scale == "correlation" or not estimate.usable.any():
         return estimate.correlation
@@ -47,7 +48,7 @@ def scaled_matrix(estimate: CovarianceEstimate, X: ArrayLike, scale: str) -> Flo
     return estimate.correlation * np.outer(sd, sd)
 
 
-def fitted_matrix(estimate: CovarianceEstimate, X: ArrayLike, scale: str, floor: float) -> FittedMatrix:
+def fitted_matrix(estimate: CovarianceEstimate, X: Data, scale: str, floor: float) -> FittedMatrix:
     matrix, usable = scaled_matrix(estimate, X, scale), estimate.usable
     block = matrix if usable.all() else matrix[np.ix_(usable, usable)]
     correction = _correction(block, floor) if usable.any() else None

@@ -11,6 +11,7 @@ from ..support.types import Floats
 from ..support.wording import count
 from ..tables.covariates import SEASON
 from ..tables.layers import layers_of
+from ..tables.names import is_named
 from ..tables.preparation import Preparation
 from ..tables.presence import ancestors
 from ..tables.samples import pairing_columns
@@ -79,7 +80,9 @@ def _of_a_layer(whole: Table, prepared: Table, how: Preparation) -> tuple[Note |
     raw = rows.loc[:, rows.columns.isin(prepared.data.columns)]
     if not raw.size:
         return None, []
-    named = rows.loc[:, ~rows.columns.isin(how.exclude) & (rows.columns.isin(how.include) | (not how.include))]
+    named = rows.loc[
+        :, ~is_named(rows.columns, how.exclude) & (is_named(rows.columns, how.include) | (not how.include))
+    ]
     scale = _transform_advice(named, whole, how) if how.transform == "none" else None
     if how.transform in ("log-ratio", "log-cpm", "log2") and (first := _transform_advice(named, whole, how)):
         scale = first if first.mend and first.mend.preparation["transform"] == "equal-depth" else None

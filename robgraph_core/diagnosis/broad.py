@@ -12,7 +12,7 @@ from ..inference.ranking import EdgeTests
 from ..inference.tester import Tester
 from ..notes import Kind, Mend, Note, Severity
 from ..settings import TESTED, USUAL_FDR, Settings
-from ..support.checks import SPENT, degrees_of_freedom_used
+from ..support.degrees import AdjustedData
 from ..support.types import Floats
 from ..support.wording import count, listing
 from ..tables.adjustment import adjusted
@@ -45,7 +45,7 @@ def broad_notes(prepared: Table, how: Preparation, tests: EdgeTests | None) -> l
     """At most one. Without ``tests``, only clouds that explain much are told of."""
     data = prepared.data.iloc[:, :: len(prepared.names) // _MOST_VARIABLES + 1]
     if tests and data.shape != prepared.data.shape:
-        tests = edge_tests(data, Settings(**TESTED))
+        tests = edge_tests(AdjustedData(data, prepared.degrees_of_freedom_used), Settings(**TESTED))
     if tests and (tests.passing(USUAL_FDR) < _FEWEST_EDGES or tests.samples < _FEWEST_SAMPLES):
         tests = None
     if CLOUDS not in (*how.adjust, *prepared.samples) and (note := _cloud_note(prepared, data, how, tests)):
@@ -56,7 +56,7 @@ def broad_notes(prepared: Table, how: Preparation, tests: EdgeTests | None) -> l
     leading = (dense := _dense_factors(tests.tester, most)) and min(dense, find_factors(values, most).standing_out)
     if not (number := max(_left_factors(tests.tester, most), leading)):
         return []
-    share, spread = _refitted(tests, data, without_factors(values, number)[0], number)
+    share, spread = _refitted(tests, without_factors(values, number)[0], prepared.degrees_of_freedom_used + number)
     them = "it is" if number == 1 else "they are"
     message = f"{count(number, 'broad factor')} run{'s' * (number == 1)} through the variables"
     goes = f"{share:.0%} of the edges go when {them} removed."
@@ -76,7 +76,7 @@ def _cloud_note(prepared: Table, data: pd.DataFrame, how: Preparation, tests: Ed
         return None
     if tests:
         design = np.column_stack([np.ones(len(clouds)), np.eye(last + 1)[clouds, 1:]])
-        share, _ = _refitted(tests, data, adjusted(data.to_numpy(float), design), last)
+        share, _ = _refitted(tests, adjusted(data.to_numpy(float), design), prepared.degrees_of_freedom_used + last)
         effect = f"{share:.0%} of the edges go when that is taken out"
     else:
         scores = pd.DataFrame(scores_of(data.to_numpy()))
@@ -133,10 +133,9 @@ def _measured(tests: EdgeTests, factors: int) -> bool:
     return bool((last[: len(following)] > np.maximum(_REGULATES * len(degrees), _ALONE * following)).any())
 
 
-def _refitted(tests: EdgeTests, data: pd.DataFrame, values: Floats, degrees_used: int) -> tuple[float, float]:
+def _refitted(tests: EdgeTests, values: Floats, degrees_used: int) -> tuple[float, float]:
     """The share of the edges that go, and the spread of the unlinked pairs that remains."""
-    rest = pd.DataFrame(values, columns=data.columns)
-    rest.attrs[SPENT] = degrees_of_freedom_used(data) + degrees_used
+    rest = AdjustedData(values, degrees_used)
     after = edge_tests(rest, Settings(**TESTED))
     gone = after.q_of(tests.passed(USUAL_FDR)) > _PLAINLY_FAILS
     return float(gone.mean()), after.tester.spread if after.tester else 1.0

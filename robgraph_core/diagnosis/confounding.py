@@ -9,7 +9,6 @@ import scipy
 
 from ..errors import InputError
 from ..notes import Kind, Mend, Note, Severity
-from ..support.checks import degrees_of_freedom_used
 from ..support.limits import MAX_LEVELS
 from ..support.types import Floats
 from ..support.wording import listing
@@ -124,6 +123,6 @@ def confounding_notes(prepared: Table, how: Preparation) -> list[Note]:
         len(prepared.data),
         prepared.samples[name].nunique() - 1 if is_categorical(prepared.samples[name]) else 1,
     )
-    if (left := n - degrees_used - degrees_of_freedom_used(prepared.data)) < (1 - _COSTLY) * n:
+    if (left := n - degrees_used - prepared.degrees_of_freedom_used) < (1 - _COSTLY) * n:
         message += f" Adjusting for it leaves the worth of {left:,} of the {n:,} samples, so expect far fewer edges."
     return [Note(message, Kind.CONTRAST, Severity.GRAVE, Mend("Adjust for it", {"adjust": (*how.adjust, name)}))]

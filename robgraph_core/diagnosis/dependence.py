@@ -7,7 +7,6 @@ import pandas as pd
 import scipy
 
 from ..notes import Kind, Mend, Note, Severity
-from ..support.checks import degrees_of_freedom_used
 from ..support.types import Floats, Ints
 from ..support.wording import count, listing
 from ..tables.averaging import AUTO
@@ -50,7 +49,7 @@ def subject_note(table: Table, name: str, share: float, how: Preparation) -> Not
     if within <= max(1, between / 20):
         message += f" They differ only by noise, so average them, which {left}."
         return Note(message, Kind.CONFOUNDING, Severity.GRAVE, Mend("Average them", average.preparation))
-    worth = n - levels - degrees_of_freedom_used(table.data)
+    worth = n - levels - table.degrees_of_freedom_used
     message += (
         f" Is your question how variables go together between the “{name}” groups, or within each? Averaging {left}; "
         f"adjusting leaves the worth of {worth:,}. Expect far fewer edges either way."

@@ -1,31 +1,29 @@
 """All the warnings about a table, for the library and the command line."""
 
 from collections.abc import Iterable
+from typing import Any
 
-from ..errors import InputError
 from ..fitting import edge_tests
 from ..notes import Note, Severity, at_least
 from ..settings import TESTED, Settings
 from ..support.checks import MIN_SAMPLES
-from ..tables.preparation import Preparation
-from ..tables.table import Table
+from ..tables.inputs import as_table
 from .advice import advise
 from .fitted import fitted_notes
 
 
-def diagnose(table: Table) -> list[Note]:
+def diagnose(table: Any) -> list[Note]:
     """The warnings that the app and the command line give about a table, read or prepared, the gravest first.
 
     Each is a string. If it has a ``mend``, ``mend.preparation`` holds the options of `prepare_table` that make it,
     to be given beside those used so far. The tested network is fitted, since some troubles show only there.
     """
-    if not isinstance(table, Table):
-        raise InputError("diagnose takes a Table: pass what read_table gave, or Table(frame) for a DataFrame.")
-    source, how = table._made_from or (table, Preparation())
+    table = as_table(table)
+    source, how = table.source, table.preparation
     advice = advise(source, table, how)
     # A grave fault explains much of what the network would show, and is to be mended first.
     if len(table.data) >= MIN_SAMPLES and not withdraws_the_count(advice):
-        advice += fitted_notes(table, how, edge_tests(table.data, Settings(**TESTED)))
+        advice += fitted_notes(table, how, edge_tests(table, Settings(**TESTED)))
     return at_least(Severity.WARNING, [*advice, *table.notes])
 
 

@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
-from numpy.typing import ArrayLike
 
 from ..cells.scores import resistant_scores, shuffled, unit_rows
 from ..covariance.estimate import unusable_note
@@ -18,7 +17,8 @@ from ..graphs.graph import Graph
 from ..notes import Kind, Note, Severity
 from ..settings import USUAL_FDR
 from ..support.arrays import row_means
-from ..support.checks import data_matrix, degrees_of_freedom_used
+from ..support.checks import data_matrix
+from ..support.degrees import Data, degrees_of_freedom_used
 from ..support.limits import MAX_CORRELATIONS, require_fit_memory
 from ..support.progress import report
 from ..support.types import Floats, Ints
@@ -66,7 +66,7 @@ class CorrelationTests(EdgeTests):
         return replace(super()._graph(chosen, fdr), plain=True)
 
 
-def run_correlation_tests(X: ArrayLike, method: str, gamma: float, _most: int = 0) -> CorrelationTests:
+def run_correlation_tests(X: Data, method: str, gamma: float, _most: int = 0) -> CorrelationTests:
     values, names = data_matrix(X)
     n, p = values.shape
     require_fit_memory(n, p, method, "correlation")

@@ -7,14 +7,14 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..cells.neighbourhoods import UNEXPLAINED, Neighbourhoods, find_neighbourhoods, searched
 from ..cells.verdicts import Verdicts, verdicts_on
 from ..covariance.estimate import thin_note
 from ..notes import Note
 from ..support.arrays import in_rows
-from ..support.checks import data_matrix, degrees_of_freedom_used
+from ..support.checks import data_matrix
+from ..support.degrees import Data, degrees_of_freedom_used
 from ..support.limits import WIDE, require_fit_memory
 from ..support.types import Bools, Floats, Ints
 from . import corrections
@@ -39,7 +39,7 @@ def examined(p: int, n_edges: int | None) -> int:
 
 
 def run_edge_tests(
-    X: ArrayLike, method: str, gamma: float, most: int, scored: Floats | None = None, without: Without = NO_STEPS
+    X: Data, method: str, gamma: float, most: int, scored: Floats | None = None, without: Without = NO_STEPS
 ) -> EdgeTests:
     """``most`` is from `examined`. ``scored`` says how far each variable takes normal scores, if the data is not
     to decide."""

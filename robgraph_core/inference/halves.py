@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-import pandas as pd
-from numpy.typing import ArrayLike
 
 from ..covariance.ranks import rank_shares
-from ..support.checks import SPENT, data_matrix, degrees_of_freedom_used
+from ..support.checks import data_matrix
+from ..support.degrees import AdjustedData, Data, degrees_of_freedom_used
 from ..support.progress import step
 from ..support.types import Floats, Ints
 from .correlation import run_correlation_tests
@@ -36,16 +35,15 @@ def random_order(values: Floats, seed: int = 0) -> Ints:
     return np.random.default_rng(seed).permutation(np.argsort(sizes.round(9), kind="stable"))
 
 
-def fit_halves(X: ArrayLike, method: str, gamma: float, direct: bool = True) -> Halves:
+def fit_halves(X: Data, method: str, gamma: float, direct: bool = True) -> Halves:
     values, rankings = data_matrix(X)[0], []
     for number, rows in enumerate(np.array_split(random_order(values), 2)):
-        half = pd.DataFrame(values[rows])
-        half.attrs[SPENT] = degrees_of_freedom_used(X) // 2
+        half = AdjustedData(values[rows], degrees_of_freedom_used(X) // 2)
         with step(number, 2, "Fitting two halves of the samples"):
             # Shuffles move p-values, and no rank.
             run = partial(run_edge_tests, without=frozenset([Step.SHUFFLES])) if direct else run_correlation_tests
-            tests = run(half, method, gamma, examined(half.shape[1], None))
-        rankings.append(tests.pair_codes(examined(half.shape[1], None) * 2))
+            tests = run(half, method, gamma, examined(values.shape[1], None))
+        rankings.append(tests.pair_codes(examined(values.shape[1], None) * 2))
     return Halves((rankings[0], rankings[1]))
 
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from ..cells.scores import resistant_scores
 from ..cells.verdicts import verdicts_on
@@ -14,7 +13,8 @@ from ..covariance.mixture import RESISTANT_GAMMA
 from ..covariance.refined import refine
 from ..registry import METHODS
 from ..settings import Settings
-from ..support.checks import as_pandas, data_matrix, degrees_of_freedom_used
+from ..support.checks import as_pandas, data_matrix
+from ..support.degrees import Data, degrees_of_freedom_used
 from ..support.limits import require_fit_memory
 from ..support.types import Bools, Floats
 from .measured import measure, participants
@@ -83,7 +83,7 @@ class Outliers:
         return table.sort_values(["flagged", "largest_deviation"], ascending=False, ignore_index=True)
 
 
-def find_outliers(X: ArrayLike, gamma: float = 0.3) -> Outliers:
+def find_outliers(X: Data, gamma: float = 0.3) -> Outliers:
     """Judge each cell against the rest of its sample, as the tested network does.
 
     Cells of a variable that is constant, or mostly one value, cannot be judged and are not flagged.
@@ -91,13 +91,13 @@ def find_outliers(X: ArrayLike, gamma: float = 0.3) -> Outliers:
     return distrusted_cells(X, Settings(method="refined", graph="tested", gamma=gamma))
 
 
-def distrusted_cells(X: ArrayLike, settings: Settings, tests: EdgeTests | None = None) -> Outliers:
+def distrusted_cells(X: Data, settings: Settings, tests: EdgeTests | None = None) -> Outliers:
     """The cells that a fit with these settings sets aside. ``tests`` spares the work, if they are that fit's.
 
     A pairwise method under a penalised graph judges no single cell, but gives little weight to those that are far
     out in their own variable. They stand for it here.
     """
-    values, names = data_matrix(X := as_pandas(X))
+    values, names = data_matrix(given := as_pandas(X))
     require_fit_memory(len(values), len(names), settings.method, "glasso" if _own_judgement(settings) else "tested")
     columns, usable = np.ascontiguousarray(values.T), usable_variables(values.T)
     probability, expected, deviation = np.zeros(columns.shape), columns.copy(), np.zeros(columns.shape)
@@ -126,7 +126,7 @@ def distrusted_cells(X: ArrayLike, settings: Settings, tests: EdgeTests | None =
         probability[variables], deviation[variables] = 1 - verdicts.trust, verdicts.deviation
         expected[variables] = verdicts.expected_values(columns[variables])
     probability[np.isnan(columns)] = deviation[np.isnan(columns)] = np.nan
-    data = pd.DataFrame(values, X.index if isinstance(X, pd.DataFrame) else None, names)
+    data = pd.DataFrame(values, given.index if isinstance(given, pd.DataFrame) else None, names)
     return Outliers(data, probability.T, expected.T, deviation.T)
 
 

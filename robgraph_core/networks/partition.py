@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy
-from numpy.typing import ArrayLike
 
 from ..cells.scores import resistant_scores, shuffled, unit_rows
 from ..cells.screening import best_partners
 from ..support.arrays import in_rows
-from ..support.checks import data_matrix, degrees_of_freedom_used
+from ..support.checks import data_matrix
 from ..support.compile import lean_kernel
+from ..support.degrees import Data, degrees_of_freedom_used
 from ..support.products import row_products
 from ..support.threads import by_rows, run_tiles
 from ..support.types import Bools, Floats, Ints
@@ -65,7 +65,7 @@ class Partition:
         return list(np.split(order, bounds)[1:-1])
 
 
-def find_modules(X: ArrayLike) -> Partition:
+def find_modules(X: Data) -> Partition:
     values = data_matrix(X)[0]
     return partition_of(resistant_scores(in_rows(values.T)), degrees_of_freedom_used(X))
 

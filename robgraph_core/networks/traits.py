@@ -1,6 +1,8 @@
 """What modules, and single variables, go with among the facts about the samples. docs/modules.md has the method."""
 
+import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,15 +13,18 @@ import scipy
 
 from ..cells.scores import resistant_scores, unit_rows
 from ..cells.shape import normal_scores
-from ..errors import InputError
+from ..errors import InputError, RobGraphWarning
 from ..inference.discoveries import q_values
-from ..support.checks import as_pandas, data_matrix, degrees_of_freedom_used
+from ..notes import Severity, at_least
+from ..support.checks import data_matrix
 from ..support.limits import MAX_LEVELS
 from ..support.types import Bools, Floats, Ints
 from ..support.wording import count, listing
+from ..tables.alignment import align
 from ..tables.covariates import design_for
 from ..tables.factors import leading_scores
-from ..tables.samples import is_categorical, level_names, match_sheet, sheet_column
+from ..tables.inputs import as_table
+from ..tables.samples import is_categorical, level_names, sheet_column
 from ..tables.table import Table
 
 FINDING = 0.05  # the q-value
@@ -150,13 +155,24 @@ def _basis(columns: Floats) -> Floats:
 
 def relations_of(table: Table, scores: Floats, members: Sequence[Ints], sheet: pd.DataFrame | None = None) -> Relations:
     """With the traits of ``sheet``, or else the table's own."""
-    adjust = table._made_from[1].adjust if table._made_from else ()
-    design = design_for(table.samples.reindex(table.data.index), adjust)
+    adjust, design = table.preparation.adjust, _adjustment_design(table)
     traits = traits_of(table.samples.reindex(table.data.index) if sheet is None else sheet)
     traits = {name: trait for name, trait in traits.items() if name not in adjust and name not in table.data}
-    return Relations(
-        scores, members, traits, design.matrix, max(degrees_of_freedom_used(table.data) - design.degrees_used, 0)
-    )
+    further = max(table.degrees_of_freedom_used - (design.shape[1] - 1), 0)
+    return Relations(scores, members, traits, design, further)
+
+
+def _adjustment_design(table: Table) -> Floats:
+    sheet, usable = table.samples.reindex(table.data.index), list[str]()
+    with suppress(InputError):
+        return design_for(sheet, table.preparation.adjust).matrix
+    # Since it was adjusted for, subsetting or averaging has left some column with too few values to be fitted.
+    design = np.ones((len(sheet), 1))
+    for name in table.preparation.adjust:
+        with suppress(InputError):
+            design = design_for(sheet, [*usable, name]).matrix
+            usable.append(name)
+    return design
 
 
 def require_trait(table: Table, name: str) -> None:
@@ -173,10 +189,8 @@ def relate_modules(X: Any, modules: Any, traits: Any) -> pd.DataFrame:
     positive if the later one in sorted order is higher; for more it is η, which has no sign. Give ``X`` as the prepared
     `Table` and the traits are adjusted for what it was.
     """
-    data = as_pandas(X)
-    values, names = data_matrix(data)
-    frame = data if isinstance(data, pd.DataFrame) else pd.DataFrame(values)
-    table = X if isinstance(X, Table) else Table(frame)
+    table = as_table(X)
+    values, names = data_matrix(table)
     given = pd.Series(modules)
     if isinstance(modules, pd.Series | dict) and given.index.is_unique and not isinstance(given.index, pd.RangeIndex):
         if len(unknown := given.index.map(str).difference(pd.Index(names))):
@@ -187,14 +201,9 @@ def relate_modules(X: Any, modules: Any, traits: Any) -> pd.DataFrame:
     if len(given) != len(names):
         raise InputError(f"There are {len(given):,} module numbers for {count(len(names), 'variable')}. Give one each.")
     codes, numbers = pd.factorize(given.where(given != -1).to_numpy(), sort=True)
-    sheet = pd.DataFrame(traits).rename(columns=str)
-    if isinstance(sheet.index, pd.RangeIndex) or not isinstance(data, pd.DataFrame):
-        if len(sheet) == len(frame):
-            sheet = sheet.set_axis(frame.index)
-        elif not isinstance(data, pd.DataFrame):
-            raise InputError(f"The traits have {len(sheet):,} rows for {count(len(frame), 'sample')}. Give one each.")
-    if not sheet.index.equals(frame.index):
-        sheet = match_sheet(frame.index, sheet).sheet
+    matched = align(table.data.index, traits, "traits")
+    for note in at_least(Severity.CAUTION, matched.notes):
+        warnings.warn(note, RobGraphWarning, stacklevel=2)
     members = [np.flatnonzero(codes == number) for number in range(len(numbers))]
-    found = relations_of(table, resistant_scores(np.ascontiguousarray(values.T)), members, sheet).table
+    found = relations_of(table, resistant_scores(np.ascontiguousarray(values.T)), members, matched.sheet).table
     return found.assign(module=pd.Series(numbers[found.module.to_numpy()]).astype(given.dtype))

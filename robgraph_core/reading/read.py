@@ -8,6 +8,7 @@ from functools import partial
 from ..errors import InputError, RobGraphWarning
 from ..notes import Kind, Note, Severity, at_least
 from ..support.wording import listing
+from ..tables.names import several
 from ..tables.table import Table
 from .assemble import assemble
 from .containers import list_sheets
@@ -40,7 +41,7 @@ def read_table(
     header: int | None = None,
     label_column: int | None = None,
     keep: Iterable[str] = (),
-    missing_codes: Iterable[float] | None = None,
+    missing_codes: Iterable[float] | float | None = None,
 ) -> Table:
     """Read delimited text, a workbook, Parquet, R data, AnnData, 10x, SPSS or Stata, packed or not.
 
@@ -63,6 +64,8 @@ def read_table(
     missing_codes : numbers
         Values that mean "missing". An empty list keeps even −999 as a number.
     """
+    if missing_codes is not None and not isinstance(missing_codes, Iterable):
+        missing_codes = [missing_codes]
     options = ReadOptions(
         variables=variables,
         sheet=sheet,
@@ -71,7 +74,7 @@ def read_table(
         encoding=encoding,
         header=header,
         label_column=label_column,
-        keep=(keep,) if isinstance(keep, str) else tuple(keep),
+        keep=several(keep),
         missing_codes=None if missing_codes is None else tuple(missing_codes),
     )
     table = read_file(load(source), options)

@@ -1,18 +1,18 @@
 """How well a graph predicts data that it was not fitted to, without bad cells having a say."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..covariance.estimate import estimate_covariance
 from ..covariance.projection import nearest_psd
 from ..graphs.graph import Graph
+from ..support.degrees import Data
 from ..support.types import Floats
 
 _GAMMA = 0.3  # The same for every model, or each would be marked against a different answer.
 _LEAST_LEFT = 1e-3
 
 
-def prediction_score(graph: Graph, units: Floats, X: ArrayLike) -> float:
+def prediction_score(graph: Graph, units: Floats, X: Data) -> float:
     """The mean over variables of −½ log(the share of its variance that its regression on its neighbours leaves).
 
     That is the gain in conditional log-likelihood over an empty graph, and needs no positive definite

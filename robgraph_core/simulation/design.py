@@ -60,7 +60,9 @@ class Study:
     def __post_init__(self) -> None:
         axes: dict[str, Any] = {"structures": STRUCTURES, "contaminations": SIDES, "graphs": STUDIED, "rules": MEASURES}
         for axis in (*axes, "epsilons", "methods"):
-            object.__setattr__(self, axis, tuple(dict.fromkeys(getattr(self, axis))))
+            given = getattr(self, axis)
+            several = [given] if isinstance(given, str | int | float) else given
+            object.__setattr__(self, axis, tuple(dict.fromkeys(several)))
             if not getattr(self, axis):
                 raise InputError(f"The study has no {axis}. Choose at least one.")
             for value in getattr(self, axis) if axis in axes else ():

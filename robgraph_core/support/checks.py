@@ -1,5 +1,6 @@
 """Checks of the arrays and numbers that callers pass in."""
 
+import os
 from typing import Any
 
 import numpy as np
@@ -7,26 +8,36 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
+from .degrees import TOTAL, Data, degrees_of_freedom_used, is_prepared
+from .limits import require_memory
 from .types import Floats
 from .wording import count, listing
 
 MIN_SAMPLES = 3
-SPENT = "degrees_of_freedom_spent"
-"""The key in a DataFrame's ``attrs`` by which adjustment tells the tests what it used."""
+SPENT, spent_degrees = TOTAL, degrees_of_freedom_used
 
 
-def degrees_of_freedom_used(X: object) -> int:
-    return int(X.attrs.get(SPENT, 0)) if isinstance(X, pd.DataFrame) else 0
-
-
-spent_degrees = degrees_of_freedom_used
+def is_anndata(X: object) -> bool:
+    return not isinstance(X, pd.DataFrame | pd.Series) and all(hasattr(X, part) for part in ("obs", "var", "X"))
 
 
 def as_pandas(X: Any) -> Any:
-    """A `Table`, or one of pyarrow or Polars, as a DataFrame with the same names. Anything else stays as it is."""
-    if hasattr(X, "annotations") and not isinstance(X, pd.DataFrame):
+    """A `Table`, AnnData, or a table of pyarrow or Polars, as a DataFrame with the same names. Anything else stays as
+    it is."""
+    if is_prepared(X):
         return X.data
+    if is_anndata(X):
+        return pd.DataFrame(_dense(X.X), X.obs.index, X.var.index)
     return X.to_pandas() if hasattr(X, "to_pandas") and hasattr(X, "schema") else X
+
+
+def _dense(matrix: Any) -> Floats:
+    """AnnData's X, which may be sparse, and on disk."""
+    if matrix is None:
+        raise InputError("The AnnData has no X. Put the layer to analyse there, as in data.X = data.layers[name].")
+    require_memory(8 * matrix.shape[0] * matrix.shape[1], "Making X dense", "Keep fewer variables or samples.")
+    matrix = matrix.to_memory() if hasattr(matrix, "to_memory") else matrix
+    return _floats(matrix.toarray() if hasattr(matrix, "toarray") else matrix, "The data")
 
 
 def variable_names(X: object, p: int) -> np.ndarray:
@@ -49,16 +60,23 @@ def refuse_text_columns(frame: pd.DataFrame) -> None:
         )
 
 
-def data_matrix(X: ArrayLike) -> tuple[Floats, np.ndarray]:
-    """``X`` as samples × variables floats, NaN where missing, and the variables' names."""
-    X = as_pandas(X)
+def as_floats(X: Any) -> Floats:
+    """A DataFrame or an array as samples × variables floats, NaN where missing."""
     if isinstance(X, pd.DataFrame):
         refuse_text_columns(X)
         values = X.to_numpy(dtype=float, na_value=np.nan)
+    elif isinstance(X, str | os.PathLike):
+        raise InputError(f"The data must be a table of numbers, and not the name {str(X)!r}. Read it with read_table.")
     else:
         values = _floats(X, "The data")
     if values.ndim != 2 or values.shape[1] == 0:
         raise InputError(f"The data must be a table of samples × variables, but has shape {values.shape}.")
+    return values
+
+
+def data_matrix(X: Data) -> tuple[Floats, np.ndarray]:
+    """``X`` as samples × variables floats, NaN where missing, and the variables' names."""
+    values = as_floats(X := as_pandas(X))
     if len(values) < MIN_SAMPLES:
         raise InputError(
             f"The data has {count(len(values), 'sample')}, and at least {MIN_SAMPLES} are needed. "

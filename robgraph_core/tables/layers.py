@@ -3,31 +3,32 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError
 from ..notes import Kind, Note, Severity, as_note
-from ..support.checks import SPENT, degrees_of_freedom_used
 from ..support.wording import count, listing
 from .dates import parse_dates
 from .identifiers import SYMBOL, is_symbol_heading, symbols_of
+from .inputs import as_table
 from .matching import are_unnamed, places_in
 from .samples import level_names
 from .table import LAYER, OWN_NAME, Table
 
 
-def join_tables(tables: Mapping[str, Table]) -> Table:
+def join_tables(tables: Mapping[str, Any]) -> Table:
     """One table of several layers, such as RNA and protein, matched by the names of their samples.
 
     ``annotations["layer"]`` says which layer each variable is from, and `prepare_table` treats each on its own. A
     sample that some layers lack is kept, with those cells missing, and the notes list it. A name that is in
     several layers gets its layer in brackets.
     """
-    if not isinstance(tables, Mapping) or not tables or not all(isinstance(one, Table) for one in tables.values()):
+    if not isinstance(tables, Mapping) or not tables:
         raise InputError('join_tables takes Tables by name, as in {"rna": rna, "protein": protein}.')
-    tables = {str(name): table for name, table in tables.items()}
+    tables = {str(name): as_table(table) for name, table in tables.items()}
     if nested := [name for name, table in tables.items() if table.layers[1:]]:
         raise InputError(f"{listing(nested)} is joined already. Join all the layers in one call.")
     samples, rows, notes = _matched(tables)
@@ -53,14 +54,13 @@ def join_tables(tables: Mapping[str, Table]) -> Table:
         raise InputError(
             f"These variables would get one name: {listing(data.columns[data.columns.duplicated()])}. Rename them."
         )
-    data.attrs = (
-        {SPENT: degrees_used}
-        if (degrees_used := max(degrees_of_freedom_used(table.data) for table in tables.values()))
-        else {}
-    )
+    costliest = max(tables, key=lambda layer: tables[layer].degrees_of_freedom_used)
+    degrees = tables[costliest]._own_degrees().among(rows[costliest], samples)
     layer_notes = [as_note(note).prefixed(f"{layer}: ") for layer, table in tables.items() for note in table.notes]
     first = next(iter(tables.values()))
-    return Table(data, layer_notes + notes, pd.concat(annotations).fillna(""), first.reading, sheet, tuple(tables))
+    about_variables = pd.concat(annotations).fillna("")
+    joined = Table(data, layer_notes + notes, about_variables, first.reading, sheet, tuple(tables))
+    return joined._with_degrees(degrees)
 
 
 def layers_of(table: Table) -> dict[str, Table]:

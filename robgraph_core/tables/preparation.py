@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from ..errors import InputError
@@ -84,6 +84,24 @@ class Preparation:
         for layer in self.layer_options():
             self.of_layer(layer)
 
+    def then(self, later: "Preparation") -> "Preparation":
+        """Both as one, for advice and adjustment to go by. Where only one value can stand, the later does."""
+        both = {}
+        for field in fields(self):
+            first, second = getattr(self, field.name), getattr(later, field.name)
+            if first == field.default or second == field.default:
+                both[field.name] = second if first == field.default else first
+            else:
+                both[field.name] = _combined(field.name, first, second)
+        for name, overruled_by in (
+            ("as_category", later.as_number),
+            ("as_number", later.as_category),
+            ("add_variables", both["adjust"]),
+            ("adjust", [both["average"]]),
+        ):
+            both[name] = tuple(column for column in both[name] if column not in overruled_by)
+        return Preparation(**both)
+
     def layer_options(self) -> dict[str, dict[str, Any]]:
         """Where a layer's option is given twice, the last holds."""
         found: dict[str, dict[str, Any]] = {}
@@ -115,3 +133,21 @@ class Preparation:
             for name, value in values.items()
         )
         return {name: value for name, value in changes.items() if name not in own} | {"for_layer": tuple(texts)}
+
+
+def _combined(name: str, first: Any, second: Any) -> Any:
+    """Of an option that two preparations in a row both set."""
+    if name in ("max_missing", "top"):
+        return min(first, second)
+    if name == "min_seen":
+        return max(first, second)
+    if name == "hidden_factors":
+        return "auto" if "auto" in (first, second) else first + second
+    if name == "where":
+        narrowed = {condition.partition("=")[0] for condition in second}
+        return (*(condition for condition in first if condition.partition("=")[0] not in narrowed), *second)
+    if name == "for_layer":
+        return first + second
+    if isinstance(second, tuple) and name not in ("include", "include_samples", "keep_groups"):
+        return tuple(dict.fromkeys(first + second))
+    return second

@@ -1,8 +1,9 @@
 """Prepare a table for analysis: choose samples, transform, adjust, choose variables, remove hidden factors."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -11,17 +12,19 @@ import pandas as pd
 from ..covariance.margins import mads
 from ..errors import InputError, RobGraphWarning
 from ..notes import Kind, Note, Severity, at_least
-from ..support.checks import SPENT, degrees_of_freedom_used
 from ..support.types import Bools, Floats
 from ..support.wording import count, listing
 from .adjustment import adjusted
 from .averaging import MEMBERS, averaged, merged
 from .clouds import CLOUDS, find_clouds
 from .covariates import design_for
+from .degrees import DegreesUsed
 from .factor_removal import without_factors
 from .factors import Factors
 from .grouping import match_groups
+from .inputs import as_table
 from .layers import layers_of
+from .names import is_named, require_known, several
 from .piles import censored
 from .preparation import Preparation
 from .presence import ancestors, times_seen
@@ -29,44 +32,46 @@ from .resemblance import duplicates
 from .samples import chosen_by, level_names, retyped, with_sheet
 from .series import without_own_past
 from .subgroups import marked
-from .table import LAYER, Table
+from .table import LAYER, History, Table
 from .traits import TRAITS, trait_values
 from .transforms import sample_sizes, transformed
+
+Names = Hashable | Iterable[Hashable]
 
 _FEW_FOR_FACTORS = 50
 _MEASURED = "data"  # The layer of a single table, once columns of its sample sheet stand beside it.
 
 
 def prepare_table(
-    table: Table,
+    table: Any,
     transform: str = "none",
     *,
     zeros_missing: bool = False,
-    include: Iterable[str] = (),
-    exclude: Iterable[str] = (),
-    include_samples: Iterable[str] = (),
-    exclude_samples: Iterable[str] = (),
+    include: Names = (),
+    exclude: Names = (),
+    include_samples: Names = (),
+    exclude_samples: Names = (),
     groups: pd.Series | None = None,
-    keep_groups: Iterable[str] = (),
+    keep_groups: Names = (),
     max_missing: float = 1.0,
     top: int | None = None,
-    also: Iterable[str] = (),
+    also: Names = (),
     samples: pd.DataFrame | None = None,
-    where: Mapping[str, Any] | Iterable[str] = (),
-    adjust: Iterable[str] = (),
+    where: Mapping[str, Any] | Names = (),
+    adjust: Names = (),
     hidden_factors: int | str | None = 0,
     min_seen: int = 0,
     leaves_only: bool = False,
-    add_variables: Iterable[str] = (),
-    as_category: Iterable[str] = (),
-    as_number: Iterable[str] = (),
+    add_variables: Names = (),
+    as_category: Names = (),
+    as_number: Names = (),
     drop_duplicates: bool = False,
     censor_limits: bool = False,
     merge: str | None = None,
     average: str | None = None,
     remove_past: bool = False,
-    mark: Iterable[str] = (),
-    for_layer: Iterable[str] = (),
+    mark: Names = (),
+    for_layer: Names = (),
 ) -> Table:
     """A new table, whose notes go on to tell what was done.
 
@@ -104,38 +109,33 @@ def prepare_table(
     for_layer : strings
         Options for one layer only: ``["rna:transform=log-ratio", "rna:top=500"]``.
     """
-    if not isinstance(table, Table):
-        raise InputError("prepare_table takes a Table: pass what read_table gave, or Table(frame) for a DataFrame.")
-    if isinstance(where, Mapping):
-        where = [
-            f"{name}={level}" for name, values in where.items() for level in level_names(pd.Series(np.ravel(values)))
-        ]
-    preparation = Preparation(
+    table = as_table(table)
+    preparation = preparation_from(
         transform=transform,
         zeros_missing=zeros_missing,
-        include=tuple(include),
-        exclude=tuple(exclude),
-        include_samples=tuple(include_samples),
-        exclude_samples=tuple(exclude_samples),
-        keep_groups=tuple(keep_groups),
+        include=include,
+        exclude=exclude,
+        include_samples=include_samples,
+        exclude_samples=exclude_samples,
+        keep_groups=keep_groups,
         max_missing=max_missing,
         top=top,
-        also=_several(also),
-        where=_several(where),
-        adjust=_several(adjust),
-        hidden_factors=hidden_factors or 0,
+        also=also,
+        where=where,
+        adjust=adjust,
+        hidden_factors=hidden_factors,
         min_seen=min_seen,
         leaves_only=leaves_only,
-        add_variables=_several(add_variables),
-        as_category=_several(as_category),
-        as_number=_several(as_number),
+        add_variables=add_variables,
+        as_category=as_category,
+        as_number=as_number,
         drop_duplicates=drop_duplicates,
         censor_limits=censor_limits,
         merge=merge,
         average=average,
         remove_past=remove_past,
-        mark=_several(mark),
-        for_layer=_several(for_layer),
+        mark=mark,
+        for_layer=for_layer,
     )
     matched = {} if groups is None else match_groups(table, groups).groups
     prepared = prepare(table if samples is None else with_sheet(table, samples), preparation, matched)
@@ -144,14 +144,26 @@ def prepare_table(
     return prepared
 
 
-def _several(names: Iterable[str]) -> tuple[str, ...]:
-    return (names,) if isinstance(names, str) else tuple(names)
+def preparation_from(**keywords: Any) -> Preparation:
+    """From any of `prepare_table`'s keywords but ``samples`` and ``groups``, as callers write them."""
+    defaults = {field.name: field.default for field in fields(Preparation)}
+    if unknown := [name for name in keywords if name not in defaults]:
+        raise InputError(f"There is no option {listing(unknown)} of the preparation. See help(prepare_table).")
+    if isinstance(where := keywords.get("where"), Mapping):
+        keywords["where"] = [
+            f"{name}={level}" for name, values in where.items() for level in level_names(pd.Series(np.ravel(values)))
+        ]
+    keywords["hidden_factors"] = keywords.get("hidden_factors") or 0
+    if keywords.get("average") is not None:
+        keywords["average"] = str(keywords["average"])
+    lists = {name: several(value) for name, value in keywords.items() if defaults[name] == ()}
+    return Preparation(**(keywords | lists))
 
 
 def prepare(table: Table, how: Preparation, groups: Mapping[str, str]) -> Table:
     if how == Preparation():
         return table
-    _require_known(how.layer_options(), set(table.layers), "layer")
+    require_known(how.layer_options(), set(table.layers), "layer")
     notes, index, annotations = list(table.notes), table.data.index, table.annotations.reindex(table.data.columns)
     sheet = retyped(table.samples.reindex(index), how.as_category, how.as_number)
     samples, parts = _chosen_samples(table.data, sheet, how, notes), {}
@@ -164,33 +176,32 @@ def prepare(table: Table, how: Preparation, groups: Mapping[str, str]) -> Table:
     data = _side_by_side(list(parts.values()), index)
     if not data.size:
         raise InputError("The preparation leaves no data. Exclude less, or allow more missing cells.")
-    data, sheet, traits, degrees_used = _across_samples(data, sheet.reindex(data.index), how, notes)
+    degrees = table._own_degrees().of(data.index)
+    data, sheet, traits, degrees = _across_samples(data, sheet.reindex(data.index), degrees, how, notes)
     for layer, own in parts.items():
         if (top := how.of_layer(layer).top) is not None and top < own.shape[1]:
             with _about(layer, notes) as layer_notes:
                 kept = f"Kept the {top:,} of {own.shape[1]:,} variables with the largest robust spread (MAD)."
                 layer_notes.append(Note(kept, Kind.PREPARATION))
-            data = data.drop(
-                columns=own.columns.delete(_most_spread(data[own.columns].to_numpy(), top)).difference(how.also)
-            )
+            rest = own.columns.delete(_most_spread(data[own.columns].to_numpy(), top))
+            data = data.drop(columns=rest[~is_named(rest, how.also)])
     if how.also:
-        _require_known(how.also, set(table.names), "variable")
-        notes.append(
-            Note(f"Kept beside the top ones: {listing(name for name in how.also if name in data)}.", Kind.PREPARATION)
-        )
+        require_known(how.also, table.data.columns, "variable")
+        present = set(map(str, data.columns))
+        beside = listing(name for name in how.also if name in present)
+        notes.append(Note(f"Kept beside the top ones: {beside}.", Kind.PREPARATION))
     if how.hidden_factors:
         values, factors = without_factors(data.to_numpy(float), how.hidden_factors)
         data = pd.DataFrame(values, data.index, data.columns)
-        degrees_used += len(factors.shares) if factors else 0
+        degrees = degrees.after_removing(len(factors.shares) if factors else 0)
         notes.append(_factor_note(factors))
-    if degrees_used := degrees_used + degrees_of_freedom_used(table.data):
-        data.attrs[SPENT] = degrees_used
     annotations, layers = annotations.reindex(data.columns), table.layers
     if traits:
         own_layers = np.where(data.columns.isin(traits), TRAITS, annotations[LAYER] if layers else _MEASURED)
         annotations = annotations.fillna("").assign(**{LAYER: own_layers})
         layers = tuple(dict.fromkeys([*(layers or [_MEASURED]), TRAITS]))
-    return Table(data, notes, annotations, table.reading, sheet, layers, (table, how))
+    history = History(table.source, table.preparation.then(how))
+    return Table(data, notes, annotations, table.reading, sheet, layers, history)._with_degrees(degrees)
 
 
 def _chosen_samples(data: pd.DataFrame, sheet: pd.DataFrame, how: Preparation, notes: list[Note]) -> pd.Index:
@@ -213,12 +224,12 @@ def _chosen_samples(data: pd.DataFrame, sheet: pd.DataFrame, how: Preparation, n
 
 
 def _across_samples(
-    data: pd.DataFrame, sheet: pd.DataFrame, how: Preparation, notes: list[Note]
-) -> tuple[pd.DataFrame, pd.DataFrame, list[str], int]:
-    """The steps that all layers take together. It also gives the traits added, and the degrees of freedom spent."""
-    degrees_used = 0
+    data: pd.DataFrame, sheet: pd.DataFrame, degrees: DegreesUsed, how: Preparation, notes: list[Note]
+) -> tuple[pd.DataFrame, pd.DataFrame, list[str], DegreesUsed]:
+    """The steps that all layers take together. It also gives the traits added, and the degrees of freedom used."""
     if how.average:
         data, sheet, note = averaged(data, sheet, how.average)
+        degrees = DegreesUsed.shared_by(data.index, degrees.total)
         notes.append(note)
     sheet = sheet.assign(**marked(data, how.mark))
     traits = trait_values(sheet, how.add_variables)
@@ -233,19 +244,18 @@ def _across_samples(
         sheet = sheet.assign(**{CLOUDS: pd.Categorical([f"cloud {number + 1}" for number in clouds])})
     if how.adjust:
         design = design_for(sheet, how.adjust)
-        data, degrees_used = (
-            pd.DataFrame(adjusted(data.to_numpy(float), design.matrix), data.index, data.columns),
-            design.degrees_used,
-        )
-        how_much = f"The tests lose {count(degrees_used, 'degree')} of freedom."
+        data = pd.DataFrame(adjusted(data.to_numpy(float), design.matrix), data.index, data.columns)
+        degrees = degrees.after_adjusting(design.matrix)
+        how_much = f"The tests lose {count(design.degrees_used, 'degree')} of freedom."
         notes += [
             Note(f"Adjusted for {listing(design.described) or 'nothing'}. {how_much}", Kind.PREPARATION),
             *design.notes,
         ]
     if how.remove_past:
         data, note = without_own_past(data)
+        degrees = DegreesUsed.shared_by(data.index, degrees.total)
         notes.append(note)
-    return data, sheet.reindex(data.index), list(traits.columns), degrees_used
+    return data, sheet.reindex(data.index), list(traits.columns), degrees
 
 
 @contextmanager
@@ -304,7 +314,7 @@ def _side_by_side(parts: list[pd.DataFrame], order: pd.Index) -> pd.DataFrame:
 def _chosen_variables(names: pd.Index, how: Preparation, groups: Mapping[str, str], notes: list[Note]) -> pd.Index:
     kept = _chosen(names, how.include, how.exclude, "variable", notes)
     if how.keep_groups:
-        _require_known(how.keep_groups, set(groups.values()), "group")
+        require_known(how.keep_groups, set(groups.values()), "group")
         kept &= np.array([groups.get(str(name)) in how.keep_groups for name in names])
         message = f"Kept only the groups {listing(how.keep_groups)}: {count(int(kept.sum()), 'variable')}."
         notes.append(Note(message, Kind.PREPARATION))
@@ -332,18 +342,11 @@ def _factor_note(factors: Factors | None) -> Note:
     return Note(message, Kind.PREPARATION)
 
 
-def _require_known(names: Iterable[str], known: set[str], noun: str) -> None:
-    if unknown := [name for name in names if name not in known]:
-        raise InputError(
-            f"There is no {noun} named {listing(unknown)}. The names are like: {listing(sorted(known), 4)}."
-        )
-
-
 def _chosen(names: pd.Index, include: tuple[str, ...], exclude: tuple[str, ...], noun: str, notes: list[Note]) -> Bools:
     chosen = np.ones(len(names), bool)
     if include or exclude:
-        _require_known(include + exclude, set(names), noun)
-        chosen = (names.isin(include) if include else chosen) & ~names.isin(exclude)
+        require_known(include + exclude, set(names), noun)
+        chosen = (is_named(names, include) if include else chosen) & ~is_named(names, exclude)
         notes.append(
             Note(f"Left out {count(int((~chosen).sum()), noun)}: {listing(names[~chosen])}.", Kind.PREPARATION)
         )

@@ -1,90 +1,31 @@
 """Sample sheets: what is known about each sample."""
 
-from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
-from itertools import chain
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..notes import Kind, Note, Severity, as_note
+from ..notes import as_note
 from ..support.arrays import is_whole
-from ..support.types import Ints
-from ..support.wording import count, listing
+from ..support.checks import as_pandas
+from ..support.wording import listing
 from . import vocabulary as vocab
-from .matching import are_unnamed, places_in
+from .alignment import Matched, align
 from .table import Table
 
 _FEW_TO_A_LEVEL = 4
 _FEW_CODES, _MOST_CODES, _TO_A_CODE = 12, 60, 10
 
 
-@dataclass(frozen=True)
-class Matched:
-    sheet: pd.DataFrame
-    """A row for each of the table's samples, in its order."""
-    notes: tuple[Note, ...]
-
-
 def match_sheet(names: pd.Index, sheet: pd.DataFrame) -> Matched:
-    """By name, in any order. The names are the sheet's index or, if more match, one of its columns."""
+    """`align`, after the notes that reading the sheet gave."""
+    sheet = as_pandas(sheet)
     if not isinstance(sheet, pd.DataFrame) or sheet.columns.has_duplicates:
         raise InputError("The sample sheet must be a DataFrame with distinct columns, as read_samples gives.")
-    wanted = [str(name) for name in names]
-    heading, labels, places = _name_column(wanted, sheet)
-    notes = [as_note(note) for note in sheet.attrs.get("notes", ())]
-    sheet, unnamed = sheet.copy(deep=False), are_unnamed(wanted)
-    sheet.attrs = {}
-    if unnamed and len(sheet) == len(wanted) and (places < 0).any():
-        message = (
-            "The data's samples have no names, so they were matched to the sample sheet by their order. Check "
-            "that it is the same."
-        )
-        return Matched(
-            sheet.rename(columns=str).set_axis(names), (*notes, Note(message, Kind.SAMPLES, Severity.CAUTION))
-        )
-    if not (places >= 0).any():
-        raise InputError(
-            f"No name in the sample sheet ({listing(sheet.index, 3)}) matches a sample ({listing(wanted, 3)}). "
-            "Check that it has a column of the samples' names, and whether the data's rows and columns need swapping."
-        )
-    used = {labels[place] for place in places[places >= 0]}
-    if repeated := [name for name, times in Counter(labels).items() if times > 1 and name in used]:
-        raise InputError(f"The sample sheet has several rows for {listing(repeated)}. Keep one for each sample.")
-    if heading is not None:
-        notes.append(Note(f"Samples were matched through the sheet's column “{heading}”.", Kind.SAMPLES))
-        sheet = sheet.drop(columns=heading).reset_index(drop=isinstance(sheet.index, pd.RangeIndex))
-    if inexact := [name for name, place in zip(wanted, places, strict=True) if place >= 0 and labels[place] != name]:
-        notes.append(
-            Note(f"Matched despite case, punctuation, a suffix or their length: {listing(inexact)}.", Kind.SAMPLES)
-        )
-    if missed := [name for name, place in zip(wanted, places, strict=True) if place < 0]:
-        message = f"{count(len(missed), 'sample')} not in the sample sheet: {listing(missed)}."
-        notes.append(Note(message, Kind.SAMPLES, Severity.WARNING))
-    if unused := [labels[place] for place in np.setdiff1d(np.arange(len(labels)), places)]:
-        notes.append(
-            Note(
-                f"{count(len(unused), 'name')} in the sample sheet but not in the data: {listing(unused)}.",
-                Kind.SAMPLES,
-            )
-        )
-    return Matched(sheet.rename(columns=str).reset_index(drop=True).reindex(places).set_axis(names), tuple(notes))
-
-
-def _name_column(wanted: list[str], sheet: pd.DataFrame) -> tuple[str | None, list[str], Ints]:
-    """The column that names most of the samples, or None for the index; its names; and each sample's row."""
-    best: tuple[str | None, list[str], Ints] = (None, [], np.empty(0, np.int64))
-    for heading, key in chain([(None, sheet.index)], sheet.items()):
-        if heading is None or (key.dtype.kind != "f" and key.is_unique):
-            labels = [str(name) for name in key.tolist()]
-            places = places_in(labels, wanted, by_patient=True)
-            if heading is None or (places >= 0).sum() > (best[2] >= 0).sum():
-                best = heading, labels, places
-            if 2 * (best[2] >= 0).sum() > min(len(wanted), len(sheet)) and not are_unnamed(best[1]):
-                break
-    return best
+    matched = align(names, sheet)
+    return Matched(matched.sheet, (*map(as_note, sheet.attrs.get("notes", ())), *matched.notes))
 
 
 def with_sheet(table: Table, sheet: pd.DataFrame) -> Table:

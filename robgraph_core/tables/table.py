@@ -1,13 +1,21 @@
 """A table of measurements, with the story of how it came to be."""
 
 import hashlib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..notes import Note
+from ..errors import InputError
+from ..notes import Kind, Note, Severity, as_note, at_least
+from ..support.degrees import SAMPLES, SHARES, TOTAL, as_attrs, degrees_of_freedom_used
+from ..support.types import Ints
+from ..support.wording import count, listing
+from .degrees import DegreesUsed
+from .echo import as_html, as_text
+from .names import positions_of
 from .preparation import Preparation
 
 LAYER, OWN_NAME = "layer", "name in its layer"
@@ -26,9 +34,17 @@ class Reading:
     numeric_set_aside: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
+class History:
+    source: "Table"
+    """As it was read."""
+    preparation: Preparation
+    """All that was done to it since."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Table:
-    """Measurements, read or prepared.
+    """Measurements, with what is known about their samples and variables, and what was done to them.
 
     Attributes
     ----------
@@ -42,6 +58,20 @@ class Table:
         What the file says about the samples, one row each: classes, batches, covariates.
     layers : tuple of str
         The names of its layers, if it was joined from several. ``annotations["layer"]`` has each variable's.
+    source : Table
+        The table as it was read or joined; itself if nothing was done to it.
+    preparation : Preparation
+        The options of `prepare_table` over all calls, with what `subset` left out.
+    degrees_of_freedom_used : int
+        What adjustment and factor removal cost these samples. The tests allow for it.
+
+    Examples
+    --------
+    >>> import robgraph_core as rg
+    >>> table, _ = rg.load_example("two_conditions")
+    >>> adjusted = rg.prepare_table(table, adjust="batch")
+    >>> adjusted.degrees_of_freedom_used, adjusted.preparation.adjust, adjusted.source is table
+    (2, ('batch',), True)
     """
 
     data: pd.DataFrame
@@ -50,8 +80,81 @@ class Table:
     reading: Reading | None = field(default=None, repr=False)
     samples: pd.DataFrame = field(default_factory=pd.DataFrame)
     layers: tuple[str, ...] = ()
-    _made_from: "tuple[Table, Preparation] | None" = field(default=None, repr=False)
-    """Of a prepared table: what it was, and what was done. Advice needs both."""
+    _history: History | None = None
+    _degrees: DegreesUsed | None = None
+
+    @property
+    def source(self) -> "Table":
+        return self._history.source if self._history else self
+
+    @property
+    def preparation(self) -> Preparation:
+        return self._history.preparation if self._history else Preparation()
+
+    @cached_property
+    def degrees_of_freedom_used(self) -> int:
+        return self._own_degrees().total
+
+    @property
+    def _made_from(self) -> "tuple[Table, Preparation] | None":
+        return (self.source, self.preparation) if self._history else None
+
+    def subset(self, samples: Any = None, variables: Any = None) -> "Table":
+        """Some of the samples and variables, with their facts, their history and the degrees of freedom they lost.
+
+        Parameters
+        ----------
+        samples, variables : names, one name, a boolean mask or a slice
+            All, if not given. Names come in the order given. Whole numbers are names, but in a slice positions.
+
+        Returns
+        -------
+        Table
+
+        Examples
+        --------
+        >>> import robgraph_core as rg
+        >>> table, _ = rg.load_example("simulated")
+        >>> table.subset(slice(50), table.names[:3]).data.shape
+        (50, 3)
+        """
+        rows = positions_of(self.data.index, samples, "sample")
+        columns = positions_of(self.data.columns, variables, "variable")
+        if not len(rows) or not len(columns):
+            raise InputError("The subset has no data. Keep at least one sample and one variable.")
+        data, degrees = self.data.iloc[rows, columns], self._own_degrees().take(rows)
+        annotations = _rows_for(self.annotations, self.data.columns, columns)
+        present = set(annotations[LAYER]) if self.layers else set()
+        left_out = Preparation(
+            exclude_samples=_left_out(self.data.index, rows, self.source.data.index),
+            exclude=_left_out(self.data.columns, columns, self.source.data.columns),
+        )
+        message = f"Kept a subset of {count(len(rows), 'sample')} and {count(len(columns), 'variable')}."
+        if degrees.total != self.degrees_of_freedom_used:
+            message += f" In it, the tests lose {count(degrees.total, 'degree')} of freedom."
+        return replace(
+            self,
+            data=data,
+            notes=[*self.notes, Note(message, Kind.PREPARATION)],
+            annotations=annotations,
+            samples=_rows_for(self.samples, self.data.index, rows),
+            layers=tuple(layer for layer in self.layers if layer in present),
+            _history=History(self.source, self.preparation.then(left_out)),
+        )._with_degrees(degrees)
+
+    def _own_degrees(self) -> DegreesUsed:
+        """A table that was made from a prepared table's ``data`` has only that frame's word for them."""
+        if self._degrees is None:
+            return DegreesUsed.shared_by(self.data.index, degrees_of_freedom_used(self.data))
+        return self._degrees.of(self.data.index)
+
+    def _with_degrees(self, degrees: DegreesUsed) -> "Table":
+        """They go into ``data.attrs`` too, for programs that pass on ``data`` alone."""
+        data, total = self.data.copy(deep=False), degrees.total
+        data.attrs = {key: value for key, value in data.attrs.items() if key not in (TOTAL, SAMPLES, SHARES)}
+        if total:
+            data.attrs |= as_attrs(total, data.index, degrees.shares)
+        return replace(self, data=data, _degrees=degrees)
 
     @cached_property
     def names(self) -> list[str]:
@@ -59,8 +162,10 @@ class Table:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of the values and their labels."""
+        """A hash of the values, their labels and the degrees of freedom used."""
         digest = hashlib.sha256(repr((self.data.index.tolist(), self.names)).encode())
+        if self.degrees_of_freedom_used:
+            digest.update(str(self.degrees_of_freedom_used).encode())
         digest.update(np.ascontiguousarray(self.data.to_numpy(dtype=float).T).data)
         return digest.hexdigest()
 
@@ -77,4 +182,40 @@ class Table:
 
     @property
     def nbytes(self) -> int:
-        return 8 * self.data.size + 100 * (sum(self.data.shape) + self.annotations.size + self.samples.size)
+        numbers = self.data.size + (self._degrees.directions.size if self._degrees else 0)
+        return 8 * numbers + 100 * (sum(self.data.shape) + self.annotations.size + self.samples.size)
+
+    def __repr__(self) -> str:
+        return as_text(self.data, self._facts())
+
+    def _repr_html_(self) -> str:
+        return as_html(self.data, self._facts())
+
+    def _facts(self) -> dict[str, list[str]]:
+        warnings = at_least(Severity.WARNING, self.notes)
+        notes = [as_note(note) for note in self.notes if note not in warnings]
+        return {
+            "Layers": [listing(self.layers)],
+            "Sample columns": [listing(self.samples.columns)],
+            "Annotations": [listing(self.annotations.columns)],
+            "Steps": [note for note in notes if note.kind is Kind.PREPARATION],
+            "Degrees of freedom used": [f"{self.degrees_of_freedom_used:,}"] if self.degrees_of_freedom_used else [],
+            "Warnings": list(warnings),
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Earlier releases kept only the last preparation, and left the degrees of freedom out of the fingerprint."""
+        state = {name: value for name, value in state.items() if name != "fingerprint"}
+        if made_from := state.pop("_made_from", None):
+            before, how = made_from
+            state["_history"] = History(before.source, before.preparation.then(how))
+        vars(self).update(state)
+
+
+def _rows_for(facts: pd.DataFrame, labels: pd.Index, chosen: Ints) -> pd.DataFrame:
+    return (facts if facts.index.equals(labels) else facts.reindex(labels)).iloc[chosen]
+
+
+def _left_out(labels: pd.Index, kept: Ints, in_source: pd.Index) -> tuple[str, ...]:
+    gone = labels.delete(kept)
+    return tuple(map(str, gone[gone.isin(in_source) & ~gone.isin(labels[kept])]))
