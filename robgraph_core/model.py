@@ -85,6 +85,14 @@ class RobustGraph(BaseEstimator):
         With ``select``, the rule's ``criterion`` at each ``alpha`` of its grid.
     notes_ : list of str
         What `fit` warned of, then any remarks on the result.
+
+    Examples
+    --------
+    >>> import robgraph_core as rg
+    >>> table, _ = rg.load_example("simulated")
+    >>> model = rg.RobustGraph(n_edges=20).fit(table)
+    >>> len(model.edges_), model.edges_.columns.tolist()
+    (20, ['source', 'target', 'partial_correlation'])
     """
 
     def __init__(

@@ -50,6 +50,23 @@ def load_example(name: str) -> tuple[Table, pd.Series]:
 
     The last two are taken from the folder in ROBGRAPH_DATA_DIR if it has them, and are otherwise
     downloaded once, checksummed and cached. "sp500" holds prices: analyse their log returns.
+
+    Parameters
+    ----------
+    name : str
+
+    Returns
+    -------
+    table : Table
+    groups : Series
+        Each variable's group.
+
+    Examples
+    --------
+    >>> import robgraph_core as rg
+    >>> table, groups = rg.load_example("simulated")
+    >>> len(table.names), groups.nunique()
+    (60, 5)
     """
     one_of(name, EXAMPLES, "example")
     data, groups = EXAMPLES[name].load()

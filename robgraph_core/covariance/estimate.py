@@ -31,6 +31,15 @@ class CovarianceEstimate:
         False for a variable that is constant or nearly empty; its correlations are 0.
     notes : tuple of str
         What was set aside or replaced, by name.
+    covariance : ndarray of shape (p, p)
+
+    Examples
+    --------
+    >>> import robgraph_core as rg
+    >>> table, _ = rg.load_example("simulated")
+    >>> estimate = rg.estimate_covariance(table)
+    >>> estimate.covariance.shape, bool(estimate.usable.all())
+    ((60, 60), True)
     """
 
     location: Floats
@@ -49,12 +58,26 @@ def estimate_covariance(X: Data, method: str = "gamma", gamma: float = 0.3) -> C
 
     Parameters
     ----------
-    X : array or DataFrame of shape (n_samples, n_variables)
-        NaN marks a missing cell, which gets weight zero.
+    X : Table, array, AnnData, or a pandas, Polars or pyarrow table
+        Samples × variables, with NaN where missing. A missing cell gets weight zero.
     method : str
         A key of `METHODS`.
     gamma : float
         Robustness, for the methods that have it.
+
+    Returns
+    -------
+    CovarianceEstimate
+        Not projected, so it need not be positive semidefinite.
+
+    Examples
+    --------
+    >>> import robgraph_core as rg
+    >>> import numpy as np
+    >>> X = np.random.default_rng(0).multivariate_normal([0, 0], [[1, 0.8], [0.8, 1]], 2000)
+    >>> X[:100, 0] = 50
+    >>> print(rg.estimate_covariance(X).correlation[0, 1].round(1))
+    0.8
     """
     Settings(method=method, gamma=gamma)  # refuses unknown or impossible values
     values, names = data_matrix(X)

@@ -26,7 +26,25 @@ class FittedMatrix:
 
 
 def nearest_psd(S: ArrayLike, floor: float = 0.0) -> Floats:
-    """The matrix nearest to ``S``, in the Frobenius norm, with no eigenvalue below ``floor``."""
+    """The matrix nearest to ``S``, in the Frobenius norm, with no eigenvalue below ``floor``.
+
+    Parameters
+    ----------
+    S : array of shape (p, p)
+        Symmetric.
+    floor : float
+        The smallest eigenvalue to allow.
+
+    Returns
+    -------
+    ndarray of shape (p, p)
+
+    Examples
+    --------
+    >>> import robgraph_core as rg
+    >>> rg.nearest_psd([[1.0, 2.0], [2.0, 1.0]]).round(2).tolist()
+    [[1.5, 1.5], [1.5, 1.5]]
+    """
     matrix = symmetric_matrix(S)
     correction = _correction(matrix, non_negative(floor, "The projection floor"))
     return matrix.copy() if correction is None else np.add(correction, matrix, out=correction)

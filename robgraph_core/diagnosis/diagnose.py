@@ -13,10 +13,26 @@ from .fitted import fitted_notes
 
 
 def diagnose(table: Any) -> list[Note]:
-    """The warnings that the app and the command line give about a table, read or prepared, the gravest first.
+    """The warnings that the app and the command line give about a table, read or prepared.
 
-    Each is a string. If it has a ``mend``, ``mend.preparation`` holds the options of `prepare_table` that make it,
-    to be given beside those used so far. The tested network is fitted, since some troubles show only there.
+    The tested network is fitted, since some troubles show only there.
+
+    Parameters
+    ----------
+    table : Table, or any data that `RobustGraph.fit` takes
+
+    Returns
+    -------
+    list of str
+        The gravest first. If one has a ``mend``, ``mend.preparation`` holds the options of `prepare_table` that make
+        it, to be given beside those used so far.
+
+    Examples
+    --------
+    >>> import robgraph_core as rg
+    >>> table, _ = rg.load_example("two_conditions")
+    >>> rg.diagnose(table)[0].mend.preparation
+    {'adjust': ('batch',)}
     """
     table = as_table(table)
     source, how = table.source, table.preparation

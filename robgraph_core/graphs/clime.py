@@ -31,6 +31,17 @@ def clime(S: ArrayLike, alpha: float, perturb: bool = True) -> Floats:
     perturb : bool
         Add to the diagonal what brings the condition number down to p, as the paper does.
         Without it, a singular ``S`` has no solution for small λ.
+
+    Returns
+    -------
+    ndarray of shape (p, p)
+
+    Examples
+    --------
+    >>> import robgraph_core as rg
+    >>> S = [[1.0, 0.5, 0.25], [0.5, 1.0, 0.5], [0.25, 0.5, 1.0]]  # a chain of three
+    >>> (rg.clime(S, 0.2) != 0).tolist()
+    [[True, True, False], [True, True, True], [False, True, True]]
     """
     solver = Clime(symmetric_matrix(S), Settings(), perturb)
     return solver.solve(non_negative(alpha, "λ (alpha)")).precision()

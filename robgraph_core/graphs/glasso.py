@@ -43,6 +43,13 @@ def graphical_lasso(S: ArrayLike, alpha: float, penalize_diagonal: bool = True) 
     -------
     ndarray of shape (p, p)
         Positive definite, with exact zeros, and a KKT residual of at most 1e-4 of the mean diagonal.
+
+    Examples
+    --------
+    >>> import robgraph_core as rg
+    >>> S = [[1.0, 0.5, 0.25], [0.5, 1.0, 0.5], [0.25, 0.5, 1.0]]  # a chain of three
+    >>> (rg.graphical_lasso(S, 0.2) != 0).tolist()
+    [[True, True, False], [True, True, True], [False, True, True]]
     """
     matrix, alpha = symmetric_matrix(S), non_negative(alpha, "λ (alpha)")
     solver = Glasso(matrix, Settings(penalize_diagonal=penalize_diagonal))

@@ -29,6 +29,13 @@ def nodewise_lasso(S: ArrayLike, alpha: float) -> Floats:
     -------
     ndarray of shape (p, p)
         Column j holds the coefficients for node j. The diagonal is 0.
+
+    Examples
+    --------
+    >>> import robgraph_core as rg
+    >>> S = [[1.0, 0.5, 0.25], [0.5, 1.0, 0.5], [0.25, 0.5, 1.0]]  # a chain of three
+    >>> abs(rg.nodewise_lasso(S, 0.2)[:, 0]).round(2).tolist()
+    [0.0, 0.3, 0.0]
     """
     matrix, alpha = symmetric_matrix(S), non_negative(alpha, "λ (alpha)")
     eigenvalues = np.linalg.eigvalsh(matrix)

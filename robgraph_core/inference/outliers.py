@@ -36,6 +36,20 @@ class Outliers:
     deviation : ndarray
         Value minus expected value, in SDs of that variable's good cells about theirs. For a skewed variable
         it is on the scale of its normal scores.
+    flagged : ndarray of bool
+        More likely bad than not.
+
+    Examples
+    --------
+    >>> import robgraph_core as rg
+    >>> table, _ = rg.load_example("simulated")
+    >>> data = table.data.copy()
+    >>> data.iloc[0, 0] = 1000.0
+    >>> outliers = rg.find_outliers(data)
+    >>> outliers.cells().direction[0]
+    'high'
+    >>> bool(outliers.cleaned().iloc[0, 0] < 1000)
+    True
     """
 
     data: pd.DataFrame
@@ -87,6 +101,27 @@ def find_outliers(X: Data, gamma: float = 0.3) -> Outliers:
     """Judge each cell against the rest of its sample, as the tested network does.
 
     Cells of a variable that is constant, or mostly one value, cannot be judged and are not flagged.
+
+    Parameters
+    ----------
+    X : Table, array, AnnData, or a pandas, Polars or pyarrow table
+        Samples × variables, with NaN where missing.
+    gamma : float
+        A larger γ is readier to doubt a cell.
+
+    Returns
+    -------
+    Outliers
+
+    Examples
+    --------
+    >>> import robgraph_core as rg
+    >>> table, _ = rg.load_example("simulated")
+    >>> data = table.data.copy()
+    >>> data.iloc[0, 0] = 1000.0
+    >>> outliers = rg.find_outliers(data)
+    >>> bool(outliers.flagged[0, 0])
+    True
     """
     return distrusted_cells(X, Settings(method="refined", graph="tested", gamma=gamma))
 

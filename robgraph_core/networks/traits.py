@@ -167,7 +167,7 @@ def _adjustment_design(table: Table) -> Floats:
     with suppress(InputError):
         return design_for(sheet, table.preparation.adjust).matrix
     # Since it was adjusted for, subsetting or averaging has left some column with too few values to be fitted.
-    design = np.ones((len(sheet), 1))
+    design: Floats = np.ones((len(sheet), 1))
     for name in table.preparation.adjust:
         with suppress(InputError):
             design = design_for(sheet, [*usable, name]).matrix
@@ -182,12 +182,32 @@ def require_trait(table: Table, name: str) -> None:
 
 
 def relate_modules(X: Any, modules: Any, traits: Any) -> pd.DataFrame:
-    """Test each module of ``X`` against each trait: module, trait, effect, p_value and q_value, most evidence first.
+    """Test each module of ``X`` against each trait.
 
-    ``modules`` is `RobustGraph.modules_`, or any such Series, with −1 for none. ``traits`` has a row for each sample,
-    matched by name if ``X`` has names. The effect is a correlation with the module's summary. For two levels it is
-    positive if the later one in sorted order is higher; for more it is η, which has no sign. Give ``X`` as the prepared
-    `Table` and the traits are adjusted for what it was.
+    Parameters
+    ----------
+    X : Table, array, AnnData, or a pandas, Polars or pyarrow table
+        Samples × variables, with NaN where missing. Given a prepared `Table`, the traits are adjusted for what it was.
+    modules : Series, dict or list
+        Each variable's module, with −1 for none, as in `RobustGraph.modules_`.
+    traits : DataFrame, Series or array
+        A row for each sample. It is matched by name if both sides have names, and otherwise by order. A
+        `RobGraphWarning` lists what did not match.
+
+    Returns
+    -------
+    DataFrame
+        module, trait, effect, p_value and q_value, most evidence first. The effect is a correlation with the module's
+        eigengene. For two levels it is positive if the later one in sorted order is higher; for more it is η, which
+        has no sign.
+
+    Examples
+    --------
+    >>> import robgraph_core as rg
+    >>> table, _ = rg.load_example("two_conditions")
+    >>> modules = dict.fromkeys(table.names[:12], 0)
+    >>> rg.relate_modules(table, modules, table.samples["batch"]).trait.tolist()
+    ['batch']
     """
     table = as_table(X)
     values, names = data_matrix(table)

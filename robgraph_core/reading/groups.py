@@ -48,6 +48,30 @@ def read_groups(
 
     The file is a table, whose two columns are found unless named, or a GMT file. A variable that is
     in several groups gets the first one in the file.
+
+    Parameters
+    ----------
+    source : path or binary file
+    variable_column, group_column : str, optional
+        Their headings.
+    sheet : str, optional
+        A sheet of a workbook, or a member of an archive.
+    encoding : str, optional
+
+    Returns
+    -------
+    Series
+
+    Examples
+    --------
+    >>> import robgraph_core as rg
+    >>> import io
+    >>> file = io.BytesIO(b'''gene,pathway
+    ... TP53,repair
+    ... BRCA1,repair
+    ... MYC,growth''')
+    >>> rg.read_groups(file)["MYC"]
+    'growth'
     """
     found = read_group_file(load(source), variable_column, group_column, sheet=sheet, encoding=encoding)
     found.groups.attrs["notes"] = found.notes

@@ -63,6 +63,21 @@ def read_table(
         Numeric rows or columns to read as measurements although they look like labels.
     missing_codes : numbers
         Values that mean "missing". An empty list keeps even −999 as a number.
+
+    Returns
+    -------
+    Table
+
+    Examples
+    --------
+    >>> import robgraph_core as rg
+    >>> import io
+    >>> file = io.BytesIO(b'''sample,TP53,MYC
+    ... a,1.5,2.5
+    ... b,2.5,3.1
+    ... c,0.5,4.2''')
+    >>> rg.read_table(file, variables="columns").names
+    ['TP53', 'MYC']
     """
     if missing_codes is not None and not isinstance(missing_codes, Iterable):
         missing_codes = [missing_codes]

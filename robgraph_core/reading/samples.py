@@ -44,6 +44,28 @@ def read_samples(source: Source, *, sheet: str | None = None, encoding: str | No
     Its columns are categories where the file declares them, numbers where all values are, and otherwise text.
     The names are the first column of distinct ones, preferably headed "sample" or the like. If another
     column matches the data better, `prepare_table` goes by that. A sheet with samples in columns is turned.
+
+    Parameters
+    ----------
+    source : path or binary file
+    sheet : str, optional
+        A sheet of a workbook, or a member of an archive.
+    encoding : str, optional
+
+    Returns
+    -------
+    DataFrame
+
+    Examples
+    --------
+    >>> import robgraph_core as rg
+    >>> import io
+    >>> file = io.BytesIO(b'''sample,tissue,age
+    ... a,liver,30
+    ... b,liver,41
+    ... c,lung,35''')
+    >>> rg.read_samples(file).loc["c", "tissue"]
+    'lung'
     """
     return read_sample_file(load(source), sheet, encoding)
 

@@ -37,7 +37,40 @@ STUDIED = {name: graph for name, graph in GRAPHS.items() if graph.direct}
 
 @dataclass(frozen=True, kw_only=True)
 class Study:
-    """A grid of settings; each tuple is one of its axes. The defaults are the paper's Table 1."""
+    """A grid of settings; each tuple is one of its axes. The defaults are the paper's Table 1.
+
+    Attributes
+    ----------
+    structures : tuple of str
+        The true graphs. As for each axis, one value may stand for a tuple of one.
+    epsilons : tuple of float
+        Shares of bad cells.
+    contaminations : tuple of str
+        The sides on which the outliers lie.
+    methods : tuple of str
+        Covariance methods; "gamma_0.5" sets γ too.
+    graphs : tuple of str
+        Graph estimators.
+    rules : tuple of str
+        Rules for λ, or measures.
+    n, p : int
+        Samples and variables in each run.
+    outlier_size : float
+        How far out bad cells lie, in SDs.
+    whole_rows : bool
+        Whether whole samples are corrupted, and not single cells.
+    scale : str
+        As for `RobustGraph`.
+    seed : int
+    runs : int
+        For each setting.
+
+    Examples
+    --------
+    >>> import robgraph_core as rg
+    >>> rg.Study(structures="chain", epsilons=(0.1, 0.25), runs=10).structures
+    ('chain',)
+    """
 
     structures: tuple[str, ...] = option(tuple(PAPER_STRUCTURES), "True graphs.", "--structure", choices=STRUCTURES)
     epsilons: tuple[float, ...] = option((0.25,), "Shares of bad cells.", "--epsilon")

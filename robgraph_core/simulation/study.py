@@ -47,11 +47,29 @@ def run_study(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> pd.DataFrame:
-    """Tidy results: a row for each run, method, graph estimator and rule, and each step of a ROC curve.
+    """Run a simulation study.
 
-    With a ``folder``, finished runs are kept there, and a later call does only those still missing.
-    ``scheduler`` is the address of a Dask scheduler; without it, ``workers`` local processes are used.
-    The results depend on neither.
+    Parameters
+    ----------
+    study : Study
+    folder : path, optional
+        Finished runs are kept there, and a later call does only those still missing.
+    workers : int, optional
+        Local processes; one a core by default.
+    scheduler : str, optional
+        The address of a Dask scheduler, to use instead. The results depend on neither.
+
+    Returns
+    -------
+    DataFrame
+        A row for each run, method, graph estimator and rule, and each step of a ROC curve.
+
+    Examples
+    --------
+    >>> import robgraph_core as rg
+    >>> study = rg.Study(structures="chain", contaminations="symmetric", methods="gamma_0.3", p=6, runs=2)
+    >>> rg.run_study(study, workers=1).run.tolist()
+    [0, 1]
     """
     execution = Execution(workers, scheduler)
     place = None if folder is None else Path(folder)

@@ -39,7 +39,25 @@ _SMALL_SHEET, _EMPTIEST_SHEET = 3_000_000, 50  # A larger sheet must have one ce
 
 def estimate_memory(n_samples: int, n_variables: int, *, method: str = "gamma", graph: str = "glasso") -> int:
     """About how many bytes a fit needs at its peak: seven p × p matrices, and copies of the data. The tested
-    network has lists of candidates in place of the matrices, whatever the ``method``."""
+    network has lists of candidates in place of the matrices, whatever the ``method``.
+
+    Parameters
+    ----------
+    n_samples, n_variables : int
+    method, graph : str
+        As for `RobustGraph`.
+
+    Returns
+    -------
+    int
+        Bytes.
+
+    Examples
+    --------
+    >>> import robgraph_core as rg
+    >>> rg.estimate_memory(200, 1000)
+    67200000
+    """
     if graph == "correlation":
         listed = min(n_variables**2 // 2, MAX_CORRELATIONS)
         return n_variables * _BYTES_A_TESTED_CELL * n_samples + _BYTES_A_CORRELATION * listed

@@ -31,6 +31,25 @@ def progress(listener: Listener) -> Iterator[None]:
     The fraction is that of the stage which the message names; a message ends in an ellipsis if
     its stage will not report again. The listener runs in the calling
     thread; an exception that it raises cancels the work.
+
+    Parameters
+    ----------
+    listener : callable
+        Takes a fraction from 0 to 1, and a message.
+
+    Returns
+    -------
+    context manager
+
+    Examples
+    --------
+    >>> import robgraph_core as rg
+    >>> table, _ = rg.load_example("simulated")
+    >>> messages = []
+    >>> with rg.progress(lambda fraction, message: messages.append(message)):
+    ...     model = rg.RobustGraph().fit(table)
+    >>> len(messages) > 0
+    True
     """
     token = _listener.set(listener)
     try:

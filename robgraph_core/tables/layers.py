@@ -25,6 +25,24 @@ def join_tables(tables: Mapping[str, Any]) -> Table:
     ``annotations["layer"]`` says which layer each variable is from, and `prepare_table` treats each on its own. A
     sample that some layers lack is kept, with those cells missing, and the notes list it. A name that is in
     several layers gets its layer in brackets.
+
+    Parameters
+    ----------
+    tables : mapping
+        From each layer's name to a Table, or to any data that `RobustGraph.fit` takes.
+
+    Returns
+    -------
+    Table
+
+    Examples
+    --------
+    >>> import robgraph_core as rg
+    >>> import pandas as pd
+    >>> rna = pd.DataFrame({"TP53": [1.0, 2.0, 3.0]}, ["a", "b", "c"])
+    >>> protein = pd.DataFrame({"TP53": [30.0, 20.0, 10.0]}, ["c", "b", "a"])
+    >>> rg.join_tables({"rna": rna, "protein": protein}).data.loc["a"].to_dict()
+    {'TP53 (rna)': 1.0, 'TP53 (protein)': 10.0}
     """
     if not isinstance(tables, Mapping) or not tables:
         raise InputError('join_tables takes Tables by name, as in {"rna": rna, "protein": protein}.')

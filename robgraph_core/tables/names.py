@@ -10,7 +10,6 @@ import pandas as pd
 from ..errors import InputError
 from ..support.types import Bools, Ints
 from ..support.wording import listing
-from .alignment import align_column
 
 
 def several(names: Any) -> tuple[str, ...]:
@@ -65,7 +64,9 @@ def _masked(labels: pd.Index, mask: Any, noun: str) -> Ints:
     if isinstance(mask, pd.Series) and not mask.index.equals(labels):
         if lacking := [label for label in labels if label not in mask.index]:
             raise InputError(f"The mask has no value for {listing(lacking)}. Give one for each {noun}.")
-        mask = align_column(labels, mask, "mask")[0]
+        if mask.index.has_duplicates:
+            raise InputError(f"The mask has repeated names. Give one value for each {noun}.")
+        mask = mask.reindex(labels)
     return np.flatnonzero(pd.Series(mask).astype("boolean").fillna(False).to_numpy(bool))
 
 

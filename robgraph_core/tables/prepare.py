@@ -84,6 +84,22 @@ def prepare_table(
 
     Parameters
     ----------
+    table : Table, or any data that `RobustGraph.fit` takes
+        If it was prepared before, the new table's ``preparation`` covers both calls.
+    transform : str
+        "none", "log-ratio", "equal-depth", "log2", "log2-plain", "log-cpm", "log-returns" or "differences".
+    zeros_missing : bool
+        Treat zeros as missing.
+    include, exclude, include_samples, exclude_samples : names
+        The variables and samples to keep, or to leave out. Wherever names are asked for, one name will do.
+    groups : Series
+        Each variable's group, as from `read_groups`.
+    keep_groups : names
+        Keep only these ``groups``.
+    max_missing : float
+        Drop variables with a larger share of their cells missing.
+    top : int
+        Keep so many variables, with the largest MAD.
     also : names
         Variables to keep beside the ``top``.
     samples : DataFrame
@@ -94,10 +110,18 @@ def prepare_table(
         Columns about the samples, or "trend", "season" and "clouds", to take out by resistant regression.
     hidden_factors : int or "auto"
         Leading factors to take out. They take broad real signal with them.
+    min_seen : int
+        Drop variables that are seen (neither 0 nor missing) in fewer samples.
+    leaves_only : bool
+        Of nested taxa, keep those without descendants.
     add_variables : names
         Columns about the samples to add as variables, untransformed; or "subtype=Basal" for one level.
     as_category, as_number : names
         Columns about the samples whose type is to be overridden.
+    drop_duplicates : bool
+        Drop each sample that repeats another.
+    censor_limits : bool
+        Take values at a detection limit as lying somewhere beyond it.
     merge : {"symbol", "values"}
         Merge the variables that share a symbol, or that are near copies. ``annotations["members"]`` keeps their names.
     average : name or "auto"
@@ -108,6 +132,18 @@ def prepare_table(
         ``["ERBB2 & CDK12"]`` adds a column that says in which samples those are far out together.
     for_layer : strings
         Options for one layer only: ``["rna:transform=log-ratio", "rna:top=500"]``.
+
+    Returns
+    -------
+    Table
+
+    Examples
+    --------
+    >>> import robgraph_core as rg
+    >>> table, _ = rg.load_example("two_conditions")
+    >>> prepared = rg.prepare_table(table, adjust="batch", top=20)
+    >>> len(prepared.names), prepared.degrees_of_freedom_used
+    (20, 2)
     """
     table = as_table(table)
     preparation = preparation_from(
@@ -156,8 +192,8 @@ def preparation_from(**keywords: Any) -> Preparation:
     keywords["hidden_factors"] = keywords.get("hidden_factors") or 0
     if keywords.get("average") is not None:
         keywords["average"] = str(keywords["average"])
-    lists = {name: several(value) for name, value in keywords.items() if defaults[name] == ()}
-    return Preparation(**(keywords | lists))
+    keywords |= {name: several(value) for name, value in keywords.items() if defaults[name] == ()}
+    return Preparation(**keywords)
 
 
 def prepare(table: Table, how: Preparation, groups: Mapping[str, str]) -> Table:
