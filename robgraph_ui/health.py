@@ -8,9 +8,9 @@ from http.client import HTTPConnection
 def is_healthy(port: int) -> bool:
     base = os.environ.get("STREAMLIT_SERVER_BASE_URL_PATH")
     if base is None:
-        from streamlit import config
+        import streamlit
 
-        base = config.get_option("server.baseUrlPath")
+        base = streamlit.get_option("server.baseUrlPath")
     connection = HTTPConnection("127.0.0.1", port, timeout=5)
     try:
         connection.request("GET", "/".join(["", *filter(None, base.split("/")), "_stcore", "health"]))

@@ -13,7 +13,7 @@ import streamlit as st
 from robgraph_core import InputError, progress
 from robgraph_core.support.threads import single_threaded
 
-from . import fragments
+from .. import streamlit_internals
 from .state import Visitor
 
 _LOOK_AGAIN = 1.0  # seconds
@@ -80,7 +80,7 @@ def when_ready(job: Job, show: Callable[[Job], object]) -> None:
         if alive:
             show(alive)
         if done:
-            fragments.stop_repeating()
+            streamlit_internals.stop_repeating()
 
     watch()
 

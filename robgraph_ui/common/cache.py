@@ -12,7 +12,8 @@ from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
 import pandas as pd
-from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from .. import streamlit_internals
 
 Value = TypeVar("Value")
 
@@ -64,8 +65,7 @@ class Cache:
         return len(unused)
 
     def _note_use(self, key: Hashable) -> None:
-        context = get_script_run_ctx(suppress_warning=True)
-        self._users.setdefault(key, {})[context.session_id if context else None] = time.monotonic()
+        self._users.setdefault(key, {})[streamlit_internals.session_id()] = time.monotonic()
 
     def _drop(self, key: Hashable) -> None:
         self.nbytes -= self._entries.pop(key)[1]

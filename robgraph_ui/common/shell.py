@@ -9,8 +9,6 @@ from contextvars import ContextVar
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
-from streamlit.navigation.page import StreamlitPage
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from robgraph_core import InputError, progress
 from robgraph_core.analysis.warmup import is_warm, warm_in_background
@@ -32,11 +30,10 @@ _PAGES = {
 _progress_slot: ContextVar[DeltaGenerator] = ContextVar("progress_slot")
 
 
-def navigation() -> StreamlitPage:
+def navigation() -> st.Page:
     warm_in_background()
     server.keep_private()
-    if context := get_script_run_ctx():
-        server.watch(context.session_id)
+    server.watch_session()
     # The thread that sends elements waits this long for the GIL each time a page's script holds it.
     sys.setswitchinterval(0.0005)
     st.set_page_config(layout="wide", page_icon=frontend_file("icon.svg"))

@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import partial
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from robgraph_core import InputError
 from robgraph_core.analysis.examples import EXAMPLES
@@ -14,6 +13,7 @@ from robgraph_core.analysis.look import places_of
 from robgraph_core.exports.saved import save_analysis
 from robgraph_core.reading.unpack import File
 
+from .. import streamlit_internals
 from . import compute, history, keeper, loading
 from .download import download_button
 from .state import Visitor, bound
@@ -130,10 +130,7 @@ def _take(kind: str, visitor: Visitor) -> None:
         return
     loading.take_in(visitor, [File(upload.name, upload.getvalue()) for upload in uploads])
     visitor.uploads[kind] += 1
-    context = get_script_run_ctx()
-    if context and (remove := getattr(context.uploaded_file_mgr, "remove_file", None)):
-        for upload in uploads:
-            remove(context.session_id, upload.file_id)
+    streamlit_internals.release_uploads(uploads)
 
 
 def sample_sheet_box(visitor: Visitor) -> None:

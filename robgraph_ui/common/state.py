@@ -14,7 +14,7 @@ from robgraph_core.analysis.files import Given, Role
 from robgraph_core.drawing.drawing import Drawing
 from robgraph_core.tables.table import Reading
 
-from . import fragments
+from .. import streamlit_internals
 from .cache import CACHE
 
 PageState = TypeVar("PageState")
@@ -95,12 +95,12 @@ def bound(key: str, value: Any, store: Callable[[Any], object]) -> dict[str, Any
 
     The truth lives in the Visitor, since Streamlit resets a widget when its page or its bounds change.
     """
-    st.session_state[key], owner = value, fragments.current()
+    st.session_state[key], owner = value, streamlit_internals.current_fragment()
 
     def changed() -> None:
         nonlocal value
         # A timer's request has the widgets as they were before the run that it waited for. That is no gesture.
-        if fragments.due() and owner not in fragments.due():
+        if (due := streamlit_internals.due_fragments()) and owner not in due:
             st.session_state[key] = value
         elif st.session_state[key] != value:
             store(value := st.session_state[key])

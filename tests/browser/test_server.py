@@ -12,7 +12,7 @@ from streamlit.web.server.server_util import is_url_from_allowed_origins
 
 from benchmarks.browser import as_csv
 from robgraph_ui.health import is_healthy
-from robgraph_ui.server import keep_private, require_internals
+from robgraph_ui.server import keep_private
 
 from .driver import ROOT, free_port, serve
 
@@ -76,8 +76,3 @@ def test_the_advanced_options_stay_open_while_the_sidebar_changes(visit):
     app = visit().upload(as_csv(np.random.default_rng(0).standard_normal((100, 8))))
     app.click_text("Method and advanced options").choose("Example", "Breast cancer")
     expect(app.page.get_by_role("combobox", name="Covariance method")).to_be_visible()
-
-
-def test_a_streamlit_without_the_parts_that_release_data_is_refused():
-    with pytest.raises(RuntimeError, match="cannot release visitors' data"):
-        require_internals(object(), "session")
