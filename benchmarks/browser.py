@@ -15,9 +15,9 @@ import pandas as pd
 from playwright.sync_api import sync_playwright
 
 import robgraph_core as rg
-from tests.browser.driver import ROOT, App, launch, serve, serve_script
 
 from .common import SHARED, figure, heading, module_data, seconds
+from .driver import ROOT, App, box_of, launch, serve, serve_script
 
 # From the last key, release or file choice, to the second frame after the probe's answer has changed.
 _WATCH = """(probe) => {
@@ -141,7 +141,7 @@ def _held_slider(app: App) -> None:
             done((performance.now() - started) / (1000 / 60));
         }, { once: true, capture: true }));
     }"""
-    taken, track = [], app.page.locator('.st-key-edge_slider [data-testid="stSlider"]').bounding_box()
+    taken, track = [], box_of(app.page.locator('.st-key-edge_slider [data-testid="stSlider"]'))
     for share in (0.25, 0.3, 0.35, 0.4, 0.15):
         app.idle().viewer.evaluate(watch)
         app.page.mouse.move(track["x"] + share * track["width"], track["y"] + track["height"] / 2)
@@ -173,7 +173,7 @@ def _frames(app: App) -> None:
         }
         return gaps;
     }"""
-    resting, box = app.viewer.evaluate(script, "rest"), app.viewer.locator("canvas").bounding_box()
+    resting, box = app.viewer.evaluate(script, "rest"), box_of(app.viewer.locator("canvas"))
     for kind in ("Zoom", "Pan"):
         app.page.mouse.move(box["x"] + 5, box["y"] + 5)
         if kind == "Pan":
@@ -214,7 +214,7 @@ def start() -> None:
     )
     with chromium() as browser, tempfile.TemporaryDirectory() as empty:
         for name, environment in (("kernels on disk", {}), ("nothing compiled", {"NUMBA_CACHE_DIR": empty})):
-            with serve(**environment) as (address, _):
+            with serve(cwd=ROOT, port=None, **environment) as (address, _):
                 started, app = time.perf_counter(), App(browser, address)
                 app.page.wait_for_selector('[data-testid="stProgress"], .rg-text')
                 first = time.perf_counter() - started

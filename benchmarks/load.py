@@ -11,10 +11,10 @@ import robgraph_core as rg
 from robgraph_core.reading.options import ReadOptions
 from robgraph_core.reading.read import read_file
 from robgraph_core.reading.unpack import File
-from tests.browser.driver import serve
 
 from .browser import as_csv, chromium, new_counts, visitor
 from .common import figure, heading, module_data
+from .driver import serve
 
 VISITORS, MOVES, UPLOADS = 10, 5, 200
 

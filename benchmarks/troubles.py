@@ -18,8 +18,8 @@ from robgraph_core.settings import TESTED
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.design import STRUCTURES
 from robgraph_core.simulation.truth import run_generator, true_model
-from tests import troubles
 
+from . import trouble_cases
 from .common import heading
 from .tested import SEED, means
 
@@ -67,8 +67,8 @@ def follow_advice(table: rg.Table) -> tuple[list[Note], rg.Table, list[Note]]:
 
 def one_run(task: tuple[str, int]) -> list[float]:
     name, run = task
-    case = getattr(troubles, name)(np.random.default_rng([SEED, run]))
-    truth, knowing = troubles.named(case.truth), KNOWING[name]
+    case = getattr(trouble_cases, name)(np.random.default_rng([SEED, run]))
+    truth, knowing = trouble_cases.named(case.truth), KNOWING[name]
     with warnings.catch_warnings(action="ignore", category=rg.RobGraphWarning):
         table = rg.prepare_table(rg.Table(case.data.astype(float)), samples=case.samples)
         first, mended, left = follow_advice(table)

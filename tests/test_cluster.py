@@ -11,10 +11,9 @@ from contextlib import ExitStack
 import pytest
 
 import robgraph_core as rg
+from benchmarks.driver import free_port
 from robgraph_core.support import cluster
 from robgraph_core.support.execution import Execution, run_tasks
-
-from .browser.driver import free_port
 
 pytest.importorskip("distributed")
 

@@ -10,6 +10,7 @@ from click.testing import CliRunner
 from scipy.stats import chi2, norm
 
 import robgraph_core as rg
+from benchmarks import trouble_cases
 from benchmarks.contrast import one_run, shifted_apart, unchanged
 from robgraph_core.analysis import invented
 from robgraph_core.cli import main
@@ -19,7 +20,6 @@ from robgraph_core.conditions.pair_tests import unlikeness
 from robgraph_core.conditions.pooling import pooled_scores
 from robgraph_core.conditions.steps import Safeguard
 
-from . import troubles
 from .conftest import pairs, shared
 
 TRIAL = ["--example", "two_conditions", "--adjust", "batch"]
@@ -201,7 +201,7 @@ def test_favouring_linked_pairs_finds_more_changes():
     ],
 )
 def test_what_makes_false_differences_is_named_and_mended(name, cause, mend, tmp_path):
-    case = getattr(troubles, name)(np.random.default_rng(4))
+    case = getattr(trouble_cases, name)(np.random.default_rng(4))
     case.data.to_csv(tmp_path / "d.csv")
     case.samples.to_csv(tmp_path / "s.csv")
     words = [tmp_path / "d.csv", "--samples", tmp_path / "s.csv", "--by", "group"]

@@ -13,6 +13,7 @@ import pytest
 from click.testing import CliRunner
 
 import robgraph_core as rg
+from benchmarks import trouble_cases
 from robgraph_core.analysis.analysis import Analysis
 from robgraph_core.analysis.origin import Origin
 from robgraph_core.cli import main
@@ -22,7 +23,6 @@ from robgraph_core.reading.unpack import File, load
 from robgraph_core.tables.matching import places_in
 from robgraph_core.tables.samples import is_categorical
 
-from . import troubles
 from .conftest import HERE, pairs
 
 pytestmark = pytest.mark.filterwarnings("ignore::robgraph_core.RobGraphWarning")
@@ -30,12 +30,17 @@ pytestmark = pytest.mark.filterwarnings("ignore::robgraph_core.RobGraphWarning")
 
 def two_count_tables(seed=0, n=150):
     rng = np.random.default_rng(seed)
-    latent, truth = troubles.chains(rng, n, 80)
-    halves = [troubles.counts(rng, part, rng.normal(0, 0.7, (n, 1))) for part in (latent[:, ::2], latent[:, 1::2])]
+    latent, truth = trouble_cases.chains(rng, n, 80)
+    halves = [trouble_cases.counts(rng, part, rng.normal(0, 0.7, (n, 1))) for part in (latent[:, ::2], latent[:, 1::2])]
     index = pd.Index([f"mouse_{i}" for i in range(n)], name="sample")
     rna, mirna = (pd.DataFrame(half, index, [f"v{j}" for j in range(k, 80, 2)], float) for k, half in enumerate(halves))
     sheet = pd.DataFrame({"weight": (30 + 3 * latent[:, 0] + rng.normal(0, 2, n)).round(1)}, index)
-    return rna, mirna, sheet.assign(cage=rng.choice([*"ABC"], n), sex=rng.choice([*"FM"], n)), troubles.named(truth)
+    return (
+        rna,
+        mirna,
+        sheet.assign(cage=rng.choice([*"ABC"], n), sex=rng.choice([*"FM"], n)),
+        trouble_cases.named(truth),
+    )
 
 
 def fit(*words, **options):
@@ -101,7 +106,7 @@ def test_traits_are_added_untransformed_and_no_unordered_category_is_a_quantity(
 
 
 def test_numbered_clusters_are_levels_and_any_type_can_be_overridden():
-    case = troubles.numbered_clusters(np.random.default_rng(1))
+    case = trouble_cases.numbered_clusters(np.random.default_rng(1))
     table = rg.prepare_table(rg.Table(case.data), samples=case.samples)
 
     def edges(**options):
@@ -115,7 +120,7 @@ def test_numbered_clusters_are_levels_and_any_type_can_be_overridden():
 
 
 def test_every_column_of_a_wide_sheet_is_checked_as_a_regression_would():
-    case = troubles.batch_late_in_the_sheet(np.random.default_rng(0))
+    case = trouble_cases.batch_late_in_the_sheet(np.random.default_rng(0))
     table = rg.prepare_table(rg.Table(case.data), samples=case.samples.assign(first=case.data.v0))
     shares = explained_shares(table).share
     assert len(shares) == 62 and shares.idxmax() == "plate"

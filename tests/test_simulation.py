@@ -8,13 +8,13 @@ import pandas as pd
 import pytest
 
 import robgraph_core as rg
+from benchmarks.driver import ROOT, free_port
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.design import PRESETS, STRUCTURES
 from robgraph_core.simulation.scores import mean_tpr
 from robgraph_core.simulation.study import summarise
 from robgraph_core.simulation.truth import true_model
 
-from .browser.driver import ROOT, free_port
 from .conftest import HERE, correlated
 
 SMALL = rg.Study(structures=("hub", "random"), methods=("gamma", "kendall"), n=80, p=20, runs=6)

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import robgraph_core as rg
-from benchmarks import steady
+from benchmarks import steady, trouble_cases
 from robgraph_core.cells.shape import choose_shape
 from robgraph_core.fitting import edge_tests, fit_graph, two_halves
 from robgraph_core.inference.discoveries import chances
@@ -17,7 +17,6 @@ from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.scores import false_share, rates
 from robgraph_core.simulation.truth import true_model
 
-from . import troubles
 from .conftest import pairs, shared
 
 pytestmark = pytest.mark.filterwarnings("ignore::robgraph_core.RobGraphWarning")
@@ -63,13 +62,15 @@ def test_variables_missing_together_give_neither_false_edges_nor_fewer_true_ones
     )
 
 
-@pytest.mark.parametrize("make", [troubles.panel_in_some_samples, troubles.two_panels, troubles.weekends])
+@pytest.mark.parametrize(
+    "make", [trouble_cases.panel_in_some_samples, trouble_cases.two_panels, trouble_cases.weekends]
+)
 def test_the_reported_patterns_of_gaps_are_right_as_they_stand(make):
     true = false = 0
     for seed in range(5):
         case = make(np.random.default_rng(seed))
-        data = np.log(case.data).diff() if make is troubles.weekends else case.data
-        found, wanted = pairs(rg.RobustGraph(**TESTED).fit(data).edges_), troubles.named(case.truth)
+        data = np.log(case.data).diff() if make is trouble_cases.weekends else case.data
+        found, wanted = pairs(rg.RobustGraph(**TESTED).fit(data).edges_), trouble_cases.named(case.truth)
         true, false = true + len(found & wanted), false + len(found - wanted)
     assert true >= 5 * 15 and false <= 0.13 * (true + false)
 

@@ -6,6 +6,7 @@ import pytest
 from scipy import stats
 
 import robgraph_core as rg
+from benchmarks import trouble_cases
 from benchmarks.troubles import edges, follow_advice
 from robgraph_core.analysis.analysis import Analysis
 from robgraph_core.analysis.origin import Origin
@@ -16,7 +17,6 @@ from robgraph_core.simulation.truth import true_model
 from robgraph_core.tables.averaging import resistant_means
 from robgraph_core.tables.clouds import find_clouds
 
-from . import troubles
 from .conftest import SHARED
 
 pytestmark = pytest.mark.filterwarnings("ignore::robgraph_core.RobGraphWarning")
@@ -28,14 +28,14 @@ def table_of(values, **sheet):
 
 
 def made(name, seed=11):
-    case = getattr(troubles, name)(np.random.default_rng(seed))
-    return rg.prepare_table(rg.Table(case.data.astype(float)), samples=case.samples), troubles.named(case.truth)
+    case = getattr(trouble_cases, name)(np.random.default_rng(seed))
+    return rg.prepare_table(rg.Table(case.data.astype(float)), samples=case.samples), trouble_cases.named(case.truth)
 
 
 def simulated(structure, n, p, seed=5):
     rng = np.random.default_rng(seed)
     model = true_model(structure, p, rng)
-    return model.sample(n, rng), troubles.named(zip(model.graph.first, model.graph.second, strict=True)), rng
+    return model.sample(n, rng), trouble_cases.named(zip(model.graph.first, model.graph.second, strict=True)), rng
 
 
 def spoiled(values, rng):
@@ -155,7 +155,7 @@ def test_values_at_a_limit_become_the_mean_of_the_tail_beyond_it():
 
 def test_equal_depth_unlinks_sparse_counts():
     rng = np.random.default_rng(0)
-    table = table_of(troubles.counts(rng, rng.normal(size=(800, 100)), rng.normal(0, 0.6, (800, 1)), level=-0.3))
+    table = table_of(trouble_cases.counts(rng, rng.normal(size=(800, 100)), rng.normal(0, 0.6, (800, 1)), level=-0.3))
     assert rg.diagnose(table)[0].mend.preparation == {"transform": "equal-depth"}
     thinned = rg.prepare_table(table, "equal-depth").data
     pairs = np.triu_indices(100, 1)

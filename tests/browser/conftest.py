@@ -3,8 +3,9 @@ import os
 import pytest
 from playwright.sync_api import Error, sync_playwright
 
+from benchmarks.driver import App, launch, serve
+
 from ..conftest import SHARED
-from .driver import App, launch, serve
 
 
 @pytest.fixture(scope="session")

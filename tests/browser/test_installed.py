@@ -4,8 +4,9 @@ import sys
 
 import pytest
 
+from benchmarks.driver import ROOT, serve
+
 from ..conftest import HERE
-from .driver import ROOT, serve
 
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
 

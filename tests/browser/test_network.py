@@ -8,9 +8,9 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import robgraph_core as rg
+from benchmarks.driver import serve
 
 from ..conftest import HERE, pairs, shared
-from .driver import serve
 
 pytestmark = pytest.mark.browser
 

@@ -11,10 +11,9 @@ from streamlit import net_util
 from streamlit.web.server.server_util import is_url_from_allowed_origins
 
 from benchmarks.browser import as_csv
+from benchmarks.driver import ROOT, free_port, serve
 from robgraph_ui.health import is_healthy
 from robgraph_ui.server import keep_private
-
-from .driver import ROOT, free_port, serve
 
 # The server, with a thread that writes down how many tables of the test's shape it holds, and whether any
 # temporary file has gone to disk.

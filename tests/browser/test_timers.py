@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from .driver import serve_script
+from benchmarks.driver import serve_script
 
 pytestmark = pytest.mark.browser
 

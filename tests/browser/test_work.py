@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from benchmarks.driver import free_port, serve
+from benchmarks.trouble_cases import traits_among_counts
+
 from ..test_partition import planted
-from ..troubles import traits_among_counts
-from .driver import free_port, serve
 
 pytestmark = pytest.mark.browser
 PLACES = "[Array.from(v.x), Array.from(v.y), v.camera.zoom, v.data.colouredBy]"

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .. import troubles
+from benchmarks import trouble_cases
 
 
 def files_of(name):
-    case = getattr(troubles, name)(np.random.default_rng(3))
+    case = getattr(trouble_cases, name)(np.random.default_rng(3))
     sheet = [] if case.samples is None else [("samples.csv", case.samples.to_csv().encode())]
     return ("data.csv", case.data.to_csv().encode()), *sheet
 

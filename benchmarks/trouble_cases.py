@@ -3,7 +3,8 @@
 Variables are named v0, v1, …; a probe of v3 is v3_a.
 """
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ class Case(NamedTuple):
     samples: pd.DataFrame | None = None
 
 
-def chains(rng, n, p, partial=0.35):
+def chains(rng: np.random.Generator, n: int, p: int, partial: float = 0.35) -> tuple[np.ndarray, list[tuple[int, int]]]:
     """Normal samples of chains of four, with unit variances, and their edges."""
     edges = [(j, j + 1) for j in range(p - 1) if (j + 1) % 4]
     precision = np.eye(p)
@@ -25,32 +26,32 @@ def chains(rng, n, p, partial=0.35):
     return rng.multivariate_normal(np.zeros(p), covariance, n) / np.sqrt(np.diag(covariance)), edges
 
 
-def case(values, truth, **sheet):
+def case(values: np.ndarray, truth: list[tuple[int, int]], **sheet: Any) -> Case:
     index = pd.Index([f"sample_{i}" for i in range(len(values))], name="sample")
     return Case(pd.DataFrame(values, index).add_prefix("v"), truth, pd.DataFrame(sheet, index) if sheet else None)
 
 
-def named(truth):
+def named(truth: Iterable[tuple[int, int]]) -> set[frozenset[str]]:
     return {frozenset((f"v{j}", f"v{k}")) for j, k in truth}
 
 
-def counts(rng, latent, depth, level=5.0):
+def counts(rng: np.random.Generator, latent: np.ndarray, depth: np.ndarray | float, level: float = 5.0) -> np.ndarray:
     return rng.poisson(np.exp(depth + rng.normal(level, 1, latent.shape[1]) + 0.7 * latent))
 
 
-def panel_in_some_samples(rng):
+def panel_in_some_samples(rng: np.random.Generator) -> Case:
     values, truth = chains(rng, 200, 40)
     values[60:, :20] = np.nan
     return case(values, truth)
 
 
-def two_panels(rng):
+def two_panels(rng: np.random.Generator) -> Case:
     values, truth = chains(rng, 200, 40)
     values[120:, :20] = values[:80, 20:] = np.nan
     return case(values, truth)
 
 
-def weekends(rng):
+def weekends(rng: np.random.Generator) -> Case:
     returns, truth = chains(rng, 730, 40)
     days = pd.date_range("2021-01-04", periods=730, name="Date")
     prices = 100 * np.exp(0.01 * returns.cumsum(axis=0))
@@ -58,65 +59,65 @@ def weekends(rng):
     return Case(pd.DataFrame(prices, days).add_prefix("v"), truth)
 
 
-def replicates(rng):
+def replicates(rng: np.random.Generator) -> Case:
     values, truth = chains(rng, 120, 100)
     who = rng.permutation(np.repeat(np.arange(120), 3))
     return case(values[who] + rng.normal(0, 0.3, (360, 100)), truth, subject=[f"P{i}" for i in who])
 
 
-def replicates_without_a_sheet(rng):
+def replicates_without_a_sheet(rng: np.random.Generator) -> Case:
     return replicates(rng)._replace(samples=None)
 
 
-def duplicated_samples(rng):
+def duplicated_samples(rng: np.random.Generator) -> Case:
     return case(np.repeat(rng.normal(size=(40, 60)), 3, axis=0), [])
 
 
-def two_probes(rng):
+def two_probes(rng: np.random.Generator) -> Case:
     values, truth = chains(rng, 200, 40)
     found = case(np.repeat(values, 2, axis=1) + rng.normal(0, 0.3, (200, 80)), truth)
     found.data.columns = [f"v{j}_{probe}" for j in range(40) for probe in "ab"]
     return found
 
 
-def unlabelled_batches(rng):
+def unlabelled_batches(rng: np.random.Generator) -> Case:
     values, truth = chains(rng, 200, 60)
     return case(values + rng.normal(0, 1.5, (4, 60))[rng.integers(4, size=200)], truth)
 
 
-def numbered_clusters(rng):
+def numbered_clusters(rng: np.random.Generator) -> Case:
     """The sheet's column is a category, written as 0 to 14."""
     cluster = rng.integers(15, size=900)
     return case(rng.normal(size=(900, 60)) + rng.normal(0, 1.5, (15, 60))[cluster], [], leiden=cluster)
 
 
-def batch_late_in_the_sheet(rng):
+def batch_late_in_the_sheet(rng: np.random.Generator) -> Case:
     (values, truth), batch = chains(rng, 200, 60), rng.integers(6, size=200)
     others = {f"measure_{j}": rng.normal(size=200).round(2) for j in range(60)}
     return case(values + rng.normal(size=(6, 60))[batch], truth, **others, plate=[f"P{b}" for b in batch])
 
 
-def serial(rng):
+def serial(rng: np.random.Generator) -> Case:
     values, truth = chains(rng, 300, 100)
     for t in range(1, 300):
         values[t] = 0.6 * values[t - 1] + 0.8 * values[t]
     return case(values, truth)
 
 
-def normalised_cells(rng):
+def normalised_cells(rng: np.random.Generator) -> Case:
     latent, truth = chains(rng, 2000, 100, 0.4)
     cells = counts(rng, latent, rng.normal(0, 0.6, (2000, 1)), level=-0.7)
     return case(np.log1p(1e4 * cells / cells.sum(axis=1, keepdims=True)), truth)
 
 
-def smoothed_noise(rng):
+def smoothed_noise(rng: np.random.Generator) -> Case:
     noise = rng.normal(size=(1000, 100))
     scores = noise @ np.linalg.svd(noise, full_matrices=False)[2][:20].T
     nearest = np.argsort((scores**2).sum(axis=1) - 2 * scores @ scores.T, axis=1)[:, :15]
     return case(noise[nearest].mean(axis=1), [])
 
 
-def imputed_low(rng):
+def imputed_low(rng: np.random.Generator) -> Case:
     """Values under each run's detection limit are replaced by low random draws."""
     values, truth = chains(rng, 150, 100)
     values += rng.normal(25, 1.5, 100)
@@ -125,7 +126,7 @@ def imputed_low(rng):
     return case(np.where(np.isnan(seen), low, seen), truth)
 
 
-def traits_among_counts(rng):
+def traits_among_counts(rng: np.random.Generator) -> Case:
     """v80 to v82 are measurements, not counts. Only v80 is linked to anything."""
     latent, truth = chains(rng, 200, 80)
     found = case(counts(rng, latent, rng.normal(0, 0.7, (200, 1))), [*truth, (0, 80)])
@@ -134,28 +135,28 @@ def traits_among_counts(rng):
     return found
 
 
-def subgroup(rng):
+def subgroup(rng: np.random.Generator) -> Case:
     """Five variables are switched on together in 15% of the samples. That is biology, not corruption."""
     values, truth = chains(rng, 200, 60)
-    values[np.ix_(rng.random(200) < 0.15, [0, 8, 16, 24, 32])] += 8
+    values[np.ix_(rng.random(200) < 0.15, np.array([0, 8, 16, 24, 32]))] += 8
     return case(values, truth)
 
 
 # In these three, one network holds throughout: no edge differs between the levels of `group`.
 
 
-def conditions_of_few_donors(rng):
+def conditions_of_few_donors(rng: np.random.Generator) -> Case:
     (values, truth), donor = chains(rng, 1800, 40), np.repeat(np.arange(6), 300)
     sheet = {"group": np.where(donor < 3, "control", "case"), "donor": [f"D{i}" for i in donor]}
     return case(values + rng.normal(0, 0.3, (6, 40))[donor], truth, **sheet)
 
 
-def conditions_one_at_the_floor(rng):
+def conditions_one_at_the_floor(rng: np.random.Generator) -> Case:
     (values, truth), group = chains(rng, 2000, 40), np.repeat(["control", "case"], 1000)
     return case(np.digitize(values - 1.5 * (group == "control")[:, None], [-0.5, 0.3, 1.1]), truth, group=group)
 
 
-def conditions_of_unequal_depth(rng):
+def conditions_of_unequal_depth(rng: np.random.Generator) -> Case:
     (latent, truth), group = chains(rng, 2000, 40), np.repeat(["control", "case"], 1000)
     depth = rng.normal(0, 0.2, (2000, 1)) + np.log(np.where(group == "case", 0.3, 1))[:, None]
     return case(counts(rng, latent, depth, level=1.0), truth, group=group)
