@@ -21,6 +21,7 @@ from .test_read_field import expression
 from .test_read_table import notes, read
 
 pytestmark = pytest.mark.filterwarnings("error::robgraph_core.RobGraphWarning")
+TEXT = str(pd.Series(["a"]).dtype)  # "str" in pandas 3, and "object" in pandas 2
 PLAIN = "sample,batch,age\ns1,a,30\ns2,b,41.5\ns3,a,28\ns4,b,55\n"
 EXPECTED = pd.read_csv(io.StringIO(PLAIN), index_col=0)
 GENES = pd.DataFrame(expression(8, 30).T).add_prefix("GENE")
@@ -50,21 +51,23 @@ def beside_the_data(texts):
     ("texts", "values", "dtype", "words"),
     [
         ("30 -999 41 28", [30, None, 41, 28], "float64", "written as -999, in x"),
-        ("f -9999 m f", ["f", None, "m", "f"], "str", "-9999"),
+        ("f -9999 m f", ["f", None, "m", "f"], TEXT, "-9999"),
         ("-700 -999 12 5", [-700, -999, 12, 5], "int64", ""),
         ("3.073 2.950 812 1.100", [3073, 2950, 812, 1100], "int64", "3.073 is 3073"),
         ("1,5 n.d. 12% [Unknown]", [1.5, None, 12, None], "float64", "n.d."),
         ("70 >89 64 inf", [70, None, 64, None], "float64", "“>89” in x"),
-        ("none drug - NA", ["none", "drug", "-", None], "str", "written as NA"),
-        ("<50 >=50 <50 <50", ["<50", ">=50", "<50", "<50"], "str", ""),
-        ("1 2 3b 3", ["1", "2", "3b", "3"], "str", "“3b” for s2"),
-        ("007 012 100 101", ["007", "012", "100", "101"], "str", ""),
-        ("1 2 3 9007199254740993", ["1", "2", "3", "9007199254740993"], "str", ""),
+        ("none drug - NA", ["none", "drug", "-", None], TEXT, "written as NA"),
+        ("<50 >=50 <50 <50", ["<50", ">=50", "<50", "<50"], TEXT, ""),
+        ("1 2 3b 3", ["1", "2", "3b", "3"], TEXT, "“3b” for s2"),
+        ("007 012 100 101", ["007", "012", "100", "101"], TEXT, ""),
+        ("1 2 3 9007199254740993", ["1", "2", "3", "9007199254740993"], TEXT, ""),
     ],
 )
 def test_columns_are_typed_as_measurements_are_and_that_is_told(column_of, texts, values, dtype, words):
     column, said = column_of(texts.split())
-    pd.testing.assert_series_equal(column, pd.Series(values, column.index, dtype, "x"))
+    pd.testing.assert_series_equal(
+        column, pd.Series([np.nan if one is None else one for one in values], column.index, dtype, "x")
+    )
     assert words in said
 
 
@@ -233,7 +236,7 @@ def test_any_text_gives_a_sheet_or_an_input_error(rows, separator, names):
     except rg.InputError as error:
         assert str(error)
     else:
-        assert len(frame) and frame.columns.is_unique and set(map(str, frame.dtypes)) <= {"str", "int64", "float64"}
+        assert len(frame) and frame.columns.is_unique and set(map(str, frame.dtypes)) <= {TEXT, "int64", "float64"}
 
 
 def test_a_single_column_keeps_its_heading_where_the_names_have_none():

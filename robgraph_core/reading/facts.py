@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from ..notes import Kind, Note, Severity
 from ..support.arrays import is_whole
+from ..support.text_columns import text_column
 from ..support.types import Bools, Ints
 from ..support.wording import count, listing
 from .cells import tidy_all
@@ -107,7 +108,7 @@ def typed_columns(
             texts = block.texts(np.s_[:, j])
             if len(spelled := np.flatnonzero(block.kinds[:, j] == MISSING)):
                 missing[spelled] = pc.match_substring_regex(texts.take(spelled), _NO_VALUE)
-            columns[heading] = pd.array(pc.if_else(missing | (block.kinds[:, j] == EMPTY), None, texts), dtype="str")
+            columns[heading] = text_column(pc.if_else(missing | (block.kinds[:, j] == EMPTY), None, texts))
             if mostly_numbers[j] and stray[:, j].any():
                 row = int(stray[:, j].argmax())
                 mixed.append(f"{heading} (“{texts[row].as_py()[:30]}” for {index[row]})")
