@@ -12,6 +12,7 @@ from ..graphs.graph import Graph
 from ..inference.ranking import EdgeTests
 from ..networks.partition import Partition
 from ..notes import Kind, Note
+from ..support.text_columns import text_column
 from ..support.types import Floats, Ints
 from .design import Design
 
@@ -83,11 +84,11 @@ class Differences:
         levels, ends = self.design.levels, {"source": self.first, "target": self.second}
         headings = ["first", "second"] if len(levels) == 2 else [f"in {level}" for level in levels]
         table = pd.DataFrame(
-            {heading: pd.array(self.names[end[pairs]], dtype="str") for heading, end in ends.items()}
+            {heading: text_column(self.names[end[pairs]]) for heading, end in ends.items()}
             | dict(zip(headings, self.weights[:, pairs], strict=True))
             | {"difference": self.changes(pairs), "p_value": self.p_values[pairs], "q_value": self.q_values[pairs]}
         )
-        return table if len(levels) == 2 else table.assign(differing=pd.array(self._apart(pairs), dtype="str"))
+        return table if len(levels) == 2 else table.assign(differing=text_column(self._apart(pairs)))
 
     def _apart(self, pairs: slice | Ints) -> list[str]:
         """By z tests with Shaffer's correction, since not all are equal. The two furthest apart always count."""

@@ -25,6 +25,7 @@ from ..reading.unpack import File
 from ..settings import Settings
 from ..support.limits import require_size
 from ..support.options import from_json
+from ..support.text_columns import text_column
 from ..support.version import __version__
 from ..tables.grouping import Matching
 from ..tables.preparation import Preparation
@@ -117,7 +118,7 @@ def _migrated(manifest: dict[str, Any]) -> dict[str, Any]:
 
 def _facts(cells: list[Any]) -> Any:
     if all(cell is None or isinstance(cell, str) for cell in cells):
-        return pd.array(cells, "str")
+        return text_column(cells)
     return np.array(cells, np.int64 if all(isinstance(cell, int) for cell in cells) else float)
 
 

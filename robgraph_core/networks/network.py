@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..graphs.graph import Graph
+from ..support.text_columns import text_column
 from ..support.types import Bools, Floats, Ints
 from .centrality import betweenness
 from .gene_sets import GeneSets
@@ -80,8 +81,8 @@ class Network:
         names, order, evidence = np.array(self.names, dtype=object), self.edge_order(), self.graph.evidence
         return pd.DataFrame(
             {
-                "source": pd.array(names[self.graph.first[order]], dtype="str"),
-                "target": pd.array(names[self.graph.second[order]], dtype="str"),
+                "source": text_column(names[self.graph.first[order]]),
+                "target": text_column(names[self.graph.second[order]]),
                 self.graph.measure.replace(" ", "_"): self.graph.weights[order],
             }
             | {name: values[order] for name, values in (evidence._asdict() if evidence else {}).items()}

@@ -101,7 +101,8 @@ def _filled(known: pd.Series | None, more: pd.Series) -> pd.Series:
         return more
     declared = next((one.cat for one in (known, more) if one.dtype == "category"), None)
     if declared is None:
-        return known.astype(object).fillna(more).infer_objects() if known.hasnans else known
+        cells = np.where(known.isna(), more.to_numpy(object), known.to_numpy(object))  # pandas 2's fillna warns.
+        return pd.Series(cells, known.index, object, known.name).infer_objects() if known.hasnans else known
     if known.dtype == more.dtype:
         return known.fillna(more)
     texts, levels = level_names(known).fillna(level_names(more)), level_names(declared.categories.to_series()).tolist()
