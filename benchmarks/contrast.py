@@ -11,7 +11,6 @@ from scipy import stats
 import robgraph_core as rg
 from robgraph_core.conditions.compare import find_differences, shared_by_halves
 from robgraph_core.conditions.design import design_of
-from robgraph_core.conditions.differences import Contrast
 from robgraph_core.conditions.steps import Unguarded
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.truth import run_generator, true_model
@@ -41,7 +40,7 @@ def one_run(task: tuple[str, int], without: Unguarded = frozenset()) -> list[flo
         tables.append(Contamination(_BAD, True).apply(clean, rng)[0])
     design = design_of(None, np.repeat(["a", "b"], _SIZE), None, 2 * _SIZE)[0]
     differences = find_differences(np.vstack(tables), design, 0.3, without)
-    edges = differences.table(slice(differences.passing(0.1)))
+    edges = differences.table([f"x{j}" for j in range(tables[0].shape[1])], design.levels, 0.1)
     found, true = (
         set(zip(edges.source, edges.target, strict=True)),
         {(f"x{a}", f"x{b}") for a, b in zip(j, k, strict=True)},
@@ -70,7 +69,7 @@ def real(folder: str) -> tuple[pd.DataFrame, pd.DataFrame]:
     return table.data, table.samples
 
 
-def verdicts(found: Contrast) -> list[float]:
+def verdicts(found: rg.Contrast) -> list[float]:
     """Whether an edge differs, and the whole; and the share of the modules that do."""
     modules = float((found.modules.p_value <= 0.05).mean()) if len(found.modules) else 0.0
     return [len(found.edges) > 0, found.p_value <= 0.05, modules]

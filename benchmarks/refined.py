@@ -10,7 +10,7 @@ from robgraph_core.covariance.refined import refine
 from robgraph_core.fitting import fit_graph
 from robgraph_core.graphs.path import GraphPath
 from robgraph_core.networks.comparison import shared_edges
-from robgraph_core.networks.network import Network
+from robgraph_core.networks.tables import share_within_groups
 from robgraph_core.settings import Settings
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.design import PAPER_STRUCTURES
@@ -79,13 +79,11 @@ def real() -> None:
     for name, data, groups, edges in (("S&P", *stock_returns(), 2500), ("Arabidopsis", genes.data, pathways, 30)):
         for method in ("pearson", "gamma", "refined"):
             settings, shared = Settings(method=method, n_edges=edges), []
-            network = Network(list(data.columns), fit_graph(data, settings).graph, groups[data.columns].tolist())
+            within, _ = share_within_groups(fit_graph(data, settings).graph, groups[data.columns].tolist()) or (0, 0)
             for seed in range(20):
                 halves = np.array_split(np.random.default_rng(seed).permutation(len(data)), 2)
                 shared.append(shared_edges(*(fit_graph(data.iloc[rows], settings).graph for rows in halves)) / edges)
-            print(
-                f"| {name}, {edges:,} edges | {method} | {network.share_within_groups():.1%} | {np.mean(shared):.1%} |"
-            )
+            print(f"| {name}, {edges:,} edges | {method} | {within:.1%} | {np.mean(shared):.1%} |")
 
 
 if __name__ == "__main__":

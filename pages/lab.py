@@ -1,5 +1,7 @@
 """What do bad cells do to a network, and who survives them?"""
 
+from functools import partial
+
 import streamlit as st
 
 from robgraph_core.covariance.pair import examine_pair
@@ -10,7 +12,7 @@ from robgraph_ui.common.pair_chart import pair_scatter
 from robgraph_ui.common.shell import EndOfPage, page
 from robgraph_ui.common.state import bound, visitor
 from robgraph_ui.common.text import notice
-from robgraph_ui.common.viewer import panel, show_network
+from robgraph_ui.common.viewer import show_pictures
 from robgraph_ui.lab import scenes as lab
 from robgraph_ui.lab.charts import SHOWN_ROWS, bad_cell_map, recovery_chart, roc_chart
 from robgraph_ui.lab.controls import lab_controls, level_slider
@@ -57,25 +59,12 @@ with page():
             level_slider(state)
             wanted = st.button("Download", icon=":material/download:", help="These panels as a figure.")
         fits = scene.fits()
-        picture = lab.picture(scene, fits)
-        network = picture.network
-        with st.container(key=f"lab_panels_{len(picture.panels)}"):
-            show_network(
-                "lab",
-                network,
-                picture.positions,
-                picture.layout_id,
-                [panel(*one) for one in picture.panels],
-                lab.STYLES,
-                toolbar=False,
-                labels=False,
-                groupLegend=False,
-                edgeTitle="Edges",
-                panelHeight=440,
-            )
+        panels = lab.panels(scene, fits)
+        with st.container(key=f"lab_panels_{len(panels)}"):
+            show_pictures("lab", panels, toolbar=False, labels=False, groupLegend=False, fold=False, panelHeight=440)
     if wanted:
         title = f"{state.level}% of the {'rows' if state.rows else 'cells'} contaminated"
-        figure_dialog(me, picture.figure, "lab", title)
+        figure_dialog(me, partial(lab.figure, panels), "contamination_lab", title)
 
     left, right = st.columns(2, gap="large")
     with left:
@@ -88,11 +77,9 @@ with page():
     with right:
         st.subheader("One linked pair", anchor=False)
         st.caption("Each ellipse should hold 95% of the good samples. γ gives the red ones no weight.")
-        if network.graph.n_edges:
-            strongest = network.edge_order()[0]
-            pair = examine_pair(
-                corrupted.data, network.graph.first[strongest], network.graph.second[strongest], state.gamma
-            )
+        if len((truth := panels[0]).weights):
+            strongest = abs(truth.weights).round(5).argmax()
+            pair = examine_pair(corrupted.data, truth.first[strongest], truth.second[strongest], state.gamma)
             charts.show(pair_scatter(pair, 380), "lab_pair")
     left, right = st.columns(2, gap="large")
     with left:

@@ -11,11 +11,12 @@ from robgraph_ui.common.sources import data_sources
 from robgraph_ui.common.state import visitor
 from robgraph_ui.common.text import notice
 from robgraph_ui.network import confidence
+from robgraph_ui.network.downloads import download_figure
 from robgraph_ui.network.focus import answer_search, focus_controls, focus_line
 from robgraph_ui.network.genome import offer_all, show_progress, take_finished
-from robgraph_ui.network.picture import pictured, show_picture, take_new_layout, with_screen
+from robgraph_ui.network.picture import bring_up_to_date, show_picture
 from robgraph_ui.network.state import NetworkState
-from robgraph_ui.network.tabs import download_figure, network_tabs
+from robgraph_ui.network.tabs import network_tabs
 from robgraph_ui.network.verdict import show_verdict
 
 with page():
@@ -26,15 +27,12 @@ with page():
         switch_place = st.container(key="switch")
         controls.gamma_slider(me)
 
-    take_finished(me, state)
+    take_finished(me)
     result = selected = None
     with st.container():
         heading = data_heading(me)
         with plain_errors():
-            take_new_layout(me, state)
-            result, state.picture = pictured(me.analysis, state.picture)
-            me.on_screen = result.prepared.fingerprint, state.picture.whole, state.picture.layout_id
-            result = confidence.attach(state, result)
+            result = bring_up_to_date(me, state)
             with heading:
                 offer_all(me, result)
                 focus_controls(me, state, result)
@@ -43,13 +41,12 @@ with page():
         with st.container(key="search"), plain_errors():
             selected = answer_search(me, state, result) if result else None
         banner_place = st.container(key="banner")
-        if state.picture and not result:
-            notice(f"Shown below is the last network that could be drawn, of {state.picture.title}.")
+        if state.result and not result:
+            notice(f"Shown below is the last network that could be drawn, of {state.result.analysis.title}.")
 
     # The network goes out first, and always to the same place, so that it keeps its zoom.
-    graph = state.picture.network.graph if state.picture else None
-    if state.picture:
-        show_picture(me, state, state.picture, result, selected)
+    graph = state.result.graph if state.result else None
+    show_picture(me, state, bool(result), selected)
 
     fit = result.fit if result else None
     with st.sidebar:
@@ -57,7 +54,7 @@ with page():
         verdict_place = st.container(height=96 if me.analysis.settings.tested else 48, border=False, key="verdict")
         with st.container():
             if result:
-                confidence.confidence_filter(state, result)
+                confidence.confidence_filter(me, result)
         controls.advanced_controls(me, fit, graph.n_edges if graph else None)
     with switch_place:
         controls.network_switch(me, result.analysis.settings if result else None)
@@ -70,11 +67,9 @@ with page():
 
     pair, state.clicked_edge = state.clicked_edge, None
     if pair:
-        pair_dialog(result.prepared, result.analysis.settings, *pair)
-    result = with_screen(state, result)
-    wants_figure, state.wants_figure = state.wants_figure, False
-    if wants_figure and not pair:
-        download_figure(me, result)
+        pair_dialog(result, *pair)
+    if state.reported.figure_wanted() and not pair:
+        download_figure(me, state, result)
     with st.container(key="tabs"):
         network_tabs(me, state, result)
     show_verdict(me, result, verdict_place)

@@ -90,7 +90,7 @@ with page():
                 place.dataframe(rows.head(LISTED), hide_index=True, column_config=columns)
     if edge.open:
         with edge:
-            graph = compute.analysed(me.analysis)[2].graph
+            graph = compute.result(me.analysis).graph
             order = np.argsort(-np.abs(graph.weights), kind="stable")[:5000]
             pairs = list(zip(graph.first[order].tolist(), graph.second[order].tolist(), strict=True))
             if not pairs:

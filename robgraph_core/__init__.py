@@ -12,7 +12,6 @@ from .support.version import __version__
 
 if TYPE_CHECKING:
     from .analysis.examples import load_example
-    from .conditions.compare import compare_conditions
     from .covariance.estimate import CovarianceEstimate, estimate_covariance
     from .covariance.projection import nearest_psd
     from .diagnosis.diagnose import diagnose
@@ -25,6 +24,9 @@ if TYPE_CHECKING:
     from .reading.groups import read_groups
     from .reading.read import read_table
     from .reading.samples import read_samples
+    from .results.analyze import analyze
+    from .results.contrast import Contrast, compare_conditions
+    from .results.result import Result
     from .simulation.design import Study
     from .simulation.study import run_study
     from .support.limits import estimate_memory
@@ -33,13 +35,16 @@ if TYPE_CHECKING:
     from .tables.table import Table
 
 _HOMES = {
+    "Contrast": "results.contrast",
     "CovarianceEstimate": "covariance.estimate",
     "Outliers": "inference.outliers",
+    "Result": "results.result",
     "RobustGraph": "model",
     "Study": "simulation.design",
     "Table": "tables.table",
+    "analyze": "results.analyze",
     "clime": "graphs.clime",
-    "compare_conditions": "conditions.compare",
+    "compare_conditions": "results.contrast",
     "diagnose": "diagnosis.diagnose",
     "estimate_covariance": "covariance.estimate",
     "estimate_memory": "support.limits",
@@ -58,14 +63,17 @@ _HOMES = {
 }
 
 __all__ = [
+    "Contrast",
     "CovarianceEstimate",
     "InputError",
     "Outliers",
+    "Result",
     "RobGraphWarning",
     "RobustGraph",
     "Study",
     "Table",
     "__version__",
+    "analyze",
     "clime",
     "compare_conditions",
     "diagnose",

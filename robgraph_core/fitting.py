@@ -131,7 +131,7 @@ def _pair_codes(settings: Settings, degrees_used: int, subsample: Floats) -> Int
 def _fit_tested(X: Data, settings: Settings, remember: Remember) -> Fit:
     tests, fdr = edge_tests(X, settings, remember), settings.fdr or USUAL_FDR
     wanted, notes = settings.n_edges, list(tests.notes)
-    graph = tests.passed(fdr) if wanted is None else tests.best(wanted, fdr)
+    graph = tests.best(wanted, fdr) if wanted is not None and settings.fdr is None else tests.passed(fdr, wanted)
     if wanted and graph.n_edges < wanted:
         notes.append(
             Note(
@@ -262,6 +262,3 @@ def _why_empty(problem: Problem, settings: Settings, n: int) -> str:
     return (
         f"{RULES[settings.select].label} found no edge worth keeping. {cause} a number of edges to see the strongest."
     )
-
-
-pose = penalised_problem

@@ -17,8 +17,8 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from .covariance.estimate import CovarianceEstimate, estimate_covariance
 from .errors import InputError, RobGraphWarning
 from .fitting import confidence_in, fit_graph
-from .networks.network import Network
 from .networks.partition import find_modules
+from .networks.tables import as_networkx, edge_table, strongest_first
 from .notes import Severity
 from .selection.prediction import prediction_score
 from .settings import Settings
@@ -44,7 +44,7 @@ class RobustGraph(BaseEstimator):
     alpha, n_edges, select
         At most one of: the penalty λ; the number of edges to find a λ for; a rule, "cv", "stars" or
         "ebic". With none, there are as many edges as variables. The tested graph has no λ: it takes
-        ``n_edges``, for those that rank first, or ``fdr``.
+        ``n_edges``, for those that rank first, or ``fdr``, or both.
     scale : {"correlation", "mad", "none"}
         What the graph is fitted to.
     random_state : int, RandomState or None
@@ -58,13 +58,14 @@ class RobustGraph(BaseEstimator):
     cv_repeats : int
         How many random halvings cross-validation averages over.
     fdr : float
-        For ``graph="tested"`` or ``"correlation"``, the share of false edges to allow; 0.1 unless ``n_edges`` is given.
+        For ``graph="tested"`` or ``"correlation"``, the false discovery rate; 0.1 unless ``n_edges`` is given.
+        With both, the first ``n_edges`` of the pairs that pass, and beyond those the best of the others.
 
     Attributes
     ----------
     edges_ : DataFrame
         source, target and partial_correlation, strongest first. A tested graph adds ci_low and ci_high
-        (a 95% interval), p_value and q_value. With ``graph="correlation"``, the third column is correlation.
+        (a 95% interval), p_value, q_value, rank and z. With ``graph="correlation"``, the third column is correlation.
     modules_ : Series
         Each variable's module, from 0 for the largest, or −1 for none. They rest on the data alone.
     adjacency_ : ndarray of bool, shape (p, p)
@@ -136,8 +137,8 @@ class RobustGraph(BaseEstimator):
         data, degrees_used = self._validated(X), degrees_of_freedom_used(X)
         fit = fit_graph(AdjustedData(data, degrees_used), settings)
         graph = fit.graph
-        self._network = Network(list(data.columns), graph, [None] * data.shape[1])
-        self.edges_ = self._network.edge_table()
+        self._graph, self._names = graph, list(data.columns)
+        self.edges_ = edge_table(graph, self._names, strongest_first(graph))
         for name in ("precision_", "adjacency_", "modules_"):
             self.__dict__.pop(name, None)
         self.alpha_, self.kkt_residual_ = graph.alpha, graph.residual
@@ -161,7 +162,7 @@ class RobustGraph(BaseEstimator):
 
     @cached_property
     def modules_(self) -> pd.Series:
-        return pd.Series(find_modules(self._data).modules, self._network.names, name="module")
+        return pd.Series(find_modules(self._data).modules, self._names, name="module")
 
     def __getstate__(self) -> dict[str, Any]:
         """A pickle has what the data would still be needed for, and not the data. The exception is a tested graph of
@@ -176,11 +177,13 @@ class RobustGraph(BaseEstimator):
             state |= (
                 {"_data": source, "_covariance": None} if isinstance(source, pd.DataFrame) else {"_covariance": source}
             )
+        if network := state.pop("_network", None):
+            state |= {"_graph": network.graph, "_names": list(network.names)}
         super().__setstate__(state)
 
     @cached_property
     def precision_(self) -> np.ndarray:
-        return self._network.graph.precision()
+        return self._graph.precision()
 
     @cached_property
     def adjacency_(self) -> np.ndarray:
@@ -188,7 +191,7 @@ class RobustGraph(BaseEstimator):
 
     @property
     def sparse_adjacency_(self) -> csr_array:
-        graph = self._network.graph
+        graph = self._graph
         ends = np.r_[graph.first, graph.second], np.r_[graph.second, graph.first]
         return csr_array((np.tile(graph.entries != 0, 2), ends), (len(graph.diagonal),) * 2)
 
@@ -206,18 +209,19 @@ class RobustGraph(BaseEstimator):
 
     @property
     def partial_correlation_(self) -> np.ndarray:
-        return self._network.graph.partial_correlations()
+        return self._graph.partial_correlations()
 
     def score(self, X: ArrayLike | Table, y: Any = None) -> float:
         """How well each variable's neighbours predict it in other data: the mean gain in log-likelihood over
         an empty graph, so higher is better. It rests on the γ correlation of ``X``, and resists bad cells."""
         check_is_fitted(self)
-        return prediction_score(self._network.graph, self._units, self._validated(X, reset=False))
+        return prediction_score(self._graph, self._units, self._validated(X, reset=False))
 
     def to_networkx(self) -> nx.Graph:
         """Every variable as a node. Edges have the columns of ``edges_``, and their size as ``weight``."""
         check_is_fitted(self)
-        return self._network.to_networkx()
+        edges = edge_table(self._graph, self._names, strongest_first(self._graph))
+        return as_networkx(pd.DataFrame({"variable": self._names}), edges, edges.columns[2])
 
     def edge_confidence(
         self, X: ArrayLike | Table, subsamples: int = 50, *, workers: int | None = None, scheduler: str | None = None
@@ -228,12 +232,12 @@ class RobustGraph(BaseEstimator):
         ``scheduler`` is the address of a Dask scheduler; without it, local threads do the work.
         """
         check_is_fitted(self)
-        values, graph = self._validated(X, reset=False).to_numpy(), self._network.graph
+        values, graph = self._validated(X, reset=False).to_numpy(), self._graph
         execution = Execution(workers, scheduler, threads=True)
         found = confidence_in(
             AdjustedData(values, degrees_of_freedom_used(X)), self._settings, graph.n_edges, subsamples, execution
         )
-        return self.edges_.assign(confidence=found.of(graph)[self._network.edge_order()])
+        return self.edges_.assign(confidence=found.of(graph)[strongest_first(graph)])
 
     def _validated(self, X: Any, reset: bool = True) -> pd.DataFrame:
         X = as_pandas(X)

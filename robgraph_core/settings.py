@@ -36,7 +36,10 @@ class Settings:
     rule: str = option("or", "Node-wise edges need either end, or both.", choices=("or", "and"))
     cv_repeats: int = option(1, "Halvings that cross-validation averages, up to 10,000.")
     fdr: float | None = option(
-        None, "For --graph tested or correlation: the false share allowed.  [default: 0.1]", metavar="Q"
+        None,
+        "For --graph tested or correlation: the false discovery rate. With --edges, those that pass come first. "
+        " [default: 0.1]",
+        metavar="Q",
     )
 
     def __post_init__(self) -> None:
@@ -78,8 +81,6 @@ class Settings:
             raise InputError(
                 "The tested network has no λ to set or select. Give a false discovery rate (fdr) or a number of edges."
             )
-        elif self.fdr is not None and self.n_edges is not None:
-            raise InputError("Give only one of a false discovery rate (fdr) and a number of edges.")
         elif self.fdr is not None and not (_is_number(self.fdr) and 0 < self.fdr < 1):
             raise InputError(
                 f"The false discovery rate (fdr) is a share between 0 and 1, such as 0.1, but is {self.fdr!r}."

@@ -16,7 +16,7 @@ from robgraph_core.analysis import invented
 from robgraph_core.cli import main
 from robgraph_core.conditions.compare import find_differences
 from robgraph_core.conditions.design import design_of
-from robgraph_core.conditions.pair_tests import unlikeness
+from robgraph_core.conditions.pair_tests import cochran_z
 from robgraph_core.conditions.pooling import pooled_scores
 from robgraph_core.conditions.steps import Safeguard
 
@@ -37,7 +37,17 @@ def trial():
 
 def test_the_examples_changes_are_found_and_nothing_else(trial):
     found = rg.compare_conditions(trial.data, trial.samples.condition)
-    assert list(found.edges) == ["source", "target", "first", "second", "difference", "p_value", "q_value"]
+    assert list(found.edges) == [
+        "source",
+        "target",
+        "first",
+        "second",
+        "difference",
+        "p_value",
+        "q_value",
+        "in control",
+        "in treated",
+    ]
     changed = set(map(frozenset, invented.LOST + invented.REVERSED + invented.GAINED))
     assert pairs(found.edges) <= changed and len(found.edges) >= 4
     assert (found.levels, found.sizes) == (("control", "treated"), (300, 300))
@@ -121,11 +131,11 @@ def test_three_conditions_give_each_weight_and_which_differ(tmp_path):
     assert all(text in (tmp_path / "d.svg").read_text() for text in ("arm: c", "Differs between the conditions"))
 
 
-def test_unlikeness_is_cochrans_q():
+def test_cochran_z_is_cochrans_q():
     fisher, variances = np.array([[0.1], [0.5], [0.2]]), np.array([[0.01], [0.02], [0.04]])
     mean = np.average(fisher, weights=1 / variances)
     expected = chi2.sf(((fisher - mean) ** 2 / variances).sum(), 2)
-    assert 2 * norm.sf(unlikeness(fisher, variances)[0]) == pytest.approx(expected)
+    assert 2 * norm.sf(cochran_z(fisher, variances)[0]) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("shift", [0, 5])
@@ -173,7 +183,7 @@ def test_pairs_show_a_change_that_differences_between_subjects_would_hide():
 def passing(values, sizes, *without):
     design = design_of(None, np.repeat([0, 1], sizes), None, len(values))[0]
     found = find_differences(values, design, 0.3, frozenset(without))
-    return pairs(found.table(slice(found.passing(0.1))))
+    return pairs(found.table([f"x{j}" for j in range(values.shape[1])], design.levels, 0.1))
 
 
 def test_a_change_elsewhere_is_not_taken_for_a_change_in_a_link():

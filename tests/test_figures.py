@@ -12,28 +12,31 @@ from PIL import Image
 
 from robgraph_core import InputError
 from robgraph_core.analysis.analysis import example_analysis
-from robgraph_core.analysis.result import run_analysis
 from robgraph_core.drawing import figure, palette
+from robgraph_core.drawing.picture import EdgeStyle
 from robgraph_core.drawing.style import FigureStyle
+from robgraph_core.results.result import run_analysis
 
 
 @pytest.fixture(scope="module")
-def drawing():
+def picture():
     analysis = example_analysis("simulated")
-    whole = run_analysis(analysis, analysis.table).figure
+    whole = run_analysis(analysis).picture(analysis.view)
     return replace(whole, focal=("CYC1",))
 
 
-def test_each_format_has_the_size_asked_for(drawing):
-    svg, png, pdf = (figure.network_figure(drawing, kind, FigureStyle("", 127, 254)) for kind in ("svg", "png", "pdf"))
+def test_each_format_has_the_size_asked_for(picture):
+    svg, png, pdf = (
+        figure.network_figure([picture], kind, FigureStyle("", 127, 254)) for kind in ("svg", "png", "pdf")
+    )
     assert b'width="360pt" height="720pt"' in svg and Image.open(io.BytesIO(png)).size == (1500, 3000)
     assert re.search(rb"MediaBox \[ 0 0 360 720 \]", pdf)
 
 
 @pytest.mark.parametrize(("count", "style"), [(1, FigureStyle("Long " * 20, 85, 110, 6, "all")), (7, FigureStyle())])
-def test_no_text_is_clipped_or_overlaps(drawing, monkeypatch, count, style):
+def test_no_text_is_clipped_or_overlaps(picture, monkeypatch, count, style):
     monkeypatch.setattr(figure, "saved", lambda page, kind: page)
-    page = figure.panels_figure([(f"Condition {k}", drawing) for k in range(count)], "png", style)
+    page = figure.network_figure([replace(picture, title=f"Condition {k}") for k in range(count)], "png", style)
     page.set_dpi(600)
     texts = page.axes[0].texts
     renderer = RendererAgg(1, 1, 600)
@@ -43,9 +46,9 @@ def test_no_text_is_clipped_or_overlaps(drawing, monkeypatch, count, style):
     assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
 
 
-def test_one_legend_explains_width_focus_and_differences(drawing):
-    compared = replace(drawing, network=replace(drawing.network, compared=("<b>$a$", "b")))
-    svg = figure.panels_figure([("a", drawing), ("b", drawing), ("both", compared)], "svg", FigureStyle(labels="none"))
+def test_one_legend_explains_width_focus_and_differences(picture):
+    compared = replace(picture, edge_styles=[EdgeStyle(f"Higher in {name}", "red") for name in ("<b>$a$", "b")])
+    svg = figure.network_figure([picture, picture, compared], "svg", FigureStyle(labels="none"))
     words = list(ElementTree.fromstring(svg).itertext())
     assert [words.count(one) for one in ("Focus: CYC1", "Higher in b", "Cell cycle", "CYC1")] == [1, 1, 1, 0]
     assert any(one.endswith("or more") for one in words) and b'id="focus"' in svg
@@ -57,9 +60,9 @@ def test_a_bad_style_is_refused(how):
         FigureStyle(**how)
 
 
-def test_a_page_too_small_for_its_text_is_refused(drawing):
+def test_a_page_too_small_for_its_text_is_refused(picture):
     with pytest.raises(InputError, match="does not fit"):
-        figure.network_figure(drawing, "svg", FigureStyle("", 40, 40, 24))
+        figure.network_figure([picture], "svg", FigureStyle("", 40, 40, 24))
 
 
 def test_no_two_colours_are_alike():

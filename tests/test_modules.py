@@ -11,15 +11,20 @@ from scipy.spatial.distance import pdist
 from scipy.stats import false_discovery_control, hypergeom
 
 import robgraph_core as rg
+from robgraph_core.analysis.search import find_variables
 from robgraph_core.cli import main
-from robgraph_core.drawing.drawing import View, drawn, focused, in_view
 from robgraph_core.drawing.islands import settled
 from robgraph_core.drawing.lettering import Lettering, beside
-from robgraph_core.drawing.scene import legend, module_labels
+from robgraph_core.drawing.marks import module_titles
+from robgraph_core.drawing.picture import narrowed
+from robgraph_core.drawing.placement import positions_for
+from robgraph_core.drawing.view import ColourBy, View
+from robgraph_core.fitting import forget
 from robgraph_core.graphs.graph import Graph
 from robgraph_core.networks.gene_sets import gene_sets
 from robgraph_core.networks.partition import find_modules
-from robgraph_core.networks.portrait import Colouring, find_variables, neighbourhood, portray
+from robgraph_core.results.pictures import colouring_of, picture_of
+from robgraph_core.results.variables import Variables
 from robgraph_core.tables.grouping import match_groups
 
 NAMES = [f"id{j}" for j in range(400)]
@@ -70,9 +75,16 @@ def test_enrichment_is_scipys_and_shuffled_names_give_nothing():
     assert sum((one.enrichment(modules).q_value <= 0.05).any() for one in shuffled) <= 3
 
 
+VARIABLES = Variables(TABLE, MATCHING, forget, FOUND)
+
+
+def pictured(positions, by="modules", variables=VARIABLES):
+    return picture_of(variables, GRAPH, colouring_of(variables, ColourBy(by), GRAPH), positions, "")
+
+
 def test_colours_go_to_the_supported_sets_and_not_the_first_in_the_file():
-    network = portray(TABLE, GRAPH, MATCHING, FOUND)
-    assert MATCHING.groups["id0"] == "KEGG_DECOY" and set(network.chosen[:3]) == set(SETS) - {"KEGG_DECOY"}
+    network, chosen = VARIABLES, colouring_of(VARIABLES, ColourBy(), GRAPH).sets
+    assert MATCHING.groups["id0"] == "KEGG_DECOY" and set(chosen[:3]) == set(SETS) - {"KEGG_DECOY"}
     assert {"Path 0", "Path 1", "Path 2"} < {module.name for module in network.modules}
     assert [network.sets.names[k] for k in network.sets.of(0)] == ["KEGG_DECOY", "KEGG_PATH_0"]
     listed = [{label for label in SETS if name in SETS[label]} for name in NAMES]
@@ -82,36 +94,33 @@ def test_colours_go_to_the_supported_sets_and_not_the_first_in_the_file():
 
 
 def test_a_title_stands_by_the_bulk_of_its_module_and_not_by_a_stray_member():
-    network = portray(TABLE, GRAPH, MATCHING, FOUND, Colouring("modules"))
+    network = VARIABLES
     members, positions = network.modules[0].members, np.random.default_rng(0).random((400, 2))
     positions[members[GRAPH.degrees()[members] > 0][0], 1] = -3
-    title = module_labels(network, positions)[0]
+    title = module_titles(pictured(positions))[0]
     assert title.text == network.modules[0].name and 0 <= title.top < title.bottom <= 1
 
 
 def test_modules_stand_apart_pairs_get_no_colour_and_loners_fold():
-    drawing = drawn(portray(TABLE, GRAPH, MATCHING, FOUND, Colouring("modules")), lambda: None)
-    assert [entry.label for entry in legend(drawing.network)][8:] == ["In no module"]
-    assert len(module_labels(drawing.network, drawing.positions)) == 8 and pdist(drawing.positions).min() > 0.6
-    for module in drawing.network.modules:
+    drawing = pictured(positions_for([GRAPH], lambda: None, clusters=FOUND.clusters))
+    assert [entry.label for entry in drawing.colouring.legend][8:] == ["In no module"]
+    assert len(module_titles(drawing)) == 8 and pdist(drawing.positions).min() > 0.6
+    for module in VARIABLES.modules:
         linked = module.members[GRAPH.degrees()[module.members] > 0]
         distances = np.linalg.norm(drawing.positions - drawing.positions[linked].mean(axis=0), axis=1)
         assert np.isin(np.argsort(distances)[: len(linked)], linked).mean() > 0.9
-    assert (
-        in_view(drawing).folded == (GRAPH.degrees() == 0).sum() and len(in_view(drawing, View(False)).positions) == 400
-    )
+    assert narrowed([drawing], View())[0].left_out == (f"Not shown: {(GRAPH.degrees() == 0).sum()} without an edge",)
+    assert len(narrowed([drawing], View(hide_isolated=False))[0].positions) == 400
     moved = settled(drawing.positions, GRAPH.degrees() > 0, graph_of([*WEB.edges, (0, 399)]))
     assert np.array_equal(moved[:399], drawing.positions[:399]) and np.linalg.norm(moved[399] - moved[0]) < 2
 
 
 def test_a_focus_is_the_ego_graph_with_its_symbols_and_colours():
-    whole = portray(TABLE, GRAPH, MATCHING, FOUND)
-    nodes, ego = neighbourhood(GRAPH, np.array([3]), 2), nx.ego_graph(WEB, 3, 2)
-    part = focused(whole, nodes).network
-    assert nodes.tolist() == sorted(ego) and part.graph.n_edges == ego.number_of_edges()
-    assert (
-        part.labels == [f"G{j}" for j in nodes] and part.group_codes().tolist() == whole.group_codes()[nodes].tolist()
-    )
+    whole, ego = pictured(np.zeros((400, 2)), "auto"), nx.ego_graph(WEB, 3, 2)
+    part = whole.part(GRAPH.neighbourhood(np.arange(400) == 3, 2))
+    assert part.nodes.tolist() == sorted(ego) and len(part.edges) == ego.number_of_edges()
+    assert part.labels == [f"G{j}" for j in sorted(ego)]
+    assert part.colouring.codes.tolist() == whole.colouring.codes[sorted(ego)].tolist()
     assert find_variables(TABLE, ["g7 id9", " ", "nonesuch"]) == (["id7", "id9"], ["nonesuch"])
 
 
@@ -131,13 +140,16 @@ def test_gexf_is_graphml_mirrored_and_modules_are_exported(tmp_path):
 
 
 def test_modules_of_one_set_are_told_apart_by_a_hub_that_is_in_it():
-    stars = graph_of((hub, hub + step) for hub in (0, 20) for step in range(1, 15))
     members = pd.Series("Energy", NAMES[1:15] + NAMES[21:35])
-    network = portray(TABLE, stars, match_groups(TABLE, members), planted(np.arange(15), np.arange(20, 35)))
+    network = Variables(TABLE, match_groups(TABLE, members), forget, planted(np.arange(15), np.arange(20, 35)))
     assert sorted(module.name for module in network.modules) in (["Energy (G1)", f"Energy (G{j})"] for j in (21, 22))
 
 
 def test_a_lineage_is_shown_by_its_lowest_rank():
     lineages = ["k__Bacteria; g__Prevotella; s__", "k__Bacteria|g__Bacteroides|s__uniformis", "s__alone"]
-    network = portray(TABLE, GRAPH, match_groups(TABLE, pd.Series(lineages, NAMES[:3])), FOUND)
-    assert {entry.label for entry in legend(network)} >= {"Prevotella", "Bacteroides uniformis", "s__alone"}
+    variables = Variables(TABLE, match_groups(TABLE, pd.Series(lineages, NAMES[:3])), forget, FOUND)
+    assert {entry.label for entry in colouring_of(variables, ColourBy(), GRAPH).legend} >= {
+        "Prevotella",
+        "Bacteroides uniformis",
+        "s__alone",
+    }

@@ -44,6 +44,15 @@ def test_a_kernel_is_compiled_again_when_what_it_calls_changes(tmp_path):
         assert subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True).strip() == printed
 
 
+def test_a_kernel_from_before_an_update_gives_way_when_its_argument_was_renamed(tmp_path):
+    head = "from typing import NamedTuple\nfrom robgraph_core.support.compile import kernel\n"
+    for name in ("Old", "New"):
+        source = f"{head}@kernel\ndef first(pair): return pair.a\nclass {name}(NamedTuple): a: int; b: float\n"
+        (tmp_path / "renamed.py").write_text(source)
+        code = f"import renamed; print(renamed.first(renamed.{name}(3, 1.0)))"
+        assert subprocess.check_output([sys.executable, "-B", "-c", code], cwd=tmp_path, text=True).strip() == "3"
+
+
 @pytest.mark.parametrize(
     "words", ["fit --help", "contrast --help", "simulate --help", "fit --example simulated --gamma 0"]
 )

@@ -9,12 +9,12 @@ import robgraph_core as rg
 from benchmarks import steps
 from robgraph_core.analysis.analysis import Analysis
 from robgraph_core.analysis.origin import Origin
-from robgraph_core.analysis.result import run_analysis
 from robgraph_core.exports.recipe import methods_paragraph
 from robgraph_core.fitting import edge_tests
 from robgraph_core.inference import reference
 from robgraph_core.inference.pair_kernels import pair_moments
 from robgraph_core.inference.steps import Step
+from robgraph_core.results.result import run_analysis
 from robgraph_core.settings import TESTED, Settings
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.truth import true_model

@@ -16,11 +16,11 @@ from threadpoolctl import threadpool_info
 import robgraph_core as rg
 from robgraph_core import registry
 from robgraph_core.analysis.analysis import example_analysis
-from robgraph_core.analysis.result import run_analysis
 from robgraph_core.cli.options import given_for, options_of
 from robgraph_core.exports.report import report_html
 from robgraph_core.notes import Kind, Mend, Note, Severity, at_least
 from robgraph_core.reading.options import ReadOptions
+from robgraph_core.results.result import run_analysis
 from robgraph_core.settings import Settings
 from robgraph_core.support.options import as_flags, changed, from_json
 from robgraph_core.tables.preparation import Preparation
@@ -54,7 +54,7 @@ def test_an_estimator_added_by_the_registry_alone_works_in_the_report(monkeypatc
     monkeypatch.setitem(registry.GRAPHS, "other", registry.Estimator("Otherness", "", "graphs.nodewise:Nodewise"))
     analysis = example_analysis("simulated")
     analysis = type(analysis)(**vars(analysis) | {"settings": Settings(method="mine", graph="other", n_edges=9)})
-    report = report_html(run_analysis(analysis, analysis.table))
+    report = report_html(run_analysis(analysis), analysis.view)
     assert "by the Homely method" in report and "fitted by Otherness" in report
     assert "--method mine --graph other" in report
 

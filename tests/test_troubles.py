@@ -10,8 +10,8 @@ from benchmarks import trouble_cases
 from benchmarks.troubles import edges, follow_advice
 from robgraph_core.analysis.analysis import Analysis
 from robgraph_core.analysis.origin import Origin
-from robgraph_core.analysis.result import run_analysis
 from robgraph_core.diagnosis.diagnose import withdraws_the_count
+from robgraph_core.results.result import run_analysis
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.truth import true_model
 from robgraph_core.tables.averaging import resistant_means

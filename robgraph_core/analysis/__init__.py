@@ -1,1 +1,1 @@
-"""What a visitor or a command holds, its result, and the examples."""
+"""What a visitor or a command holds: the files, their roles and the choices; and the examples."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
+from ..drawing.view import View
 from ..errors import InputError
 from ..reading.groups import read_group_file
 from ..reading.texts import read_texts
@@ -17,7 +18,6 @@ from ..tables.samples import with_sheet
 from ..tables.table import Table
 from .conditions import Conditions
 from .examples import EXAMPLES, load_example
-from .look import Look
 from .origin import Origin
 
 
@@ -31,10 +31,7 @@ class Analysis:
     preparation: Preparation = field(default_factory=Preparation)
     settings: Settings = field(default_factory=Settings)
     conditions: Conditions | None = None
-    look: Look = field(default_factory=Look)
-
-    def groups_of(self, table: Table) -> list[str | None]:
-        return [self.matching.groups.get(name) for name in table.names]
+    view: View = field(default_factory=View)
 
     def without_groups(self) -> "Analysis":
         origin = replace(

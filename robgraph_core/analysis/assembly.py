@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
+from ..drawing.view import ColourBy
 from ..errors import InputError
-from ..networks.portrait import Colouring
 from ..notes import Kind, Note
 from ..support.options import changed
 from ..support.wording import listing
@@ -21,6 +21,9 @@ from .analysis import Analysis
 from .files import Given, Role
 from .origin import Origin
 
+MANY_VARIABLES = 2000
+DEFAULT_TOP = 1000
+
 
 def assemble(files: Sequence[Given], base: Analysis | None) -> Analysis:
     """``base`` is the example or the saved analysis, unless one of the files is the data."""
@@ -29,6 +32,8 @@ def assemble(files: Sequence[Given], base: Analysis | None) -> Analysis:
         with _naming(lead, len(files) > 1):
             base = Analysis(lead.name, lead.opened.table(lead.options), Origin(file=lead.name, options=lead.options))
     assert base
+    if any(one.opened.in_memory for one in files):
+        base = replace(base, origin=replace(base.origin, in_memory=True))
     if layers := by_role[Role.LAYER]:
         base = _with_layers(base, layers, next((one.opened.stem for one in files if one.leads), "data"))
     for one in by_role[Role.SAMPLES]:
@@ -73,10 +78,19 @@ def _with_layers(base: Analysis, layers: Sequence[Given], first: str) -> Analysi
         layer_files=(*origin.layer_files, *(one.name for one in layers)),
         layer_variables=(*origin.layer_variables, *ways),
     )
-    told = Note(f"Joined {len(tables)} layers on their samples: {listing(tables)}.", Kind.LAYOUT)
+    note = Note(f"Joined {len(tables)} layers on their samples: {listing(tables)}.", Kind.LAYOUT)
     return replace(
-        base, title=" + ".join(tables), table=replace(joined, notes=[*earlier, told, *joined.notes]), origin=origin
+        base, title=" + ".join(tables), table=replace(joined, notes=[*earlier, note, *joined.notes]), origin=origin
     )
+
+
+def first_preparation(table: Table) -> Preparation:
+    """What a new table opens with: of each layer that has very many variables, the most variable."""
+    how = Preparation()
+    for layer, part in layers_of(table).items():
+        if len(part.names) > MANY_VARIABLES:
+            how = replace(how, **how.for_one(layer, {"top": DEFAULT_TOP}))
+    return how
 
 
 def carried_over(old: Analysis, new: Analysis) -> tuple[Analysis, list[str]]:
@@ -111,9 +125,9 @@ def carried_over(old: Analysis, new: Analysis) -> tuple[Analysis, list[str]]:
         keep_groups=still(how.keep_groups, groups),
     )
     settings = old.settings if old.table.names == table.names else old.settings.changed(n_edges=None)
-    look = old.look if same_groups or old.look.colouring.by == "trait" else replace(old.look, colouring=Colouring())
+    view = old.view if same_groups or old.view.colour_by.by == "trait" else replace(old.view, colour_by=ColourBy())
     conditions = old.conditions if old.conditions and old.conditions.by in columns else None
-    return replace(new, preparation=how, settings=settings, conditions=conditions, look=look), gone
+    return replace(new, preparation=how, settings=settings, conditions=conditions, view=view), gone
 
 
 def _layered_like(table: Table, how: Preparation, old: Table, fresh: Preparation) -> Preparation:

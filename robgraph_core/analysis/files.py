@@ -40,6 +40,8 @@ class Opened:
     _table: tuple[ReadOptions, Table | str] | None = None
     _sheet: tuple[list[str], pd.DataFrame] | None = None
 
+    in_memory = False
+
     @property
     def is_saved(self) -> bool:
         return self.file.name.lower().endswith(SAVED_SUFFIX) or self.file.content[30:43] == SAVED_MANIFEST.encode()

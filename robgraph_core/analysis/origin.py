@@ -32,3 +32,5 @@ class Origin:
         (), "A table that gives the variables labels, and other identifiers.", "--identifiers", "FILE"
     )
     groups_edited: bool = False
+    in_memory: bool = False
+    """Whether a program gave any input as an object, so that no command can read it again."""

@@ -16,7 +16,7 @@ def warm() -> None:
     import numpy as np
 
     from ..drawing.layout import lay_out
-    from ..fitting import fit_graph, pose
+    from ..fitting import fit_graph, penalised_problem
     from ..graphs.glasso import graphical_lasso
     from ..networks.centrality import betweenness
     from ..networks.partition import find_modules
@@ -37,7 +37,7 @@ def warm() -> None:
         first_page,
         lambda: read_table(io.BytesIO(b"a,b\n1.5,2\n3,4.5\n5,7\n")),
         lambda: betweenness(fit_graph(values, Settings(method="refined", graph="tested", n_edges=3)).graph),
-        lambda: graphical_lasso(pose(values, Settings()).matrix.values, 0.3),
+        lambda: graphical_lasso(penalised_problem(values, Settings()).matrix.values, 0.3),
         *(partial(fit_graph, values, Settings(method=method)) for method in METHODS),
         *(partial(fit_graph, values, Settings(graph=graph)) for graph in GRAPHS),
     ]

@@ -30,23 +30,24 @@ from .options import given_for, options_of
 @click.option("--out", "outs", multiple=True, type=click.Path(dir_okay=False, path_type=Path), help="Repeatable.")
 def contrast(outs: tuple[Path, ...], two: tuple[str, ...] | None, **given: Any) -> None:
     """Test whether, and in which edges, the conditions of DATA differ. DATA is a table or a saved analysis."""
-    from ..analysis.contrasted import run_contrast
+    from ..drawing.view import View
     from ..exports.contrast import CONTRAST_EXPORTS, contrast_export_for
+    from ..results.contrast import run_contrast
+    from ..results.result import Memory
 
     with reporting():
         exports = {path: contrast_export_for(path) for path in outs}
         check_destinations(outs, given)
         chosen: dict[str, Any] = given_for(Conditions, given) | ({"levels": (*two, *given["levels"])} if two else {})
-        analysis, prepared, _ = prepared_analysis(given | {"fdr": None}, compared=given["by"])
+        analysis, prepared, _ = prepared_analysis(given | {"fdr": None}, remember := Memory(), compared=given["by"])
         conditions = Conditions() if given["by"] else analysis.conditions
         if conditions is None:
             raise InputError("Name the column that holds the conditions, with --by.")
-        result = run_contrast(analysis, prepared, replace(conditions, **chosen))
-        found = result.contrast
+        found = run_contrast(analysis, prepared, replace(conditions, **chosen), remember)
         tell_notes(*found.notes)
         sides = [f"{level} ({count(size, 'sample')})" for level, size in zip(found.levels, found.sizes, strict=True)]
         compared = f"First {', second '.join(sides)}" if len(sides) == 2 else f"Compared {listing(sides, 99, 99)}"
-        tell(f"{compared}. {result.verdict} Edges that differ: {len(found.edges):,}.")
-        write_outputs({path: make(result) for path, make in exports.items()}, given["excel"])
+        tell(f"{compared}. {found.verdict} Edges that differ: {len(found.edges):,}.")
+        write_outputs({path: make(found, View()) for path, make in exports.items()}, given["excel"])
         if not outs:
-            click.echo(CONTRAST_EXPORTS[".csv"](result), nl=False)
+            click.echo(CONTRAST_EXPORTS[".csv"](found, View()), nl=False)

@@ -21,9 +21,8 @@ from .options import given_for
 if TYPE_CHECKING:
     from ..analysis.analysis import Analysis
     from ..analysis.files import Opened
+    from ..fitting import Remember
     from ..tables.table import Table
-
-_FLAGS = {"another layer": "--layer", "sample sheet": "--samples", "groups": "--groups"}
 
 
 def check_destinations(outs: tuple[Path, ...], given: dict[str, Any]) -> None:
@@ -36,25 +35,24 @@ def check_destinations(outs: tuple[Path, ...], given: dict[str, Any]) -> None:
             raise InputError(f"--out {path} would overwrite an input. Choose another name.")
 
 
-def prepared_analysis(given: dict[str, Any], compared: str | None = None) -> "tuple[Analysis, Table, list[Note]]":
+def prepared_analysis(
+    given: dict[str, Any], remember: "Remember", compared: str | None = None
+) -> "tuple[Analysis, Table, list[Note]]":
     """Tells the notes and the advice, except that to adjust for the column being ``compared``."""
-    from ..analysis.coexpression import for_coexpression
-    from ..diagnosis.advice import advise
-    from ..tables.prepare import prepare
+    from ..results.advice import advice_from_values
+    from ..results.result import prepared_table
 
     analysis = _analysis(given)
-    prepared = prepare(analysis.table, analysis.preparation, analysis.matching.groups)
-    advice = advise(analysis.table, prepared, analysis.preparation, compared)
-    advice = advice if analysis.settings.direct or compared else for_coexpression(advice)
+    prepared = prepared_table(analysis)
+    advice = advice_from_values(analysis, prepared, remember, compared)
     tell_notes(*prepared.notes, *analysis.matching.notes, *advice)
     return analysis, prepared, advice
 
 
 def _analysis(given: dict[str, Any]) -> "Analysis":
     from ..analysis.analysis import example_analysis
-    from ..analysis.assembly import assemble
     from ..analysis.files import Given, Role
-    from ..analysis.roles import KEPT, sort_out
+    from ..analysis.gathering import gathered
     from ..exports.saved import open_analysis
 
     if bool(given["data"]) == bool(given["example"]):
@@ -70,22 +68,16 @@ def _analysis(given: dict[str, Any]) -> "Analysis":
     base = open_analysis(saved.opened.file) if saved else None if files else example_analysis(given["example"])
     if not base:
         Settings(**given_for(Settings, given))  # Refuse bad settings before a long read.
-        if reading or len(files) == 1:
-            files[0] = replace(files[0], role=Role.DATA, options=ReadOptions(**reading))
-    if files[1:]:
-        found = sort_out([], files, base.table if base else None)
-        if found.said:
-            raise InputError(f"{found.said[0].removesuffix(KEPT)} Leave it out, or name its role with a flag.")
-        files = list(found.files)
-        for one in files:
-            doubt = f" If it is {one.rival}, give it with {_FLAGS[one.rival]}." if one.rival else ""
-            tell(f"{'Warning' if doubt else 'Note'}: {one.name} is taken as: {one.role}.{doubt}")
-    named = {Role.LAYER: "layer_files", Role.SAMPLES: "samples_files", Role.IDENTIFIERS: "identifier_files"}
-    files += [Given(_opened(name), role) for role, option in named.items() for name in given[option]]
+    if reading:
+        files[0] = replace(files[0], role=Role.DATA, options=ReadOptions(**reading))
+    options = {Role.LAYER: "layer_files", Role.SAMPLES: "samples_files", Role.IDENTIFIERS: "identifier_files"}
+    named = [Given(_opened(name), role) for role, option in options.items() for name in given[option]]
     if given["groups_file"]:
         columns = given["variable_column"], given["group_column"]
-        files.append(Given(_opened(given["groups_file"]), Role.GROUPS, columns=columns))
-    analysis = assemble(files, base)
+        named.append(Given(_opened(given["groups_file"]), Role.GROUPS, columns=columns))
+    flags = {Role.LAYER: "--layer", Role.SAMPLES: "--samples", Role.GROUPS: "--groups"}
+    analysis, notes = gathered(files, named, base, flags)
+    tell_notes(*notes)
     if given["annotation"]:
         analysis = analysis.with_annotation(given["annotation"])
     preparation = replace(analysis.preparation, **given_for(Preparation, given))

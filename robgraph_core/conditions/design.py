@@ -48,9 +48,6 @@ class ConditionDesign:
         return found
 
 
-Design = ConditionDesign
-
-
 def design_of(X: object, labels: ArrayLike, pairs: ArrayLike | None, n: int) -> tuple[ConditionDesign, list[Note]]:
     series, alignment_notes = _for_each_sample(X, labels, n, "labels", "a condition")
     present = series.dropna().drop_duplicates()

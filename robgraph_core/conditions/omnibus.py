@@ -17,7 +17,7 @@ from ..cells.scores import unit_rows
 from ..cells.screening import best_partners
 from ..support.progress import report
 from ..support.types import Floats, Ints
-from .design import Design
+from .design import ConditionDesign
 
 _RELABELLINGS, _WORTH_MORE = (199, 800), 0.015  # The second lot is drawn if a p-value is this small after the first.
 _PARTNERS = 3
@@ -26,7 +26,7 @@ _TILE = 200
 _NEARLY_ONE = 0.995
 
 
-def set_p_values(scores: Floats, design: Design, order: Ints, sets: Sequence[Ints]) -> Floats:
+def set_p_values(scores: Floats, design: ConditionDesign, order: Ints, sets: Sequence[Ints]) -> Floats:
     """For the whole, then for each set. ``scores`` is variables × the design's samples, with NaN for a cell that does
     not count, and no difference in level or spread between the conditions."""
     p, rng, unit = len(scores), np.random.default_rng(0), unit_rows(scores)

@@ -7,7 +7,7 @@ partial correlations given both ends' neighbours, which are the ones reported, m
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -18,14 +18,16 @@ from ..cells.shape import choose_shape
 from ..covariance.estimate import usable_variables
 from ..errors import InputError
 from ..inference import corrections
+from ..inference.discoveries import q_values
 from ..inference.edge_tests import examined, run_edge_tests
 from ..inference.pair_kernels import pair_moments
 from ..inference.ranking import EdgeTests
 from ..inference.tester import Tester
 from ..settings import USUAL_FDR
-from ..support.checks import SPENT
+from ..support.degrees import AdjustedData
 from ..support.progress import step
 from ..support.types import Bools, Floats, Ints
+from .differences import Differences
 from .steps import Safeguard, Unguarded
 
 _NULL_PAIRS = 3000
@@ -37,27 +39,10 @@ _STILL_THERE = 1.5  # in standard errors of one condition
 _PLAINLY_LINKED = 2.5  # in standard errors of the two conditions together
 
 
-@dataclass(frozen=True, eq=False)
-class Compared:
-    tests: tuple[EdgeTests, ...]
-    both: Bools
-    """The variables that took part in all conditions."""
-    pairs: int
-    """How many were tested. Those not listed count as p = 1."""
-    first: Ints
-    second: Ints
-    weights: Floats
-    """Conditions × pairs."""
-    variances: Floats
-    """Of those, on Fisher's scale."""
-    p_values: Floats
-    weighted: Floats
-    """The p-values as they enter Benjamini and Hochberg's procedure."""
-    detectable: float
-
-
-def compare_parts(parts: list[Floats], names: np.ndarray, gamma: float, spent: int, without: Unguarded) -> Compared:
-    """Each of the ``parts`` has shape (p, its samples). They share the ``spent`` degrees of freedom."""
+def compare_parts(
+    parts: list[Floats], names: np.ndarray, gamma: float, degrees_used: int, without: Unguarded
+) -> Differences:
+    """Each of the ``parts`` has shape (p, its samples). They share the degrees of freedom used."""
     usable = np.all([usable_variables(part) for part in parts], axis=0)
     # Normal scores change a correlation a little, so all conditions take them for the same variables.
     skewed = np.zeros(len(names))
@@ -66,16 +51,16 @@ def compare_parts(parts: list[Floats], names: np.ndarray, gamma: float, spent: i
     tests = []
     for number, part in enumerate(parts):
         frame = pd.DataFrame(part.T, columns=names)
-        frame.attrs[SPENT] = round(spent * len(frame) / sum(one.shape[1] for one in parts))
+        data = AdjustedData(frame, round(degrees_used * len(frame) / sum(one.shape[1] for one in parts)))
         with step(number, len(parts), "Fitting each condition"):
-            tests.append(run_edge_tests(frame, "refined", gamma, examined(len(names), None), skewed))
+            tests.append(run_edge_tests(data, "refined", gamma, examined(len(names), None), skewed))
     both = np.all([one.places >= 0 for one in tests], axis=0)
     if both.sum() < 2:
         raise InputError("Fewer than two variables vary in every condition, so there is no pair to compare.")
     return _tested_pairs(tests, both, without)
 
 
-def _tested_pairs(tests: list[EdgeTests], both: Bools, without: Unguarded) -> Compared:
+def _tested_pairs(tests: list[EdgeTests], both: Bools, without: Unguarded) -> Differences:
     """Those that any condition looked at closely. A pair that is unlinked in all cannot differ."""
     p, kept = len(both), np.flatnonzero(both)
     testers, pairs = _with_common_neighbours(tests, both), len(kept) * (len(kept) - 1) // 2
@@ -91,7 +76,7 @@ def _tested_pairs(tests: list[EdgeTests], both: Bools, without: Unguarded) -> Co
         found = _fisher(tests, testers, first[say > 0], second[say > 0], side)
         fisher[:, say > 0] += say[say > 0] * found[0]
         variances[:, say > 0] += say[say > 0] * found[1] * spread
-    z = unlikeness(fisher, variances)
+    z = cochran_z(fisher, variances)
     if Safeguard.BORNE_OUT not in without:
         z = _borne_out(z, fisher, variances, whole, whole_variances)
     linked = np.abs((fisher / variances).sum(axis=0)) > _PLAINLY_LINKED * np.sqrt((1 / variances).sum(axis=0))
@@ -101,12 +86,22 @@ def _tested_pairs(tests: list[EdgeTests], both: Bools, without: Unguarded) -> Co
     weighted = p_values if Safeguard.LINKED in without else p_values / np.where(linked, favour, 0.5)
     usual = math.sqrt(2 * float(np.median(whole_variances.mean(axis=0))))
     detectable = float(-scipy.special.ndtri(USUAL_FDR / 2 * (favour if linked.any() else 1) / pairs) * usual)
-    return Compared(
-        tuple(tests), both, pairs, first, second, np.tanh(whole), whole_variances, p_values, weighted, detectable
+    return Differences(
+        tests=tuple(tests),
+        compared=both,
+        pairs=pairs,
+        first=first,
+        second=second,
+        weights=np.tanh(whole),
+        variances=whole_variances,
+        p_values=p_values,
+        weighted=weighted,
+        q_values=q_values(weighted, pairs),
+        detectable=detectable,
     )
 
 
-def unlikeness(fisher: Floats, variances: Floats) -> Floats:
+def cochran_z(fisher: Floats, variances: Floats) -> Floats:
     """Cochran's Q of each column, as the size of a normal deviate that is as unlikely. For two rows it is their z."""
     q = (_about_their_mean(fisher, variances) ** 2 / variances).sum(axis=0)
     if len(fisher) == 2:
@@ -119,7 +114,7 @@ def _about_their_mean(fisher: Floats, variances: Floats) -> Floats:
 
 
 def _borne_out(z: Floats, fisher: Floats, variances: Floats, whole: Floats, whole_variances: Floats) -> Floats:
-    own, given_both = fisher / np.sqrt(variances), unlikeness(whole, whole_variances)
+    own, given_both = fisher / np.sqrt(variances), cochran_z(whole, whole_variances)
     in_all = (own > _STILL_THERE).all(axis=0) | (own < -_STILL_THERE).all(axis=0)
     leeway = np.where(in_all, _LEEWAY, np.clip(_LEEWAY_A_UNIT * given_both, _LEEWAY, _LEEWAY_IF_GONE))
     agree = (_about_their_mean(fisher, variances) * _about_their_mean(whole, whole_variances) / variances).sum(
@@ -133,7 +128,7 @@ def _spread(tests: list[EdgeTests], testers: list[Tester], kept: Ints) -> float:
     ends = np.unique(np.sort(np.random.default_rng(0).choice(kept, (2, _NULL_PAIRS)), axis=0), axis=1)
     neighbours, places = testers[0].shares(), tests[0].places[ends]
     ends = ends[:, (ends[0] != ends[1]) & ((neighbours + neighbours.T)[places[0], places[1]] == 0)]
-    return corrections.spread_of_nulls(unlikeness(*_fisher(tests, testers, ends[0], ends[1], 3)) ** 2)
+    return corrections.spread_of_nulls(cochran_z(*_fisher(tests, testers, ends[0], ends[1], 3)) ** 2)
 
 
 def _fisher(tests: list[EdgeTests], testers: list[Tester], first: Ints, second: Ints, sides: int) -> Floats:

@@ -15,19 +15,19 @@ from ..covariance.margins import mad_margins
 from ..covariance.ranks import rank_shares
 from ..support.arrays import row_means, row_medians, row_sds
 from ..support.types import Bools, Floats
-from .design import Design
+from .design import ConditionDesign
 
 _BY_CHANCE = 0.01  # that any variable is levelled
 
 
-def pooled_values(values: Floats, design: Design) -> Floats:
+def pooled_values(values: Floats, design: ConditionDesign) -> Floats:
     columns, members = _columns(values, design)
     if (levelled := _usable(columns, members) & _differing(columns, members)).any():
         columns[levelled] = _standardised(columns[levelled], members)
     return columns
 
 
-def pooled_scores(values: Floats, design: Design, gamma: float) -> Floats:
+def pooled_scores(values: Floats, design: ConditionDesign, gamma: float) -> Floats:
     """If one variable is levelled, all are: sums over many pairs feel shifts that are too small to show one by one."""
     columns, members = _columns(values, design)
     scores, usable = resistant_scores(columns, gamma=gamma), _usable(columns, members)
@@ -55,7 +55,7 @@ def _without_far_cells(columns: Floats, members: list[Bools], gamma: float) -> F
     return np.where(near(z), columns, np.nan)
 
 
-def _columns(values: Floats, design: Design) -> tuple[Floats, list[Bools]]:
+def _columns(values: Floats, design: ConditionDesign) -> tuple[Floats, list[Bools]]:
     return values[design.samples].T.copy(), [design.codes == code for code in range(len(design.levels))]
 
 

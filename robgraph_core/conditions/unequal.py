@@ -13,16 +13,16 @@ from ..tables.preparation import Preparation
 from ..tables.samples import is_categorical
 from ..tables.table import Table
 from ..tables.thinning import depths
-from .design import Design
+from .design import ConditionDesign
 
 _MORE_TIED, _MANY_TIED = 0.2, 0.15  # of a variable's cells; and of the variables
 _DEEPER, _NOISY_COUNT, _FEWEST_COUNTED, _FEW_LEVELS = 1.4, 100, 10, 12
 _MANY_A_SUBJECT, _SUBJECTS_SHOW, _BEYOND_CHANCE = 3, 0.005, 1e-3
 
 
-def unequal_notes(table: Table, design: Design) -> list[Note]:
+def unequal_notes(table: Table, design: ConditionDesign) -> list[Note]:
     """``table`` is prepared; what it was made from is looked at too."""
-    source, how = table._made_from or (table, Preparation())
+    source, how = table.source, table.preparation
     notes = []
     for layer, part in layers_of(source).items():
         raw, own = part.data.reindex(table.data.index), how.of_layer(layer)
@@ -34,7 +34,7 @@ def unequal_notes(table: Table, design: Design) -> list[Note]:
     return notes + _subject_notes(table, how, design)
 
 
-def _depth_note(raw: Floats, kept: Floats, design: Design) -> Note | None:
+def _depth_note(raw: Floats, kept: Floats, design: ConditionDesign) -> Note | None:
     counted = raw.shape[1] >= _FEWEST_COUNTED and kept.size and is_whole(raw) and not (raw < 0).any()
     if not counted or np.nanmax(raw) <= _FEW_LEVELS or np.nanmedian(kept) > _NOISY_COUNT:
         return None
@@ -42,15 +42,15 @@ def _depth_note(raw: Floats, kept: Floats, design: Design) -> Note | None:
     typical = np.array([np.median(sizes[rows]) for rows in design.rows])
     if not typical.max() > _DEEPER * typical.min() > 0:
         return None
-    told = (
+    message = (
         f"“{design.levels[typical.argmin()]}” has {typical.min() / typical.max():.0%} of the reads of "
         f"“{design.levels[typical.argmax()]}”. With less sequencing depth, counts are noisier and every link looks "
         "weaker. Equalising it discards the reads in excess."
     )
-    return Note(told, Kind.SCALE, Severity.GRAVE, Mend("Equalise the depth", {"transform": "equal-depth"}))
+    return Note(message, Kind.SCALE, Severity.GRAVE, Mend("Equalise the depth", {"transform": "equal-depth"}))
 
 
-def _floor_note(values: Floats, design: Design) -> Note | None:
+def _floor_note(values: Floats, design: ConditionDesign) -> Note | None:
     if not values.size:
         return None
     ends = row_quantiles(values[design.samples].T, [0, 1])
@@ -63,14 +63,14 @@ def _floor_note(values: Floats, design: Design) -> Note | None:
     if unequal.mean() < _MANY_TIED:
         return None
     worst = design.levels[np.bincount(piled[:, unequal].argmax(axis=0)).argmax()]
-    told = (
+    message = (
         f"In {count(int(unequal.sum()), 'variable')}, far more values lie at the floor or the ceiling of the scale in "
         f"one condition, mostly “{worst}”. Links look weaker there, whether or not they are."
     )
-    return Note(told, Kind.SCALE, Severity.GRAVE)
+    return Note(message, Kind.SCALE, Severity.GRAVE)
 
 
-def _subject_notes(table: Table, how: Preparation, design: Design) -> list[Note]:
+def _subject_notes(table: Table, how: Preparation, design: ConditionDesign) -> list[Note]:
     """Columns whose levels each lie within one condition, and differ from each other there."""
     data, sheet = table.data.iloc[design.samples], table.samples.reindex(table.data.index).iloc[design.samples]
     codes = pd.Series(design.codes, data.index)
@@ -89,9 +89,9 @@ def _subject_notes(table: Table, how: Preparation, design: Design) -> list[Note]
     if shares.empty:
         return []
     column = sheet[name := shares.idxmax()]
-    told = (
+    message = (
         f"The samples come from only {column.nunique():,} of “{name}” ({listing(column.dropna().unique(), 3)}), "
         "each in "
         "one condition. What differs between those passes for a difference between the conditions."
     )
-    return [Note(told, Kind.CONFOUNDING, Severity.GRAVE, Mend("Adjust for it", {"adjust": (*how.adjust, name)}))]
+    return [Note(message, Kind.CONFOUNDING, Severity.GRAVE, Mend("Adjust for it", {"adjust": (*how.adjust, name)}))]

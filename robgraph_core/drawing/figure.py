@@ -5,16 +5,18 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
 
 from ..errors import InputError
-from ..support.types import Floats, Ints
-from . import palette, scene
-from .drawing import Drawing
+from ..support.types import Floats
+from . import marks, palette
+from .colouring import LegendEntry
 from .lettering import Lettering, beside
-from .sheet import LEADING, Key, Legend, Sheet, legends, text_width, wrapped
-from .style import FigureStyle, saved, styled
+from .page import LEADING, Key, Legend, Page, legends, text_width, wrapped
+from .picture import Picture
+from .style import SIDES, TEXT_SIZES, FigureStyle, saved, styled
 
 _MARKERS = dict(zip(palette.SHAPES, "osD^vh*", strict=True))
 _MARKER_SIZES = {"s": 0.88, "D": 0.85, "*": 1.3}  # so that all look equally large
@@ -24,34 +26,6 @@ _ALL_LABELLED, _MOST_TRIED = 130, 600
 _AREA_A_LABEL = 75  # in a crowd, in squared text sizes
 _WIDEST_LABEL = 16  # in text sizes
 _NARROWEST_TITLED = 24  # likewise. Modules' titles would hide a narrower picture.
-
-
-@dataclass(frozen=True)
-class EdgeKind:
-    label: str
-    colour: str
-    width: float
-    """An ordinary edge's is about 2."""
-    opacity: float
-    dashed: bool = False
-
-
-@dataclass(frozen=True, eq=False)
-class Marks:
-    """Edges that are drawn by their kind, in place of a network's own."""
-
-    first: Ints
-    second: Ints
-    codes: Ints
-    kinds: Sequence[EdgeKind]
-
-
-@dataclass(frozen=True, eq=False)
-class Panel:
-    title: str
-    drawing: Drawing
-    caption: str = ""
-    marks: Marks | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,87 +49,111 @@ class _Grid:
         return max(self.unit / 7, 0.7)
 
 
-def network_figure(drawing: Drawing, kind: str, style: FigureStyle | None = None) -> bytes:
-    """``kind`` is "svg", "pdf" or "png" (300 dpi)."""
-    return composed_figure([Panel("", drawing)], kind, style)
+def network_figure(panels: Sequence[Picture], kind: str, style: FigureStyle | None = None) -> bytes:
+    """``kind`` is "svg", "pdf" or "png" (300 dpi). Panels share the scale of positions and of edge widths."""
+    with styled():
+        page = Page(style or FigureStyle())
+        _draw(page, panels, _arranged(page, panels))
+        return saved(page.figure, kind)
 
 
-def panels_figure(panels: Sequence[tuple[str, Drawing]], kind: str, style: FigureStyle | None = None) -> bytes:
-    """Titled drawings whose positions come from one layout. They share the scale of places and of edge widths."""
-    return composed_figure([Panel(title, drawing) for title, drawing in panels], kind, style)
+def plot_network(panels: Sequence[Picture], axes: Axes | None) -> Axes:
+    """The same figure in someone's Matplotlib axes, or in a new figure of pyplot's."""
+    if axes is None:
+        from matplotlib import pyplot
+
+        axes = pyplot.figure(figsize=(10, 7)).add_axes((0, 0, 1, 1))
+    width, height = np.clip(25.4 * np.array(axes.bbox.size) / axes.figure.dpi, *SIDES).tolist()
+    style = FigureStyle(width=width, height=height, text_size=float(np.clip(width / 30, TEXT_SIZES[0], 9)))
+    with styled():
+        page = Page(style, axes)
+        _draw(page, panels, _arranged(page, panels))
+    return axes
 
 
-def composed_figure(panels: Sequence[Panel], kind: str, style: FigureStyle | None = None) -> bytes:
+def _extent(panels: Sequence[Picture]) -> tuple[Floats, Floats]:
+    """The middle and the spans of all positions."""
+    positions = np.vstack([panel.positions for panel in panels])
+    if not len(positions):
+        return np.zeros(2), np.ones(2)
+    return (positions.min(axis=0) + positions.max(axis=0)) / 2, np.ptp(positions, axis=0) + 1.2
+
+
+def _promised_labels(panels: Sequence[Picture], style: FigureStyle) -> int:
+    return sum(len(panel.names) for panel in panels if _wants_all(panel, style))
+
+
+def _arranged(page: Page, panels: Sequence[Picture]) -> _Grid:
+    """The places of the legend and the panels that leave the pictures largest."""
     if not panels:
         raise InputError("A figure needs at least one panel.")
-    style = style or FigureStyle()
-    positions = np.vstack([panel.drawing.positions for panel in panels])
-    middle, spans = (positions.min(axis=0) + positions.max(axis=0)) / 2, np.ptp(positions, axis=0) + 1.2
-    full = scene.full_weight(np.concatenate([panel.drawing.network.graph.weights for panel in panels]))
-    promised = len(positions) if any(_wants_all(panel.drawing, style) for panel in panels) else 0
-    with styled():
-        sheet = Sheet(style)
+    spans, promised = _extent(panels)[1], _promised_labels(panels, page.style)
 
-        def arranged(line: float) -> _Grid:
-            others = [*_other_keys(panels, sheet.size, line, full), *[Key(_unlabelled(promised))] * bool(promised)]
-            grids = [
-                grid
-                for legend in legends(sheet, _group_keys(panels, sheet.size), others)
-                for grid in _grids(sheet, legend, panels, spans)
-            ]
-            if not grids:
-                raise style.too_small()
-            return max(grids, key=lambda grid: grid.scale)
+    def with_lines_of(line: float) -> _Grid:
+        others = [*_other_keys(panels, page.size, line), *[Key(_unlabelled(promised))] * bool(promised)]
+        grids = [
+            grid
+            for legend in legends(page, _group_keys(panels, page.size), others)
+            for grid in _grids(page, legend, panels, spans)
+        ]
+        if not grids:
+            raise page.style.too_small()
+        return max(grids, key=lambda grid: grid.scale)
 
-        grid, missing = arranged(arranged(1.0).line), 0  # The legend's lines are as wide as the picture's.
-        for index, panel in enumerate(panels):
-            corner = grid.legend.rest[:2] + grid.cell * (index % grid.columns, index // grid.columns)
-            frame = np.r_[corner, corner + grid.cell] + _inset(sheet, panels) * np.array([1, 1, -1, -1])
-            if len(panels) > 1:
-                outline = frame + 0.6 * _inset(sheet, panels) * np.array([-1, -1, 1, 1])
-                sheet.axes.plot(outline[[0, 2, 2, 0, 0]], outline[[1, 1, 3, 3, 1]], color="#DDE2E8", linewidth=0.5)
-            title, caption = _heading(panel, frame[2] - frame[0], sheet.size)
-            below = sheet.write_lines(title, frame[0], frame[1], sheet.size, bold=True)
-            sheet.write_lines(caption, frame[0], below, sheet.size)
-            frame[1] += grid.heading
-            missing += _draw_panel(sheet, panel, grid, frame, (frame[:2] + frame[2:]) / 2 - middle * grid.scale, full)
-        grid.legend.draw(sheet, (_unlabelled(missing) if missing else "") if promised else None)
-        return saved(sheet.figure, kind)
+    return with_lines_of(with_lines_of(1.0).line)  # The legend's lines are as wide as the picture's.
 
 
-def _wants_all(drawing: Drawing, style: FigureStyle) -> bool:
-    return style.labels == "all" or (style.labels == "auto" and drawing.every_label)
+def _draw(page: Page, panels: Sequence[Picture], grid: _Grid) -> None:
+    middle, full, missing = _extent(panels)[0], marks.full_weight(panels), 0
+    for index, panel in enumerate(panels):
+        corner = grid.legend.rest[:2] + grid.cell * (index % grid.columns, index // grid.columns)
+        frame = np.r_[corner, corner + grid.cell] + _inset(page, panels) * np.array([1, 1, -1, -1])
+        if len(panels) > 1:
+            outline = frame + 0.6 * _inset(page, panels) * np.array([-1, -1, 1, 1])
+            page.axes.plot(outline[[0, 2, 2, 0, 0]], outline[[1, 1, 3, 3, 1]], color="#DDE2E8", linewidth=0.5)
+        title, caption = _heading(panel, frame[2] - frame[0], page.size)
+        below = page.write_lines(title, frame[0], frame[1], page.size, bold=True)
+        page.write_lines(caption, frame[0], below, page.size)
+        frame[1] += grid.heading
+        if len(panel.names):
+            missing += _draw_panel(page, panel, grid, frame, (frame[:2] + frame[2:]) / 2 - middle * grid.scale, full)
+    promised = _promised_labels(panels, page.style)
+    grid.legend.draw(page, (_unlabelled(missing) if missing else "") if promised else None)
+
+
+def _wants_all(picture: Picture, style: FigureStyle) -> bool:
+    return style.labels == "all" or (style.labels == "auto" and picture.every_label)
 
 
 def _unlabelled(count: int) -> str:
     return f"No room for {count:,} of the names"
 
 
-def _inset(sheet: Sheet, panels: Sequence[Panel]) -> float:
-    return 0.7 * sheet.size * (len(panels) > 1)
+def _inset(page: Page, panels: Sequence[Picture]) -> float:
+    return 0.7 * page.size * (len(panels) > 1)
 
 
-def _heading(panel: Panel, width: float, size: float) -> tuple[list[str], list[str]]:
+def _heading(panel: Picture, width: float, size: float) -> tuple[list[str], list[str]]:
     return wrapped(panel.title, width, size, True, most=3), wrapped(panel.caption, width, size, most=3)
 
 
-def _grids(sheet: Sheet, legend: Legend, panels: Sequence[Panel], spans: Floats) -> Iterator[_Grid]:
+def _grids(page: Page, legend: Legend, panels: Sequence[Picture], spans: Floats) -> Iterator[_Grid]:
     for columns in range(1, len(panels) + 1):
         cell = (legend.rest[2:] - legend.rest[:2]) / (columns, -(-len(panels) // columns))
-        width, height = cell - 2 * _inset(sheet, panels)
-        heading = LEADING * sheet.size * max(sum(map(len, _heading(one, width, sheet.size))) for one in panels)
+        width, height = cell - 2 * _inset(page, panels)
+        heading = LEADING * page.size * max(sum(map(len, _heading(one, width, page.size))) for one in panels)
         # The outermost nodes' labels need a line above and below.
-        room = np.array([width, height - heading]) - 2 * sheet.size * (sheet.style.labels != "none")
+        room = np.array([width, height - heading]) - 2 * page.size * (page.style.labels != "none")
         if room.min() >= _SMALLEST_PICTURE:
             yield _Grid(legend, columns, cell, heading, min(*room / spans, _LARGEST_SCALE))
 
 
-def _group_keys(panels: Sequence[Panel], size: float) -> list[Key]:
+def _group_keys(panels: Sequence[Picture], size: float) -> list[Key]:
     """Of the groups that are in the picture. Where nothing has a group, the grey needs no key."""
-    entries: dict[scene.LegendEntry, int] = {}
-    for network in (panel.drawing.network for panel in panels):
-        known = scene.legend(network)
-        entries |= {known[code]: code for code in np.unique(network.group_codes()) if network.group_order()}
+    entries: dict[LegendEntry, int] = {}
+    for colouring in (panel.colouring for panel in panels if panel.colouring.groups):
+        known = colouring.legend
+        entries |= {known[code]: code for code in np.unique(colouring.codes)}
     return [
         Key(one.label, {"marker": (marker := _MARKERS[one.shape]), "color": one.colour} | _marker_size(marker, size))
         for one in sorted(entries, key=entries.__getitem__)
@@ -166,109 +164,87 @@ def _marker_size(marker: str, size: float) -> dict[str, Any]:
     return {"markersize": 0.85 * size * _MARKER_SIZES.get(marker, 1), "markeredgewidth": 0}
 
 
-def _other_keys(panels: Sequence[Panel], size: float, line: float, full: float) -> list[Key]:
+def _other_keys(panels: Sequence[Picture], size: float, line: float) -> list[Key]:
     def stroke(label: str, colour: str, width: float, dashed: bool = False, joined: bool = False) -> Key:
-        look = {"color": colour, "linewidth": min(width, size), "linestyle": _DASHES if dashed else "solid"}
-        return Key(label, look | {"solid_capstyle": "butt"}, joined)
+        drawn = {"color": colour, "linewidth": min(width, size), "linestyle": _DASHES if dashed else "solid"}
+        return Key(label, drawn | {"solid_capstyle": "butt"}, joined)
 
-    keys: dict[tuple[str, str], Key] = {}
-    for marks in (panel.marks for panel in panels if panel.marks):
-        for kind in (marks.kinds[code] for code in np.unique(marks.codes)):
-            keys[kind.label, kind.colour] = stroke(kind.label, kind.colour, kind.width * line / 2, kind.dashed)
-    drawings = [panel.drawing for panel in panels]
-    weighted = [one.drawing.network for one in panels if not one.marks and one.drawing.network.graph.n_edges]
-    for network in weighted:
-        signs = (network.graph.weights >= 0).any(), (network.graph.weights < 0).any()
-        for (label, colour), present in zip(scene.sign_legend(network), signs, strict=False):
-            keys |= {(label, colour): stroke(label, colour, 1.5)} if present else {}
-    rows = list(keys.values())
-    if failing := next((network.graph for network in weighted if network.graph.unproven.any()), None):
-        rows.append(stroke(scene.unproven_label(failing), palette.INK, 0.5, dashed=True))
-    if any(not network.graph.unproven.all() for network in weighted):
-        rows.append(Key(scene.width_title(weighted)))
+    rows = [
+        stroke(
+            style.label, style.colour, 1.5 if style.strength is None else line * (0.3 + style.strength), style.dashed
+        )
+        for style in marks.styles_in_use(panels)
+    ]
+    if full := marks.full_weight(panels):
+        rows.append(Key(marks.width_title(panels)))
         rows += [
             stroke(label, palette.INK, line * (0.3 + strength), joined=True)
-            for label, strength in scene.width_samples(full)
+            for label, strength in marks.width_samples(full)
         ]
-    if (focused := max(drawings, key=lambda one: len(scene.focal_nodes(one)) + bool(one.focal))).focal:
+    if (focused := max(panels, key=lambda one: len(marks.focal_nodes(one)) + bool(one.focal))).focal:
         ring = {"marker": "o", "color": palette.INK, "fillstyle": "none", "markersize": size, "markeredgewidth": 0.8}
-        rows.append(Key(scene.focal_label(focused), ring if len(scene.ringed_nodes(focused)) else None))
-    if len(folded := {drawing.folded for drawing in drawings}) > 1:
-        rows.append(Key("Not shown: variables without an edge"))
-    elif folded != {0}:
-        rows.append(Key(scene.folded_label(drawings[0])))
-    return rows
+        rows.append(Key(marks.focal_label(focused), ring if len(marks.ringed_nodes(focused)) else None))
+    return rows + [Key(words) for words in dict.fromkeys(words for panel in panels for words in panel.left_out)]
 
 
-def _draw_panel(sheet: Sheet, panel: Panel, grid: _Grid, frame: Floats, origin: Floats, full: float) -> int:
+def _draw_panel(page: Page, picture: Picture, grid: _Grid, frame: Floats, origin: Floats, full: float | None) -> int:
     """Gives the number of nodes that were promised a label and got none."""
-    drawing, network, labels = panel.drawing, panel.drawing.network, sheet.style.labels
-    points, radii = origin + drawing.positions * grid.scale, scene.node_sizes(network) * grid.unit
-    roomy = np.ptp(points[:, 0]) > _NARROWEST_TITLED * sheet.size
-    titled = labels == "modules" or (labels == "auto" and roomy and not drawing.every_label)
-    titles = scene.module_labels(network, drawing.positions, always=labels == "modules") if titled else []
-    ends = panel.marks or network.graph
-    segments = np.stack([points[ends.first], points[ends.second]], axis=1)
+    labels = page.style.labels
+    points, radii = origin + picture.positions * grid.scale, marks.node_sizes(picture) * grid.unit
+    titled = labels == "modules" or (labels == "auto" and np.ptp(points[:, 0]) > _NARROWEST_TITLED * page.size)
+    segments = np.stack([points[picture.first], points[picture.second]], axis=1)
     if len(segments):
-        colours, widths, dashed = _marked(panel.marks) if panel.marks else _weighted(drawing, full)
-        styles: Any = [_DASHES if one else "solid" for one in dashed]
-        lines = LineCollection(list(segments), colors=colours, linewidths=grid.line * widths, linestyles=styles)
-        sheet.axes.add_collection(lines, autolim=False).set(gid="edges", zorder=1)
-    _draw_nodes(sheet, drawing, points, radii)
-    ringed = scene.ringed_nodes(drawing)
+        _draw_edges(page, picture, segments, grid.line, full)
+    _draw_nodes(page, picture, points, radii)
+    ringed = marks.ringed_nodes(picture)
     radii[ringed] = 1.3 * radii[ringed] + 1.2
     if len(ringed):
         ring: Any = {"facecolors": "none", "edgecolors": palette.INK, "linewidths": 0.8, "zorder": 3, "gid": "focus"}
-        sheet.axes.scatter(points[ringed, 0], points[ringed, 1], s=(2 * radii[ringed]) ** 2, **ring)
-    pen = _Pen(sheet, Lettering(points, radii, segments, frame), frame)
+        page.axes.scatter(points[ringed, 0], points[ringed, 1], s=(2 * radii[ringed]) ** 2, **ring)
+    pen = _Pen(page, Lettering(points, radii, segments, frame), frame)
     named = labels in ("auto", "all")
-    done = [j for j in ringed if named and pen.name(network.labels[j], points[j], radii[j], bold=True, insist=True)]
-    for title in titles:
+    done = [j for j in ringed if named and pen.name(picture.labels[j], points[j], radii[j], bold=True, insist=True)]
+    for title in marks.module_titles(picture, always=labels == "modules") if titled else ():
         pen.title(title.text, origin[0] + title.x * grid.scale, origin[1] + np.r_[title.top, title.bottom] * grid.scale)
     if not named:
         return 0
-    every, area = _wants_all(drawing, sheet.style), np.prod(np.ptp(points, axis=0) + 2 * sheet.size)
-    most = len(points) if every or len(points) <= _ALL_LABELLED else area / (_AREA_A_LABEL * sheet.size**2)
-    ranks = network.graph.degrees()
-    ranks[scene.focal_nodes(drawing)] += len(points)
-    for j in np.argsort(-ranks, kind="stable")[: None if every else _MOST_TRIED]:
-        if len(done) < most and j not in done and pen.name(network.labels[j], points[j], radii[j], insist=every):
+    ranks = picture.degrees
+    ranks[marks.focal_nodes(picture)] += len(points)
+    wanted = np.argsort(-ranks, kind="stable")
+    wanted = wanted if picture.bright is None else wanted[picture.bright[wanted]]
+    every, area = _wants_all(picture, page.style), np.prod(np.ptp(points, axis=0) + 2 * page.size)
+    most = len(wanted) if every or len(wanted) <= _ALL_LABELLED else area / (_AREA_A_LABEL * page.size**2)
+    for j in wanted[: None if every else _MOST_TRIED]:
+        if len(done) < most and j not in done and pen.name(picture.labels[j], points[j], radii[j], insist=every):
             done.append(j)
-    return len(points) - len(done) if every else 0
+    return max(len(wanted) - len(done), 0) if every else 0
 
 
-def _weighted(drawing: Drawing, full: float) -> tuple[Floats, Floats, Sequence[bool]]:
-    network, graph = drawing.network, drawing.network.graph
-    strengths = scene.edge_strengths(graph.weights, full)
-    colours = to_rgba_array([colour for _, colour in scene.sign_legend(network)])[(graph.weights < 0).astype(int)]
-    colours[:, 3] = (0.52 + 0.42 * strengths) * np.clip((300 / graph.n_edges) ** 0.35, 0.38, 1)
-    if not (drawing.every_label or network.compared) and scene.module_labels(network, drawing.positions):
-        numbers = scene.module_numbers(network)
-        colours[numbers[graph.first] != numbers[graph.second], 3] *= scene.BRIDGE_OPACITY
-    return colours, 0.3 + strengths * ~graph.unproven, graph.unproven.tolist()
+def _draw_edges(page: Page, picture: Picture, segments: Floats, line: float, full: float | None) -> None:
+    strengths = marks.edge_strengths(picture, full)
+    colours = to_rgba_array([style.colour for style in picture.edge_styles])[picture.styles]
+    colours[:, 3] = marks.edge_opacities(picture, strengths)
+    dashes: Any = [_DASHES if picture.edge_styles[code].dashed else "solid" for code in picture.styles]
+    lines = LineCollection(list(segments), colors=colours, linewidths=line * (0.3 + strengths), linestyles=dashes)
+    page.axes.add_collection(lines, autolim=False).set(gid="edges", zorder=1)
 
 
-def _marked(marks: Marks) -> tuple[Floats, Floats, Sequence[bool]]:
-    kinds = [marks.kinds[code] for code in marks.codes]
-    colours = to_rgba_array([(kind.colour, kind.opacity) for kind in kinds])
-    return colours, np.array([kind.width / 2 for kind in kinds]), [kind.dashed for kind in kinds]
-
-
-def _draw_nodes(sheet: Sheet, drawing: Drawing, points: Floats, radii: Floats) -> None:
-    """All are opaque: a faded colour could pass for another group's."""
-    codes = drawing.network.group_codes()
-    for code, entry in enumerate(scene.legend(drawing.network)):
-        if (mine := codes == code).any():
+def _draw_nodes(page: Page, picture: Picture, points: Floats, radii: Floats) -> None:
+    """Unless something is singled out, all are opaque: a faded colour could pass for another group's."""
+    opacities = np.ones(len(points)) if picture.bright is None else np.where(picture.bright, 1, marks.FADED_NODE)
+    for code, entry in enumerate(picture.colouring.legend):
+        if (mine := picture.colouring.codes == code).any():
             marker = _MARKERS[entry.shape]
-            sheet.axes.scatter(
+            page.axes.scatter(
                 points[mine, 0],
                 points[mine, 1],
                 s=(2 * radii[mine] * _MARKER_SIZES.get(marker, 1)) ** 2,
-                color=entry.colour,
+                color=[(entry.colour, opacity) for opacity in opacities[mine]],
                 marker=marker,
                 edgecolors="white",
                 linewidths=radii[mine] / 7,
                 zorder=2,
+                gid=f"nodes_{len(page.axes.collections)}",
             )
 
 
@@ -276,7 +252,7 @@ def _draw_nodes(sheet: Sheet, drawing: Drawing, points: Floats, radii: Floats) -
 class _Pen:
     """Writes one panel's labels. An edge that cannot be avoided passes behind its label."""
 
-    sheet: Sheet
+    page: Page
     lettering: Lettering
     frame: Floats
 
@@ -295,17 +271,17 @@ class _Pen:
             if (box := self.lettering.place(corners, width, height, forced=False)) is not None:
                 if step:
                     ends = np.array([point, np.clip(point, box[:2], box[2:])])
-                    self.sheet.axes.plot(*ends.T, color=palette.INK, linewidth=0.5, linestyle=":", zorder=1.5)
+                    self.page.axes.plot(*ends.T, color=palette.INK, linewidth=0.5, linestyle=":", zorder=1.5)
                 self._write(text, box, bold, backed=bool(self.lettering.crossings(box)))
                 return True
         return False
 
     def _measured(self, text: str, bold: bool) -> tuple[str, float, float]:
-        size = self.sheet.size
+        size = self.page.size
         line = "".join(wrapped(text, min(_WIDEST_LABEL * size, self.frame[2] - self.frame[0] - size), size, bold, 1))
         return line, text_width(line, size, bold) + 0.3 * size, 1.1 * size
 
     def _write(self, text: str, box: Floats, bold: bool, backed: bool) -> None:
         backing = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "boxstyle": "round,pad=0.05"} if backed else None
-        size = self.sheet.size
-        self.sheet.write(text, (box[0] + box[2]) / 2, (box[1] + box[3]) / 2, size, bold, ha="center", bbox=backing)
+        size = self.page.size
+        self.page.write(text, (box[0] + box[2]) / 2, (box[1] + box[3]) / 2, size, bold, ha="center", bbox=backing)

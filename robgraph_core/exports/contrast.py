@@ -1,57 +1,59 @@
 """What can be taken away from a comparison of conditions."""
 
-import io
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from pathlib import PurePath
+from typing import TYPE_CHECKING
 
-from ..analysis.contrasted import Contrasted
 from ..analysis.files import SAVED_SUFFIX
-from ..drawing.style import KINDS, FigureStyle
+from ..drawing.style import KINDS
+from ..drawing.view import View
 from ..errors import InputError
+from .graph_files import graphml
+from .names import refuse_other_table
 from .saved import save_analysis
 from .spreadsheet import csv_bytes
 
+if TYPE_CHECKING:
+    from ..results.contrast import Contrast
 
-def contrast_figure(result: Contrasted, kind: str, style: FigureStyle | None = None) -> bytes:
-    from ..drawing.figure import panels_figure
-
-    return panels_figure(result.panels, kind, style)
-
-
-def _graphml(result: Contrasted) -> bytes:
-    import networkx as nx
-
-    graph, buffer = nx.Graph(), io.BytesIO()
-    for edge in result.contrast.edges.to_dict("records"):
-        graph.add_edge(edge.pop("source"), edge.pop("target"), **edge, weight=abs(edge["difference"]))
-    nx.write_graphml_xml(graph, buffer, named_key_ids=True)
-    return buffer.getvalue()
+ContrastExport = Callable[["Contrast", View], bytes]
 
 
-def _report(result: Contrasted) -> bytes:
+def _figure(kind: str, contrast: "Contrast", view: View) -> bytes:
+    from ..drawing.figure import network_figure  # Matplotlib takes a second to load.
+
+    return network_figure(contrast.pictures(view), kind)
+
+
+def _graphml(contrast: "Contrast", view: View) -> bytes:
+    picture = contrast.pictures(view)[-1]
+    return graphml(picture, contrast.edges.iloc[picture.edges], "difference")
+
+
+def _report(contrast: "Contrast", view: View) -> bytes:
     from .report import contrast_report_html
 
-    return contrast_report_html(result).encode()
+    return contrast_report_html(contrast, view).encode()
 
 
-CONTRAST_EXPORTS: dict[str, Callable[[Contrasted], bytes]] = {
-    ".csv": lambda result: csv_bytes(result.contrast.edges),
-    ".tsv": lambda result: csv_bytes(result.contrast.edges, separator="\t"),
+CONTRAST_EXPORTS: dict[str, ContrastExport] = {
+    ".csv": lambda contrast, view: csv_bytes(contrast.edge_table(None if view == View() else view)),
+    ".tsv": lambda contrast, view: csv_bytes(contrast.edge_table(None if view == View() else view), separator="\t"),
     ".graphml": _graphml,
-    **{f".{kind}": partial(contrast_figure, kind=kind) for kind in KINDS},
-    "modules.csv": lambda result: csv_bytes(result.set_table()),
+    **{f".{kind}": partial(_figure, kind) for kind in KINDS},
+    "modules.csv": lambda contrast, _: csv_bytes(contrast.set_table()),
     ".html": _report,
-    SAVED_SUFFIX: lambda result: save_analysis(replace(result.analysis, conditions=result.conditions)),
+    SAVED_SUFFIX: lambda contrast, _: save_analysis(contrast.analysis),
 }
 
 
-def contrast_export_for(path: PurePath) -> Callable[[Contrasted], bytes]:
+def contrast_export_for(path: PurePath) -> ContrastExport:
     if path.name.lower().endswith("modules.csv"):
         return CONTRAST_EXPORTS["modules.csv"]
     if path.suffix.lower() not in CONTRAST_EXPORTS:
         raise InputError(
             f"Cannot tell a format from the name {path.name}. End it in one of: {', '.join(CONTRAST_EXPORTS)}."
         )
+    refuse_other_table(path, ["differences.csv", "modules.csv"])
     return CONTRAST_EXPORTS[path.suffix.lower()]

@@ -1,25 +1,26 @@
 """How an analysis was done: in words for a paper, as a command, and as Python."""
 
+from __future__ import annotations
+
 import shlex
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from ..analysis.analysis import Analysis
 from ..analysis.conditions import UNPAIRED
-from ..analysis.contrasted import Contrasted
 from ..analysis.examples import EXAMPLES
 from ..analysis.origin import STANDARD_INPUT, Origin
-from ..analysis.result import Result
 from ..conditions.steps import Safeguard
+from ..drawing.view import View
 from ..fitting import two_halves
 from ..graphs.graph import Graph
 from ..inference.halves import FEWEST_SAMPLES
 from ..inference.ranking import EdgeTests
 from ..inference.steps import ON_CELLS
 from ..inference.steps import sentences as step_sentences
-from ..networks.partition import COMES_AGAIN
+from ..networks.partition import LEAST_STABILITY
 from ..registry import GRAPHS, METHODS, RULES, SCALES, TRANSFORMS
 from ..settings import Settings
-from ..support.checks import spent_degrees
 from ..support.options import as_flags, changed
 from ..support.version import __version__
 from ..support.wording import count, listing
@@ -27,11 +28,15 @@ from ..tables.averaging import AUTO
 from ..tables.covariates import design_for
 from ..tables.layers import layers_of
 
+if TYPE_CHECKING:
+    from ..results.contrast import Contrast
+    from ..results.result import Result
+
 GROUPS_FILE = "edited_groups.csv"
 _MODULES = (
     "Modules were found by Louvain's method among each variable's closest correlations beyond chance, as the consensus "
     "of 12 reweightings of the samples. They were kept if they had four members or more, and a mean Jaccard index of "
-    f"at least {COMES_AGAIN} in those reweightings."
+    f"at least {LEAST_STABILITY} in those reweightings."
 )
 _TRAITS = (
     "Each module's first component, of normal scores without far-out cells, was related to each trait by an F test "
@@ -40,22 +45,22 @@ _TRAITS = (
 _PIPED = (STANDARD_INPUT, "<stdin>", "")
 
 
-def command(result: Result) -> str:
+def command(result: Result, view: View) -> str:
     analysis, settings = result.analysis, changed(result.analysis.settings)
     if analysis.origin.example and not (analysis.settings.density_given or analysis.settings.tested):
         settings["n_edges"] = result.fit.graph.n_edges  # or the example's own count would apply
     if analysis.origin.example and not EXAMPLES[analysis.origin.example].n_edges:  # or its own method would
         settings |= {"method": analysis.settings.method, "graph": analysis.settings.graph}
     words = ["robgraph", "fit", *_input_words(analysis), *as_flags(analysis.settings, settings)]
-    words += ["--between-layers"] * result.between_layers
-    if analysis.look.colouring.by == "trait":
-        words += ["--colour-by", *analysis.look.colouring.names]
+    words += ["--between-layers"] * view.between_layers
+    if view.colour_by.by == "trait":
+        words += ["--colour-by", *view.colour_by.names]
     if result.confidence:
         words += ["--confidence", str(result.confidence.subsamples)]
     return shlex.join(words)
 
 
-def contrast_command(result: Contrasted) -> str:
+def contrast_command(result: Contrast) -> str:
     chosen = as_flags(result.conditions, changed(result.conditions))
     gamma = ["--gamma", f"{result.analysis.settings.gamma:g}"]
     return shlex.join(["robgraph", "contrast", *_input_words(result.analysis), *chosen, *gamma])
@@ -109,7 +114,7 @@ def python_lines(analysis: Analysis) -> str:
     if preparation:
         lines.append(f"table = rg.prepare_table(table, {'groups=groups, ' * by_groups}{arguments(**preparation)})")
     lines += [
-        f"model = rg.RobustGraph({arguments(**changed(analysis.settings))}).fit(table.data)",
+        f"model = rg.RobustGraph({arguments(**changed(analysis.settings))}).fit(table)",
         "print(model.edges_)",
     ]
     return "\n".join(lines)
@@ -127,12 +132,12 @@ def methods_paragraph(result: Result) -> str:
     if fit.tests:
         sentences += _on_tests(fit.tests, fit.graph, settings, result.chance)
         if n >= FEWEST_SAMPLES and fit.graph.n_edges:
-            sentences.append(two_halves(result.prepared.data, settings).sentence(fit.graph.n_edges))
+            sentences.append(two_halves(result.prepared, settings, result.remember).sentence(fit.graph.n_edges))
     if fit.problem:
         matrix = SCALES[settings.scale].described(settings)
         sentences.append(f"The {matrix} was estimated by {METHODS[settings.method].described(settings)}.")
         sentences += _on_penalty(fit.problem.matrix.moved, fit.graph, settings)
-    sentences += [_MODULES, _TRAITS * bool(result.relations.traits)]
+    sentences += [_MODULES, _TRAITS * bool(result.variables.relations.traits)]
     if result.confidence:
         sentences.append(
             f"Edge confidence is the share of {result.confidence.subsamples} random half-samples in which an edge was "
@@ -141,9 +146,8 @@ def methods_paragraph(result: Result) -> str:
     return " ".join(filter(None, sentences))
 
 
-def contrast_paragraph(result: Contrasted) -> str:
-    found = result.contrast
-    sides = (f"{level} ({count(size, 'sample')})" for level, size in zip(found.levels, found.sizes, strict=True))
+def contrast_paragraph(result: Contrast) -> str:
+    sides = (f"{level} ({count(size, 'sample')})" for level, size in zip(result.levels, result.sizes, strict=True))
     sentences = [
         f"The networks of {count(len(result.prepared.names), 'variable')} in {' and '.join(sides)} were "
         f"compared with RobGraph {__version__}.",
@@ -158,15 +162,15 @@ def contrast_paragraph(result: Contrasted) -> str:
         "The networks as a whole, and each module and set, were compared by sums of Cochran's Q over their "
         "correlations, against up to 999 relabellings.",
         result.verdict,
-        f"Edges that differ at a false discovery rate of {result.conditions.fdr:g}: {len(found.edges):,}.",
+        f"Edges that differ at a false discovery rate of {result.conditions.fdr:g}: {len(result.edges):,}.",
     ]
     return " ".join(filter(None, sentences))
 
 
-def _on_preparation(result: Result | Contrasted, tested: bool) -> list[str]:
-    how, spent = result.analysis.preparation, spent_degrees(result.prepared.data)
+def _on_preparation(result: Result | Contrast, tested: bool) -> list[str]:
+    how, degrees_used = result.prepared.preparation, result.prepared.degrees_of_freedom_used
     design = design_for(result.prepared.samples, how.adjust) if how.adjust else None
-    factors = spent - (design.spent if design else 0)
+    factors = degrees_used - (design.degrees_used if design else 0)
     own = {layer: how.of_layer(layer) for layer in layers_of(result.analysis.table)}
     scales = {layer: one.transform for layer, one in own.items()}
     return [
@@ -192,22 +196,31 @@ def _on_preparation(result: Result | Contrasted, tested: bool) -> list[str]:
         f"Only samples with {listing(how.where, 99)} were used." if how.where else "",
         f"Each variable was adjusted for {listing(design.described, 99)} by resistant regression (least absolute "
         "deviations, then γ weights)."
-        if design and design.spent
+        if design and design.degrees_used
         else "",
         f"Hidden factors ({factors}) were estimated from the cleaned table and subtracted." if factors else "",
-        f"The tests allowed for the {count(spent, 'degree')} of freedom that this used." if spent and tested else "",
+        f"The tests allowed for the {count(degrees_used, 'degree')} of freedom that this used."
+        if degrees_used and tested
+        else "",
     ]
 
 
+def _on_the_choice(tests: EdgeTests, graph: Graph, settings: Settings) -> str:
+    shown, passing = graph.n_edges, tests.passing(graph.fdr)
+    level = f"pass at a false discovery rate of {graph.fdr:g}"
+    if settings.n_edges is not None and settings.fdr is None:
+        return (
+            f"The network has the {count(shown, 'edge')} that rank first, of which {(~graph.unproven).sum():,} {level}"
+        )
+    if shown < passing:
+        return f"The network has the first {shown:,} in rank of the {passing:,} edges that {level}"
+    beyond = f", and the next {shown - passing:,} in rank" * (shown > passing)
+    return f"The network has the {count(passing, 'edge')} that {level}{beyond}"
+
+
 def _on_tests(tests: EdgeTests, graph: Graph, settings: Settings, chance: str) -> list[str]:
-    passing = graph.n_edges - int(graph.unproven.sum())
     unsure = int((graph.evidence.ci_low * graph.evidence.ci_high < 0).sum()) if graph.evidence else 0
-    chosen = (
-        f"The network has the {count(graph.n_edges, 'edge')} that pass at a false discovery rate of {graph.fdr:g}"
-        if settings.n_edges is None
-        else f"The network has the {count(graph.n_edges, 'edge')} that rank first, of which {passing:,} pass at a "
-        f"false discovery rate of {graph.fdr:g}"
-    )
+    chosen = _on_the_choice(tests, graph, settings)
     if graph.plain:
         cells = f", without far-out cells (γ = {settings.gamma:g})" * METHODS[settings.method].uses_gamma
         return [

@@ -8,7 +8,8 @@ import io
 import json
 import zipfile
 import zlib
-from dataclasses import asdict
+from collections.abc import Callable
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -17,8 +18,8 @@ import pandas as pd
 from ..analysis.analysis import Analysis
 from ..analysis.conditions import Conditions
 from ..analysis.files import SAVED_MANIFEST
-from ..analysis.look import Look
 from ..analysis.origin import Origin
+from ..drawing.view import View
 from ..errors import InputError
 from ..notes import Kind, Note, Severity, as_note
 from ..reading.unpack import File
@@ -27,11 +28,12 @@ from ..support.limits import require_size
 from ..support.options import from_json
 from ..support.text_columns import text_column
 from ..support.version import __version__
+from ..tables.degrees import DegreesUsed
 from ..tables.grouping import Matching
 from ..tables.preparation import Preparation
-from ..tables.table import LAYER, Table
+from ..tables.table import LAYER, History, Table
 
-VERSION = 3
+VERSION = 4
 _FORMAT = "robgraph-analysis"
 _VALUES = "values.f64"
 
@@ -46,17 +48,16 @@ def save_analysis(analysis: Analysis) -> bytes:
         "samples": [str(name) for name in table.data.index],
         "variables": table.names,
         "notes": table.notes,
-        "annotations": table.annotations.to_dict("list"),
+        "annotations": {str(name): _cells(column, "", str) for name, column in table.annotations.items()},
         "note_kinds": [[note.kind, note.severity.name.lower()] for note in map(as_note, table.notes)],
-        "sample_sheet": {
-            name: column.astype(object).where(column.notna(), None).tolist() for name, column in table.samples.items()
-        },
+        "sample_sheet": {name: _sheet_cells(column) for name, column in table.samples.items()},
         "categories": {
-            name: {"levels": column.cat.categories.tolist(), "ordered": bool(column.cat.ordered)}
+            name: {"levels": _sheet_cells(column.cat.categories.to_series()), "ordered": bool(column.cat.ordered)}
             for name, column in table.samples.items()
             if column.dtype == "category"
         },
         "layers": table.layers,
+        "earlier": _earlier(table),
         "groups": analysis.matching.groups,
         "group_notes": analysis.matching.notes,
         "sets": analysis.matching.sets,
@@ -64,13 +65,49 @@ def save_analysis(analysis: Analysis) -> bytes:
         "origin": asdict(analysis.origin),
         "preparation": asdict(analysis.preparation),
         "settings": asdict(analysis.settings),
-        "look": asdict(analysis.look),
+        "view": asdict(analysis.view.lasting()),
     }
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr(SAVED_MANIFEST, json.dumps(manifest, ensure_ascii=False, indent=1))
+        archive.writestr(SAVED_MANIFEST, json.dumps(manifest, ensure_ascii=False, indent=1, default=_plain_number))
         archive.writestr(_VALUES, table.data.to_numpy("<f8").tobytes("C"))
     return buffer.getvalue()
+
+
+def _plain_number(value: Any) -> Any:
+    """A program may give NumPy's numbers as options."""
+    return value.item()
+
+
+def _cells(column: pd.Series, missing: Any, convert: Callable[[Any], Any]) -> list[Any]:
+    return [missing if gap else convert(cell) for cell, gap in zip(column.tolist(), column.isna(), strict=True)]
+
+
+def _sheet_cells(column: pd.Series) -> list[Any]:
+    """Numbers or text. A program's sheet may also have dates, booleans, or a mixture."""
+    numbers = all(type(cell) in (int, float) for cell in column.dropna().tolist())
+    return _cells(column, None, (lambda cell: cell) if numbers else str)
+
+
+def _earlier(table: Table) -> dict[str, Any] | None:
+    """Of a table that a program had prepared already: what was done, and what that cost."""
+    if table.source is table and not table.degrees_of_freedom_used:
+        return None
+    degrees = table._own_degrees()
+    return {
+        "preparation": asdict(table.preparation),
+        "directions": degrees.directions.tolist(),
+        "shared": degrees.shared,
+    }
+
+
+def _with_history(table: Table, earlier: dict[str, Any] | None) -> Table:
+    if not earlier:
+        return table
+    directions = np.array(earlier["directions"], float).reshape(len(table.data), -1)
+    history = History(table, from_json(Preparation, earlier["preparation"]))
+    degrees = DegreesUsed(table.data.index, directions, float(earlier["shared"]))
+    return replace(table, _history=history)._with_degrees(degrees)
 
 
 def open_analysis(file: File) -> Analysis:
@@ -113,7 +150,18 @@ def _migrated(manifest: dict[str, Any]) -> dict[str, Any]:
         sheet = manifest["origin"].pop("samples_file", None)
         manifest["origin"]["samples_files"] = [sheet] if sheet else []
         manifest |= {"categories": {}, "layers": []}
+    if manifest["version"] <= 3:
+        manifest |= {"view": view_from_look(manifest.get("look", {})), "earlier": None}
     return manifest
+
+
+def view_from_look(look: dict[str, Any]) -> dict[str, Any]:
+    """Version 3, and the first format of a browser's kept work, have fewer parts of the view, under other names."""
+    names = {"colouring": "colour_by", "places": "layout"}
+    view = {names.get(name, name): value for name, value in look.items()}
+    if view.get("focus"):
+        view["focus"] = {names.get(name, name): value for name, value in view["focus"].items()}
+    return view
 
 
 def _facts(cells: list[Any]) -> Any:
@@ -144,9 +192,10 @@ def _from_json(manifest: dict[str, Any], values: bytes) -> Analysis:
         raise ValueError
     groups = dict(manifest["groups"])
     _texts([manifest["title"], *groups.values()])
+    table = Table(data, notes, annotations, samples=pd.DataFrame(facts, samples), layers=layers)
     return Analysis(
         manifest["title"],
-        Table(data, notes, annotations, samples=pd.DataFrame(facts, samples), layers=layers),
+        _with_history(table, manifest["earlier"]),
         from_json(Origin, manifest["origin"]),
         Matching(
             groups,
@@ -156,7 +205,7 @@ def _from_json(manifest: dict[str, Any], values: bytes) -> Analysis:
         from_json(Preparation, manifest["preparation"]),
         from_json(Settings, manifest["settings"]),
         from_json(Conditions, manifest["conditions"]) if manifest["conditions"] else None,
-        from_json(Look, manifest.get("look", {})),
+        from_json(View, manifest["view"]),
     )
 
 

@@ -43,6 +43,8 @@ class Graph:
     """For each edge of a tested graph, the probability that it is chance."""
     plain: bool = False
     """Whether its weights are plain correlations, with nothing held fixed."""
+    z: Floats | None = None
+    """For each edge of a tested graph, its test statistic."""
 
     @property
     def measure(self) -> str:
@@ -76,6 +78,19 @@ class Graph:
 
     def degrees(self) -> Ints:
         return np.bincount(np.concatenate([self.first, self.second]), minlength=len(self.diagonal))
+
+    def neighbourhood(self, centre: Bools, steps: int) -> Bools:
+        reached = centre.copy()
+        for _ in range(steps):
+            touching = reached[self.first] | reached[self.second]
+            reached[self.first[touching]] = reached[self.second[touching]] = True
+        return reached
+
+    def among(self, nodes: Bools) -> "Graph":
+        """Those variables alone, without any evidence."""
+        place, kept = np.cumsum(nodes) - 1, nodes[self.first] & nodes[self.second]
+        first, second = place[self.first[kept]], place[self.second[kept]]
+        return Graph(self.alpha, self.diagonal[nodes], first, second, self.entries[kept], self.residual)
 
     def precision(self) -> Floats:
         return self._dense(self.diagonal, self.entries)

@@ -27,6 +27,11 @@ class Copies:
     least: Floats
     """The lower end of the 95% interval for the size of their correlation."""
 
+    @property
+    def z(self) -> Floats:
+        """The normal deviates of their p-values."""
+        return -self.signs * scipy.special.ndtri(np.maximum(self.p_values, 1e-300) / 2)
+
 
 def find_copies(columns: Floats) -> Copies:
     """A copy puts the samples in the same or the opposite order, as the same measure in other units does."""

@@ -44,8 +44,8 @@ class CorrelationTests(EdgeTests):
     turns: Ints
     """Each pair's place, from 0, among the partners of whichever end likes it more."""
 
-    def best_few(self) -> int:
-        return int(((self.turns < _BEST_FEW) & (self.q_values <= USUAL_FDR)).sum())
+    def best_few(self, fdr: float) -> int:
+        return int(((self.turns < _BEST_FEW) & (self.q_values <= fdr)).sum())
 
     def correlation(self) -> Floats:
         matrix = ((unit := unit_rows(self.scores)) @ unit.T).astype(float)
@@ -95,8 +95,9 @@ def run_correlation_tests(X: Data, method: str, gamma: float, _most: int = 0) ->
     turns = _turns(first[by_evidence], second[by_evidence])
     order = np.argsort(np.where(q[by_evidence] <= USUAL_FDR, turns, p), kind="stable")
     turns, order = turns[order], by_evidence[order]
-    ranked = first[order], second[order], p_values[order], q[order], chances(p_values, pairs)[order]
     variances = 1 / np.maximum(shared[order] * free_share - 3, 0.25)
+    z = np.arctanh(r[order]) / np.sqrt(variances)
+    ranked = first[order], second[order], z, p_values[order], q[order], chances(p_values, pairs)[order]
     places, copies = np.where(usable, np.arange(p), -1), find_copies(values.T[:0])
     own = {"scores": scores, "weights": r[order], "variances": variances, "turns": turns}
     return CorrelationTests(n, pairs, *ranked, None, None, places, copies, {}, tuple(notes), **own)

@@ -51,7 +51,7 @@ def run_edge_tests(
     taking_part = participants(columns, names, without)
     kept, copies, notes = taking_part.kept, taking_part.copies, list[Note](taking_part.notes)
     first, second, p_values = copies.originals, copies.copies, copies.p_values
-    ranks, pairs = np.full(len(first), np.inf), len(first)
+    ranks, pairs, z = np.full(len(first), np.inf), len(first), copies.z
     acted: Acted = {Step.COPIES: len(first)} if len(first) else {}
     found = None
     if len(kept) > 1:
@@ -72,10 +72,10 @@ def run_edge_tests(
                 )
                 own = np.maximum(own, chance)
         first, second = np.r_[first, kept[found.first]], np.r_[second, kept[found.second]]
-        p_values, ranks = np.r_[p_values, own], np.r_[ranks, found.ranks]
+        p_values, ranks, z = np.r_[p_values, own], np.r_[ranks, found.ranks], np.r_[z, found.z]
     order = np.lexsort((second, first, p_values, -ranks))
     p_values = p_values[order]
-    ranked = first[order], second[order], p_values, q_values(p_values, pairs), chances(p_values, pairs)
+    ranked = first[order], second[order], z[order], p_values, q_values(p_values, pairs), chances(p_values, pairs)
     places = np.full(p, -1)
     places[kept] = np.arange(len(kept))
     tester, verdicts = (found.tester, found.judged) if found else (None, None)
@@ -91,6 +91,7 @@ class _Examined(NamedTuple):
     """The codes of the pairs that share too few samples."""
     first: Ints
     second: Ints
+    z: Floats
     ranks: Floats
     p_values: Floats
 
@@ -136,7 +137,7 @@ def _examine(
     acted |= {step: detail for step, detail in step_counts.items() if detail and step not in without}
     p_values = np.minimum(p_values / weights, 1)
     judged = verdicts_on(measured.shape, judgement)
-    return _Examined(tester, judged, acted, pairs, thin, first, second, _ranks(z, strengths[chosen]), p_values)
+    return _Examined(tester, judged, acted, pairs, thin, first, second, z, _ranks(z, strengths[chosen]), p_values)
 
 
 def _ranks(z: Floats, strengths: Floats) -> Floats:

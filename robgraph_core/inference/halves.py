@@ -45,6 +45,3 @@ def fit_halves(X: Data, method: str, gamma: float, direct: bool = True) -> Halve
             tests = run(half, method, gamma, examined(values.shape[1], None))
         rankings.append(tests.pair_codes(examined(values.shape[1], None) * 2))
     return Halves((rankings[0], rankings[1]))
-
-
-dealt = random_order

@@ -28,6 +28,8 @@ class EdgeTests:
     """How many were tested."""
     first: Ints
     second: Ints
+    z: Floats
+    """Each pair's own statistic, before its p-value is corrected and weighted."""
     p_values: Floats
     q_values: Floats
     """They go by evidence alone, so they are not in order."""
@@ -87,9 +89,11 @@ class EdgeTests:
         """The first ``n_edges``, or all that could be tested."""
         return self._graph(np.arange(min(n_edges, len(self.first))), fdr)
 
-    def passed(self, fdr: float, most: int | None = None) -> Graph:
-        """The pairs that pass at a false discovery rate of ``fdr``, or the first ``most`` of them."""
-        return self._graph(np.flatnonzero(self.q_values <= fdr)[:most], fdr)
+    def passed(self, fdr: float, n_edges: int | None = None) -> Graph:
+        """The pairs that pass at a false discovery rate of ``fdr``, in order. With ``n_edges``, the first so many of
+        them, and beyond the last that passes the best of the others."""
+        order = np.argsort(self.q_values > fdr, kind="stable")
+        return self._graph(order[: self.passing(fdr) if n_edges is None else n_edges], fdr)
 
     def _graph(self, chosen: Ints, fdr: float) -> Graph:
         weights, low, high = self._weights(chosen)
@@ -99,7 +103,9 @@ class EdgeTests:
             diagonal[self.places >= 0] = 1 / self.tester.unexplained
         first, second = self.first[chosen], self.second[chosen]
         entries = -weights * np.sqrt(diagonal[first] * diagonal[second])
-        return Graph(math.nan, diagonal, first, second, entries, math.nan, evidence, fdr, self.chances[chosen])
+        return Graph(
+            math.nan, diagonal, first, second, entries, math.nan, evidence, fdr, self.chances[chosen], z=self.z[chosen]
+        )
 
     def _weights(self, chosen: Ints) -> Floats:
         """With their intervals, worked out when first asked for. Threads may share them: an entry never changes."""

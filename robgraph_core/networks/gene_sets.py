@@ -42,6 +42,10 @@ class GeneSets:
     def variables_in(self, name: str) -> Ints:
         return self.members[:, [self.names.index(name)]].nonzero()[0]
 
+    def named(self, text: str) -> str | None:
+        """The set that has this name, or this title."""
+        return text if text in self.names else next((name for name in self.names if set_title(name) == text), None)
+
     def share_within(self, graph: Graph) -> float | None:
         """Of the edges whose ends are both in some set, the share whose ends have one in common."""
         listed = np.diff(self.members.indptr) > 0

@@ -13,7 +13,6 @@ from .gene_sets import GeneSets, set_title
 from .partition import Partition
 
 _ENRICHED = 0.05
-_HUBS = 3
 _SHORT = 18  # characters
 
 
@@ -22,7 +21,7 @@ class Module:
     name: str
     members: Ints
     """The most central first."""
-    steadiness: float
+    stability: float
     enriched: pd.DataFrame | None = None
     """Its rows of `GeneSets.enrichment` that pass."""
 
@@ -40,12 +39,12 @@ def communities(graph: Graph) -> list[Ints]:
     return [np.array(sorted(members)) for members in sorted(found, key=lambda members: (-len(members), min(members)))]
 
 
-def named_modules(partition: Partition, labels: Sequence[str], sets: GeneSets | None) -> tuple[Module, ...]:
+def named_modules(
+    partition: Partition, labels: Sequence[str], sets: GeneSets | None, enrichment: pd.DataFrame | None
+) -> tuple[Module, ...]:
     """Each is named for the set that it is most enriched in or, failing that, for its most central members."""
-    ranked, enriched = partition.members(), {}
-    if sets:
-        table = sets.enrichment([np.sort(members) for members in ranked])
-        enriched = dict(iter(table[table.q_value <= _ENRICHED].groupby("module")))
+    ranked = partition.members()
+    enriched = {} if enrichment is None else dict(iter(enrichment[enrichment.q_value <= _ENRICHED].groupby("module")))
     titles = {number: set_title(rows.set.iloc[0]) for number, rows in enriched.items()}
     uses, names = Counter(titles.values()), dict[str, None]()
     for number, members in enumerate(ranked):
@@ -57,25 +56,6 @@ def named_modules(partition: Partition, labels: Sequence[str], sets: GeneSets | 
             name += f" ({labels[own[0]]})"
         names[f"{name} ({number + 1})" if name in names else name] = None
     return tuple(
-        Module(name, ranked[number], float(partition.steadiness[number]), enriched.get(number))
+        Module(name, ranked[number], float(partition.stability[number]), enriched.get(number))
         for number, name in enumerate(names)
     )
-
-
-def module_table(modules: Sequence[Module], labels: Sequence[str], names: Sequence[str]) -> pd.DataFrame:
-    """A row for each module and each set that it is enriched in; one row for a module that has none."""
-    tests = ["set", "overlap", "set_size", "expected", "p_value", "q_value"]
-    rows = [
-        {
-            "module": module.name,
-            "size": len(module.members),
-            "hubs": "; ".join(labels[j] for j in module.members[:_HUBS]),
-            **test,
-            "members": "; ".join(names[j] for j in module.members),
-            "comes_again": round(module.steadiness, 2),
-        }
-        for module in modules
-        for test in ([{}] if module.enriched is None else module.enriched[tests].to_dict("records"))
-    ]
-    table = pd.DataFrame(rows, columns=["module", "size", "hubs", *tests, "members", "comes_again"])
-    return table.astype({"overlap": "Int64", "set_size": "Int64"})

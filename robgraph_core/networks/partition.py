@@ -23,7 +23,7 @@ from ..support.types import Bools, Floats, Ints
 from .louvain import louvain
 
 SMALLEST = 4
-COMES_AGAIN = 0.55  # as a mean Jaccard index. At 0.5, a cluster has lost or gained as many members as it kept.
+LEAST_STABILITY = 0.55  # as a mean Jaccard index. At 0.5, a cluster has lost or gained as many members as it kept.
 _PARTNERS = 32
 _NEGATIVE = (
     0.5  # At full weight, opposite blocks merge in one sample and part in the next. At 0, reversed items are lost.
@@ -43,7 +43,7 @@ _LISTED = 3
 class Partition:
     clusters: Ints
     """Each variable's cluster, or −1. The modules come first, the largest first; then the clusters that are none."""
-    steadiness: Floats
+    stability: Floats
     """Of each module: its mean Jaccard index with its best match in the resamples."""
     centrality: Floats
     """How closely each variable is tied to its cluster."""
@@ -56,12 +56,12 @@ class Partition:
     @property
     def modules(self) -> Ints:
         """Each variable's module, or −1."""
-        return np.where(self.clusters < len(self.steadiness), self.clusters, -1)
+        return np.where(self.clusters < len(self.stability), self.clusters, -1)
 
     def members(self) -> list[Ints]:
         """Of each module, the most central first."""
         order = np.lexsort((-self.centrality, self.clusters))
-        bounds = np.searchsorted(self.clusters[order], np.arange(len(self.steadiness) + 1))
+        bounds = np.searchsorted(self.clusters[order], np.arange(len(self.stability) + 1))
         return list(np.split(order, bounds)[1:-1])
 
 
@@ -148,17 +148,17 @@ def _by_chance(scores: Floats, sizes: Floats, degrees_used: int) -> _Chance:
 
 def _ranked(clusters: Ints, tries: Ints, solid: Bools, belongs: Bools) -> tuple[Ints, Floats]:
     sizes = np.bincount(clusters)
-    steadiness, loyalty = np.zeros(len(sizes)), np.zeros(len(clusters))
+    stability, loyalty = np.zeros(len(sizes)), np.zeros(len(clusters))
     for other in tries:
         shared = scipy.sparse.csr_array((np.ones(len(other)), (clusters, other))).tocoo()
         index = shared.data / (sizes[shared.row] + np.bincount(other)[shared.col] - shared.data)
         best = np.lexsort((index, shared.row))[np.cumsum(np.bincount(shared.row)) - 1]
-        steadiness += index[best] / len(tries)
+        stability += index[best] / len(tries)
         loyalty += (shared.col[best][clusters] == other) * belongs / len(tries)
-    named = solid & (steadiness >= COMES_AGAIN) & (np.bincount(clusters, loyalty >= _LOYAL) >= SMALLEST)
-    order = np.lexsort((-steadiness, -np.bincount(clusters, loyalty >= _LOYAL), ~named))
+    named = solid & (stability >= LEAST_STABILITY) & (np.bincount(clusters, loyalty >= _LOYAL) >= SMALLEST)
+    order = np.lexsort((-stability, -np.bincount(clusters, loyalty >= _LOYAL), ~named))
     numbers = np.where((sizes[clusters] > 1) & (loyalty >= _LOYAL), np.argsort(order)[clusters], -1)
-    return numbers, steadiness[order][: named.sum()]
+    return numbers, stability[order][: named.sum()]
 
 
 def _weighted_correlations(unit: Floats, partners: Ints, weights: Floats) -> Floats:

@@ -89,7 +89,7 @@ class Relations:
     """Further degrees of freedom, whose columns are not known."""
 
     @cached_property
-    def summaries(self) -> Floats:
+    def eigengenes(self) -> Floats:
         """Modules × samples: the members' scores, weighted as in their first component, over the cells that count.
         It rises with most members."""
         found = np.full((len(self.members), self.scores.shape[1]), np.nan)
@@ -103,12 +103,20 @@ class Relations:
         return normal_scores(found)
 
     @cached_property
+    def memberships(self) -> Floats:
+        """Each variable's correlation with its module's eigengene (kME), over the cells that count; NaN for none."""
+        found = np.full(len(self.scores), np.nan)
+        for members, eigengene in zip(self.members, self.eigengenes, strict=True):
+            found[members] = pd.DataFrame(self.scores[members].T.astype(float)).corrwith(pd.Series(eigengene))
+        return found
+
+    @cached_property
     def table(self) -> pd.DataFrame:
         """module (its number), trait, effect, p_value and q_value, for every pair that can be tested."""
         rows = [
             (module, name, effect, p_value)
             for name in self.traits
-            for module, (effect, p_value) in enumerate(zip(*self._links(self.summaries, name), strict=True))
+            for module, (effect, p_value) in enumerate(zip(*self._links(self.eigengenes, name), strict=True))
             if not np.isnan(p_value)
         ]
         table = pd.DataFrame(rows, columns=["module", "trait", "effect", "p_value"])

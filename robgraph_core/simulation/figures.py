@@ -65,16 +65,16 @@ def interactive_figure(plot: Plot) -> go.Figure:
 
 def printed_figure(plot: Plot, kind: str, style: FigureStyle | None = None) -> bytes:
     """As "svg", "png" or "pdf", at exactly the style's size."""
-    from ..drawing.sheet import Key, Sheet, legends, wrapped  # These load Matplotlib.
+    from ..drawing.page import Key, Page, legends, wrapped  # These load Matplotlib.
 
     style, results = style or FigureStyle(plot.title), plot.results
     methods, structures, cases = _facets(results)
-    size, page, gap = style.text_size, np.array(style.points), 0.9 * style.text_size
+    size, extent, gap = style.text_size, np.array(style.points), 0.9 * style.text_size
     with styled():
-        sheet = Sheet(style)
+        page = Page(style)
         keys = [Key(method_label(one), {"color": _colour(k), "linewidth": 2.5}) for k, one in enumerate(methods)]
-        legend = legends(sheet, [], keys)[-1]
-        legend.draw(sheet)
+        legend = legends(page, [], keys)[-1]
+        legend.draw(page)
         # Round the panels go the axes' numbers and names, and two lines for the titles of columns and of rows.
         left, top, right, bottom = legend.rest + size * np.array([6.0, 2.8, -3.0, -0.5 if plot.score else -3.2])
         cell = np.array([right - left + gap, bottom - top + gap]) / (len(structures), len(cases)) - gap
@@ -83,8 +83,8 @@ def printed_figure(plot: Plot, kind: str, style: FigureStyle | None = None) -> b
         first = None
         for (row, (side, epsilon)), (column, structure) in product(enumerate(cases), enumerate(structures)):
             x, y = (left, top) + (cell + gap) * (column, row)
-            place = (x / page[0], 1 - (y + cell[1]) / page[1], cell[0] / page[0], cell[1] / page[1])
-            axes = sheet.figure.add_axes(place, sharey=first)
+            place = (x / extent[0], 1 - (y + cell[1]) / extent[1], cell[0] / extent[0], cell[1] / extent[1])
+            axes = page.figure.add_axes(place, sharey=first)
             first = first or axes
             runs = results[(results.contamination == side) & (results.epsilon == epsilon)]
             _print_panel(axes, plot, runs[runs.structure == structure], methods, cell / size)
@@ -92,15 +92,15 @@ def printed_figure(plot: Plot, kind: str, style: FigureStyle | None = None) -> b
             axes.tick_params(labelbottom=row == len(cases) - 1)
             if row == 0:
                 name = "\n".join(wrapped(STRUCTURES[structure], cell[0], size, most=2))
-                sheet.axes.text(x + cell[0] / 2, y - 0.3 * size, name, size=size, ha="center", va="bottom")
+                page.axes.text(x + cell[0] / 2, y - 0.3 * size, name, size=size, ha="center", va="bottom")
             if column == len(structures) - 1:
                 name = "\n".join(wrapped(f"{epsilon:.0%} {side}", cell[1] + gap / 2, size, most=2))
-                sheet.axes.text(right + 1.5 * size, y + cell[1] / 2, name, size=size, rotation=-90, **_CENTRED)
+                page.axes.text(right + 1.5 * size, y + cell[1] / 2, name, size=size, rotation=-90, **_CENTRED)
         name = "".join(wrapped(_SCORES.get(plot.score or "tpr", "Largest error"), bottom - top, size, most=1))
-        sheet.axes.text(legend.rest[0] + 0.6 * size, (top + bottom) / 2, name, size=size, rotation=90, **_CENTRED)
+        page.axes.text(legend.rest[0] + 0.6 * size, (top + bottom) / 2, name, size=size, rotation=90, **_CENTRED)
         if not plot.score:
-            sheet.axes.text((left + right) / 2, bottom + 2.5 * size, _SCORES["fpr"], size=size, **_CENTRED)
-        return saved(sheet.figure, kind)
+            page.axes.text((left + right) / 2, bottom + 2.5 * size, _SCORES["fpr"], size=size, **_CENTRED)
+        return saved(page.figure, kind)
 
 
 def _print_panel(axes: "Axes", plot: Plot, results: pd.DataFrame, methods: list[str], room: Floats) -> None:
@@ -156,7 +156,7 @@ def _colour(place: int) -> str:
 
 
 def figures_html(results: pd.DataFrame) -> str:
-    """One page that opens offline."""
+    """One extent that opens offline."""
     config = {"displaylogo": False, "showSendToCloud": False}
     parts = [
         f"<h2>{title}</h2>{figure.to_html(full_html=False, include_plotlyjs=index == 0, config=config)}"

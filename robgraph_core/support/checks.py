@@ -8,13 +8,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from .degrees import TOTAL, Data, degrees_of_freedom_used, is_prepared
+from .degrees import Data, is_prepared
 from .limits import require_memory
 from .types import Floats
 from .wording import count, listing
 
 MIN_SAMPLES = 3
-SPENT, spent_degrees = TOTAL, degrees_of_freedom_used
 
 
 def is_anndata(X: object) -> bool:

@@ -45,8 +45,17 @@ def _load(cache: Any, signature: Any, context: Any) -> Any:
     try:
         rtsys.initialize(context)
         return cache._load_overload(signature, context)
-    except (AttributeError, OSError):
+    except (AttributeError, ImportError, OSError):
+        return _load_or_discard(cache, signature, context)
+
+
+def _load_or_discard(cache: Any, signature: Any, context: Any) -> Any:
+    """Numba unpickles an index before it looks at its stamp. An older release's may name a class that is gone."""
+    try:
         return type(cache).load_overload(cache, signature, context)
+    except (AttributeError, ImportError):
+        cache.flush()
+        return None
 
 
 @functools.cache

@@ -13,3 +13,13 @@ def listing(names: Iterable[object], most: int = 8, longest: int = 80) -> str:
     texts = [str(name) for name in names]
     shown = ", ".join(text if len(text) <= longest else text[: longest - 1] + "…" for text in texts[:most])
     return shown if len(texts) <= most else f"{shown} and {len(texts) - most:,} more"
+
+
+def small_value(name: str, value: float) -> str:
+    """As in "q = 0.031". One that underflowed is not 0. frontend/wording.js does the same."""
+    return f"{name} < 1e-30" if value < 1e-30 else f"{name} = {value:.2g}"
+
+
+def full_name(name: str, label: str) -> str:
+    """A variable's symbol, with its identifier if that is another."""
+    return name if label == name else f"{label} ({name})"

@@ -1,8 +1,10 @@
 """Match a list of groups to a table's variables, forgiving differences of spelling."""
 
+import hashlib
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import pandas as pd
 
@@ -29,6 +31,10 @@ class Matching:
     notes: tuple[Note, ...] = ()
     sets: dict[str, list[str]] = field(default_factory=dict)
     """The members of every group, if any variable is in several. ``groups`` has only its first."""
+
+    @cached_property
+    def digest(self) -> str:
+        return hashlib.sha256(repr((self.groups, self.sets)).encode()).hexdigest()
 
     def all_sets(self) -> dict[str, list[str]]:
         sets: dict[str, list[str]] = {}

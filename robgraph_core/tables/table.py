@@ -95,10 +95,6 @@ class Table:
     def degrees_of_freedom_used(self) -> int:
         return self._own_degrees().total
 
-    @property
-    def _made_from(self) -> "tuple[Table, Preparation] | None":
-        return (self.source, self.preparation) if self._history else None
-
     def subset(self, samples: Any = None, variables: Any = None) -> "Table":
         """Some of the samples and variables, with their facts, their history and the degrees of freedom they lost.
 
@@ -141,6 +137,22 @@ class Table:
             layers=tuple(layer for layer in self.layers if layer in present),
             _history=History(self.source, self.preparation.then(left_out)),
         )._with_degrees(degrees)
+
+    def _relabelled(self, samples: pd.Index, variables: pd.Index) -> "Table":
+        """The same under other labels. Its source's become text."""
+        history = self._history
+        if history:
+            source = history.source
+            history = replace(history, source=source._relabelled(source.data.index.map(str), pd.Index(source.names)))
+        everything = [np.arange(size) for size in self.data.shape]
+        return replace(
+            self,
+            data=self.data.set_axis(samples).set_axis(variables, axis=1),
+            samples=_rows_for(self.samples, self.data.index, everything[0]).set_axis(samples),
+            annotations=_rows_for(self.annotations, self.data.columns, everything[1]).set_axis(variables),
+            _history=history,
+            _degrees=replace(self._own_degrees(), samples=samples),
+        )
 
     def _own_degrees(self) -> DegreesUsed:
         """A table that was made from a prepared table's ``data`` has only that frame's word for them."""

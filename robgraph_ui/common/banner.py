@@ -7,9 +7,9 @@ from functools import partial
 import streamlit as st
 
 from robgraph_core import InputError
-from robgraph_core.analysis.coexpression import for_coexpression
 from robgraph_core.diagnosis.diagnose import withdraws_the_count
 from robgraph_core.notes import Kind, Note, Severity, at_least
+from robgraph_core.results.coexpression import for_coexpression
 
 from . import background, compute
 from .buttons import one_off_button

@@ -11,11 +11,11 @@ from robgraph_core.analysis.examples import EXAMPLES
 from robgraph_core.fitting import Fit
 from robgraph_core.graphs.graph import Graph
 from robgraph_core.registry import GRAPHS, METHODS, RULES, SCALES, Entry
-from robgraph_core.settings import PAPER, TESTED, Settings
+from robgraph_core.results.opening import SKETCH_EDGES, readable_edges
+from robgraph_core.settings import PAPER, TESTED, USUAL_FDR, Settings
 from robgraph_core.support.limits import MAX_EDGES_IN_APP
 
 from . import compute
-from .compute import SKETCH_EDGES
 from .manual import CITATION
 from .state import Visitor, bound
 
@@ -34,12 +34,15 @@ EDGE_COLUMNS: dict[str, Any] = {
     "correlation": st.column_config.NumberColumn("Correlation", format="%.3f"),
     "ci_low": st.column_config.NumberColumn("95% from", format="%.3f"),
     "ci_high": st.column_config.NumberColumn("to", format="%.3f"),
+    "rank": st.column_config.NumberColumn("Rank", help="By its evidence and its strength together."),
+    "z": st.column_config.NumberColumn("z", format="%.1f", help="Its test statistic."),
     "p_value": st.column_config.NumberColumn("p-value", format="%.1e"),
     "q_value": st.column_config.NumberColumn(
-        "q-value", format="%.2g", help="The expected share of false edges among this one and those with more evidence."
+        "q-value", format="%.1e", help="The expected share of false edges among this one and those with more evidence."
     ),
 }
 TESTED_LABEL, PAPER_LABEL = "Tested, refined", "Paper's method"
+_FDRS = (0.01, 0.05, 0.1, 0.2)
 _EDGES, _ALPHA, _RULE = "Edges", "λ", "Automatic"
 
 
@@ -83,7 +86,9 @@ def network_switch(visitor: Visitor, shown: Settings | None = None) -> None:
         # Left to itself, the tested network would turn to co-expression again.
         sketch = SKETCH_EDGES if kind == "tested" and not settings.direct else None
         p = len(compute.prepared(visitor.analysis).names) if sketch else 0
-        visitor.change_settings(**TESTED | {"graph": kind}, n_edges=sketch and min(sketch, p // 2))
+        visitor.change_settings(
+            **TESTED | {"graph": kind}, n_edges=sketch and min(sketch, p // 2), fdr=sketch and USUAL_FDR
+        )
 
     kinds = {"tested": "Tested", "paper": PAPER_LABEL}
     if seen.coexpression_of == visitor.analysis.table.fingerprint:
@@ -123,8 +128,7 @@ def density_controls(visitor: Visitor, fit: Fit | None, graph: Graph | None, p: 
     edges, alpha = (graph.n_edges, graph.alpha) if graph else (p, math.nan)
     asked = edges if settings.n_edges is None else settings.n_edges
     if settings.tested:
-        kind = "correlation" if fit and fit.graph.plain else settings.graph
-        edge_count_controls(asked, p, lambda k: visitor.change_settings(graph=kind, n_edges=k))
+        _tested_controls(visitor, fit, asked, p)
         return
     starts: dict[str, dict[str, Any]] = {
         _EDGES: {"n_edges": edges},
@@ -156,6 +160,39 @@ def density_controls(visitor: Visitor, fit: Fit | None, graph: Graph | None, p: 
                 f"For {GRAPHS[settings.graph].label}, only {' and '.join(rule.label for rule in rules.values())} can "
                 "choose λ."
             )
+
+
+def _tested_controls(visitor: Visitor, fit: Fit | None, edges: int, p: int) -> None:
+    settings, tests = visitor.analysis.settings, fit and fit.tests
+    kind, fdr = "correlation" if fit and fit.graph.plain else settings.graph, settings.fdr or USUAL_FDR
+
+    def show(n_edges: int | None, fdr: float = fdr) -> None:
+        visitor.change_settings(graph=kind, fdr=fdr, n_edges=n_edges)
+
+    edge_count_controls(edges, p, show)
+    passing = tests.passing(fdr) if tests else 0
+    share = passing / slider_reach(p)
+    mark = f"--last-that-passes: {share:.5f};" if 0 < share < 1 else "--mark-shown: none;"
+    st.html(f"<style>.st-key-edge_slider {{ {mark} }}</style>")
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="xsmall", key="fdr_row"):
+        st.selectbox(
+            "False discovery rate",
+            sorted({*_FDRS, fdr}),
+            format_func=lambda share: f"FDR {100 * share:g}%",
+            label_visibility="collapsed",
+            width=112,
+            **bound("fdr", fdr, lambda new: show(readable_edges(tests, new) if tests else None, new)),
+        )
+        too_many = passing > MAX_EDGES_IN_APP
+        st.button(
+            f"Show {MAX_EDGES_IN_APP:,}" if too_many else f"Show all {passing:,}",
+            help="The edges that pass at this false discovery rate (FDR): about that share of them is expected to be "
+            "false. The mark on the slider is the last of them.",
+            disabled=not passing or (edges == passing and not (fit and fit.graph.unproven.any())),
+            on_click=show,
+            args=(MAX_EDGES_IN_APP if too_many else None,),
+            width="stretch",
+        )
 
 
 def edge_count_controls(edges: int, p: int, store: Callable[[int], object]) -> None:

@@ -21,7 +21,7 @@ class History:
 
 
 def note(visitor: Visitor) -> History:
-    """Call it once the visitor's changes are made. Settings and the look make no step, but travel with one."""
+    """Call it once the visitor's changes are made. Settings and the view make no step, but travel with one."""
     history, moment = visitor.page(History), (visitor.analysis, visitor.files)
     if history.now and _is_a_step(history.now, moment):
         history.past, history.future = [*history.past[1 - _MOST_STEPS :], history.now], []

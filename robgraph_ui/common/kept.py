@@ -16,8 +16,8 @@ from robgraph_core.analysis.analysis import Analysis
 from robgraph_core.analysis.assembly import assemble
 from robgraph_core.analysis.conditions import Conditions
 from robgraph_core.analysis.files import Given, Opened, Role
-from robgraph_core.analysis.look import Look
-from robgraph_core.exports.saved import open_analysis
+from robgraph_core.drawing.view import View
+from robgraph_core.exports.saved import open_analysis, view_from_look
 from robgraph_core.notes import Note
 from robgraph_core.reading.options import ReadOptions
 from robgraph_core.reading.unpack import File
@@ -29,7 +29,7 @@ from robgraph_core.tables.preparation import Preparation
 
 from .state import load_example
 
-VERSION = 1
+VERSION = 2
 
 
 def digest(files: tuple[Given, ...]) -> str:
@@ -59,7 +59,7 @@ def choices(analysis: Analysis, files: tuple[Given, ...]) -> str:
         "grouped": bool(matching.groups),
         "edited": [matching.groups, matching.notes, matching.sets] if origin.groups_edited else None,
     }
-    parts = {name: getattr(analysis, name) for name in ("preparation", "settings", "conditions", "look")}
+    parts = {name: getattr(analysis, name) for name in ("preparation", "settings", "conditions", "view")}
     return json.dumps(found | {name: part and asdict(part) for name, part in parts.items()})
 
 
@@ -68,6 +68,8 @@ def restored(chosen: str, packed: bytes) -> tuple[Analysis, tuple[Given, ...]]:
         found = json.loads(chosen)
         if found["version"] > VERSION:
             raise InputError("It was kept by a newer RobGraph.")
+        if found["version"] == 1:
+            found["view"] = view_from_look(found["look"])
         return _restored(found, _files(found["files"], packed) if found["files"] else ())
     except InputError:
         raise
@@ -110,7 +112,7 @@ def _restored(found: dict[str, Any], files: tuple[Given, ...]) -> tuple[Analysis
         analysis = replace(analysis, matching=matching, origin=replace(analysis.origin, groups_edited=True))
     elif analysis.matching.groups and not found["grouped"]:
         analysis = analysis.without_groups()
-    kinds = {"preparation": Preparation, "settings": Settings, "conditions": Conditions, "look": Look}
+    kinds = {"preparation": Preparation, "settings": Settings, "conditions": Conditions, "view": View}
     return replace(
         analysis, **{name: found[name] and from_json(kind, found[name]) for name, kind in kinds.items()}
     ), files

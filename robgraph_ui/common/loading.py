@@ -7,7 +7,7 @@ from typing import Any
 
 from robgraph_core import InputError
 from robgraph_core.analysis.analysis import Analysis
-from robgraph_core.analysis.assembly import assemble, carried_over
+from robgraph_core.analysis.assembly import assemble, carried_over, first_preparation
 from robgraph_core.analysis.files import Given, Opened, Role
 from robgraph_core.analysis.roles import sort_out
 from robgraph_core.exports.saved import open_analysis
@@ -17,14 +17,8 @@ from robgraph_core.settings import TESTED, USUAL_FDR
 from robgraph_core.support.progress import announce
 from robgraph_core.support.wording import listing
 from robgraph_core.tables.grouping import Matching
-from robgraph_core.tables.layers import layers_of
-from robgraph_core.tables.preparation import Preparation
-from robgraph_core.tables.table import Table
 
 from .state import Visitor, load_example
-
-MANY_VARIABLES = 2000
-DEFAULT_TOP = 1000
 
 
 @contextmanager
@@ -96,7 +90,7 @@ def _use(visitor: Visitor, files: Sequence[Given], saved: Analysis | None = None
     if (lead and lead.role is Role.DATA) or (
         new.table.layers and not (saved and saved.table.layers == new.table.layers)
     ):
-        new = replace(new, preparation=_first_preparation(new.table))
+        new = replace(new, preparation=first_preparation(new.table))
     if (before and before.opened) is (lead and lead.opened) or any(
         one.opened is (before and before.opened) and one.role is Role.LAYER for one in files
     ):
@@ -124,7 +118,7 @@ def reread(visitor: Visitor, **changes: Any) -> None:
         others = [Given(one.opened) for one in visitor.files if one is not lead]
         found = sort_out([], [turned, *others], None)
         _use(visitor, found.files)
-        first = _first_preparation(visitor.analysis.table)
+        first = first_preparation(visitor.analysis.table)
         if not visitor.analysis.table.layers:
             visitor.change_preparation(top=first.top)
         visitor.said = (*found.said, *visitor.said)
@@ -169,10 +163,3 @@ def edit_groups(visitor: Visitor, changes: dict[str, str | None]) -> None:
 def remove_groups(visitor: Visitor) -> None:
     visitor.analysis = visitor.analysis.without_groups()
     visitor.files = tuple(one for one in visitor.files if one.role is not Role.GROUPS)
-
-
-def _first_preparation(table: Table) -> Preparation:
-    how = Preparation()
-    for layer, part in layers_of(table).items():
-        how = replace(how, **how.for_one(layer, {"top": DEFAULT_TOP})) if len(part.names) > MANY_VARIABLES else how
-    return how

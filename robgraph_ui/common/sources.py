@@ -9,9 +9,10 @@ import streamlit as st
 from robgraph_core import InputError
 from robgraph_core.analysis.examples import EXAMPLES
 from robgraph_core.analysis.files import SAVED_SUFFIX, Given, Role
-from robgraph_core.analysis.look import places_of
+from robgraph_core.exports.names import file_name
 from robgraph_core.exports.saved import save_analysis
 from robgraph_core.reading.unpack import File
+from robgraph_core.results.pictures import with_positions
 
 from .. import streamlit_internals
 from . import compute, history, keeper, loading
@@ -67,7 +68,7 @@ def _undo_and_save(visitor: Visitor) -> None:
         download_button(
             "Save",
             partial(_saved, visitor),
-            f"analysis{SAVED_SUFFIX}",
+            file_name(visitor.analysis.title, ending=f"analysis{SAVED_SUFFIX}"),
             icon=":material/save:",
             help="Data, settings and the picture as it is, in one file. Drop it here to carry on.",
         )
@@ -76,8 +77,8 @@ def _undo_and_save(visitor: Visitor) -> None:
 def _saved(visitor: Visitor) -> bytes:
     analysis = compute.to_save(visitor.analysis)
     with suppress(InputError):
-        if visitor.on_screen and visitor.on_screen[0] == compute.prepared(analysis).fingerprint:
-            analysis = replace(analysis, look=replace(analysis.look, places=places_of(*visitor.on_screen[1:])))
+        if visitor.on_screen and visitor.on_screen.prepared.fingerprint == compute.prepared(analysis).fingerprint:
+            analysis = replace(analysis, view=with_positions(visitor.on_screen, analysis.view))
     return save_analysis(analysis)
 
 

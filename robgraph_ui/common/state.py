@@ -11,7 +11,7 @@ import streamlit as st
 
 from robgraph_core.analysis.analysis import Analysis, example_analysis
 from robgraph_core.analysis.files import Given, Role
-from robgraph_core.drawing.drawing import Drawing
+from robgraph_core.results.result import Result
 from robgraph_core.tables.table import Reading
 
 from .. import streamlit_internals
@@ -35,8 +35,8 @@ class Visitor:
     """Chosen, and still to be opened: that may take a download, which a widget's callback should not."""
     uploads: Counter[str] = field(default_factory=Counter)
     """How many files each upload box has taken."""
-    on_screen: tuple[str, Drawing, str] | None = None
-    """The prepared table's fingerprint, the network that was last drawn of it, and its layout's id."""
+    on_screen: Result | None = None
+    """The network that was last drawn."""
     _pages: dict[type, Any] = field(default_factory=dict)
     intake: threading.Lock = field(default_factory=threading.Lock)
     """Streamlit starts a new run while the old one winds down, and only one may take in a file."""
@@ -72,11 +72,11 @@ class Visitor:
 
     def change_preparation(self, **changes: Any) -> None:
         self.analysis = replace(self.analysis, preparation=replace(self.analysis.preparation, **changes))
-        self.change_look(places=None)
+        self.change_view(layout=None)
         self.problem, self.said = None, ()
 
-    def change_look(self, **changes: Any) -> None:
-        self.analysis = replace(self.analysis, look=replace(self.analysis.look, **changes))
+    def change_view(self, **changes: Any) -> None:
+        self.analysis = replace(self.analysis, view=replace(self.analysis.view, **changes))
 
 
 def load_example(name: str) -> Analysis:

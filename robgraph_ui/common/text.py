@@ -5,7 +5,10 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Literal
 
+import pandas as pd
 import streamlit as st
+
+from robgraph_core.support.wording import full_name
 
 Kind = Literal["error", "warning", "info", "caption", "heading", "halves", "file"]
 
@@ -43,3 +46,12 @@ def bullet_list(texts: Iterable[str]) -> None:
 def chart_text(text: object) -> str:
     """Plotly reads a few HTML tags in labels, and these three entities."""
     return html.escape(str(text), quote=False)
+
+
+def with_symbols_first(table: pd.DataFrame) -> pd.DataFrame:
+    """For the screen: each column of symbols joins its column of identifiers, as in "TP53 (ENSG00000141510)"."""
+    table = table.copy()
+    for column, symbols in {"variable": "symbol", "source": "source_symbol", "target": "target_symbol"}.items():
+        if symbols in table:
+            table[column] = [full_name(*both) for both in zip(table[column], table.pop(symbols), strict=True)]
+    return table

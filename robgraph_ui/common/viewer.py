@@ -1,85 +1,132 @@
-"""The interactive network: a component that stays in the page and is handed each graph as data."""
+"""The interactive network: a component that stays in the page and is handed each picture as data."""
 
 import base64
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
 import streamlit as st
 
-from robgraph_core.drawing import palette
-from robgraph_core.drawing.scene import node_data
+from robgraph_core.drawing import marks
+from robgraph_core.drawing.picture import Picture, hides_isolated
+from robgraph_core.drawing.view import View
 from robgraph_core.graphs.graph import Graph
-from robgraph_core.networks.network import Network
-from robgraph_core.support.types import Bools, Floats, Ints
+from robgraph_core.networks.gene_sets import set_title
+from robgraph_core.results.variables import Variables
+from robgraph_core.support.options import from_json
+from robgraph_core.support.types import Floats, Ints
 
 from .frontend import component
 
-SIGN_STYLES: list[dict[str, Any]] = [
-    {"label": "Positive", "colour": palette.POSITIVE},
-    {"label": "Negative", "colour": palette.NEGATIVE},
-]
+_FILTERS = ("hide_isolated", "between_groups", "between_layers")
+_FLEETING = ("box", "singled_out", "selected")
+
+
+@dataclass
+class Reported:
+    """What a viewer last said of its own controls."""
+
+    view: View = field(default_factory=View)
+    serial: int = 0
+    """Numbers the report, so that the viewer knows when it has been heard."""
+    wants_figure: bool = False
+
+    def take(self, report: dict[str, Any]) -> None:
+        self.view = from_json(View, {name: report[name] for name in (*_FILTERS, *_FLEETING)})
+        self.serial, self.wants_figure = int(report["serial"]), self.wants_figure or bool(report.get("figure"))
+
+    def filters(self) -> dict[str, Any]:
+        return {name: getattr(self.view, name) for name in _FILTERS}
+
+    def over(self, view: View) -> View:
+        """``view`` with the zoom and whatever is singled out."""
+        return replace(view, **{name: getattr(self.view, name) for name in _FLEETING})
+
+    def figure_wanted(self) -> bool:
+        """Once for each press of the button."""
+        wanted, self.wants_figure = self.wants_figure, False
+        return wanted
 
 
 def packed(values: Floats | Ints, dtype: str) -> str:
     return base64.b64encode(values.astype(dtype).tobytes()).decode()
 
 
-def panel(
-    first: Ints, second: Ints, weights: Floats, styles: Ints, title: str = "", caption: str = ""
-) -> dict[str, Any]:
-    """One picture's edges. ``styles`` index the view's list of edge styles."""
+def _edges(first: Ints, second: Ints, weights: Floats, styles: Ints, measure: str) -> dict[str, Any]:
     return {
-        "title": title,
-        "caption": caption,
         "first": packed(first, "<u2"),
         "second": packed(second, "<u2"),
         "weights": packed(weights, "<f4"),
         "styles": packed(styles, "u1"),
+        "measure": measure.capitalize(),
     }
 
 
-def signed_panel(graph: Graph, shown: Bools | slice = slice(None), dashed: Bools | None = None) -> dict[str, Any]:
-    """Styled by `signed_styles`. Edges that fail their test are always dashed."""
-    weights = graph.weights
-    styles = (weights < 0) + 2 * (graph.unproven if dashed is None else dashed | graph.unproven)
-    edges = panel(graph.first[shown], graph.second[shown], weights[shown], styles[shown])
-    if graph.evidence:
-        return edges | {"qValues": packed(graph.evidence.q_value[shown], "<f4"), "measure": graph.measure.capitalize()}
-    return edges | {"alpha": graph.alpha}
+def preview_of(graph: Graph) -> dict[str, Any]:
+    """Edges for the viewer to show while a slider is held, in the order of `signed_styles`."""
+    edges = _edges(graph.first, graph.second, graph.weights, (graph.weights < 0) + 2 * graph.unproven, graph.measure)
+    return edges | ({"qValues": packed(graph.evidence.q_value, "<f4")} if graph.evidence else {"alpha": graph.alpha})
 
 
-def signed_styles(dashed_label: str = "") -> list[dict[str, Any]]:
-    thin = {"dashed": True, "strength": 0.2, "label": ""}
-    return [*SIGN_STYLES, SIGN_STYLES[0] | thin | {"label": dashed_label}, SIGN_STYLES[1] | thin]
+def _panel(picture: Picture, style_codes: Ints) -> dict[str, Any]:
+    edges = _edges(picture.first, picture.second, picture.weights, style_codes[picture.styles], picture.measure)
+    columns = {"qValues": "q_value", "frequencies": "confidence"}
+    edges |= {key: packed(picture.evidence[name], "<f4") for key, name in columns.items() if name in picture.evidence}
+    return edges | {"title": picture.title, "caption": picture.caption, "onlyLinked": picture.only_linked}
 
 
-def show_network(
+def _nodes(picture: Picture, variables: Variables | None) -> dict[str, Any]:
+    colouring, sets = picture.colouring, variables and variables.sets
+    data = {
+        "names": list(picture.names),
+        "symbols": None if list(picture.labels) == list(picture.names) else list(picture.labels),
+        "x": picture.positions[:, 0].tolist(),
+        "y": picture.positions[:, 1].tolist(),
+        "group": colouring.codes.tolist(),
+        "legend": [vars(entry) for entry in colouring.legend],
+        "groupCount": len(colouring.groups),
+        "colouredBy": colouring.title,
+        "layer": None if picture.layers is None else picture.layers.tolist(),
+        "moduleLabels": [vars(title) for title in marks.module_titles(picture)],
+        "module": None if picture.modules is None else picture.modules.tolist(),
+        "everyLabel": bool(picture.every_label),
+        "sets": sets and {"names": list(map(set_title, sets.names)), "of": list(map(sets.of, picture.nodes))},
+    }
+    if variables and not picture.in_focus:
+        data["partners"] = packed(variables.partition.partners.ravel(), "<u2")
+        data["closeness"] = packed(variables.partition.correlations.ravel(), "<f4")
+    return data
+
+
+def show_pictures(
     key: str,
-    network: Network,
-    positions: Floats,
-    layout_id: str,
-    panels: Sequence[dict[str, Any]],
-    edge_styles: Sequence[dict[str, Any]] = SIGN_STYLES,
-    on: dict[str, Callable[[Any], object]] | None = None,
+    panels: Sequence[Picture],
+    variables: Variables | None = None,
+    view: View | None = None,
+    serial: int = 0,
+    on: Mapping[str, Callable[[Any], object]] | None = None,
     **options: Any,
 ) -> None:
-    """Panels share positions, zoom and selection, which last for as long as ``layout_id`` does.
+    """Panels have the same nodes, and share their zoom and selection, which last for as long as their layout does.
 
-    ``on`` maps the viewer's events, "relayout", "moved", "edge", "focus" and "view", to what should happen.
+    ``view`` and ``serial`` are what the viewer is known to show. It reports any difference by the event "view": of its
+    filters at once, and of the rest only with the option ``reportsAll`` or when its figure is asked for, to spare the
+    reruns. ``on`` maps its events, "view", "relayout", "moved", "edge", "focus" and "find", to what should happen.
     """
-    handlers = on or {}
-    data = node_data(network, positions)
-    if found := network.partition:
-        data |= {
-            "partners": packed(found.partners.ravel(), "<u2"),
-            "closeness": packed(found.correlations.ravel(), "<f4"),
-        }
-    data |= {"edgeTitle": network.graph.measure.capitalize()} | options
-    data |= {"layoutId": layout_id, "panels": panels, "edgeStyles": edge_styles, "events": list(handlers)}
+    handlers, styles = on or {}, list(dict.fromkeys(style for panel in panels for style in panel.edge_styles))
+    data = _nodes(panels[0], variables) | {
+        "layoutId": panels[0].layout_id,
+        "panels": [_panel(one, np.array([styles.index(style) for style in one.edge_styles])) for one in panels],
+        "edgeStyles": [vars(style) for style in styles],
+        "fold": bool(hides_isolated(panels, View())),
+        "view": view and {name: getattr(view, name) for name in (*_FILTERS, *_FLEETING)} | {"serial": serial},
+        "events": list(handlers),
+    }
     callbacks: dict[str, Any] = {
         f"on_{event}_change": lambda event=event: _deliver(key, event, handlers[event]) for event in handlers
     }
-    component("viewer")(key=key, data=data, **callbacks)
+    component("viewer")(key=key, data=data | options, **callbacks)
 
 
 def _deliver(key: str, event: str, handler: Callable[[Any], object]) -> None:

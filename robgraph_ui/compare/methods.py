@@ -1,50 +1,42 @@
 """Several methods' networks of one table, on one layout."""
 
-import uuid
-from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
+import streamlit as st
 
-from robgraph_core.analysis.analysis import Analysis
-from robgraph_core.drawing.drawing import positions_for
-from robgraph_core.networks.comparison import support
-from robgraph_core.networks.network import Network
-from robgraph_core.networks.portrait import portray
-from robgraph_core.notes import Note, Severity, at_least
+from robgraph_core.drawing.colouring import GROUPS
+from robgraph_core.drawing.picture import narrowed
+from robgraph_core.drawing.style import FigureStyle
+from robgraph_core.exports.names import file_name
+from robgraph_core.exports.spreadsheet import csv_bytes
+from robgraph_core.networks.comparison import overlap
+from robgraph_core.notes import Severity, at_least
 from robgraph_core.registry import METHODS
-from robgraph_core.settings import PAPER, TESTED, Settings
-from robgraph_core.support.types import Floats
-from robgraph_core.support.wording import count
+from robgraph_core.results.methods import method_edges, method_panels
+from robgraph_core.results.result import Result
+from robgraph_core.settings import PAPER, TESTED, USUAL_FDR, Settings
 
-from ..common import compute
-from ..common.controls import PAPER_LABEL, TESTED_LABEL
-from ..common.viewer import panel
-
-# Edges on which methods differ are mostly the weakest, so they get a fixed width to be seen by.
-AGREEMENT_STYLES: list[dict[str, Any]] = [
-    {"label": "Shared by all", "colour": "#98A2AE"},
-    {"label": "In some", "colour": "#3D9BD9", "opacity": 0.75, "strength": 0.7},
-    {"label": "Only here", "colour": "#B84FC4", "opacity": 0.75, "strength": 0.7},
-]
-
-
-@dataclass(frozen=True)
-class Layout:
-    key: Hashable
-    positions: Floats
-    id: str
+from ..common import charts, compute
+from ..common.charts import count_matrix
+from ..common.controls import EDGE_COLUMNS, PAPER_LABEL, TESTED_LABEL
+from ..common.download import download_button, extent_control
+from ..common.figure import figure_dialog
+from ..common.state import Visitor
+from ..common.text import warnings, with_symbols_first
+from ..common.viewer import Reported, show_pictures
+from .charts import share_bars
 
 
 @dataclass
 class CompareState:
     compared: list[str] | None = None
     """None until the visitor chooses."""
-    layout: Layout | None = None
     layout_seed: int = 0
     conditions: bool | None = None
     """Whether conditions are compared, and not methods. None until the visitor chooses."""
+    reported: Reported = field(default_factory=Reported)
+    everything: bool = False
 
     def lay_out_afresh(self) -> None:
         self.layout_seed += 1
@@ -70,29 +62,62 @@ def method_choices() -> dict[str, dict[str, Any]]:
     )
 
 
-def compared(
-    analysis: Analysis, labels: Sequence[str], n_edges: int, last: Layout | None, seed: int
-) -> tuple[dict[str, Network], list[Note], Layout]:
-    """Each method's network, coloured like the first; their warnings; and one layout for all."""
-    table, choices = compute.prepared(analysis), method_choices()
-    base = analysis.settings.changed(n_edges=n_edges, gamma=Settings.gamma)
-    fits = {label: compute.fitted(table, replace(base, **choices[label])) for label in labels}
-    first, key = fits[labels[0]], (table.fingerprint, tuple(labels), seed)
-    coloured = portray(table, first.graph, analysis.matching, compute.modules(table))
-    if not last or last.key != key:
-        graphs = [fit.graph for fit in fits.values()]
-        positions = positions_for(graphs, lambda: first.correlation, seed, 1.2, coloured.clusters)
-        last = Layout(key, positions, uuid.uuid4().hex)
-    notes = at_least(Severity.CAUTION, dict.fromkeys(note for fit in fits.values() for note in fit.notes))
-    return {label: replace(coloured, graph=fit.graph) for label, fit in fits.items()}, notes, last
+def _result(visitor: Visitor, label: str, n_edges: int) -> Result:
+    own = visitor.analysis.settings
+    settings = replace(own.changed(n_edges=n_edges, gamma=Settings.gamma), **method_choices()[label])
+    settings = replace(settings, fdr=own.fdr or USUAL_FDR) if settings.tested else settings
+    return compute.result(replace(visitor.analysis, settings=settings))
 
 
-def agreement_panels(networks: Mapping[str, Network]) -> list[dict[str, Any]]:
-    """Styled by `AGREEMENT_STYLES`, without its middle entry when there are only two."""
-    graphs = [network.graph for network in networks.values()]
-    panels = []
-    for label, graph, found in zip(networks, graphs, support(graphs), strict=True):
-        styles = np.select([found == len(graphs), found == 1], [0, min(len(graphs) - 1, 2)], 1)
-        caption = f"{count(graph.n_edges, 'edge')}: {(styles == 0).sum():,} shared, {(found == 1).sum():,} only here"
-        panels.append(panel(graph.first, graph.second, graph.weights, styles, label, caption))
-    return panels
+def show_methods(visitor: Visitor, state: CompareState, labels: list[str], n_edges: int) -> None:
+    results = {label: _result(visitor, label, n_edges) for label in labels}
+    panels, variables, title = (
+        method_panels(results, state.layout_seed),
+        results[labels[0]].variables,
+        visitor.analysis.title,
+    )
+    show_pictures(
+        "compare",
+        panels,
+        variables,
+        state.reported.view,
+        state.reported.serial,
+        {"view": state.reported.take, "relayout": lambda _: state.lay_out_afresh()},
+        reportsAll=True,
+        panelHeight=430 if len(labels) < 4 else 370,
+    )
+    warnings(at_least(Severity.CAUTION, dict.fromkeys(note for one in results.values() for note in one.fit.notes)))
+
+    def figure(kind: str, style: FigureStyle) -> bytes:
+        from robgraph_core.drawing.figure import network_figure  # Matplotlib takes a second to load.
+
+        return network_figure(narrowed(panels, state.reported.view), kind, style)
+
+    def edges() -> bytes:
+        return csv_bytes(method_edges(panels if state.everything else narrowed(panels, state.reported.view)))
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        extent_control(state)
+        name = file_name(title, "methods", "all" if state.everything else "shown", ending="edges.csv")
+        download_button("Edges of each method (CSV)", edges, name, icon=":material/download:")
+    graphs = {label: result.graph for label, result in results.items()}
+    *beside, last = st.columns(1 + (len(labels) > 2), gap="large")
+    for column in beside:  # Of two methods, the panels' captions say it all.
+        with column:
+            st.subheader("Edges in common", anchor=False)
+            charts.show(count_matrix(overlap(graphs), "edges in common"), "overlap")
+    with last:
+        st.subheader("Edges within groups", anchor=False)
+        if sets := variables.sets:
+            shares = {label: sets.share_within(graph) or 0.0 for label, graph in graphs.items()}
+            charts.show(share_bars(shares | {"By chance": sets.chance_within}), "shares")
+        else:
+            st.caption("Upload groups to see how well each method keeps to them, and which edges cross them.")
+    if panels[0].colouring.title == GROUPS:
+        st.subheader("Edges between groups", anchor=False)
+        st.caption("Each method's weight; blank where it has no such edge.")
+        between = method_edges(narrowed(panels, replace(state.reported.view.of_everything(), between_groups=True)))
+        numbers = {label: st.column_config.NumberColumn(format="%.3f") for label in labels}
+        st.dataframe(with_symbols_first(between), hide_index=True, placeholder="", column_config=EDGE_COLUMNS | numbers)
+    if state.reported.figure_wanted():
+        figure_dialog(visitor, figure, file_name(title, ending="methods"), title)

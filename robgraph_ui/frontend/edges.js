@@ -1,6 +1,7 @@
 // A panel's edges, unpacked from the server's base64 arrays.
 
-const STRENGTH_LEVELS = 6;
+const STRENGTH_LEVELS = 12;
+const FEW_EDGES = 20; // Among no more, the strongest alone is at full width.
 
 export function unpack(text, Type) {
   const binary = atob(text);
@@ -25,7 +26,7 @@ export class Edges {
     this.degrees = new Uint16Array(nodeCount);
     // A few very strong edges must not fade all the others.
     const sizes = this.weights.map(Math.abs).sort();
-    this.strong = sizes[Math.floor(0.95 * (this.count - 1))] || 1;
+    this.strong = sizes[Math.floor((this.count > FEW_EDGES ? 0.95 : 1) * (this.count - 1))] || 1;
   }
 
   /** Keep the edges that `wanted(first, second)` accepts, in batches that share a stroke. */

@@ -5,10 +5,11 @@ import { element, nodeSymbol, row, symbol } from "./elements.js";
 import { counted, signed } from "./wording.js";
 
 export function fillLegend(viewer) {
-  const { legend, group, edgeStyles, colouredBy, edgeTitle, groupLegend } = viewer.data;
+  const { legend, group, edgeStyles, colouredBy, groupLegend } = viewer.data;
   const sizes = legend.map(() => 0);
   group.forEach((code, node) => (sizes[code] += !viewer.hideIsolated || viewer.linked[node]));
-  const lines = edgeStyles.filter((style, code) => style.label && (!style.dashed || viewer.painters.some(({ edges }) => edges.styles.includes(code) || edges.styles.includes(code + 1)))).map(({ label, colour, dashed }) => {
+  const used = edgeStyles.filter((style, code) => style.label && viewer.painters.some(({ edges }) => edges.styles.includes(code)));
+  const lines = used.filter((style) => style === used.find(({ label }) => label === style.label)).map(({ label, colour, dashed }) => {
     const stroke = { d: "M-10 0H10", stroke: colour, "stroke-width": 3, "stroke-dasharray": dashed ? "4 3" : "none" };
     return row(symbol(20, "path", stroke), label, "");
   });
@@ -20,7 +21,7 @@ export function fillLegend(viewer) {
     line.setAttribute("aria-pressed", viewer.litGroup === code);
     return line;
   }).filter((_, code) => sizes[code]);
-  const edgePart = [element("h4", "", edgeTitle), ...lines];
+  const edgePart = [element("h4", "", "Edges"), ...lines];
   const groupPart = groupLegend === false ? [] : [element("h4", "", colouredBy), ...groups];
   const hint = viewer.data.fillScreen ? [element("div", "hint", "Wider is stronger. Scroll to zoom, drag to move, click a node or an edge.")] : [];
   viewer.part(".legend").replaceChildren(...(groups.length > 16 || !viewer.data.fillScreen ? [...edgePart, ...hint, ...groupPart] : [...groupPart, ...edgePart, ...hint]));
@@ -42,20 +43,21 @@ export function fillDetails(viewer) {
   const node = viewer.selected;
   details.hidden = node === null;
   if (node === null) return;
-  const { edges } = viewer.painters.includes(viewer.clicked) ? viewer.clicked : viewer.painters[0];
-  const touching = edges.touching(node).sort((a, b) => Math.abs(edges.weights[b]) - Math.abs(edges.weights[a]));
+  const neighbours = ({ edges }) => edges.touching(node).sort((a, b) => Math.abs(edges.weights[b]) - Math.abs(edges.weights[a])).map((e) => {
+    const other = edges.first[e] + edges.second[e] - node;
+    return row(nodeSymbol(legend[group[other]]), names[other], signed(edges.weights[e]), () => viewer.select(other));
+  });
+  const lists = viewer.painters.map(neighbours);
+  const several = lists.length > 1;
   const focus = element("button", "action", "Focus on its neighbourhood");
   focus.addEventListener("click", () => viewer.emit("focus", node));
   const own = (sets?.of[node] ?? []).map((set) => sets.names[set]).filter((name, _, all) => all.length > 1 || name !== legend[group[node]].label);
   details.replaceChildren(
     element("div", "title", viewer.fullName(node)),
-    element("div", "hint", `${legend[group[node]].label} · ${counted(touching.length, "neighbour")}`),
+    element("div", "hint", legend[group[node]].label + (several ? "" : ` · ${counted(lists[0].length, "neighbour")}`)),
     ...(events.includes("focus") ? [focus] : []),
-    ...touching.map((e) => {
-      const other = edges.first[e] + edges.second[e] - node;
-      return row(nodeSymbol(legend[group[other]]), names[other], signed(edges.weights[e]), () => viewer.select(other));
-    }),
-    ...(touching.length ? [] : candidates(viewer, node)),
+    ...lists.flatMap((rows, panel) => (several ? [element("h4", "", `${viewer.data.panels[panel].title}: ${counted(rows.length, "neighbour")}`), ...rows] : rows)),
+    ...(lists.flat().length ? [] : candidates(viewer, node)),
     ...(own.length ? [element("h4", "", "Its sets"), ...own.map((name) => element("div", "hint", name))] : []),
   );
   viewer.part("aside").scrollTop = 0;

@@ -1,4 +1,4 @@
-// The zoom and filters of each layout, so that they outlast a visit to another page, and a reload. They hold no data.
+// The zoom of each layout, so that it outlasts a visit to another page, and a reload. It holds no data.
 
 const KEY = "robgraph-views";
 const MOST = 20;

@@ -91,7 +91,7 @@ export class Painter {
       const look = viewer.data.edgeStyles[style];
       const opacity = look.opacity ?? (0.52 + 0.42 * strength) * crowding;
       context.strokeStyle = look.colour;
-      context.lineWidth = look.width ?? this.lineUnit * (0.3 + 1.1 * (look.strength ?? strength));
+      context.lineWidth = this.lineUnit * (0.3 + 1.1 * (look.strength ?? strength));
       context.setLineDash(look.dashed ? [4, 3] : []);
       for (const e of members) {
         const a = edges.first[e];

@@ -7,28 +7,31 @@ import { listenForGestures } from "./gestures.js";
 import { fillDetails, fillLegend } from "./legend.js";
 import { recall, remember } from "./memory.js";
 import { Painter } from "./painter.js";
-import { counted, signed } from "./wording.js";
+import { counted, signed, smallValue } from "./wording.js";
 
 const SETTLE_MS = 120;
 const NARROW = 640;
-const FILTERS = [".hide-isolated", ".between", ".between-layers"];
+const UNHEARD_MS = 1000;
+// The parts of a view, by their names in the core's drawing/view.py.
+const FILTERS = { hide_isolated: ".hide-isolated", between_groups: ".between", between_layers: ".between-layers" };
+const FLEETING = ["box", "singled_out", "selected"];
 
 class Viewer {
   constructor(root) {
     this.root = root;
     this.painters = [];
     this.selected = this.litGroup = null;
+    this.filters = { hide_isolated: null, between_groups: false, between_layers: false };
+    this.serial = 0;
     const on = (selector, type, handler) => this.part(selector).addEventListener(type, handler);
     on(".search", "input", (event) => this.search(event.target.value, false));
     on(".search", "keydown", (event) => event.key === "Enter" && this.search(event.target.value, true));
-    on(".hide-isolated", "change", () => { this.refresh(); if (this.camera.zoom === 1 && this.data.module) this.fit(); this.draw(); });
-    on(".between", "change", () => this.refresh());
-    on(".between-layers", "change", () => this.refresh());
+    for (const [name, selector] of Object.entries(FILTERS)) on(selector, "change", ({ target }) => this.setFilter(name, target.checked));
     on(".zoom-in", "click", () => this.zoomBy(1.4));
     on(".zoom-out", "click", () => this.zoomBy(1 / 1.4));
     on(".fit", "click", () => { this.fit(); this.draw(); });
     on(".relayout", "click", () => this.emit("relayout", Date.now()));
-    on(".figure", "click", () => this.emit("figure", [...this.view(), Date.now()]));
+    on(".figure", "click", () => this.report({ figure: true }));
     this.onPreview = ({ detail }) => this.preview(detail);
     this.onAsked = () => this.tellShown();
     this.onResize = () => {
@@ -69,22 +72,19 @@ class Viewer {
       this.selected = this.litGroup = null;
       this.part("datalist").replaceChildren(...data.names.map((name, node) => new Option(data.symbols ? name : "", data.symbols?.[node] ?? name)));
     }
-    if (fresh || Boolean(data.fold) !== this.folded) this.part(".hide-isolated").checked = this.folded = Boolean(data.fold);
+    if (this.heard) for (const name of Object.keys(FILTERS)) this.filters[name] = data.view[name];
+    else if (Date.now() - this.serial > UNHEARD_MS) this.reported = {};
     this.labels = data.symbols ?? data.names;
     if (this.litGroup >= data.legend.length) this.litGroup = null;
     if (this.painters.length !== data.panels.length) this.buildPanels();
     data.panels.forEach((panel, index) => (this.painters[index].edges = new Edges(panel, data.names.length)));
     this.part(".toolbar").hidden = data.toolbar === false;
     this.part(".relayout").hidden = !data.events.includes("relayout");
-    this.part(".figure").hidden = !data.events.includes("figure");
-    if (fresh) {
-      const { camera, checked = [] } = recall(data.layoutId);
-      this.camera = camera;
-      checked.forEach((value, place) => (this.part(FILTERS[place]).checked = value));
-    }
+    this.part(".figure").hidden = !data.events.includes("view");
+    if (fresh) this.camera = recall(data.layoutId).camera;
     if (typeof data.select === "number") this.show(data.select);
     this.filter();
-    if (!this.camera) this.fit();
+    if (!this.camera || (this.camera.fitted && !fresh && this.losesNodes())) this.fit();
     this.arrange();
     this.refresh();
   }
@@ -134,9 +134,9 @@ class Viewer {
 
   filter() {
     const { group, layer, colouredBy } = this.data;
-    const [between, betweenLayers] = [this.offered(".between", colouredBy === "Groups"), this.offered(".between-layers", Boolean(layer))];
+    const [between, betweenLayers] = [this.offered("between_groups", colouredBy === "Groups"), this.offered("between_layers", Boolean(layer))];
     const wanted = (a, b) => (!between || (group[a] !== group[b] && this.isGrouped(a) && this.isGrouped(b))) && (!betweenLayers || layer[a] !== layer[b]);
-    this.hideIsolated = this.part(".hide-isolated").checked;
+    this.hideIsolated = this.part(".hide-isolated").checked = this.filters.hide_isolated ?? this.data.fold;
     for (const { edges } of this.painters) edges.filter(wanted);
     this.linked = Uint8Array.from(this.x, (_, node) => this.painters.some(({ edges }) => edges.degrees[node]));
     const alone = this.linked.length - this.linked.reduce((a, b) => a + b, 0);
@@ -144,10 +144,18 @@ class Viewer {
   }
 
   /** Whether a filter is on. One that does not apply is hidden, and off. */
-  offered(selector, applies) {
-    const box = this.part(selector);
+  offered(name, applies) {
+    const box = this.part(FILTERS[name]);
     box.parentElement.hidden = !applies;
-    return (box.checked &&= applies);
+    return (box.checked = this.filters[name] && applies);
+  }
+
+  setFilter(name, on) {
+    this.filters[name] = on;
+    this.filter();
+    if (name === "hide_isolated" && this.camera.zoom === 1) this.fit();
+    this.refresh();
+    this.reportChanges();
   }
 
   refresh() {
@@ -167,7 +175,7 @@ class Viewer {
   /** The chart of edges against λ marks the network that is on screen. */
   tellShown() {
     const { pathId, totalEdges } = this.data;
-    const { alpha, count, frequencies } = this.painters[0].edges;
+    const { alpha = this.data.alpha, count, frequencies } = this.painters[0].edges;
     if (pathId) window.dispatchEvent(new CustomEvent("robgraph-shown", { detail: { pathId, alpha, count: frequencies ? totalEdges : count } }));
   }
 
@@ -176,19 +184,35 @@ class Viewer {
     return label === name ? name : `${label} (${name})`;
   }
 
+  /** What its own controls make of the picture. `narrowed` in the core's drawing/picture.py does the same with it. */
   view() {
     const [painter] = this.painters;
-    const box = this.camera.zoom > 1 ? [...painter.toLayout(0, 0), ...painter.toLayout(painter.width, painter.height)] : null;
-    return [this.hideIsolated, this.part(".between").checked, box, this.part(".between-layers").checked];
+    const [left, top, right, bottom] = [...painter.toLayout(0, 0), ...painter.toLayout(painter.width, painter.height)];
+    const outside = (x, node) => (x < left || x > right || this.y[node] < top || this.y[node] > bottom) && this.painters.some((one) => one.visible(node));
+    return {
+      ...this.filters,
+      box: this.x.some(outside) ? [left, top, right, bottom] : null,
+      singled_out: this.data.legend[this.litGroup]?.label ?? null,
+      selected: this.data.names[this.selected] ?? null,
+    };
   }
 
-  /** Figures are to show what is on screen. */
-  tellView() {
-    if (!this.data.events.includes("view")) return;
-    const view = this.view();
-    const told = JSON.stringify([this.data.layoutId, view]);
-    if (told !== this.told) this.emit("view", view);
-    this.told = told;
+  /** Whether the server has had the last report. Until then, what it says of the view is out of date. */
+  get heard() {
+    return this.data.view?.serial >= this.serial;
+  }
+
+  /** Downloads are to hold what is on screen. */
+  reportChanges() {
+    if (!this.data.view || !this.painters[0].width) return;
+    const [mine, known] = [this.view(), this.heard ? this.data.view : this.reported];
+    const parts = [...Object.keys(FILTERS), ...(this.data.reportsAll ? FLEETING : [])];
+    if (parts.some((name) => JSON.stringify(mine[name]) !== JSON.stringify(known[name]))) this.report();
+  }
+
+  report(more = {}) {
+    [this.reported, this.serial] = [this.view(), Math.max(Date.now(), this.serial + 1, this.data.view.serial + 1)];
+    this.emit("view", { ...this.reported, ...more, serial: this.serial });
   }
 
   isGrouped(node) {
@@ -197,10 +221,11 @@ class Viewer {
 
   summary(edges) {
     const { sets, chance } = this.data;
-    const total = this.data.totalEdges && edges.frequencies ? this.data.totalEdges : edges.count;
+    const { totalEdges, passing, pathId, alpha } = this.data;
+    const total = edges.frequencies || !pathId ? totalEdges : edges.count;
     const parts = [(edges.shown.length < total ? `${edges.shown.length.toLocaleString("en")} of ` : "") + counted(total, "edge")];
-    if (!edges.qValues) parts.push(`λ = ${edges.alpha.toPrecision(4)}`);
-    else if (edges.count) parts.push(edges.styles[0] > 1 && !edges.frequencies ? "a sketch: none passes the test" : "tested");
+    if (!edges.qValues) parts.push(`λ = ${(edges.alpha ?? alpha).toPrecision(4)}`);
+    else parts.push(passing ? `${passing.toLocaleString("en")} pass the test in all` : `${edges.count ? "a sketch: " : ""}none passes the test`);
     const grouped = sets ? edges.shown.filter((e) => sets.of[edges.first[e]].length && sets.of[edges.second[e]].length) : [];
     const within = grouped.filter((e) => sets.of[edges.first[e]].some((set) => sets.of[edges.second[e]].includes(set))).length;
     const luck = typeof chance === "number" ? `, against ${Math.round(100 * chance)}% by chance` : "";
@@ -230,6 +255,7 @@ class Viewer {
     const names = [...this.data.names, ...(this.data.symbols ?? [])].map((name) => name.toLowerCase());
     let node = names.indexOf(wanted);
     // The server knows the variables that are not drawn, and all annotations.
+    if (node < 0 && loosely) this.select(null);
     if (node < 0 && loosely && wanted && this.data.events.includes("find")) return this.emit("find", [text, Date.now()]);
     if (node < 0 && loosely && wanted) node = names.findIndex((name) => name.includes(wanted));
     node %= this.x.length;
@@ -246,7 +272,6 @@ class Viewer {
   }
 
   click(painter, { node, edge }) {
-    this.clicked = painter;
     this.hover(painter, {});
     if (edge !== undefined) return this.emit("edge", [painter.edges.first[edge], painter.edges.second[edge]]);
     this.litGroup = null;
@@ -262,7 +287,7 @@ class Viewer {
     const lines = node !== undefined
       ? [this.fullName(node), `${legend[group[node]].label} · ${counted(edges.degrees[node], "edge")}`]
       : [`${names[edges.first[edge]]} – ${names[edges.second[edge]]}`, `${edges.measure} ${signed(edges.weights[edge])}`];
-    if (edge !== undefined && edges.qValues) lines.push(`q = ${edges.qValues[edge].toPrecision(2)}`);
+    if (edge !== undefined && edges.qValues) lines.push(smallValue("q", edges.qValues[edge]));
     if (edge !== undefined && edges.frequencies) lines.push(`Selected in ${Math.round(100 * edges.frequencies[edge])}% of subsamples`);
     tooltip.textContent = lines.join("\n");
     const box = this.root.getBoundingClientRect();
@@ -273,15 +298,21 @@ class Viewer {
   fit() {
     const visible = [...this.x.keys()].filter((node) => this.painters.some((painter) => painter.visible(node)));
     const shown = visible.length ? visible : [...this.x.keys()];
-    this.camera = cameraFor(shown, this.x, this.y);
+    this.camera = { ...cameraFor(shown, this.x, this.y), fitted: true };
+  }
+
+  /** Whether new edges have brought in nodes beyond the picture's edge. */
+  losesNodes() {
+    return Boolean(this.painters[0].width && this.view().box);
   }
 
   zoomBy(factor, about = [this.camera.x, this.camera.y]) {
-    Object.assign(this.camera, zoomed(this.camera, factor, about));
+    Object.assign(this.camera, zoomed(this.camera, factor, about), { fitted: false });
     this.drawSoon("drawMoving");
   }
 
   panBy(dx, dy) {
+    this.camera.fitted = false;
     this.camera.x += dx;
     this.camera.y += dy;
     this.drawSoon("drawMoving");
@@ -314,8 +345,8 @@ class Viewer {
     this.root.dataset.edges = this.painters.map((painter) => painter.edges.shown.length).join(" ");
     this.root.dataset.nodes = this.x.length;
     clearTimeout(this.telling);
-    remember(this.data.layoutId, { camera: this.camera, checked: FILTERS.map((name) => this.part(name).checked) });
-    this.telling = setTimeout(() => this.tellView(), SETTLE_MS);
+    remember(this.data.layoutId, { camera: this.camera });
+    this.telling = setTimeout(() => this.reportChanges(), SETTLE_MS);
   }
 }
 

@@ -11,12 +11,15 @@ export function falseShare(count, expected) {
 
 /** Of `count` edges on screen, `failing` fail the test, and `passing` pairs pass it in all. */
 export function passingWords(count, failing, passing, fdr) {
-  const level = `at ${Number((100 * fdr).toPrecision(3))}% false`;
+  const [level, all] = [`at FDR ${Number((100 * fdr).toPrecision(3))}%`, passing.toLocaleString("en")];
   if (!passing) return `None passes the test ${level}.`;
-  if (failing) return `The ${failing.toLocaleString("en")} dashed fail${failing === 1 ? "s" : ""} the test ${level}.`;
-  return count === passing ? `All that pass the test ${level}.` : `${(passing - count).toLocaleString("en")} more pass the test ${level}.`;
+  if (failing) return `${all} pass ${level}; ${failing.toLocaleString("en")} ${failing === 1 ? "is" : "are"} dashed.`;
+  return count === passing ? `All ${all} that pass ${level}.` : `Of ${all} that pass ${level}.`;
 }
 
 export const counted = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 export const signed = (weight) => (weight < 0 ? "−" : "+") + Math.abs(weight).toPrecision(Math.abs(weight) < 0.1 ? 2 : 3);
 export const shortened = (text, most) => (text.length > most ? `${text.slice(0, most - 1)}…` : text);
+
+/** As `small_value` in the core's support/wording.py. */
+export const smallValue = (name, value) => (value < 1e-30 ? `${name} < 1e-30` : `${name} = ${value < 0.001 ? value.toExponential(1) : value.toPrecision(2)}`);

@@ -1,24 +1,25 @@
 """The contamination lab's data, and its cached fits."""
 
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from robgraph_core.analysis.analysis import Analysis
-from robgraph_core.drawing.drawing import Drawing
+from robgraph_core.drawing.colouring import by_groups
 from robgraph_core.drawing.layout import lay_out
+from robgraph_core.drawing.picture import EdgeStyle, Picture
+from robgraph_core.drawing.placement import digest
 from robgraph_core.drawing.style import FigureStyle
 from robgraph_core.fitting import Fit, fit_graph
 from robgraph_core.graphs.graph import Graph
-from robgraph_core.networks.network import Network
 from robgraph_core.registry import METHODS
 from robgraph_core.settings import TESTED, Settings
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.lab import corrupt, indirect_edges, simulated_sample, tally
 from robgraph_core.simulation.scores import ranking_curve, roc_curve
 from robgraph_core.support.progress import step
-from robgraph_core.support.types import Bools, Floats, Ints
+from robgraph_core.support.types import Bools, Floats
+from robgraph_core.tables.identifiers import symbols_of
 from robgraph_core.tables.table import Table
 
 from ..common import compute
@@ -27,12 +28,11 @@ from ..common.controls import TESTED_LABEL
 from .state import TESTED_METHOD, LabState
 
 LEVELS = tuple(range(0, 41, 5))
-STYLES: list[dict[str, Any]] = [
-    {"label": "Found", "colour": "#1F83C9", "width": 2.4, "opacity": 0.9},
-    {"label": "False", "colour": "#E8590C", "width": 1.2, "opacity": 0.7},
-    {"label": "Missed", "colour": "#8A94A1", "width": 1.2, "opacity": 0.7, "dashed": True},
-    {"label": "", "colour": "#3F9E6B", "width": 2.2, "opacity": 0.9},
-]
+_STYLES = (
+    EdgeStyle("Found", "#1F83C9", strength=0.6, opacity=0.9),
+    EdgeStyle("False", "#E8590C", strength=0.15, opacity=0.7),
+    EdgeStyle("Missed", "#8A94A1", dashed=True, strength=0.15, opacity=0.7),
+)
 
 
 @dataclass(frozen=True)
@@ -56,38 +56,6 @@ class Scene:
     def fits(self) -> dict[str, Fit]:
         table, _ = self.corrupted()
         return {method: compute.fitted(table, settings) for method, settings in self.methods.items()}
-
-
-class Judged(NamedTuple):
-    """One panel's edges. ``styles`` index `STYLES`."""
-
-    first: Ints
-    second: Ints
-    weights: Floats
-    styles: Ints
-    title: str
-    caption: str
-
-
-@dataclass(frozen=True, eq=False)
-class Picture:
-    network: Network
-    positions: Floats
-    layout_id: str
-    panels: list[Judged]
-    """The reference first, then each method."""
-
-    def figure(self, kind: str, style: FigureStyle) -> bytes:
-        from robgraph_core.drawing.figure import EdgeKind, Marks, Panel, composed_figure
-
-        kinds = [replace(EdgeKind(**one), label=one["label"] or self.panels[0].title) for one in STYLES]
-        drawing = Drawing(self.network, self.positions)
-        panels = [
-            Panel(one.title, drawing, one.caption, Marks(one.first, one.second, one.styles, kinds))
-            for one in self.panels
-        ]
-        # As on the page, nodes have no labels unless they are asked for.
-        return composed_figure(panels, kind, replace(style, labels="none") if style.labels == "auto" else style)
 
 
 def build_scene(state: LabState, analysis: Analysis) -> Scene:
@@ -119,24 +87,55 @@ def _label(name: str, gamma: float) -> str:
     return TESTED_LABEL if name == TESTED_METHOD else METHODS[name].label
 
 
-def picture(scene: Scene, fits: dict[str, Fit]) -> Picture:
+def panels(scene: Scene, fits: dict[str, Fit]) -> list[Picture]:
+    """The reference first, then each method."""
     last = next(reversed(scene.methods))
     shown, names = scene.reference(last), scene.clean.names
     correlation = None if scene.truth else compute.fitted(scene.clean, scene.methods[last]).correlation
     key = ("lab layout", None if scene.truth else replace(scene.methods[last], gamma=Settings.gamma))
     positions = compute.for_table(scene.clean, key, lambda: lay_out([shown], correlation, aspect=0.9))
     title = "True graph" if scene.truth else "Before the damage"
-    caption = f"{shown.n_edges:,} edges" + ("" if scene.truth else f", by {last}")
-    panels = [Judged(shown.first, shown.second, shown.weights, np.full(shown.n_edges, 3), title, caption)]
-    for method, fit in fits.items():
-        graph, reference = fit.graph, scene.reference(method)
-        missed, counts = ~np.isin(reference.pair_codes, graph.pair_codes), tally(graph, reference)
-        styles = np.r_[~np.isin(graph.pair_codes, reference.pair_codes), np.full(counts.missed, 2)]
-        first, second = (np.r_[graph.first, reference.first[missed]], np.r_[graph.second, reference.second[missed]])
-        indirect = f" ({indirect_edges(graph, reference):,} indirect)" if scene.truth and counts.false else ""
-        caption = f"{counts.found:,} found · {counts.false:,} false{indirect} · {counts.missed:,} missed"
-        panels.append(Judged(first, second, np.r_[graph.weights, np.zeros(counts.missed)], styles, method, caption))
-    return Picture(Network(names, shown, [None] * len(names)), positions, f"{scene.clean.fingerprint}{key}", panels)
+    reference = Picture(
+        names=names,
+        labels=symbols_of(scene.clean),
+        positions=positions,
+        layout_id=digest(positions),
+        colouring=by_groups([None] * len(names)),
+        first=shown.first,
+        second=shown.second,
+        weights=shown.weights,
+        styles=np.zeros(shown.n_edges, int),
+        edge_styles=[EdgeStyle(title, "#3F9E6B", strength=0.55, opacity=0.9)],
+        nodes=np.arange(len(names)),
+        edges=np.arange(shown.n_edges),
+        title=title,
+        caption=f"{shown.n_edges:,} edges" + ("" if scene.truth else f", by {last}"),
+    )
+    return [reference, *(_judged(scene, reference, method, fit.graph) for method, fit in fits.items())]
+
+
+def _judged(scene: Scene, like: Picture, method: str, graph: Graph) -> Picture:
+    reference = scene.reference(method)
+    missed, counts = ~np.isin(reference.pair_codes, graph.pair_codes), tally(graph, reference)
+    indirect = f" ({indirect_edges(graph, reference):,} indirect)" if scene.truth and counts.false else ""
+    return replace(
+        like,
+        first=np.r_[graph.first, reference.first[missed]],
+        second=np.r_[graph.second, reference.second[missed]],
+        weights=np.r_[graph.weights, np.zeros(counts.missed)],
+        styles=np.r_[~np.isin(graph.pair_codes, reference.pair_codes), np.full(counts.missed, 2)],
+        edge_styles=_STYLES,
+        edges=np.arange(graph.n_edges + counts.missed),
+        title=method,
+        caption=f"{counts.found:,} found · {counts.false:,} false{indirect} · {counts.missed:,} missed",
+    )
+
+
+def figure(pictures: list[Picture], kind: str, style: FigureStyle) -> bytes:
+    """As on the page, nodes have no labels unless they are asked for."""
+    from robgraph_core.drawing.figure import network_figure  # Matplotlib takes a second to load.
+
+    return network_figure(pictures, kind, replace(style, labels="none") if style.labels == "auto" else style)
 
 
 def roc_curves(scene: Scene, fits: dict[str, Fit]) -> dict[str, Floats]:

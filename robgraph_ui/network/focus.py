@@ -7,12 +7,11 @@ from functools import partial
 
 import streamlit as st
 
-from robgraph_core.analysis.finding import search, where_else
-from robgraph_core.analysis.look import Focus
-from robgraph_core.analysis.result import Result
+from robgraph_core.analysis.search import find_variables, search, where_else
+from robgraph_core.drawing.view import ColourBy, Focus
 from robgraph_core.networks.gene_sets import set_title
-from robgraph_core.networks.portrait import Colouring, find_variables
-from robgraph_core.support.wording import count, listing
+from robgraph_core.results.result import Result
+from robgraph_core.support.wording import count, full_name, listing
 
 from ..common.state import Visitor, bound, held
 from ..common.text import notice
@@ -26,17 +25,17 @@ def focus_controls(visitor: Visitor, state: NetworkState, result: Result) -> Non
     with (box := st.popover("Focus", icon=":material/center_focus_strong:", key="focus_box", on_change="rerun")):
         if box.open:
             _choose_focus(visitor, state, result)
-    if result.network.sets or result.network.layers or result.prepared.samples.shape[1]:
+    if result.variables.sets or result.variables.layers or result.prepared.samples.shape[1]:
         with (box := st.popover("Colour", icon=":material/palette:", key="colour_box", on_change="rerun")):
             if box.open:
-                _choose_colours(visitor, result)
+                _choose_colours(visitor, state, result)
 
 
 def focus_line(visitor: Visitor, state: NetworkState) -> None:
-    if (focus := visitor.analysis.look.focus) and state.picture and state.picture.part:
+    if (focus := visitor.analysis.view.focus) and state.picture and state.picture.in_focus:
         with st.container(horizontal=True, vertical_alignment="center", key="focus_line"):
-            st.button("Whole network", icon=":material/arrow_back:", on_click=partial(visitor.change_look, focus=None))
-            notice(f"Around {focus.title}: {count(len(state.picture.shown.positions), 'variable')}", "caption")
+            st.button("Whole network", icon=":material/arrow_back:", on_click=partial(visitor.change_view, focus=None))
+            notice(f"Around {focus.title}: {count(len(state.picture.names), 'variable')}", "caption")
             steps = {0: "Just these", 1: "1 step out", 2: "2 steps out"}
             st.segmented_control(
                 "Steps",
@@ -44,7 +43,7 @@ def focus_line(visitor: Visitor, state: NetworkState) -> None:
                 format_func=steps.__getitem__,
                 required=True,
                 label_visibility="collapsed",
-                **bound("steps", min(focus.steps, 2), lambda new: visitor.change_look(focus=replace(focus, steps=new))),
+                **bound("steps", min(focus.steps, 2), lambda new: visitor.change_view(focus=replace(focus, steps=new))),
             )
 
 
@@ -53,7 +52,7 @@ def answer_search(visitor: Visitor, state: NetworkState, result: Result) -> int 
     text, state.sought = state.sought, ""
     if not text or not state.picture:
         return None
-    found, shown = search(visitor.analysis.table, text), state.picture.shown.network
+    found, shown = search(visitor.analysis.table, text), state.picture
     places, analysed = {name: j for j, name in enumerate(shown.names)}, set(result.prepared.names)
     with st.container(horizontal=True, vertical_alignment="center", key="found"):
         if on_screen := [places[name] for name in found if name in places]:
@@ -75,16 +74,16 @@ def _offer(visitor: Visitor, state: NetworkState, result: Result, names: list[st
         visitor.change_preparation(**absent.preparation)
         state.sought = then_find
 
-    notice(absent.told)
+    notice(absent.message)
     if absent.preparation:
         st.button("Add it" if len(names) == 1 else "Add them", on_click=add, key=f"add_{bool(then_find)}")
 
 
 def _choose_focus(visitor: Visitor, state: NetworkState, result: Result) -> None:
-    network = result.network
+    variables = result.variables
 
     def focus(title: str, nodes: Iterable[int], steps: int = 1) -> None:
-        visitor.change_look(focus=Focus(title, tuple(network.names[j] for j in nodes), steps))
+        visitor.change_view(focus=Focus(title, tuple(variables.names[j] for j in nodes), steps))
         st.session_state["focus_box"] = False
 
     def choice(label: str, options: Iterable[str], chosen: Callable[[int], None]) -> None:
@@ -92,14 +91,11 @@ def _choose_focus(visitor: Visitor, state: NetworkState, result: Result) -> None
         widget = bound(f"focus_{label}", None, lambda number: None if number is None else chosen(number))
         st.selectbox(label, range(len(texts)), index=None, format_func=texts.__getitem__, width=380, **widget)
 
-    names = (
-        name if name == label else f"{label} ({name})"
-        for name, label in zip(network.names, network.labels, strict=True)
-    )
-    choice("A variable", names, lambda j: focus(network.labels[j], [j]))
-    modules = network.modules[:_MOST_MODULES]
+    names = map(full_name, variables.names, variables.labels)
+    choice("A variable", names, lambda j: focus(variables.labels[j], [j]))
+    modules = variables.modules[:_MOST_MODULES]
     choice("A module", (one.name for one in modules), lambda k: focus(modules[k].name, modules[k].members, 0))
-    if sets := network.sets:
+    if sets := variables.sets:
         choice(
             "A pathway or group",
             sets.names,
@@ -107,7 +103,7 @@ def _choose_focus(visitor: Visitor, state: NetworkState, result: Result) -> None
         )
     st.text_area("Or paste a list", placeholder="TP53, BRCA1, ESR1", height=68, **held(state, "pasted"))
     found, unknown = find_variables(visitor.analysis.table, re.split(r"[,;\t\n]", state.pasted))
-    place = {name: j for j, name in enumerate(network.names)}
+    place = {name: j for j, name in enumerate(variables.names)}
     fitted = [place[name] for name in found if name in place]
     if unknown:
         notice(f"Not in the data: {listing(unknown)}.", "warning")
@@ -120,32 +116,34 @@ def _choose_focus(visitor: Visitor, state: NetworkState, result: Result) -> None
         st.session_state["focus_box"] = False
 
     with st.container(horizontal=True):
-        title = listing((network.labels[j] for j in fitted), 3)
+        title = listing((variables.labels[j] for j in fitted), 3)
         st.button("Focus on these", disabled=not fitted, on_click=partial(focus, title, fitted))
         st.button("Analyse only these", disabled=len(found) < 2, on_click=fit_only)
 
 
-def _choose_colours(visitor: Visitor, result: Result) -> None:
-    network, colouring = result.network, visitor.analysis.look.colouring
+def _choose_colours(visitor: Visitor, state: NetworkState, result: Result) -> None:
+    variables, colouring = result.variables, visitor.analysis.view.colour_by
 
     def choose(by: str, names: Iterable[str] = ()) -> None:
-        visitor.change_look(colouring=Colouring(by, tuple(names)))
+        visitor.change_view(colour_by=ColourBy(by, tuple(names)))
 
-    if network.sets:
+    if variables.sets:
         st.multiselect(
             "Colour by these sets",
-            network.sets.names,
+            variables.sets.names,
             width=380,
             help="A variable in several takes the first. Those chosen for you have the most edges inside them, "
             "beyond chance.",
-            **bound("colour_sets", list(network.chosen), partial(choose, "sets")),
+            **bound(
+                "colour_sets", list(state.picture.colouring.sets if state.picture else ()), partial(choose, "sets")
+            ),
         )
-    if traits := list(result.relations.traits):
+    if traits := list(variables.relations.traits):
         trait = next((name for name in colouring.names if colouring.by == "trait" and name in traits), None)
         widget = bound("colour_trait", trait, lambda name: choose("trait", [name]) if name else choose("auto"))
         st.selectbox("Colour by the link to a trait", traits, None, width=380, **widget)
     with st.container(horizontal=True):
         st.button("By modules", on_click=choose, args=("modules",))
-        if network.layers:
+        if variables.layers:
             st.button("By layers", on_click=choose, args=("layers",))
         st.button("Choose for me", on_click=choose, args=("auto",))

@@ -6,14 +6,13 @@ from functools import partial
 import streamlit as st
 
 from robgraph_core.analysis.analysis import Analysis
-from robgraph_core.analysis.result import Result
+from robgraph_core.results.pictures import before_filters
+from robgraph_core.results.result import Result
 from robgraph_core.settings import TESTED
 from robgraph_core.support.limits import MAX_TESTED_IN_APP
 
 from ..common import background, compute
 from ..common.state import Visitor
-from .picture import pictured
-from .state import NetworkState, Picture
 
 
 @dataclass
@@ -38,7 +37,7 @@ def offer_all(visitor: Visitor, result: Result) -> None:
     )
 
 
-def take_finished(visitor: Visitor, network: NetworkState) -> None:
+def take_finished(visitor: Visitor) -> None:
     """A job is dropped if the data or its preparation has changed since it began."""
     state = visitor.page(GenomeState)
     now, job, before = visitor.analysis, state.job, state.started_from
@@ -51,7 +50,7 @@ def take_finished(visitor: Visitor, network: NetworkState) -> None:
     elif job.done:
         wanted = _with_all(before)
         visitor.analysis = replace(now, preparation=wanted.preparation, settings=wanted.settings)
-        network.picture, state.job = job.value, None
+        state.job = None
         st.session_state["network_tab"] = "Modules"
     if not state.job:
         state.started_from = None
@@ -77,7 +76,7 @@ def _with_all(analysis: Analysis) -> Analysis:
     return replace(analysis, preparation=replace(analysis.preparation, top=None, also=()), settings=settings)
 
 
-def _work(wanted: Analysis) -> Picture:
-    picture = pictured(wanted, None)[1]
+def _work(wanted: Analysis) -> None:
+    """It leaves all that the page will need in the cache."""
+    before_filters(compute.result(wanted), wanted.view)
     compute.advice(wanted)
-    return picture

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from robgraph_core.drawing.findings import HIGH, LOW, against_trait, heat_map
+from robgraph_core.drawing.trait_charts import HIGH, LOW, against_trait, heat_map
 from robgraph_core.networks.traits import FINDING, Relations, Trait
 from robgraph_core.tables.samples import level_names
 
@@ -56,9 +56,7 @@ def sample_chart(relations: Relations, module: int, name: str) -> go.Figure:
     points = go.Scatter(
         x=x, y=y, mode="markers", marker=marker, text=list(map(chart_text, trait.column.index)), hoverinfo="text"
     )
-    return figure(
-        [points], 300, chart_text(name), "The module's summary", xaxis=_ticks(trait.levels) if trait.levels else {}
-    )
+    return figure([points], 300, chart_text(name), "Eigengene", xaxis=_ticks(trait.levels) if trait.levels else {})
 
 
 def member_heat_map(

@@ -4,35 +4,28 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
-from robgraph_core.analysis.result import Result
-from robgraph_core.drawing.style import FigureStyle
-from robgraph_core.exports.catalogue import EXPORTS
-from robgraph_core.networks.centrality import betweenness
-from robgraph_core.networks.network import Network
+from robgraph_core.drawing.colouring import GROUPS, LAYERS, MODULES
+from robgraph_core.drawing.picture import narrowed
+from robgraph_core.networks.tables import group_edge_counts
 from robgraph_core.notes import Kind
+from robgraph_core.results import graph_tables
+from robgraph_core.results.pictures import before_filters
+from robgraph_core.results.result import Result
 from robgraph_core.support.limits import MAX_VARIABLES_IN_APP
 
-from ..common import charts, compute
+from ..common import charts
 from ..common.charts import count_matrix
 from ..common.controls import EDGE_COLUMNS
-from ..common.download import download_button
-from ..common.figure import figure_dialog
 from ..common.state import Visitor
-from ..common.text import notice
+from ..common.text import notice, with_symbols_first
 from . import confidence
+from .downloads import downloads
 from .modules import modules_view
 from .state import NetworkState
 from .why import explain_any_pair
 
-_DOWNLOADS = {
-    "Tables": ["edges.csv", "nodes.csv", "modules.csv", "members.csv", "traits.csv"],
-    "Networks": ["network.html", "network.graphml", "network.gexf"],
-    "Matrices": ["covariance.csv", "correlation.csv", "precision.csv", "partial_correlation.csv"],
-    "Everything": ["report.html", "analysis.robgraph"],
-}
 _MOST_GROUPS = 60
 
 
@@ -44,11 +37,15 @@ def network_tabs(visitor: Visitor, state: NetworkState, result: Result) -> None:
         "Between groups": _groups,
         "Why no edge?": explain_any_pair,
         "Edge confidence": confidence.confidence_form,
-        "Downloads": _downloads,
+        "Downloads": partial(downloads, visitor),
     }
     if len(result.prepared.names) > MAX_VARIABLES_IN_APP or result.fit.graph.plain:
         views = {"Modules": views["Modules"]} | views
-    if len(result.network.group_order()) < 2 or result.network.coloured_by not in ("Groups", "Layers"):
+    if (
+        not state.picture
+        or len((colouring := state.picture.colouring).groups) < 2
+        or colouring.title not in (GROUPS, LAYERS)
+    ):
         del views["Between groups"]
     for tab, view in zip(st.tabs(list(views), key="network_tab", on_change="rerun"), views.values(), strict=True):
         if tab.open:
@@ -57,10 +54,17 @@ def network_tabs(visitor: Visitor, state: NetworkState, result: Result) -> None:
 
 
 def _edges(state: NetworkState, result: Result) -> None:
-    table = result.edge_table(with_groups=True)
-    if result.confidence:
-        table = table[table.confidence >= confidence.least(state)]
-    table = _with_symbols(table, result.network, "source", "target")
+    assert state.picture
+    shown = narrowed([state.picture], result.analysis.view)[0]
+    table, groups = (
+        graph_tables.edges(result, shown.edges),
+        dict(zip(shown.names, shown.colouring.of_each, strict=True)),
+    )
+    if shown.colouring.title in (GROUPS, MODULES):
+        table = table.assign(source_group=table.source.map(groups), target_group=table.target.map(groups))
+    table = with_symbols_first(table)
+    if len(table) < result.graph.n_edges:
+        st.caption(f"The {len(table):,} of {result.graph.n_edges:,} edges that the focus and the filters leave.")
     frequency = st.column_config.ProgressColumn(
         "Confidence", help=confidence.FREQUENCY, format="percent", min_value=0, max_value=1
     )
@@ -85,11 +89,11 @@ def _nodes(_state: NetworkState, result: Result) -> None:
     number = partial(st.column_config.NumberColumn, format="%.3f")
     columns: dict[str, Any] = {
         "variable": "Variable",
-        "group": "Module" if result.network.coloured_by == "Modules" else "Group",
+        "group": "Group" if any(result.variables.groups) else None,
         "layer": "Layer",
         "degree": number("Degree", help="Its number of edges.", format="%d"),
         "strength": number("Strength", help="The sum of the sizes of its edges' weights."),
-        "module": None if result.network.coloured_by == "Modules" else "Module",
+        "module": "Module",
         "members": "Merged from",
         "signed_strength": number("Signed strength", help="The sum of the weights themselves: expected influence."),
         "strength_between_groups": number("To other groups", help="The part of its strength that leaves its group."),
@@ -102,59 +106,14 @@ def _nodes(_state: NetworkState, result: Result) -> None:
             "Betweenness", help="The share of shortest paths between other nodes that pass through it."
         ),
     }
-    key = ("betweenness", result.analysis.settings)
-    central = compute.for_table(result.prepared, key, lambda: betweenness(result.fit.graph))
-    st.dataframe(
-        _with_symbols(result.node_table(central), result.network, "variable"),
-        hide_index=True,
-        placeholder="",
-        column_config=columns,
-    )
-
-
-def _with_symbols(table: pd.DataFrame, network: Network, *columns: str) -> pd.DataFrame:
-    both = {
-        name: f"{label} ({name})" for name, label in zip(network.names, network.labels, strict=True) if label != name
-    }
-    return (
-        table.assign(**{column: table[column].map(both).fillna(table[column]) for column in columns}) if both else table
-    )
+    table = with_symbols_first(result.node_table())
+    st.dataframe(table, hide_index=True, placeholder="", column_config=columns)
 
 
 def _groups(_state: NetworkState, result: Result) -> None:
-    counts = result.network.group_edge_counts()
+    colouring = before_filters(result, result.analysis.view.of_everything()).colouring
+    labels = [*colouring.groups, *[colouring.rest] * (None in colouring.of_each)]
+    counts = group_edge_counts(result.graph, colouring.codes, labels)
     cut = f" The first {_MOST_GROUPS} groups are shown." if len(counts) > _MOST_GROUPS else ""
     st.caption(f"The number of edges between each two groups, and within each on the diagonal.{cut}")
     charts.show(count_matrix(counts.iloc[:_MOST_GROUPS, :_MOST_GROUPS], "edges"), "group_counts")
-
-
-def download_figure(visitor: Visitor, result: Result) -> None:
-    def make(kind: str, style: FigureStyle) -> bytes:
-        from robgraph_core.drawing.figure import network_figure  # Matplotlib takes a second to load.
-
-        return network_figure(result.figure, kind, style)
-
-    figure_dialog(visitor, make, "network", result.analysis.title)
-
-
-def _downloads(_state: NetworkState, result: Result) -> None:
-    for column, (heading, names) in zip(st.columns(len(_DOWNLOADS)), _DOWNLOADS.items(), strict=True):
-        column.caption(heading)
-        for name in names:
-            export = EXPORTS[name]
-            with column:
-                download_button(
-                    export.label,
-                    partial(export.make, result),
-                    name,
-                    help=export.help,
-                    width="stretch",
-                    disabled=heading == "Matrices"
-                    and (
-                        len(result.prepared.names) > MAX_VARIABLES_IN_APP or (result.fit.graph.plain and name[0] == "p")
-                    ),
-                    icon=":material/download:",
-                )
-    st.caption(
-        "The interactive file and the report's picture show what is on screen. For a figure, use Download above it."
-    )

@@ -5,13 +5,13 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from robgraph_core.analysis.result import Result
 from robgraph_core.diagnosis.diagnose import withdraws_the_count
 from robgraph_core.fitting import Problem, two_halves
 from robgraph_core.graphs.graph import Graph
 from robgraph_core.inference.halves import FEWEST_SAMPLES
 from robgraph_core.inference.ranking import EdgeTests
 from robgraph_core.notes import Note
+from robgraph_core.results.result import Result
 from robgraph_core.selection.edge_count import ladder
 from robgraph_core.settings import USUAL_FDR
 
@@ -21,7 +21,7 @@ from ..common.controls import slider_reach
 from ..common.frontend import component
 from ..common.state import Visitor
 from ..common.text import notice
-from ..common.viewer import packed, signed_panel
+from ..common.viewer import packed, preview_of
 from .charts import criterion_chart
 
 
@@ -37,7 +37,7 @@ def show_verdict(visitor: Visitor, result: Result, place: DeltaGenerator) -> Non
             with_advice(visitor, partial(_show_ranking, path_id(result), fit.tests, graph), direct=not graph.plain)
             if fit.tests.samples >= FEWEST_SAMPLES and graph.n_edges:
                 table, settings = result.prepared, result.analysis.settings
-                work = partial(two_halves, table.data, settings, partial(compute.for_table, table))
+                work = partial(two_halves, table, settings, result.remember)
                 job = background.beside(visitor, "halves", (table.fingerprint, fit.key), work)
                 background.when_ready(job, partial(_show_halves, graph.n_edges))
     if fit.problem:
@@ -55,11 +55,11 @@ def show_verdict(visitor: Visitor, result: Result, place: DeltaGenerator) -> Non
 
 def _show_ranking(path: str, tests: EdgeTests, shown: Graph, advice: list[Note]) -> None:
     """The ranking goes out as far as the slider reaches."""
-    reach = tests.best(slider_reach(tests.size), shown.fdr)
+    reach = tests.passed(shown.fdr, slider_reach(tests.size))
     assert reach.chances is not None
     facts = {"count": shown.n_edges, "expected": shown.expected_false, "failing": int(shown.unproven.sum())}
     facts |= {"passing": tests.passing(shown.fdr), "fdr": shown.fdr, "doubted": withdraws_the_count(advice)}
-    ranked = {"pathId": path, "edges": signed_panel(reach), "chances": packed(reach.chances, "<f4")}
+    ranked = {"pathId": path, "edges": preview_of(reach), "chances": packed(reach.chances, "<f4")}
     component("ranking")(key="ranking", data=ranked | facts)
 
 
@@ -74,5 +74,5 @@ def _show_path(result: Result, problem: Problem) -> None:
     graphs = compute.for_table(
         result.prepared, (*problem.key, "ladder"), lambda: list(ladder(path, slider_reach(path.size), rungs))
     )
-    frames = [signed_panel(graph) | {"count": graph.n_edges} for graph in graphs]
+    frames = [preview_of(graph) | {"count": graph.n_edges} for graph in graphs]
     component("path")(key="path", data={"pathId": path_id(result), "frames": frames})

@@ -5,8 +5,9 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from robgraph_core.analysis.result import Result
 from robgraph_core.inference.explanation import correlated_without_edge
+from robgraph_core.results.result import Result
+from robgraph_core.support.wording import full_name
 
 from ..common.pair_view import show_pair, show_test
 from ..common.state import bound
@@ -15,6 +16,7 @@ from .state import NetworkState
 
 def explain_any_pair(state: NetworkState, result: Result) -> None:
     table, correlation = result.prepared, result.fit.correlations_of
+    names = list(map(full_name, table.names, result.variables.labels))
     key, first, second = state.explained or ("", 0, 0)
     if key != table.fingerprint:
         first, second = correlated_without_edge(correlation, result.fit.graph)
@@ -29,13 +31,13 @@ def explain_any_pair(state: NetworkState, result: Result) -> None:
     with left:
         st.caption("Two variables can move together only because both follow others. Choose a pair to see which.")
         variables = range(len(table.names))
-        st.selectbox("Variable", variables, format_func=table.names.__getitem__, **bound("why_first", first, choose))
+        st.selectbox("Variable", variables, format_func=names.__getitem__, **bound("why_first", first, choose))
         st.selectbox(
             "Its partner, most correlated first",
             partners(first),
-            format_func=table.names.__getitem__,
+            format_func=names.__getitem__,
             **bound("why_second", second, partial(choose, first)),
         )
-        show_test(table, result.analysis.settings, first, second)
+        show_test(result, first, second)
     with right:
         show_pair(table, first, second, result.analysis.settings.gamma)

@@ -91,12 +91,20 @@ class Page:
         return json.loads(found[0].proto.json or found[0].proto.mixed.json)
 
     @property
-    def network(self):
-        return self.visitor.page(NetworkState).picture.network
+    def result(self):
+        return self.visitor.page(NetworkState).result
+
+    @property
+    def picture(self):
+        return self.visitor.page(NetworkState).picture
+
+    @property
+    def colours(self):
+        return self.picture.colouring.of_each
 
     @property
     def edges(self):
-        return pairs(self.network.edge_table())
+        return pairs(self.result.edges)
 
 
 @pytest.fixture

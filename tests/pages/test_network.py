@@ -47,7 +47,7 @@ def test_a_dense_network_opens_on_what_can_be_read_and_counts_the_rest(visit):
 
 def test_noise_is_shown_as_a_marked_sketch(visit):
     page = visit().upload(as_upload(np.random.default_rng(1).standard_normal((40, 30))))
-    assert page.network.graph.unproven.tolist() == [True] * 15
+    assert page.result.graph.unproven.tolist() == [True] * 15
     assert "No edge passes the test" in page.texts("warning")[0]
 
 
@@ -70,7 +70,7 @@ def test_a_saved_analysis_reopens_for_another_visitor(visit):
     second = visit()
     assert len(second.edges) == 70
     second.upload(("saved.robgraph", save_analysis(first.visitor.analysis)))
-    assert second.edges == first.edges and second.network.groups == first.network.groups
+    assert second.edges == first.edges and second.colours == first.colours
     assert second.widget("Robustness γ").value == 0.6
 
 

@@ -64,7 +64,7 @@ def test_a_doubtful_reading_is_shown_both_ways_for_one_click(visit):
     frame = pd.DataFrame(np.random.default_rng(0).standard_normal((6, 5)), [*"uvwxyz"], [*"abcde"])
     page = visit().upload(("t.csv", frame.to_csv().encode()))
     assert "6 samples of a, b and 3 more" in page.text and "5 samples of u, v and 4 more" in page.text
-    assert list(page.click("Read it this way").network.names) == [*"uvwxyz"] and "Which is right?" not in page.text
+    assert list(page.click("Read it this way").picture.names) == [*"uvwxyz"] and "Which is right?" not in page.text
 
 
 def test_a_batch_is_named_mended_by_its_button_and_seen_in_the_samples_view(visit):

@@ -12,7 +12,6 @@ from scipy.spatial.distance import pdist
 
 import robgraph_core as rg
 from robgraph_ui.common import history, keeper, kept
-from robgraph_ui.network.state import NetworkState
 
 from ..conftest import HERE
 from ..test_partition import planted
@@ -48,8 +47,7 @@ def test_the_same_settings_give_the_same_picture_and_near_ones_a_similar_one(vis
     page = visit().upload(("d.csv", pd.DataFrame(values, planted(90)[0].index).add_prefix("v").to_csv().encode()))
 
     def picture():
-        whole = page.visitor.page(NetworkState).picture.whole
-        return whole.positions, whole.network.graph.degrees() > 0
+        return page.picture.positions, page.picture.degrees > 0
 
     first, linked = picture()
     for change, value in (("Robustness γ", 0.4), ("Exact number of edges", 120), ("Exact number of edges", 600)):
@@ -74,7 +72,7 @@ def test_what_a_browser_kept_in_the_first_format_opens_whole():
     analysis, files = kept.restored(record["choices"], base64.b64decode(record["bundle"]))
     assert [one.role for one in files] == ["data", "sample sheet"] and analysis.table.data.shape == (20, 5)
     assert analysis.preparation.adjust == ("batch",) and analysis.settings.n_edges == 3
-    assert analysis.matching.groups == {"g0": "Mine"} and analysis.look.focus.names == ("g1",)
+    assert analysis.matching.groups == {"g0": "Mine"} and analysis.view.focus.names == ("g1",)
     with pytest.raises(rg.InputError, match="damaged"):
         kept.restored(record["choices"], b"not a zip")
 

@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
@@ -55,11 +56,13 @@ def wrapped(text: str, room: float, size: float, bold: bool = False, most: int =
     return lines
 
 
-class Sheet:
-    def __init__(self, style: FigureStyle) -> None:
+class Page:
+    def __init__(self, style: FigureStyle, axes: Axes | None = None) -> None:
+        """``axes`` are someone else's to draw in, and must be of the style's size."""
         self.style, self.size, (width, height) = style, style.text_size, style.points
-        self.figure = Figure(figsize=(width / 72, height / 72))
-        self.axes = self.figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0))
+        self.axes = axes or Figure(figsize=(width / 72, height / 72)).add_axes((0, 0, 1, 1))
+        self.figure: Any = self.axes.figure
+        self.axes.set(xlim=(0, width), ylim=(height, 0))
         self.axes.set_axis_off()
         lines = wrapped(style.title, width - 2 * MARGIN, style.title_size, bold=True)
         top = self.write_lines(lines, MARGIN, MARGIN, style.title_size, bold=True) + MARGIN * bool(lines)
@@ -94,32 +97,32 @@ class Legend:
     rest: Floats
     """What it leaves of the room."""
 
-    def draw(self, sheet: Sheet, last_label: str | None = None) -> None:
+    def draw(self, page: Page, last_label: str | None = None) -> None:
         """``last_label`` replaces the last row's, with words that are no longer."""
-        size = sheet.size
+        size = page.size
         for key, lines, left, top in self.rows:
             if last_label is not None and key is self.rows[-1][0]:
                 lines = wrapped(last_label, max(text_width(line, size) for line in lines) + 0.01, size)
             if key.look:
                 along = [0.8] if "marker" in key.look else [0.0, 1.6]
-                sheet.axes.plot(left + size * np.array(along), [top + LEADING * size / 2] * len(along), **key.look)
-            sheet.write_lines(lines, left + _SAMPLE * size * bool(key.look), top, size)
+                page.axes.plot(left + size * np.array(along), [top + LEADING * size / 2] * len(along), **key.look)
+            page.write_lines(lines, left + _SAMPLE * size * bool(key.look), top, size)
 
 
-def legends(sheet: Sheet, groups: Sequence[Key], others: Sequence[Key]) -> list[Legend]:
+def legends(page: Page, groups: Sequence[Key], others: Sequence[Key]) -> list[Legend]:
     """The ways that a legend fits: beside the picture and below it. Only groups are ever left out."""
     for shown in range(min(len(groups), 112), -1, -1):
         left_out = len(groups) - shown
         keys = [*groups[:shown], *[Key(f"and {left_out:,} more groups")] * bool(left_out), *others]
         if not keys:
-            return [Legend([], sheet.room)]
-        if found := [one for below in (False, True) if (one := _legend(sheet, keys, below))]:
+            return [Legend([], page.room)]
+        if found := [one for below in (False, True) if (one := _legend(page, keys, below))]:
             return found
-    raise sheet.style.too_small()
+    raise page.style.too_small()
 
 
-def _legend(sheet: Sheet, keys: Sequence[Key], below: bool) -> Legend | None:
-    size, (left, top, right, bottom) = sheet.size, sheet.room
+def _legend(page: Page, keys: Sequence[Key], below: bool) -> Legend | None:
+    size, (left, top, right, bottom) = page.size, page.room
     width, height, line = right - left, bottom - top, LEADING * size
     most_width, most_height = (width, _MOST_FOR_LEGEND * height) if below else (_MOST_FOR_LEGEND * width, height)
     for widest in (min(_WIDEST_KEY * size, most_width), (most_width - _GAP * size) / 2):  # or two columns

@@ -1,19 +1,32 @@
-"""Where a variable is, if someone looks for it and it is not in the picture."""
+"""Search for variables, and say where one is if it is not in the picture."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
-from ..networks.portrait import find_variables
 from ..support.wording import listing
 from ..tables.averaging import MEMBERS
+from ..tables.grouping import loose
 from ..tables.identifiers import symbols_of
 from ..tables.table import LAYER, Table
 from .analysis import Analysis
 
 _SHORTEST_PART = 3  # characters
+
+
+def find_variables(table: Table, wanted: Iterable[str]) -> tuple[list[str], list[str]]:
+    """The variables that these names or symbols mean, and the words that mean none."""
+    known: dict[str, dict[str, None]] = {}
+    for name, symbol in zip(table.names, symbols_of(table), strict=True):
+        for alias in (name, symbol):
+            known.setdefault(loose(alias), {})[name] = None
+    exact = set(table.names)
+    # A piece with spaces is one name if there is such a name, and otherwise several.
+    words = [word for piece in map(str.strip, wanted) for word in ([piece] if loose(piece) in known else piece.split())]
+    found = [name for word in words for name in ([word] if word in exact else known.get(loose(word), ()))]
+    return list(dict.fromkeys(found)), [word for word in words if loose(word) not in known]
 
 
 def search(table: Table, text: str) -> list[str]:
@@ -30,7 +43,7 @@ def search(table: Table, text: str) -> list[str]:
 
 @dataclass(frozen=True)
 class Absent:
-    told: str
+    message: str
     preparation: dict[str, Any]
     """The changes that bring them in; empty if none can."""
 

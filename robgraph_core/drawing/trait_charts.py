@@ -19,7 +19,7 @@ LOW, HIGH = "#542788", "#B35806"
 class HeatMap:
     members: Ints
     samples: Ints
-    """Ordered by the first strip if that is a category, and then by the module's summary."""
+    """Ordered by the first strip if that is a category, and then by the module's eigengene."""
     scores: Floats
     strips: dict[str, Floats]
     """The traits that go best with the module, each from 0 to 1."""
@@ -33,7 +33,7 @@ def heat_map(relations: Relations, module: int, trait: str | None) -> HeatMap:
         places = one.design @ np.arange(1, one.design.shape[1] + 1)
         strips[one.name][one.known] = (places - places.min()) / np.ptp(places)
     by_level = [strips[one.name] for one in traits[:1] if one.levels]
-    order = np.lexsort((relations.summaries[module], *by_level))
+    order = np.lexsort((relations.eigengenes[module], *by_level))
     order, members = order[:: -(-len(order) // _MOST_SAMPLES)], relations.members[module][:MOST_MEMBERS]
     return HeatMap(
         members, order, relations.scores[members][:, order], {name: one[order] for name, one in strips.items()}
@@ -42,7 +42,7 @@ def heat_map(relations: Relations, module: int, trait: str | None) -> HeatMap:
 
 def against_trait(relations: Relations, module: int, name: str) -> tuple[Floats, Floats]:
     """Each sample's x and y. A level's samples are spread about its number."""
-    trait, summary = relations.traits[name], relations.summaries[module]
+    trait, summary = relations.traits[name], relations.eigengenes[module]
     if trait.levels:
         codes = pd.Index(trait.levels).get_indexer(level_names(trait.column))
         return np.where(codes < 0, np.nan, codes + np.random.default_rng(0).uniform(-0.2, 0.2, len(codes))), summary
@@ -61,7 +61,7 @@ def finding_figure(relations: Relations, module: int, name: str, labels: Sequenc
         figure = Figure(figsize=(10, 4.6), layout="constrained")
         axes = figure.subplot_mosaic("as;ah", width_ratios=[1, 2], height_ratios=[len(heat.strips), 24])
         axes["a"].scatter(*against_trait(relations, module, name), s=12, color="#2A86C6", alpha=0.7, linewidths=0)
-        axes["a"].set(xlabel=name, ylabel="The module's summary")
+        axes["a"].set(xlabel=name, ylabel="Eigengene")
         if trait.levels:
             axes["a"].set_xticks(range(len(trait.levels)), trait.levels, rotation=30 * (len(trait.levels) > 3))
         axes["s"].imshow(list(heat.strips.values()), "viridis", aspect="auto", interpolation="nearest")

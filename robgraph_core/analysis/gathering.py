@@ -1,0 +1,32 @@
+"""From all the inputs of a command or a call to one analysis."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from ..errors import InputError
+from ..notes import Kind, Note, Severity
+from .analysis import Analysis
+from .assembly import assemble
+from .files import Given, Role
+from .roles import KEPT, sort_out
+
+
+def gathered(
+    files: Sequence[Given], named: Sequence[Given], base: Analysis | None, ways_to_name: Mapping[Role, str]
+) -> tuple[Analysis, list[Note]]:
+    """With what each of the ``files`` was taken for. The ``named`` ones have their roles, and ``base`` is an example or
+    the saved analysis among the files. Nothing is left unused: a file that fits no role is an error."""
+    notes = []
+    if len(files) == 1 and not base:
+        files = [replace(files[0], role=Role.DATA)]
+    elif files[1:]:
+        found = sort_out([], files, base.table if base else None)
+        if found.said:
+            ways = " or ".join(ways_to_name[role] for role in (Role.SAMPLES, Role.GROUPS))
+            raise InputError(f"{found.said[0].removesuffix(KEPT)} Leave it out, or name its role, as with {ways}.")
+        files = found.files
+        for one in files:
+            doubt = f" If it is {one.rival}, give it with {ways_to_name[one.rival]}." if one.rival else ""
+            severity = Severity.WARNING if doubt else Severity.REMARK
+            notes.append(Note(f"{one.name} is taken as: {one.role}.{doubt}", Kind.LAYOUT, severity))
+    return assemble([*files, *named], base), notes

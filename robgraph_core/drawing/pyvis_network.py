@@ -1,0 +1,76 @@
+"""A picture as a pyvis network, for notebooks."""
+
+import html
+import json
+import webbrowser
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from pyvis.network import Network
+
+from . import marks
+from .picture import Picture
+
+_PIXELS = 40  # for each layout unit
+_OPTIONS = {
+    "physics": {"enabled": False},
+    "edges": {"smooth": False},
+    "interaction": {"hover": True, "tooltipDelay": 100},
+    "layout": {"improvedLayout": False},
+    "nodes": {"font": {"size": 16, "strokeWidth": 3}},
+}
+
+
+class OfflineNetwork(Network):
+    """pyvis's own page fetches Bootstrap from a CDN, and takes a tooltip with "href" in it for HTML. This one has
+    the vis-network that pyvis ships inside it, and names stay text."""
+
+    legend: tuple[tuple[str, str], ...] = ()
+
+    def generate_html(self, name: str = "index.html", local: bool = True, notebook: bool = False) -> str:
+        nodes, edges, heading, height, width, options = self.get_network_data()
+        library = max((Path(self.template_dir) / "lib").glob("vis-*"))
+        template = resources.files(__package__).joinpath("pyvis_network.html").read_text(encoding="utf-8")
+        self.html: str = jinja2.Template(template, autoescape=True).render(
+            script=(library / "vis-network.min.js").read_text(encoding="utf-8"),
+            data={"nodes": nodes, "edges": edges},
+            options=json.loads(options),
+            heading=heading,
+            height=height,
+            width=width,
+            legend=self.legend,
+        )
+        return self.html
+
+    def write_html(self, name: str, local: bool = True, notebook: bool = False, open_browser: bool = False) -> None:
+        Path(name).write_text(self.generate_html(), encoding="utf-8")
+        if open_browser:
+            webbrowser.open(Path(name).resolve().as_uri())
+
+    def _repr_html_(self) -> str:
+        size = html.escape(f"width: {self.width}; height: {self.height}; border: 0")
+        return f'<iframe sandbox="allow-scripts" style="{size}" srcdoc="{html.escape(self.generate_html())}"></iframe>'
+
+
+def pyvis_network(picture: Picture, title: str) -> Network:
+    network, legend = OfflineNetwork(heading=title, cdn_resources="in_line"), picture.colouring.legend
+    network.set_options(json.dumps(_OPTIONS))
+    network.legend = tuple((legend[code].label, legend[code].colour) for code in sorted(set(picture.colouring.codes)))
+    sizes, tooltips = _PIXELS * marks.node_sizes(picture), marks.node_tooltips(picture)
+    for j, name in enumerate(picture.names):
+        entry, (x, y) = legend[picture.colouring.codes[j]], (_PIXELS * picture.positions[j]).round(2).tolist()
+        node: dict[str, Any] = {"id": name, "label": picture.labels[j], "title": tooltips[j], "x": x, "y": y}
+        node |= {"color": entry.colour, "shape": entry.shape.replace("circle", "dot"), "size": round(float(sizes[j]))}
+        # add_node and add_edge search all that came before, which takes minutes for a large network.
+        network.nodes.append(node)
+        network.node_ids.append(name)
+        network.node_map[name] = node
+    strengths = marks.edge_strengths(picture, marks.full_weight([picture]))
+    for edge, tooltip in enumerate(marks.edge_tooltips(picture)):
+        style = picture.edge_styles[picture.styles[edge]]
+        ends = {"from": picture.names[picture.first[edge]], "to": picture.names[picture.second[edge]]}
+        width = round(1 + 4 * float(strengths[edge]), 2)
+        network.edges.append(ends | {"title": tooltip, "color": style.colour, "dashes": style.dashed, "width": width})
+    return network

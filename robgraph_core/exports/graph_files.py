@@ -1,0 +1,48 @@
+"""A picture's nodes and edges as GraphML and GEXF."""
+
+import io
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from ..drawing.picture import Picture
+from ..networks.tables import as_networkx
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+_PIXELS = 50  # for each layout unit
+
+
+def _placed_graph(picture: Picture, edges: pd.DataFrame, measure: str, facts: pd.DataFrame | None) -> "nx.Graph":
+    """Gephi reads label, x, y and r, g, b by those names, and wants weights that are positive."""
+    legend = picture.colouring.legend
+    entries = [legend[code] for code in picture.colouring.codes]
+    nodes = pd.DataFrame({"variable": picture.names, "label": picture.labels})
+    nodes[["x", "y"]] = (_PIXELS * picture.positions).round(2)
+    nodes["color"], nodes["color_group"] = [one.colour for one in entries], [one.label for one in entries]
+    for place, part in enumerate("rgb"):
+        nodes[part] = [bytes.fromhex(one.colour[1:])[place] for one in entries]
+    if facts is not None:
+        nodes = nodes.merge(facts.drop(columns="color_group", errors="ignore"), "left", "variable")
+    return as_networkx(nodes, edges, measure)
+
+
+def graphml(picture: Picture, edges: pd.DataFrame, measure: str, facts: pd.DataFrame | None = None) -> bytes:
+    """``edges`` has its weights in the column ``measure``. ``facts`` has further columns about each "variable"."""
+    import networkx as nx
+
+    nx.write_graphml_xml(_placed_graph(picture, edges, measure, facts), buffer := io.BytesIO(), named_key_ids=True)
+    return buffer.getvalue()
+
+
+def gexf(picture: Picture, edges: pd.DataFrame, measure: str, facts: pd.DataFrame | None = None) -> bytes:
+    """Gephi's y axis points up, and that of Cytoscape and the screen down."""
+    import networkx as nx
+
+    graph = _placed_graph(picture, edges, measure, facts)
+    for _, node in graph.nodes(data=True):
+        position = {"x": node.pop("x"), "y": -node.pop("y"), "z": 0.0}
+        node["viz"] = {"position": position, "color": {part: node.pop(part) for part in "rgb"} | {"a": 1.0}}
+    nx.write_gexf(graph, buffer := io.BytesIO())
+    return buffer.getvalue()

@@ -1,0 +1,107 @@
+"""From files or tables to a result in one call, with the app's defaults."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from typing import Any
+
+import numpy as np
+
+from ..analysis.analysis import Analysis
+from ..analysis.assembly import first_preparation
+from ..analysis.files import Given, Role
+from ..analysis.gathering import gathered
+from ..analysis.in_memory import opened
+from ..errors import InputError, RobGraphWarning
+from ..exports.saved import open_analysis
+from ..notes import Severity, at_least
+from ..registry import GRAPHS
+from ..settings import PAPER, TESTED, USUAL_FDR, Settings
+from ..support.wording import listing
+from ..tables.preparation import Preparation
+from ..tables.prepare import preparation_from
+from .opening import direct_or_coexpression
+from .result import Memory, Result, prepared_table, require_pairs, run_analysis
+
+_PREPARATION, _SETTINGS = ({field.name for field in fields(kind)} for kind in (Preparation, Settings))
+_KEYWORDS = {Role.LAYER: "join_tables", Role.SAMPLES: "samples=", Role.GROUPS: "groups="}
+
+
+def analyze(*inputs: Any, samples: Any = None, groups: Any = None, identifiers: Any = None, **options: Any) -> Result:
+    """Find the network of a table, with its modules and what they go with, as the app does.
+
+    Unless told otherwise it is the tested network, with every pair that passes at a false discovery rate of 0.1; or
+    co-expression, if there are too few samples for direct links. Of a table with over 2,000 variables, the 1,000 most
+    variable are kept unless ``top`` is given; ``top=None`` keeps all. Warnings are raised as `RobGraphWarning`.
+
+    Parameters
+    ----------
+    *inputs : paths, DataFrames, Tables, arrays or AnnData
+        In any mix and order. Each gets its role from its content: the data, a further layer, a sample sheet, groups,
+        an identifier map, or a saved analysis.
+    samples, groups, identifiers : path, DataFrame, Series or dict
+        The same, with their roles named. A dict of groups maps each variable to its group, or each set to its members.
+    **options
+        Those of `prepare_table` and of `RobustGraph`. With both ``fdr`` and ``n_edges``, the pairs that pass come
+        first.
+
+    Returns
+    -------
+    Result
+
+    Examples
+    --------
+    >>> import robgraph_core as rg
+    >>> table, pathways = rg.load_example("two_conditions")
+    >>> result = rg.analyze(table, groups=pathways, adjust="batch")
+    >>> bool((result.edges.q_value <= 0.1).all()), result.warnings
+    (True, [])
+    """
+    if unknown := [name for name in options if name not in _PREPARATION | _SETTINGS]:
+        raise InputError(f"There is no option {listing(unknown)}. See help(prepare_table) and help(RobustGraph).")
+    if not inputs:
+        raise InputError("Give the data: a file's name, a DataFrame, a Table or AnnData.")
+    files = [Given(opened(one, f"table {place + 1}" if inputs[1:] else "the data")) for place, one in enumerate(inputs)]
+    named = [
+        Given(opened(one, role), role)
+        for role, given in ((Role.SAMPLES, samples), (Role.IDENTIFIERS, identifiers), (Role.GROUPS, groups))
+        for one in _each(given)
+    ]
+    saved = next((open_analysis(one.opened.file) for one in files if one.opened.is_saved), None)
+    analysis, doubts = gathered(files, named, saved, _KEYWORDS)
+    analysis = _with_options(analysis, options, fresh=not saved)
+    prepared, remember = prepared_table(analysis), Memory()
+    require_pairs(prepared)
+    if not saved and "graph" not in options and analysis.settings.tested:
+        analysis = replace(analysis, settings=direct_or_coexpression(prepared, analysis.settings, remember))
+    result = run_analysis(analysis, prepared, remember)
+    for note in at_least(Severity.CAUTION, dict.fromkeys([*doubts, *result.warnings, *result.notes])):
+        warnings.warn(note, RobGraphWarning, stacklevel=2)
+    return result
+
+
+def _each(given: Any) -> list[Any]:
+    return [] if given is None else given if isinstance(given, list) else [given]
+
+
+def _with_options(analysis: Analysis, options: Mapping[str, Any], fresh: bool) -> Analysis:
+    """A saved analysis keeps the choices that are not given anew."""
+    steps = {name: value for name, value in options.items() if name in _PREPARATION}
+    chosen = {name: value for name, value in options.items() if name in _SETTINGS}
+    if not isinstance(seed := chosen.get("random_state", 0), int | np.integer):
+        chosen["random_state"] = int((seed or np.random).randint(2**31 - 1))
+    how, settings = analysis.preparation, analysis.settings
+    if fresh:
+        how = Preparation() if "top" in steps else first_preparation(analysis.table)
+        graph = GRAPHS.get(chosen.get("graph", ""))
+        penalised = (
+            not graph.tests_edges if graph else any(chosen.get(name) is not None for name in ("alpha", "select"))
+        )
+        settings = Settings(**PAPER if penalised else TESTED)
+    settings, given = settings.changed(**chosen), preparation_from(**steps)
+    if settings.tested and not settings.density_given:
+        settings = settings.changed(fdr=USUAL_FDR)
+    changes: dict[str, Any] = {name: getattr(given, name) for name in steps} | {
+        "for_layer": (*how.for_layer, *given.for_layer)
+    }
+    return replace(analysis, preparation=replace(how, **changes), settings=settings)

@@ -1,0 +1,79 @@
+"""The tables of a result's edges and nodes."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from ..drawing.colouring import by_groups
+from ..drawing.placement import digest
+from ..networks.centrality import betweenness
+from ..networks.modules import communities
+from ..networks.tables import between_groups, edge_table, node_sums, strongest_first
+from ..support.types import Ints
+from ..tables.averaging import MEMBERS
+
+if TYPE_CHECKING:
+    from .result import Result
+
+
+def edges(result: "Result", chosen: Ints | None = None) -> pd.DataFrame:
+    """In order of rank, and indexed by their places in the graph. Without ``chosen`` places, all of them."""
+    graph, variables = result.graph, result.variables
+    order = np.arange(graph.n_edges) if graph.evidence else strongest_first(graph)
+    order = order if chosen is None else order[np.isin(order, chosen)]
+    table = edge_table(graph, variables.names, order).set_axis(order)
+    added = {name: table.pop(name) for name in ("rank", "z") if name in table}  # New columns go after released ones.
+    if result.confidence:
+        table["confidence"] = result.confidence.of(graph)[order]
+    if variables.layers:
+        layers = np.array(variables.layers, object)
+        table = table.assign(source_layer=layers[graph.first[order]], target_layer=layers[graph.second[order]])
+    return variables.with_symbols(table.assign(**added), "source", "target")
+
+
+def nodes(result: "Result", chosen: Ints | None = None) -> pd.DataFrame:
+    """The best connected first, indexed by their places in the table. The measures are those of the whole network."""
+    graph, variables, annotations = result.graph, result.variables, result.prepared.annotations
+    groups, sizes = by_groups(groups_or_communities(result)), np.abs(graph.weights)
+    crossing = between_groups(graph.first, graph.second, groups.codes, len(groups.groups))
+    modules = np.full(len(variables.names), None, object)
+    for module in variables.modules:
+        modules[module.members] = module.name
+    table = pd.DataFrame(
+        {
+            "variable": variables.names,
+            "group": groups.of_each,
+            "degree": graph.degrees(),
+            "strength": node_sums(graph, sizes),
+            "betweenness": result.remember(("betweenness", digest(graph.pair_codes)), lambda: betweenness(graph)),
+        }
+        | ({"layer": variables.layers} if variables.layers else {})
+        | ({"members": annotations[MEMBERS].tolist()} if MEMBERS in annotations else {})
+        | {"module": modules, "signed_strength": node_sums(graph, graph.weights)}
+        | {"strength_between_groups": node_sums(graph, sizes * crossing), "explained": result.fit.explained()}
+        | ({"hub_confidence": result.confidence.as_hub} if result.confidence else {})
+        | {"candidates": _candidates(result)}
+    )
+    table = variables.with_symbols(table if chosen is None else table.iloc[chosen], "variable")
+    return table.sort_values(["degree", "strength"], ascending=False)
+
+
+def groups_or_communities(result: "Result") -> list[str | None]:
+    """Without groups, numbered communities stand in: the modules of a tested graph, and otherwise its edges' own."""
+    graph, variables = result.graph, result.variables
+    if any(group is not None for group in variables.groups):
+        return variables.groups
+    labels = np.full(len(variables.names), None, object)
+    for number, members in enumerate(variables.partition.members() if graph.evidence else communities(graph)):
+        labels[members] = f"Community {number + 1}"
+    return labels.tolist()
+
+
+def _candidates(result: "Result") -> list[str]:
+    """Of each variable without an edge, those that it is most correlated with."""
+    partition, labels = result.variables.partition, result.variables.labels
+    return [
+        "" if degree else "; ".join(f"{labels[k]} ({r:+.2f})" for k, r in zip(*found, strict=True) if r)
+        for degree, *found in zip(result.graph.degrees(), partition.partners, partition.correlations, strict=True)
+    ]

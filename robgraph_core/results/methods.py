@@ -1,0 +1,56 @@
+"""Several methods' networks of one table, side by side, as in the paper's Figures 4 and 5."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..drawing.picture import EdgeStyle, Picture
+from ..drawing.placement import digest, positions_for
+from ..drawing.view import ColourBy
+from ..networks.comparison import support
+from ..support.wording import count
+from .pictures import colouring_of, picture_of
+from .result import Result
+
+# Edges on which methods differ are mostly the weakest, so they get a fixed width to be seen by.
+_AGREEMENT = (
+    EdgeStyle("Shared by all", "#98A2AE"),
+    EdgeStyle("In some", "#3D9BD9", strength=0.7, opacity=0.75),
+    EdgeStyle("Only here", "#B84FC4", strength=0.7, opacity=0.75),
+)
+
+
+def method_panels(results: Mapping[str, Result], seed: int = 0) -> list[Picture]:
+    """On one layout, which stays as the number of edges changes, and coloured like the first."""
+    first = next(iter(results.values()))
+    graphs, variables = [result.graph for result in results.values()], first.variables
+    kinds = tuple(result.fit.key for result in results.values())
+    positions = first.remember(
+        ("layout of methods", kinds, seed),
+        lambda: positions_for(graphs, lambda: first.fit.correlation, seed, 1.2, variables.partition.clusters),
+    )
+    colouring, panels = colouring_of(variables, ColourBy(), first.usual_fit.graph), []
+    for label, graph, found in zip(results, graphs, support(graphs), strict=True):
+        styles = np.select([found == len(graphs), found == 1], [0, 2], 1)
+        caption = f"{count(graph.n_edges, 'edge')}: {(styles == 0).sum():,} shared, {(styles == 2).sum():,} only here"
+        picture = picture_of(variables, graph, colouring, positions, digest(positions))
+        panels.append(replace(picture, styles=styles, edge_styles=_AGREEMENT, title=label, caption=caption))
+    return panels
+
+
+def method_edges(panels: Sequence[Picture]) -> pd.DataFrame:
+    """Each edge of any panel, with its weight in each, or NaN; the most agreed first."""
+    weights = pd.concat(
+        {panel.title: pd.Series(panel.weights, [panel.first, panel.second], float) for panel in panels}, axis=1
+    )
+    weights = weights.iloc[np.lexsort((-weights.abs().max(axis=1).to_numpy(), weights.isna().sum(axis=1).to_numpy()))]
+    panel, ends = panels[0], {"source": weights.index.get_level_values(0), "target": weights.index.get_level_values(1)}
+
+    def of_ends(suffix: str, values: Sequence[str | None]) -> dict[str, np.ndarray]:
+        return {end + suffix: np.array(values, object)[places.astype(int)] for end, places in ends.items()}
+
+    table = pd.DataFrame(of_ends("", panel.names)).join(weights.reset_index(drop=True))
+    symbols = of_ends("_symbol", panel.labels) if list(panel.labels) != list(panel.names) else {}
+    return table.assign(**of_ends("_group", panel.colouring.of_each), **symbols)

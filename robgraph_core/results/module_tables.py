@@ -1,0 +1,79 @@
+"""The tables about modules."""
+
+import numpy as np
+import pandas as pd
+
+from ..networks.traits import FINDING
+from .variables import Variables
+
+_HUBS = 3
+_TESTS = ["set", "overlap", "set_size", "expected", "p_value", "q_value"]
+
+
+def _named(variables: Variables, table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(module=[variables.modules[number].name for number in table.module])
+
+
+def modules_with_sets(variables: Variables) -> pd.DataFrame:
+    """A row for each module and each set that it is enriched in; one row for a module that has none."""
+    rows = [
+        {
+            "module": module.name,
+            "size": len(module.members),
+            "hubs": "; ".join(variables.labels[j] for j in module.members[:_HUBS]),
+            **test,
+            "members": "; ".join(variables.names[j] for j in module.members),
+            "comes_again": round(module.stability, 2),
+            "stability": round(module.stability, 2),
+            "symbols": "; ".join(variables.labels[j] for j in module.members),
+        }
+        for module in variables.modules
+        for test in ([{}] if module.enriched is None else module.enriched[_TESTS].to_dict("records"))
+    ]
+    columns = ["module", "size", "hubs", *_TESTS, "members", "comes_again", "stability"]
+    table = pd.DataFrame(rows, columns=columns + ["symbols"] * (variables.labels != variables.names))
+    return table.astype({"overlap": "Int64", "set_size": "Int64"})
+
+
+def modules(variables: Variables) -> pd.DataFrame:
+    table = modules_with_sets(variables).drop_duplicates("module", ignore_index=True)
+    return table[["module", "size", "stability", "hubs", "set", "q_value"]].astype({"q_value": float})
+
+
+def members(variables: Variables) -> pd.DataFrame:
+    """Indexed by each member's place in the table."""
+    places = np.concatenate([np.empty(0, int), *(module.members for module in variables.modules)])
+    return pd.DataFrame(
+        {
+            "module": [module.name for module in variables.modules for _ in module.members],
+            "variable": [variables.names[j] for j in places],
+            "symbol": [variables.labels[j] for j in places],
+            "membership": variables.relations.memberships[places],
+        },
+        places,
+    )
+
+
+def members_with_traits(variables: Variables) -> pd.DataFrame:
+    """With their own correlations with the traits that any module goes with."""
+    table, found = members(variables), variables.relations.table
+    membership = table.pop("membership")
+    for trait in found.trait[found.q_value <= FINDING].unique():
+        links = variables.relations.of_variables(trait)
+        table[f"{trait}: effect"], table[f"{trait}: q_value"] = links.effect, links.q_value
+    return table.drop(columns=["symbol"] * (variables.labels == variables.names)).assign(membership=membership)
+
+
+def eigengenes(variables: Variables) -> pd.DataFrame:
+    names = [module.name for module in variables.modules]
+    return pd.DataFrame(variables.relations.eigengenes.T.astype(float), variables.table.data.index, names)
+
+
+def traits(variables: Variables) -> pd.DataFrame:
+    return _named(variables, variables.relations.table)
+
+
+def enrichment(variables: Variables) -> pd.DataFrame:
+    if variables.enrichment is None:
+        return pd.DataFrame(columns=["module", *_TESTS])
+    return _named(variables, variables.enrichment)

@@ -1,0 +1,56 @@
+"""The network that a table opens on, until someone asks for another."""
+
+from dataclasses import replace
+
+from ..analysis.analysis import Analysis
+from ..analysis.examples import EXAMPLES
+from ..diagnosis.advice import FEW_SAMPLES
+from ..fitting import Remember, edge_tests
+from ..inference.correlation import CorrelationTests, samples_for_direct_links
+from ..inference.ranking import EdgeTests
+from ..settings import TESTED, USUAL_FDR, Settings
+from ..tables.table import Table
+
+SKETCH_EDGES = 100
+_TOO_FEW, _FAR_MORE = 0.05, 3  # direct edges for each variable; and times as many pairs that are correlated
+_READABLE_A_VARIABLE, _ALWAYS_READABLE, _MOST_READABLE = 1.5, 100, 30_000
+
+
+def direct_or_coexpression(table: Table, settings: Settings, remember: Remember) -> Settings:
+    """Co-expression in place of the tested network, if there are too few samples for direct links."""
+    (n, p), plain = table.data.shape, replace(settings, graph="correlation")
+    passing = edge_tests(table, settings, remember).passing(USUAL_FDR)
+    if passing >= max(_TOO_FEW * p, 2) or n >= samples_for_direct_links(p):
+        return settings
+    correlated = edge_tests(table, plain, remember).passing(USUAL_FDR)
+    return plain if correlated > _FAR_MORE * passing or (n < FEW_SAMPLES and not passing) else settings
+
+
+def readable_edges(tests: EdgeTests, fdr: float) -> int | None:
+    """How many edges to draw: None for all that pass, if those can be read. Of co-expression they are each variable's
+    best few, and if none passes, a sketch."""
+    most = min(max(round(_READABLE_A_VARIABLE * tests.size), _ALWAYS_READABLE), _MOST_READABLE)
+    if not (passing := tests.passing(fdr)):
+        return min(tests.size // 2, SKETCH_EDGES, len(tests.first))
+    wanted = min((tests.best_few(fdr) or passing) if isinstance(tests, CorrelationTests) else passing, most)
+    return None if wanted == passing else wanted
+
+
+def readable(table: Table, settings: Settings, remember: Remember) -> Settings:
+    fdr = settings.fdr or USUAL_FDR
+    return settings.changed(fdr=fdr, n_edges=readable_edges(edge_tests(table, settings, remember), fdr))
+
+
+def opening(table: Table, settings: Settings, remember: Remember) -> Settings:
+    """For a screen. The choice is spelled out, so that a report's recipe and a saved analysis give the same."""
+    if not settings.tested or settings.density_given:
+        return settings
+    return readable(table, direct_or_coexpression(table, settings, remember) if settings.direct else settings, remember)
+
+
+def usual_settings(analysis: Analysis, table: Table, remember: Remember) -> Settings:
+    """Of the network that this kind opens with. All others take its layout and its colours, and so look alike."""
+    if analysis.settings.tested:
+        return readable(table, replace(Settings(**TESTED), graph=analysis.settings.graph), remember)
+    example = EXAMPLES.get(analysis.origin.example or "")
+    return Settings(n_edges=example.n_edges if example else None)

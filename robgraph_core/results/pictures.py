@@ -1,0 +1,188 @@
+"""From a result and a view to a picture."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ..analysis.search import find_variables
+from ..drawing.colouring import LAYERS, Colouring, by_groups, by_modules, by_sets, by_trait
+from ..drawing.islands import LARGE
+from ..drawing.picture import Picture, signed_styles
+from ..drawing.placement import digest, node_layout, positions_for, positions_in_focus, positions_on
+from ..drawing.view import ColourBy, Focus, NodeLayout, View
+from ..errors import InputError
+from ..fitting import Fit
+from ..graphs.graph import Graph
+from ..networks.gene_sets import set_title
+from ..networks.traits import require_trait
+from ..support.types import Bools, Floats
+from ..support.wording import listing
+from .variables import Variables
+
+if TYPE_CHECKING:
+    from .result import Result
+
+STABLE = 0.5  # An edge with less confidence is dashed.
+_MOST_STEPS = 2
+
+
+def colouring_of(variables: Variables, colour_by: ColourBy, graph: Graph | None) -> Colouring:
+    """Where sets overlap, those that ``graph`` supports best get the colours. A colouring that does not apply to this
+    table gives way to the automatic one."""
+    sets, layers = variables.sets, variables.layers
+    if colour_by.by == "trait" and variables.relations.traits.keys() & colour_by.names:
+        return by_trait(variables.relations, colour_by.names[0])
+    chosen: tuple[str, ...] = ()
+    if sets and colour_by.by == "sets":
+        chosen = tuple(name for name in colour_by.names if name in sets.names)
+    elif colour_by.by != "modules":
+        if layers and (colour_by.by == "layers" or not sets):
+            return by_groups(layers, variables.table.layers, LAYERS)
+        if sets and not sets.overlap:
+            return by_groups(variables.groups)
+        chosen = sets.best_supported(graph) if sets and graph else ()
+    return by_sets(sets, chosen) if sets and chosen else by_modules(variables.modules, len(variables.names))
+
+
+def picture_of(variables: Variables, graph: Graph, colouring: Colouring, positions: Floats, layout_id: str) -> Picture:
+    """All of a graph. Edges that fail their test are dashed."""
+    modules = np.full(len(variables.names), -1)
+    for number, module in enumerate(variables.modules):
+        modules[module.members] = number
+    evidence = graph.evidence._asdict() if graph.evidence else {}
+    return Picture(
+        names=variables.names,
+        labels=variables.labels,
+        positions=positions,
+        layout_id=layout_id,
+        colouring=colouring,
+        first=graph.first,
+        second=graph.second,
+        weights=graph.weights,
+        styles=(graph.weights < 0) + 2 * graph.unproven,
+        edge_styles=signed_styles(graph.measure, _failing(graph) if graph.evidence else ""),
+        measure=graph.measure,
+        evidence=evidence,
+        nodes=np.arange(len(variables.names)),
+        edges=np.arange(graph.n_edges),
+        modules=modules,
+        module_names=[module.name for module in variables.modules],
+        layers=pd.factorize(np.array(variables.layers, object))[0] if variables.layers else None,
+    )
+
+
+def _failing(graph: Graph) -> str:
+    return f"{'Fails the test' if graph.plain else 'Not shown to be direct'} (q > {graph.fdr:g})"
+
+
+def before_filters(result: "Result", view: View) -> Picture:
+    """With the view's colours, layout, focus and least confidence. `narrowed` does the rest, as the viewer does."""
+    graph, variables = result.graph, result.variables
+    sets = variables.sets
+    colouring = colouring_of(variables, view.colour_by, result.usual_fit.graph if sets and sets.overlap else None)
+    layout = view.layout if view.layout and view.layout.names == tuple(variables.names) else _usual_layout(result)
+    key = ("positions", layout, digest(graph.pair_codes), digest(graph.entries))
+    placed = result.remember(key, lambda: positions_on(layout, graph, variables.partition.clusters))
+    picture = picture_of(variables, graph, colouring, *placed)
+    if result.fit.tests and (passing := result.fit.tests.passing(graph.fdr)) > (shown := (~graph.unproven).sum()):
+        picture = replace(picture, left_out=(f"Shown: {shown:,} of the {passing:,} edges that pass",))
+    if result.confidence:
+        picture = _with_confidence(picture, graph, result.confidence.of(graph), view.least_confidence)
+    if view.focus and (nodes := _nodes_in_focus(result, view.focus)).any():
+        return _focused(picture, graph, nodes, view.focus)
+    return picture
+
+
+def _usual_layout(result: "Result") -> NodeLayout:
+    fit = result.usual_fit
+    return result.remember(("layout", fit.key, fit.graph.n_edges), lambda: _layout_for(result, fit, 0))
+
+
+def _layout_for(result: "Result", fit: Fit, seed: int) -> NodeLayout:
+    positions = positions_for([fit.graph], lambda: fit.correlation, seed, clusters=result.variables.partition.clusters)
+    return node_layout(result.variables.names, positions, fit.graph.degrees())
+
+
+def laid_out_afresh(result: "Result", view: View, seed: int) -> View:
+    """With new positions for the edges that are now shown."""
+    if not view.focus or not (nodes := _nodes_in_focus(result, view.focus)).any():
+        return view.with_layout(_layout_for(result, result.fit, seed), of_focus=False)
+    part, names = result.graph.among(nodes), np.array(result.variables.names, object)[nodes].tolist()
+    return view.with_layout(node_layout(names, positions_in_focus(part, seed), part.degrees()), of_focus=True)
+
+
+def with_positions(result: "Result", view: View) -> View:
+    """With the whole network's positions spelled out, so that a saved analysis looks the same in any release."""
+    whole = before_filters(result, view.of_everything())
+    return replace(view, layout=node_layout(whole.names, whole.positions, whole.degrees, whole.layout_id))
+
+
+def _with_confidence(picture: Picture, graph: Graph, confidence: Floats, least: float) -> Picture:
+    dashed = f"Confidence under {STABLE:.0%}" + (f", or {_failing(graph).lower()}" if graph.unproven.any() else "")
+    picture = replace(
+        picture,
+        styles=(graph.weights < 0) + 2 * (graph.unproven | (confidence < STABLE)),
+        edge_styles=signed_styles(graph.measure, dashed),
+        evidence=picture.evidence | {"confidence": confidence},
+    )
+    return picture.part(edges=confidence >= least - 1e-9, saying=f"Only edges with a confidence of {least:.0%} or more")
+
+
+def _nodes_in_focus(result: "Result", focus: Focus) -> Bools:
+    centre = pd.Index(result.variables.names).isin(focus.names)
+    return result.graph.neighbourhood(centre, min(focus.steps, _MOST_STEPS))
+
+
+def _focused(picture: Picture, graph: Graph, nodes: Bools, focus: Focus) -> Picture:
+    title = f"{'Around' if focus.steps else 'Only'} {focus.title}"
+    part = picture.part(nodes, saying=f"{title}: {nodes.sum():,} of {len(nodes):,} variables")
+    if focus.layout and focus.layout.names == tuple(part.names):
+        positions, layout_id = focus.layout.positions, focus.layout.id
+    else:
+        positions = positions_in_focus(graph.among(nodes))
+        layout_id = digest(np.append(positions, part.nodes))
+    focal = focus.names if focus.steps else ()
+    return replace(
+        part, positions=positions, layout_id=layout_id, in_focus=True, every_label=nodes.sum() <= LARGE, focal=focal
+    )
+
+
+def view_from(variables: Variables, view: View, focus: Any, colour_by: str | None) -> View:
+    """With what a caller named in plain words."""
+    if focus is not None:
+        view = replace(view, focus=_focus_on(variables, focus))
+    return view if colour_by is None else replace(view, colour_by=_colours_for(variables, str(colour_by)))
+
+
+def _focus_on(variables: Variables, wanted: Any) -> Focus:
+    texts = [str(one) for one in wanted] if pd.api.types.is_list_like(wanted) else [str(wanted)]
+    if len(texts) == 1 and texts[0] not in variables.names:
+        for module in variables.modules:
+            if module.name == texts[0]:
+                return Focus(module.name, tuple(variables.names[j] for j in module.members), 0)
+        if variables.sets and (name := variables.sets.named(texts[0])):
+            return Focus(set_title(name), tuple(variables.names[j] for j in variables.sets.variables_in(name)))
+    found, unknown = find_variables(variables.table, texts)
+    if unknown or not found:
+        raise InputError(
+            f"No variable, module or set in the network is called {listing(unknown) or 'that'}. The variables are "
+            f"like {listing(variables.labels, 3)}; see also result.modules."
+        )
+    return Focus(listing(texts, 3), tuple(found))
+
+
+def _colours_for(variables: Variables, wanted: str) -> ColourBy:
+    if wanted in variables.table.samples:
+        require_trait(variables.table, wanted)
+        return ColourBy("trait", (wanted,))
+    if variables.sets and (name := variables.sets.named(wanted)):
+        return ColourBy("sets", (name,))
+    kinds = {"modules": "modules"}
+    kinds |= {"layers": "layers"} if variables.layers else {}
+    kinds |= {"groups": "auto", "pathways": "auto"} if variables.sets else {}
+    if (kind := kinds.get(wanted) or kinds.get(f"{wanted}s")) is None:
+        choices = listing([*kinds, *variables.relations.traits], 20)
+        raise InputError(f"There is nothing called {wanted!r} to colour by. Choose a set, or from: {choices}.")
+    return ColourBy(kind)

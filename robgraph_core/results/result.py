@@ -1,0 +1,390 @@
+"""Everything that an analysis found. It knows nothing of a screen."""
+
+import io
+import os
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ..analysis.analysis import Analysis
+from ..analysis.conditions import AUTO, UNPAIRED, Conditions
+from ..diagnosis.diagnose import withdraws_the_count
+from ..drawing.picture import Picture, narrowed
+from ..drawing.view import View
+from ..errors import InputError
+from ..exports.catalogue import export_for
+from ..exports.recipe import methods_paragraph
+from ..exports.saved import open_analysis, save_analysis
+from ..exports.spreadsheet import write_files
+from ..fitting import Fit, Remember, confidence_in, fit_graph
+from ..graphs.graph import Graph
+from ..inference.correlation import CorrelationTests
+from ..inference.verdicts import false_share
+from ..networks.tables import as_networkx, share_within_groups
+from ..notes import Note, Severity, at_least
+from ..reading.unpack import load
+from ..selection.confidence import Confidence
+from ..settings import USUAL_FDR, Settings
+from ..support.execution import Execution
+from ..support.wording import count
+from ..tables.names import several
+from ..tables.prepare import prepare
+from ..tables.table import Table
+from . import echo, graph_tables, module_tables, pictures
+from .advice import advice_on
+from .coexpression import caveat, one_contrast
+from .contrast import Contrast, run_contrast, warned
+from .opening import readable_edges, usual_settings
+from .variables import Variables
+
+if TYPE_CHECKING:
+    import networkx as nx
+    from matplotlib.axes import Axes
+    from pyvis.network import Network
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """What `analyze` found. Each part is worked out when first asked for.
+
+    Its public names are these attributes, and `plot`, `to_pyvis`, `to_networkx`, `save` and `compare`.
+
+    Attributes
+    ----------
+    edges : DataFrame
+        The columns of `RobustGraph.edges_`, with rank and z, in order of rank.
+    nodes : DataFrame
+        Each variable's group, module, degree, strength, betweenness and further measures.
+    modules : DataFrame
+        One row a module: module, size, stability, hubs, and the set that names it with its q_value.
+    members : DataFrame
+        module, variable, symbol and membership, which is its correlation with the eigengene (kME).
+    eigengenes : DataFrame
+        Samples × modules.
+    traits : DataFrame
+        module, trait, effect, p_value and q_value, as `relate_modules` gives them.
+    enrichment : DataFrame
+        module, set, overlap, set_size, expected, p_value and q_value, for overlaps of two or more.
+    warnings : list of str
+        As `diagnose` gives them, the gravest first.
+    methods : str
+        A paragraph for a paper.
+
+    Examples
+    --------
+    >>> import robgraph_core as rg
+    >>> table, groups = rg.load_example("simulated")
+    >>> result = rg.analyze(table, groups=groups)
+    >>> result.edges["rank"].tolist()[:3], "Glycolysis" in set(result.modules.module)
+    ([1, 2, 3], True)
+    """
+
+    analysis: Analysis
+    prepared: Table
+    fit: Fit
+    remember: Remember
+    """A cache for the prepared table, which other results of it share."""
+    confidence: Confidence | None = None
+    quick_checks: bool = False
+    """Whether the warnings rest on this fit alone, which spares a command a second one."""
+
+    @cached_property
+    def edges(self) -> pd.DataFrame:
+        table = self.edge_table()
+        added = {"rank": np.arange(1, len(table) + 1), "z": table.pop("z") if "z" in table else np.nan}
+        table = table.drop(columns="rank", errors="ignore")
+        own = 3 + len(self.graph.evidence or ())
+        return pd.concat([table.iloc[:, :own].assign(**added), table.iloc[:, own:]], axis=1)
+
+    @cached_property
+    def nodes(self) -> pd.DataFrame:
+        return self.node_table()
+
+    @cached_property
+    def modules(self) -> pd.DataFrame:
+        return module_tables.modules(self.variables)
+
+    @cached_property
+    def members(self) -> pd.DataFrame:
+        return module_tables.members(self.variables).reset_index(drop=True)
+
+    @cached_property
+    def eigengenes(self) -> pd.DataFrame:
+        return module_tables.eigengenes(self.variables)
+
+    @cached_property
+    def traits(self) -> pd.DataFrame:
+        return module_tables.traits(self.variables)
+
+    @cached_property
+    def enrichment(self) -> pd.DataFrame:
+        return module_tables.enrichment(self.variables)
+
+    @cached_property
+    def warnings(self) -> list[Note]:
+        return at_least(Severity.WARNING, [*self.advice, *self.notes])
+
+    @cached_property
+    def methods(self) -> str:
+        return methods_paragraph(self)
+
+    def plot(self, ax: "Axes | None" = None, focus: Any = None, color_by: str | None = None) -> "Axes":
+        """Draw the network and its legend with Matplotlib.
+
+        Parameters
+        ----------
+        ax : Axes
+            Without it, pyplot makes a new figure.
+        focus : str or list of str
+            A variable or several, with their neighbours; a module; or a set.
+        color_by : str
+            "modules", "groups", "layers", a set, or a column of the sample sheet.
+
+        Returns
+        -------
+        Axes
+
+        Examples
+        --------
+        >>> import robgraph_core as rg
+        >>> from matplotlib.figure import Figure
+        >>> result = rg.analyze(rg.load_example("simulated")[0])
+        >>> ax = result.plot(Figure().subplots(), focus="CYC1")
+        """
+        from ..drawing.figure import plot_network  # Matplotlib takes a second to load.
+
+        return plot_network([self.picture(pictures.view_from(self.variables, self.analysis.view, focus, color_by))], ax)
+
+    def to_pyvis(self) -> "Network":
+        """The interactive network, which a notebook shows as it is. It loads nothing from elsewhere.
+
+        Returns
+        -------
+        pyvis.network.Network
+            Every variable and edge, with the picture's positions, colours, labels and tooltips.
+
+        Examples
+        --------
+        >>> import robgraph_core as rg
+        >>> len(rg.analyze(rg.load_example("simulated")[0]).to_pyvis().nodes)
+        60
+        """
+        from ..drawing.pyvis_network import pyvis_network  # pyvis loads IPython.
+
+        return pyvis_network(self.picture(self.analysis.view.of_everything()), self.analysis.title)
+
+    def to_networkx(self) -> "nx.Graph":
+        """The network as a NetworkX graph.
+
+        Returns
+        -------
+        networkx.Graph
+            Its nodes have the columns of ``nodes``. Its edges have those of ``edges``, and their size as ``weight``.
+
+        Examples
+        --------
+        >>> import robgraph_core as rg
+        >>> graph = rg.analyze(rg.load_example("simulated")[0]).to_networkx()
+        >>> graph.nodes["CYC1"]["degree"] == graph.degree["CYC1"]
+        True
+        """
+        return as_networkx(graph_tables.nodes(self).sort_index(), self.edges, self.edges.columns[2])
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a table, a figure, the report or the saved analysis.
+
+        Parameters
+        ----------
+        path : str or Path
+            Any name that ``robgraph fit --out`` takes, such as edges.csv, network.svg, report.html or
+            analysis.robgraph.
+
+        Returns
+        -------
+        None
+
+        Examples
+        --------
+        >>> import tempfile
+        >>> import robgraph_core as rg
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     rg.analyze(rg.load_example("simulated")[0]).save(f"{folder}/modules.csv")
+        """
+        write_files({Path(path): export_for(Path(path)).as_saved(self)})
+
+    def compare(self, by: str, levels: Any = (), *, fdr: float = USUAL_FDR, pairs: str | None = AUTO) -> Contrast:
+        """Test whether, and in which edges, the networks of conditions differ.
+
+        Parameters
+        ----------
+        by : str
+            The column of the sample sheet that has the conditions.
+        levels : list
+            Those to compare, in order. Otherwise all that are large enough are.
+        fdr : float
+            The false discovery rate.
+        pairs : str or None
+            The column of subjects, if those have several samples. "auto" looks for one.
+
+        Returns
+        -------
+        Contrast
+
+        Examples
+        --------
+        >>> import robgraph_core as rg
+        >>> result = rg.analyze(rg.load_example("two_conditions")[0], adjust="batch")
+        >>> result.compare("condition").levels
+        ('control', 'treated')
+        """
+        return warned(self.contrast(Conditions(str(by), several(levels), fdr, pairs or UNPAIRED)))
+
+    def __repr__(self) -> str:
+        return echo.result_as_text(self)
+
+    def _repr_html_(self) -> str:
+        return echo.result_as_html(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle holds the saved analysis, which every later release opens."""
+        return _reopened, (save_analysis(self.analysis),)
+
+    # What follows is for the app, the commands and the exports.
+
+    @property
+    def graph(self) -> Graph:
+        return self.fit.graph
+
+    @cached_property
+    def variables(self) -> Variables:
+        return Variables(self.prepared, self.analysis.matching, self.remember)
+
+    @cached_property
+    def usual_fit(self) -> Fit:
+        """The one whose layout and colours this takes."""
+        try:
+            return fit_graph(self.prepared, usual_settings(self.analysis, self.prepared, self.remember), self.remember)
+        except InputError:
+            return self.fit
+
+    def picture(self, view: View) -> Picture:
+        return narrowed([pictures.before_filters(self, view)], view)[0]
+
+    def edge_table(self, view: View | None = None) -> pd.DataFrame:
+        return graph_tables.edges(self, self.picture(view).edges if view else None).reset_index(drop=True)
+
+    def node_table(self, view: View | None = None) -> pd.DataFrame:
+        """With a view, a last column says what each one's colour stands for."""
+        if not view:
+            return graph_tables.nodes(self).reset_index(drop=True)
+        picture = self.picture(view)
+        legend, table = picture.colouring.legend, graph_tables.nodes(self, picture.nodes)
+        table["color_group"] = pd.Series([legend[code].label for code in picture.colouring.codes], picture.nodes)
+        return table.reset_index(drop=True)
+
+    def module_table(self) -> pd.DataFrame:
+        return module_tables.modules_with_sets(self.variables)
+
+    def member_table(self) -> pd.DataFrame:
+        return module_tables.members_with_traits(self.variables)
+
+    def with_settings(self, settings: Settings) -> "Result":
+        if settings == self.analysis.settings:
+            return self
+        fit = fit_graph(self.prepared, settings, self.remember)
+        return replace(self, analysis=replace(self.analysis, settings=settings), fit=fit)
+
+    def with_all_that_pass(self) -> "Result":
+        if not self.fit.tests or self.fit.tests.passing(self.graph.fdr) <= (~self.graph.unproven).sum():
+            return self
+        return self.with_settings(self.analysis.settings.changed(fdr=self.graph.fdr))
+
+    def readable(self) -> "Result":
+        """With no more edges than a picture can show."""
+        settings = self.analysis.settings
+        if not self.fit.tests or settings.n_edges is not None or not self.graph.n_edges:
+            return self
+        fdr = self.graph.fdr
+        return self.with_settings(settings.changed(fdr=fdr, n_edges=readable_edges(self.fit.tests, fdr)))
+
+    def with_confidence(self, subsamples: int, execution: Execution) -> "Result":
+        found = confidence_in(self.prepared, self.analysis.settings, self.graph.n_edges, subsamples, execution)
+        return replace(self, confidence=found)
+
+    def contrast(self, conditions: Conditions) -> Contrast:
+        return run_contrast(self.analysis, self.prepared, conditions, self.remember)
+
+    @cached_property
+    def advice(self) -> list[Note]:
+        return advice_on(self.analysis, self.prepared, self.remember, self.fit if self.quick_checks else None)
+
+    @property
+    def notes(self) -> list[Note]:
+        return [*self.prepared.notes, *self.analysis.matching.notes, *self.fit.notes]
+
+    @cached_property
+    def caveat(self) -> str:
+        """Of a co-expression network; otherwise empty."""
+        if not isinstance(tests := self.fit.tests, CorrelationTests):
+            return ""
+        return f"{caveat(self.prepared)} {one_contrast(self.prepared, tests, self.graph)}".strip()
+
+    @property
+    def chance(self) -> str:
+        """How many of a tested network's edges may be chance, or that this cannot be said."""
+        if withdraws_the_count([*self.prepared.notes, *self.advice]):
+            return "how many are false cannot be said while the warning holds"
+        return false_share(self.graph.n_edges, self.graph.expected_false)
+
+    @property
+    def summary(self) -> str:
+        (n, p), graph, variables = self.prepared.data.shape, self.graph, self.variables
+        words = f"{count(n, 'sample')} × {count(p, 'variable')}: {count(graph.n_edges, 'edge')}"
+        if self.fit.problem:
+            words += f" at λ = {graph.alpha:.7g}"
+        if shares := share_within_groups(graph, variables.groups):
+            words += ", {:.1%} within groups ({:.1%} by chance)".format(*shares)
+        if variables.layers:
+            layers = np.array(variables.layers, object)
+            words += f", {(layers[graph.first] != layers[graph.second]).sum():,} between layers"
+        if self.fit.problem:
+            return f"{words}. The projection moved the matrix by {self.fit.problem.matrix.moved:.2%}."
+        assert self.fit.tests
+        words += f"; {self.chance}." if graph.n_edges else "."
+        return f"{words} In all, {self.fit.tests.passing(graph.fdr):,} pass at an FDR of {100 * graph.fdr:g}%."
+
+
+class Memory:
+    """The cache of a result that shares none."""
+
+    def __init__(self) -> None:
+        self._values: dict[Hashable, Any] = {}
+
+    def __call__(self, key: tuple[Hashable, ...], compute: Callable[[], Any]) -> Any:
+        if key not in self._values:
+            self._values[key] = compute()
+        return self._values[key]
+
+
+def prepared_table(analysis: Analysis) -> Table:
+    return prepare(analysis.table, analysis.preparation, analysis.matching.groups)
+
+
+def require_pairs(prepared: Table) -> None:
+    if prepared.data.shape[1] < 2:
+        raise InputError("A network needs at least two variables. Exclude fewer, or swap rows and columns.")
+
+
+def run_analysis(analysis: Analysis, prepared: Table | None = None, remember: Remember | None = None) -> Result:
+    prepared, remember = prepared or prepared_table(analysis), remember or Memory()
+    require_pairs(prepared)
+    return Result(analysis, prepared, fit_graph(prepared, analysis.settings, remember), remember)
+
+
+def _reopened(saved: bytes) -> Result:
+    return run_analysis(open_analysis(load(io.BytesIO(saved))))
