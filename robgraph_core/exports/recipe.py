@@ -153,7 +153,9 @@ def contrast_paragraph(result: Contrast) -> str:
         f"compared with RobGraph {__version__}.",
         *_on_preparation(result, tested=True),
         f"Each condition was prepared on its own, with γ = {result.analysis.settings.gamma:g}.",
-        *step_sentences({step: told for step, told in result.differences.tests[0].acted.items() if step in ON_CELLS}),
+        *step_sentences(
+            {step: detail for step, detail in result.differences.tests[0].acted.items() if step in ON_CELLS}
+        ),
         "Each pair's partial correlations were compared on Fisher's scale, by Cochran's Q, given the neighbours, "
         "in any "
         "condition, of the variable that has fewer.",

@@ -55,13 +55,13 @@ def on_cluster(
 
 def _require_workers(client: Any, address: str) -> None:
     """The question put to them is one that Python itself can answer, without RobGraph."""
-    since, told = time.monotonic(), False
+    since, announced = time.monotonic(), False
     while not (found := client.run(importlib.util.find_spec, "robgraph_core", on_error="ignore")):
-        if not told:
+        if not announced:
             report(0.0, Delay(f"The Dask cluster has no workers. Waiting {WORKER_WAIT_SECONDS:.0f} s for one…"))
         if time.monotonic() - since > WORKER_WAIT_SECONDS:
             raise InputError(f"The Dask cluster has no workers. Start some with: dask worker {address}. {KEPT}")
-        told = True
+        announced = True
         time.sleep(0.2)
     if lacking := [worker for worker, spec in found.items() if spec is None]:
         raise InputError(

@@ -37,8 +37,6 @@ class CovariateDesign:
         """Degrees of freedom, beyond the mean's."""
         return self.matrix.shape[1] - 1
 
-    spent = degrees_used
-
 
 def design_for(sheet: pd.DataFrame, names: Iterable[str]) -> CovariateDesign:
     """``sheet`` has a row for each sample, in the table's order."""

@@ -22,17 +22,17 @@ def with_advice(
 ) -> None:
     """Show all that is known of the data now, and again once the slow checks are done."""
     analysis = visitor.analysis
-    told, table = [*analysis.table.notes, *analysis.matching.notes], None
+    known, table = [*analysis.table.notes, *analysis.matching.notes], None
     with suppress(InputError):
         table = compute.prepared(analysis)
-        told = [*table.notes, *analysis.matching.notes, *compute.advice(analysis, compared)]
+        known = [*table.notes, *analysis.matching.notes, *compute.advice(analysis, compared)]
     # Conditions that are compared are broad factors, and meant to be.
-    if table is None or compared or not direct or withdraws_the_count(told):
-        show(told if direct else for_coexpression(told))
+    if table is None or compared or not direct or withdraws_the_count(known):
+        show(known if direct else for_coexpression(known))
         return
     key = table.fingerprint, analysis.preparation
     job = background.beside(visitor, "checks", key, partial(compute.fitted_advice, analysis))
-    background.when_ready(job, lambda job: show([*told, *(job.value or ())]))
+    background.when_ready(job, lambda job: show([*known, *(job.value or ())]))
 
 
 def banner(
@@ -47,14 +47,14 @@ def banner(
         return  # The question of which way round comes first, and its answer changes all the rest.
     with_advice(
         visitor,
-        lambda told: _show(visitor, [*fit_notes, *told] if compared else [*told, *fit_notes], in_full),
+        lambda known: _show(visitor, [*fit_notes, *known] if compared else [*known, *fit_notes], in_full),
         compared,
         direct,
     )
 
 
-def _show(visitor: Visitor, told: list[Note], in_full: bool) -> None:
-    notes = [note for note in at_least(Severity.WARNING, told) if note.kind is not Kind.ORIENTATION]
+def _show(visitor: Visitor, known: list[Note], in_full: bool) -> None:
+    notes = [note for note in at_least(Severity.WARNING, known) if note.kind is not Kind.ORIENTATION]
     notes.sort(key=lambda note: (-note.severity, note.mend is None))
     for index, note in enumerate(notes if in_full else notes[:1]):
         with st.container(horizontal=True, vertical_alignment="center", key=f"advice_{index}"):
