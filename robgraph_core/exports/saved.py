@@ -31,7 +31,7 @@ from ..support.version import __version__
 from ..tables.degrees import DegreesUsed
 from ..tables.grouping import Matching
 from ..tables.preparation import Preparation
-from ..tables.table import LAYER, History, Table
+from ..tables.table import LAYER, Provenance, Table
 
 VERSION = 4
 _FORMAT = "robgraph-analysis"
@@ -105,7 +105,7 @@ def _with_history(table: Table, earlier: dict[str, Any] | None) -> Table:
     if not earlier:
         return table
     directions = np.array(earlier["directions"], float).reshape(len(table.data), -1)
-    history = History(table, from_json(Preparation, earlier["preparation"]))
+    history = Provenance(table, from_json(Preparation, earlier["preparation"]))
     degrees = DegreesUsed(table.data.index, directions, float(earlier["shared"]))
     return replace(table, _history=history)._with_degrees(degrees)
 

@@ -32,7 +32,7 @@ from .resemblance import duplicates
 from .samples import chosen_by, level_names, retyped, with_sheet
 from .series import without_own_past
 from .subgroups import marked
-from .table import LAYER, History, Table
+from .table import LAYER, Provenance, Table
 from .traits import TRAITS, trait_values
 from .transforms import sample_sizes, transformed
 
@@ -236,7 +236,7 @@ def prepare(table: Table, how: Preparation, groups: Mapping[str, str]) -> Table:
         own_layers = np.where(data.columns.isin(traits), TRAITS, annotations[LAYER] if layers else _MEASURED)
         annotations = annotations.fillna("").assign(**{LAYER: own_layers})
         layers = tuple(dict.fromkeys([*(layers or [_MEASURED]), TRAITS]))
-    history = History(table.source, table.preparation.then(how))
+    history = Provenance(table.source, table.preparation.then(how))
     return Table(data, notes, annotations, table.reading, sheet, layers, history)._with_degrees(degrees)
 
 

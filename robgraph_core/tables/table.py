@@ -35,7 +35,7 @@ class Reading:
 
 
 @dataclass(frozen=True)
-class History:
+class Provenance:
     source: "Table"
     """As it was read."""
     preparation: Preparation
@@ -80,7 +80,7 @@ class Table:
     reading: Reading | None = field(default=None, repr=False)
     samples: pd.DataFrame = field(default_factory=pd.DataFrame)
     layers: tuple[str, ...] = ()
-    _history: History | None = None
+    _history: Provenance | None = None
     _degrees: DegreesUsed | None = None
 
     @property
@@ -135,7 +135,7 @@ class Table:
             annotations=annotations,
             samples=_rows_for(self.samples, self.data.index, rows),
             layers=tuple(layer for layer in self.layers if layer in present),
-            _history=History(self.source, self.preparation.then(left_out)),
+            _history=Provenance(self.source, self.preparation.then(left_out)),
         )._with_degrees(degrees)
 
     def _relabelled(self, samples: pd.Index, variables: pd.Index) -> "Table":
@@ -220,7 +220,7 @@ class Table:
         state = {name: value for name, value in state.items() if name != "fingerprint"}
         if made_from := state.pop("_made_from", None):
             before, how = made_from
-            state["_history"] = History(before.source, before.preparation.then(how))
+            state["_history"] = Provenance(before.source, before.preparation.then(how))
         vars(self).update(state)
 
 
