@@ -307,14 +307,18 @@ class Viewer {
   }
 
   zoomBy(factor, about = [this.camera.x, this.camera.y]) {
-    Object.assign(this.camera, zoomed(this.camera, factor, about), { fitted: false });
-    this.drawSoon("drawMoving");
+    Object.assign(this.camera, zoomed(this.camera, factor, about));
+    this.panBy(0, 0);
   }
 
   panBy(dx, dy) {
+    // The middle of the picture stays over the network, which therefore cannot be pushed out of sight.
+    const visible = [...this.x.keys()].filter((node) => this.painters.some((painter) => painter.visible(node)));
+    const whole = cameraFor(visible.length ? visible : [...this.x.keys()], this.x, this.y);
+    const near = (value, middle, span) => Math.min(Math.max(value, middle - span / 2), middle + span / 2);
     this.camera.fitted = false;
-    this.camera.x += dx;
-    this.camera.y += dy;
+    this.camera.x = near(this.camera.x + dx, whole.x, whole.spanX);
+    this.camera.y = near(this.camera.y + dy, whole.y, whole.spanY);
     this.drawSoon("drawMoving");
   }
 
