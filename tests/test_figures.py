@@ -46,6 +46,14 @@ def test_no_text_is_clipped_or_overlaps(picture, monkeypatch, count, style):
     assert not any(one.overlaps(other) for one, other in combinations(boxes, 2))
 
 
+@pytest.mark.parametrize("count", [1, 2])
+def test_without_a_height_no_band_of_the_figure_is_blank(picture, count):
+    png = figure.network_figure([picture] * count, "png", FigureStyle("Title", 85, None))
+    inked = np.flatnonzero((np.asarray(Image.open(io.BytesIO(png)).convert("L")) < 200).any(axis=1))
+    millimetres = 25.4 / 300
+    assert np.diff(np.r_[0, inked, Image.open(io.BytesIO(png)).height]).max() * millimetres < 10
+
+
 def test_one_legend_explains_width_focus_and_differences(picture):
     compared = replace(picture, edge_styles=[EdgeStyle(f"Higher in {name}", "red") for name in ("<b>$a$", "b")])
     svg = figure.network_figure([picture, picture, compared], "svg", FigureStyle(labels="none"))

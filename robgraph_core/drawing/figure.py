@@ -1,7 +1,8 @@
 """Networks as an SVG, PNG or PDF figure of an exact size, with one legend, for a paper or a slide."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ _MARKERS = dict(zip(palette.SHAPES, "osD^vh*", strict=True))
 _MARKER_SIZES = {"s": 0.88, "D": 0.85, "*": 1.3}  # so that all look equally large
 _DASHES = (0, (3, 2))
 _LARGEST_SCALE, _SMALLEST_PICTURE = 60.0, 24.0  # in points
+_NEARLY = 0.97  # of its largest scale is enough for a picture whose page is trimmed
 _ALL_LABELLED, _MOST_TRIED = 130, 600
 _AREA_A_LABEL = 75  # in a crowd, in squared text sizes
 _WIDEST_LABEL = 16  # in text sizes
@@ -51,8 +53,9 @@ class _Grid:
 
 def network_figure(panels: Sequence[Picture], kind: str, style: FigureStyle | None = None) -> bytes:
     """``kind`` is "svg", "pdf" or "png" (300 dpi). Panels share the scale of positions and of edge widths."""
+    style = style or FigureStyle()
     with styled():
-        page = Page(style or FigureStyle())
+        page = Page(style if style.height else _trimmed(style, panels))
         _draw(page, panels, _arranged(page, panels))
         return saved(page.figure, kind)
 
@@ -69,6 +72,21 @@ def plot_network(panels: Sequence[Picture], axes: Axes | None) -> Axes:
         page = Page(style, axes)
         _draw(page, panels, _arranged(page, panels))
     return axes
+
+
+def _trimmed(style: FigureStyle, panels: Sequence[Picture]) -> FigureStyle:
+    """With the least height, in whole millimetres, that costs the pictures no size and the legend no key."""
+    roomy = _arranged(Page(style), panels)
+
+    def suffices(height: int) -> bool:
+        try:
+            grid = _arranged(Page(replace(style, height=height)), panels)
+        except InputError:
+            return False
+        return grid.scale >= _NEARLY * roomy.scale and grid.legend.labels == roomy.legend.labels
+
+    heights = range(int(SIDES[0]), int(style.most_height) + 1)
+    return replace(style, height=heights[bisect_left(heights, True, hi=len(heights) - 1, key=suffices)])
 
 
 def _extent(panels: Sequence[Picture]) -> tuple[Floats, Floats]:

@@ -97,6 +97,10 @@ class Legend:
     rest: Floats
     """What it leaves of the room."""
 
+    @property
+    def labels(self) -> list[str]:
+        return [key.label for key, *_ in self.rows]
+
     def draw(self, page: Page, last_label: str | None = None) -> None:
         """``last_label`` replaces the last row's, with words that are no longer."""
         size = page.size

@@ -19,6 +19,7 @@ LABELS = {"auto": "Automatic", "all": "All", "modules": "Modules only", "none": 
 SIDES = (40.0, 500.0)  # in millimetres. The largest PNG takes 140 MB to draw.
 TEXT_SIZES = (4.0, 24.0)
 LONGEST_TITLE = 200
+_USUAL_WIDTH, _USUAL_HEIGHT = 180.0, 130.0
 _POINTS_A_MILLIMETRE, _DPI = 72 / 25.4, 300
 # Without dates, the same figure is the same file.
 _METADATA: dict[str, dict[str, str | None]] = {
@@ -45,9 +46,10 @@ class FigureStyle:
     """The default is as wide as two columns of a journal."""
 
     title: str = ""
-    width: float = 180.0
+    width: float = _USUAL_WIDTH
     """In millimetres, as is the height, with the title and the legend."""
-    height: float = 130.0
+    height: float | None = _USUAL_HEIGHT
+    """With None, it follows the content."""
     text_size: float = 7.0
     """In points. The title is a little larger."""
     labels: str = "auto"
@@ -56,7 +58,7 @@ class FigureStyle:
     def __post_init__(self) -> None:
         for name, value, (low, high), unit in (
             ("width", self.width, SIDES, "mm"),
-            ("height", self.height, SIDES, "mm"),
+            ("height", SIDES[0] if self.height is None else self.height, SIDES, "mm"),
             ("text size", self.text_size, TEXT_SIZES, "points"),
         ):
             if not (isinstance(value, Real) and low <= value <= high):
@@ -67,8 +69,13 @@ class FigureStyle:
             raise InputError(f"A figure's title must be text of at most {LONGEST_TITLE} characters.")
 
     @property
+    def most_height(self) -> float:
+        """The height or, if that follows the content, the most that it may come to."""
+        return self.height or float(round(_USUAL_HEIGHT * max(self.width / _USUAL_WIDTH, 1)))
+
+    @property
     def points(self) -> tuple[float, float]:
-        return self.width * _POINTS_A_MILLIMETRE, self.height * _POINTS_A_MILLIMETRE
+        return self.width * _POINTS_A_MILLIMETRE, self.most_height * _POINTS_A_MILLIMETRE
 
     @property
     def title_size(self) -> float:
@@ -76,8 +83,8 @@ class FigureStyle:
 
     def too_small(self) -> InputError:
         return InputError(
-            f"This figure does not fit in {self.width:g} × {self.height:g} mm with text of {self.text_size:g} points. "
-            "Make it larger, or the text smaller."
+            f"This figure does not fit in {self.width:g} × {self.most_height:g} mm with text of "
+            f"{self.text_size:g} points. Make it larger, or the text smaller."
         )
 
 

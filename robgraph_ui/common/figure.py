@@ -18,11 +18,17 @@ _PREVIEW = (
     "display: block; margin: auto; width: 100%; height: min(62vh, 90vw); object-fit: contain; "
     "filter: drop-shadow(0 0 2px rgba(128, 140, 155, 0.9))"
 )
+# Streamlit disables a download button while its file is made. That would drop the focus, and with it Escape, out of
+# the dialog, so the dialog takes the focus first.
+_KEEP_FOCUS = """<script>
+window.robgraphKeepFocus ??= ({ target }) => target.closest(".stDownloadButton")?.closest("[role=dialog]")?.focus();
+document.addEventListener("click", window.robgraphKeepFocus, true);
+</script>"""
 
 
 @dataclass
 class FigureState:
-    style: FigureStyle = field(default_factory=FigureStyle)
+    style: FigureStyle = field(default_factory=partial(FigureStyle, height=None))
     """For all of a visitor's figures, but for the title."""
     kind: str = "svg"
     titles: dict[tuple[str, str], str] = field(default_factory=dict)
@@ -54,7 +60,9 @@ def figure_dialog(
         st.text_input("Title", max_chars=LONGEST_TITLE, **bound("figure_title", typed(), store))
         left, right = st.columns(2)
         left.number_input("Width (mm)", *SIDES, step=5.0, format="%g", **part("width"))
-        right.number_input("Height (mm)", *SIDES, step=5.0, format="%g", **part("height"))
+        right.number_input(
+            "Height (mm)", *SIDES, value=None, step=5.0, format="%g", placeholder="To fit", **part("height")
+        )
         st.number_input("Text size (points)", *TEXT_SIZES, step=0.5, format="%g", **part("text_size"))
         if labels:
             st.selectbox("Labels", list(LABELS), format_func=LABELS.__getitem__, **part("labels"))
@@ -63,7 +71,8 @@ def figure_dialog(
         )
     with preview, plain_errors():
         picture = base64.b64encode(make("svg", replace(state.style, title=typed()))).decode()
-        st.html(f'<img alt="Preview of the figure" style="{_PREVIEW}" src="data:image/svg+xml;base64,{picture}">')
+        image = f'<img alt="Preview of the figure" style="{_PREVIEW}" src="data:image/svg+xml;base64,{picture}">'
+        st.html(image + _KEEP_FOCUS, unsafe_allow_javascript=True)
         kind = state.kind
         with controls:
             # The style is read on the click, which may come straight after typing, before the preview follows.
