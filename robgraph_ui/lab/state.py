@@ -1,7 +1,6 @@
 """What the lab remembers, and the scenes that set it."""
 
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import asdict, dataclass, field, replace
 
 TESTED_METHOD = "tested"
 """Among the covariance methods, the tested network on the refined one."""
@@ -23,20 +22,18 @@ class LabState:
 
     @property
     def scene(self) -> str | None:
-        return next((name for name, values in SCENES.items() if values.items() <= vars(self).items()), None)
+        """Another seed is another draw of the same scene."""
+        return next((name for name, scene in SCENES.items() if replace(self, seed=scene.seed) == scene), None)
 
     def show(self, scene: str | None) -> None:
-        vars(self).update(SCENES.get(scene or "", {}))
+        if scene:
+            vars(self).update(asdict(SCENES[scene]))
 
 
-_OPENING = {
-    name: getattr(LabState(), name) for name in ("level", "size", "gamma", "symmetric", "rows", "graph", "methods")
-}
-SCENES: dict[str, dict[str, Any]] = {
-    "Far-out cells: γ holds": _OPENING,
-    "Close outliers: γ fails": _OPENING | {"level": 25, "size": 3.0, "symmetric": True},
-    "Too small a γ: it fails": _OPENING | {"level": 25, "gamma": 0.1},
-    "Bad rows, not cells": _OPENING | {"rows": True},
-    "Direct against indirect links": _OPENING
-    | {"level": 5, "own_data": False, "graph": "modules", "methods": ["gamma", TESTED_METHOD]},
+SCENES = {
+    "Far-out cells: γ holds": LabState(),
+    "Close outliers: γ fails": LabState(level=30, size=4.0),
+    "Too small a γ: it fails": LabState(level=25, gamma=0.1),
+    "Bad rows, not cells": LabState(rows=True),
+    "Direct against indirect links": LabState(level=5, graph="modules", methods=["gamma", TESTED_METHOD]),
 }
