@@ -43,6 +43,7 @@ class Example:
     transform: str = "none"
     downloaded: bool = False
     samples: Callable[[], pd.DataFrame] = pd.DataFrame
+    annotations: Callable[[], pd.DataFrame] = pd.DataFrame
 
 
 def load_example(name: str) -> tuple[Table, pd.Series]:
@@ -69,8 +70,9 @@ def load_example(name: str) -> tuple[Table, pd.Series]:
     (60, 5)
     """
     one_of(name, EXAMPLES, "example")
-    data, groups = EXAMPLES[name].load()
-    return Table(data, [Note(EXAMPLES[name].credit)], samples=EXAMPLES[name].samples()), groups
+    example = EXAMPLES[name]
+    data, groups = example.load()
+    return Table(data, [Note(example.credit)], samples=example.samples(), annotations=example.annotations()), groups
 
 
 def _breast_cancer() -> tuple[pd.DataFrame, pd.Series]:
@@ -100,6 +102,11 @@ def _sp500() -> tuple[pd.DataFrame, pd.Series]:
     prices = np.asarray(stocks["data"], dtype=float)
     days = [f"day {i + 1}" for i in range(len(prices))]
     return pd.DataFrame(prices, index=days, columns=tickers), pd.Series(sectors, index=tickers)
+
+
+def _companies() -> pd.DataFrame:
+    tickers, _, names = np.asarray(_published("stockdata.rda")["stockdata"]["info"]).reshape(3, -1).tolist()
+    return pd.DataFrame({"company": [name.strip('" ') for name in names]}, index=tickers)
 
 
 def _published(name: str) -> Any:
@@ -165,5 +172,6 @@ EXAMPLES = {
         2500,
         "log-returns",
         downloaded=True,
+        annotations=_companies,
     ),
 }
