@@ -14,7 +14,7 @@ from ..tables.table import Table
 from .conditions import AUTO, UNPAIRED, Conditions
 
 _TECHNICAL = re.compile(r".*\b(batch|plate|run|lane|site|study|cent(er|re)|slide|kit|lot|donor|subject|clouds)\b.*")
-_OF_INTEREST = re.compile(r".*(condition|treat|group|arm|tissue|type|status|diagnos|disease|class|visit|time).*")
+_OF_INTEREST = re.compile(r".*(condition|treat|group|arm|tissue|type|status|diagnos|disease|class|visit|time|dose).*")
 _MOST_OPENED = 6
 
 
@@ -22,9 +22,11 @@ def labels_of(conditions: Conditions, table: Table) -> pd.Series:
     """Each sample's condition, or NaN if it is in none. Unless levels are named, small ones are left out."""
     column = level_names(sheet_column(table.samples, conditions.by)).reindex(table.data.index)
     present = column.dropna().unique().tolist()
-    if unknown := [level for level in conditions.levels if level not in present]:
+    # The sheet's 10.0 is the level "10", and may be asked for either way.
+    named = [level if level in present else level.removesuffix(".0") for level in map(str, conditions.levels)]
+    if unknown := [level for level in named if level not in present]:
         raise InputError(f"No sample has {conditions.by} = {listing(unknown)}. Choose from: {listing(present, 20)}.")
-    levels = list(conditions.levels) or (large if len(large := large_levels(column)) > 1 else present)
+    levels = list(dict.fromkeys(named)) or (large if len(large := large_levels(column)) > 1 else present)
     return column.where(column.isin(levels)).astype(pd.CategoricalDtype(levels))
 
 
@@ -48,8 +50,13 @@ def possible_conditions(table: Table) -> dict[str, list[str]]:
     return {
         str(name): level_names(column).dropna().unique().tolist()
         for name, column in table.samples.items()
-        if is_categorical(column) and 2 <= column.nunique() <= len(column) / 2
+        if (is_categorical(column) or _has_few_values(column)) and 2 <= column.nunique() <= len(column) / 2
     }
+
+
+def _has_few_values(column: pd.Series) -> bool:
+    """As a dose or a day has: a number to the models, but each value is a condition too."""
+    return column.nunique() <= MAX_CONDITIONS and len(large_levels(column)) >= 2
 
 
 def conditions_in(table: Table, name: str) -> Conditions:
@@ -68,5 +75,6 @@ def likely_conditions(table: Table, adjusted: tuple[str, ...]) -> Conditions | N
         and name not in adjusted
         and not _TECHNICAL.fullmatch(vocabulary.words(name))
     ]
+    names.sort(key=lambda name: not is_categorical(table.samples[name]))
     names.sort(key=lambda name: not _OF_INTEREST.fullmatch(vocabulary.words(name)))
     return conditions_in(table, names[0]) if names else None
