@@ -11,13 +11,13 @@ from robgraph_ui.common import charts, compute, controls
 from robgraph_ui.common.banner import banner
 from robgraph_ui.common.download import download_button
 from robgraph_ui.common.heading import data_heading
-from robgraph_ui.common.pair_view import show_pair
-from robgraph_ui.common.shell import EndOfPage, page
+from robgraph_ui.common.shell import page
 from robgraph_ui.common.sources import data_sources
 from robgraph_ui.common.state import visitor
-from robgraph_ui.common.text import notice
 from robgraph_ui.outliers.charts import MOST_MARKS, cell_map
+from robgraph_ui.outliers.edge import show_edge
 from robgraph_ui.outliers.subgroups import show_subgroups
+from robgraph_ui.outliers.symbols import distinct_labels, with_symbols
 
 LISTED = 1000
 
@@ -33,7 +33,7 @@ with page():
     settings = me.analysis.settings
     try:
         table = compute.prepared(me.analysis)
-        settings = compute.opening(table, settings)
+        settings = compute.settings_of(me.analysis)
     finally:
         with switch_place:
             controls.network_switch(me, settings)
@@ -44,7 +44,7 @@ with page():
         st.caption("The cleaned table has each suspect cell replaced by its expected value.")
         download_button(
             "Suspect cells (CSV)",
-            lambda: csv_bytes(found.cells()),
+            lambda: csv_bytes(with_symbols(found.cells(), table)),
             "suspect_cells.csv",
             icon=":material/download:",
         )
@@ -64,8 +64,9 @@ with page():
                 + (f"The map shows the {MOST_MARKS:,} furthest out. " if flagged > MOST_MARKS else "")
                 + "Larger marks are further out. Drag to zoom in; double-click to zoom out."
             )
+            labels = distinct_labels(table)
             deviations = np.where(found.flagged, found.deviation, np.nan)
-            charts.show(cell_map(deviations, table.data.index.tolist(), table.names, 400), "map", tools=True)
+            charts.show(cell_map(deviations, table.data.index.tolist(), list(labels.values()), 400), "map", tools=True)
             show_subgroups(me, table, settings, found)
 
             number = st.column_config.NumberColumn
@@ -87,19 +88,10 @@ with page():
                 st.container(key="wide_columns").columns([8, 5, 5]), lists.items(), strict=True
             ):
                 place.subheader(heading, anchor=False)
-                place.dataframe(rows.head(LISTED), hide_index=True, column_config=columns)
+                listed = rows.head(LISTED)
+                if "variable" in listed:
+                    listed = listed.assign(variable=listed["variable"].map(labels))
+                place.dataframe(listed, hide_index=True, column_config=columns)
     if edge.open:
         with edge:
-            graph = compute.result(me.analysis).graph
-            order = np.argsort(-np.abs(graph.weights), kind="stable")[:5000]
-            pairs = list(zip(graph.first[order].tolist(), graph.second[order].tolist(), strict=True))
-            if not pairs:
-                notice("The network has no edges. Ask for some on the Network page.")
-                raise EndOfPage
-            first, second = st.selectbox(
-                "Edge",
-                pairs,
-                format_func=lambda pair: f"{table.names[pair[0]]} – {table.names[pair[1]]}",
-                help="Strongest first; type to search. Clicking an edge on the Network page shows the same.",
-            )
-            show_pair(table, first, second, settings.gamma)
+            show_edge(me, table, compute.result(me.analysis).graph, settings.gamma)

@@ -13,6 +13,7 @@ from robgraph_core.tables.table import Table
 from ..common import compute
 from ..common.state import Visitor
 from ..common.text import notice
+from .symbols import distinct_labels
 
 _LISTED = 8
 
@@ -28,10 +29,11 @@ def show_subgroups(visitor: Visitor, table: Table, settings: Settings, found: Ou
         "Errors strike cells one by one, so these are probably subgroups. The edges of their variables describe the "
         "other samples. As a sample column, a subgroup can be compared, adjusted for or analysed alone."
     )
+    labels = distinct_labels(table)
     for number, group in enumerate(groups[:_LISTED]):
         with st.container(horizontal=True, vertical_alignment="center"):
             samples = f"{count(len(group.samples), 'sample')}: {listing(group.samples, 4, 30)}"
-            notice(f"{listing(group.variables, 8, 25)} in {samples}.")
+            notice(f"{listing((labels[name] for name in group.variables), 8, 25)} in {samples}.")
             st.button(
                 "It is a sample column" if group.mark in marks else "Make it a sample column",
                 key=f"subgroup_{number}",
