@@ -16,6 +16,7 @@ from robgraph_ui.common.shell import page
 from robgraph_ui.common.state import visitor
 from robgraph_ui.common.text import notice
 from robgraph_ui.study.form import study_command, study_form
+from robgraph_ui.study.means import in_words
 from robgraph_ui.study.state import StudyState
 
 with page():
@@ -66,21 +67,7 @@ with page():
             charts.show(interactive_figure(plot), f"study_{index}", tools=True)
         if len(means := summarise(results[results.rule != "roc"])):
             st.subheader("Means", anchor=False)
-            shown = [
-                "method",
-                "structure",
-                "contamination",
-                "epsilon",
-                "graph",
-                "rule",
-                "tpr",
-                "fpr",
-                "false_share",
-                "mse",
-                "covariance_error",
-                "runs",
-            ]
-            st.dataframe(means.filter(shown).dropna(axis=1, how="all").round(3), hide_index=True, placeholder="")
+            st.dataframe(in_words(means), hide_index=True, placeholder="")
     with st.expander("Run it on the command line"):
         st.caption("There the same study survives a closed browser, and can use a cluster.")
         st.code(study_command(study, state.preset), "bash", wrap_lines=True)

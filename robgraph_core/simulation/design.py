@@ -15,7 +15,7 @@ STRUCTURES = PAPER_STRUCTURES | {"modules": "Modules", "regulatory": "Regulatory
 SIDES = ("asymmetric", "symmetric")
 MEASURES = {
     **{name: rule.label for name, rule in RULES.items()},
-    "fdr": "Tested at 10% false",
+    "fdr": "Tested at FDR 10%",
     "roc": "ROC curve",
     "covariance": "Covariance error",
 }

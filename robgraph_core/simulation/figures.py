@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _CENTRED: dict[str, Any] = {"ha": "center", "va": "center"}
-_SCORES = {
+SCORES = {
     "tpr": "True positive rate",
     "false_share": "Share of false edges",
     "fpr": "False positive rate",
@@ -49,7 +49,7 @@ def study_plots(results: pd.DataFrame) -> Iterator[Plot]:
         elif rule == "roc":
             yield Plot(f"ROC curves, {GRAPHS[graph].label}", part)
         else:
-            for score, name in _SCORES.items():
+            for score, name in SCORES.items():
                 if score in part and part[score].notna().any():
                     chosen = MEASURES[rule] if rule == "fdr" else f"{GRAPHS[graph].label}, λ by {MEASURES[rule]}"
                     yield Plot(f"{name}: {chosen}", part, score)
@@ -96,10 +96,10 @@ def printed_figure(plot: Plot, kind: str, style: FigureStyle | None = None) -> b
             if column == len(structures) - 1:
                 name = "\n".join(wrapped(f"{epsilon:.0%} {side}", cell[1] + gap / 2, size, most=2))
                 page.axes.text(right + 1.5 * size, y + cell[1] / 2, name, size=size, rotation=-90, **_CENTRED)
-        name = "".join(wrapped(_SCORES.get(plot.score or "tpr", "Largest error"), bottom - top, size, most=1))
+        name = "".join(wrapped(SCORES.get(plot.score or "tpr", "Largest error"), bottom - top, size, most=1))
         page.axes.text(legend.rest[0] + 0.6 * size, (top + bottom) / 2, name, size=size, rotation=90, **_CENTRED)
         if not plot.score:
-            page.axes.text((left + right) / 2, bottom + 2.5 * size, _SCORES["fpr"], size=size, **_CENTRED)
+            page.axes.text((left + right) / 2, bottom + 2.5 * size, SCORES["fpr"], size=size, **_CENTRED)
         return saved(page.figure, kind)
 
 

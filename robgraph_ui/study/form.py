@@ -60,7 +60,13 @@ def study_form(state: StudyState) -> None:
         "Contamination levels", _LEVELS, format_func="{:.0%}".format, help="Shares of bad cells.", **field("epsilons")
     )
     with st.expander("More settings"):
-        st.multiselect("Outliers", SIDES, help="Asymmetric ones are all too high.", **field("contaminations"))
+        st.multiselect(
+            "Outliers",
+            SIDES,
+            format_func=str.capitalize,
+            help="Asymmetric ones are all too high.",
+            **field("contaminations"),
+        )
         st.multiselect(
             "Graph estimators",
             list(STUDIED),

@@ -1,17 +1,26 @@
 import io
 import re
 import shlex
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pytest
 from click.testing import CliRunner
 
+import robgraph_core as rg
+from robgraph_core.analysis.search import search
 from robgraph_core.cli import main
 from robgraph_core.simulation.design import Study
+from robgraph_core.simulation.lab import tally
 from robgraph_core.simulation.study import tidy
+from robgraph_core.tables.identifiers import symbols_of
+from robgraph_ui.lab.scenes import build_scene
+from robgraph_ui.lab.state import SCENES, LabState
+from robgraph_ui.outliers.symbols import with_symbols
 from robgraph_ui.study.state import StudyState
 
-from ..conftest import HERE
+from ..conftest import HERE, SHARED
 from ..test_adjustment import SHEET, with_batches
 
 
@@ -38,6 +47,80 @@ def test_compare_sets_an_upload_against_the_papers_method(visit):
     assert [panel["title"] for panel in page.component()["panels"]] == ["Tested, refined", "Paper's method"]
 
 
+# Of the true edges, the shares that the first and the second method find.
+CLAIMS = {
+    "Far-out cells: γ holds": lambda pearson, gamma: pearson < 0.25 and gamma > 0.85,
+    "Close outliers: γ fails": lambda pearson, gamma: gamma < 0.3,
+    "Too small a γ: it fails": lambda pearson, gamma: gamma < 0.2,
+    "Bad rows, not cells": lambda pearson, gamma: pearson < 0.1 and gamma > 0.9,
+    "Direct against indirect links": lambda lasso, tested: lasso < 0.8 and tested > 0.9,
+}
+
+
+def shares_found(state):
+    scene = build_scene(state, None)
+    return [tally(fit.graph, scene.truth).recovered for fit in scene.fits().values()]
+
+
+@pytest.mark.parametrize("name", SCENES)
+def test_each_scene_shows_what_its_title_says_on_any_seed(name):
+    for seed in range(5):
+        assert CLAIMS[name](*shares_found(replace(SCENES[name], seed=seed))), seed
+
+
+def test_gamma_fails_in_its_scenes_for_the_reason_given():
+    assert shares_found(replace(SCENES["Close outliers: γ fails"], size=10.0))[1] > 0.75
+    assert shares_found(replace(SCENES["Too small a γ: it fails"], gamma=0.5))[1] > 0.75
+
+
+@pytest.mark.parametrize("name", SCENES)
+def test_a_scene_restores_every_setting(name):
+    state = LabState(True, 1, 0.9, 2.0, True, True, ["qn"], "chain", 50, 9, 7)
+    state.show(name)
+    assert state == SCENES[name] and state.scene == name and state.methods is not SCENES[name].methods
+    assert replace(state, n=50).scene is None
+
+
+def test_the_outliers_page_uses_symbols_and_keeps_its_pair(visit):
+    data = rg.load_example("simulated")[0].data
+    genes = data.T.set_axis([f"ENSG{j:011}" for j in range(data.shape[1])]).rename_axis("gene_id")
+    genes.insert(0, "symbol", data.columns)
+    page = visit().go("outliers").upload(("genes.csv", genes.to_csv().encode()))
+    assert all(set(shown.value.variable) <= set(data.columns) for shown in page.app.dataframe[:2])
+    assert "ENSG" not in page.app.get("plotly_chart")[0].proto.spec
+    cells = with_symbols(pd.DataFrame({"variable": genes.index[:2]}), page.visitor.analysis.table)
+    assert list(cells.symbol) == list(data.columns[:2])
+
+    edges = page.tab("outlier_tab", "Behind an edge").widget("Edge")
+    title = edges.options[-1]
+    pair = tuple(re.findall(r"\((ENSG\d+)\)", title))
+    edges.set_value(pair)
+    page.tab("outlier_tab", "Behind an edge")
+    page.visitor.change_settings(gamma=0.6, n_edges=3, fdr=None)
+    assert page.tab("outlier_tab", "Behind an edge").widget("Edge").value == pair
+    assert "not an edge of the network" in page.text and f"{genes.symbol[pair[0]]} and" in page.text
+
+
+def test_a_dose_can_be_a_condition(visit, tmp_path):
+    table = rg.load_example("two_conditions")[0]
+    data = table.data.iloc[:, :12].rename_axis("sample")
+    sheet = pd.DataFrame({"dose": np.where(table.samples.condition == "control", 0.0, 10.0)}, data.index)
+    data.to_csv(data_file := tmp_path / "data.csv")
+    sheet.assign(age=np.arange(len(sheet)) % 40 + 20).to_csv(sheet_file := tmp_path / "sheet.csv")
+    page = visit().go("compare").upload(data_file, sheet_file).set("Compare", True)
+    assert page.widget("Column with the conditions").options == ["dose"] and not page.texts("error")
+    assert rg.analyze(data, samples=sheet).compare("dose", [10.0, 0]).levels == ("10", "0")
+    done = CliRunner().invoke(main, ["contrast", str(data_file), "--samples", str(sheet_file), "--by", "dose"])
+    assert done.exit_code == 0, done.output
+
+
+@pytest.mark.skipif(not (SHARED / "data/stockdata.rda").exists(), reason="needs the S&P 500 data")
+def test_stocks_are_found_by_company_and_labelled_by_ticker(monkeypatch):
+    monkeypatch.setenv("ROBGRAPH_DATA_DIR", str(SHARED / "data"))
+    table = rg.load_example("sp500")[0]
+    assert search(table, "exxon") == ["XOM"] and symbols_of(table) == table.names
+
+
 def test_the_labs_scenes_show_what_they_promise(visit):
     page = visit().go("lab")
 
@@ -58,6 +141,8 @@ def test_the_study_page_gives_what_its_command_gives(visit):
     expected = pd.read_csv(io.StringIO(CliRunner().invoke(main, [*command, "--workers=1"]).stdout))
     assert len(results) == 16 and len(page.app.get("plotly_chart")) == 3
     pd.testing.assert_frame_equal(results, expected, atol=1e-5)
+    means = page.app.dataframe[0].value
+    assert not re.search(r"_|\b(tpr|fpr|mse|cv|glasso|epsilon)\b", means.to_csv()) and "γ = 0.3" in set(means.Method)
 
 
 def test_a_doubtful_reading_is_shown_both_ways_for_one_click(visit):
