@@ -8,6 +8,7 @@ from ..notes import Kind, Note, Severity
 from .analysis import Analysis
 from .assembly import assemble
 from .files import Given, Role
+from .in_memory import InMemory
 from .roles import KEPT, sort_out
 
 
@@ -27,6 +28,9 @@ def gathered(
         files = found.files
         for one in files:
             doubt = f" If it is {one.rival}, give it with {ways_to_name[one.rival]}." if one.rival else ""
+            about_variables = one.role in (Role.GROUPS, Role.IDENTIFIERS)
+            if about_variables and isinstance(one.opened, InMemory) and one.opened.looks_like_a_sheet:
+                doubt = " If it is a sample sheet, the data has its samples in columns: pass data.T instead."
             severity = Severity.WARNING if doubt else Severity.REMARK
             notes.append(Note(f"{one.name} is taken as: {one.role}.{doubt}", Kind.LAYOUT, severity))
     return assemble([*files, *named], base), notes

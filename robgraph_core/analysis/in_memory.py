@@ -11,13 +11,15 @@ import pandas as pd
 from ..errors import InputError
 from ..reading.options import ReadOptions
 from ..reading.unpack import File, load
-from ..support.checks import as_pandas
+from ..support.checks import as_pandas, is_anndata
 from ..support.wording import listing
+from ..tables import vocabulary as vocab
 from ..tables.inputs import as_table
 from ..tables.table import Reading, Table
-from .files import Opened
+from .files import Opened, Role
 
 _MOST_COLUMNS_OF_TEXT = 60  # A wider table is never taken for groups or an identifier map.
+_ABOUT_SAMPLES = ("condition", "batch", "treatment", "sex", "age", "subject", "patient")
 
 
 @dataclass(eq=False)
@@ -43,11 +45,20 @@ class InMemory(Opened):
 
     @cached_property
     def _as_given(self) -> Table:
-        table = as_table(self.held)
+        table = as_table(_with_labels_as_index(self.held))
         if (names := pd.Index(table.names)).has_duplicates:
             repeated = listing(names[names.duplicated()].unique())
             raise InputError(f"Variable names are repeated: {repeated}. Give each its own name.")
-        return replace(with_text_labels(table), reading=Reading("columns"))
+        # A result is worked out as it is asked for, by when the caller may have changed their own.
+        return replace(with_text_labels(replace(table, data=table.data.copy())), reading=Reading("columns"))
+
+    @property
+    def looks_like_a_sheet(self) -> bool:
+        """Whether its headings are those of facts about samples."""
+        if not isinstance(self.held, pd.DataFrame):
+            return False
+        headings = [vocab.words(str(name)) for name in (*self.held.index.names, *self.held.columns)]
+        return any(vocab.SAMPLE_HEADING.fullmatch(one) or one in _ABOUT_SAMPLES for one in headings)
 
     def sheet(self, samples: pd.Index) -> pd.DataFrame:
         if not isinstance(frame := as_pandas(self.held), pd.DataFrame):
@@ -55,21 +66,48 @@ class InMemory(Opened):
         return frame
 
 
-def opened(source: Any, name: str) -> Opened:
-    """A path, a binary file or any table. ``name`` is for one that has none."""
+def opened(source: Any, name: str, role: Role | None = None) -> Opened:
+    """A path, a binary file or any table. ``name`` is for one that has none, and ``role`` is its own if known."""
     if isinstance(source, str | os.PathLike) or (hasattr(source, "read") and not isinstance(source, pd.DataFrame)):
         return Opened(load(source))
-    if isinstance(source, Mapping) and all(map(pd.api.types.is_list_like, source.values())):
-        rows = [(member, group) for group, members in source.items() for member in members]
-        source = pd.DataFrame(rows, columns=["variable", "group"])
-    elif isinstance(source, Mapping | pd.Series):
-        column = pd.Series(source)
-        source = column.to_frame("group" if column.name is None else column.name)
+    if isinstance(source, Mapping | pd.Series):
+        source = _as_frame(source, role)
+    elif not isinstance(source, Table) and not is_anndata(source):
+        source = as_pandas(source)
     content = b""
     if isinstance(source, pd.DataFrame) and source.shape[1] <= _MOST_COLUMNS_OF_TEXT:
         named_rows = not isinstance(source.index, pd.RangeIndex) or source.shape[1] == 1
-        content = source.to_csv(index=named_rows, index_label=source.index.name or "name").encode()
+        labels = [level or "name" for level in source.index.names]
+        content = source.to_csv(index=named_rows, index_label=labels).encode()
     return InMemory(File(str(name), content), held=source)
+
+
+def _as_frame(source: Mapping[Any, Any] | pd.Series, role: Role | None) -> pd.DataFrame:
+    """One value for each name; or lists, which are sets if they hold names, and otherwise columns."""
+    if isinstance(source, pd.Series) or not all(map(pd.api.types.is_list_like, source.values())):
+        column = pd.Series(source)
+        return column.to_frame("group" if column.name is None else column.name)
+    if any(isinstance(part, pd.DataFrame) for part in source.values()):
+        raise InputError("To analyse a dict of tables as layers, pass it through join_tables first.")
+    if role is Role.GROUPS or (not role and all(isinstance(one, str) for part in source.values() for one in part)):
+        rows = [(member, group) for group, members in source.items() for member in members]
+        return pd.DataFrame(rows, columns=["variable", "group"])
+    try:
+        return pd.DataFrame(source)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"A dict of columns needs a value for each sample in each: {error}.") from None
+
+
+def _with_labels_as_index(held: Any) -> Any:
+    """`pandas.read_csv` and Polars leave the rows' names in the first column. Its heading may say they are genes."""
+    if not isinstance(held, pd.DataFrame) or not isinstance(held.index, pd.RangeIndex) or held.shape[1] < 2:
+        return held
+    labels = pd.Index(held.iloc[:, 0])
+    if labels.inferred_type != "string" or labels.has_duplicates:
+        return held
+    frame = held.iloc[:, 1:].set_axis(labels)
+    numeric = all(map(pd.api.types.is_numeric_dtype, frame.dtypes))
+    return frame.T if numeric and vocab.VARIABLE_HEADING.fullmatch(vocab.words(str(labels.name))) else frame
 
 
 def with_text_labels(table: Table) -> Table:

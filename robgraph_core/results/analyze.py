@@ -1,5 +1,6 @@
 """From files or tables to a result in one call, with the app's defaults."""
 
+import os
 import warnings
 from collections.abc import Mapping
 from dataclasses import fields, replace
@@ -14,7 +15,7 @@ from ..analysis.gathering import gathered
 from ..analysis.in_memory import opened
 from ..errors import InputError, RobGraphWarning
 from ..exports.saved import open_analysis
-from ..notes import Severity, at_least
+from ..notes import Note, Severity, at_least
 from ..registry import GRAPHS
 from ..settings import PAPER, TESTED, USUAL_FDR, Settings
 from ..support.wording import listing
@@ -41,9 +42,10 @@ def analyze(*inputs: Any, samples: Any = None, groups: Any = None, identifiers: 
         an identifier map, or a saved analysis.
     samples, groups, identifiers : path, DataFrame, Series or dict
         The same, with their roles named. A dict of groups maps each variable to its group, or each set to its members.
+        ``groups`` may also name one of the data's annotations, such as a column of AnnData's ``var``.
     **options
-        Those of `prepare_table` and of `RobustGraph`. With both ``fdr`` and ``n_edges``, the pairs that pass come
-        first.
+        Those of `prepare_table` and of `RobustGraph`. With both ``fdr`` and ``n_edges``, it is the first
+        ``n_edges`` of the pairs that pass; if fewer pass, the best of the others follow, with a warning.
 
     Returns
     -------
@@ -62,22 +64,42 @@ def analyze(*inputs: Any, samples: Any = None, groups: Any = None, identifiers: 
     if not inputs:
         raise InputError("Give the data: a file's name, a DataFrame, a Table or AnnData.")
     files = [Given(opened(one, f"table {place + 1}" if inputs[1:] else "the data")) for place, one in enumerate(inputs)]
+    annotation = groups if isinstance(groups, str) and _is_annotation(groups, files) else None
+    groups = None if annotation else groups
+    if isinstance(groups, list | tuple | np.ndarray):
+        raise InputError("groups= needs the variables' names. Give one file, or dict(zip(variables, groups)).")
     named = [
-        Given(opened(one, role), role)
+        Given(opened(one, role, role), role)
         for role, given in ((Role.SAMPLES, samples), (Role.IDENTIFIERS, identifiers), (Role.GROUPS, groups))
         for one in _each(given)
     ]
     saved = next((open_analysis(one.opened.file) for one in files if one.opened.is_saved), None)
     analysis, doubts = gathered(files, named, saved, _KEYWORDS)
+    analysis = analysis.with_annotation(annotation) if annotation else analysis
     analysis = _with_options(analysis, options, fresh=not saved)
     prepared, remember = prepared_table(analysis), Memory()
     require_pairs(prepared)
     if not saved and "graph" not in options and analysis.settings.tested:
         analysis = replace(analysis, settings=direct_or_coexpression(prepared, analysis.settings, remember))
     result = run_analysis(analysis, prepared, remember)
+    doubts += _beyond_the_fdr(result) if options.get("fdr") else []
     for note in at_least(Severity.CAUTION, dict.fromkeys([*doubts, *result.warnings, *result.notes])):
         warnings.warn(note, RobGraphWarning, stacklevel=2)
     return result
+
+
+def _is_annotation(name: str, files: list[Given]) -> bool:
+    if os.path.exists(name):  # noqa: PTH110, since Path.exists raises on a name that is too long
+        return False
+    tables = (one.opened.table_if_any(one.options) for one in files if not one.opened.is_saved)
+    return any(table and name in table.annotations for table in tables)
+
+
+def _beyond_the_fdr(result: Result) -> list[Note]:
+    if not (failing := int(result.graph.unproven.sum())):
+        return []
+    words = f"Of the {result.graph.n_edges:,} edges, {failing:,} do not pass. Leave out n_edges for only those that do."
+    return [Note(words, severity=Severity.CAUTION)]
 
 
 def _each(given: Any) -> list[Any]:
