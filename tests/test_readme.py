@@ -1,7 +1,11 @@
 import re
 
+import nbformat
+import pytest
 from click.testing import CliRunner
+from nbclient import NotebookClient
 
+import robgraph_core as rg
 from robgraph_core.cli import main
 
 from .conftest import HERE
@@ -9,11 +13,35 @@ from .conftest import HERE
 PAGES = [HERE.parent / "README.md", *(HERE.parent / "docs").glob("*.md")]
 
 
-def test_the_readmes_python_runs():
+def test_the_readmes_python_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     scope = {}
     exec(re.search("```python\n(.*?)```", PAGES[0].read_text("utf-8"), re.S)[1], scope)
-    edges = scope["model"].edges_
+    edges = scope["result"].edges
     assert len(edges) > 50 and edges.q_value.max() <= 0.1
+
+
+def test_the_walk_in_python_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page = (HERE.parent / "docs/python.md").read_text("utf-8")
+    with pytest.warns(rg.RobGraphWarning, match="batch"):
+        exec("\n".join(re.findall("```python\n(.*?)```", page, re.S)), {})
+    assert (tmp_path / "report.html").exists()
+
+
+def test_the_example_notebook_runs_and_is_stored_without_outputs(tmp_path):
+    notebook = nbformat.read(HERE.parent / "examples/walkthrough.ipynb", 4)
+    assert not any(cell.get("outputs") for cell in notebook.cells)
+    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
+    shown = [output.get("data", {}) for cell in notebook.cells for output in cell.get("outputs", [])]
+    html = "".join(data.get("text/html", "") for data in shown)
+    assert "image/svg+xml" in html and "<iframe" in html and any("image/png" in data for data in shown)
+    assert (tmp_path / "report.html").exists()
+
+
+def test_the_reference_has_every_public_name():
+    page = (HERE.parent / "docs/reference.md").read_text("utf-8")
+    assert [name for name in rg.__all__ if f"`{name}" not in page] == []
 
 
 def test_the_readmes_commands_run(tmp_path, monkeypatch):
