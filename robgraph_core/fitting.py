@@ -102,7 +102,7 @@ def edge_tests(X: Data, settings: Settings, remember: Remember = forget) -> Edge
     most = examined(np.shape(as_pandas(X))[-1], settings.n_edges) * settings.direct
     run = GRAPHS[settings.graph].load()
     return remember(
-        (*_method_key(settings), settings.graph, most), lambda: run(X, settings.method, settings.gamma, most)
+        ("tests", *_method_key(settings), settings.graph, most), lambda: run(X, settings.method, settings.gamma, most)
     )
 
 

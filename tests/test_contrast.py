@@ -1,6 +1,7 @@
 """Comparing conditions."""
 
 import io
+import re
 import shlex
 
 import numpy as np
@@ -19,6 +20,7 @@ from robgraph_core.conditions.design import design_of
 from robgraph_core.conditions.pair_tests import cochran_z
 from robgraph_core.conditions.pooling import pooled_scores
 from robgraph_core.conditions.steps import Safeguard
+from robgraph_core.drawing.view import View
 
 from .conftest import pairs, shared
 
@@ -282,3 +284,18 @@ def test_paired_samples_are_not_adjusted_into_mirror_images(tmp_path):
     table = rg.prepare_table(rg.read_table(path), adjust="subject")
     with pytest.warns(rg.RobGraphWarning, match="blended"):
         rg.compare_conditions(table, table.samples.visit)
+
+
+def test_the_panels_say_what_passes_and_draw_differences_at_their_size():
+    result = rg.analyze(rg.load_example("two_conditions")[0], adjust="batch")
+    found = result.compare("condition")
+    *own, changed = found.pictures(View())
+    assert [one.caption.split(" · ")[0] for one in own] == ["300 samples"] * 2
+    assert changed.weights.tolist() == found.edges.difference.tolist()
+    assert set(changed.names) == {*found.edges.source, *found.edges.target}
+    assert found.edges["in treated"].equals(found.edges["second"]) and found.modules.members.str.contains("; ").all()
+    values = np.random.default_rng(0).standard_normal((600, 70))
+    for j in range(3, 70):
+        values[:, j] += values[:, j - 3 : j] @ [0.4, -0.4, 0.4]
+    first, _, changed = rg.compare_conditions(values, np.arange(600) % 2).pictures(View())
+    assert re.search(r"105 of the \d+ edges that pass", first.caption) and not changed.names

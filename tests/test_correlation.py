@@ -30,7 +30,7 @@ def test_each_pair_is_scipys_on_the_samples_that_it_shares():
     values = rng.uniform(size=(200, 8)) + rng.uniform(size=(200, 1))
     values[rng.random(values.shape) < 0.2] = np.nan
     edges = fit(data := pd.DataFrame(values).add_prefix("x"), "pearson").edges_
-    assert list(edges) == ["source", "target", "correlation", "ci_low", "ci_high", "p_value", "q_value"]
+    assert list(edges) == ["source", "target", "correlation", "ci_low", "ci_high", "p_value", "q_value", "rank", "z"]
     expected = [
         stats.pearsonr(*data[[a, b]].dropna().to_numpy().T) for a, b in zip(edges.source, edges.target, strict=True)
     ]

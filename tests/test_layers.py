@@ -195,7 +195,7 @@ def test_identifiers_of_different_kinds_are_named_with_the_file_that_mends_them(
         "Ensembl identifiers .* symbols .* Add an identifier map", fit("rna.csv", "--groups", "sets.gmt").stderr
     )
     fit("rna.csv", "--groups", "sets.gmt", "--identifiers", "map.tsv", "--keep-group", "+ve", "--out=n.graphml")
-    assert (folder / "n.graphml").read_text().count(">ABC") == 20
+    assert (folder / "n.graphml").read_text().count('"label">ABC') == 20
 
 
 def test_the_reports_command_runs_for_piped_data_and_for_a_group_that_looks_like_a_formula(folder):

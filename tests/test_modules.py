@@ -153,3 +153,9 @@ def test_a_lineage_is_shown_by_its_lowest_rank():
         "Bacteroides uniformis",
         "s__alone",
     }
+
+
+@pytest.mark.parametrize("p", [2, 3, 5, 8])
+def test_a_short_chain_is_not_stretched_out_of_sight(p):
+    chain = Graph(0.1, np.ones(p), np.arange(p - 1), np.arange(1, p), np.full(p - 1, -0.4), 0.0)
+    assert max(np.ptp(positions_for([chain], lambda: None, seed)) for seed in range(10)) < 4 * p

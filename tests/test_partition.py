@@ -71,7 +71,7 @@ def test_a_cluster_that_resamples_cut_elsewhere_is_no_module(monkeypatch):
     rng = np.random.default_rng(0)
     values = rng.normal(size=(40, 6)) @ rng.normal(size=(6, 300)) + 1.5 * rng.normal(size=(40, 300))
     covered = (find_modules(values).modules >= 0).mean()
-    monkeypatch.setattr(partition, "COMES_AGAIN", 0)
+    monkeypatch.setattr(partition, "LEAST_STABILITY", 0)
     assert covered < (find_modules(values).modules >= 0).mean() - 0.2
 
 

@@ -28,10 +28,10 @@ from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.design import STRUCTURES
 from robgraph_core.simulation.truth import true_model
 
-from .conftest import HERE, pairs, shared
+from .conftest import HERE, correlated, pairs, shared
 
 pytestmark = pytest.mark.filterwarnings("ignore::robgraph_core.RobGraphWarning", "error::RuntimeWarning")
-COLUMNS = ["source", "target", "partial_correlation", "ci_low", "ci_high", "p_value", "q_value"]
+COLUMNS = ["source", "target", "partial_correlation", "ci_low", "ci_high", "p_value", "q_value", "rank", "z"]
 
 
 def fitted(X, **parameters):
@@ -216,7 +216,6 @@ def test_any_small_table_gives_well_formed_edges(n, p, method, seed):
         ({"graph": "glasso", "fdr": 0.1}, "--graph tested"),
         ({"alpha": 0.1}, "no λ"),
         ({"select": "ebic"}, "no λ"),
-        ({"fdr": 0.1, "n_edges": 3}, "only one"),
         ({"fdr": 10}, "between 0 and 1"),
     ],
 )
@@ -250,8 +249,8 @@ def test_every_export_carries_the_tests(tmp_path):
     edges = pd.read_csv(tmp_path / "edges.csv")
     assert list(edges) == COLUMNS and 45 <= int(re.search(r"about (\d+) of these 120 may be", run.stderr)[1]) <= 60
     assert nx.read_graphml(tmp_path / "n.graphml").edges[edges.source[0], edges.target[0]]["q_value"] < 1e-9
-    assert (tmp_path / "n.html").read_text().count('"dashes": true') == (edges.q_value > 0.1).sum() > 0
-    assert "Fails the test" in (tmp_path / "n.svg").read_text()
+    assert len(re.findall('"style": [23]', (tmp_path / "n.html").read_text())) == (edges.q_value > 0.1).sum() > 0
+    assert "Not shown to be direct" in (tmp_path / "n.svg").read_text()
     report = (tmp_path / "report.html").read_text()
     assert "Benjamini–Hochberg" in report and "--graph tested" in report and "λ =" not in report.split("<h2>Methods")[1]
     again = CliRunner().invoke(main, ["fit", str(tmp_path / "a.robgraph")]).stdout
@@ -307,3 +306,26 @@ def test_agreeing_on_the_order_of_a_few_values_is_no_certainty():
         edges = rg.RobustGraph(method="refined", graph="tested").fit(X).edges_.set_index(["source", "target"])
     assert edges.loc["d", "e"].ci_low < 0.5 and edges.loc["a", "f"].ci_high == -1
     assert edges.loc["d", "e"].p_value == pytest.approx(2 / (40 * 39 * 38 * 37))
+
+
+def test_with_an_fdr_each_further_edge_joins_those_before_and_those_that_pass_come_first():
+    X = correlated(120, 40, seed=3)
+
+    def in_order(**density):
+        return rg.RobustGraph(method="refined", graph="tested", **density).fit(X).edges_.sort_values("rank")
+
+    passing = in_order(fdr=0.1)
+    longer, ranking = in_order(fdr=0.1, n_edges=len(passing) + 30), in_order(n_edges=len(passing))
+    assert pairs(ranking) != pairs(passing), "the ranking and the test must differ here, or this shows nothing"
+    assert (longer.q_value <= 0.1).tolist() == [True] * len(passing) + [False] * 30
+    assert longer["rank"].tolist() == list(range(1, len(longer) + 1))
+    for shown in (5, len(passing) - 1, len(passing), len(passing) + 1):
+        assert pairs(in_order(fdr=0.1, n_edges=shown)) == pairs(longer.head(shown))
+
+
+def test_z_is_the_textbook_statistic_in_a_clean_chain():
+    X = np.random.default_rng(0).standard_normal((2000, 6))
+    for j in range(1, 6):
+        X[:, j] += 0.2 * (-1) ** j * X[:, j - 1]
+    edges = rg.RobustGraph(method="pearson", graph="tested").fit(X).edges_
+    assert edges.z.to_numpy() == pytest.approx(np.arctanh(edges.partial_correlation) * 2000**0.5, rel=0.1)

@@ -19,6 +19,7 @@ from ..support.types import Floats, Ints
 
 _LEANS = 3
 _PIVOTS = 24
+_FLATTEST = 0.25  # A chain that lies straight has no area, and would be stretched without end to get some.
 
 
 def lay_out(
@@ -47,7 +48,8 @@ def lay_out(
         report(done / rounds, "Laying out the network")
         _relax(x, y, pulled, towards, stiffness, aspect, steps[done : done + 20])
     # Give each node the same share of the area, however tight its cluster, then undo the overlaps.
-    taken = 4 * math.pi * float(x.std() * y.std()) or 1.0
+    narrow, wide = sorted([float(x.std()), float(y.std())])
+    taken = 4 * math.pi * wide * max(narrow, _FLATTEST * wide) or 1.0
     x, y = (axis * np.float32(math.sqrt(area * p / taken)) for axis in (x, y))
     _separate(x, y, 60 if p <= 600 else 25)
     positions = np.column_stack([x, y]).astype(float)

@@ -53,6 +53,11 @@ class EdgeTests:
     def passing(self, fdr: float) -> int:
         return int((self.q_values <= fdr).sum())
 
+    def passing_degrees(self, fdr: float) -> Ints:
+        """How many of each variable's pairs pass."""
+        passes = self.q_values <= fdr
+        return np.bincount(np.r_[self.first[passes], self.second[passes]], minlength=self.size)
+
     def pair_codes(self, n_edges: int | None = None) -> Ints:
         return self.first[:n_edges] * self.size + self.second[:n_edges]
 

@@ -41,11 +41,16 @@ def readable(table: Table, settings: Settings, remember: Remember) -> Settings:
     return settings.changed(fdr=fdr, n_edges=readable_edges(edge_tests(table, settings, remember), fdr))
 
 
-def opening(table: Table, settings: Settings, remember: Remember) -> Settings:
+def opening(analysis: Analysis, table: Table, remember: Remember) -> Settings:
     """For a screen. The choice is spelled out, so that a report's recipe and a saved analysis give the same."""
+    settings = analysis.settings
     if not settings.tested or settings.density_given:
         return settings
-    return readable(table, direct_or_coexpression(table, settings, remember) if settings.direct else settings, remember)
+    settings = direct_or_coexpression(table, settings, remember) if settings.direct else settings
+    in_focus = analysis.view.focus and not set(analysis.view.focus.names).isdisjoint(table.names)
+    if in_focus and settings.direct and 0 < edge_tests(table, settings, remember).passing(USUAL_FDR) <= _MOST_READABLE:
+        return settings.changed(fdr=USUAL_FDR)  # A neighbourhood has room for every edge that passes.
+    return readable(table, settings, remember)
 
 
 def usual_settings(analysis: Analysis, table: Table, remember: Remember) -> Settings:

@@ -12,8 +12,8 @@ from robgraph_core.fitting import Fit, Remember, edge_tests, fit_graph
 from robgraph_core.inference.outliers import Outliers, distrusted_cells
 from robgraph_core.inference.ranking import EdgeTests
 from robgraph_core.notes import Note
-from robgraph_core.results import opening as core_opening
 from robgraph_core.results.advice import advice_from_network, advice_from_values
+from robgraph_core.results.opening import opening
 from robgraph_core.results.result import Result, prepared_table, require_pairs
 from robgraph_core.settings import TESTED, Settings
 from robgraph_core.support.execution import Execution
@@ -87,30 +87,31 @@ def distrusted(table: Table, settings: Settings) -> Outliers:
     return for_table(table, key, lambda: distrusted_cells(table, settings, tests))
 
 
-def opening(table: Table, settings: Settings) -> Settings:
-    if settings.tested:
-        require_fittable(table, settings)
-    return core_opening.opening(table, settings, remember(table))
+def settings_of(analysis: Analysis) -> Settings:
+    """With the opening choice spelled out."""
+    table = prepared(analysis)
+    if analysis.settings.tested:
+        require_fittable(table, analysis.settings)
+    return opening(analysis, table, remember(table))
 
 
 def to_save(analysis: Analysis) -> Analysis:
     """So that it opens on the same network."""
     with suppress(InputError):
-        return replace(analysis, settings=opening(prepared(analysis), analysis.settings))
+        return replace(analysis, settings=settings_of(analysis))
     return analysis
 
 
 def result(analysis: Analysis) -> Result:
     """Its analysis has the opening choice spelled out."""
     table = prepared(analysis)
-    analysis = replace(analysis, settings=opening(table, analysis.settings))
+    analysis = replace(analysis, settings=settings_of(analysis))
     return Result(analysis, table, fitted(table, analysis.settings), remember(table))
 
 
 def edge_count(analysis: Analysis) -> int:
     """The number of edges that the visitor asked for or, by way of λ or a rule, arrived at."""
-    settings, table = analysis.settings, prepared(analysis)
-    settings = opening(table, settings)
+    settings, table = settings_of(analysis), prepared(analysis)
     if settings.n_edges is not None:
         return settings.n_edges
     if not settings.density_given:

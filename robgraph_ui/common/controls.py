@@ -185,7 +185,7 @@ def _tested_controls(visitor: Visitor, fit: Fit | None, edges: int, p: int) -> N
         )
         too_many = passing > MAX_EDGES_IN_APP
         st.button(
-            f"Show {MAX_EDGES_IN_APP:,}" if too_many else f"Show all {passing:,}",
+            f"Draw {MAX_EDGES_IN_APP:,}" if too_many else f"Draw all {passing:,}",
             help="The edges that pass at this false discovery rate (FDR): about that share of them is expected to be "
             "false. The mark on the slider is the last of them.",
             disabled=not passing or (edges == passing and not (fit and fit.graph.unproven.any())),

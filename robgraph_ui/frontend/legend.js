@@ -48,6 +48,7 @@ export function fillDetails(viewer) {
     return row(nodeSymbol(legend[group[other]]), names[other], signed(edges.weights[e]), () => viewer.select(other));
   });
   const lists = viewer.painters.map(neighbours);
+  const passing = viewer.data.passingDegrees?.[node];
   const several = lists.length > 1;
   const focus = element("button", "action", "Focus on its neighbourhood");
   focus.addEventListener("click", () => viewer.emit("focus", node));
@@ -55,6 +56,7 @@ export function fillDetails(viewer) {
   details.replaceChildren(
     element("div", "title", viewer.fullName(node)),
     element("div", "hint", legend[group[node]].label + (several ? "" : ` · ${counted(lists[0].length, "neighbour")}`)),
+    ...(passing > lists[0].length ? [element("div", "hint", `${passing.toLocaleString("en")} pass the test in all.`)] : []),
     ...(events.includes("focus") ? [focus] : []),
     ...lists.flatMap((rows, panel) => (several ? [element("h4", "", `${viewer.data.panels[panel].title}: ${counted(rows.length, "neighbour")}`), ...rows] : rows)),
     ...(lists.flat().length ? [] : candidates(viewer, node)),

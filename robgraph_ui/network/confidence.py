@@ -46,7 +46,7 @@ def confidence_filter(visitor: Visitor, result: Result) -> None:
         )
 
 
-def confidence_form(state: NetworkState, result: Result) -> None:
+def confidence_form(visitor: Visitor, state: NetworkState, result: Result) -> None:
     st.caption(FREQUENCY)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         subsamples = st.number_input(
@@ -63,6 +63,8 @@ def confidence_form(state: NetworkState, result: Result) -> None:
             st.button("Cancel")
     if started:
         state.confidence = _key(result), result.with_confidence(subsamples, execution()).confidence
+        # A focus would otherwise change the number of edges, and hide it.
+        visitor.analysis = replace(visitor.analysis, settings=result.analysis.settings)
         st.rerun()
     if result.confidence:
         steady = int(np.sum(result.confidence.of(result.fit.graph) >= STABLE))

@@ -68,7 +68,7 @@ def show_picture(visitor: Visitor, state: NetworkState, current: bool, selected:
         "relayout": lambda _: setattr(state, "wants_layout", True),
         "find": lambda sought: setattr(state, "sought", str(sought[0])[:200]),
     }
-    sets, graph = result.variables.sets, result.graph
+    sets, graph, tests = result.variables.sets, result.graph, result.fit.tests
     show_pictures(
         "network",
         [picture],
@@ -81,7 +81,8 @@ def show_picture(visitor: Visitor, state: NetworkState, current: bool, selected:
         pathId=path_id(result) if current and not picture.in_focus else "",
         totalEdges=graph.n_edges,
         alpha=graph.alpha if result.fit.problem else None,
-        passing=result.fit.tests.passing(graph.fdr) if result.fit.tests else None,
+        passing=tests and tests.passing(graph.fdr),
+        passingDegrees=tests and tests.passing_degrees(graph.fdr)[picture.nodes].tolist(),
         chance=sets.chance_within if sets and not picture.in_focus else None,
         select=selected,
     )

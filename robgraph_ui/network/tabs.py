@@ -36,7 +36,7 @@ def network_tabs(visitor: Visitor, state: NetworkState, result: Result) -> None:
         "Modules": partial(modules_view, visitor),
         "Between groups": _groups,
         "Why no edge?": explain_any_pair,
-        "Edge confidence": confidence.confidence_form,
+        "Edge confidence": partial(confidence.confidence_form, visitor),
         "Downloads": partial(downloads, visitor),
     }
     if len(result.prepared.names) > MAX_VARIABLES_IN_APP or result.fit.graph.plain:

@@ -35,8 +35,8 @@ def test_arabidopsis_from_upload_to_download(visit, tmp_path):
     app.expect_drawn({edge for edge in expected if pathways[list(edge)].nunique() == 2})
 
     app.click("Downloads", "tab")
-    assert pairs(pd.read_csv(io.BytesIO(app.download("Edges (CSV)")))) == expected
     (tmp_path / "network.html").write_bytes(app.download("Interactive HTML"))
+    assert pairs(pd.read_csv(io.BytesIO(app.click("Everything", "radio").download("Edges (CSV)")))) == expected
     app.context.set_offline(True)
     app.page.goto((tmp_path / "network.html").as_uri())
     assert app.page.evaluate("edges.length") == sum(pathways[list(edge)].nunique() == 2 for edge in expected)
@@ -145,12 +145,12 @@ def test_an_upload_opens_on_the_tested_network_which_follows_the_slider(visit):
     app, tested = visit().upload(("genes.csv", data.to_csv().encode())), {"method": "refined", "graph": "tested"}
     app.expect_drawn(example_edges(**tested))
     words = app.page.locator(".st-key-ranking")
-    expect(words).to_contain_text("All that pass the test at 10% false")
+    expect(words).to_contain_text("that pass at FDR 10%")
     expect(app.page.locator(".rg-halves")).to_contain_text("Two halves of the samples agree on")
     app.hold_slider("edge_slider", 0.4)
-    expect(words).to_contain_text("dashed fail the test")
+    expect(words).to_contain_text("are dashed")
     wanted = int(app.slider("edge_slider").input_value())
-    edges = rg.RobustGraph(**tested, n_edges=wanted).fit(data).edges_
+    edges = rg.RobustGraph(**tested, fdr=0.1, n_edges=wanted).fit(data).edges_
     app.expect_edges(wanted).expect_drawn(pairs(edges))
     held = words.locator(".chance").inner_text()
     assert 0 < wanted - int(held.split()[1]) - 60 < 20  # The example has 70 true edges.

@@ -4,6 +4,7 @@ import pandas as pd
 import robgraph_core as rg
 from robgraph_core.exports.saved import save_analysis
 from robgraph_core.settings import TESTED
+from robgraph_ui.network.state import NetworkState
 
 from ..conftest import correlated, pairs
 
@@ -80,3 +81,40 @@ def test_settings_and_positions_hold_across_pages(visit):
     assert page.go("outliers").widget("Robustness γ").value == 0.6
     assert page.go("compare").widget("Number of edges").value == 33
     assert page.go("network").component()["layoutId"] == layout
+
+
+def test_colours_do_not_change_with_the_number_of_edges(visit):
+    names = rg.load_example("simulated")[0].names
+    sets = "".join(f"SET{k}\tx\t" + "\t".join(names[3 * k : 3 * k + 9]) + "\n" for k in range(18))
+    page = visit().upload(("sets.gmt", sets.encode())).set("Network", "tested")
+    colours = page.colours
+    assert len(set(colours)) > 3
+    assert all(page.set("Exact number of edges", count).colours == colours for count in (8, 200))
+
+
+def test_an_edge_has_one_weight_and_a_second_estimator_is_named(visit):
+    page = visit()
+    graph, state = page.result.graph, page.visitor.page(NetworkState)
+    state.clicked_edge = graph.first[0], graph.second[0]
+    page.app.run()
+    assert f"weight is {graph.weights[0]:.3f}" in page.text and "a second estimator" in page.text
+    graph = page.set("Graph estimator", "correlation").result.graph
+    state.clicked_edge = graph.first[-1], graph.second[-1]
+    page.app.run()
+    assert f"correlation of {graph.weights[-1]:.3f}" in page.text
+    assert f"q = {graph.evidence.q_value[-1]:.2g}." in page.text
+
+
+def test_symbols_stand_wherever_the_picture_has_them(visit):
+    values = np.random.default_rng(2).standard_normal((300, 5)).cumsum(axis=1)
+    symbols = "gene_id,symbol\n" + "".join(f"ID{j},ABC{j}\n" for j in range(5))
+    page = visit().upload(as_upload(values, "ID"), ("map.csv", symbols.encode()))
+    assert page.app.dataframe[0].value.source.str.fullmatch(r"ABC\d \(ID\d\)").all()
+    page.tab("network_tab", "Why no edge?")
+    assert "ABC" in page.text and "ID" not in page.text and "(ID" in page.widget("Variable").options[0]
+
+
+def test_methods_are_compared_on_coexpression_with_groups(visit):
+    page = visit().set("Graph estimator", "correlation").go("compare")
+    page.set("Methods to compare", ["γ = 0.3", "Pearson"])
+    assert not page.texts("error") and {"γ = 0.3", "Pearson", "source_group"} < set(page.app.dataframe[0].value)
