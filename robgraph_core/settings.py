@@ -128,3 +128,20 @@ def whole_number(value: int, what: str, least: int, most: float = math.inf) -> i
 
 def _is_number(value: object) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModuleSettings:
+    """How modules are cut. The network does not depend on them."""
+
+    module_resolution: float = option(1.0, "Above 1 makes modules finer, and below 1 coarser.", metavar="R")
+    unsigned_modules: bool = option(
+        False,
+        "Let members correlate in either direction, as reverse-worded items do.",
+        "--unsigned-modules/--signed-modules",
+    )
+
+    def __post_init__(self) -> None:
+        if not (_is_number(self.module_resolution) and 0.1 <= self.module_resolution <= 10):
+            raise InputError(f"The resolution of modules must be from 0.1 to 10, but is {self.module_resolution!r}.")
+        one_of(self.unsigned_modules, (True, False), "value of unsigned_modules")

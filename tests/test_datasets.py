@@ -1,5 +1,6 @@
 import http.server
 import threading
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -19,7 +20,7 @@ def published(tmp_path, monkeypatch):
     server = http.server.HTTPServer(("127.0.0.1", 0), partial(http.server.SimpleHTTPRequestHandler, directory=folder))
     threading.Thread(target=server.serve_forever, daemon=True).start()
     address = f"http://127.0.0.1:{server.server_port}/Gene.rda"
-    monkeypatch.setitem(datasets._FILES, "Gene.rda", (address, datasets._FILES["Gene.rda"][1]))
+    monkeypatch.setattr(datasets, "_GENES", replace(datasets._GENES, addresses=(address,)))
     monkeypatch.setenv("ROBGRAPH_CACHE_DIR", str(tmp_path / "cache"))
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
     monkeypatch.delenv("ROBGRAPH_DATA_DIR", raising=False)

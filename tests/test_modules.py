@@ -79,12 +79,13 @@ VARIABLES = Variables(TABLE, MATCHING, forget, FOUND)
 
 
 def pictured(positions, by="modules", variables=VARIABLES):
-    return picture_of(variables, GRAPH, colouring_of(variables, ColourBy(by), GRAPH), positions, "")
+    return picture_of(variables, GRAPH, colouring_of(variables, ColourBy(by)), positions, "")
 
 
-def test_colours_go_to_the_supported_sets_and_not_the_first_in_the_file():
-    network, chosen = VARIABLES, colouring_of(VARIABLES, ColourBy(), GRAPH).sets
-    assert MATCHING.groups["id0"] == "KEGG_DECOY" and set(chosen[:3]) == set(SETS) - {"KEGG_DECOY"}
+def test_overlapping_sets_name_the_modules_and_those_get_the_colours():
+    network, colouring = VARIABLES, colouring_of(VARIABLES, ColourBy())
+    assert colouring.groups == tuple(module.name for module in network.modules) and None not in colouring.of_each[:200]
+    assert colouring_of(VARIABLES, ColourBy("sets", ("KEGG_PATH_1",))).of_each.count("Path 1") == 20
     assert {"Path 0", "Path 1", "Path 2"} < {module.name for module in network.modules}
     assert [network.sets.names[k] for k in network.sets.of(0)] == ["KEGG_DECOY", "KEGG_PATH_0"]
     listed = [{label for label in SETS if name in SETS[label]} for name in NAMES]
@@ -148,7 +149,7 @@ def test_modules_of_one_set_are_told_apart_by_a_hub_that_is_in_it():
 def test_a_lineage_is_shown_by_its_lowest_rank():
     lineages = ["k__Bacteria; g__Prevotella; s__", "k__Bacteria|g__Bacteroides|s__uniformis", "s__alone"]
     variables = Variables(TABLE, match_groups(TABLE, pd.Series(lineages, NAMES[:3])), forget, FOUND)
-    assert {entry.label for entry in colouring_of(variables, ColourBy(), GRAPH).legend} >= {
+    assert {entry.label for entry in colouring_of(variables, ColourBy()).legend} >= {
         "Prevotella",
         "Bacteroides uniformis",
         "s__alone",

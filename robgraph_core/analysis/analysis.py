@@ -7,10 +7,15 @@ import pandas as pd
 
 from ..drawing.view import View
 from ..errors import InputError
+from ..networks.known import KnownPairs
+from ..notes import Kind, Note, Severity
+from ..pathways.pathways import Pathways, find_pathways, with_gene_names, without_gene_names
+from ..pathways.species import BRING_YOUR_OWN, SPECIES, guess_species
 from ..reading.groups import read_group_file
 from ..reading.texts import read_texts
 from ..reading.unpack import File
-from ..settings import TESTED, Settings
+from ..settings import TESTED, ModuleSettings, Settings, one_of
+from ..support.wording import listing
 from ..tables.grouping import Matching, annotation_groups, match_groups
 from ..tables.identifiers import with_identifiers
 from ..tables.preparation import Preparation
@@ -32,6 +37,38 @@ class Analysis:
     settings: Settings = field(default_factory=Settings)
     conditions: Conditions | None = None
     view: View = field(default_factory=View)
+    module_settings: ModuleSettings = field(default_factory=ModuleSettings)
+    pathways: Pathways | None = None
+    known: KnownPairs | None = None
+
+    @property
+    def group_notes(self) -> list[Note]:
+        return [*self.matching.notes, *(self.pathways.notes if self.pathways else ())]
+
+    def with_pathways(self, species: str | None) -> "Analysis":
+        """Named by the open collections of that species, which are downloaded if need be; or, with None, not named."""
+        table = without_gene_names(self.table) if self.pathways else self.table
+        pathways = find_pathways(table, species) if species else None
+        return replace(self, table=with_gene_names(table, pathways) if pathways else table, pathways=pathways)
+
+    def with_pathways_asked_for(self, wanted: str | None, species: str | None) -> tuple["Analysis", list[Note]]:
+        """By a command or a call. Naming a species asks for them too. With neither, it stays as it is."""
+        one_of(wanted, (None, "auto", "none"), "value of pathways")
+        if wanted == "none":
+            return self.with_pathways(None), []
+        if not species and (not wanted or self.pathways):
+            return self, []
+        if species and species not in SPECIES:
+            raise InputError(
+                f"RobGraph fetches pathways for {' and '.join(SPECIES)}, not {species!r}. {BRING_YOUR_OWN}"
+            )
+        if (species := species or guess_species(self.table)) in SPECIES:
+            return self.with_pathways(species), []
+        message = (
+            f"The variables ({listing(self.table.names, 3)}) do not look like human or mouse genes, so no pathways "
+            f"were fetched. If they are, name the species. {BRING_YOUR_OWN}"
+        )
+        return self, [Note(message, Kind.GROUPS, Severity.WARNING)]
 
     def without_groups(self) -> "Analysis":
         origin = replace(

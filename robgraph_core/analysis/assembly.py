@@ -7,6 +7,7 @@ from dataclasses import replace
 from ..drawing.view import ColourBy
 from ..errors import InputError
 from ..notes import Kind, Note
+from ..pathways.pathways import with_gene_names
 from ..support.options import changed
 from ..support.wording import listing
 from ..tables.averaging import AUTO
@@ -127,7 +128,26 @@ def carried_over(old: Analysis, new: Analysis) -> tuple[Analysis, list[str]]:
     settings = old.settings if old.table.names == table.names else old.settings.changed(n_edges=None)
     view = old.view if same_groups or old.view.colour_by.by == "trait" else replace(old.view, colour_by=ColourBy())
     conditions = old.conditions if old.conditions and old.conditions.by in columns else None
-    return replace(new, preparation=how, settings=settings, conditions=conditions, view=view), gone
+    new = replace(
+        new, preparation=how, settings=settings, conditions=conditions, view=view, module_settings=old.module_settings
+    )
+    return _with_pathways_of(old, new, gone), gone
+
+
+def _with_pathways_of(old: Analysis, new: Analysis, gone: list[str]) -> Analysis:
+    """Another layer or an identifier map may bring other genes, so they are matched again."""
+    if not old.pathways:
+        return new.with_pathways(None)
+    if new.pathways and new.pathways.digest == old.pathways.digest and new.table.story == old.table.story:
+        return new
+    try:
+        return new.with_pathways(old.pathways.species)
+    except InputError:
+        if new.table.names == old.table.names:  # The collections are out of reach, as a saved analysis's may be.
+            bare = new.with_pathways(None)
+            return replace(bare, table=with_gene_names(bare.table, old.pathways), pathways=old.pathways)
+        gone.append("the pathways")
+        return new.with_pathways(None)
 
 
 def _layered_like(table: Table, how: Preparation, old: Table, fresh: Preparation) -> Preparation:

@@ -1,32 +1,31 @@
 """Example data: three that need no network, and the paper's two, fetched on request."""
 
-import os
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
 from ..notes import Note
 from ..settings import one_of
-from ..support.progress import announce
+from ..support.downloads import Published, fetch
 from ..tables.table import Table
 from . import invented
 
 _RAW = "https://raw.githubusercontent.com"
-_FILES = {
-    "Gene.rda": (
-        f"{_RAW}/haodongucsb/edgeSelection/b4c0bc409bc099047f8a2e6226de149375db3020/data/Gene.rda",
-        "e7424f95b8757878c451738acfda5a141dac55006bc2a886c27f94ffa62ecfb2",
-    ),
-    "stockdata.rda": (
-        f"{_RAW}/cran/huge/3bff80f158fb1ff2069dbda50f532bd7ed730130/data/stockdata.rda",
-        "e38106c30660cc759e2ad199be0d618cd035bbbd40d7236e93cdc7c5931107d6",
-    ),
-}
+_GENES = Published(
+    "Gene.rda",
+    (f"{_RAW}/haodongucsb/edgeSelection/b4c0bc409bc099047f8a2e6226de149375db3020/data/Gene.rda",),
+    "e7424f95b8757878c451738acfda5a141dac55006bc2a886c27f94ffa62ecfb2",
+    36_178,
+)
+_STOCKS = Published(
+    "stockdata.rda",
+    (f"{_RAW}/cran/huge/3bff80f158fb1ff2069dbda50f532bd7ed730130/data/stockdata.rda",),
+    "e38106c30660cc759e2ad199be0d618cd035bbbd40d7236e93cdc7c5931107d6",
+    719_601,
+)
 
 # From Wille et al. (2004). The other 19 genes belong to the MEP pathway.
 _MVA = "AACT1 AACT2 DPPS1 DPPS3 FPPS1 FPPS2 GGPPS3 GGPPS4 HMGR1 HMGR2 HMGS IPPI2 MK MPDC1 MPDC2"
@@ -88,7 +87,7 @@ def _breast_cancer() -> tuple[pd.DataFrame, pd.Series]:
 
 
 def _arabidopsis() -> tuple[pd.DataFrame, pd.Series]:
-    frame = _published("Gene.rda")["Gene"]
+    frame = _published(_GENES)["Gene"]
     genes = [str(gene) for gene in frame.columns]
     pathways = dict.fromkeys(genes, "MEP") | dict.fromkeys(_MVA.split(), "MVA")
     pathways |= dict.fromkeys(_MITOCHONDRIAL.split(), "Mitochondrion")
@@ -97,7 +96,7 @@ def _arabidopsis() -> tuple[pd.DataFrame, pd.Series]:
 
 
 def _sp500() -> tuple[pd.DataFrame, pd.Series]:
-    stocks = _published("stockdata.rda")["stockdata"]
+    stocks = _published(_STOCKS)["stockdata"]
     tickers, sectors, _ = np.asarray(stocks["info"]).reshape(3, -1).tolist()
     prices = np.asarray(stocks["data"], dtype=float)
     days = [f"day {i + 1}" for i in range(len(prices))]
@@ -105,35 +104,14 @@ def _sp500() -> tuple[pd.DataFrame, pd.Series]:
 
 
 def _companies() -> pd.DataFrame:
-    tickers, _, names = np.asarray(_published("stockdata.rda")["stockdata"]["info"]).reshape(3, -1).tolist()
+    tickers, _, names = np.asarray(_published(_STOCKS)["stockdata"]["info"]).reshape(3, -1).tolist()
     return pd.DataFrame({"company": [name.strip('" ') for name in names]}, index=tickers)
 
 
-def _published(name: str) -> Any:
+def _published(file: Published) -> Any:
     import rdata
 
-    return rdata.read_rda(_fetch(name, *_FILES[name]), default_encoding="ascii")
-
-
-def _fetch(name: str, address: str, checksum: str) -> Path:
-    import pooch
-
-    folder = os.environ.get("ROBGRAPH_DATA_DIR")
-    if folder and (local := Path(folder) / name).is_file():
-        if pooch.file_hash(str(local)) != checksum:
-            raise InputError(f"{name} in ROBGRAPH_DATA_DIR is not the published file. Get it from {address}")
-        return local
-    announce(f"Downloading {name}")
-    cache = os.environ.get("ROBGRAPH_CACHE_DIR") or pooch.os_cache("robgraph")
-    try:
-        return Path(pooch.retrieve(address, checksum, name, cache, downloader=pooch.HTTPDownloader(timeout=20)))
-    except ValueError as error:
-        raise InputError(f"The download of {name} does not match its checksum. Try again later.") from error
-    except OSError as error:
-        raise InputError(
-            f"{name} could not be downloaded and stored. Check the internet connection, or save {address} "
-            "in a folder and name that folder in ROBGRAPH_DATA_DIR."
-        ) from error
+    return rdata.read_rda(fetch(file), default_encoding="ascii")
 
 
 EXAMPLES = {

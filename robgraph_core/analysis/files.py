@@ -30,6 +30,7 @@ class Role(StrEnum):
     SAMPLES = "sample sheet"
     IDENTIFIERS = "identifier map"
     GROUPS = "groups"
+    KNOWN = "known pairs"
 
 
 @dataclass(eq=False)

@@ -31,6 +31,9 @@ class Origin:
     identifier_files: tuple[str, ...] = option(
         (), "A table that gives the variables labels, and other identifiers.", "--identifiers", "FILE"
     )
+    known_files: tuple[str, ...] = option(
+        (), "Pairs that are known from elsewhere: a STRING export, SIF, or two columns.", "--known", "FILE"
+    )
     groups_edited: bool = False
     in_memory: bool = False
     """Whether a program gave any input as an object, so that no command can read it again."""

@@ -13,6 +13,7 @@ from ..support.version import __version__
 from .app import app, compile_kernels
 from .console import spell_out_unencodable
 from .contrast import contrast
+from .fetch import fetch
 from .fit import fit
 from .simulate import simulate
 
@@ -29,7 +30,7 @@ def main() -> None:
     """Networks of direct dependence that stay right when single cells are corrupt."""
 
 
-for _command in (app, fit, contrast, simulate, compile_kernels):
+for _command in (app, fit, contrast, simulate, fetch, compile_kernels):
     main.add_command(_command)
 
 

@@ -13,7 +13,7 @@ from ..reading.options import ReadOptions
 from ..support.wording import count, listing
 from ..tables.preparation import Preparation
 from .console import reporting, tell
-from .inputs import check_destinations, excel_option, prepared_analysis, tell_notes, write_outputs
+from .inputs import check_destinations, excel_option, pathway_options, prepared_analysis, tell_notes, write_outputs
 from .options import given_for, options_of
 
 
@@ -26,6 +26,7 @@ from .options import given_for, options_of
 @click.option("--levels", "two", nargs=2, metavar="A B", help="The same as --level A --level B. Differences are B - A.")
 @click.option("--gamma", type=float, help="Robustness.  [default: 0.3]")
 @options_of(Origin, ReadOptions, Preparation)
+@pathway_options
 @excel_option
 @click.option("--out", "outs", multiple=True, type=click.Path(dir_okay=False, path_type=Path), help="Repeatable.")
 def contrast(outs: tuple[Path, ...], two: tuple[str, ...] | None, **given: Any) -> None:

@@ -9,11 +9,11 @@ import click
 from ..analysis.origin import Origin
 from ..errors import InputError
 from ..reading.options import ReadOptions
-from ..settings import MAX_REPEATS, Settings, whole_number
+from ..settings import MAX_REPEATS, ModuleSettings, Settings, whole_number
 from ..support.execution import Execution
 from ..tables.preparation import Preparation
 from .console import reporting, tell
-from .inputs import check_destinations, excel_option, prepared_analysis, tell_notes, write_outputs
+from .inputs import check_destinations, excel_option, pathway_options, prepared_analysis, tell_notes, write_outputs
 from .options import options_of
 
 
@@ -23,7 +23,8 @@ from .options import options_of
     covariance.csv, correlation.csv, precision.csv, partial_correlation.csv or report.html gives that instead."""
 )
 @click.argument("data", nargs=-1)
-@options_of(Origin, ReadOptions, Preparation, Settings)
+@options_of(Origin, ReadOptions, Preparation, Settings, ModuleSettings)
+@pathway_options
 @click.option(
     "--confidence", type=int, metavar="N", help="Add how often each edge is selected in N subsamples, up to 10,000."
 )

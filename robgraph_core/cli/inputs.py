@@ -12,11 +12,11 @@ from ..analysis.origin import STANDARD_INPUT
 from ..errors import InputError
 from ..notes import Mend, Note, Severity
 from ..reading.options import ReadOptions
-from ..settings import Settings
+from ..settings import ModuleSettings, Settings
 from ..support.options import as_flags
 from ..tables.preparation import Preparation
 from .console import tell
-from .options import given_for
+from .options import Command, given_for
 
 if TYPE_CHECKING:
     from ..analysis.analysis import Analysis
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 
 def check_destinations(outs: tuple[Path, ...], given: dict[str, Any]) -> None:
-    several = ("data", "samples_files", "layer_files", "identifier_files")
+    several = ("data", "samples_files", "layer_files", "identifier_files", "known_files")
     inputs = [given["groups_file"], *(name for option in several for name in given[option])]
     for path in outs:
         if not path.parent.is_dir():
@@ -45,7 +45,7 @@ def prepared_analysis(
     analysis = _analysis(given)
     prepared = prepared_table(analysis)
     advice = advice_from_values(analysis, prepared, remember, compared)
-    tell_notes(*prepared.notes, *analysis.matching.notes, *advice)
+    tell_notes(*prepared.notes, *analysis.group_notes, *advice)
     return analysis, prepared, advice
 
 
@@ -70,16 +70,24 @@ def _analysis(given: dict[str, Any]) -> "Analysis":
         Settings(**given_for(Settings, given))  # Refuse bad settings before a long read.
     if reading:
         files[0] = replace(files[0], role=Role.DATA, options=ReadOptions(**reading))
-    options = {Role.LAYER: "layer_files", Role.SAMPLES: "samples_files", Role.IDENTIFIERS: "identifier_files"}
+    options = {
+        Role.LAYER: "layer_files",
+        Role.SAMPLES: "samples_files",
+        Role.IDENTIFIERS: "identifier_files",
+        Role.KNOWN: "known_files",
+    }
     named = [Given(_opened(name), role) for role, option in options.items() for name in given[option]]
     if given["groups_file"]:
         columns = given["variable_column"], given["group_column"]
         named.append(Given(_opened(given["groups_file"]), Role.GROUPS, columns=columns))
-    flags = {Role.LAYER: "--layer", Role.SAMPLES: "--samples", Role.GROUPS: "--groups"}
+    flags = {Role.LAYER: "--layer", Role.SAMPLES: "--samples", Role.GROUPS: "--groups", Role.KNOWN: "--known"}
     analysis, notes = gathered(files, named, base, flags)
     tell_notes(*notes)
     if given["annotation"]:
         analysis = analysis.with_annotation(given["annotation"])
+    analysis, notes = analysis.with_pathways_asked_for(given["pathways"], given["species"])
+    tell_notes(*notes)
+    analysis = replace(analysis, module_settings=replace(analysis.module_settings, **given_for(ModuleSettings, given)))
     preparation = replace(analysis.preparation, **given_for(Preparation, given))
     return replace(analysis, preparation=preparation, settings=analysis.settings.changed(**given_for(Settings, given)))
 
@@ -102,6 +110,16 @@ def tell_notes(*notes: Note) -> None:
 
 def _flags(mend: Mend) -> str:
     return shlex.join(as_flags(Preparation, mend.preparation))
+
+
+def pathway_options(command: Command) -> Command:
+    species = click.option("--species", metavar="human|mouse", help="For --pathways, in place of the guess.")
+    pathways = click.option(
+        "--pathways",
+        type=click.Choice(["auto", "none"]),
+        help="Name the modules by open collections of gene sets, which are downloaded once.",
+    )
+    return pathways(species(command))
 
 
 excel_option = click.option(

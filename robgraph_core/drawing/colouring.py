@@ -6,14 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..networks.gene_sets import GeneSets, set_title, without_lineage
+from ..networks.gene_sets import GeneSets
 from ..networks.modules import Module
+from ..networks.set_titles import full_title, set_title, without_lineage
 from ..networks.traits import FINDING, Relations
 from ..support.types import Ints
 from . import palette
 
 GROUPS, MODULES, LAYERS = "Groups", "Modules", "Layers"
-_MOST_COLOURED = 14
+_MOST_COLOURED = 20
 _STRONG = 0.6  # as a quantile of the links that pass
 # After ColorBrewer's PuOr, which shares no colour with the edges.
 _FALLS, _RISES = ("#5E3C99", "#B8A0F0"), ("#C25200", "#FDB863")
@@ -64,7 +65,7 @@ def by_groups(groups: Sequence[str | None], order: Sequence[str] | None = None, 
 def by_sets(sets: GeneSets, chosen: Sequence[str]) -> Colouring:
     """A variable that is in several takes the first."""
     titles = [set_title(name) for name in chosen]
-    titles = titles if len(set(titles)) == len(titles) else list(chosen)
+    titles = titles if len(set(titles)) == len(titles) else [full_title(name) for name in chosen]
     codes = np.full(sets.members.shape[0], len(chosen))
     for code in reversed(range(len(chosen))):
         codes[sets.variables_in(chosen[code])] = code

@@ -13,7 +13,7 @@ COLOURINGS = ("auto", "modules", "layers", "sets", "trait")
 
 @dataclass(frozen=True)
 class ColourBy:
-    """With "auto", by the groups or, where they overlap, by the best supported; failing those by layers or modules."""
+    """With "auto", by the groups unless they overlap, and otherwise by layers or modules."""
 
     by: str = "auto"
     names: tuple[str, ...] = ()

@@ -18,12 +18,12 @@ def _placed_graph(picture: Picture, edges: pd.DataFrame, measure: str, facts: pd
     """Gephi reads label, x, y and r, g, b by those names, and wants weights that are positive."""
     legend = picture.colouring.legend
     entries = [legend[code] for code in picture.colouring.codes]
-    nodes = pd.DataFrame({"variable": picture.names, "label": picture.labels})
+    nodes = pd.DataFrame({"variable": picture.names, "label": picture.labels}, dtype=object)
     nodes[["x", "y"]] = (_PIXELS * picture.positions).round(2)
     nodes["color"], nodes["color_group"] = [one.colour for one in entries], [one.label for one in entries]
     for place, part in enumerate("rgb"):
         nodes[part] = [bytes.fromhex(one.colour[1:])[place] for one in entries]
-    if facts is not None:
+    if facts is not None and len(nodes):
         nodes = nodes.merge(facts.drop(columns="color_group", errors="ignore"), "left", "variable")
     return as_networkx(nodes, edges, measure)
 

@@ -19,6 +19,7 @@ from ..inference.ranking import EdgeTests
 from ..inference.steps import ON_CELLS
 from ..inference.steps import sentences as step_sentences
 from ..networks.partition import LEAST_STABILITY
+from ..pathways.collections import LARGEST_SET, SMALLEST_SET
 from ..registry import GRAPHS, METHODS, RULES, SCALES, TRANSFORMS
 from ..settings import Settings
 from ..support.options import as_flags, changed
@@ -52,6 +53,7 @@ def command(result: Result, view: View) -> str:
     if analysis.origin.example and not EXAMPLES[analysis.origin.example].n_edges:  # or its own method would
         settings |= {"method": analysis.settings.method, "graph": analysis.settings.graph}
     words = ["robgraph", "fit", *_input_words(analysis), *as_flags(analysis.settings, settings)]
+    words += as_flags(analysis.module_settings, changed(analysis.module_settings))
     words += ["--between-layers"] * view.between_layers
     if view.colour_by.by == "trait":
         words += ["--colour-by", *view.colour_by.names]
@@ -74,6 +76,7 @@ def _input_words(analysis: Analysis) -> list[str]:
     elif EXAMPLES[origin.example].transform != "none":
         preparation["transform"] = analysis.preparation.transform
     words += as_flags(origin, changed(origin)) + as_flags(origin.options, changed(origin.options))
+    words += ["--pathways", "auto", "--species", analysis.pathways.species] if analysis.pathways else []
     return words + as_flags(analysis.preparation, preparation)
 
 
@@ -137,13 +140,28 @@ def methods_paragraph(result: Result) -> str:
         matrix = SCALES[settings.scale].described(settings)
         sentences.append(f"The {matrix} was estimated by {METHODS[settings.method].described(settings)}.")
         sentences += _on_penalty(fit.problem.matrix.moved, fit.graph, settings)
-    sentences += [_MODULES, _TRAITS * bool(result.variables.relations.traits)]
+    sentences += [_on_modules(result.analysis), _TRAITS * bool(result.variables.relations.traits)]
     if result.confidence:
         sentences.append(
             f"Edge confidence is the share of {result.confidence.subsamples} random half-samples in which an edge was "
             "selected at the same number of edges; it is a frequency, not a p-value."
         )
     return " ".join(filter(None, sentences))
+
+
+def _on_modules(analysis: Analysis) -> str:
+    settings, pathways, sentences = analysis.module_settings, analysis.pathways, [_MODULES]
+    if settings.module_resolution != 1:
+        sentences.append(f"The resolution was {settings.module_resolution:g} times the default.")
+    if settings.unsigned_modules:
+        sentences.append("Negative correlations counted as much as positive ones.")
+    if pathways:
+        sentences.append(
+            f"{pathways.matched} Modules were tested for enrichment in sets of {SMALLEST_SET} to {LARGEST_SET} genes "
+            "by the hypergeometric test, against the fitted genes that are in any set, with the Benjamini–Hochberg "
+            f"procedure over all modules and sets. {' '.join(pathways.credits)}"
+        )
+    return " ".join(sentences)
 
 
 def contrast_paragraph(result: Contrast) -> str:

@@ -21,9 +21,11 @@ from ..analysis.files import SAVED_MANIFEST
 from ..analysis.origin import Origin
 from ..drawing.view import View
 from ..errors import InputError
+from ..networks.known import KnownPairs
 from ..notes import Kind, Note, Severity, as_note
+from ..pathways.pathways import Pathways
 from ..reading.unpack import File
-from ..settings import Settings
+from ..settings import ModuleSettings, Settings
 from ..support.limits import require_size
 from ..support.options import from_json
 from ..support.text_columns import text_column
@@ -65,6 +67,9 @@ def save_analysis(analysis: Analysis) -> bytes:
         "origin": asdict(analysis.origin),
         "preparation": asdict(analysis.preparation),
         "settings": asdict(analysis.settings),
+        "module_settings": asdict(analysis.module_settings),
+        "pathways": analysis.pathways and analysis.pathways.as_json(),
+        "known": analysis.known and vars(analysis.known),
         "view": asdict(analysis.view.lasting()),
     }
     buffer = io.BytesIO()
@@ -152,6 +157,7 @@ def _migrated(manifest: dict[str, Any]) -> dict[str, Any]:
         manifest |= {"categories": {}, "layers": []}
     if manifest["version"] <= 3:
         manifest |= {"view": view_from_look(manifest.get("look", {})), "earlier": None}
+        manifest |= {"module_settings": {}, "pathways": None, "known": None}
     return manifest
 
 
@@ -206,6 +212,9 @@ def _from_json(manifest: dict[str, Any], values: bytes) -> Analysis:
         from_json(Settings, manifest["settings"]),
         from_json(Conditions, manifest["conditions"]) if manifest["conditions"] else None,
         from_json(View, manifest["view"]),
+        from_json(ModuleSettings, manifest["module_settings"]),
+        Pathways.from_json(manifest["pathways"]) if manifest["pathways"] else None,
+        from_json(KnownPairs, manifest["known"]) if manifest["known"] else None,
     )
 
 

@@ -1,8 +1,7 @@
-"""Sets of variables that may overlap, such as pathways: what they are enriched in, and which a network supports."""
+"""Sets of variables that may overlap, such as pathways, and the modules that are enriched in them."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,16 +12,12 @@ import scipy
 
 from ..graphs.graph import Graph
 from ..inference.discoveries import q_values
-from ..support.types import Ints
+from ..support.types import Floats, Ints
+from .set_titles import full_title, set_title
 
 _OVERLAPPING = 0.1  # With more of the variables in several sets, no one set can stand for each.
-_COLOURS = 7
-_SUPPORTED = 0.1  # Lenient, since a colour claims nothing. Enrichment is the test.
-_FEWEST_EDGES = 2
 _MOST_COMPARED = 1500
-_SOURCE = re.compile(r"^(KEGG(_MEDICUS)?|REACTOME|HALLMARK|GOBP|GOCC|GOMF|GO|BIOCARTA|WP|PID)_")
-_RANK = re.compile(r"(?:^|[;|] ?)([a-z])__([^;|]+)")
-_ACRONYM = re.compile(r".*\d.*|[^AEIOUY]+|[DR]NA|MTOR|JAK|STAT|MAPK|ERBB|VEGF|ECM|PPAR|MYC|KRAS|TCA|ABC|I+")
+_NEAR_COPY = 0.7  # of a set's members in a module, if a better set has them too
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,27 +25,59 @@ class GeneSets:
     names: tuple[str, ...]
     members: scipy.sparse.csr_array
     """Variables × sets, with 1 where a variable belongs. Every set has a member."""
+    genes: Ints | None = None
+    """Of the open collections: a number for each variable's gene, or −1."""
+    full_sizes: tuple[int, ...] = ()
+    """Of the same: each set's size, beyond the table too."""
 
     @cached_property
     def overlap(self) -> bool:
         counts = np.diff(self.members.indptr)
         return bool((counts > 1).sum() > _OVERLAPPING * (counts > 0).sum())
 
+    @cached_property
+    def sizes(self) -> Ints:
+        return np.array(self.full_sizes) if self.full_sizes else self.members.sum(axis=0)
+
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        return {name: place for place, name in enumerate(self.names)}
+
+    @cached_property
+    def _by_set(self) -> scipy.sparse.csc_array:
+        return self.members.tocsc()
+
     def of(self, j: int) -> list[int]:
         return self.members.indices[self.members.indptr[j] : self.members.indptr[j + 1]].tolist()
 
+    def names_of(self, *variables: int) -> list[str]:
+        """The sets that have all of these, the most specific first."""
+        shared = set.intersection(*(set(self.of(j)) for j in variables))
+        return [self.names[k] for k in sorted(shared, key=lambda k: (self.sizes[k], len(self.names[k]), k))]
+
     def variables_in(self, name: str) -> Ints:
-        return self.members[:, [self.names.index(name)]].nonzero()[0]
+        start, stop = self._by_set.indptr[self._places[name] :][:2]
+        return np.sort(self._by_set.indices[start:stop])
 
     def named(self, text: str) -> str | None:
         """The set that has this name, or this title."""
-        return text if text in self.names else next((name for name in self.names if set_title(name) == text), None)
+        if text in self._places:
+            return text
+        return next((name for name in self.names if text in (set_title(name), full_title(name))), None)
+
+    def beside(self, other: GeneSets) -> GeneSets:
+        """These, and then those of the other's that have other names."""
+        new = [k for k, name in enumerate(other.names) if name not in self._places]
+        members = scipy.sparse.hstack([self.members, other.members[:, new]], "csr")
+        sizes = (*self.sizes.tolist(), *other.sizes[new].tolist())
+        return GeneSets((*self.names, *(other.names[k] for k in new)), members, None, sizes)
 
     def share_within(self, graph: Graph) -> float | None:
         """Of the edges whose ends are both in some set, the share whose ends have one in common."""
         listed = np.diff(self.members.indptr) > 0
         total = int((listed[graph.first] & listed[graph.second]).sum())
-        return float((self._common(graph).sum(axis=1) > 0).sum() / total) if total else None
+        common = self.members[graph.first].multiply(self.members[graph.second])
+        return float((common.sum(axis=1) > 0).sum() / total) if total else None
 
     @cached_property
     def chance_within(self) -> float:
@@ -60,43 +87,49 @@ class GeneSets:
         size = some.shape[0]
         return ((some @ some.T).nnz - size) / max(size * (size - 1), 1)
 
-    def best_supported(self, graph: Graph) -> tuple[str, ...]:
-        """The few sets with most edges inside them, beyond what their members' degrees would give.
-
-        Each is judged on the variables that the earlier ones left, so near copies are not chosen together.
-        """
-        chosen: list[str] = []
-        common, degrees = self._common(graph), graph.degrees().astype(float)
-        free = np.ones(len(degrees), bool)
-        while len(chosen) < _COLOURS and graph.n_edges:
-            inside = (free[graph.first] & free[graph.second]) @ common
-            expected = (((free * degrees) @ self.members) ** 2 - (free * degrees**2) @ self.members) / (
-                4 * graph.n_edges
-            )
-            chance = np.where(inside >= _FEWEST_EDGES, scipy.special.pdtrc(np.maximum(inside - 1, 0), expected), 1.0)
-            if chance[best := int(chance.argmin())] > _SUPPORTED:
-                break
-            chosen.append(self.names[best])
-            free[self.variables_in(self.names[best])] = False
-        return tuple(chosen)
-
     def enrichment(self, modules: Sequence[Ints]) -> pd.DataFrame:
-        """Hypergeometric tests against all the fitted variables, strongest first.
+        """Hypergeometric tests, strongest first. The background is all the fitted variables or, for the open
+        collections, the fitted genes that are in any set, each counted once however many probes it has.
 
         Only overlaps of two or more are listed, but the q-values count every module with every set.
         """
-        p, sizes, rows = self.members.shape[0], self.members.sum(axis=0), []
-        for number, members in enumerate(modules):
-            found = self.members[members].sum(axis=0)
-            for k in np.flatnonzero(found > 1):
-                chance = _at_least(int(found[k]), p, int(sizes[k]), len(members))
-                rows.append((number, self.names[k], int(found[k]), int(sizes[k]), sizes[k] * len(members) / p, chance))
-        table = pd.DataFrame(rows, columns=["module", "set", "overlap", "set_size", "expected", "p_value"])
+        background = self._counted(np.arange(self.members.shape[0]))
+        sizes, names, parts = self.members[background].sum(axis=0), np.array(self.names, object), []
+        for number, counted in enumerate(map(self._counted, modules)):
+            found = self.members[counted].sum(axis=0)
+            listed = np.flatnonzero(found > 1)
+            p_values = _at_least(found[listed], len(background), sizes[listed], len(counted))
+            expected = sizes[listed] * len(counted) / len(background)
+            parts.append(
+                (np.full(len(listed), number), names[listed], found[listed], sizes[listed], expected, p_values)
+            )
+        columns = {"module": int, "set": object, "overlap": int, "set_size": int, "expected": float, "p_value": float}
+        table = pd.DataFrame(
+            {
+                name: np.concatenate([np.empty(0, kind), *(part[k] for part in parts)])
+                for k, (name, kind) in enumerate(columns.items())
+            }
+        )
         table["q_value"] = q_values(table.p_value.to_numpy(float), len(modules) * len(self.names))
         return table.sort_values(["p_value", "set"], ignore_index=True)
 
-    def _common(self, graph: Graph) -> scipy.sparse.csr_array:
-        return self.members[graph.first].multiply(self.members[graph.second])
+    def _counted(self, variables: Ints) -> Ints:
+        if self.genes is None:
+            return variables
+        listed = variables[np.diff(self.members.indptr)[variables] > 0]
+        return listed[np.unique(self.genes[listed], return_index=True)[1]]
+
+    def without_near_copies(self, names: Sequence[str], module: Ints, most: int) -> list[str]:
+        """The first ``most`` of these sets, skipping any whose members in the module are mostly an earlier one's."""
+        kept: dict[str, set[int]] = {}
+        in_module = set(module.tolist())
+        for name in names:
+            own = in_module.intersection(self.variables_in(name).tolist())
+            if not any(len(own & earlier) > _NEAR_COPY * len(own) for earlier in kept.values()):
+                kept[name] = own
+            if len(kept) == most:
+                break
+        return list(kept)
 
 
 def gene_sets(names: Sequence[str], sets: Mapping[str, Sequence[str]]) -> GeneSets | None:
@@ -105,34 +138,25 @@ def gene_sets(names: Sequence[str], sets: Mapping[str, Sequence[str]]) -> GeneSe
     found = {label: rows for label, members in sets.items() if (rows := {place[m] for m in members if m in place})}
     if not found:
         return None
-    rows, columns = np.array([(j, k) for k, members in enumerate(found.values()) for j in members]).T
+    rows = np.array([j for members in found.values() for j in members])
+    columns = np.repeat(np.arange(len(found)), [len(members) for members in found.values()])
     return GeneSets(
         tuple(found), scipy.sparse.csr_array((np.ones(len(rows), np.int32), (rows, columns)), (len(names), len(found)))
     )
 
 
-def set_title(name: str) -> str:
-    """KEGG_CELL_CYCLE as "Cell cycle", for a picture. Names from anywhere but MSigDB only lose a lineage."""
-    if not _SOURCE.match(name) or not name.isupper():
-        return without_lineage(name)
-    title = " ".join(word if _ACRONYM.fullmatch(word) else word.lower() for word in _SOURCE.sub("", name).split("_"))
-    return title[:1].upper() + title[1:]
+def _at_least(overlaps: Ints, total: int, sizes: Ints, drawn: int) -> Floats:
+    """Hypergeometric tails. Importing scipy.stats for them would double the command line's start-up."""
 
+    def ways(n: Ints | int, k: Ints | int) -> Floats:
+        """As a logarithm, which is −∞ where k exceeds n."""
+        return (
+            scipy.special.gammaln(n + 1)
+            - scipy.special.gammaln(k + 1)
+            - scipy.special.gammaln(np.maximum(n - k + 1, 0))
+        )
 
-def without_lineage(name: str) -> str:
-    """k__Bacteria; …; g__Prevotella; s__ as "Prevotella"."""
-    ranks = _RANK.findall(name)
-    if len(ranks) < 2:
-        return name
-    (_, above), (rank, lowest) = ranks[-2:]
-    return f"{above} {lowest}" if rank == "s" and not lowest.startswith(above) else lowest
-
-
-def _at_least(overlap: int, total: int, marked: int, drawn: int) -> float:
-    """The hypergeometric tail. Importing scipy.stats for it would double the command line's start-up."""
-
-    def ways(n: int, k: Ints | int) -> np.ndarray:
-        return scipy.special.gammaln(n + 1) - scipy.special.gammaln(k + 1) - scipy.special.gammaln(n - k + 1)
-
-    k = np.arange(overlap, min(marked, drawn) + 1)
-    return min(float(np.exp(ways(marked, k) + ways(total - marked, drawn - k) - ways(total, drawn)).sum()), 1.0)
+    distinct, which = np.unique(sizes, return_inverse=True)
+    marked, k = distinct[:, None], np.arange(min(drawn, sizes.max(initial=0)) + 1)
+    chances = np.exp(ways(marked, k) + ways(total - marked, drawn - k) - ways(total, drawn))
+    return np.minimum(chances[:, ::-1].cumsum(axis=1)[:, ::-1][which, overlaps], 1.0)

@@ -9,11 +9,16 @@ import pandas as pd
 
 from ..graphs.graph import Graph
 from ..support.types import Ints
-from .gene_sets import GeneSets, set_title
+from ..support.wording import listing
+from .gene_sets import GeneSets
 from .partition import Partition
+from .set_titles import collection_of, set_title
 
 _ENRICHED = 0.05
-_SHORT = 18  # characters
+_SHORT = 25  # characters
+# A set's evidence counts as a share of the best one's. These are added to that share, and this taken off it.
+_FAMILIAR = {"Hallmark": 0.15, "Reactome": 0.03, "GO process": 0.03, "GO component": 0.0}
+_A_LETTER = 0.01  # of its title
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +28,7 @@ class Module:
     """The most central first."""
     stability: float
     enriched: pd.DataFrame | None = None
-    """Its rows of `GeneSets.enrichment` that pass."""
+    """Its rows of `GeneSets.enrichment` that pass, the one that names it first."""
 
 
 def communities(graph: Graph) -> list[Ints]:
@@ -42,15 +47,15 @@ def communities(graph: Graph) -> list[Ints]:
 def named_modules(
     partition: Partition, labels: Sequence[str], sets: GeneSets | None, enrichment: pd.DataFrame | None
 ) -> tuple[Module, ...]:
-    """Each is named for the set that it is most enriched in or, failing that, for its most central members."""
+    """Each is named for a set that it is enriched in or, failing that, for its hubs."""
     ranked = partition.members()
     enriched = {} if enrichment is None else dict(iter(enrichment[enrichment.q_value <= _ENRICHED].groupby("module")))
+    enriched = {number: _namesake_first(rows) for number, rows in enriched.items()}
     titles = {number: set_title(rows.set.iloc[0]) for number, rows in enriched.items()}
     uses, names = Counter(titles.values()), dict[str, None]()
     for number, members in enumerate(ranked):
         title = titles.get(number)
-        hubs = ", ".join(labels[j] for j in members[:2])
-        name = title or (hubs if len(hubs) <= _SHORT else f"Module {number + 1}")
+        name = title or _for_hubs([labels[j] for j in members])
         if sets and title is not None and uses[title] > 1:
             own = members[np.isin(members, sets.variables_in(enriched[number].set.iloc[0]))]
             name += f" ({labels[own[0]]})"
@@ -59,3 +64,22 @@ def named_modules(
         Module(name, ranked[number], float(partition.stability[number]), enriched.get(number))
         for number, name in enumerate(names)
     )
+
+
+def _namesake_first(rows: pd.DataFrame) -> pd.DataFrame:
+    """The user's own best set, if any passes. Of the open collections' that are about equally good, a short and
+    familiar one."""
+    if "open" not in rows or not rows.open.all():
+        merit = -np.arange(len(rows), dtype=float) - len(rows) * rows.get("open", False)
+    else:
+        evidence = -np.log(np.maximum(rows.q_value, 1e-300))
+        letters = rows.set.map(set_title).str.len()
+        merit = evidence / evidence.max() + rows.set.map(collection_of).map(_FAMILIAR) - _A_LETTER * letters
+    best = int(np.argmax(merit))
+    return rows.iloc[[best, *range(best), *range(best + 1, len(rows))]]
+
+
+def _for_hubs(labels: list[str]) -> str:
+    """The first two, or the first alone if their names are long."""
+    hubs = list(dict.fromkeys(labels))[:2]
+    return ", ".join(hubs) if len(", ".join(hubs)) <= _SHORT else f"{listing(hubs[:1], longest=_SHORT)} module"

@@ -13,6 +13,7 @@ import scipy
 
 from ..cells.scores import resistant_scores, shuffled, unit_rows
 from ..cells.screening import best_partners
+from ..settings import ModuleSettings
 from ..support.arrays import in_rows
 from ..support.checks import data_matrix
 from ..support.compile import lean_kernel
@@ -65,7 +66,7 @@ class Partition:
         return list(np.split(order, bounds)[1:-1])
 
 
-def find_modules(X: Data) -> Partition:
+def find_modules(X: Data, settings: ModuleSettings | None = None) -> Partition:
     values = data_matrix(X)[0]
     return partition_of(resistant_scores(in_rows(values.T)), degrees_of_freedom_used(X))
 

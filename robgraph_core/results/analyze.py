@@ -17,18 +17,29 @@ from ..errors import InputError, RobGraphWarning
 from ..exports.saved import open_analysis
 from ..notes import Note, Severity, at_least
 from ..registry import GRAPHS
-from ..settings import PAPER, TESTED, USUAL_FDR, Settings
+from ..settings import PAPER, TESTED, USUAL_FDR, ModuleSettings, Settings
 from ..support.wording import listing
 from ..tables.preparation import Preparation
 from ..tables.prepare import preparation_from
 from .opening import direct_or_coexpression
 from .result import Memory, Result, prepared_table, require_pairs, run_analysis
 
-_PREPARATION, _SETTINGS = ({field.name for field in fields(kind)} for kind in (Preparation, Settings))
-_KEYWORDS = {Role.LAYER: "join_tables", Role.SAMPLES: "samples=", Role.GROUPS: "groups="}
+_PREPARATION, _SETTINGS, _OF_MODULES = (
+    {field.name for field in fields(kind)} for kind in (Preparation, Settings, ModuleSettings)
+)
+_KEYWORDS = {Role.LAYER: "join_tables", Role.SAMPLES: "samples=", Role.GROUPS: "groups=", Role.KNOWN: "known="}
 
 
-def analyze(*inputs: Any, samples: Any = None, groups: Any = None, identifiers: Any = None, **options: Any) -> Result:
+def analyze(
+    *inputs: Any,
+    samples: Any = None,
+    groups: Any = None,
+    identifiers: Any = None,
+    known: Any = None,
+    pathways: str | None = None,
+    species: str | None = None,
+    **options: Any,
+) -> Result:
     """Find the network of a table, with its modules and what they go with, as the app does.
 
     Unless told otherwise it is the tested network, with every pair that passes at a false discovery rate of 0.1; or
@@ -39,12 +50,18 @@ def analyze(*inputs: Any, samples: Any = None, groups: Any = None, identifiers: 
     ----------
     *inputs : paths, DataFrames, Tables, arrays or AnnData
         In any mix and order. Each gets its role from its content: the data, a further layer, a sample sheet, groups,
-        an identifier map, or a saved analysis.
-    samples, groups, identifiers : path, DataFrame, Series or dict
+        an identifier map, known pairs, or a saved analysis.
+    samples, groups, identifiers, known : path, DataFrame, Series or dict
         The same, with their roles named. A dict of groups maps each variable to its group, or each set to its members.
         ``groups`` may also name one of the data's annotations, such as a column of AnnData's ``var``.
+    pathways : "auto" or "none"
+        "auto" names the modules by open collections of gene sets, if the variables look like human or mouse genes. It
+        downloads those once, and sends nothing of yours.
+    species : "human" or "mouse"
+        In place of the guess. It asks for the pathways too.
     **options
-        Those of `prepare_table` and of `RobustGraph`. With both ``fdr`` and ``n_edges``, it is the first
+        ``module_resolution`` and ``unsigned_modules``, and those of `prepare_table` and of `RobustGraph`.
+        With both ``fdr`` and ``n_edges``, it is the first
         ``n_edges`` of the pairs that pass; if fewer pass, the best of the others follow, with a warning.
 
     Returns
@@ -59,7 +76,7 @@ def analyze(*inputs: Any, samples: Any = None, groups: Any = None, identifiers: 
     >>> bool((result.edges.q_value <= 0.1).all()), result.warnings
     (True, [])
     """
-    if unknown := [name for name in options if name not in _PREPARATION | _SETTINGS]:
+    if unknown := [name for name in options if name not in _PREPARATION | _SETTINGS | _OF_MODULES]:
         raise InputError(f"There is no option {listing(unknown)}. See help(prepare_table) and help(RobustGraph).")
     if not inputs:
         raise InputError("Give the data: a file's name, a DataFrame, a Table or AnnData.")
@@ -73,10 +90,13 @@ def analyze(*inputs: Any, samples: Any = None, groups: Any = None, identifiers: 
         for role, given in ((Role.SAMPLES, samples), (Role.IDENTIFIERS, identifiers), (Role.GROUPS, groups))
         for one in _each(given)
     ]
+    named += [Given(opened(known, Role.KNOWN, Role.KNOWN), Role.KNOWN)] if known is not None else []
     saved = next((open_analysis(one.opened.file) for one in files if one.opened.is_saved), None)
     analysis, doubts = gathered(files, named, saved, _KEYWORDS)
     analysis = analysis.with_annotation(annotation) if annotation else analysis
     analysis = _with_options(analysis, options, fresh=not saved)
+    analysis, notes = analysis.with_pathways_asked_for(pathways, species)
+    doubts += notes
     prepared, remember = prepared_table(analysis), Memory()
     require_pairs(prepared)
     if not saved and "graph" not in options and analysis.settings.tested:
@@ -126,4 +146,5 @@ def _with_options(analysis: Analysis, options: Mapping[str, Any], fresh: bool) -
     changes: dict[str, Any] = {name: getattr(given, name) for name in steps} | {
         "for_layer": (*how.for_layer, *given.for_layer)
     }
-    return replace(analysis, preparation=replace(how, **changes), settings=settings)
+    modules = replace(analysis.module_settings, **{name: options[name] for name in _OF_MODULES & options.keys()})
+    return replace(analysis, preparation=replace(how, **changes), settings=settings, module_settings=modules)

@@ -21,7 +21,6 @@ from ..conditions.design import ConditionDesign, design_of
 from ..conditions.differences import Differences
 from ..conditions.unequal import unequal_notes
 from ..drawing import palette
-from ..drawing.islands import union
 from ..drawing.picture import EdgeStyle, Picture, narrowed
 from ..drawing.placement import digest, positions_for
 from ..drawing.view import ColourBy, View
@@ -29,7 +28,7 @@ from ..errors import InputError, RobGraphWarning
 from ..exports.contrast import contrast_export_for
 from ..exports.spreadsheet import write_files
 from ..fitting import Remember, forget
-from ..networks.gene_sets import set_title
+from ..networks.set_titles import set_title
 from ..notes import Note, Severity, at_least
 from ..settings import TESTED, USUAL_FDR, Settings
 from ..support.checks import data_matrix
@@ -195,7 +194,7 @@ class Contrast:
         fdr, tests, variables = self.conditions.fdr, self.differences.tests, self.variables
         graphs = [*(one.passed(fdr, readable_edges(one, fdr)) for one in tests), self.differences.graph(fdr)]
         colour_by = self.analysis.view.colour_by
-        colouring = colouring_of(variables, ColourBy() if colour_by.by == "trait" else colour_by, union(graphs))
+        colouring = colouring_of(variables, ColourBy() if colour_by.by == "trait" else colour_by)
         positions = positions_for(graphs, tests[0].correlation, 0, 1.1, variables.partition.clusters)
         *own, changed = (picture_of(variables, graph, colouring, positions, digest(positions)) for graph in graphs)
         panels = []
@@ -312,8 +311,8 @@ def _contrast(
     notes: list[Note],
     remember: Remember,
 ) -> Contrast:
-    gamma, fdr, variables = analysis.settings.gamma, conditions.fdr, Variables(prepared, analysis.matching, remember)
-    sets = {name: variables.sets.variables_in(name) for name in variables.sets.names} if variables.sets else {}
+    gamma, fdr, variables = analysis.settings.gamma, conditions.fdr, Variables.of(analysis, prepared, remember)
+    sets = {name: own.variables_in(name) for name in own.names} if (own := variables.own_sets) else {}
     parts = (None if part is None else part.tobytes() for part in (design.samples, design.codes, design.subjects))
     key = (gamma, design.levels, *parts)
     found: Differences = remember(("differences", *key), lambda: find_differences(prepared, design, gamma))

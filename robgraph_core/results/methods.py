@@ -31,7 +31,7 @@ def method_panels(results: Mapping[str, Result], seed: int = 0) -> list[Picture]
         ("layout of methods", kinds, seed),
         lambda: positions_for(graphs, lambda: first.fit.correlation, seed, 1.2, variables.partition.clusters),
     )
-    colouring, panels = colouring_of(variables, ColourBy(), first.usual_fit.graph), []
+    colouring, panels = colouring_of(variables, ColourBy()), []
     for label, graph, found in zip(results, graphs, support(graphs), strict=True):
         styles = np.select([found == len(graphs), found == 1], [0, 2], 1)
         caption = f"{count(graph.n_edges, 'edge')}: {(styles == 0).sum():,} shared, {(styles == 2).sum():,} only here"

@@ -76,4 +76,4 @@ def traits(variables: Variables) -> pd.DataFrame:
 def enrichment(variables: Variables) -> pd.DataFrame:
     if variables.enrichment is None:
         return pd.DataFrame(columns=["module", *_TESTS])
-    return _named(variables, variables.enrichment)
+    return _named(variables, variables.enrichment.drop(columns="open"))

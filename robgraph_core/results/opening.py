@@ -54,7 +54,7 @@ def opening(analysis: Analysis, table: Table, remember: Remember) -> Settings:
 
 
 def usual_settings(analysis: Analysis, table: Table, remember: Remember) -> Settings:
-    """Of the network that this kind opens with. All others take its layout and its colours, and so look alike."""
+    """Of the network that this kind opens with. All others take its layout, and so look alike."""
     if analysis.settings.tested:
         return readable(table, replace(Settings(**TESTED), graph=analysis.settings.graph), remember)
     example = EXAMPLES.get(analysis.origin.example or "")

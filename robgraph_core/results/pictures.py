@@ -15,7 +15,7 @@ from ..drawing.view import ColourBy, Focus, NodeLayout, View
 from ..errors import InputError
 from ..fitting import Fit
 from ..graphs.graph import Graph
-from ..networks.gene_sets import set_title
+from ..networks.set_titles import set_title
 from ..networks.traits import require_trait
 from ..support.types import Bools, Floats
 from ..support.wording import listing
@@ -28,22 +28,20 @@ STABLE = 0.5  # An edge with less confidence is dashed.
 _MOST_STEPS = 2
 
 
-def colouring_of(variables: Variables, colour_by: ColourBy, graph: Graph | None) -> Colouring:
-    """Where sets overlap, those that ``graph`` supports best get the colours. A colouring that does not apply to this
-    table gives way to the automatic one."""
-    sets, layers = variables.sets, variables.layers
+def colouring_of(variables: Variables, colour_by: ColourBy) -> Colouring:
+    """Left to itself, by the user's groups, or else by layers or modules. Sets that overlap would leave most variables
+    grey, so they only name the modules. A colouring that does not apply to this table gives way to that."""
+    sets, own, layers = variables.sets, variables.own_sets, variables.layers
     if colour_by.by == "trait" and variables.relations.traits.keys() & colour_by.names:
         return by_trait(variables.relations, colour_by.names[0])
-    chosen: tuple[str, ...] = ()
-    if sets and colour_by.by == "sets":
-        chosen = tuple(name for name in colour_by.names if name in sets.names)
-    elif colour_by.by != "modules":
+    if sets and colour_by.by == "sets" and (chosen := [name for name in colour_by.names if name in sets.names]):
+        return by_sets(sets, chosen)
+    if colour_by.by != "modules":
         if layers and (colour_by.by == "layers" or not sets):
             return by_groups(layers, variables.table.layers, LAYERS)
-        if sets and not sets.overlap:
+        if own and not (own.overlap and variables.modules):
             return by_groups(variables.groups)
-        chosen = sets.best_supported(graph) if sets and graph else ()
-    return by_sets(sets, chosen) if sets and chosen else by_modules(variables.modules, len(variables.names))
+    return by_modules(variables.modules, len(variables.names))
 
 
 def picture_of(variables: Variables, graph: Graph, colouring: Colouring, positions: Floats, layout_id: str) -> Picture:
@@ -80,10 +78,9 @@ def _failing(graph: Graph) -> str:
 def before_filters(result: "Result", view: View) -> Picture:
     """With the view's colours, layout, focus and least confidence. `narrowed` does the rest, as the viewer does."""
     graph, variables = result.graph, result.variables
-    sets = variables.sets
-    colouring = colouring_of(variables, view.colour_by, result.usual_fit.graph if sets and sets.overlap else None)
+    colouring = colouring_of(variables, view.colour_by)
     layout = view.layout if view.layout and view.layout.names == tuple(variables.names) else _usual_layout(result)
-    key = ("positions", layout, digest(graph.pair_codes), digest(graph.entries))
+    key = ("positions", variables.module_settings, layout, digest(graph.pair_codes), digest(graph.entries))
     placed = result.remember(key, lambda: positions_on(layout, graph, variables.partition.clusters))
     picture = picture_of(variables, graph, colouring, *placed)
     if result.fit.tests and (passing := result.fit.tests.passing(graph.fdr)) > (shown := (~graph.unproven).sum()):
@@ -97,7 +94,9 @@ def before_filters(result: "Result", view: View) -> Picture:
 
 def _usual_layout(result: "Result") -> NodeLayout:
     fit = result.usual_fit
-    return result.remember(("layout", fit.key, fit.graph.n_edges), lambda: _layout_for(result, fit, 0))
+    return result.remember(
+        ("layout", result.variables.module_settings, fit.key, fit.graph.n_edges), lambda: _layout_for(result, fit, 0)
+    )
 
 
 def _layout_for(result: "Result", fit: Fit, seed: int) -> NodeLayout:
@@ -181,7 +180,7 @@ def _colours_for(variables: Variables, wanted: str) -> ColourBy:
         return ColourBy("sets", (name,))
     kinds = {"modules": "modules"}
     kinds |= {"layers": "layers"} if variables.layers else {}
-    kinds |= {"groups": "auto", "pathways": "auto"} if variables.sets else {}
+    kinds |= {"groups": "auto", "pathways": "modules" if variables.pathways else "auto"} if variables.sets else {}
     if (kind := kinds.get(wanted) or kinds.get(f"{wanted}s")) is None:
         choices = listing([*kinds, *variables.relations.traits], 20)
         raise InputError(f"There is nothing called {wanted!r} to colour by. Choose a set, or from: {choices}.")

@@ -262,11 +262,11 @@ class Result:
 
     @cached_property
     def variables(self) -> Variables:
-        return Variables(self.prepared, self.analysis.matching, self.remember)
+        return Variables.of(self.analysis, self.prepared, self.remember)
 
     @cached_property
     def usual_fit(self) -> Fit:
-        """The one whose layout and colours this takes."""
+        """The one whose layout this takes."""
         try:
             return fit_graph(self.prepared, usual_settings(self.analysis, self.prepared, self.remember), self.remember)
         except InputError:
@@ -325,7 +325,7 @@ class Result:
 
     @property
     def notes(self) -> list[Note]:
-        return [*self.prepared.notes, *self.analysis.matching.notes, *self.fit.notes]
+        return [*self.prepared.notes, *self.analysis.group_notes, *self.fit.notes]
 
     @cached_property
     def caveat(self) -> str:

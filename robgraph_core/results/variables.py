@@ -1,23 +1,27 @@
 """What is known of a table's variables whichever edges are drawn: their labels, sets, modules and traits."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeVar
 
-import numpy as np
 import pandas as pd
 
+from ..analysis.analysis import Analysis
 from ..fitting import Remember
 from ..networks.gene_sets import GeneSets, gene_sets
 from ..networks.modules import Module, named_modules
 from ..networks.partition import Partition, find_modules
 from ..networks.traits import Relations, relations_of
+from ..pathways.genes import Gene
+from ..pathways.pathways import Pathways
+from ..settings import ModuleSettings
 from ..tables.grouping import Matching
 from ..tables.identifiers import symbols_of
 from ..tables.table import LAYER, Table
 
 Value = TypeVar("Value")
+_MOST_TRIED = 300  # of a module's sets
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,11 +32,22 @@ class Variables:
     remember: Remember
     within_conditions: Partition | None = None
     """The modules of a comparison, in place of those of the whole table."""
+    pathways: Pathways | None = None
+    module_settings: ModuleSettings = field(default_factory=ModuleSettings)
+
+    @classmethod
+    def of(cls, analysis: Analysis, prepared: Table, remember: Remember) -> "Variables":
+        return cls(prepared, analysis.matching, remember, None, analysis.pathways, analysis.module_settings)
+
+    @property
+    def key(self) -> tuple[Hashable, ...]:
+        """All that they depend on, besides the table's values."""
+        return self.table.story, self.matching.digest, self.pathways and self.pathways.digest, self.module_settings
 
     def _kept(self, name: str, compute: Callable[[], Value]) -> Value:
         if self.within_conditions:
             return compute()
-        value: Value = self.remember((name, self.table.story, self.matching.digest), compute)
+        value: Value = self.remember((name, *self.key), compute)
         return value
 
     @property
@@ -53,19 +68,50 @@ class Variables:
         return self.table.annotations[LAYER].tolist() if self.table.layers[1:] else None
 
     @cached_property
+    def own_sets(self) -> GeneSets | None:
+        """The user's groups."""
+        return self._kept("own sets", lambda: gene_sets(self.names, self.matching.all_sets()))
+
+    @cached_property
+    def open_sets(self) -> GeneSets | None:
+        return self._kept("open sets", lambda: self.pathways.among(self.names) if self.pathways else None)
+
+    @cached_property
     def sets(self) -> GeneSets | None:
-        return self._kept("sets", lambda: gene_sets(self.names, self.matching.all_sets()))
+        """Both."""
+        own, others = self.own_sets, self.open_sets
+        return self._kept("sets", lambda: own.beside(others)) if own and others else own or others
 
     @cached_property
     def partition(self) -> Partition:
-        return self.within_conditions or self.remember(("modules",), lambda: find_modules(self.table))
+        settings = self.module_settings
+        return self.within_conditions or self.remember(
+            ("modules", settings), lambda: find_modules(self.table, settings)
+        )
 
     @cached_property
     def enrichment(self) -> pd.DataFrame | None:
-        """Each module, by its number, against each set."""
-        if not (sets := self.sets):
-            return None
-        return self._kept("enrichment", lambda: sets.enrichment([np.sort(one) for one in self.partition.members()]))
+        """Each module, by its number, against each set. The user's sets and the open ones, as the column "open" tells
+        them apart, are two families of tests."""
+
+        def tested() -> pd.DataFrame:
+            members, families = self.partition.members(), {False: self.own_sets, True: self.open_sets}
+            tables = [sets.enrichment(members).assign(open=kind) for kind, sets in families.items() if sets]
+            table = pd.concat([one for one in tables if len(one)] or tables[:1]).drop_duplicates(["module", "set"])
+            return table.sort_values("p_value", kind="stable", ignore_index=True)
+
+        return self._kept("enrichment", tested) if self.sets else None
+
+    def best_terms(self, module: int, most: int) -> pd.DataFrame:
+        """Its rows of `enrichment`, without near copies. The set that names it stands for its own copies."""
+        if self.enrichment is None or not self.sets:
+            return pd.DataFrame(columns=["set", "overlap", "set_size", "expected", "p_value", "q_value"])
+        rows, found = self.enrichment[self.enrichment.module == module], self.modules[module]
+        names = [*([] if found.enriched is None else found.enriched.set[:1]), *rows.set[:_MOST_TRIED]]
+        return rows[rows.set.isin(self.sets.without_near_copies(names, found.members, most))]
+
+    def gene(self, j: int) -> Gene | None:
+        return self.pathways.genes.get(self.names[j]) if self.pathways else None
 
     @cached_property
     def modules(self) -> tuple[Module, ...]:

@@ -18,10 +18,10 @@ from robgraph_core.analysis.conditions import Conditions
 from robgraph_core.analysis.files import Given, Opened, Role
 from robgraph_core.drawing.view import View
 from robgraph_core.exports.saved import open_analysis, view_from_look
-from robgraph_core.notes import Note
+from robgraph_core.notes import Kind, Note, Severity
 from robgraph_core.reading.options import ReadOptions
 from robgraph_core.reading.unpack import File
-from robgraph_core.settings import Settings
+from robgraph_core.settings import ModuleSettings, Settings
 from robgraph_core.support.limits import require_size
 from robgraph_core.support.options import from_json
 from robgraph_core.tables.grouping import Matching
@@ -56,10 +56,13 @@ def choices(analysis: Analysis, files: tuple[Given, ...]) -> str:
         "files": listed,
         "example": origin.example,
         "annotation": origin.annotation,
+        "species": analysis.pathways and analysis.pathways.species,
         "grouped": bool(matching.groups),
         "edited": [matching.groups, matching.notes, matching.sets] if origin.groups_edited else None,
     }
-    parts = {name: getattr(analysis, name) for name in ("preparation", "settings", "conditions", "view")}
+    parts = {
+        name: getattr(analysis, name) for name in ("preparation", "settings", "conditions", "view", "module_settings")
+    }
     return json.dumps(found | {name: part and asdict(part) for name, part in parts.items()})
 
 
@@ -69,7 +72,11 @@ def restored(chosen: str, packed: bytes) -> tuple[Analysis, tuple[Given, ...]]:
         if found["version"] > VERSION:
             raise InputError("It was kept by a newer RobGraph.")
         if found["version"] == 1:
-            found["view"] = view_from_look(found["look"])
+            found |= {
+                "view": view_from_look(found["look"]),
+                "module_settings": asdict(ModuleSettings()),
+                "species": None,
+            }
         return _restored(found, _files(found["files"], packed) if found["files"] else ())
     except InputError:
         raise
@@ -100,6 +107,15 @@ def _files(listed: list[dict[str, Any]], packed: bytes) -> tuple[Given, ...]:
     return tuple(files)
 
 
+def _named_again(analysis: Analysis, species: str | None) -> Analysis:
+    """Collections that are out of reach cost the names, and not the work."""
+    try:
+        return analysis.with_pathways(species)
+    except InputError as error:
+        note = Note(f"The modules could not be named by pathway again. {error}", Kind.GROUPS, Severity.WARNING)
+        return replace(analysis, matching=replace(analysis.matching, notes=(*analysis.matching.notes, note)))
+
+
 def _restored(found: dict[str, Any], files: tuple[Given, ...]) -> tuple[Analysis, tuple[Given, ...]]:
     lead = next((one for one in files if one.leads), None)
     saved = open_analysis(lead.opened.file) if lead and lead.role is Role.SAVED else None
@@ -112,7 +128,15 @@ def _restored(found: dict[str, Any], files: tuple[Given, ...]) -> tuple[Analysis
         analysis = replace(analysis, matching=matching, origin=replace(analysis.origin, groups_edited=True))
     elif analysis.matching.groups and not found["grouped"]:
         analysis = analysis.without_groups()
-    kinds = {"preparation": Preparation, "settings": Settings, "conditions": Conditions, "view": View}
+    if found["species"] != (analysis.pathways and analysis.pathways.species):
+        analysis = _named_again(analysis, found["species"])
+    kinds = {
+        "preparation": Preparation,
+        "settings": Settings,
+        "conditions": Conditions,
+        "view": View,
+        "module_settings": ModuleSettings,
+    }
     return replace(
         analysis, **{name: found[name] and from_json(kind, found[name]) for name, kind in kinds.items()}
     ), files

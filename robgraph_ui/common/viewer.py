@@ -12,7 +12,7 @@ from robgraph_core.drawing import marks
 from robgraph_core.drawing.picture import Picture, hides_isolated
 from robgraph_core.drawing.view import View
 from robgraph_core.graphs.graph import Graph
-from robgraph_core.networks.gene_sets import set_title
+from robgraph_core.networks.set_titles import full_title
 from robgraph_core.results.variables import Variables
 from robgraph_core.support.options import from_json
 from robgraph_core.support.types import Floats, Ints
@@ -91,7 +91,7 @@ def _nodes(picture: Picture, variables: Variables | None) -> dict[str, Any]:
         "moduleLabels": [vars(title) for title in marks.module_titles(picture)],
         "module": None if picture.modules is None else picture.modules.tolist(),
         "everyLabel": bool(picture.every_label),
-        "sets": sets and {"names": list(map(set_title, sets.names)), "of": list(map(sets.of, picture.nodes))},
+        "sets": sets and {"names": list(map(full_title, sets.names)), "of": list(map(sets.of, picture.nodes))},
     }
     if variables and not picture.in_focus:
         data["partners"] = packed(variables.partition.partners.ravel(), "<u2")

@@ -9,7 +9,7 @@ import streamlit as st
 
 from robgraph_core.analysis.search import find_variables, search, where_else
 from robgraph_core.drawing.view import ColourBy, Focus
-from robgraph_core.networks.gene_sets import set_title
+from robgraph_core.networks.set_titles import set_title
 from robgraph_core.results.result import Result
 from robgraph_core.support.wording import count, full_name, listing
 

@@ -27,7 +27,7 @@ def bring_up_to_date(visitor: Visitor, state: NetworkState) -> Result:
         visitor.analysis = replace(visitor.analysis, view=view)
         state.new_layouts, state.wants_layout = state.new_layouts + 1, False
     analysis, table = replace(result.analysis, view=visitor.analysis.view), result.prepared
-    key = (table.fingerprint, table.story, analysis.settings, analysis.matching.digest, analysis.view)
+    key = (table.fingerprint, *result.variables.key, analysis.settings, analysis.known, analysis.view)
     if (drawn_from := (*key, id(result.confidence))) != state.drawn_from:
         state.picture, state.drawn_from = before_filters(result, analysis.view), drawn_from
     visitor.on_screen = state.result = replace(result, analysis=analysis)

@@ -1,0 +1,1 @@
+"""Open collections of gene sets, and which of their genes a table measures."""
