@@ -6,7 +6,10 @@ exception is ``Sessions``: without it visitors' data would be held for ever, so 
 
 import functools
 import logging
+import threading
+import uuid
 from collections.abc import Callable, Iterable
+from pathlib import PurePosixPath
 from typing import Any, ParamSpec, TypeVar
 
 import streamlit
@@ -117,6 +120,33 @@ def stop_address_lookups() -> None:
 
     _replace(net_util, "get_external_ip", lambda: None)
     _replace(net_util, "get_internal_ip", lambda: None)
+
+
+@functools.cache
+@_optional("a download may fail if a page runs just as it starts")
+def hold_downloads(seconds: float) -> None:
+    """A file that is made on a click belongs to no session, so Streamlit drops it once any two runs have ended, even
+    another visitor's, and even if the browser has yet to fetch it. This gives it an owner for a while."""
+    from streamlit.runtime.media_file_manager import MediaFileManager
+
+    execute, probe = MediaFileManager.execute_deferred, MediaFileManager(None)  # type: ignore[arg-type]
+    _ = probe._lock, probe._files_by_session_and_coord, probe.clear_session_refs, probe.remove_orphaned_files
+
+    def release(manager: Any, owner: str) -> None:
+        manager.clear_session_refs(owner)
+        manager.remove_orphaned_files()  # The first sweep only marks a download.
+        manager.remove_orphaned_files()
+
+    def execute_and_hold(manager: Any, file_id: str) -> str:
+        url, owner = execute(manager, file_id), f"download {uuid.uuid4()}"
+        with manager._lock:
+            manager._files_by_session_and_coord[owner]["file"] = PurePosixPath(url).stem
+        timer = threading.Timer(seconds, release, (manager, owner))
+        timer.daemon = True
+        timer.start()
+        return url
+
+    _replace(MediaFileManager, "execute_deferred", execute_and_hold)
 
 
 class Sessions:

@@ -14,5 +14,9 @@ def one_off_button(kind: str, about: str, label: str, on_click: Callable[[], Non
     appeared. The browser may reuse the element, so the animation has a name of its own too."""
     key = f"{kind}_{crc32((about + label).encode())}"
     still = f"@keyframes {key} {{ from, to {{ pointer-events: none; }} }}"
-    st.html(f"<style>.st-key-{key} button {{ animation: {key} {_SETTLING}; }} {still}</style>")
+    rules = f".st-key-{key} button {{ animation: {key} {_SETTLING}; }} {still}"
+    # Streamlit puts a style that stands alone in the row of places that dialogs use. Sent late, by a fragment, it
+    # would take the place of an open dialog. With a tag beside it, it stays here, where it hides its own container.
+    unseen = f".stElementContainer:has(.{key}) {{ display: none; }}"
+    st.html(f'<style>{rules} {unseen}</style><span class="{key}"></span>')
     return st.button(label, key=key, on_click=on_click, **options)

@@ -36,6 +36,7 @@ class Viewer {
     this.onAsked = () => this.tellShown();
     this.onResize = () => {
       this.arrange();
+      if (this.reportPutOff) this.reportChanges();
       if (this.painters.some(({ canvas, width, height }) => canvas.clientWidth !== width || canvas.clientHeight !== height)) this.draw();
     };
     this.observer = new ResizeObserver(() => requestAnimationFrame(this.onResize));
@@ -205,6 +206,9 @@ class Viewer {
   /** Downloads are to hold what is on screen. */
   reportChanges() {
     if (!this.data.view || !this.painters[0].width) return;
+    // A report runs the page, which closes any dialog. Behind one, only a late banner can have changed the view.
+    this.reportPutOff = Boolean(document.querySelector(".stDialog"));
+    if (this.reportPutOff) return;
     const [mine, known] = [this.view(), this.heard ? this.data.view : this.reported];
     const parts = [...Object.keys(FILTERS), ...(this.data.reportsAll ? FLEETING : [])];
     if (parts.some((name) => JSON.stringify(mine[name]) !== JSON.stringify(known[name]))) this.report();
