@@ -138,10 +138,11 @@ def gene_sets(names: Sequence[str], sets: Mapping[str, Sequence[str]]) -> GeneSe
     found = {label: rows for label, members in sets.items() if (rows := {place[m] for m in members if m in place})}
     if not found:
         return None
-    rows = np.array([j for members in found.values() for j in members])
+    places = np.array([j for members in found.values() for j in members])
     columns = np.repeat(np.arange(len(found)), [len(members) for members in found.values()])
     return GeneSets(
-        tuple(found), scipy.sparse.csr_array((np.ones(len(rows), np.int32), (rows, columns)), (len(names), len(found)))
+        tuple(found),
+        scipy.sparse.csr_array((np.ones(len(places), np.int32), (places, columns)), (len(names), len(found))),
     )
 
 

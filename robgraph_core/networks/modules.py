@@ -18,7 +18,9 @@ _ENRICHED = 0.05
 _SHORT = 25  # characters
 # A set's evidence counts as a share of the best one's. These are added to that share, and this taken off it.
 _FAMILIAR = {"Hallmark": 0.15, "Reactome": 0.03, "GO process": 0.03, "GO component": 0.0}
-_A_LETTER = 0.01  # of its title
+_MOST_MEMBERS = 0.2  # for the set that has most of the module's members, and in proportion for the others
+_A_LETTER = 0.004  # of its title
+_EQUALLY_GOOD = 0.85  # A set with a smaller share names no module.
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,14 +69,16 @@ def named_modules(
 
 
 def _namesake_first(rows: pd.DataFrame) -> pd.DataFrame:
-    """The user's own best set, if any passes. Of the open collections' that are about equally good, a short and
-    familiar one."""
-    if "open" not in rows or not rows.open.all():
-        merit = -np.arange(len(rows), dtype=float) - len(rows) * rows.get("open", False)
+    """The user's own best set, if any passes. Of the open collections' that are about equally good, one that has many
+    of the members and a short, familiar title."""
+    if not rows.open.all():
+        merit = ~rows.open
     else:
-        evidence = -np.log(np.maximum(rows.q_value, 1e-300))
-        letters = rows.set.map(set_title).str.len()
-        merit = evidence / evidence.max() + rows.set.map(collection_of).map(_FAMILIAR) - _A_LETTER * letters
+        evidence = -np.log(np.maximum(rows.p_value, 1e-300))
+        share, letters = evidence / evidence.max(), rows.set.map(set_title).str.len()
+        good = share >= _EQUALLY_GOOD
+        merit = share + _MOST_MEMBERS * rows.overlap / rows.overlap[good].max() - _A_LETTER * letters
+        merit = (merit + rows.set.map(collection_of).map(_FAMILIAR)).where(good, -np.inf)
     best = int(np.argmax(merit))
     return rows.iloc[[best, *range(best), *range(best + 1, len(rows))]]
 

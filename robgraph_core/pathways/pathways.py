@@ -124,7 +124,7 @@ def _what_matches(species: str) -> str:
 
 def with_gene_names(table: Table, pathways: Pathways) -> Table:
     """Variables that have only an identifier get their symbols as labels, and all their full names for searching."""
-    labels, genes = symbols_of(table), [pathways.genes.get(name) for name in table.names]
+    labels, genes = list(symbols_of(table)), [pathways.genes.get(name) for name in table.names]
     for place, gene in enumerate(genes):
         if gene and labels[place] == table.names[place] and not _reads_as_a_symbol(labels[place]):
             labels[place] = gene.symbol

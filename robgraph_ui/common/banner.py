@@ -22,10 +22,10 @@ def with_advice(
 ) -> None:
     """Show all that is known of the data now, and again once the slow checks are done."""
     analysis = visitor.analysis
-    known, table = [*analysis.table.notes, *analysis.matching.notes], None
+    known, table = [*analysis.table.notes, *analysis.group_notes], None
     with suppress(InputError):
         table = compute.prepared(analysis)
-        known = [*table.notes, *analysis.matching.notes, *compute.advice(analysis, compared)]
+        known = [*table.notes, *analysis.group_notes, *compute.advice(analysis, compared)]
     # Conditions that are compared are broad factors, and meant to be.
     if table is None or compared or not direct or withdraws_the_count(known):
         show(known if direct else for_coexpression(known))

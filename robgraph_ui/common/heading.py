@@ -14,6 +14,7 @@ from robgraph_core.tables.table import Reading, Table
 
 from . import compute, loading
 from .buttons import one_off_button
+from .pathways import pathway_control
 from .sources import ask_roles
 from .state import Visitor
 from .text import notice
@@ -48,8 +49,9 @@ def data_heading(visitor: Visitor, link: bool = True) -> DeltaGenerator:
                 on_click=loading.swap,
                 args=(visitor,),
             )
+        pathway_control(visitor)
         if link and not analysis.origin.example:
-            notes = len(table.notes) + len(analysis.matching.notes)
+            notes = len(table.notes) + len(analysis.group_notes)
             st.page_link("pages/data.py", label=count(notes, "note") + " on the data", icon=":material/notes:")
     if visitor.problem:
         notice(visitor.problem, "error")

@@ -8,6 +8,7 @@ import streamlit as st
 
 from robgraph_core.covariance.pair import examine_pair
 from robgraph_core.inference.explanation import explain
+from robgraph_core.networks.set_titles import full_title
 from robgraph_core.results.result import Result
 from robgraph_core.settings import USUAL_FDR
 from robgraph_core.support.wording import count, full_name, listing, small_value
@@ -91,5 +92,8 @@ def pair_dialog(result: Result, first: int, second: int) -> None:
     names, labels = result.variables.names, result.variables.labels
     with plain_errors():
         notice(" – ".join(full_name(names[j], labels[j]) for j in (first, second)), "heading")
+        if (sets := result.variables.sets) and (shared := sets.names_of(first, second)):
+            more = f" They share {count(len(shared) - 1, 'larger set')} too." * (len(shared) > 1)
+            notice(f"Both are in {full_title(shared[0])}.{more}", "caption")
         show_test(result, first, second)
         show_pair(result.prepared, first, second, result.analysis.settings.gamma, "dialog_pair")

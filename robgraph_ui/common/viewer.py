@@ -77,7 +77,7 @@ def _panel(picture: Picture, style_codes: Ints) -> dict[str, Any]:
 
 
 def _nodes(picture: Picture, variables: Variables | None) -> dict[str, Any]:
-    colouring, sets = picture.colouring, variables and variables.sets
+    colouring, sets = picture.colouring, variables and variables.own_sets
     data = {
         "names": list(picture.names),
         "symbols": None if list(picture.labels) == list(picture.names) else list(picture.labels),
@@ -91,12 +91,23 @@ def _nodes(picture: Picture, variables: Variables | None) -> dict[str, Any]:
         "moduleLabels": [vars(title) for title in marks.module_titles(picture)],
         "module": None if picture.modules is None else picture.modules.tolist(),
         "everyLabel": bool(picture.every_label),
-        "sets": sets and {"names": list(map(full_title, sets.names)), "of": list(map(sets.of, picture.nodes))},
+        "sets": sets and list(map(sets.of, picture.nodes)),
     }
     if variables and not picture.in_focus:
         data["partners"] = packed(variables.partition.partners.ravel(), "<u2")
         data["closeness"] = packed(variables.partition.correlations.ravel(), "<f4")
     return data
+
+
+def _card(variables: Variables, name: str | None) -> dict[str, Any] | None:
+    """What is known of the selected variable. That of all would be megabytes, so the viewer reports its selection."""
+    if not variables.sets or name not in variables.names:
+        return None
+    gene, sets = variables.gene(j := variables.names.index(str(name))), variables.sets.names_of(j)
+    card = {"of": name, "sets": list(map(full_title, sets)), "links": gene.links() if gene else {}}
+    if gene and gene.symbol.upper() != variables.labels[j].upper():
+        return card | {"about": f"Now {gene.symbol}" + f": {gene.name}" * bool(gene.name)}
+    return card | {"about": gene.name if gene else ""}
 
 
 def show_pictures(
@@ -122,6 +133,8 @@ def show_pictures(
         "fold": bool(hides_isolated(panels, View())),
         "view": view and {name: getattr(view, name) for name in (*_FILTERS, *_FLEETING)} | {"serial": serial},
         "events": list(handlers),
+        "hasCards": bool(variables and variables.sets),
+        "card": _card(variables, view.selected) if variables and view else None,
     }
     callbacks: dict[str, Any] = {
         f"on_{event}_change": lambda event=event: _deliver(key, event, handlers[event]) for event in handlers

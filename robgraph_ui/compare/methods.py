@@ -108,7 +108,7 @@ def show_methods(visitor: Visitor, state: CompareState, labels: list[str], n_edg
             charts.show(count_matrix(overlap(graphs), "edges in common"), "overlap")
     with last:
         st.subheader("Edges within groups", anchor=False)
-        if sets := variables.sets:
+        if sets := variables.own_sets:
             shares = {label: sets.share_within(graph) or 0.0 for label, graph in graphs.items()}
             charts.show(share_bars(shares | {"By chance": sets.chance_within}), "shares")
         else:

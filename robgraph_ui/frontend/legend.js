@@ -4,6 +4,8 @@ import { unpack } from "./edges.js";
 import { element, nodeSymbol, row, symbol } from "./elements.js";
 import { counted, signed } from "./wording.js";
 
+const FEW_SETS = 8; // More would push the legend out of sight.
+
 export function fillLegend(viewer) {
   const { legend, group, edgeStyles, colouredBy, groupLegend } = viewer.data;
   const sizes = legend.map(() => 0);
@@ -24,7 +26,7 @@ export function fillLegend(viewer) {
   const edgePart = [element("h4", "", "Edges"), ...lines];
   const groupPart = groupLegend === false ? [] : [element("h4", "", colouredBy), ...groups];
   const hint = viewer.data.fillScreen ? [element("div", "hint", "Wider is stronger. Scroll to zoom, drag to move, click a node or an edge.")] : [];
-  viewer.part(".legend").replaceChildren(...(groups.length > 16 || !viewer.data.fillScreen ? [...edgePart, ...hint, ...groupPart] : [...groupPart, ...edgePart, ...hint]));
+  viewer.part(".legend").replaceChildren(...(groups.length > 21 || !viewer.data.fillScreen ? [...edgePart, ...hint, ...groupPart] : [...groupPart, ...edgePart, ...hint]));
 }
 
 /** For a variable without an edge: those that it is most correlated with. */
@@ -37,9 +39,22 @@ function candidates(viewer, node) {
   return sizes[0] ? [element("h4", "", "Best candidates, by correlation"), ...rows, element("div", "hint", "These may be chance.")] : [];
 }
 
+/** The browser tells the database nothing until one is followed, and then not where from. */
+function linkRow(links) {
+  const line = element("div", "hint links");
+  for (const [name, href] of Object.entries(links)) line.append(Object.assign(element("a", "", name), { href, target: "_blank", rel: "noopener noreferrer" }), " ");
+  return line;
+}
+
+function setList(names) {
+  const list = Object.assign(element("details", "sets"), { open: names.length <= FEW_SETS });
+  list.append(element("summary", "", `In ${counted(names.length, "set")}, the smallest first`), ...names.map((name) => element("div", "hint", name)));
+  return list;
+}
+
 export function fillDetails(viewer) {
   const details = viewer.part(".details");
-  const [{ legend, group, sets, events }, names] = [viewer.data, viewer.labels];
+  const [{ legend, group, events }, names] = [viewer.data, viewer.labels];
   const node = viewer.selected;
   details.hidden = node === null;
   if (node === null) return;
@@ -52,15 +67,19 @@ export function fillDetails(viewer) {
   const several = lists.length > 1;
   const focus = element("button", "action", "Focus on its neighbourhood");
   focus.addEventListener("click", () => viewer.emit("focus", node));
-  const own = (sets?.of[node] ?? []).map((set) => sets.names[set]).filter((name, _, all) => all.length > 1 || name !== legend[group[node]].label);
+  const card = viewer.data.card?.of === viewer.data.names[node] ? viewer.data.card : { sets: [], links: {} };
+  const own = card.sets.filter((name, _, all) => all.length > 1 || name !== legend[group[node]].label);
   details.replaceChildren(
     element("div", "title", viewer.fullName(node)),
+    ...(card.about ? [element("div", "hint", card.about)] : []),
+    ...(Object.keys(card.links).length ? [linkRow(card.links)] : []),
     element("div", "hint", legend[group[node]].label + (several ? "" : ` · ${counted(lists[0].length, "neighbour")}`)),
     ...(passing > lists[0].length ? [element("div", "hint", `${passing.toLocaleString("en")} pass the test in all.`)] : []),
     ...(events.includes("focus") ? [focus] : []),
     ...lists.flatMap((rows, panel) => (several ? [element("h4", "", `${viewer.data.panels[panel].title}: ${counted(rows.length, "neighbour")}`), ...rows] : rows)),
     ...(lists.flat().length ? [] : candidates(viewer, node)),
-    ...(own.length ? [element("h4", "", "Its sets"), ...own.map((name) => element("div", "hint", name))] : []),
+    ...(own.length ? [setList(own)] : []),
   );
-  viewer.part("aside").scrollTop = 0;
+  if (details.dataset.node !== String(node)) viewer.part("aside").scrollTop = 0;
+  details.dataset.node = node;
 }

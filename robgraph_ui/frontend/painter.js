@@ -173,7 +173,7 @@ export class Painter {
     const { context, viewer: { camera, data, theme }, scale } = this;
     context.font = `bold 13px ${theme.font}`;
     return data.moduleLabels.filter(({ text: name, x, top, bottom }) => {
-      const text = shortened(name, 30);
+      const text = shortened(name, 36);
       const [width, row] = [this.measure(text), (y) => (y - camera.y) * scale + this.height / 2];
       const middle = (x - camera.x) * scale + this.width / 2;
       if (middle < 0 || middle > this.width) return false;

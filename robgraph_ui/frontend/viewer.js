@@ -210,7 +210,7 @@ class Viewer {
     this.reportPutOff = Boolean(document.querySelector(".stDialog"));
     if (this.reportPutOff) return;
     const [mine, known] = [this.view(), this.heard ? this.data.view : this.reported];
-    const parts = [...Object.keys(FILTERS), ...(this.data.reportsAll ? FLEETING : [])];
+    const parts = [...Object.keys(FILTERS), ...(this.data.reportsAll ? FLEETING : this.data.hasCards && mine.selected ? ["selected"] : [])];
     if (parts.some((name) => JSON.stringify(mine[name]) !== JSON.stringify(known[name]))) this.report();
   }
 
@@ -230,8 +230,8 @@ class Viewer {
     const parts = [(edges.shown.length < total ? `${edges.shown.length.toLocaleString("en")} of ` : "") + counted(total, "edge")];
     if (!edges.qValues) parts.push(`λ = ${(edges.alpha ?? alpha).toPrecision(4)}`);
     else parts.push(passing ? `${passing.toLocaleString("en")} pass the test in all` : `${edges.count ? "a sketch: " : ""}none passes the test`);
-    const grouped = sets ? edges.shown.filter((e) => sets.of[edges.first[e]].length && sets.of[edges.second[e]].length) : [];
-    const within = grouped.filter((e) => sets.of[edges.first[e]].some((set) => sets.of[edges.second[e]].includes(set))).length;
+    const grouped = sets ? edges.shown.filter((e) => sets[edges.first[e]].length && sets[edges.second[e]].length) : [];
+    const within = grouped.filter((e) => sets[edges.first[e]].some((set) => sets[edges.second[e]].includes(set))).length;
     const luck = typeof chance === "number" ? `, against ${Math.round(100 * chance)}% by chance` : "";
     const among = grouped.length < edges.shown.length ? `of the ${grouped.length.toLocaleString("en")} with both ends in a group, ` : "";
     if (within) parts.push(`${among}${Math.round((100 * within) / grouped.length)}% within groups${luck}`);

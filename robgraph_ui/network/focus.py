@@ -98,7 +98,7 @@ def _choose_focus(visitor: Visitor, state: NetworkState, result: Result) -> None
     if sets := variables.sets:
         choice(
             "A pathway or group",
-            sets.names,
+            map(full_title, sets.names),
             lambda k: focus(set_title(sets.names[k]), sets.variables_in(sets.names[k])),
         )
     st.text_area("Or paste a list", placeholder="TP53, BRCA1, ESR1", height=68, **held(state, "pasted"))
@@ -131,9 +131,10 @@ def _choose_colours(visitor: Visitor, state: NetworkState, result: Result) -> No
         st.multiselect(
             "Colour by these sets",
             variables.sets.names,
+            format_func=full_title,
             width=380,
-            help="A variable in several takes the first. Those chosen for you have the most edges inside them, "
-            "beyond chance.",
+            placeholder="Type to search",
+            help="A variable in several takes the first.",
             **bound(
                 "colour_sets", list(state.picture.colouring.sets if state.picture else ()), partial(choose, "sets")
             ),

@@ -68,7 +68,7 @@ def show_picture(visitor: Visitor, state: NetworkState, current: bool, selected:
         "relayout": lambda _: setattr(state, "wants_layout", True),
         "find": lambda sought: setattr(state, "sought", str(sought[0])[:200]),
     }
-    sets, graph, tests = result.variables.sets, result.graph, result.fit.tests
+    sets, graph, tests = result.variables.own_sets, result.graph, result.fit.tests
     show_pictures(
         "network",
         [picture],
