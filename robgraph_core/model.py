@@ -11,12 +11,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 from sklearn.base import BaseEstimator
+from sklearn.exceptions import NotFittedError
 from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .covariance.estimate import CovarianceEstimate, estimate_covariance
 from .errors import InputError, RobGraphWarning
 from .fitting import confidence_in, fit_graph
+from .networks.network import upgraded
 from .networks.partition import find_modules
 from .networks.tables import as_networkx, edge_table, strongest_first
 from .notes import Severity
@@ -162,6 +164,9 @@ class RobustGraph(BaseEstimator):
 
     @cached_property
     def modules_(self) -> pd.Series:
+        check_is_fitted(self)
+        if getattr(self, "_data", None) is None:
+            raise NotFittedError("This model was pickled by a release without modules. Fit it again to get modules_.")
         return pd.Series(find_modules(self._data).modules, self._names, name="module")
 
     def __getstate__(self) -> dict[str, Any]:
@@ -173,13 +178,7 @@ class RobustGraph(BaseEstimator):
         return dict(super().__getstate__(), _data=None, modules_=self.modules_)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if (source := state.pop("_source", None)) is not None:  # Earlier releases kept either under this name.
-            state |= (
-                {"_data": source, "_covariance": None} if isinstance(source, pd.DataFrame) else {"_covariance": source}
-            )
-        if network := state.pop("_network", None):
-            state |= {"_graph": network.graph, "_names": list(network.names)}
-        super().__setstate__(state)
+        super().__setstate__(upgraded(state))
 
     @cached_property
     def precision_(self) -> np.ndarray:

@@ -15,7 +15,7 @@ def stored(name):
     return pickle.loads((HERE / "stored" / f"{name}.pickle").read_bytes())
 
 
-@pytest.mark.parametrize("name", ["release2_penalised", "release3_penalised", "release3_tested"])
+@pytest.mark.parametrize("name", ["release1_penalised", "release2_penalised", "release3_penalised", "release3_tested"])
 def test_a_stored_model_has_every_result(name):
     model = stored(name)
     edges, names = model.edges_, pd.Index(model.feature_names_in_)
@@ -24,13 +24,17 @@ def test_a_stored_model_has_every_result(name):
     assert np.allclose(model.partial_correlation_[ends], edges.partial_correlation)
     assert model.precision_.shape == model.covariance_.shape == model.correlation_.shape == (12, 12)
     assert len(model.location_) == 12 and repr(model)
-    assert name.startswith("release2") or len(model.modules_) == 12  # That release had no modules.
+    if name.startswith("release3"):
+        assert len(model.modules_) == 12
+    else:
+        with pytest.raises(AttributeError, match="Fit it again"):
+            _ = model.modules_
     data = pd.DataFrame(
         np.random.default_rng(0).multivariate_normal(model.location_, model.covariance_, 80), None, names
     )
     assert np.isfinite(model.score(data)) and len(model.edge_confidence(data, 2))
     assert pickle.loads(pickle.dumps(model)).edges_.equals(edges)
-    assert len(model.fit(data).edges_)
+    assert len(model.fit(data).edges_) and len(model.modules_) == 12
 
 
 def test_a_stored_contrast_has_its_tables():
