@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from robgraph_core.notes import Severity
 from robgraph_ui.common import controls
 from robgraph_ui.common.banner import banner
 from robgraph_ui.common.heading import data_heading
@@ -62,6 +63,8 @@ with page():
         banner(me, result.fit.notes if result else (), direct=not (fit and fit.graph.plain))
         if result and result.caveat:
             notice(result.caveat)
+        if result and (share := result.known_share):
+            notice(share, "warning" if share.severity >= Severity.WARNING else "info")
     if not result:
         raise EndOfPage
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ..drawing.view import ColourBy
 from ..errors import InputError
+from ..networks.known import KnownPairs
 from ..notes import Kind, Note
 from ..pathways.pathways import with_gene_names
 from ..support.options import changed
@@ -46,7 +47,16 @@ def assemble(files: Sequence[Given], base: Analysis | None) -> Analysis:
     for one in by_role[Role.GROUPS]:
         with _naming(one):
             base = base.with_group_file(one.opened.file, *one.columns)
+    for one in by_role[Role.KNOWN]:
+        with _naming(one):
+            base = _with_known(base, one.opened.pairs, one.name)
     return base
+
+
+def _with_known(base: Analysis, known: KnownPairs, name: str) -> Analysis:
+    if earlier := base.known:
+        known = KnownPairs.of(zip(earlier.first + known.first, earlier.second + known.second, strict=True))
+    return replace(base, known=known, origin=replace(base.origin, known_files=(*base.origin.known_files, name)))
 
 
 @contextmanager

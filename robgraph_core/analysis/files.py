@@ -10,7 +10,9 @@ from pathlib import PurePath
 import pandas as pd
 
 from ..errors import InputError
+from ..networks.known import KnownPairs
 from ..reading.options import ReadOptions
+from ..reading.pairs import PairForm, read_pair_file
 from ..reading.read import read_file
 from ..reading.samples import read_sample_file
 from ..reading.texts import read_texts
@@ -84,6 +86,19 @@ class Opened:
 
     def texts(self, variables: list[str]) -> pd.DataFrame:
         return read_texts(self.file, frozenset(variables))
+
+    @cached_property
+    def pairs(self) -> KnownPairs:
+        return KnownPairs.of(read_pair_file(self.file).pairs())
+
+    @cached_property
+    def pair_form(self) -> PairForm | None:
+        """None if it cannot be a list of pairs."""
+        if self.is_saved or self.file.members or ".gm" in self.file.name.lower():
+            return None
+        with suppress(InputError):
+            return read_pair_file(self.file).form()
+        return None
 
 
 @dataclass(frozen=True)

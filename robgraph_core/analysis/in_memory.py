@@ -70,7 +70,9 @@ def opened(source: Any, name: str, role: Role | None = None) -> Opened:
     """A path, a binary file or any table. ``name`` is for one that has none, and ``role`` is its own if known."""
     if isinstance(source, str | os.PathLike) or (hasattr(source, "read") and not isinstance(source, pd.DataFrame)):
         return Opened(load(source))
-    if isinstance(source, Mapping | pd.Series):
+    if role is Role.KNOWN or _is_graph(source):
+        source = _as_pairs(source)
+    elif isinstance(source, Mapping | pd.Series):
         source = _as_frame(source, role)
     elif not isinstance(source, Table) and not is_anndata(source):
         source = as_pandas(source)
@@ -80,6 +82,35 @@ def opened(source: Any, name: str, role: Role | None = None) -> Opened:
         labels = [level or "name" for level in source.index.names]
         content = source.to_csv(index=named_rows, index_label=labels).encode()
     return InMemory(File(str(name), content), held=source)
+
+
+def _is_graph(source: Any) -> bool:
+    return type(source) is not pd.DataFrame and all(hasattr(source, name) for name in ("nodes", "edges", "adj"))
+
+
+def _as_pairs(source: Any) -> pd.DataFrame:
+    """From a NetworkX graph, whose lone nodes are paired with themselves; a dict of partners; pairs; or a table."""
+    if _is_graph(source):
+        source = [*source.edges(), *((node, node) for node, degree in source.degree if not degree)]
+    elif isinstance(source, Mapping) and set(source) != {"source", "target"}:
+        partners = {name: some if pd.api.types.is_list_like(some) else [some] for name, some in source.items()}
+        source = [(name, partner) for name, some in partners.items() for partner in some]
+    frame = pd.DataFrame(source) if isinstance(source, Mapping) else as_pandas(source)
+    if isinstance(frame, pd.DataFrame):
+        frame = frame.reset_index(drop=frame.index.inferred_type in ("integer", "empty"))
+        return frame.rename(columns={0: "source", 1: "target"}) if frame.columns[:2].tolist() == [0, 1] else frame
+    pairs = list(source) if pd.api.types.is_list_like(source) else [source]
+    if not pairs or not all(pd.api.types.is_list_like(pair) and len(pair) > 1 for pair in pairs):
+        raise InputError("known= takes a file, a DataFrame, a NetworkX graph, or pairs such as [('TP53', 'MDM2')].")
+    return pd.DataFrame([list(pair)[:2] for pair in pairs], columns=["source", "target"])
+
+
+def known_inputs(given: Any) -> list[Any]:
+    """A list holds either pairs, or several files or tables of them."""
+    if isinstance(given, list) and given:
+        files = all(isinstance(one, str | os.PathLike | pd.DataFrame) or _is_graph(one) for one in given)
+        return given if files else [given]
+    return [] if given is None else [given]
 
 
 def _as_frame(source: Mapping[Any, Any] | pd.Series, role: Role | None) -> pd.DataFrame:

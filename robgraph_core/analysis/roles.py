@@ -21,6 +21,7 @@ from ..tables.matching import are_unnamed, places_in
 from ..tables.samples import match_sheet
 from ..tables.table import Table
 from .files import Given, Opened, Role
+from .pair_roles import joins_variables, lists_pairs
 
 _SHEET_NAME = re.compile(r"(?i)sample|meta(?!bol|gen|phlan)|design|pheno|clinical|trait|covariat|coldata")
 _MOST_TRAITS = 60  # numeric columns. A table with more is taken for measurements.
@@ -103,6 +104,7 @@ def _is_part(one: Given) -> bool:
         bool(priced or not (table and _is_substantial(table)))
         and not (_SHEET_NAME.search(one.name) and not re.search(r"\d", one.name))
         and ".gm" not in one.name
+        and not (one.opened.pair_form and one.opened.pair_form.is_network)
     )
 
 
@@ -113,6 +115,8 @@ def _lead(new: Sequence[Given], before: Given | None, showing: Table | None) -> 
             return replace(one, role=Role.SAVED if one.opened.is_saved else Role.DATA)
     tables = [(one, table) for one in new if not one.role and (table := one.opened.table_if_any(one.options))]
     tables = [(one, table) for one, table in tables if max(table.data.shape) >= MIN_SAMPLES]
+    beside = [*(table for _, table in tables), *filter(None, [showing])]
+    tables = [(one, table) for one, table in tables if not _are_scored_pairs(one, table, beside)]
     if showing:
         # An example gives way to any table that is not about it.
         adding = (Role.LAYER, Role.SAMPLES, Role.GROUPS, Role.IDENTIFIERS)[0 if before else 1 :]
@@ -123,6 +127,12 @@ def _lead(new: Sequence[Given], before: Given | None, showing: Table | None) -> 
     if not tables:
         return before
     return replace(max(tables, key=lambda pair: _merit(*pair))[0], role=Role.DATA)
+
+
+def _are_scored_pairs(one: Given, own: Table, beside: Sequence[Table]) -> bool:
+    """Their scores can be read as a table, but are no measurements."""
+    form = one.opened.pair_form
+    return bool(form and (form.is_network or any(joins_variables(form, table) for table in beside if table is not own)))
 
 
 def _merit(one: Given, table: Table) -> tuple[bool, bool, int, str]:
@@ -144,6 +154,8 @@ def _orientation(table: Table, others: Sequence[Given]) -> str:
     for one in others:
         for way, variables in ((table, here), (turned, "rows" if here == "columns" else "columns")):
             placed = _placed(replace(one, role=None), way, False)
+            if placed.role is Role.KNOWN and (form := one.opened.pair_form) and joins_variables(form, way):
+                return variables
             if placed.role is Role.LAYER or (
                 placed.role and _named_role(one, way) is placed.role and _fits(placed, way)
             ):
@@ -168,6 +180,8 @@ def _named_role(one: Given, table: Table) -> Role | None:
 
 
 def _fits(one: Given, table: Table) -> bool:
+    if one.role is Role.KNOWN:
+        return False
     if one.role is Role.SAMPLES:
         return not are_unnamed([str(name) for name in table.data.index])
     with suppress(InputError):
@@ -178,7 +192,9 @@ def _fits(one: Given, table: Table) -> bool:
 
 def _placed(one: Given, table: Table, fresh: bool) -> Given:
     """With its role beside ``table``, if it has one. Groups that match nothing are taken only if ``fresh``, or if
-    an identifier map would mend that."""
+    an identifier map would mend that. So are pairs."""
+    if (form := one.opened.pair_form) and lists_pairs(form, table, fresh):
+        return replace(one, role=Role.KNOWN)
     own = None if one.opened.is_saved or ".gm" in one.name.lower() else one.opened.table_if_any(one.options)
     samples = [str(name) for name in table.data.index]
     if own and _is_substantial(own):
@@ -202,7 +218,9 @@ def _placed(one: Given, table: Table, fresh: bool) -> Given:
     with suppress(InputError):
         texts = one.opened.texts(table.names)
         if ".gm" not in one.name.lower() and key_column(texts, table.names)[1] >= _FEWEST_MATCHES:
-            return replace(one, role=_about_variables(one, table, texts))
+            role = _about_variables(one, table, texts)
+            unsure = role is Role.GROUPS and form and joins_variables(form, table)
+            return replace(one, role=role, rival=Role.KNOWN if unsure else None)
     with suppress(InputError):
         found = read_group_file(one.opened.file, names=table.names)
         listed, known = found.groups.index.tolist(), _aliases(table)

@@ -123,6 +123,7 @@ def node_tooltips(picture: Picture) -> list[str]:
 
 def edge_tooltips(picture: Picture) -> list[str]:
     found, evidence = [], picture.evidence
+    any_known = any(style.known for style in picture.edge_styles)
     for edge, (first, second) in enumerate(zip(picture.first, picture.second, strict=True)):
         lines = [f"{picture.labels[first]} – {picture.labels[second]}"]
         lines.append(f"{picture.measure.capitalize()} {picture.weights[edge]:.3f}")
@@ -132,5 +133,8 @@ def edge_tooltips(picture: Picture) -> list[str]:
             lines.append(small_value("q", evidence["q_value"][edge]))
         if "confidence" in evidence:
             lines.append(f"Selected in {evidence['confidence'][edge]:.0%} of subsamples")
+        if any_known:
+            known = picture.edge_styles[picture.styles[edge]].known
+            lines.append("Known pair" if known else "New: not among the known pairs")
         found.append("\n".join(lines))
     return found

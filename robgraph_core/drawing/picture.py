@@ -26,6 +26,8 @@ class EdgeStyle:
     strength: float | None = None
     """From 0 to 1, in place of the edge's weight as the cause of its width."""
     opacity: float | None = None
+    known: bool = False
+    """Whether it is that of known pairs. Beside such a style, the edges of the others are new."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -107,6 +109,19 @@ def signed_styles(measure: str, dashed_label: str = "") -> tuple[EdgeStyle, ...]
         EdgeStyle(dashed_label, palette.POSITIVE, dashed=True, strength=0.2),
         EdgeStyle(dashed_label, palette.NEGATIVE, dashed=True, strength=0.2),
     )
+
+
+def with_known(picture: Picture, known: Bools) -> Picture:
+    """After its `signed_styles` come the same four for known pairs, at full opacity and in colours of their own."""
+    dashed = picture.edge_styles[2].label
+    dashed = dashed and f"Known pair, {dashed[0].lower()}{dashed[1:]}"
+    labels = ("Known pair, positive", "Known pair, negative", dashed, dashed)
+    colours = (palette.KNOWN_POSITIVE, palette.KNOWN_NEGATIVE) * 2
+    marked = [
+        replace(style, label=label, colour=colour, opacity=1.0, known=True)
+        for style, label, colour in zip(picture.edge_styles, labels, colours, strict=True)
+    ]
+    return replace(picture, styles=picture.styles + len(marked) * known, edge_styles=(*picture.edge_styles, *marked))
 
 
 def hides_isolated(panels: Sequence[Picture], view: View) -> bool:

@@ -56,6 +56,7 @@ def report_html(result: Result, view: View) -> str:
         python=recipe.python_lines(analysis),
         modules=result.module_table().drop_duplicates("module").head(_MOST_MODULES).to_dict("records"),
         caveat=result.caveat,
+        known=result.known_share,
         hubs=result.confidence.on_hubs(result.graph) if result.confidence else "",
         members=_embedded(csv_bytes(result.member_table())),
         traits=_traits(result),

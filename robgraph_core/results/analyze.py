@@ -12,7 +12,7 @@ from ..analysis.analysis import Analysis
 from ..analysis.assembly import first_preparation
 from ..analysis.files import Given, Role
 from ..analysis.gathering import gathered
-from ..analysis.in_memory import opened
+from ..analysis.in_memory import known_inputs, opened
 from ..errors import InputError, RobGraphWarning
 from ..exports.saved import open_analysis
 from ..notes import Note, Severity, at_least
@@ -90,7 +90,7 @@ def analyze(
         for role, given in ((Role.SAMPLES, samples), (Role.IDENTIFIERS, identifiers), (Role.GROUPS, groups))
         for one in _each(given)
     ]
-    named += [Given(opened(known, Role.KNOWN, Role.KNOWN), Role.KNOWN)] if known is not None else []
+    named += [Given(opened(one, Role.KNOWN, Role.KNOWN), Role.KNOWN) for one in known_inputs(known)]
     saved = next((open_analysis(one.opened.file) for one in files if one.opened.is_saved), None)
     analysis, doubts = gathered(files, named, saved, _KEYWORDS)
     analysis = analysis.with_annotation(annotation) if annotation else analysis

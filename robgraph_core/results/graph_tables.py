@@ -29,7 +29,8 @@ def edges(result: "Result", chosen: Ints | None = None) -> pd.DataFrame:
     if variables.layers:
         layers = np.array(variables.layers, object)
         table = table.assign(source_layer=layers[graph.first[order]], target_layer=layers[graph.second[order]])
-    return variables.with_symbols(table.assign(**added), "source", "target")
+    table = variables.with_symbols(table.assign(**added), "source", "target")
+    return table.assign(known=result.known_pairs.of(graph)[order]) if result.known_pairs else table
 
 
 def nodes(result: "Result", chosen: Ints | None = None) -> pd.DataFrame:

@@ -9,7 +9,7 @@ import pandas as pd
 from ..analysis.search import find_variables
 from ..drawing.colouring import LAYERS, Colouring, by_groups, by_modules, by_sets, by_trait
 from ..drawing.islands import LARGE
-from ..drawing.picture import Picture, signed_styles
+from ..drawing.picture import Picture, signed_styles, with_known
 from ..drawing.placement import digest, node_layout, positions_for, positions_in_focus, positions_on
 from ..drawing.view import ColourBy, Focus, NodeLayout, View
 from ..errors import InputError
@@ -87,6 +87,8 @@ def before_filters(result: "Result", view: View) -> Picture:
         picture = replace(picture, left_out=(f"Shown: {shown:,} of the {passing:,} edges that pass",))
     if result.confidence:
         picture = _with_confidence(picture, graph, result.confidence.of(graph), view.least_confidence)
+    if result.known_pairs and len(result.known_pairs.codes):
+        picture = with_known(picture, result.known_pairs.of(graph)[picture.edges])
     if view.focus and (nodes := _nodes_in_focus(result, view.focus)).any():
         return _focused(picture, graph, nodes, view.focus)
     return picture

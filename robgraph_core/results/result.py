@@ -25,6 +25,7 @@ from ..fitting import Fit, Remember, confidence_in, fit_graph
 from ..graphs.graph import Graph
 from ..inference.correlation import CorrelationTests
 from ..inference.verdicts import false_share
+from ..networks.known import MatchedPairs
 from ..networks.tables import as_networkx, share_within_groups
 from ..notes import Note, Severity, at_least
 from ..reading.unpack import load
@@ -35,7 +36,7 @@ from ..support.wording import count
 from ..tables.names import several
 from ..tables.prepare import prepare
 from ..tables.table import Table
-from . import echo, graph_tables, module_tables, pictures
+from . import echo, graph_tables, known_edges, module_tables, pictures
 from .advice import advice_on
 from .coexpression import caveat, one_contrast
 from .contrast import Contrast, run_contrast, warned
@@ -57,7 +58,7 @@ class Result:
     Attributes
     ----------
     edges : DataFrame
-        The columns of `RobustGraph.edges_`, with rank and z, in order of rank.
+        The columns of `RobustGraph.edges_`, with rank and z, in order of rank. If pairs were given, the last is known.
     nodes : DataFrame
         Each variable's group, module, degree, strength, betweenness and further measures.
     modules : DataFrame
@@ -265,6 +266,15 @@ class Result:
         return Variables.of(self.analysis, self.prepared, self.remember)
 
     @cached_property
+    def known_pairs(self) -> MatchedPairs | None:
+        return known_edges.matched(self)
+
+    @cached_property
+    def known_share(self) -> Note | None:
+        """How many edges are known pairs, against chance; or a warning that the pairs match nothing."""
+        return known_edges.finding(self)
+
+    @cached_property
     def usual_fit(self) -> Fit:
         """The one whose layout this takes."""
         try:
@@ -325,7 +335,8 @@ class Result:
 
     @property
     def notes(self) -> list[Note]:
-        return [*self.prepared.notes, *self.analysis.group_notes, *self.fit.notes]
+        unmatched = at_least(Severity.WARNING, [self.known_share] if self.known_share else [])
+        return [*self.prepared.notes, *self.analysis.group_notes, *self.fit.notes, *unmatched]
 
     @cached_property
     def caveat(self) -> str:
@@ -343,6 +354,10 @@ class Result:
 
     @property
     def summary(self) -> str:
+        return f"{self._summary_of_fit} {self.known_share or ''}".strip()
+
+    @property
+    def _summary_of_fit(self) -> str:
         (n, p), graph, variables = self.prepared.data.shape, self.graph, self.variables
         words = f"{count(n, 'sample')} × {count(p, 'variable')}: {count(graph.n_edges, 'edge')}"
         if self.fit.problem:

@@ -23,7 +23,13 @@ from .text import notice
 _BOXES = ("data", "samples")
 _REMOVE = "Remove"
 _MOST_IN_SIGHT, _ROW_HEIGHT = 4, 26
-_SHORT = {Role.LAYER: "layer", Role.SAMPLES: "samples", Role.IDENTIFIERS: "identifiers", Role.SAVED: "analysis"}
+_SHORT = {
+    Role.KNOWN: "pairs",
+    Role.LAYER: "layer",
+    Role.SAMPLES: "samples",
+    Role.IDENTIFIERS: "identifiers",
+    Role.SAVED: "analysis",
+}
 
 
 def data_sources(visitor: Visitor) -> None:
@@ -40,8 +46,8 @@ def data_sources(visitor: Visitor) -> None:
             key=_box(visitor, "data"),
             accept_multiple_files=True,
             help="Drop everything at once, in any order: tables of measurements, a sample sheet, pathways or sectors, "
-            "an identifier map, or a saved analysis. CSV, text, Excel, Parquet, R, AnnData, 10x, SPSS or Stata, packed "
-            "or not, up to 200 MB each.",
+            "an identifier map, known pairs, or a saved analysis. CSV, text, Excel, Parquet, R, AnnData, 10x, SPSS or "
+            "Stata, packed or not, up to 200 MB each.",
         )
         many = len(visitor.files) > _MOST_IN_SIGHT
         with st.container(key="files", height=_ROW_HEIGHT * _MOST_IN_SIGHT + 12 if many else "content", border=False):

@@ -1,0 +1,195 @@
+"""Read a list of pairs: a STRING export, SIF, or two columns."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import InputError
+from ..support.limits import require_text
+from ..support.types import Ints
+from ..tables import vocabulary as vocab
+from ..tables.identifiers import is_symbol_heading
+from .cells import Cells
+from .containers import list_sheets
+from .containers.sheet import Matrix
+from .options import ReadOptions
+from .unpack import File
+
+_MOST_COLUMNS = 60  # BioGRID has 37. A wider table is of measurements.
+_TOP, _JUDGED = 40, 2000  # rows: those that may hold the headings, and those from which the form is judged
+_TITLES = 3  # lines above the headings, besides comments
+_MOST_PLAIN_COLUMNS = 4  # Without telling headings: two names, a score and a kind.
+_RECURRING = 0.2  # of the shorter column's names, which in a network are in the other column too
+_END = re.compile(r"\b(node|gene|protein|interactor|symbol|name|id|item|var|variable|partner|metabolite|feature)")
+_SIDES = (("source", "target"), ("1", "2"), ("a", "b"), ("from", "to"), ("regulator", "target"), ("tf", "target"))
+_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+_NO_NAME = {"", "-", "NA", "N/A", "#N/A", "NaN", "nan", "null", "NULL"}
+_NO, _YES = {"0", "0.0", "false", "no"}, {"1", "1.0", "true", "yes"}
+_NOT_PAIRS = "A list of known pairs needs two names on each line, as in a STRING export, SIF, or two columns."
+
+Pair = tuple[str, str]
+
+
+@dataclass(frozen=True)
+class PairForm:
+    """Enough of a file to judge whether it lists pairs."""
+
+    sample: list[Pair]
+    declared: bool
+
+    @property
+    def is_network(self) -> bool:
+        """Whether it shows itself to be one without the data: it says so, or its names come at both ends."""
+        if self.declared:
+            return True
+        links = [pair for pair in self.sample if pair[0] != pair[1]]
+        first, second = ({pair[end] for pair in links} for end in (0, 1))
+        shared = [name for name in first & second if not _NUMBER.fullmatch(name)]
+        recurs = len(shared) >= max(2, _RECURRING * min(len(first), len(second)))
+        return recurs and 2 * len(links) > len(self.sample) and not self.could_be_groups
+
+    @property
+    def could_be_groups(self) -> bool:
+        """Whether each name of one column comes once, beside one of a few in the other."""
+        fewer, more = sorted(len({pair[end] for pair in self.sample}) for end in (0, 1))
+        return not self.declared and 3 * fewer <= more == len(self.sample)
+
+
+@dataclass(frozen=True)
+class PairFile:
+    """Where a file's pairs would be. Any table has two columns, so this alone does not show that it lists pairs."""
+
+    cells: Cells
+    rows: Ints
+    ends: tuple[int, int] | None
+    """Their columns; None for SIF, whose lines have a source, a kind of link, and any number of targets."""
+    declared: bool = False
+    """Whether its name or its headings say that it lists pairs."""
+    plausible: bool = True
+    """False if its headings or its width are those of something else."""
+
+    def pairs(self) -> Iterator[Pair]:
+        """A name without a partner is paired with itself."""
+        linked = False
+        for one, other in self._pairs_in(self.rows):
+            linked = linked or one != other
+            yield one, other
+        if not linked:
+            raise InputError(_NOT_PAIRS)
+
+    def form(self) -> PairForm | None:
+        sample = list(self._pairs_in(self.rows[:: len(self.rows) // _JUDGED + 1]))
+        return PairForm(sample, self.declared) if self.plausible else None
+
+    def _pairs_in(self, rows: Ints) -> Iterator[Pair]:
+        if self.ends is None:
+            for line in map(self.cells.row, rows.tolist()):
+                if line and line[0] and not line[0].startswith("#"):
+                    yield from ((line[0], target) for target in list(filter(None, line[2:])) or line[:1])
+            return
+        first, second = (self.cells.column(end, rows) for end in self.ends)
+        for one, other, linked in zip(first, second, self._linked(rows), strict=True):
+            if one not in _NO_NAME and other not in _NO_NAME and not one.startswith("#"):
+                yield from [(one, other)] if linked else [(one, one), (other, other)]
+
+    def _linked(self, rows: Ints) -> list[bool]:
+        """A gold standard lists every pair, and then says 1 or 0."""
+        assert self.ends
+        after = max(self.ends) + 1
+        marks = [mark.lower() for mark in self.cells.column(after, rows)]
+        is_last = not any(self.cells.column(after + 1, rows[:_TOP]))
+        if is_last and set(marks[1:]) - {""} <= _NO | _YES:
+            return [mark not in _NO for mark in marks]
+        return [True] * len(rows)
+
+
+def read_pair_file(file: File) -> PairFile:
+    sif = bool(re.search(r"\.sif\b", file.name.lower()))
+    spaced = sif and b"\t" not in file.content and file.name.lower().endswith(".sif") and _has_spaced_lines(file)
+    options = ReadOptions(separator="space" if spaced else None)
+    cells = list_sheets(file, options, require_text if sif else _require_narrow)[0].open([])
+    if isinstance(cells, Matrix):
+        raise InputError(f"This file holds measurements. {_NOT_PAIRS}")
+    top = {place: cells.row(place) for place in range(min(cells.n_rows, _TOP))}
+    top = {place: row for place, row in top.items() if sum(map(bool, row)) > 1}
+    return _under_headings(cells, top) or _by_position(cells, top, sif)
+
+
+def _has_spaced_lines(file: File) -> bool:
+    """Names with commas in them would mislead the search for a separator."""
+    return any(len(line.split()) > 2 for line in file.content[:10_000].splitlines()[-_TOP:])
+
+
+def _require_narrow(lines: int, cells: int, widest: int = 0) -> None:
+    if cells > _MOST_COLUMNS * lines:
+        raise InputError(_NOT_PAIRS)
+    require_text(lines, cells, widest)
+
+
+def _under_headings(cells: Cells, top: dict[int, list[str]]) -> PairFile | None:
+    for place, row in top.items():
+        if sum(not top[earlier][0].startswith("#") for earlier in top if earlier < place) > _TITLES:
+            return None
+        below = [other for later, other in top.items() if later > place]
+        if not below or not (ends := _headed_ends(row)):
+            continue
+        if all(len(other) == len(row) + 1 for other in below):  # R writes no heading above the row names.
+            ends = ends[0] + 1, ends[1] + 1
+        names = [other[end] for other in below for end in ends if end < len(other)]
+        if row[ends[0] % len(row)] in names or row[ends[1] % len(row)] in names:  # The variables are gene1, gene2.
+            return None
+        numbers = [name for name in names if _NUMBER.fullmatch(name)]
+        if 2 * len(numbers) > len(names) and not all(map(str.isdigit, numbers)):
+            return None
+        # Whole numbers may be counts, and "From, To" also heads UniProt's identifier maps.
+        declared = 2 * len(numbers) <= len(names) and "from" not in map(str.lower, row)
+        plausible = declared or len(row) <= _MOST_PLAIN_COLUMNS or not numbers
+        return PairFile(cells, np.arange(place + 1, cells.n_rows), ends, declared, plausible)
+    return None
+
+
+def _headed_ends(row: Sequence[str]) -> tuple[int, int] | None:
+    """Two headings that differ only in their side, as node1 and node2 do. Symbols go before other identifiers."""
+    headings = [re.findall(r"[^\W\d_]+|\d+", vocab.words(cell)) for cell in row[:_MOST_COLUMNS]]
+    found = []
+    for place, words in enumerate(headings):
+        for side, other_side in _SIDES:
+            partner, third = ([new if word == side else word for word in words] for new in (other_side, "3"))
+            telling = _END.search(" ".join(words)) or (len(side) > 1 and len(words) == 1)
+            if side in words and partner in headings and third not in headings and telling:
+                found.append((place, headings.index(partner)))
+    return max(found, key=lambda ends: bool(re.search("(?i)symbol|preferred", row[ends[0]])), default=None)
+
+
+def _by_position(cells: Cells, top: dict[int, list[str]], sif: bool) -> PairFile:
+    lines = {place: row for place, row in top.items() if not row[0].startswith("#")}
+    if sif or _is_sif(list(lines.values())):
+        return PairFile(cells, np.arange(cells.n_rows), None, declared=sif)
+    if not lines:
+        raise InputError(_NOT_PAIRS)
+    first, *body = lines.values()
+    left = int(_has_row_numbers(body) or not any(row[0] for row in (first, *body)))
+    headings = [vocab.words(cell) for cell in first]
+    kinds = (vocab.GROUP_HEADING, vocab.SAMPLE_HEADING)
+    of_another_kind = any(is_symbol_heading(one) or kind.fullmatch(one) for one in headings[:2] for kind in kinds)
+    narrow = sum(map(bool, first)) - left <= _MOST_PLAIN_COLUMNS
+    rows = np.arange(min(lines), cells.n_rows)
+    return PairFile(cells, rows, (left, left + 1), plausible=narrow and not of_another_kind)
+
+
+def _has_row_numbers(body: Sequence[list[str]]) -> bool:
+    numbered = all(len(row) > 2 and row[0].isdigit() and not _NUMBER.fullmatch(row[2]) for row in body)
+    return bool(body) and numbered
+
+
+def _is_sif(lines: Sequence[list[str]]) -> bool:
+    """Whether the second cells are a few kinds of link, such as pp, and names follow them."""
+    if not lines or any(len(row) < 3 or not row[2] for row in lines):
+        return False
+    sources, kinds = {row[0] for row in lines}, {row[1] for row in lines}
+    targets = {name for row in lines for name in row[2:] if name}
+    if kinds & (sources | targets) or len(kinds) >= len(targets):
+        return False
+    return bool(sources & targets) or kinds <= {"pp", "pd"} or not any(map(_NUMBER.fullmatch, targets))

@@ -1,0 +1,49 @@
+"""Which of a result's edges were known before, and how that compares with chance."""
+
+from typing import TYPE_CHECKING
+
+from ..analysis.pair_names import variables_meant
+from ..networks.known import MatchedPairs, match_pairs
+from ..notes import Kind, Note, Severity
+from ..support.wording import count, listing
+
+if TYPE_CHECKING:
+    from .result import Result
+
+
+def matched(result: "Result") -> MatchedPairs | None:
+    if not (known := result.analysis.known):
+        return None
+    table, pathways = result.prepared, result.analysis.pathways
+    found: MatchedPairs = result.remember(
+        ("known pairs", known, *result.variables.key),
+        lambda: match_pairs(known, variables_meant(known.names(), table, pathways), len(table.names)),
+    )
+    return found
+
+
+def finding(result: "Result") -> Note | None:
+    """An edge with an end that the list lacks could not be known, so it counts neither way."""
+    pairs, known, graph = result.known_pairs, result.analysis.known, result.graph
+    if not pairs or not known:
+        return None
+    if not len(pairs.codes):
+        words = (
+            f"No known pair has both its ends among the variables. The list has names like {listing(known.names(), 3)}"
+            f"; the variables are like {listing(result.variables.labels, 3)}. If those are different kinds of name, "
+            "add an identifier map or, for genes, name them by pathway."
+        )
+        return Note(words, Kind.GROUPS, Severity.WARNING)
+    found, possible = int(pairs.of(graph).sum()), int(pairs.could_be_known(graph).sum())
+    listed = f"The list has {pairs.listed.sum():,} of the {count(len(pairs.listed), 'variable')}."
+    if not possible:
+        return Note(f"Known pairs: no edge has both ends in the list. {listed}", Kind.GROUPS)
+    words = (
+        f"Known pairs: {found:,} of the {count(possible, 'edge')} with both ends in the list "
+        f"({_percent(found / possible)}, against {_percent(pairs.chance)} by chance). {listed}"
+    )
+    return Note(words, Kind.GROUPS)
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.2g}%" if share < 0.01 else f"{share:.1%}"
