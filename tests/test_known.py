@@ -40,6 +40,8 @@ FORMS = {
     "scored.txt": lines("{0} {1} 0.{n}"),
     "from_r.txt": lines('"{n}" "{0}" "{1}"', '"from" "to"\n'),
     "gold.tsv": lines("{0}\t{1}\t1") + "EGFR\tTP53\t0\n",
+    "gold.csv": lines("{0},{1},1.0E+00") + "EGFR,TP53,0.0E+00\nTotal,,6\n",
+    "ids_first.csv": lines("P{n},Q{n},{0},{1}", "node1_string_id,node2_string_id,node1,node2\n"),
     "biogrid.tsv": lines("{n}\t1{n}\t{0}\t{1}", "Entrez Gene A\tEntrez Gene B\tSymbol A\tSymbol B\n"),
 }
 

@@ -219,8 +219,8 @@ def _placed(one: Given, table: Table, fresh: bool) -> Given:
         texts = one.opened.texts(table.names)
         if ".gm" not in one.name.lower() and key_column(texts, table.names)[1] >= _FEWEST_MATCHES:
             role = _about_variables(one, table, texts)
-            unsure = role is Role.GROUPS and form and joins_variables(form, table)
-            return replace(one, role=role, rival=Role.KNOWN if unsure else None)
+            joining = role is Role.GROUPS and form and joins_variables(form, table)
+            return replace(one, role=role, rival=Role.KNOWN if joining else None)
     with suppress(InputError):
         found = read_group_file(one.opened.file, names=table.names)
         listed, known = found.groups.index.tolist(), _aliases(table)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,7 +26,8 @@ _END = re.compile(r"\b(node|gene|protein|interactor|symbol|name|id|item|var|vari
 _SIDES = (("source", "target"), ("1", "2"), ("a", "b"), ("from", "to"), ("regulator", "target"), ("tf", "target"))
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
 _NO_NAME = {"", "-", "NA", "N/A", "#N/A", "NaN", "nan", "null", "NULL"}
-_NO, _YES = {"0", "0.0", "false", "no"}, {"1", "1.0", "true", "yes"}
+_NO = re.compile(r"(?i)0([.,]0*)?(e[-+]?0+)?|false|no")
+_YES_OR_BLANK = re.compile(r"(?i)1([.,]0*)?(e[-+]?0+)?|true|yes|")
 _NOT_PAIRS = "A list of known pairs needs two names on each line, as in a STRING export, SIF, or two columns."
 
 Pair = tuple[str, str]
@@ -98,16 +99,18 @@ class PairFile:
         """A gold standard lists every pair, and then says 1 or 0."""
         assert self.ends
         after = max(self.ends) + 1
-        marks = [mark.lower() for mark in self.cells.column(after, rows)]
+        marks = self.cells.column(after, rows)
         is_last = not any(self.cells.column(after + 1, rows[:_TOP]))
-        if is_last and set(marks[1:]) - {""} <= _NO | _YES:
-            return [mark not in _NO for mark in marks]
+        inner = set(marks[1:-1])  # without a heading or a total
+        if is_last and all(_NO.fullmatch(mark) or _YES_OR_BLANK.fullmatch(mark) for mark in inner):
+            return [not _NO.fullmatch(mark) for mark in marks]
         return [True] * len(rows)
 
 
 def read_pair_file(file: File) -> PairFile:
     sif = bool(re.search(r"\.sif\b", file.name.lower()))
     spaced = sif and b"\t" not in file.content and file.name.lower().endswith(".sif") and _has_spaced_lines(file)
+    file = replace(file, content=file.content.replace("\xa0".encode(), b" ")) if spaced else file
     options = ReadOptions(separator="space" if spaced else None)
     cells = list_sheets(file, options, require_text if sif else _require_narrow)[0].open([])
     if isinstance(cells, Matrix):
@@ -133,7 +136,7 @@ def _under_headings(cells: Cells, top: dict[int, list[str]]) -> PairFile | None:
         if sum(not top[earlier][0].startswith("#") for earlier in top if earlier < place) > _TITLES:
             return None
         below = [other for later, other in top.items() if later > place]
-        if not below or not (ends := _headed_ends(row)):
+        if not (ends := _headed_ends(row)):
             continue
         if all(len(other) == len(row) + 1 for other in below):  # R writes no heading above the row names.
             ends = ends[0] + 1, ends[1] + 1
@@ -160,7 +163,11 @@ def _headed_ends(row: Sequence[str]) -> tuple[int, int] | None:
             telling = _END.search(" ".join(words)) or (len(side) > 1 and len(words) == 1)
             if side in words and partner in headings and third not in headings and telling:
                 found.append((place, headings.index(partner)))
-    return max(found, key=lambda ends: bool(re.search("(?i)symbol|preferred", row[ends[0]])), default=None)
+
+    def merit(ends: tuple[int, int]) -> tuple[bool, bool]:
+        return bool(re.search("(?i)symbol|preferred", row[ends[0]])), "id" not in headings[ends[0]]
+
+    return max(found, key=merit, default=None)
 
 
 def _by_position(cells: Cells, top: dict[int, list[str]], sif: bool) -> PairFile:
