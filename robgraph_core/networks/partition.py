@@ -29,6 +29,8 @@ _PARTNERS = 32
 _NEGATIVE = (
     0.5  # At full weight, opposite blocks merge in one sample and part in the next. At 0, reversed items are lost.
 )
+# A habit of agreeing weakens the correlations of plain with reversed items, and a higher power would part them again.
+_UNSIGNED_POWER = 2
 _LEAST_SHARE = 0.002
 _RESAMPLES = 12
 _BY_CHANCE = 0.25  # of the pairs that count
@@ -68,10 +70,12 @@ class Partition:
 
 def find_modules(X: Data, settings: ModuleSettings | None = None) -> Partition:
     values = data_matrix(X)[0]
-    return partition_of(resistant_scores(in_rows(values.T)), degrees_of_freedom_used(X))
+    return partition_of(resistant_scores(in_rows(values.T)), degrees_of_freedom_used(X), settings)
 
 
-def partition_of(scores: Floats, degrees_used: int = 0) -> Partition:
+def partition_of(scores: Floats, degrees_used: int = 0, settings: ModuleSettings | None = None) -> Partition:
+    settings = settings or ModuleSettings()
+    resolution, unsigned = _RESOLUTION * settings.module_resolution, settings.unsigned_modules
     (p, n), unit = scores.shape, unit_rows(scores)
     if p < 2:
         return Partition(np.full(p, -1), np.empty(0), np.zeros(p), np.empty((p, 0), int), np.empty((p, 0)), scores)
@@ -87,12 +91,12 @@ def partition_of(scores: Floats, degrees_used: int = 0) -> Partition:
     rows, others, tries = np.nonzero(real)[0], partners[real], np.empty((_RESAMPLES, p), np.int64)
 
     def resample(number: int, _stop: int) -> None:
-        ties = _ties(correlations[number + 1])[real]
-        tries[number] = louvain(rows[ties > 0], others[ties > 0], ties[ties > 0], p, _RESOLUTION)
+        ties = _ties(correlations[number + 1], unsigned)[real]
+        tries[number] = louvain(rows[ties > 0], others[ties > 0], ties[ties > 0], p, resolution)
 
     run_tiles(resample, _RESAMPLES, 1, "Finding the modules")
     ties = np.mean([one[rows] == one[others] for one in tries], axis=0) ** 2
-    clusters = louvain(rows[ties > 0], others[ties > 0], ties[ties > 0], p, _RESOLUTION)
+    clusters = louvain(rows[ties > 0], others[ties > 0], ties[ties > 0], p, resolution)
     inside = clusters[rows] == clusters[others]
     rows, others, sizes = rows[inside], others[inside], sizes[real][inside]
     centrality = np.bincount(np.r_[rows, others], np.tile(sizes**2, 2), p)
@@ -103,10 +107,14 @@ def partition_of(scores: Floats, degrees_used: int = 0) -> Partition:
     return Partition(*_ranked(clusters, tries, solid, belongs), centrality.astype(float), *listed, scores)
 
 
-def _ties(correlations: Floats) -> Floats:
+def _ties(correlations: Floats, unsigned: bool) -> Floats:
     """Each variable's partners share its best correlation among them, so that faint modules count beside tight ones."""
-    sizes = np.maximum(correlations, -_NEGATIVE * correlations)
-    ties = np.square(sizes * sizes) * sizes
+    if unsigned:
+        sizes = np.abs(correlations)
+        ties = sizes**_UNSIGNED_POWER
+    else:
+        sizes = np.maximum(correlations, -_NEGATIVE * correlations)
+        ties = np.square(sizes * sizes) * sizes
     shares = ties / np.maximum(ties.sum(axis=1, keepdims=True), 1e-30)
     return shares * (shares > _LEAST_SHARE) * sizes.max(axis=1, keepdims=True)
 

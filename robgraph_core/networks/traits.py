@@ -31,6 +31,7 @@ FINDING = 0.05  # the q-value
 _FEWEST_LEFT = 3  # degrees of freedom
 _RECURS = 0.6  # A category with more levels for each sample is a name, and no trait.
 _FEWEST_KNOWN = 0.25  # of a module's members, for a sample to have a summary
+_OPPOSITE = -0.35  # A scale's plain and reverse-worded halves correlate below this, even if people tend to agree.
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,6 +110,23 @@ class Relations:
         for members, eigengene in zip(self.members, self.eigengenes, strict=True):
             found[members] = pd.DataFrame(self.scores[members].T.astype(float)).corrwith(pd.Series(eigengene))
         return found
+
+    @cached_property
+    def by_membership(self) -> list[Ints]:
+        """Each module's members, by the size of their membership. The first are its hubs."""
+        return [members[np.argsort(-np.abs(self.memberships[members]), kind="stable")] for members in self.members]
+
+    @cached_property
+    def come_in_opposite_pairs(self) -> bool:
+        """Whether half or more of the modules are in pairs that are each other's closest, and correlate negatively."""
+        if len(self.members) < 2:
+            return False
+        unit = unit_rows(self.eigengenes)
+        correlations = unit @ unit.T
+        np.fill_diagonal(correlations, 0)
+        each, closest = np.arange(len(unit)), np.abs(correlations).argmax(axis=1)
+        paired = (closest[closest] == each) & (correlations[each, closest] < _OPPOSITE)
+        return bool(paired.mean() >= 0.5)
 
     @cached_property
     def table(self) -> pd.DataFrame:

@@ -20,14 +20,14 @@ def modules_with_sets(variables: Variables) -> pd.DataFrame:
         {
             "module": module.name,
             "size": len(module.members),
-            "hubs": "; ".join(variables.labels[j] for j in module.members[:_HUBS]),
+            "hubs": "; ".join(list(dict.fromkeys(variables.labels[j] for j in ranked))[:_HUBS]),
             **test,
             "members": "; ".join(variables.names[j] for j in module.members),
             "comes_again": round(module.stability, 2),
             "stability": round(module.stability, 2),
             "symbols": "; ".join(variables.labels[j] for j in module.members),
         }
-        for module in variables.modules
+        for module, ranked in zip(variables.modules, variables.relations.by_membership, strict=True)
         for test in ([{}] if module.enriched is None else module.enriched[_TESTS].to_dict("records"))
     ]
     columns = ["module", "size", "hubs", *_TESTS, "members", "comes_again", "stability"]
