@@ -1,4 +1,4 @@
-"""A module against a trait: what its chart is made of, and that chart for the report."""
+"""Modules against traits: what their charts are made of, and the chart for the report."""
 
 import io
 from collections.abc import Sequence
@@ -7,12 +7,46 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..networks.traits import Relations
+from ..networks.traits import Relations, Trait
 from ..support.types import Floats, Ints
 from ..tables.samples import level_names
 
 MOST_MEMBERS, _MOST_SAMPLES, _MOST_STRIPS = 60, 400, 6
+_MOST_MODULES, _MOST_TRAITS = 25, 12
 LOW, HIGH = "#542788", "#B35806"
+PALE = ("#998EC3", "#F7F7F7", "#F1A340")  # for dark text to stand on
+
+
+@dataclass(frozen=True, eq=False)
+class TraitGrid:
+    """The modules and traits with most evidence."""
+
+    modules: list[int]
+    names: list[str]
+    traits: list[Trait]
+    cells: pd.DataFrame
+    """Their rows of `Relations.table`, with each one's row and column."""
+
+    @property
+    def headings(self) -> list[str]:
+        return [f"{one.name}: {one.levels[1]}" if len(one.levels) == 2 else one.name for one in self.traits]
+
+    @property
+    def effects(self) -> Floats:
+        effects = np.full((len(self.modules), len(self.traits)), np.nan)
+        effects[self.cells.row, self.cells.column] = self.cells.effect
+        return effects
+
+
+def trait_grid(relations: Relations, names: Sequence[str]) -> TraitGrid:
+    table = relations.table
+    modules = sorted(table.module.unique()[:_MOST_MODULES].tolist())
+    traits = table.trait.unique()[:_MOST_TRAITS].tolist()
+    cells = table[table.module.isin(modules) & table.trait.isin(traits)]
+    cells = cells.assign(
+        row=pd.Index(modules).get_indexer(cells.module), column=pd.Index(traits).get_indexer(cells.trait)
+    )
+    return TraitGrid(modules, [names[one] for one in modules], [relations.traits[one] for one in traits], cells)
 
 
 @dataclass(frozen=True)

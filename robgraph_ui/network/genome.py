@@ -51,7 +51,6 @@ def take_finished(visitor: Visitor) -> None:
         wanted = _with_all(before)
         visitor.analysis = replace(now, preparation=wanted.preparation, settings=wanted.settings)
         state.job = None
-        st.session_state["network_tab"] = "Modules"
     if not state.job:
         state.started_from = None
 

@@ -31,9 +31,6 @@ class NetworkState:
     """What the viewer's own search did not find."""
     everything: bool = False
     """Whether downloads have everything, and not only what is shown."""
-    module: int = -1
-    trait: str | None = None
-    """Chosen in the Modules tab."""
 
     def click_edge(self, pair: list[int]) -> None:
         self.clicked_edge = tuple(self.picture.nodes[pair].tolist()) if self.picture else None

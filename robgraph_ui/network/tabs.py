@@ -14,6 +14,7 @@ from robgraph_core.results import graph_tables
 from robgraph_core.results.pictures import before_filters
 from robgraph_core.results.result import Result
 from robgraph_core.support.limits import MAX_VARIABLES_IN_APP
+from robgraph_core.support.wording import count
 
 from ..common import charts
 from ..common.charts import count_matrix
@@ -22,7 +23,6 @@ from ..common.state import Visitor
 from ..common.text import notice, with_symbols_first
 from . import confidence
 from .downloads import downloads
-from .modules import modules_view
 from .state import NetworkState
 from .why import explain_any_pair
 
@@ -33,14 +33,15 @@ def network_tabs(visitor: Visitor, state: NetworkState, result: Result) -> None:
     views: dict[str, Callable[[NetworkState, Result], None]] = {
         "Edges": _edges,
         "Nodes": _nodes,
-        "Modules": partial(modules_view, visitor),
         "Between groups": _groups,
         "Why no edge?": explain_any_pair,
         "Edge confidence": partial(confidence.confidence_form, visitor),
         "Downloads": partial(downloads, visitor),
     }
-    if len(result.prepared.names) > MAX_VARIABLES_IN_APP or result.fit.graph.plain:
-        views = {"Modules": views["Modules"]} | views
+    with st.container():  # It is always there, so that the tabs keep their place.
+        if (len(result.prepared.names) > MAX_VARIABLES_IN_APP or result.graph.plain) and result.variables.modules:
+            label = f"This network is best read by its {count(len(result.variables.modules), 'module')}"
+            st.page_link("pages/modules.py", label=label, icon=":material/bubble_chart:")
     if (
         not state.picture
         or len((colouring := state.picture.colouring).groups) < 2

@@ -26,11 +26,10 @@ def test_a_cell_of_the_heat_map_shows_its_module_and_trait(visit):
     data, factors, _ = planted()
     sheet = factors[[1, 2]].set_axis(["weight", "dose"], axis=1)
     app = visit().upload(("d.csv", data.to_csv().encode()), ("s.csv", sheet.to_csv().encode())).settled()
-    expect(app.click("Modules", "tab").page.get_by_text("rises with weight")).to_be_visible()
-    cell = app.page.locator(".st-key-trait_map .point").nth(1)
+    cell = app.go("Modules").page.locator(".st-key-trait_map .point").nth(1)
     cell.scroll_into_view_if_needed()
     for nudge in range(100):  # Plotly takes a click only on a point that it has seen the pointer over.
-        cell.hover(force=True, position={"x": 15 + nudge % 2, "y": 15})
+        cell.hover(force=True, position={"x": 11 + nudge % 2, "y": 11})
         app.page.wait_for_timeout(100)
         if app.page.locator(".st-key-trait_map .hovertext").count():
             break
@@ -38,6 +37,10 @@ def test_a_cell_of_the_heat_map_shows_its_module_and_trait(visit):
         app.page.mouse.down()
         app.page.mouse.up()
     expect(app.page.get_by_text("rises with dose")).to_be_visible()
+    names = app.idle().view("v.data.names")
+    assert len(names) == app.view("v.painters[0].labels.length") >= 10
+    figure = figure_of(app)
+    assert all(f">{name}<" in figure for name in names) and not app.errors
 
 
 def test_focus_and_back_with_a_figure_of_what_is_on_screen(visit):
@@ -84,5 +87,5 @@ def test_all_genes_are_fitted_behind_the_first_picture_and_can_be_cancelled(visi
     assert app.viewer.get_attribute("data-nodes") == "1000"
     app.page.locator('.viewer[data-nodes="5500"]').wait_for()
     assert app.idle().view("v.painters[0].moduleLabels.length") > 3
-    assert app.page.get_by_role("tab", name="Modules").get_attribute("aria-selected") == "true"
+    assert app.page.get_by_role("link", name="best read by its").count() == 1
     assert "gene5499" in app.click("Focus").choose("A variable", "gene5499").view("v.data.names") and not app.alerts()

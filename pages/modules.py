@@ -1,0 +1,53 @@
+"""Which variables go together, what are they, and what do they go with?"""
+
+import streamlit as st
+
+from robgraph_ui.common import compute
+from robgraph_ui.common.banner import banner
+from robgraph_ui.common.heading import data_heading
+from robgraph_ui.common.shell import EndOfPage, page
+from robgraph_ui.common.sources import data_sources
+from robgraph_ui.common.state import visitor
+from robgraph_ui.common.text import notice
+from robgraph_ui.modules import controls
+from robgraph_ui.modules.detail import one_module
+from robgraph_ui.modules.overview import overview
+from robgraph_ui.modules.state import ALL_MODULES, ONE_MODULE, TABS_KEY, ModulesState
+
+with page():
+    me = visitor()
+    state = me.page(ModulesState)
+    data_sources(me)
+    with st.sidebar:
+        controls.module_controls(me)
+    with st.container():
+        data_heading(me)
+        banner_place = st.container(key="banner")
+    result = None
+    try:
+        result = compute.result(me.analysis)
+    finally:
+        with banner_place:
+            banner(me, direct=not (result and result.graph.plain))
+
+    if not result.variables.modules:
+        usual = me.analysis.module_settings.module_resolution == 1
+        notice(
+            "No module is stable when the samples are resampled. "
+            + ("More samples would help, if there are any." if usual else "Try a resolution nearer the usual one.")
+        )
+        raise EndOfPage
+    with st.sidebar:
+        controls.stability_line(result.variables)
+        controls.table_downloads(result)
+    with banner_place:
+        controls.offer_unsigned(me, result.variables)
+
+    state.follow_link(result.variables)
+    everything, one = st.tabs([ALL_MODULES, ONE_MODULE], key=TABS_KEY, on_change="rerun")
+    if everything.open:
+        with everything:
+            overview(me, state, result)
+    if one.open:
+        with one:
+            one_module(me, state, result)

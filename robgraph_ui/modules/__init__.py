@@ -1,0 +1,1 @@
+"""The Modules page's panels."""

@@ -1,0 +1,77 @@
+"""How the modules are cut, and their tables to download."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from robgraph_core.exports.catalogue import EXPORTS
+from robgraph_core.exports.names import file_name
+from robgraph_core.results.result import Result
+from robgraph_core.results.variables import Variables
+from robgraph_core.support.wording import count
+
+from ..common.download import download_button
+from ..common.state import Visitor, bound
+from ..common.text import notice
+
+_RESOLUTIONS = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 10.0)
+
+
+def _change(visitor: Visitor, name: str, value: Any) -> None:
+    """The network is laid out by its modules, so positions that were kept for the old ones go."""
+    settings = replace(visitor.analysis.module_settings, **{name: value})
+    visitor.analysis = replace(visitor.analysis, module_settings=settings)
+    visitor.change_view(layout=None)
+
+
+def _resolution_label(value: float) -> str:
+    return "Usual" if value == 1 else f"{'Finer' if value > 1 else 'Coarser'} ({value:g})"
+
+
+def module_controls(visitor: Visitor) -> None:
+    settings = visitor.analysis.module_settings
+    st.select_slider(
+        "Resolution",
+        sorted({*_RESOLUTIONS, float(settings.module_resolution)}),
+        format_func=_resolution_label,
+        help="Finer gives more and smaller modules. Prefer a setting at which they are stable. No edge changes.",
+        **bound("resolution", float(settings.module_resolution), partial(_change, visitor, "module_resolution")),
+    )
+    st.toggle(
+        "Correlated in either direction",
+        help="Unsigned modules: a variable that falls as the others rise is as much a member, like a reverse-worded "
+        "item of a questionnaire.",
+        **bound("unsigned", settings.unsigned_modules, partial(_change, visitor, "unsigned_modules")),
+    )
+
+
+def stability_line(variables: Variables) -> None:
+    if len(stability := variables.partition.stability):
+        st.caption(
+            f"{count(len(stability), 'module')}, with {(variables.partition.modules >= 0).mean():.0%} of the "
+            f"variables. Mean stability {stability.mean():.0%}, lowest {stability.min():.0%}."
+        )
+
+
+def offer_unsigned(visitor: Visitor, variables: Variables) -> None:
+    if variables.module_settings.unsigned_modules or not variables.relations.come_in_opposite_pairs:
+        return
+    with st.container(horizontal=True, vertical_alignment="center", key="advice_unsigned"):
+        notice(
+            "These modules come in opposite pairs: one rises as the other falls. If a pair measures one thing, as "
+            "plain and reverse-worded items do, let members correlate in either direction."
+        )
+        st.button("Use either direction", on_click=_change, args=(visitor, "unsigned_modules", True))
+
+
+def table_downloads(result: Result) -> None:
+    variables = result.variables
+    names = ["modules.csv", "members.csv", "eigengenes.csv"]
+    names += ["enrichment.csv"] * bool(variables.sets) + ["traits.csv"] * bool(len(variables.relations.table))
+    with st.popover("Download tables", icon=":material/download:", width="stretch"):
+        for name in names:
+            export = EXPORTS[name]
+            file = file_name(result.analysis.title, ending=name)
+            download_button(export.label, partial(export.as_saved, result), file, help=export.help, width="stretch")

@@ -1,0 +1,142 @@
+"""One module up close."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from robgraph_core.drawing.module_profile import MEMBERSHIP, ModuleProfile
+from robgraph_core.drawing.picture import narrowed
+from robgraph_core.drawing.style import FigureStyle
+from robgraph_core.drawing.trait_charts import MOST_MEMBERS
+from robgraph_core.drawing.view import ColourBy
+from robgraph_core.exports.names import file_name
+from robgraph_core.exports.spreadsheet import csv_bytes
+from robgraph_core.results.module_core import module_core
+from robgraph_core.results.module_profile import module_profile, traits_by_evidence
+from robgraph_core.results.result import Result
+from robgraph_core.support.wording import count
+
+from ..common import charts
+from ..common.download import download_button
+from ..common.figure import figure_dialog
+from ..common.state import Visitor, bound
+from ..common.text import notice
+from ..common.viewer import show_pictures
+from .charts import eigengene_chart, member_heat_map, membership_chart, terms_chart
+from .panel import ChartFigure, chart_heading
+from .state import ModulesState
+
+
+def one_module(visitor: Visitor, state: ModulesState, result: Result) -> None:
+    profile = module_profile(result.variables, state.module(result.variables), state.trait)
+    _choices(visitor, state, result, profile)
+    with st.container():
+        if profile.trait:
+            notice(profile.finding)
+    _core(visitor, state, result, profile)
+    left, right = st.container(key="wide_columns").columns(2, gap="large")
+    with left:
+        if result.variables.sets:
+            _terms(visitor, profile)
+        _eigengene(visitor, profile)
+    with right:
+        _members(result, profile)
+        if profile.trait:
+            _membership(visitor, profile)
+    with (box := st.expander("Its members in each sample", key="member_map_box", on_change="rerun")):
+        if box.open:
+            explanation = f"Up to {MOST_MEMBERS} central members, as normal scores. Blanks are missing or outlying."
+            chart_heading(visitor, "Heat map", explanation, ChartFigure("members", profile, profile.name))
+            charts.show(member_heat_map(profile), "module_map")
+
+
+def _choices(visitor: Visitor, state: ModulesState, result: Result, profile: ModuleProfile) -> None:
+    variables = result.variables
+    names = [module.name for module in variables.modules]
+
+    def choose(name: str) -> None:
+        if name in names:
+            state.choose(variables, names.index(name))
+
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.selectbox("Module", names, **bound("module", profile.name, choose))
+        if profile.trait:
+            trait, traits = profile.trait.name, traits_by_evidence(variables, profile.number)
+            st.selectbox("Trait", traits, width=240, **bound("trait", trait, partial(setattr, state, "trait")))
+            if st.button("Colour the network by it"):
+                visitor.change_view(colour_by=ColourBy("trait", (trait,)))
+                st.switch_page("pages/network.py")
+
+
+def _core(visitor: Visitor, state: ModulesState, result: Result, profile: ModuleProfile) -> None:
+    picture, reported = module_core(result, profile.number), state.reported
+    module = result.variables.modules[profile.number]
+    shown = f"The {len(picture.names)} most central of " * (len(picture.names) < len(module.members))
+    caption = f"{shown}{count(len(module.members), 'member')}  ·  stability {module.stability:.0%}"
+    chart_heading(
+        visitor,
+        "Its core",
+        "Direct edges pass in the tested network. Grey ones are each member's strongest correlations, which may be "
+        "indirect.",
+    )
+    captioned, events = replace(picture, caption=caption), {"view": reported.take}
+    show_pictures("module_core", [captioned], result.variables, reported.view, reported.serial, events, panelHeight=400)
+    if reported.figure_wanted():
+        panels = narrowed([picture], reported.view)
+
+        def make(kind: str, style: FigureStyle) -> bytes:
+            from robgraph_core.drawing.figure import network_figure  # Matplotlib takes a second to load.
+
+            return network_figure(panels, kind, style)
+
+        figure_dialog(visitor, make, file_name(profile.name, ending="core"), profile.name)
+
+
+def _terms(visitor: Visitor, profile: ModuleProfile) -> None:
+    explanation = (
+        "A hypergeometric test against the variables analysed, without near copies of better sets. Beside each dot: "
+        "how many of the set's variables are members."
+    )
+    figure = ChartFigure("terms", profile, profile.name) if len(profile.terms) else None
+    chart_heading(visitor, "What it is enriched in", explanation, figure)
+    if figure:
+        charts.show(terms_chart(profile), "module_terms")
+    else:
+        st.caption("No set has two or more of its members.")
+
+
+def _eigengene(visitor: Visitor, profile: ModuleProfile) -> None:
+    explanation = "The eigengene sums up the members in one number for each sample: their first principal component."
+    chart_heading(visitor, "Its eigengene in each sample", explanation, ChartFigure("eigengene", profile, profile.name))
+    charts.show(eigengene_chart(profile), "module_samples")
+
+
+def _membership(visitor: Visitor, profile: ModuleProfile) -> None:
+    explanation = "Each dot is a member. Those far out on both axes are central to the module and follow the trait."
+    chart_heading(visitor, "Membership and the trait", explanation, ChartFigure("membership", profile, profile.name))
+    charts.show(membership_chart(profile), "module_membership")
+
+
+def _members(result: Result, profile: ModuleProfile) -> None:
+    members, number = profile.members, st.column_config.NumberColumn
+    has_symbols = result.variables.labels != result.variables.names
+    with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
+        st.markdown("**Its members**", help="Membership is the correlation with the eigengene.", width="content")
+        about = (result.analysis.title, profile.name, profile.trait.name if profile.trait else "")
+        download_button(
+            "Table",
+            partial(csv_bytes, members if has_symbols else members.drop(columns="symbol")),
+            file_name(*about, ending="members.csv"),
+            type="tertiary",
+            icon=":material/download:",
+        )
+    columns: dict[str, Any] = {"symbol": "Member", "membership": number(MEMBERSHIP, format="%.2f")}
+    if profile.trait:
+        columns["effect"] = number("With the trait", format="%.2f", help="Its own correlation with the trait.")
+        columns["q_value"] = number("q-value", format="%.2g")
+    if has_symbols:
+        columns["variable"] = "Identifier"
+    height = min(38 + 28 * len(members), 420)
+    st.dataframe(members[list(columns)], height=height, row_height=28, hide_index=True, column_config=columns)

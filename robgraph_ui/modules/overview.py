@@ -1,0 +1,87 @@
+"""All the modules: what they are, and what they go with."""
+
+from typing import Any
+
+import streamlit as st
+
+from robgraph_core.drawing.trait_charts import trait_grid
+from robgraph_core.networks.traits import FINDING
+from robgraph_core.results.result import Result
+from robgraph_core.results.variables import Variables
+from robgraph_core.support.wording import count
+
+from ..common import charts
+from ..common.state import Visitor
+from .charts import trait_heat_map
+from .panel import ChartFigure, chart_heading
+from .state import ModulesState
+
+_ROW, _ROWS_ABOVE_TRAITS, _ROWS_ALONE = 28, 8, 18  # pixels, and rows in sight
+
+
+def overview(visitor: Visitor, state: ModulesState, result: Result) -> None:
+    variables = result.variables
+    _list(state, result)
+    if len(variables.relations.table):
+        _traits(visitor, state, variables)
+
+
+def _list(state: ModulesState, result: Result) -> None:
+    variables, table = result.variables, result.modules
+
+    def pick() -> None:
+        for row, _ in st.session_state["module_list"].selection.cells[:1]:
+            state.open(variables, row)
+
+    columns: dict[str, Any] = {
+        "module": "Module",
+        "size": "Size",
+        "stability": st.column_config.ProgressColumn(
+            "Stability",
+            help="Its mean overlap with its best match when the samples are resampled.",
+            format="percent",
+            min_value=0,
+            max_value=1,
+            color="blue",
+        ),
+        "hubs": st.column_config.TextColumn("Hubs", help="The members that follow the module most closely."),
+    }
+    if table.set.notna().any():
+        columns["q_value"] = st.column_config.NumberColumn(
+            "Enrichment q", format="%.1e", help="Of its enrichment in the set that names it."
+        )
+    has_traits = len(variables.relations.table) > 0
+    st.caption(
+        "A module's variables go together, and do so again in resamples. Click one to open it."
+        + " None is enriched in any set, so they are named for their hubs." * bool(variables.sets and len(columns) < 5)
+        + " Drop a sample sheet to see what they go with." * (not result.prepared.samples.shape[1])
+    )
+    st.dataframe(
+        table[list(columns)],
+        height=38 + _ROW * min(len(table), _ROWS_ABOVE_TRAITS if has_traits else _ROWS_ALONE),
+        row_height=_ROW,
+        hide_index=True,
+        placeholder="",
+        column_config=columns,
+        key="module_list",
+        on_select=pick,
+        selection_mode="single-cell",
+    )
+
+
+def _traits(visitor: Visitor, state: ModulesState, variables: Variables) -> None:
+    table = variables.relations.table
+    grid = trait_grid(variables.relations, [module.name for module in variables.modules])
+
+    def pick() -> None:
+        for point in st.session_state["trait_map"].selection.points[:1]:
+            state.open(variables, grid.modules[int(point["y"])], grid.traits[int(point["x"])].name)
+
+    explanation = "The correlation of each module's eigengene, which sums up its members, with each trait."
+    chart_heading(visitor, "Modules and traits", explanation, ChartFigure("traits", grid, "Modules and traits"))
+    cut = " Those with most evidence are shown." * (len(grid.cells) < len(table))
+    st.caption(
+        f"{count(int((table.q_value <= FINDING).sum()), 'finding')} at q ≤ {FINDING:g}, in bold. A trait with several "
+        f"levels has no sign. Click a cell to open it.{cut}"
+    )
+    charts.show(trait_heat_map(grid), "trait_map", pick=pick)
