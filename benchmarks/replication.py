@@ -26,6 +26,7 @@ SEED, MISSING, BRCA = 2031, 30, "tcga_brca_counts"
 KINDS = {
     "Tested": Settings(**TESTED),
     "Co-expression": Settings(method="refined", graph="correlation"),
+    "Co-expression, 1,000 edges": Settings(method="refined", graph="correlation", n_edges=1000),
     "Penalised": Settings(**PAPER),
 }
 
@@ -41,6 +42,7 @@ class Study:
         self.unshrunk = None
         if not self.settings.tested:
             tests = edge_tests(data, KINDS["Tested"])
+            assert tests.tester
             self.unshrunk = tests.tester.weigh(tests.places[self.graph.first], tests.places[self.graph.second])[0]
 
     def edges(self, second: pd.DataFrame) -> EdgeReplication:
@@ -78,9 +80,9 @@ def shuffle(data: pd.DataFrame, what: str, rng: np.random.Generator) -> pd.DataF
     return pd.DataFrame(rng.permuted(data.to_numpy(), axis=0), columns=data.columns)
 
 
-def against(name: str, value: float, target: float, most: bool = False, form: str = ".0%") -> None:
+def against(name: str, value: float | np.floating, target: float, most: bool = False, form: str = ".0%") -> None:
     wanted = f"at {'most' if most else 'least'} {target:{form}}"
-    figure(name, f"{value:{form}}", wanted, wanted, value <= target if most else value >= target)
+    figure(name, f"{value:{form}}", wanted, wanted, bool(value <= target if most else value >= target))
 
 
 def targets() -> None:
@@ -95,12 +97,16 @@ def targets() -> None:
         found = np.array([(share(one.edges(new).q_values), share(one.modules(new), FINDING)) for one, new in runs]) > 0
         for label, hits in zip(("edge", "module", "edge or module"), (*found.T, found.any(axis=1)), strict=True):
             against(f"Of {len(runs)} runs with {what} shuffled, those with any {label}", hits.mean(), 0.15, True)
-    one, other = splits[0]
-    fitting = seconds(lambda: (fit_graph(other, one.settings), find_modules(other)), 3)
-    ratio = seconds(lambda: (one.edges(other), one.modules(other)), 3) / fitting
+    times = np.sum([timings(one, other) for one, other in splits], axis=0)
+    ratio = (times[0] + times[1]) / (times[2] + times[3])
     against("Time over that of fitting the second table's network and modules", ratio, 1.5, True, ".2f")
-    ratio = seconds(partial(one.edges, other), 3) / seconds(partial(fit_graph, other, one.settings), 3)
-    against("The same, for edges alone", ratio, 1.5, True, ".2f")
+    against("The same, for edges alone", times[0] / times[2], 1.5, True, ".2f")
+
+
+def timings(one: Study, other: pd.DataFrame) -> np.ndarray:
+    """Of replicating edges and modules, and of fitting them. They take turns, so that other load hits all alike."""
+    works = one.edges, one.modules, partial(fit_graph, settings=one.settings), find_modules
+    return np.min([[seconds(partial(work, other), 1) for work in works] for _ in range(3)], axis=0)
 
 
 def thinned(covariance: np.ndarray, linked: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
@@ -130,8 +136,8 @@ def learnt() -> None:
             for n, tally in counts.items():
                 said = study.edges(drawn(covariance, n, rng)).q_values <= USUAL_FDR
                 tally += (said & ~kept[study.graph.first, study.graph.second]).sum(), said.sum()
-    for n, (false, said) in counts.items():
-        against(f"400 samples, then {n}", false / said, 0.15, True)
+    for n, tally in counts.items():
+        against(f"400 samples, then {n}", tally[0] / tally[1], 0.15, True)
 
 
 def others() -> None:

@@ -56,7 +56,8 @@ class _Pairs(NamedTuple):
     """What the p-values were multiplied by."""
 
 
-_Test = Callable[[Ints, Ints], _Pairs]
+_Test = Callable[[Ints, Ints, bool], _Pairs]
+"""Takes the pairs' ends, and whether their weights are needed."""
 
 
 def replicate_edges(
@@ -78,7 +79,7 @@ def replicate_edges(
     if not len(asked):
         return EdgeReplication(weights, p_values, q, 0.0)
     test = _plain_test(second, settings, remember) if graph.plain else _direct_test(second, settings, remember)
-    found = test(places[graph.first[asked]], places[graph.second[asked]])
+    found = test(places[graph.first[asked]], places[graph.second[asked]], True)
     known = ~np.isnan(found.z)
     tested, found = asked[known], _Pairs(*(field[known] for field in found))
     if not len(tested):
@@ -88,7 +89,9 @@ def replicate_edges(
     weights[tested] = found.weights
     p_values[tested] = np.where(signs * found.z > 0, found.p_values / 2, 1 - found.p_values / 2)
     q[tested] = q_values(p_values[tested], len(tested))
-    like_any = bool((q <= USUAL_FDR).any()) and _like_any_pairs(found.z, signs, test(*_other_pairs(graph, places)).z)
+    like_any = bool((q <= USUAL_FDR).any()) and _like_any_pairs(
+        found.z, signs, test(*_other_pairs(graph, places), False).z
+    )
     if like_any:
         q[tested] = 1.0
     sizes, errors = _first_strengths(graph, first_weights, first_samples)
@@ -101,7 +104,7 @@ def _direct_test(second: Table, settings: Settings, remember: Remember) -> _Test
     return partial(_direct_pairs, edge_tests(second, usual, remember), ~np.isnan(data_matrix(second)[0].T))
 
 
-def _direct_pairs(tests: EdgeTests, observed: Bools, first: Ints, second: Ints) -> _Pairs:
+def _direct_pairs(tests: EdgeTests, observed: Bools, first: Ints, second: Ints, weigh: bool) -> _Pairs:
     """Given the second cohort's own neighbours. A copy is tested as its original; two that copy each other have the
     chance of so perfect a match."""
     found, copies = _Pairs(*np.full((len(_Pairs._fields), len(first)), np.nan)), tests.copies
@@ -121,8 +124,10 @@ def _direct_pairs(tests: EdgeTests, observed: Bools, first: Ints, second: Ints) 
     if (tester := tests.tester) and apart.any():
         ends = rows[first[apart]], rows[second[apart]]
         z, found.p_values[apart] = tester.test(*ends)
-        weights, found.variances[apart] = tester.weigh(*ends)
-        found.z[apart], found.weights[apart] = turned[apart] * z, turned[apart] * weights
+        found.z[apart] = turned[apart] * z
+        if weigh:
+            weights, found.variances[apart] = tester.weigh(*ends)
+            found.weights[apart] = turned[apart] * weights
         free = tester.free_share
         found.caution[apart] = corrections.few_samples(tests.samples * free, shared[apart] * free)
     return found
@@ -134,7 +139,7 @@ def _plain_test(second: Table, settings: Settings, remember: Remember) -> _Test:
     return partial(_plain_pairs, scores, _shapes(scores), max(1 - second.degrees_of_freedom_used / len(values), 0))
 
 
-def _plain_pairs(scores: Floats, shapes: Floats, free_share: float, first: Ints, second: Ints) -> _Pairs:
+def _plain_pairs(scores: Floats, shapes: Floats, free_share: float, first: Ints, second: Ints, _weigh: bool) -> _Pairs:
     """The co-expression network's own test, for these pairs alone."""
     parts = np.array_split(np.arange(len(first)), len(first) * scores.shape[1] // _TILE_CELLS + 1)
     r, shared = np.hstack([_correlations(scores[first[part]], scores[second[part]]) for part in parts])
@@ -182,6 +187,8 @@ def _first_strengths(graph: Graph, weights: Floats | None, samples: int | None) 
 
     own = graph.weights
     sizes = np.abs(fisher(own if weights is None else np.where(np.isnan(weights), own, weights)))
-    if graph.evidence:
-        return sizes, (fisher(graph.evidence.ci_high) - fisher(graph.evidence.ci_low)) / 2 / scipy.special.ndtri(0.975)
+    if graph.evidence and graph.z is not None:
+        errors = (fisher(graph.evidence.ci_high) - fisher(graph.evidence.ci_low)) / 2 / scipy.special.ndtri(0.975)
+        # z has the test's own corrections in it, and is what edges were chosen by. A copy's has no such scale.
+        return np.where(np.abs(own) < 1 - 1e-6, np.abs(graph.z) * errors, sizes), errors
     return sizes, None if samples is None else np.full(len(sizes), max(samples - 3, 1) ** -0.5)

@@ -1,5 +1,7 @@
 """Whether one cohort's modules, and their links to traits, hold in another. docs/replication.md has the method."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 import scipy
@@ -18,6 +20,7 @@ _RANDOM_SETS = 200
 _COUNTED = 10  # With fewer random sets beyond a module, their count is too rough, and a fitted tail takes over.
 _MOST_MEMBERS = 100  # An even choice of so many stands for a larger module, which bounds the time.
 _COMMON_FACTOR = 0.1  # the mean correlation outside a module, beyond which any set of variables looks like one
+_LEFT_OF_FACTOR = 0.02  # An estimated factor is not removed exactly, and leaves mean correlations of up to so much.
 _FEWEST_OUTSIDE, _SHARE_OUTSIDE = 8, 0.2  # With less outside a module, every random set would be that module again.
 
 
@@ -30,7 +33,7 @@ def preservation(first: Relations, second_scores: Floats, places: Ints) -> pd.Da
     scores = _in_first_order(second_scores, places)
     measured = np.flatnonzero(~np.isnan(scores).all(axis=1) & ~np.isnan(first.scores).all(axis=1))
     whole = unit_rows(first.scores[measured]), unit_rows(scores[measured])
-    beyond_factor = _without_mean(whole[0]), _without_mean(whole[1])
+    beyond_factor = cache(lambda: (_without_factor(whole[0]), _without_factor(whole[1])))
     # Random sets are drawn from an order of the variables' own, so that the order of the table plays no part.
     pool = np.argsort(np.einsum("ji,i->j", whole[0], whole[0].sum(axis=0, dtype=float)), kind="stable")
     total, rows = whole[1].sum(axis=0, dtype=float), []
@@ -39,8 +42,9 @@ def preservation(first: Relations, second_scores: Floats, places: Ints) -> pd.Da
         inside, z, p_value = np.searchsorted(measured, members[known]), np.nan, np.nan
         if len(inside) >= FEWEST_MEASURED:
             common = _share_a_factor(total - whole[1][inside].sum(axis=0), len(pool) - len(inside), len(inside))
-            old, new = beyond_factor if common else whole
-            z, p_value = _against_random_sets(old, new, inside, _loadings(first.scores[members])[known], pool)
+            old, new = beyond_factor() if common else whole
+            loadings = _loadings(first.scores[members])[known]
+            z, p_value = _against_random_sets(old, new, inside, loadings, pool, _LEFT_OF_FACTOR * common)
         rows.append((number, len(members), len(inside), z, p_value))
     kinds = {"module": int, "size": int, "measured": int, "z": float, "p_value": float}
     table = pd.DataFrame(rows, columns=list(kinds)).astype(kinds)
@@ -52,12 +56,15 @@ def _share_a_factor(total: Floats, outside: int, inside: int) -> bool:
     return outside > inside and bool(total @ total - outside > _COMMON_FACTOR * outside * (outside - 1))
 
 
-def _without_mean(unit: Floats) -> Floats:
-    axis = unit_rows(unit.sum(axis=0, keepdims=True))
-    return unit_rows(unit - (unit @ axis.T) * axis) if len(unit) else unit
+def _without_factor(unit: Floats) -> Floats:
+    axis = unit_rows(leading_scores(unit.T.astype(float), 1).T).astype(np.float32)
+    return unit_rows(unit - (unit @ axis.T) * axis)
 
 
-def _against_random_sets(old: Floats, new: Floats, inside: Ints, loadings: Floats, pool: Ints) -> tuple[float, float]:
+def _against_random_sets(
+    old: Floats, new: Floats, inside: Ints, loadings: Floats, pool: Ints, margin: float
+) -> tuple[float, float]:
+    """z and its p-value. Only what the mean correlation has beyond ``margin`` counts as density."""
     # Rows of zeros stand for unrelated variables, where the table has too few outside the module.
     size = max(len(pool), len(inside) + max(_FEWEST_OUTSIDE, int(_SHARE_OUTSIDE * len(inside))))
     some = np.argsort(loadings, kind="stable")[:: -(-len(inside) // _MOST_MEMBERS)]
@@ -69,10 +76,12 @@ def _against_random_sets(old: Floats, new: Floats, inside: Ints, loadings: Float
         rows[drawn >= len(pool)] = 0
         links.append(_connectivity(rows, loadings))
     found, before = np.array(links, float), _connectivity(old[inside], loadings)
-    density = found @ np.abs(loadings)
+    density = found @ np.abs(loadings) / max(np.abs(loadings).sum() ** 2 - loadings @ loadings, 1e-12)
+    density[0] -= margin
     pattern = unit_rows(found - found.mean(axis=1, keepdims=True)) @ (before - before.mean())
     z = np.mean([(one - one[1:].mean()) / max(one[1:].std(), 1e-6) for one in (density, pattern)], axis=0)
-    return float(z[0]), _tail(z[0], z[1:])
+    # A pattern alone is no module: any set of variables has one, if they follow a common factor unequally.
+    return float(z[0]), max(_tail(z[0], z[1:]), _tail(density[0], density[1:]))
 
 
 def _connectivity(unit: Floats, loadings: Floats) -> Floats:

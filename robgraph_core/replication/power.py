@@ -22,6 +22,7 @@ def expected_share(sizes: Floats, errors: Floats | None, tested: Ints, new_error
     """
     some = np.argsort(sizes[tested], kind="stable")[:: len(tested) // _MOST_EDGES + 1]
     seen = sizes[tested[some]]
+    chances: Floats
     if errors is None:
         truths, chances = seen[:, None], np.ones((len(seen), 1))
     else:
