@@ -1,4 +1,4 @@
-"""Which edges depend on the method, and which differ between conditions?"""
+"""Which edges depend on the method, which differ between conditions, and which hold in another cohort?"""
 
 from contextlib import suppress
 
@@ -18,6 +18,8 @@ from robgraph_ui.common.text import notice
 from robgraph_ui.compare import methods
 from robgraph_ui.compare.conditions import choose_conditions, show_conditions, still_possible
 from robgraph_ui.compare.methods import CompareState
+from robgraph_ui.compare.periods import split_control
+from robgraph_ui.compare.replication import choose_cohorts, show_replication
 
 with page():
     me = visitor()
@@ -32,7 +34,9 @@ with page():
         conditions = still_possible(me.analysis.conditions, table) or likely_conditions(
             table, me.analysis.preparation.adjust
         )
-    two = bool(conditions) if state.conditions is None else state.conditions
+    replicating = me.analysis.cohort or (me.analysis.replication.by and not conditions)
+    what = state.what or ("Replication" if replicating else "Conditions" if conditions else "Methods")
+    two = what == "Conditions"
     if two and conditions:
         with suppress(InputError):
             unequal = design_for_conditions(table, conditions)[1]
@@ -42,14 +46,20 @@ with page():
     with st.sidebar:
         st.segmented_control(
             "Compare",
-            [False, True],
-            format_func={False: "Methods", True: "Conditions"}.__getitem__,
+            ["Methods", "Conditions", "Replication"],
             required=True,
             width="stretch",
-            **bound("compare_what", two, lambda chosen: setattr(state, "conditions", chosen)),
+            **bound("compare_what", what, lambda chosen: setattr(state, "what", chosen)),
         )
         if two:
             choose_conditions(me, table, conditions)
+        elif what == "Replication":
+            choose_cohorts(me, table)
+        if what != "Methods":
+            split_control(me, lambda: setattr(state, "what", what))
+    if what == "Replication":
+        show_replication(me)
+        raise EndOfPage
     if two and conditions:
         show_conditions(me, table, conditions)
     elif two:

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from .reading.samples import read_samples
     from .results.analyze import analyze
     from .results.contrast import Contrast, compare_conditions
+    from .results.replication import Replication
     from .results.result import Result
     from .simulation.design import Study
     from .simulation.study import run_study
@@ -38,6 +39,7 @@ _HOMES = {
     "Contrast": "results.contrast",
     "CovarianceEstimate": "covariance.estimate",
     "Outliers": "inference.outliers",
+    "Replication": "results.replication",
     "Result": "results.result",
     "RobustGraph": "model",
     "Study": "simulation.design",
@@ -67,6 +69,7 @@ __all__ = [
     "CovarianceEstimate",
     "InputError",
     "Outliers",
+    "Replication",
     "Result",
     "RobGraphWarning",
     "RobustGraph",

@@ -1,5 +1,6 @@
 """What RobGraph tells people about their data. Code reads a note's kind, severity and mend, never its sentence."""
 
+import zlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum, StrEnum, auto
@@ -59,16 +60,30 @@ class Note(str):
     kind: Kind
     severity: Severity
     mend: Mend | None
+    about = ""  # Pickles of earlier releases have none.
 
     def __new__(
-        cls, text: str, kind: Kind = Kind.GENERAL, severity: Severity = Severity.REMARK, mend: Mend | None = None
+        cls,
+        text: str,
+        kind: Kind = Kind.GENERAL,
+        severity: Severity = Severity.REMARK,
+        mend: Mend | None = None,
+        about: str = "",
     ) -> Self:
         note = super().__new__(cls, text)
-        note.kind, note.severity, note.mend = kind, severity, mend
+        note.kind, note.severity, note.mend, note.about = kind, severity, mend, about
         return note
 
+    @property
+    def topic(self) -> str:
+        """What ``keep_as_is`` names it by. Without an ``about``, the answer holds only for this very sentence."""
+        return self.about or f"{self.kind}-{zlib.crc32(self.encode(errors='replace')) % 16**4:04x}"
+
+    def but(self, **changes: Any) -> "Note":
+        return Note(**{"text": str(self), **vars(self), **changes})
+
     def prefixed(self, prefix: str) -> "Note":
-        return Note(prefix + self, self.kind, self.severity, self.mend)
+        return self.but(text=prefix + self)
 
 
 def as_note(text: str) -> Note:

@@ -261,7 +261,7 @@ def test_the_command_the_report_and_the_saved_analysis_agree(tmp_path, monkeypat
     command, python = (re.search(f'id="{name}">(.*?)</pre>', report, re.S)[1] for name in ("command", "python"))
     exec(python, scope := {})
     assert (
-        scope["model"].edges_.to_csv(index=False) == edges == CliRunner().invoke(main, shlex.split(command)[1:]).stdout
+        scope["result"].edges.to_csv(index=False) == edges == CliRunner().invoke(main, shlex.split(command)[1:]).stdout
     )
     assert CliRunner().invoke(main, "fit a.robgraph").stdout == edges and "g0,g1" in edges
     assert "adjusted for batch (4 levels), age (as a number) by resistant regression" in report

@@ -188,7 +188,7 @@ def test_the_reports_lines_and_a_saved_analysis_reproduce_the_network(arguments)
     pd.testing.assert_frame_equal(edges("a.robgraph"), expected)
     scope = {}
     exec(python, scope)
-    np.testing.assert_allclose(scope["model"].edges_.partial_correlation, expected.partial_correlation)
+    np.testing.assert_allclose(scope["result"].edges.partial_correlation, expected.partial_correlation)
 
 
 def test_a_file_saved_in_version_1_still_opens_whole():

@@ -106,3 +106,8 @@ def test_any_text_gives_groups_or_an_input_error(rows, separator):
         assert str(error)
     else:
         assert len(groups) and groups.index.is_unique
+
+
+def test_a_space_in_a_group_name_is_no_separator(tmp_path):
+    (path := tmp_path / "groups.csv").write_text("".join(f"g{k},cluster {k % 3}\n" for k in range(12)))
+    assert rg.read_groups(path)["g4"] == "cluster 1"

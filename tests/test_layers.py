@@ -185,7 +185,7 @@ def test_the_command_the_report_and_the_saved_analysis_carry_layers_and_several_
         == edges
     )
     exec(from_report(folder / "report.html", "python"), scope := {})
-    assert pairs(scope["model"].edges_) == pairs(pd.read_csv("e.csv"))
+    assert pairs(scope["result"].edges) == pairs(pd.read_csv("e.csv"))
     between = pd.read_csv(io.StringIO(fit("a.robgraph", "--between-layers").stdout))
     assert pairs(between) == pairs(pd.read_csv("e.csv").query("source_layer != target_layer"))
 

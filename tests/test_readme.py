@@ -29,7 +29,8 @@ def test_the_walk_in_python_runs(tmp_path, monkeypatch):
     assert (tmp_path / "report.html").exists()
 
 
-def test_the_example_notebook_runs_and_is_stored_without_outputs(tmp_path):
+def test_the_example_notebook_runs_and_is_stored_without_outputs(tmp_path, monkeypatch):
+    monkeypatch.delenv("MPLBACKEND", raising=False)  # Importing Streamlit sets it.
     notebook = nbformat.read(HERE.parent / "examples/walkthrough.ipynb", 4)
     assert not any(cell.get("outputs") for cell in notebook.cells)
     NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()

@@ -21,6 +21,7 @@ from ..tables.identifiers import with_identifiers
 from ..tables.preparation import Preparation
 from ..tables.samples import with_sheet
 from ..tables.table import Table
+from .cohort import Cohort, ReplicationSettings
 from .conditions import Conditions
 from .examples import EXAMPLES, load_example
 from .origin import Origin
@@ -40,6 +41,8 @@ class Analysis:
     module_settings: ModuleSettings = field(default_factory=ModuleSettings)
     pathways: Pathways | None = None
     known: KnownPairs | None = None
+    cohort: Cohort | None = None
+    replication: ReplicationSettings = field(default_factory=ReplicationSettings)
 
     @property
     def group_notes(self) -> list[Note]:

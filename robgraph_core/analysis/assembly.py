@@ -1,27 +1,31 @@
 """Put the files together into one analysis, and carry over what was chosen for the last."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 from ..drawing.view import ColourBy
 from ..errors import InputError
 from ..networks.known import KnownPairs
 from ..notes import Kind, Note
-from ..pathways.pathways import with_gene_names
+from ..pathways.pathways import pathways_like, with_gene_names
 from ..support.options import changed
 from ..support.wording import listing
 from ..tables.averaging import AUTO
 from ..tables.clouds import CLOUDS
 from ..tables.covariates import SEASON, TREND
 from ..tables.layers import join_tables, layers_of
-from ..tables.matching import places_in
+from ..tables.matching import are_unnamed, places_in
+from ..tables.periods import PERIOD
 from ..tables.preparation import OF_A_LAYER, Preparation
+from ..tables.samples import with_sheet
 from ..tables.subgroups import SEPARATOR
 from ..tables.table import Table
 from .analysis import Analysis
+from .cohort import Cohort, ReplicationSettings
 from .files import Given, Role
 from .origin import Origin
+from .same_variables import FILE, stacked
 
 MANY_VARIABLES = 2000
 DEFAULT_TOP = 1000
@@ -36,11 +40,20 @@ def assemble(files: Sequence[Given], base: Analysis | None) -> Analysis:
     assert base
     if any(one.opened.in_memory for one in files):
         base = replace(base, origin=replace(base.origin, in_memory=True))
+    for one in by_role[Role.MORE_SAMPLES]:
+        with _naming(one):
+            base = _with_more_samples(base, one, by_role[Role.IDENTIFIERS])
     if layers := by_role[Role.LAYER]:
         base = _with_layers(base, layers, next((one.opened.stem for one in files if one.leads), "data"))
+    for one in by_role[Role.COHORT]:
+        with _naming(one):
+            base = replace(base, cohort=Cohort(one.name, one.table_like(base.table), (one.name,)))
     for one in by_role[Role.SAMPLES]:
         with _naming(one):
-            base = base.with_sample_sheet(one.opened.sheet(base.table.data.index), one.name)
+            base = _with_sheet(base, one)
+    for one in by_role[Role.COHORT_SAMPLES]:
+        with _naming(one):
+            base = with_cohort_sheet(base, one)
     for one in by_role[Role.IDENTIFIERS]:
         with _naming(one):
             base = base.with_identifiers(one.opened.texts(base.table.names), one.name)
@@ -51,6 +64,34 @@ def assemble(files: Sequence[Given], base: Analysis | None) -> Analysis:
         with _naming(one):
             base = _with_known(base, one.opened.pairs, one.name)
     return base
+
+
+def _with_more_samples(base: Analysis, one: Given, identifier_maps: Sequence[Given]) -> Analysis:
+    mapped = base
+    for given in identifier_maps:  # They may be all that joins the two tables' names.
+        with suppress(InputError):
+            mapped = mapped.with_identifiers(given.opened.texts(base.table.names), given.name)
+    table = stacked(mapped.table, base.origin.file or base.title, one.table_like(mapped.table), one.name)
+    origin = replace(base.origin, stacked_files=(*base.origin.stacked_files, one.name))
+    table = replace(table, annotations=base.table.annotations)
+    return replace(base, title=f"{base.title} + {one.name}", table=table, origin=origin)
+
+
+def _with_sheet(base: Analysis, one: Given) -> Analysis:
+    """One sheet may list the samples of both cohorts."""
+    base = base.with_sample_sheet(one.opened.sheet(base.table.data.index), one.name)
+    if base.cohort and not (samples := base.cohort.table.data.index).isin(base.table.data.index).any():
+        with suppress(InputError):
+            if not are_unnamed(list(map(str, samples))):
+                return with_cohort_sheet(base, one)
+    return base
+
+
+def with_cohort_sheet(base: Analysis, one: Given) -> Analysis:
+    if not (cohort := base.cohort):
+        raise InputError("There is no second cohort for this sheet. Give that first.")
+    table = with_sheet(cohort.table, one.opened.sheet(cohort.table.data.index))
+    return replace(base, cohort=replace(cohort, table=table, files=(*cohort.files, one.name)))
 
 
 def _with_known(base: Analysis, known: KnownPairs, name: str) -> Analysis:
@@ -95,9 +136,10 @@ def _with_layers(base: Analysis, layers: Sequence[Given], first: str) -> Analysi
     )
 
 
-def first_preparation(table: Table) -> Preparation:
-    """What a new table opens with: of each layer that has very many variables, the most variable."""
-    how = Preparation()
+def first_preparation(table: Table, stacked: bool = False) -> Preparation:
+    """What a new table opens with: of each layer that has very many variables, the most variable. Tables
+    that were ``stacked`` are batches."""
+    how = Preparation(adjust=(FILE,) if stacked else ())
     for layer, part in layers_of(table).items():
         if len(part.names) > MANY_VARIABLES:
             how = replace(how, **how.for_one(layer, {"top": DEFAULT_TOP}))
@@ -119,7 +161,7 @@ def carried_over(old: Analysis, new: Analysis) -> tuple[Analysis, list[str]]:
         gone.extend(one for one in chosen if one not in kept)
         return kept
 
-    columns, groups = {*table.samples, *how.mark}, set(new.matching.groups.values())
+    columns, groups = {*table.samples, *how.mark, *[PERIOD] * bool(how.split)}, set(new.matching.groups.values())
     how = replace(
         _layered_like(table, how, old.table, new.preparation),
         **{name: still(getattr(how, name), table.data.columns) for name in ("include", "exclude", "also")},  # type: ignore[arg-type]
@@ -135,29 +177,36 @@ def carried_over(old: Analysis, new: Analysis) -> tuple[Analysis, list[str]]:
         ),
         keep_groups=still(how.keep_groups, groups),
     )
+    if new.origin.stacked_files and not old.origin.stacked_files:
+        how = replace(how, adjust=(*how.adjust, FILE))
     settings = old.settings if old.table.names == table.names else old.settings.changed(n_edges=None)
     view = old.view if same_groups or old.view.colour_by.by == "trait" else replace(old.view, colour_by=ColourBy())
     conditions = old.conditions if old.conditions and old.conditions.by in columns else None
+    same_cohort = (old.cohort and old.cohort.title) == (new.cohort and new.cohort.title)
+    replication = old.replication if same_cohort and old.replication.by in {"", *columns} else ReplicationSettings()
     new = replace(
-        new, preparation=how, settings=settings, conditions=conditions, view=view, module_settings=old.module_settings
+        new,
+        replication=replication,
+        preparation=how,
+        settings=settings,
+        conditions=conditions,
+        view=view,
+        module_settings=old.module_settings,
     )
     return _with_pathways_of(old, new, gone), gone
 
 
 def _with_pathways_of(old: Analysis, new: Analysis, gone: list[str]) -> Analysis:
     """Another layer or an identifier map may bring other genes, so they are matched again."""
+    bare = new.with_pathways(None)
     if not old.pathways:
-        return new.with_pathways(None)
-    if new.pathways and new.pathways.digest == old.pathways.digest and new.table.story == old.table.story:
-        return new
+        return bare
     try:
-        return new.with_pathways(old.pathways.species)
+        pathways = pathways_like(old.pathways, old.with_pathways(None).table, bare.table)
     except InputError:
-        if new.table.names == old.table.names:  # The collections are out of reach, as a saved analysis's may be.
-            bare = new.with_pathways(None)
-            return replace(bare, table=with_gene_names(bare.table, old.pathways), pathways=old.pathways)
         gone.append("the pathways")
-        return new.with_pathways(None)
+        return bare
+    return replace(bare, table=with_gene_names(bare.table, pathways), pathways=pathways)
 
 
 def _layered_like(table: Table, how: Preparation, old: Table, fresh: Preparation) -> Preparation:

@@ -2,7 +2,7 @@
 
 import hashlib
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 from pathlib import PurePath
@@ -18,6 +18,7 @@ from ..reading.samples import read_sample_file
 from ..reading.texts import read_texts
 from ..reading.unpack import File
 from ..tables.table import Table
+from .same_variables import same_way_round
 
 SAVED_SUFFIX, SAVED_MANIFEST = ".robgraph", "analysis.json"
 _PACKED = (".gz", ".bz2", ".xz", ".zip", ".tar")
@@ -28,8 +29,11 @@ class Role(StrEnum):
 
     SAVED = "saved analysis"
     DATA = "data"
+    MORE_SAMPLES = "more samples"
     LAYER = "another layer"
+    COHORT = "second cohort"
     SAMPLES = "sample sheet"
+    COHORT_SAMPLES = "second cohort's sheet"
     IDENTIFIERS = "identifier map"
     GROUPS = "groups"
     KNOWN = "known pairs"
@@ -117,6 +121,19 @@ class Given:
     @property
     def name(self) -> str:
         return self.opened.file.name
+
+    def table_like(self, first: Table) -> Table:
+        """Read the way round that gives it the first's variables."""
+        table = self.opened.table(self.options)
+        if same_way_round(first, table) or not table.reading:
+            return table
+        way = "rows" if table.reading.variables == "columns" else "columns"
+        return self.opened.table(replace(self.options, variables=way))
+
+    @property
+    def undecided(self) -> bool:
+        """Whether it has the data's variables and other samples, and waits to be told what it is."""
+        return self.role is None and self.rival is Role.COHORT
 
     @property
     def leads(self) -> bool:

@@ -22,6 +22,11 @@ def gathered(
         files = [replace(files[0], role=Role.DATA)]
     elif files[1:]:
         found = sort_out([], files, base.table if base else None)
+        if waiting := next((one for one in found.files if one.undecided), None):
+            raise InputError(
+                f"{waiting.name} has the data's variables and other samples. To check the network in it, use "
+                f"{ways_to_name[Role.COHORT]}; to add its samples, {ways_to_name[Role.MORE_SAMPLES]}."
+            )
         if found.said:
             ways = " or ".join(ways_to_name[role] for role in (Role.SAMPLES, Role.GROUPS))
             raise InputError(f"{found.said[0].removesuffix(KEPT)} Leave it out, or name its role, as with {ways}.")

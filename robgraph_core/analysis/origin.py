@@ -26,6 +26,9 @@ class Origin:
     layer_files: tuple[str, ...] = option(
         (), "Another table of the same samples, named for its file.", "--layer", "FILE"
     )
+    stacked_files: tuple[str, ...] = option(
+        (), "More samples of the same variables. Each file is adjusted for as a batch.", "--stack", "FILE"
+    )
     layer_variables: tuple[str, ...] = ()
     """Whether each of those has its variables in rows or in columns."""
     identifier_files: tuple[str, ...] = option(

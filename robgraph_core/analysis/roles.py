@@ -22,6 +22,7 @@ from ..tables.samples import match_sheet
 from ..tables.table import Table
 from .files import Given, Opened, Role
 from .pair_roles import joins_variables, lists_pairs
+from .same_variables import has_same_variables
 
 _SHEET_NAME = re.compile(r"(?i)sample|meta(?!bol|gen|phlan)|design|pheno|clinical|trait|covariat|coldata")
 _MOST_TRAITS = 60  # numeric columns. A table with more is taken for measurements.
@@ -55,6 +56,7 @@ def sort_out(held: Sequence[Given], new: Sequence[Given], showing: Table | None)
         lead = replace(lead, options=replace(lead.options, variables=_orientation(table, files)))
         table = lead.opened.table(lead.options)
     found = [lead] if lead else []
+    others = [one for one in files if lead and table and _has_other_samples(one, table) and one is not before]
     for one in files:
         fresh = any(one.opened is other.opened for other in new)
         if table and ((replaced and not fresh) or (not one.chosen and (fresh or not one.role))):
@@ -64,7 +66,15 @@ def sort_out(held: Sequence[Given], new: Sequence[Given], showing: Table | None)
                 said += [] if one is before else [f"{one.name} fits nothing in the new data, and was dropped."]
                 continue
             one = one if one.chosen and not one.leads else placed
-        if fresh and not one.role:
+        if not one.role and not one.chosen and any(one.opened is other.opened for other in others):
+            one = replace(one, rival=Role.COHORT)
+        elif not one.role and not one.chosen and table and (role := _as_their_sheet(one, others, table)):
+            one = replace(one, role=role)
+        elif (
+            fresh and not one.role and any(_fits_as_a_sheet(one, other.table_like(table)) for other in others if table)
+        ):
+            pass  # It waits with the table that it is about.
+        elif fresh and not one.role:
             if refusal := _refusal(one):
                 said, refused = (
                     [*said, f"{one.name}: {refusal}"],
@@ -73,10 +83,33 @@ def sort_out(held: Sequence[Given], new: Sequence[Given], showing: Table | None)
                 continue
             said.append(f"{one.name} matches neither the samples nor the variables of the data.{KEPT}")
         found.append(one)
-    for earlier in [one for one in found if one.role is Role.GROUPS][:-1]:
-        found[found.index(earlier)] = replace(earlier, role=None, chosen=True)
-        said.append(f"One file of groups is used at a time, so {earlier.name} was set aside.")
+    for role, words in ((Role.GROUPS, "file of groups"), (Role.COHORT, "second cohort")):
+        for earlier in [one for one in found if one.role is role][:-1]:
+            found[found.index(earlier)] = replace(earlier, role=None, chosen=True)
+            said.append(f"One {words} is used at a time, so {earlier.name} was set aside.")
     return Sorted(tuple(found), tuple(said), refused)
+
+
+def _has_other_samples(one: Given, table: Table) -> bool:
+    """Of the same variables. A table with the same samples too is a corrected copy."""
+    if one.role in (Role.MORE_SAMPLES, Role.COHORT):
+        return True
+    own = None if one.role or one.opened.is_saved or ".gm" in one.name.lower() else one.opened.table_if_any(one.options)
+    if not own or not _is_substantial(own) or not has_same_variables(table, own := one.table_like(table)):
+        return False
+    ours, theirs = (list(map(str, part.data.index)) for part in (table, own))
+    return are_unnamed(ours) or set(ours) != set(theirs)
+
+
+def _fits_as_a_sheet(one: Given, table: Table) -> bool:
+    return _placed(one, table, False).role is Role.SAMPLES
+
+
+def _as_their_sheet(one: Given, others: Sequence[Given], table: Table) -> Role | None:
+    """If it is about the samples of a second cohort, or of a table that is stacked."""
+    roles = {Role.COHORT: Role.COHORT_SAMPLES, Role.MORE_SAMPLES: Role.SAMPLES}
+    fitting = (other.role for other in others if other.role and _fits_as_a_sheet(one, other.table_like(table)))
+    return next((roles[role] for role in fitting), None)
 
 
 def _bundled(new: Sequence[Given]) -> list[Given]:
@@ -123,7 +156,7 @@ def _lead(new: Sequence[Given], before: Given | None, showing: Table | None) -> 
         others = [(one, table) for one, table in tables if _placed(one, showing, False).role not in adding]
         if before and before.role is Role.DATA and not before.chosen and _as_sheet(before, showing)[0] is Role.SAMPLES:
             others = [(one, table) for one, table in tables if _merit(one, table) > _merit(before, showing)] or others
-        tables = others
+        tables = [(one, table) for one, table in others if not (before and _has_other_samples(one, showing))]
     if not tables:
         return before
     return replace(max(tables, key=lambda pair: _merit(*pair))[0], role=Role.DATA)

@@ -53,6 +53,10 @@ def steps_in_force(how: Preparation) -> Iterator[StepInForce]:
                         yield StepInForce(
                             f"{_words(name, setting)} in", layer, how.for_one(layer, {name: getattr(how, name)})
                         )
+        elif option == "split":
+            yield StepInForce("Split at", value, {option: None})
+        elif option == "hidden_factors" and value == 1 and how.transform == "log-returns":
+            yield StepInForce("Market removed", "", {option: 0})
         else:
             yield StepInForce(_words(option, value), "", {option: getattr(Preparation, option)})
 

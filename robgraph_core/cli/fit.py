@@ -20,7 +20,8 @@ from .options import options_of
 @click.command(
     epilog="""--out takes .csv or .tsv (edges), .graphml, .gexf, .html, .svg, .png, .pdf and .robgraph (the saved
     analysis). A name that ends in nodes.csv, modules.csv, members.csv, eigengenes.csv, enrichment.csv, traits.csv,
-    covariance.csv, correlation.csv, precision.csv, partial_correlation.csv or report.html gives that instead."""
+    covariance.csv, correlation.csv, precision.csv, partial_correlation.csv or report.html gives that instead. With a
+    second cohort, so do preservation.csv, weights.svg, and any name with replication in it."""
 )
 @click.argument("data", nargs=-1)
 @options_of(Origin, ReadOptions, Preparation, Settings, ModuleSettings)
@@ -30,6 +31,10 @@ from .options import options_of
 )
 @click.option("--between-layers", is_flag=True, help="In the edges and the figure, show only links between layers.")
 @click.option("--colour-by", metavar="TRAIT", help="Colour the figure by each variable's link to this sample column.")
+@click.option("--replicate-in", metavar="FILE", help="Test the edges and the modules in this second cohort.")
+@click.option("--replicate-samples", metavar="FILE", multiple=True, help="The second cohort's own sample sheet.")
+@click.option("--replicate-by", metavar="COLUMN", help="Find the network in one level of it, and test it in another.")
+@click.option("--replicate-levels", nargs=2, metavar="A B", help="Those two levels, in that order.")
 @options_of(Execution)
 @excel_option
 @click.option("--out", "outs", multiple=True, type=click.Path(dir_okay=False, path_type=Path), help="Repeatable.")
@@ -43,12 +48,13 @@ def fit(
     """
     from ..drawing.view import ColourBy
     from ..exports.catalogue import EXPORTS, export_for
+    from ..exports.replication import is_of_a_replication, replication_export_for
     from ..exports.spreadsheet import FORMULA_STARTS
     from ..networks.traits import require_trait
     from ..results.result import Memory, run_analysis
 
     with reporting():
-        exports = {path: export_for(path) for path in outs}
+        exports = {path: export_for(path) for path in outs if not is_of_a_replication(path)}
         execution = Execution(workers, scheduler, threads=True)
         if confidence is not None:
             whole_number(confidence, "The number of subsamples", 2, MAX_REPEATS)
@@ -75,6 +81,16 @@ def fit(
             if units := export.units(result):
                 tell(f"Note: {path.name} is {units}.")
         tell(result.summary)
-        write_outputs({path: export.as_saved(result) for path, export in exports.items()}, given["excel"])
+        if analysis.cohort or analysis.replication.by:
+            tell_notes(*(note.prefixed("Second cohort: ") for note in result.replication.notes))
+            tell(" ".join(result.replication.summary))
+        # Asked for by its flag, the replication between two parts of the table is what the edges are of.
+        of_a_part = given["replicate_by"]
+
+        def content(path: Path) -> bytes:
+            edges = path in exports and exports[path] in (EXPORTS["edges.csv"], EXPORTS["edges.tsv"])
+            return replication_export_for(path)(result.replication) if of_a_part and edges else result.exported(path)
+
+        write_outputs({path: content(path) for path in outs}, given["excel"])
         if not outs:
-            click.echo(EXPORTS["edges.csv"].as_saved(result), nl=False)
+            click.echo(result.exported(Path("replication.csv" if of_a_part else "edges.csv")), nl=False)

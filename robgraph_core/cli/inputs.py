@@ -26,8 +26,13 @@ if TYPE_CHECKING:
 
 
 def check_destinations(outs: tuple[Path, ...], given: dict[str, Any]) -> None:
-    several = ("data", "samples_files", "layer_files", "identifier_files", "known_files")
-    inputs = [given["groups_file"], *(name for option in several for name in given[option])]
+    several = ("data", "samples_files", "layer_files", "identifier_files", "known_files", "stacked_files")
+    inputs = [
+        given["groups_file"],
+        given.get("replicate_in"),
+        *given.get("replicate_samples", ()),
+        *(name for option in several for name in given[option]),
+    ]
     for path in outs:
         if not path.parent.is_dir():
             raise InputError(f"The folder {path.parent} does not exist. Make it, or choose another for --out.")
@@ -51,8 +56,10 @@ def prepared_analysis(
 
 def _analysis(given: dict[str, Any]) -> "Analysis":
     from ..analysis.analysis import example_analysis
+    from ..analysis.cohort import ReplicationSettings
     from ..analysis.files import Given, Role
     from ..analysis.gathering import gathered
+    from ..analysis.same_variables import FILE
     from ..exports.saved import open_analysis
 
     if bool(given["data"]) == bool(given["example"]):
@@ -75,12 +82,23 @@ def _analysis(given: dict[str, Any]) -> "Analysis":
         Role.SAMPLES: "samples_files",
         Role.IDENTIFIERS: "identifier_files",
         Role.KNOWN: "known_files",
+        Role.MORE_SAMPLES: "stacked_files",
     }
     named = [Given(_opened(name), role) for role, option in options.items() for name in given[option]]
     if given["groups_file"]:
         columns = given["variable_column"], given["group_column"]
         named.append(Given(_opened(given["groups_file"]), Role.GROUPS, columns=columns))
-    flags = {Role.LAYER: "--layer", Role.SAMPLES: "--samples", Role.GROUPS: "--groups", Role.KNOWN: "--known"}
+    if given.get("replicate_in"):
+        named.append(Given(_opened(given["replicate_in"]), Role.COHORT))
+    named += [Given(_opened(name), Role.COHORT_SAMPLES) for name in given.get("replicate_samples", ())]
+    flags = {
+        Role.LAYER: "--layer",
+        Role.SAMPLES: "--samples",
+        Role.GROUPS: "--groups",
+        Role.KNOWN: "--known",
+        Role.COHORT: "--replicate-in",
+        Role.MORE_SAMPLES: "--stack",
+    }
     analysis, notes = gathered(files, named, base, flags)
     tell_notes(*notes)
     if given["annotation"]:
@@ -89,6 +107,13 @@ def _analysis(given: dict[str, Any]) -> "Analysis":
     tell_notes(*notes)
     analysis = replace(analysis, module_settings=replace(analysis.module_settings, **given_for(ModuleSettings, given)))
     preparation = replace(analysis.preparation, **given_for(Preparation, given))
+    if given["stacked_files"] and FILE not in preparation.adjust:
+        preparation = replace(preparation, adjust=(*preparation.adjust, FILE))
+    if given.get("replicate_in") or given.get("replicate_by"):
+        if given["replicate_in"] and given["replicate_by"]:
+            raise InputError("Give either --replicate-in or --replicate-by.")
+        chosen = ReplicationSettings(given["replicate_by"] or "", given["replicate_levels"] or ())
+        analysis = replace(analysis, replication=chosen)
     return replace(analysis, preparation=preparation, settings=analysis.settings.changed(**given_for(Settings, given)))
 
 

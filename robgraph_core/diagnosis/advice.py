@@ -18,6 +18,7 @@ from ..tables.samples import pairing_columns
 from ..tables.table import Table
 from ..tables.vocabulary import GENE_NAME, MAXQUANT_FLAGS, share, words
 from .confounding import confounding_notes, explained_shares
+from .market import market_notes
 from .redundancy import duplicate_notes, redundancy_notes
 from .values import copy_notes, value_notes
 
@@ -54,6 +55,7 @@ def advise(table: Table, prepared: Table, how: Preparation, compared: str | None
         found += [*seasonal * (not priced), *scales] if scales else confounding
     # Nested taxa sum to a constant too, and must go before the ratios are taken.
     found = redundant + found if ancestors(prepared.names).any() else found + redundant
+    found += market_notes(prepared, how)
     if n < FEW_SAMPLES:
         problem, top = f"With only {count(n, 'sample')}, most real links cannot be told from chance.", max(10, 2 * n)
         if n < _TOO_FEW_TO_TEST:
@@ -102,6 +104,10 @@ def _of_a_layer(whole: Table, prepared: Table, how: Preparation) -> tuple[Note |
         mend = Mend("Drop sparse variables", {"max_missing": 0.5}) if (own.isna().mean() <= 0.5).sum() > 1 else None
         notes.append(Note(problem, Kind.MISSING, Severity.WARNING, mend))
     return scale, notes
+
+
+def needs_a_transform(table: Table) -> bool:
+    return _transform_advice(table.data, table, Preparation()) is not None
 
 
 def _follows_seasons(table: Table) -> bool:

@@ -9,7 +9,7 @@ from ..errors import InputError
 _TABLES = re.compile(
     r"nodes?|modules?|members?(hips?)?|traits?|eigengenes?|enrichments?|pathways?|hubs?|kme|communit(y|ies)|clusters?"
     r"|centrality|degrees?|outliers?|cleaned|adjacency|matrix|covariances?|correlations?|precision|layout|positions"
-    r"|warnings|notes|methods|summary|report"
+    r"|preservation|warnings|notes|methods|summary|report"
 )
 _EXTENSION = re.compile(r"(\.[A-Za-z]\w{0,7}){1,2}$")
 _LONGEST_WORD = 40

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import shlex
 from dataclasses import replace
+from itertools import chain, repeat
 from typing import TYPE_CHECKING
 
 from ..analysis.analysis import Analysis
@@ -31,6 +32,7 @@ from ..tables.layers import layers_of
 
 if TYPE_CHECKING:
     from ..results.contrast import Contrast
+    from ..results.replication import Replication
     from ..results.result import Result
 
 GROUPS_FILE = "edited_groups.csv"
@@ -54,12 +56,21 @@ def command(result: Result, view: View) -> str:
         settings |= {"method": analysis.settings.method, "graph": analysis.settings.graph}
     words = ["robgraph", "fit", *_input_words(analysis), *as_flags(analysis.settings, settings)]
     words += as_flags(analysis.module_settings, changed(analysis.module_settings))
+    words += _replication_words(analysis)
     words += ["--between-layers"] * view.between_layers
     if view.colour_by.by == "trait":
         words += ["--colour-by", *view.colour_by.names]
     if result.confidence:
         words += ["--confidence", str(result.confidence.subsamples)]
     return shlex.join(words)
+
+
+def _replication_words(analysis: Analysis) -> list[str]:
+    chosen, cohort = analysis.replication, analysis.cohort
+    if chosen.by:
+        return ["--replicate-by", chosen.by, *["--replicate-levels"] * bool(chosen.levels), *chosen.levels]
+    flags = chain(["--replicate-in"], repeat("--replicate-samples"))
+    return [word for both in zip(flags, cohort.files if cohort else (), strict=False) for word in both]
 
 
 def contrast_command(result: Contrast) -> str:
@@ -81,46 +92,69 @@ def _input_words(analysis: Analysis) -> list[str]:
 
 
 def python_lines(analysis: Analysis) -> str:
-    origin, preparation = _origin(analysis), changed(analysis.preparation)
+    origin, lines = _origin(analysis), ["import robgraph_core as rg", ""]
+    lines = ["import io", "import sys", "", *lines] if origin.file in _PIPED else lines
+    lines += _reading_lines(analysis, origin)
+    sources = {
+        "samples": list(origin.samples_files),
+        "identifiers": list(origin.identifier_files),
+        "known": list(origin.known_files),
+        "stack": list(origin.stacked_files),
+        "groups": origin.annotation or (None if origin.group_column else origin.groups_file),
+        "species": analysis.pathways and analysis.pathways.species,
+    }
+    options = {name: value for name, value in sources.items() if value} | {"top": None} | changed(analysis.preparation)
+    options |= changed(analysis.module_settings) | changed(analysis.settings)
+    options |= {"method": analysis.settings.method, "graph": analysis.settings.graph}
+    read_groups = origin.group_column or (origin.example and analysis.matching.groups and "groups" not in options)
+    lines += [
+        f"result = rg.analyze(table, {'groups=groups, ' * bool(read_groups)}{_arguments(**options)})",
+        "print(result.edges)",
+    ]
+    chosen, cohort = analysis.replication, analysis.cohort
+    if chosen.by:
+        lines.append(f"print(result.replicate({_arguments(by=chosen.by, levels=chosen.levels)}))")
+    elif cohort:
+        given = _arguments(cohort.files[0], list(cohort.files[1:]), **changed(chosen.preparation))
+        lines.append(f"print(result.replicate({given}))")
+    return "\n".join(lines)
 
-    def arguments(*positional: object, **named: object) -> str:
-        return ", ".join([*map(repr, positional), *(f"{k}={v!r}" for k, v in named.items() if v is not None)])
 
-    lines = ["import robgraph_core as rg", ""]
+def _arguments(*positional: object, **named: object) -> str:
+    return ", ".join([*map(repr, positional), *(f"{name}={value!r}" for name, value in named.items())])
+
+
+def _reading_lines(analysis: Analysis, origin: Origin) -> list[str]:
     if origin.example:
-        lines.append(f"table, groups = rg.load_example({origin.example!r})")
-    elif origin.file in _PIPED:
-        source = ", ".join(filter(None, ["io.BytesIO(sys.stdin.buffer.read())", arguments(**changed(origin.options))]))
-        lines = ["import io", "import sys", "", *lines, f"table = rg.read_table({source})"]
+        lines = [f"table, groups = rg.load_example({origin.example!r})"]
     else:
-        lines.append(f"table = rg.read_table({arguments(origin.file, **changed(origin.options))})")
+        source = "io.BytesIO(sys.stdin.buffer.read())" if origin.file in _PIPED else repr(origin.file)
+        lines = [f"table = rg.read_table({', '.join(filter(None, [source, _arguments(**changed(origin.options))]))})"]
     if origin.layer_files:
-        read = (
-            f"rg.read_table({arguments(*one)})" for one in zip(origin.layer_files, origin.layer_variables, strict=True)
-        )
+        layers = zip(origin.layer_files, origin.layer_variables, strict=True)
+        read = (f"rg.read_table({_arguments(*one)})" for one in layers)
         named = (f"    {layer!r}: {one}," for layer, one in zip(analysis.table.layers, ["table", *read], strict=False))
         lines += ["table = rg.join_tables({", *named, "})"]
-    if (
-        origin.identifier_files and "keep_groups" in preparation
-    ):  # The library takes no map, so the groups are spelled out.
-        members = [name for name, group in analysis.matching.groups.items() if group in preparation["keep_groups"]]
-        preparation["include"] = [name for name in members if name in preparation.get("include", members)]
-        del preparation["keep_groups"]
-    # Groups colour the picture, but change the network only if some are left out.
-    by_groups = "keep_groups" in preparation
-    if by_groups and origin.annotation:
-        lines.append(f"groups = table.annotations[{origin.annotation!r}]")
-    elif by_groups and origin.groups_file:
+    if origin.group_column:
         columns = {"variable_column": origin.variable_column, "group_column": origin.group_column}
-        lines.append(f"groups = rg.read_groups({arguments(origin.groups_file, **columns)})")
-    lines += [f"table = rg.prepare_table(table, samples=rg.read_samples({name!r}))" for name in origin.samples_files]
-    if preparation:
-        lines.append(f"table = rg.prepare_table(table, {'groups=groups, ' * by_groups}{arguments(**preparation)})")
-    lines += [
-        f"model = rg.RobustGraph({arguments(**changed(analysis.settings))}).fit(table)",
-        "print(model.edges_)",
-    ]
-    return "\n".join(lines)
+        lines.append(f"groups = rg.read_groups({_arguments(origin.groups_file, **columns)})")
+    return lines
+
+
+def replication_paragraph(found: Replication) -> str:
+    prepared = (
+        "was prepared as the first where that applied"
+        if not found.whole.analysis.replication.by
+        else "was prepared with the first"
+    )
+    given = "" if found.first.graph.plain else ", given the second cohort's own neighbours"
+    return (
+        f"The network of {found.first_title} was tested in {found.second.title}, which {prepared}. Each edge was "
+        f"tested one-sidedly in the direction first seen{given}, with the Benjamini–Hochberg procedure over those. "
+        "Each module's density and connectivity were compared with those of random sets of as many variables "
+        "(Langfelder et al. 2011, PLoS Comput Biol 7:e1001057). The new samples' eigengenes have the first cohort's "
+        "loadings."
+    )
 
 
 def methods_paragraph(result: Result) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import base64
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +14,7 @@ from ..analysis.analysis import Analysis
 from ..drawing.figure import network_figure
 from ..drawing.trait_charts import finding_figure
 from ..drawing.view import View
+from ..drawing.weights_chart import weights_figure
 from ..errors import InputError
 from ..networks.traits import FINDING
 from ..notes import Note, Severity, at_least
@@ -24,6 +25,7 @@ from .spreadsheet import csv_bytes
 
 if TYPE_CHECKING:
     from ..results.contrast import Contrast
+    from ..results.replication import Replication
     from ..results.result import Result
 
 _MOST_EDGES, _MOST_MODULES, _MOST_TRAITS, _MOST_FINDINGS = 200, 30, 12, 3
@@ -41,6 +43,12 @@ def report_html(result: Result, view: View) -> str:
             two = _conditions(result.contrast(analysis.conditions), View())
         except InputError as error:
             notes.append(Note(f"The conditions were not compared. {error}"))
+    again = None
+    if analysis.cohort or analysis.replication.by:
+        try:
+            again = _replication(result.replication, view.of_everything())
+        except InputError as error:
+            notes.append(Note(f"The network was not checked in a second cohort. {error}"))
     picture, edges = result.picture(view), result.edge_table(view)
     if groups := analysis.matching.groups:
         edges = edges.assign(source_group=edges.source.map(groups), target_group=edges.target.map(groups))
@@ -61,6 +69,7 @@ def report_html(result: Result, view: View) -> str:
         members=_embedded(csv_bytes(result.member_table())),
         traits=_traits(result),
         two=two,
+        again=again,
         **_listed(edges),
     )
 
@@ -106,20 +115,37 @@ def _conditions(contrast: Contrast, view: View) -> dict[str, Any]:
     }
 
 
+def _replication(found: Replication, view: View) -> dict[str, Any]:
+    return {
+        "title": found.second.title,
+        "summary": found.summary,
+        "methods": recipe.replication_paragraph(found),
+        "warnings": found.warnings,
+        "notes": [note for note in found.notes if note.severity < Severity.WARNING],
+        "picture": _embedded(network_figure([found.picture(replace(view, hide_isolated=None))], "svg")),
+        "weights": _embedded(weights_figure(*found.weights_chart(), "svg")),
+        "tables": [_printed(table.head(_MOST_MODULES)) for table in (found.modules, found.traits) if len(table)],
+        **_listed(found.edges),
+    }
+
+
+def _printed(table: pd.DataFrame) -> dict[str, list[Any]]:
+    cells = [[_cell(heading, value) for heading, value in row.items()] for row in table.to_dict("records")]
+    return {"columns": table.columns.tolist(), "data": cells}
+
+
 def _listed(edges: pd.DataFrame) -> dict[str, Any]:
     """The table that is printed has the symbols in front of the identifiers."""
     shown = edges.head(_MOST_EDGES).drop(columns=["first", "second"], errors="ignore").copy()
     for end in ("source", "target") if "source_symbol" in shown else ():
         shown[end] = [full_name(*both) for both in zip(shown[end], shown.pop(f"{end}_symbol"), strict=True)]
-    cells = [[_cell(heading, value) for heading, value in row.items()] for row in shown.to_dict("records")]
-    printed = {"columns": shown.columns.tolist(), "data": cells}
-    return {"edge_count": len(edges), "edges": printed, "all_edges": _embedded(csv_bytes(edges))}
+    return {"edge_count": len(edges), "edges": _printed(shown), "all_edges": _embedded(csv_bytes(edges))}
 
 
 def _cell(heading: str, value: Any) -> str:
     if not isinstance(value, float):
         return "" if pd.isna(value) else str(value)
-    if heading.endswith("_value"):
+    if heading.endswith("_value") and not pd.isna(value):
         return small_value("", value).strip(" =")
     return "" if pd.isna(value) else f"{value:.3f}"
 

@@ -90,6 +90,13 @@ class EdgeTests:
         known = dict(zip(codes[wanted].tolist(), self.q_values[wanted].tolist(), strict=True))
         return np.array([known.get(code, 1.0) for code in graph.pair_codes.tolist()])
 
+    def weights_of(self, graph: Graph) -> Floats:
+        """The partial correlations of another graph's edges, or NaN where an end took no part."""
+        first, second, weights = self.places[graph.first], self.places[graph.second], np.full(graph.n_edges, np.nan)
+        if self.tester and (both := np.minimum(first, second) >= 0).any():
+            weights[both] = self.tester.weigh(first[both], second[both])[0]
+        return weights
+
     def best(self, n_edges: int, fdr: float = USUAL_FDR) -> Graph:
         """The first ``n_edges``, or all that could be tested."""
         return self._graph(np.arange(min(n_edges, len(self.first))), fdr)

@@ -8,10 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ..graphs.graph import Graph
-from ..support.types import Ints
+from ..support.types import Floats, Ints
 from ..support.wording import listing
 from .gene_sets import GeneSets
-from .partition import Partition
 from .set_titles import collection_of, set_title
 
 _ENRICHED = 0.05
@@ -27,7 +26,7 @@ _EQUALLY_GOOD = 0.85  # A set with a smaller share names no module.
 class Module:
     name: str
     members: Ints
-    """The most central first."""
+    """By their membership."""
     stability: float
     enriched: pd.DataFrame | None = None
     """Its rows of `GeneSets.enrichment` that pass, the one that names it first."""
@@ -47,10 +46,13 @@ def communities(graph: Graph) -> list[Ints]:
 
 
 def named_modules(
-    partition: Partition, labels: Sequence[str], sets: GeneSets | None, enrichment: pd.DataFrame | None
+    ranked: Sequence[Ints],
+    stability: Floats,
+    labels: Sequence[str],
+    sets: GeneSets | None,
+    enrichment: pd.DataFrame | None,
 ) -> tuple[Module, ...]:
-    """Each is named for a set that it is enriched in or, failing that, for its hubs."""
-    ranked = partition.members()
+    """Each is named for a set that it is enriched in or, failing that, for its hubs, which are ``ranked`` first."""
     enriched = {} if enrichment is None else dict(iter(enrichment[enrichment.q_value <= _ENRICHED].groupby("module")))
     enriched = {number: _namesake_first(rows) for number, rows in enriched.items()}
     titles = {number: set_title(rows.set.iloc[0]) for number, rows in enriched.items()}
@@ -63,7 +65,7 @@ def named_modules(
             name += f" ({labels[own[0]]})"
         names[f"{name} ({number + 1})" if name in names else name] = None
     return tuple(
-        Module(name, ranked[number], float(partition.stability[number]), enriched.get(number))
+        Module(name, ranked[number], float(stability[number]), enriched.get(number))
         for number, name in enumerate(names)
     )
 

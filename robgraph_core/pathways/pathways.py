@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..networks.gene_sets import GeneSets, gene_sets
 from ..notes import Kind, Note, Severity
 from ..settings import one_of
-from ..support.downloads import fetch
+from ..support.downloads import fetch, is_at_hand
 from ..support.wording import count, listing
 from ..tables import vocabulary as vocab
 from ..tables.grouping import differing_kinds
@@ -20,7 +20,7 @@ from ..tables.identifiers import SYMBOL, symbols_of
 from ..tables.table import Table
 from .collections import collections_for, read_sets
 from .genes import Gene, GeneNames
-from .species import BRING_YOUR_OWN, SPECIES
+from .species import BRING_YOUR_OWN, SPECIES, identifier_columns
 
 _FULL_NAME = "full name of the gene"
 _LEAST_MATCHED, _MOSTLY_MATCHED = 0.1, 0.5  # of the variables. Fewer than the first match by chance, as tickers do.
@@ -115,6 +115,29 @@ def find_pathways(table: Table, species: str) -> Pathways:
     present = {name: found for name, symbols in sets.items() if (found := [one for one in symbols if one in measured])}
     sizes = {name: len(sets[name]) for name in present}
     return Pathways(species, genes, present, sizes, tuple(credits), tuple(failures), len(table.names))
+
+
+def gene_symbols(species: str, *tables: Table) -> list[list[str]]:
+    """For each table, the current symbol of each variable, or ""."""
+    names = GeneNames(fetch(next(one.file for one in collections_for(species) if one.kind == "identifiers")), ())
+    found = [names.genes_of(table) for table in tables]
+    return [
+        [genes[name].symbol if name in genes else "" for name in table.names]
+        for table, genes in zip(tables, found, strict=True)
+    ]
+
+
+def pathways_like(earlier: Pathways, before: Table, table: Table) -> Pathways:
+    """For a table that may have gained genes or identifiers. It downloads nothing: without the files, the genes that
+    were matched before stay so."""
+    same = before.names == table.names and list(identifier_columns(before)) == list(identifier_columns(table))
+    at_hand = all(is_at_hand(one.file) for one in collections_for(earlier.species))
+    if at_hand and not same:
+        return find_pathways(table, earlier.species)
+    genes = {name: earlier.genes[name] for name in table.names if name in earlier.genes}
+    if not genes:
+        raise InputError("None of the genes that were named is left.")
+    return earlier if same else replace(earlier, genes=genes, n_variables=len(table.names))
 
 
 def _what_matches(species: str) -> str:

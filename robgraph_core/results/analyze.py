@@ -27,7 +27,14 @@ from .result import Memory, Result, prepared_table, require_pairs, run_analysis
 _PREPARATION, _SETTINGS, _OF_MODULES = (
     {field.name for field in fields(kind)} for kind in (Preparation, Settings, ModuleSettings)
 )
-_KEYWORDS = {Role.LAYER: "join_tables", Role.SAMPLES: "samples=", Role.GROUPS: "groups=", Role.KNOWN: "known="}
+_KEYWORDS = {
+    Role.LAYER: "join_tables",
+    Role.SAMPLES: "samples=",
+    Role.GROUPS: "groups=",
+    Role.KNOWN: "known=",
+    Role.COHORT: "result.replicate",
+    Role.MORE_SAMPLES: "stack=",
+}
 
 
 def analyze(
@@ -36,6 +43,7 @@ def analyze(
     groups: Any = None,
     identifiers: Any = None,
     known: Any = None,
+    stack: Any = None,
     pathways: str | None = None,
     species: str | None = None,
     **options: Any,
@@ -54,6 +62,8 @@ def analyze(
     samples, groups, identifiers, known : path, DataFrame, Series or dict
         The same, with their roles named. A dict of groups maps each variable to its group, or each set to its members.
         ``groups`` may also name one of the data's annotations, such as a column of AnnData's ``var``.
+    stack : path or table, or a list of them
+        More samples of the same variables. Unless ``adjust`` is given, each table is adjusted for as a batch.
     pathways : "auto" or "none"
         "auto" names the modules by open collections of gene sets, if the variables look like human or mouse genes. It
         downloads those once, and sends nothing of yours.
@@ -91,6 +101,7 @@ def analyze(
         for one in _each(given)
     ]
     named += [Given(opened(one, Role.KNOWN, Role.KNOWN), Role.KNOWN) for one in known_inputs(known)]
+    named += [Given(opened(one, f"table {k + 2}"), Role.MORE_SAMPLES) for k, one in enumerate(_each(stack))]
     saved = next((open_analysis(one.opened.file) for one in files if one.opened.is_saved), None)
     analysis, doubts = gathered(files, named, saved, _KEYWORDS)
     analysis = analysis.with_annotation(annotation) if annotation else analysis
@@ -134,7 +145,8 @@ def _with_options(analysis: Analysis, options: Mapping[str, Any], fresh: bool) -
         chosen["random_state"] = int((seed or np.random).randint(2**31 - 1))
     how, settings = analysis.preparation, analysis.settings
     if fresh:
-        how = Preparation() if "top" in steps else first_preparation(analysis.table)
+        how = first_preparation(analysis.table, bool(analysis.origin.stacked_files))
+        how = replace(how, for_layer=()) if "top" in steps else how
         graph = GRAPHS.get(chosen.get("graph", ""))
         penalised = (
             not graph.tests_edges if graph else any(chosen.get(name) is not None for name in ("alpha", "select"))

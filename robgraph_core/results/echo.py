@@ -14,6 +14,7 @@ from ..support.wording import count, listing
 
 if TYPE_CHECKING:
     from .contrast import Contrast
+    from .replication import Replication
     from .result import Result
 
 _ROWS = 5
@@ -34,6 +35,15 @@ def contrast_as_text(contrast: "Contrast") -> str:
 
 def contrast_as_html(contrast: "Contrast", panels: Sequence[Picture]) -> str:
     return _html(_contrast_lines(contrast), contrast.warnings, panels, contrast.edges)
+
+
+def replication_as_text(found: "Replication") -> str:
+    return _text([f"Replication of {found.first_title}", *found.summary], found.warnings, found.modules)
+
+
+def replication_as_html(found: "Replication") -> str:
+    lines, picture = [f"Replication of {found.first_title}", *found.summary], found.picture(found.first.analysis.view)
+    return _html(lines, found.warnings, [picture], found.modules)
 
 
 def _result_lines(result: "Result") -> list[str]:

@@ -2,23 +2,29 @@
 
 import io
 import os
+import warnings
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from ..analysis.analysis import Analysis
+from ..analysis.assembly import assemble
+from ..analysis.cohort import ReplicationSettings
 from ..analysis.conditions import AUTO, UNPAIRED, Conditions
+from ..analysis.files import Given, Role
+from ..analysis.in_memory import opened
 from ..diagnosis.diagnose import withdraws_the_count
 from ..drawing.picture import Picture, narrowed
 from ..drawing.view import View
-from ..errors import InputError
+from ..errors import InputError, RobGraphWarning
 from ..exports.catalogue import export_for
 from ..exports.recipe import methods_paragraph
+from ..exports.replication import is_of_a_replication, replication_export_for
 from ..exports.saved import open_analysis, save_analysis
 from ..exports.spreadsheet import write_files
 from ..fitting import Fit, Remember, confidence_in, fit_graph
@@ -34,13 +40,15 @@ from ..settings import USUAL_FDR, Settings
 from ..support.execution import Execution
 from ..support.wording import count
 from ..tables.names import several
-from ..tables.prepare import prepare
+from ..tables.prepare import preparation_from, prepare
 from ..tables.table import Table
 from . import echo, graph_tables, known_edges, module_tables, pictures
 from .advice import advice_on
 from .coexpression import caveat, one_contrast
 from .contrast import Contrast, run_contrast, warned
+from .module_core import module_core
 from .opening import readable_edges, usual_settings
+from .replication import Replication, run_replication
 from .variables import Variables
 
 if TYPE_CHECKING:
@@ -53,7 +61,7 @@ if TYPE_CHECKING:
 class Result:
     """What `analyze` found. Each part is worked out when first asked for.
 
-    Its public names are these attributes, and `plot`, `to_pyvis`, `to_networkx`, `save` and `compare`.
+    Its public names are these attributes, and `plot`, `to_pyvis`, `to_networkx`, `save`, `compare` and `replicate`.
 
     Attributes
     ----------
@@ -142,7 +150,7 @@ class Result:
         ax : Axes
             Without it, pyplot makes a new figure.
         focus : str or list of str
-            A variable or several, with their neighbours; a module; or a set.
+            A variable or several, with their neighbours; a set; or a module, of which the core is drawn.
         color_by : str
             "modules", "groups", "layers", a set, or a column of the sample sheet.
 
@@ -159,6 +167,9 @@ class Result:
         """
         from ..drawing.figure import plot_network  # Matplotlib takes a second to load.
 
+        names = [module.name for module in self.variables.modules] if isinstance(focus, str) and not color_by else []
+        if names and focus in names and focus not in self.variables.names:
+            return plot_network([module_core(self, names.index(focus))], ax)
         return plot_network([self.picture(pictures.view_from(self.variables, self.analysis.view, focus, color_by))], ax)
 
     def to_pyvis(self) -> "Network":
@@ -216,7 +227,7 @@ class Result:
         >>> with tempfile.TemporaryDirectory() as folder:
         ...     rg.analyze(rg.load_example("simulated")[0]).save(f"{folder}/modules.csv")
         """
-        write_files({Path(path): export_for(Path(path)).as_saved(self)})
+        write_files({Path(path): self.exported(Path(path))})
 
     def compare(self, by: str, levels: Any = (), *, fdr: float = USUAL_FDR, pairs: str | None = AUTO) -> Contrast:
         """Test whether, and in which edges, the networks of conditions differ.
@@ -244,6 +255,54 @@ class Result:
         ('control', 'treated')
         """
         return warned(self.contrast(Conditions(str(by), several(levels), fdr, pairs or UNPAIRED)))
+
+    def replicate(
+        self, data: Any = None, samples: Any = None, *, by: str | None = None, levels: Any = (), **steps: Any
+    ) -> Replication:
+        """Test the edges, the modules and their links to traits in a second cohort, or in another period.
+
+        Parameters
+        ----------
+        data : path, DataFrame, Table or AnnData
+            Other samples of the same variables, as they were read: they get the same preparation where that applies.
+            The variables may differ in order, in kind of identifier, and in which there are. Without it, the second
+            cohort is the one that a saved analysis has.
+        samples : path or DataFrame
+            The second cohort's own sample sheet.
+        by : str
+            In place of ``data``, a column of this table's sample sheet, such as the "period" that ``split`` makes. The
+            network is found anew in one level, and checked in another.
+        levels : list
+            Those two, in that order, if the column has more or the other order is wanted.
+        **steps
+            Options of `prepare_table` for the second cohort alone.
+
+        Returns
+        -------
+        Replication
+
+        Examples
+        --------
+        >>> import robgraph_core as rg
+        >>> data = rg.load_example("simulated")[0].data
+        >>> rg.analyze(data[:150]).replicate(data[150:]).eigengenes.index[0]
+        'sample 151'
+        >>> len(rg.analyze(data, split=151).replicate(by="period").eigengenes)
+        150
+        """
+        if data is not None and by:
+            raise InputError("Give either a second table, or a column of this one's sample sheet (by).")
+        analysis = self.analysis
+        if data is not None or by:
+            chosen = ReplicationSettings(str(by or ""), several(levels), preparation_from(**steps))
+            analysis = replace(analysis, replication=chosen)
+        files = [Given(opened(data, "the second cohort"), Role.COHORT)] if data is not None else []
+        sheets = samples if isinstance(samples, list) else [] if samples is None else [samples]
+        files += [Given(opened(one, "its sample sheet", Role.SAMPLES), Role.COHORT_SAMPLES) for one in sheets]
+        found = replace(self, analysis=assemble(files, analysis)).replication
+        for note in at_least(Severity.CAUTION, found.notes):
+            warnings.warn(f"Second cohort: {note}", RobGraphWarning, stacklevel=2)
+        return found
 
     def __repr__(self) -> str:
         return echo.result_as_text(self)
@@ -325,6 +384,19 @@ class Result:
     def with_confidence(self, subsamples: int, execution: Execution) -> "Result":
         found = confidence_in(self.prepared, self.analysis.settings, self.graph.n_edges, subsamples, execution)
         return replace(self, confidence=found)
+
+    @cached_property
+    def replication(self) -> Replication:
+        return run_replication(self)
+
+    def exported(self, path: PurePath) -> bytes:
+        """With a second cohort, the edges gain its columns, and the replication's other files can be asked for."""
+        if is_of_a_replication(path) and (self.analysis.cohort or self.analysis.replication.by):
+            return replication_export_for(path)(self.replication)
+        export = export_for(path)
+        if export.label.startswith("Edges") and self.analysis.cohort and not self.analysis.replication.by:
+            return replication_export_for(path)(self.replication)
+        return export.as_saved(self)
 
     def contrast(self, conditions: Conditions) -> Contrast:
         return run_contrast(self.analysis, self.prepared, conditions, self.remember)

@@ -115,7 +115,12 @@ class Variables:
 
     @cached_property
     def modules(self) -> tuple[Module, ...]:
-        return self._kept("names", lambda: named_modules(self.partition, self.labels, self.sets, self.enrichment))
+        return self._kept(
+            "names",
+            lambda: named_modules(
+                self.relations.by_membership, self.partition.stability, self.labels, self.sets, self.enrichment
+            ),
+        )
 
     @cached_property
     def relations(self) -> Relations:

@@ -57,6 +57,9 @@ class Preparation:
     mark: tuple[str, ...] = option(
         (), "Add a sample column: whether these variables are far out together.", metavar="'VARIABLE & VARIABLE'"
     )
+    split: str | None = option(
+        None, "Add a sample column, period, whose later level begins at this date or row.", metavar="DATE|ROW"
+    )
     for_layer: tuple[str, ...] = option(
         (), "An option for one layer only, as in rna:transform=log-ratio.", metavar="LAYER:OPTION=VALUE"
     )

@@ -25,6 +25,7 @@ from .grouping import match_groups
 from .inputs import as_table
 from .layers import layers_of
 from .names import is_named, require_known, several
+from .periods import PERIOD, periods
 from .piles import censored
 from .preparation import Preparation
 from .presence import ancestors, times_seen
@@ -72,6 +73,7 @@ def prepare_table(
     remove_past: bool = False,
     mark: Names = (),
     for_layer: Names = (),
+    split: Any = None,
 ) -> Table:
     """A new table, whose notes go on to tell what was done.
 
@@ -132,6 +134,8 @@ def prepare_table(
         ``["ERBB2 & CDK12"]`` adds a column that says in which samples those are far out together.
     for_layer : strings
         Options for one layer only: ``["rna:transform=log-ratio", "rna:top=500"]``.
+    split : date, name or int
+        Adds a sample column, "period", whose later level begins at that date, that sample, or that row from 1.
 
     Returns
     -------
@@ -172,6 +176,7 @@ def prepare_table(
         remove_past=remove_past,
         mark=mark,
         for_layer=for_layer,
+        split=split,
     )
     matched = {} if groups is None else match_groups(table, groups).groups
     prepared = prepare(table if samples is None else with_sheet(table, samples), preparation, matched)
@@ -190,8 +195,7 @@ def preparation_from(**keywords: Any) -> Preparation:
             f"{name}={level}" for name, values in where.items() for level in level_names(pd.Series(np.ravel(values)))
         ]
     keywords["hidden_factors"] = keywords.get("hidden_factors") or 0
-    if keywords.get("average") is not None:
-        keywords["average"] = str(keywords["average"])
+    keywords |= {name: str(keywords[name]) for name in ("average", "split") if keywords.get(name) is not None}
     keywords |= {name: several(value) for name, value in keywords.items() if defaults[name] == ()}
     return Preparation(**keywords)
 
@@ -202,6 +206,13 @@ def prepare(table: Table, how: Preparation, groups: Mapping[str, str]) -> Table:
     require_known(how.layer_options(), set(table.layers), "layer")
     notes, index, annotations = list(table.notes), table.data.index, table.annotations.reindex(table.data.columns)
     sheet = retyped(table.samples.reindex(index), how.as_category, how.as_number)
+    if how.split:
+        sheet = sheet.assign(**{PERIOD: periods(index, how.split)})
+        notes.append(
+            Note(
+                f"The column “{PERIOD}” has the samples {' and '.join(sheet[PERIOD].cat.categories)}.", Kind.PREPARATION
+            )
+        )
     samples, parts = _chosen_samples(table.data, sheet, how, notes), {}
     names = _chosen_variables(table.data.columns, how, groups, notes)
     for layer, part in layers_of(table).items():

@@ -29,10 +29,20 @@ def match_sheet(names: pd.Index, sheet: pd.DataFrame) -> Matched:
 
 
 def with_sheet(table: Table, sheet: pd.DataFrame) -> Table:
-    """The sheet's columns join those that the data file gave, and replace any of the same name."""
-    matched = match_sheet(table.data.index, sheet)
-    own = table.samples.reindex(table.data.index).drop(columns=matched.sheet.columns, errors="ignore")
-    return replace(table, samples=pd.concat([own, matched.sheet], axis=1), notes=[*table.notes, *matched.notes])
+    """The sheet's columns join those that the table has. Of two with one name, the sheet's values come first, and the
+    earlier ones fill its gaps."""
+    matched, own = match_sheet(table.data.index, sheet), table.samples.reindex(table.data.index)
+    filled = {name: filled_from(matched.sheet[name], own[name]) for name in matched.sheet if name in own}
+    samples = pd.concat([own.drop(columns=list(filled)), matched.sheet.assign(**filled)], axis=1)
+    return replace(table, samples=samples, notes=[*table.notes, *matched.notes])
+
+
+def filled_from(known: pd.Series, more: pd.Series) -> pd.Series:
+    if not (known.isna() & more.notna()).any():
+        return known
+    cells = np.where(known.isna(), more.to_numpy(object), known.to_numpy(object))  # pandas 2's fillna warns.
+    column = pd.Series(cells, known.index, object, known.name).infer_objects()
+    return level_names(column) if column.dtype == object else column
 
 
 def retyped(sheet: pd.DataFrame, as_category: Iterable[str], as_number: Iterable[str]) -> pd.DataFrame:

@@ -47,24 +47,27 @@ def banner(
         return  # The question of which way round comes first, and its answer changes all the rest.
     with_advice(
         visitor,
-        lambda known: _show(visitor, [*fit_notes, *known] if compared else [*known, *fit_notes], in_full),
+        lambda known: show_warnings(
+            [*fit_notes, *known] if compared else [*known, *fit_notes], visitor.change_preparation, in_full=in_full
+        ),
         compared,
         direct,
     )
 
 
-def _show(visitor: Visitor, known: list[Note], in_full: bool) -> None:
+def show_warnings(known: list[Note], fix: Callable[..., None], key: str = "", in_full: bool = False) -> None:
+    """``fix`` takes the options of the preparation that a button sets."""
     notes = [note for note in at_least(Severity.WARNING, known) if note.kind is not Kind.ORIENTATION]
     notes.sort(key=lambda note: (-note.severity, note.mend is None))
     for index, note in enumerate(notes if in_full else notes[:1]):
-        with st.container(horizontal=True, vertical_alignment="center", key=f"advice_{index}"):
+        with st.container(horizontal=True, vertical_alignment="center", key=f"advice_{index}{key}"):
             warnings([note] if in_full else notes)
             for mend in filter(None, (note.mend, note.mend and note.mend.otherwise)):
                 if one_off_button(
                     "mend",
                     f"{index} {note}",
                     mend.label,
-                    partial(visitor.change_preparation, **mend.preparation),
+                    partial(fix, **mend.preparation),
                     type="primary" if mend is note.mend and not index else "secondary",
                 ):
                     st.rerun()  # A click on a banner that came late runs only the banner.

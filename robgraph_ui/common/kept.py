@@ -14,6 +14,7 @@ from typing import Any
 from robgraph_core import InputError
 from robgraph_core.analysis.analysis import Analysis
 from robgraph_core.analysis.assembly import assemble
+from robgraph_core.analysis.cohort import ReplicationSettings
 from robgraph_core.analysis.conditions import Conditions
 from robgraph_core.analysis.files import Given, Opened, Role
 from robgraph_core.drawing.view import View
@@ -30,6 +31,14 @@ from robgraph_core.tables.preparation import Preparation
 from .state import load_example
 
 VERSION = 2
+_CHOICES = {
+    "preparation": Preparation,
+    "settings": Settings,
+    "conditions": Conditions,
+    "view": View,
+    "module_settings": ModuleSettings,
+    "replication": ReplicationSettings,
+}
 
 
 def digest(files: tuple[Given, ...]) -> str:
@@ -60,9 +69,7 @@ def choices(analysis: Analysis, files: tuple[Given, ...]) -> str:
         "grouped": bool(matching.groups),
         "edited": [matching.groups, matching.notes, matching.sets] if origin.groups_edited else None,
     }
-    parts = {
-        name: getattr(analysis, name) for name in ("preparation", "settings", "conditions", "view", "module_settings")
-    }
+    parts = {name: getattr(analysis, name) for name in _CHOICES}
     return json.dumps(found | {name: part and asdict(part) for name, part in parts.items()})
 
 
@@ -74,7 +81,8 @@ def restored(chosen: str, packed: bytes) -> tuple[Analysis, tuple[Given, ...]]:
         if found["version"] == 1:
             found |= {
                 "view": view_from_look(found["look"]),
-                "module_settings": asdict(ModuleSettings()),
+                "module_settings": {},
+                "replication": {},
                 "species": None,
             }
         return _restored(found, _files(found["files"], packed) if found["files"] else ())
@@ -130,13 +138,5 @@ def _restored(found: dict[str, Any], files: tuple[Given, ...]) -> tuple[Analysis
         analysis = analysis.without_groups()
     if found["species"] != (analysis.pathways and analysis.pathways.species):
         analysis = _named_again(analysis, found["species"])
-    kinds = {
-        "preparation": Preparation,
-        "settings": Settings,
-        "conditions": Conditions,
-        "view": View,
-        "module_settings": ModuleSettings,
-    }
-    return replace(
-        analysis, **{name: found[name] and from_json(kind, found[name]) for name, kind in kinds.items()}
-    ), files
+    chosen = {name: None if found[name] is None else from_json(kind, found[name]) for name, kind in _CHOICES.items()}
+    return replace(analysis, **chosen), files

@@ -48,12 +48,16 @@ def give_role(visitor: Visitor, given: Given, role: Role) -> None:
         if given.leads and role not in (Role.DATA, Role.SAVED):
             others = _next_leads(others)
         _sort_out(visitor, others, [replace(given, role=role, rival=None, chosen=True)])
+        if role is Role.COHORT:
+            visitor.said = (*visitor.said, f"Compare › Replication tests whether the network holds in {given.name}.")
 
 
 def remove(visitor: Visitor, given: Given) -> None:
     """Without its data, an analysis goes on with its next layer or, if it has none, gives way to the example."""
     with _attempt(visitor):
         others = [one for one in visitor.files if one is not given]
+        if given.role is Role.COHORT:
+            others = [replace(one, role=None) if one.role is Role.COHORT_SAMPLES else one for one in others]
         if not given.leads:
             _use(visitor, others)
         elif any(one.role is Role.LAYER for one in others):
@@ -90,7 +94,7 @@ def _use(visitor: Visitor, files: Sequence[Given], saved: Analysis | None = None
     if (lead and lead.role is Role.DATA) or (
         new.table.layers and not (saved and saved.table.layers == new.table.layers)
     ):
-        new = replace(new, preparation=first_preparation(new.table))
+        new = replace(new, preparation=first_preparation(new.table, bool(new.origin.stacked_files)))
     if (before and before.opened) is (lead and lead.opened) or any(
         one.opened is (before and before.opened) and one.role is Role.LAYER for one in files
     ):

@@ -6,7 +6,19 @@ from pathlib import Path
 import streamlit as st
 
 CITATION = "[Katayama, Fujisawa and Drton (2018)](https://arxiv.org/abs/1802.05475)"
-_PAGES = ("start", "app", "input", "preparation", "tested", "modules", "pathways", "conditions", "choosing", "exports")
+_PAGES = (
+    "start",
+    "app",
+    "input",
+    "preparation",
+    "tested",
+    "modules",
+    "pathways",
+    "conditions",
+    "replication",
+    "choosing",
+    "exports",
+)
 _ROOT = Path(__file__).parents[2]
 
 

@@ -20,8 +20,13 @@ from .download import download_button
 from .state import Visitor, bound
 from .text import notice
 
-_BOXES = ("data", "samples")
+_BOXES = ("data", "samples", "cohort")
 _REMOVE = "Remove"
+_ANSWERS = {
+    Role.MORE_SAMPLES: "One network of all the samples, with each file adjusted for as a batch.",
+    Role.COHORT: "The network stays as it is, and Compare tests whether it holds in these samples.",
+    Role.DATA: "A new analysis, in place of this one.",
+}
 _MOST_IN_SIGHT, _ROW_HEIGHT = 4, 26
 _SHORT = {
     Role.KNOWN: "pairs",
@@ -29,6 +34,8 @@ _SHORT = {
     Role.SAMPLES: "samples",
     Role.IDENTIFIERS: "identifiers",
     Role.SAVED: "analysis",
+    Role.COHORT: "cohort 2",
+    Role.COHORT_SAMPLES: "samples 2",
 }
 
 
@@ -90,6 +97,20 @@ def _saved(visitor: Visitor) -> bytes:
 
 def ask_roles(visitor: Visitor) -> None:
     """One question at a time."""
+    for place, given in [(place, one) for place, one in enumerate(visitor.files) if one.undecided][:1]:
+        answers = {
+            "More samples of this study": Role.MORE_SAMPLES,
+            "A second cohort": Role.COHORT,
+            "New data": Role.DATA,
+        }
+        with st.container(horizontal=True, vertical_alignment="center", key="role_question"):
+            notice(f"{given.name} has the same variables, and other samples. What is it?", "warning")
+            with st.container(horizontal=True, width="content"):
+                for label, answer in answers.items():
+                    st.button(
+                        label, on_click=_want, args=(visitor, place, given.opened.digest, answer), help=_ANSWERS[answer]
+                    )
+        return
     for place, given in [(place, one) for place, one in enumerate(visitor.files) if one.rival and one.role][:1]:
         with st.container(horizontal=True, vertical_alignment="center", key="role_question"):
             notice(f"What is {given.name}? For now it is taken as: {given.role}.", "warning")
@@ -136,6 +157,8 @@ def _take(kind: str, visitor: Visitor) -> None:
     if not (uploads := st.session_state.get(_box(visitor, kind))):
         return
     loading.take_in(visitor, [File(upload.name, upload.getvalue()) for upload in uploads])
+    if kind == "cohort" and (waiting := next((one for one in visitor.files if one.undecided), None)):
+        loading.give_role(visitor, waiting, Role.COHORT)
     visitor.uploads[kind] += 1
     streamlit_internals.release_uploads(uploads)
 
@@ -147,4 +170,13 @@ def sample_sheet_box(visitor: Visitor) -> None:
         key=_box(visitor, "samples"),
         accept_multiple_files=True,
         help="A table with a row for each sample: its name, and its batch, subject, condition or age. Any order.",
+    )
+
+
+def cohort_box(visitor: Visitor) -> None:
+    st.file_uploader(
+        "Second cohort",
+        key=_box(visitor, "cohort"),
+        accept_multiple_files=True,
+        help="Other samples of the same variables, as they were measured, and their own sample sheet if they have one.",
     )

@@ -33,8 +33,8 @@ class CompareState:
     compared: list[str] | None = None
     """None until the visitor chooses."""
     layout_seed: int = 0
-    conditions: bool | None = None
-    """Whether conditions are compared, and not methods. None until the visitor chooses."""
+    what: str | None = None
+    """Either "Methods", "Conditions" or "Replication". None until the visitor chooses."""
     reported: Reported = field(default_factory=Reported)
     everything: bool = False
 

@@ -293,6 +293,7 @@ class Viewer {
       : [`${names[edges.first[edge]]} – ${names[edges.second[edge]]}`, `${edges.measure} ${signed(edges.weights[edge])}`];
     if (edge !== undefined && edges.qValues) lines.push(smallValue("q", edges.qValues[edge]));
     if (edge !== undefined && edges.frequencies) lines.push(`Selected in ${Math.round(100 * edges.frequencies[edge])}% of subsamples`);
+    if (edge !== undefined && this.data.edgeStyles.some(({ known }) => known)) lines.push(this.data.edgeStyles[edges.styles[edge]].known ? "Known pair" : "New: not among the known pairs");
     tooltip.textContent = lines.join("\n");
     const box = this.root.getBoundingClientRect();
     tooltip.style.left = `${Math.max(0, Math.min(event.clientX - box.left + 14, box.width - 200))}px`;

@@ -9,7 +9,7 @@ import streamlit as st
 
 from robgraph_core.analysis.search import find_variables, search, where_else
 from robgraph_core.drawing.view import ColourBy, Focus
-from robgraph_core.networks.set_titles import set_title
+from robgraph_core.networks.set_titles import full_title, set_title
 from robgraph_core.results.result import Result
 from robgraph_core.support.wording import count, full_name, listing
 
@@ -36,6 +36,10 @@ def focus_line(visitor: Visitor, state: NetworkState) -> None:
         with st.container(horizontal=True, vertical_alignment="center", key="focus_line"):
             st.button("Whole network", icon=":material/arrow_back:", on_click=partial(visitor.change_view, focus=None))
             notice(f"Around {focus.title}: {count(len(state.picture.names), 'variable')}", "caption")
+            modules = [one.name for one in state.result.variables.modules] if state.result else []
+            if focus.title in modules:
+                place = {"module": str(modules.index(focus.title))}
+                st.page_link("pages/modules.py", label="Its core and hubs", query_params=place)
             steps = {0: "Just these", 1: "1 step out", 2: "2 steps out"}
             st.segmented_control(
                 "Steps",

@@ -22,7 +22,9 @@ def shows(app, title):
 
 def arranged(app):
     """With other settings, colours and zoom, and a node moved."""
-    app.upload(DATA, SHEET).enter("Exact number of edges", 77).click("Modules", "tab").click("Colour the network by it")
+    app.upload(DATA, SHEET).enter("Exact number of edges", 77).go("Modules").click("One module", "tab").click(
+        "Colour the network by it"
+    )
     app.settled().viewer.scroll_into_view_if_needed()
     x, y = app.place_of(sorted(min(app.drawn_edges(), key=sorted))[0])
     with app.answered():

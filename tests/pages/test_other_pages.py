@@ -107,7 +107,7 @@ def test_a_dose_can_be_a_condition(visit, tmp_path):
     sheet = pd.DataFrame({"dose": np.where(table.samples.condition == "control", 0.0, 10.0)}, data.index)
     data.to_csv(data_file := tmp_path / "data.csv")
     sheet.assign(age=np.arange(len(sheet)) % 40 + 20).to_csv(sheet_file := tmp_path / "sheet.csv")
-    page = visit().go("compare").upload(data_file, sheet_file).set("Compare", True)
+    page = visit().go("compare").upload(data_file, sheet_file).set("Compare", "Conditions")
     assert page.widget("Column with the conditions").options == ["dose"] and not page.texts("error")
     assert rg.analyze(data, samples=sheet).compare("dose", [10.0, 0]).levels == ("10", "0")
     done = CliRunner().invoke(main, ["contrast", str(data_file), "--samples", str(sheet_file), "--by", "dose"])
@@ -165,7 +165,7 @@ def test_a_batch_is_named_mended_by_its_button_and_seen_in_the_samples_view(visi
 def test_the_pooled_network_keeps_its_warning_when_conditions_are_compared(visit):
     page = visit().upload(("data.csv", with_batches().join(SHEET.batch).to_csv().encode()))
     assert page.component("ranking")["doubted"] and "“batch”" in page.texts("warning")[0]
-    page.go("compare").set("Compare", True).set("Column with the conditions", "batch")
+    page.go("compare").set("Compare", "Conditions").set("Column with the conditions", "batch")
     assert not any("“batch”" in text for text in page.texts("warning"))
     assert "“batch”" in page.go("network").texts("warning")[0]
     assert not page.click("Adjust for it").component("ranking")["doubted"]

@@ -35,7 +35,9 @@ def test_a_file_that_undo_no_longer_reaches_is_released(visit, monkeypatch):
     page = visit().upload(DATA)
     first = weakref.ref(page.visitor.files[0].opened)
     for n in (50, 51, 52):
-        page.upload((f"other{n}.csv", planted(n)[0].to_csv().encode()))
+        page.upload(
+            (f"other{n}.csv", planted(n)[0].add_prefix(f"new{n}_").add_prefix(f"s{n}_", axis=0).to_csv().encode())
+        )
     page.settled()
     gc.collect()
     assert list(page.roles) == ["other52.csv"] and first() is None

@@ -1,0 +1,149 @@
+"""Make a second table ready to check a network in: the same preparation, the same variables, and no shared sample."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ..analysis.analysis import Analysis
+from ..analysis.same_variables import places_in_table, why_none_match
+from ..diagnosis.advice import needs_a_transform
+from ..errors import InputError
+from ..notes import Kind, Note, Severity
+from ..registry import TRANSFORMS
+from ..support.checks import MIN_SAMPLES
+from ..support.types import Ints
+from ..support.wording import count, listing
+from ..tables.averaging import AUTO
+from ..tables.clouds import CLOUDS
+from ..tables.covariates import SEASON, TREND
+from ..tables.dates import parse_dates
+from ..tables.matching import are_unnamed
+from ..tables.preparation import OF_A_LAYER, Preparation
+from ..tables.prepare import prepare
+from ..tables.resemblance import duplicates, scores_of
+from ..tables.table import Table
+
+_ALIKE = 0.8  # Samples of one name whose values correlate so are one sample, perhaps normalised otherwise.
+_FEWEST_TO_COMPARE = 20  # variables
+
+
+@dataclass(frozen=True, eq=False)
+class SecondCohort:
+    title: str
+    table: Table
+    """Prepared, with only variables that the first cohort has."""
+    places: Ints
+    """Each of the first cohort's variables' column in it, or −1."""
+    notes: tuple[Note, ...] = ()
+
+
+def second_cohort(analysis: Analysis, first: Table) -> SecondCohort:
+    """``first`` is prepared."""
+    assert analysis.cohort
+    raw, notes = analysis.cohort.table, list[Note]()
+    if ((as_read := places_in_table(first.source, raw, analysis.pathways)) >= 0).sum() < 2:
+        raise InputError(why_none_match(first.source, raw))
+    how = _inherited(first, raw, as_read, notes).then(analysis.replication.preparation)
+    shared = _shared_samples(first, raw, as_read, notes)
+    steps = replace(how, hidden_factors=0, exclude_samples=(*how.exclude_samples, *shared))
+    whole = _prepared(raw, steps, notes)
+    places = places_in_table(first, whole, analysis.pathways)
+    if (places >= 0).sum() < 2:
+        raise InputError("The second cohort has fewer than two of the variables that were fitted. Keep more variables.")
+    table = whole.subset(variables=whole.data.columns[places[places >= 0]])
+    table = prepare(replace(table, notes=whole.notes), Preparation(hidden_factors=how.hidden_factors), {})
+    if len(missing := first.data.columns[places < 0]):
+        message = (
+            f"The second cohort lacks {count(len(missing), 'variable')}: {listing(missing, 5)}. Their edges cannot be "
+            "tested, and an edge that one of them explained may look stronger there."
+        )
+        notes.append(Note(message, Kind.NAMES))
+    places = np.where(places >= 0, np.cumsum(places >= 0) - 1, -1)
+    return SecondCohort(analysis.cohort.title, table, places, tuple(notes))
+
+
+def _inherited(first: Table, raw: Table, as_read: Ints, notes: list[Note]) -> Preparation:
+    """The first cohort's steps, as far as they apply. Its choice of variables is made by matching them."""
+    how, columns = first.preparation, set(raw.samples)
+    if layers := first.source.layers:  # The second table is one of them.
+        matched = first.source.annotations["layer"][as_read >= 0]
+        how = how if raw.layers == layers else how.of_layer(matched.mode().iloc[0])
+    lacking = list[str]()
+
+    def having(chosen: tuple[str, ...], also: set[str] | None = None) -> tuple[str, ...]:
+        kept = tuple(one for one in chosen if {one, one.partition("=")[0]} & (columns | (also or set())))
+        lacking.extend(one for one in chosen if one not in kept)
+        return kept
+
+    timed = {TREND} | ({SEASON} if parse_dates(raw.data.index) is not None else set())
+    inherited = Preparation(
+        **{name: getattr(how, name) for name in OF_A_LAYER if name != "top"},
+        for_layer=tuple(one for one in how.for_layer if ":top=" not in one),
+        adjust=having(how.adjust, {CLOUDS, *timed}),
+        where=having(how.where),
+        add_variables=having(how.add_variables),
+        average=next(iter(having((how.average,) if how.average else (), {AUTO})), None),
+        as_category=tuple(name for name in how.as_category if name in columns),
+        as_number=tuple(name for name in how.as_number if name in columns),
+        hidden_factors=how.hidden_factors,
+        drop_duplicates=how.drop_duplicates,
+        remove_past=how.remove_past,
+    )
+    if lacking:
+        message = (
+            f"The first cohort's preparation used {listing(lacking)}, which the second cohort has no column for. If it "
+            "has such a thing, give it its own sample sheet."
+        )
+        notes.append(Note(message, Kind.SAMPLES, Severity.WARNING))
+    if how.transform != "none" and not layers and needs_a_transform(first.source) and not needs_a_transform(raw):
+        label = TRANSFORMS[how.transform].label
+        message = f"The second cohort's values look transformed already, so they did not get the first's {label}."
+        notes.append(Note(message, Kind.SCALE, Severity.CAUTION))
+        return replace(inherited, transform="none")
+    return inherited
+
+
+def _prepared(raw: Table, how: Preparation, notes: list[Note]) -> Table:
+    try:
+        return prepare(raw, how, {})
+    except InputError as error:
+        for name in ("where", "transform"):  # It may have other levels, or values that this transform cannot take.
+            try:
+                found = prepare(raw, replace(how, **{name: getattr(Preparation, name)}), {})
+            except InputError:
+                continue
+            message = f"A step of the first cohort's preparation ({name}) does not apply to the second: {error}"
+            notes.append(Note(message, Kind.PREPARATION, Severity.WARNING))
+            return found
+        raise InputError(f"The second cohort cannot be prepared as the first was: {error}") from None
+
+
+def _shared_samples(first: Table, raw: Table, as_read: Ints, notes: list[Note]) -> list[str]:
+    """Those of the second cohort that the first has too. They would confirm whatever they had suggested."""
+    source = first.source.data
+    ours = source.loc[source.index.isin(first.data.index) | bool(first.preparation.average), as_read >= 0]
+    theirs = raw.data.iloc[:, as_read[as_read >= 0]]
+    same = duplicates(np.vstack([ours, theirs]))[len(ours) :] < len(ours)
+    named = not (are_unnamed(list(map(str, source.index))) or are_unnamed(list(map(str, theirs.index))))
+    namesakes = theirs.index.isin(ours.index) & named
+    if namesakes.any() and ours.shape[1] >= _FEWEST_TO_COMPARE:
+        one, other = (pd.DataFrame(scores_of(part.to_numpy()), part.index) for part in (ours, theirs))
+        same[namesakes] |= (other[namesakes].corrwith(one, axis=1)[theirs.index[namesakes]] > _ALIKE).to_numpy()
+    if len(theirs) - same.sum() < MIN_SAMPLES:
+        raise InputError(
+            "The second cohort has the same samples as the first, so it can confirm nothing. Give other samples."
+        )
+    if same.any():
+        message = (
+            f"{count(int(same.sum()), 'sample')} of the second cohort {'is' if same.sum() == 1 else 'are'} in both "
+            f"cohorts, and left out of the second: {listing(theirs.index[same], 4)}."
+        )
+        notes.append(Note(message, Kind.REDUNDANT, Severity.WARNING))
+    if len(others := theirs.index[namesakes & ~same]):
+        message = (
+            f"{count(len(others), 'name')} of samples in both cohorts came with other values: {listing(others, 4)}. If "
+            "those are the same subjects, the cohorts are not independent."
+        )
+        notes.append(Note(message, Kind.REDUNDANT, Severity.WARNING))
+    return [str(name) for name in theirs.index[same]]

@@ -1,0 +1,52 @@
+"""Which of another table's variables are this one's, whatever their order and their kind of identifier."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ..support.types import Ints
+from .grouping import loose
+from .identifiers import symbols_of
+from .matching import are_unnamed
+from .table import LAYER, Table
+
+_MOST_COLUMNS = 30
+_IDENTIFIES = 0.5  # An annotation does if it has this many distinct values for each variable.
+_BY_CHANCE = 0.05  # Two lists of numbers, or of short words, can share this many names and mean nothing by them.
+
+
+def identifiers_of(table: Table) -> Iterator[list[str]]:
+    """The names, the symbols, and each annotation that tells the variables apart."""
+    yield table.names
+    if (symbols := symbols_of(table)) != table.names:
+        yield symbols
+    annotations = table.annotations.reindex(table.data.columns).drop(columns=LAYER, errors="ignore")
+    for _, column in annotations.iloc[:, :_MOST_COLUMNS].items():
+        if column.nunique() > _IDENTIFIES * len(column):
+            yield [text.split(";")[0] if isinstance(text, str) else "" for text in column.tolist()]
+
+
+def match_variables(ours: Sequence[list[str]], theirs: Sequence[list[str]]) -> Ints:
+    """For each of our variables, its place among theirs, or −1. Each side has lists of identifiers, its names first.
+
+    Exact names win; then each two lists match what is left, despite case, punctuation and versions. No variable is
+    matched twice, so several probes of a gene pair off in their order.
+    """
+    exact = {name: place for place, name in enumerate(theirs[0])}
+    places = np.array([exact.get(name, -1) for name in ours[0]], np.int64)
+    if (places >= 0).all():
+        return places
+    numbered = are_unnamed(ours[0]) or are_unnamed(theirs[0])
+    their_keys = [list(map(loose, texts)) for texts in theirs[numbered:]]
+    for keys in (list(map(loose, texts)) for texts in ours[numbered:]):
+        for others in their_keys:
+            shared = (set(keys) & set(others)) - {""}
+            if len(shared) <= _BY_CHANCE * min(len(keys), len(others)):
+                continue
+            free: dict[str, list[int]] = {}
+            for place in np.setdiff1d(np.arange(len(others)), places).tolist():
+                free.setdefault(others[place], []).append(place)
+            for j in np.flatnonzero(places < 0):
+                if keys[j] in shared and free.get(keys[j]):
+                    places[j] = free[keys[j]].pop(0)
+    return places

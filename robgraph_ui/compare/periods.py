@@ -1,0 +1,47 @@
+"""Splitting dated or ordered rows into two periods, without a sample sheet."""
+
+import datetime
+from collections.abc import Callable
+from dataclasses import replace
+
+import streamlit as st
+
+from robgraph_core.analysis.cohort import ReplicationSettings
+from robgraph_core.analysis.conditions import Conditions
+from robgraph_core.tables.dates import parse_dates
+from robgraph_core.tables.periods import PERIOD
+
+from ..common.state import Visitor, bound
+
+_HELP = "The later period begins here. The two can then be compared, or one checked in the other."
+
+
+def split_control(visitor: Visitor, changed: Callable[[], None]) -> None:
+    samples, split = visitor.analysis.table.data.index, visitor.analysis.preparation.split
+    dates = parse_dates(samples)
+
+    def store(start: object) -> None:
+        changed()
+        analysis = visitor.analysis
+        conditions = None if analysis.conditions and analysis.conditions.by == PERIOD else analysis.conditions
+        replication = ReplicationSettings() if analysis.replication.by == PERIOD else analysis.replication
+        if start:
+            conditions, replication = Conditions(PERIOD), replace(analysis.replication, by=PERIOD, levels=())
+        visitor.analysis = replace(analysis, conditions=conditions, replication=replication)
+        visitor.change_preparation(split=str(start) if start else None)
+
+    if dates is None:
+        row = int(split) if split and split.isdecimal() and 2 <= int(split) <= len(samples) else None
+        label = "Or split the rows into periods at row"
+        st.number_input(
+            label, 2, len(samples), None, placeholder="Not split", help=_HELP, **bound("split_row", row, store)
+        )
+        return
+    first, last = dates.min().date(), dates.max().date()
+    try:
+        day = min(max(datetime.date.fromisoformat(split or ""), first), last)
+    except ValueError:
+        day = None
+    st.date_input(
+        "Or split into periods at", None, first, last, format="YYYY-MM-DD", help=_HELP, **bound("split_day", day, store)
+    )
