@@ -50,6 +50,50 @@ def random_traits(name: str, runs: int) -> float:
     return float(np.mean([rg.relate_modules(data, modules, pd.DataFrame(one)).q_value.min() <= 0.05 for one in sheets]))
 
 
+def subject_study(
+    rng: np.random.Generator, sizes: Any, effect: float = 0.0, alike: float = 0.5
+) -> tuple[pd.DataFrame, list[int], pd.DataFrame]:
+    """Four modules of six, with ``alike`` of their variance between subjects, who have ``sizes`` samples each.
+    The first module is ``effect`` SDs higher in the old. Returns the data, the modules and the sheet."""
+    k, subject = len(sizes), np.repeat(np.arange(len(sizes)), sizes)
+    old, n = rng.permutation(k) % 2, len(subject)
+    factors = np.sqrt(alike) * rng.normal(size=(k, 4))[subject] + np.sqrt(1 - alike) * rng.normal(size=(n, 4))
+    factors[:, 0] += effect * old[subject]
+    data = pd.DataFrame(np.repeat(factors, 6, axis=1) + 0.6 * rng.normal(size=(n, 24))).add_prefix("gene")
+    sheet = {
+        "donor": [f"D{one}" for one in subject],
+        "age_group": np.where(old, "old", "young")[subject],
+        "age": rng.integers(20, 80, k)[subject],
+        "bmi": (rng.normal(25, 4, k)[subject] + rng.normal(size=n)).round(1),
+    }
+    return data, np.repeat(np.arange(4), 6).tolist(), pd.DataFrame(sheet)
+
+
+def subject_traits(task: tuple[int, int]) -> list[float]:
+    k, run = task
+    rng = np.random.default_rng([SEED, k, run])
+    data, modules, sheet = subject_study(rng, rng.integers(2, 21, k))
+    numbers = sheet.assign(donor=pd.factorize(sheet.donor)[0] + 101).rename(columns={"donor": "code"})
+    sheets = sheet[["age_group", "bmi"]], sheet, numbers
+    false = [rg.relate_modules(data, modules, one).q_value.min() <= 0.05 for one in sheets]
+    data, modules, sheet = subject_study(rng, rng.integers(2, 21, k), effect=2)
+    found = rg.relate_modules(data, modules, sheet[["donor", "age_group"]])
+    return [*false, found.q_value[found.module == 0].min() <= 0.05]
+
+
+def subjects(runs: int) -> None:
+    sizes = (6, 10, 20)
+    found = means(subject_traits, [(k,) for k in sizes], runs)
+    columns = "No column of subjects", "Headed donor", "Numbers, headed code", "A true 2 SDs is found"
+    heading(
+        f"Random traits of subjects with 2 to 20 samples each: share of {runs} runs with a finding",
+        "Subjects",
+        *columns,
+    )
+    for k in sizes:
+        print(f"| {k} | {' | '.join(f'{share:.0%}' for share in found[k,])} |")
+
+
 def main(runs: int) -> None:
     found = means(halves, [(name,) for name in STEADY], runs)
     columns = "Halves agree", "With each unassigned variable apart", "In a module", "Random traits: runs with a finding"
@@ -69,6 +113,7 @@ def main(runs: int) -> None:
         print(
             f"| {n} | {edges:,.0f} | {f'{confirmed / edges:.0%}' if edges >= 1 else ''} | {edge:.0%} | {module:.0%} |"
         )
+    subjects(10 * runs)
 
 
 if __name__ == "__main__":

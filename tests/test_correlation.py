@@ -106,3 +106,15 @@ def test_sixteen_livers_give_pairs_that_the_others_confirm():
     edges, later = fit(data[:16]).edges_, data[16:].rank().corr().stack()
     confirmed = later[list(zip(edges.source, edges.target, strict=True))].to_numpy() * np.sign(edges.correlation) > 0.1
     assert len(edges) >= 200 and confirmed.mean() >= 0.85
+
+
+@pytest.mark.parametrize("graph", ["correlation", "tested"])
+@pytest.mark.parametrize("bad", [0, 1000])
+def test_twelve_samples_in_the_same_order_are_no_perfect_correlation(graph, bad):
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=(12, 6))
+    values[:, :2] = np.sort(values[:, :2], axis=0)
+    plain = np.corrcoef(values[:, :2].T)[0, 1]
+    values[-1, 0] += bad
+    weight = rg.RobustGraph(method="refined", graph=graph).fit(values).edges_.iloc[0, 2]
+    assert weight < 0.995 and weight == pytest.approx(plain, abs=0.1 if bad else 0.03)

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from ..cells.scores import resistant_scores
 from ..diagnosis.confounding import explained_shares
 from ..notes import Kind, Mend, Note, Severity
 from ..support.arrays import is_whole, row_quantiles
@@ -11,6 +12,7 @@ from ..support.wording import count, listing
 from ..tables.layers import layers_of
 from ..tables.preparation import Preparation
 from ..tables.samples import is_categorical
+from ..tables.subjects import holder_of, possible_subjects
 from ..tables.table import Table
 from ..tables.thinning import depths
 from .design import ConditionDesign
@@ -18,6 +20,7 @@ from .design import ConditionDesign
 _MORE_TIED, _MANY_TIED = 0.2, 0.15  # of a variable's cells; and of the variables
 _DEEPER, _NOISY_COUNT, _FEWEST_COUNTED, _FEW_LEVELS = 1.4, 100, 10, 12
 _MANY_A_SUBJECT, _SUBJECTS_SHOW, _BEYOND_CHANCE = 3, 0.005, 1e-3
+_FEW_REPEATS = 0.9  # subjects for each sample
 
 
 def unequal_notes(table: Table, design: ConditionDesign) -> list[Note]:
@@ -31,7 +34,7 @@ def unequal_notes(table: Table, design: ConditionDesign) -> list[Note]:
         if note := (not thinned and _depth_note(raw.to_numpy(float), kept, design)) or _floor_note(kept, design):
             mend = note.mend and Mend(note.mend.label, how.for_one(layer, note.mend.preparation))
             notes.append(Note(f"{layer}: {note}" if layer else note, note.kind, note.severity, mend))
-    return notes + _subject_notes(table, how, design)
+    return notes + (_subject_notes(table, how, design) or _repeat_notes(table, how, design))
 
 
 def _depth_note(raw: Floats, kept: Floats, design: ConditionDesign) -> Note | None:
@@ -92,6 +95,29 @@ def _subject_notes(table: Table, how: Preparation, design: ConditionDesign) -> l
     message = (
         f"The samples come from only {column.nunique():,} of “{name}” ({listing(column.dropna().unique(), 3)}), "
         "each in "
-        "one condition. What differs between those passes for a difference between the conditions."
+        "one condition. What differs between those passes for a difference between the conditions. Adjust for "
+        "it to compare links within them, or take each one's mean (--average)."
     )
     return [Note(message, Kind.CONFOUNDING, Severity.GRAVE, Mend("Adjust for it", {"adjust": (*how.adjust, name)}))]
+
+
+def _repeat_notes(table: Table, how: Preparation, design: ConditionDesign) -> list[Note]:
+    """The same of subjects that are no plain category: those with two samples each, or with numbers for names."""
+    data, sheet = table.data.iloc[design.samples], table.samples.reindex(table.data.index).iloc[design.samples]
+    scores = resistant_scores(np.ascontiguousarray((data - data.groupby(design.codes).transform("median")).T, float))
+    candidates = possible_subjects(sheet.drop(columns=list(how.adjust), errors="ignore"), scores)
+    everyone, conditions = np.ones(len(data), bool), np.eye(len(design.levels))[design.codes, 1:]
+    found = holder_of([one for one in candidates if one.surely_alike], everyone, conditions)
+    if found is None or found.count(everyone) > _FEW_REPEATS * len(data):
+        return []
+    if (
+        design.subjects is not None
+        and (design.subjects >= 0).sum() >= (np.bincount(found.codes)[found.codes] > 1).sum()
+    ):
+        return []
+    message = (
+        f"The {len(data):,} samples come from only {found.count(everyone):,} of “{found.name}”, each in one condition. "
+        "Taken as independent, they make false differences. Take each one's mean (--average), or name that column as "
+        "the subjects (--pairs)."
+    )
+    return [Note(message, Kind.CONFOUNDING, Severity.GRAVE, Mend("Average them", {"average": found.name}))]

@@ -94,7 +94,8 @@ def _traits(result: Result) -> dict[str, Any] | None:
         for number, module in enumerate(variables.modules[:_MOST_MODULES])
     ]
     whole = _embedded(csv_bytes(result.traits))
-    return {"columns": columns, "rows": rows, "findings": findings, "whole": whole, "finding": FINDING}
+    shown = {"columns": columns, "rows": rows, "findings": findings, "whole": whole, "finding": FINDING}
+    return shown | {"subjects": list(relations.subject_sentences.values())}
 
 
 def contrast_report_html(contrast: Contrast, view: View) -> str:

@@ -10,11 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
+from ..cells.scores import resistant_scores
 from ..covariance.ranks import rank_shares
 from ..support.arrays import rowwise
 from ..support.types import Floats, Ints
 
 _ORDER_SUFFICES = 12  # With fewer values, unrelated variables can come in the same order by chance.
+_ORDER_IS_EXACT = 30  # With fewer, so can variables that merely correlate strongly.
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,8 @@ class Copies:
     """The chance that shuffling the copy would give so perfect a match."""
     least: Floats
     """The lower end of the 95% interval for the size of their correlation."""
+    sizes: Floats
+    """The size of their correlation."""
 
     @property
     def z(self) -> Floats:
@@ -46,7 +50,19 @@ def find_copies(columns: Floats) -> Copies:
             found.append((original, j))
     originals, copies = np.array(found, np.int64).reshape(-1, 2).T
     least = np.array([_least_correlation(columns[j], columns[k]) for j, k in found])
-    return Copies(originals, copies, signs[originals] * signs[copies], best_match_chances(columns[copies]), least)
+    sizes = np.array([_size(columns[j], columns[k]) for j, k in found])
+    loose = sizes < 1
+    least[loose] = least[loose].clip(max=np.tanh(np.arctanh(sizes[loose]) - 1.96 / np.sqrt(counts[copies[loose]] - 3)))
+    chances = best_match_chances(columns[copies])
+    return Copies(originals, copies, signs[originals] * signs[copies], chances, least, sizes)
+
+
+def _size(x: Floats, y: Floats) -> float:
+    """The ranks of a few samples agree wholly at a correlation of 0.97, so there the values have a say."""
+    if np.count_nonzero(~np.isnan(x)) >= _ORDER_IS_EXACT or proportional(x, y):
+        return 1.0
+    scores = resistant_scores(np.array([x, y])).astype(float)
+    return float(np.fmin(abs(np.corrcoef(scores[:, ~np.isnan(scores).any(axis=0)])[0, 1]), 1.0))
 
 
 @rowwise

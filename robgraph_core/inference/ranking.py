@@ -125,7 +125,7 @@ class EdgeTests:
         found, copied = np.empty((3, len(new))), self.places[self.second[new]] < 0
         which = np.searchsorted(self.copies.copies, self.second[new[copied]])
         signs, least = self.copies.signs[which], self.copies.signs[which] * self.copies.least[which]
-        found[:, copied] = signs, np.minimum(signs, least), np.maximum(signs, least)
+        found[:, copied] = signs * self.copies.sizes[which], np.minimum(signs, least), np.maximum(signs, least)
         if self.tester and len(plain := new[~copied]):
             weights, variances = self.tester.weigh(self.places[self.first[plain]], self.places[self.second[plain]])
             found[:, ~copied] = weights, *interval(weights, variances)

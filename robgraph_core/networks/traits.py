@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -25,10 +25,20 @@ from ..tables.covariates import design_for
 from ..tables.factors import leading_scores
 from ..tables.inputs import as_table
 from ..tables.samples import is_categorical, level_names, sheet_column
+from ..tables.subjects import (
+    Strata,
+    Subjects,
+    centred_within,
+    holder_of,
+    is_only_a_name,
+    possible_subjects,
+    strata_of,
+    subject_means,
+)
 from ..tables.table import Table
 
 FINDING = 0.05  # the q-value
-_FEWEST_LEFT = 3  # degrees of freedom
+_FEWEST_LEFT, _FEWEST_LEFT_OF_SUBJECTS = 3, 1  # degrees of freedom
 _RECURS = 0.6  # A category with more levels for each sample is a name, and no trait.
 _FEWEST_KNOWN = 0.25  # of a module's members, for a sample to have a summary
 _OPPOSITE = -0.35  # A scale's plain and reverse-worded halves correlate below this, even if people tend to agree.
@@ -88,6 +98,10 @@ class Relations:
     """Samples × columns, the first of them constant."""
     degrees_used: int
     """Further degrees of freedom, whose columns are not known."""
+    strata: dict[str, Strata] = field(default_factory=dict)
+    """For the traits whose test allows for subjects with several samples."""
+    subject_columns: tuple[str, ...] = ()
+    """Those that only name subjects. They can colour a picture, but `table` leaves them out."""
 
     @cached_property
     def eigengenes(self) -> Floats:
@@ -134,6 +148,7 @@ class Relations:
         rows = [
             (module, name, effect, p_value)
             for name in self.traits
+            if name not in self.subject_columns
             for module, (effect, p_value) in enumerate(zip(*self._links(self.eigengenes, name), strict=True))
             if not np.isnan(p_value)
         ]
@@ -141,6 +156,21 @@ class Relations:
         table = table.astype({"module": int, "effect": float, "p_value": float})
         table["q_value"] = q_values(table.p_value.to_numpy(), len(table))
         return table.sort_values("p_value", kind="stable", ignore_index=True)
+
+    @cached_property
+    def subject_sentences(self) -> dict[str, str]:
+        """For each trait whose test allows for subjects, how."""
+        found, tested = {}, set(self.table.trait)
+        for name, strata in self.strata.items():
+            known = self.traits[name].known
+            sides = [
+                f"{side} the {one.count(known):,} levels of {one.name}"
+                for side, one in (("between", strata.between), ("within", strata.within))
+                if one
+            ]
+            verb = "was" if name in tested else "could not be"
+            found[name] = f"{name} {verb} tested {' and '.join(sides)}."
+        return found
 
     def of_variables(self, trait: str) -> pd.DataFrame:
         """Each variable's own effect, p_value and q_value."""
@@ -150,23 +180,33 @@ class Relations:
 
     def _links(self, rows: Floats, name: str) -> tuple[Floats, Floats]:
         """An F test of what the trait adds to the columns adjusted for, over the samples that each row has. The effect
-        is the partial correlation or, for several levels, its unsigned counterpart η less what chance would give."""
+        is the partial correlation or, for several levels, its unsigned counterpart η less what chance would give.
+        A property of subjects is tested on their means, and a trait that varies within them on what does so."""
         trait, found = self.traits[name], np.full((2, len(rows)), np.nan)
-        values = rows[:, trait.known].astype(float)
+        strata, fewest = self.strata.get(name, Strata()), _FEWEST_LEFT
+        values, covariates, levels = rows[:, trait.known].astype(float), self.adjusted_for[trait.known], trait.design
+        blocks = strata.within.among(trait.known) if strata.within else None
+        if strata.between:
+            units, fewest = strata.between.among(trait.known), _FEWEST_LEFT_OF_SUBJECTS
+            values = subject_means(values.T, units).T
+            covariates, levels = subject_means(covariates, units), subject_means(levels, units)
+            blocks = None if blocks is None else blocks[np.unique(units, return_index=True)[1]]
         patterns, which = np.unique(np.packbits(~np.isnan(values), axis=1), axis=0, return_inverse=True)
         groups = np.split(np.argsort(which.ravel(), kind="stable"), np.bincount(which.ravel()).cumsum()[:-1])
         for group in groups if len(patterns) else ():
             seen = ~np.isnan(values[group[0]])
-            if seen.sum() <= _FEWEST_LEFT + 1:
+            if seen.sum() <= fewest + 1:
                 continue
-            held = _basis(self.adjusted_for[trait.known][seen])
-            design, y = (one - held @ (held.T @ one) for one in (trait.design[seen], values[group][:, seen].T))
+            parts, left = [covariates[seen], levels[seen], values[group][:, seen].T], float(seen.sum())
+            left *= 1 - self.degrees_used / len(trait.known)
+            if blocks is not None:
+                parts = [centred_within(one, blocks[seen]) for one in parts]
+                left -= len(np.unique(blocks[seen]))
+            held = _basis(parts[0])
+            design, y = (one - held @ (held.T @ one) for one in parts[1:])
             added = _basis(design)
-            used, left = (
-                added.shape[1],
-                seen.sum() * (1 - self.degrees_used / len(trait.known)) - held.shape[1] - added.shape[1],
-            )
-            if used and left >= _FEWEST_LEFT:
+            used, left = added.shape[1], left - held.shape[1] - added.shape[1]
+            if used and left >= fewest:
                 share = np.minimum(((added.T @ y) ** 2).sum(axis=0) / np.maximum((y * y).sum(axis=0), 1e-12), 1 - 1e-12)
                 found[1, group] = scipy.special.fdtrc(used, left, share / used / ((1 - share) / left))
                 beyond = np.sqrt(np.maximum(1 - (1 - share) * (left + used) / left, 0))
@@ -180,12 +220,52 @@ def _basis(columns: Floats) -> Floats:
 
 
 def relations_of(table: Table, scores: Floats, members: Sequence[Ints], sheet: pd.DataFrame | None = None) -> Relations:
-    """With the traits of ``sheet``, or else the table's own."""
+    """With the traits of ``sheet``, or else the table's own. Subjects are looked for in both."""
     adjust, design = table.preparation.adjust, _adjustment_design(table)
-    traits = traits_of(table.samples.reindex(table.data.index) if sheet is None else sheet)
+    whole = table.samples.reindex(table.data.index).rename(columns=str)
+    if sheet is not None:
+        given = sheet.rename(columns=str).set_axis(whole.index)
+        whole = pd.concat([whole.drop(columns=given.columns, errors="ignore"), given], axis=1)
+    candidates = possible_subjects(whole, scores) if scores.size else []
+    every = {name: _of_subjects(trait, candidates) for name, trait in traits_of(whole).items()}
+    traits = every if sheet is None else {name: every[name] for name in map(str, sheet) if name in every}
     traits = {name: trait for name, trait in traits.items() if name not in adjust and name not in table.data}
     further = max(table.degrees_of_freedom_used - (design.shape[1] - 1), 0)
-    return Relations(scores, members, traits, design, further)
+    return Relations(scores, members, traits, design, further, *_strata(traits, every, candidates, adjust))
+
+
+def _of_subjects(trait: Trait, candidates: Sequence[Subjects]) -> Trait:
+    """The ages of a few donors recur as codes do, but are amounts."""
+    if trait.column.dtype.kind not in "iuf" or trait.signed:
+        return trait
+    others = [one for one in candidates if one.name != trait.name and one.holds(trait.known, trait.design)]
+    if not any(len(trait.levels) > _RECURS * one.count(trait.known) for one in others):
+        return trait
+    amounts = trait.column.to_numpy(float, na_value=np.nan)[None, trait.known]
+    return replace(trait, levels=(), design=normal_scores(amounts).T)
+
+
+def _strata(
+    traits: dict[str, Trait], every: dict[str, Trait], candidates: Sequence[Subjects], adjusted: Sequence[str]
+) -> tuple[dict[str, Strata], tuple[str, ...]]:
+    """How ``traits`` are tested, and which only name subjects. ``every`` trait of the sheet helps to find those."""
+
+    def others(name: str) -> list[Subjects]:
+        return [one for one in candidates if one.name != name]
+
+    holders = {one.name for name, t in every.items() if (one := holder_of(others(name), t.known, t.design))}
+    names = {one.name: one for one in candidates if one.name in traits and is_only_a_name(one, holders)}
+    found = {}
+    for name, trait in traits.items():
+        if name in names and (names[name].named or trait.levels):
+            continue
+        # Numbers under an unknown heading may be an amount after all, which a test between their levels still shows.
+        strata = strata_of(candidates if names.pop(name, None) else others(name), holders, trait.known, trait.design)
+        if strata.within and strata.within.name in adjusted:
+            strata = Strata(strata.between)
+        if strata.between or strata.within:
+            found[name] = strata
+    return found, tuple(names)
 
 
 def _adjustment_design(table: Table) -> Floats:
@@ -218,7 +298,9 @@ def relate_modules(X: Any, modules: Any, traits: Any) -> pd.DataFrame:
         Each variable's module, with −1 for none, as in `RobustGraph.modules_`.
     traits : DataFrame, Series or array
         A row for each sample. It is matched by name if both sides have names, and otherwise by order. A
-        `RobGraphWarning` lists what did not match.
+        `RobGraphWarning` lists what did not match. If a column here, or in the sheet of a `Table`, names subjects with
+        several samples, their properties are tested between them and other traits within them.
+        ``attrs["notes"]`` of the result says so.
 
     Returns
     -------
@@ -251,5 +333,8 @@ def relate_modules(X: Any, modules: Any, traits: Any) -> pd.DataFrame:
     for note in at_least(Severity.CAUTION, matched.notes):
         warnings.warn(note, RobGraphWarning, stacklevel=2)
     members = [np.flatnonzero(codes == number) for number in range(len(numbers))]
-    found = relations_of(table, resistant_scores(np.ascontiguousarray(values.T)), members, matched.sheet).table
-    return found.assign(module=pd.Series(numbers[found.module.to_numpy()]).astype(given.dtype))
+    relations = relations_of(table, resistant_scores(np.ascontiguousarray(values.T)), members, matched.sheet)
+    found = relations.table.assign(module=pd.Series(numbers[relations.table.module.to_numpy()]).astype(given.dtype))
+    if relations.subject_sentences:
+        found.attrs["notes"] = list(relations.subject_sentences.values())
+    return found

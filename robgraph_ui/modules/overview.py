@@ -12,6 +12,7 @@ from robgraph_core.support.wording import count
 
 from ..common import charts
 from ..common.state import Visitor
+from ..common.text import notice
 from .charts import trait_heat_map
 from .panel import ChartFigure, chart_heading
 from .state import ModulesState
@@ -24,6 +25,8 @@ def overview(visitor: Visitor, state: ModulesState, result: Result) -> None:
     _list(state, result)
     if len(variables.relations.table):
         _traits(visitor, state, variables)
+    if sentences := variables.relations.subject_sentences:
+        notice(" ".join(["Samples of one subject are not independent.", *sentences.values()]))
 
 
 def _list(state: ModulesState, result: Result) -> None:
