@@ -186,12 +186,12 @@ def test_rs_factors_stay_categories():
 @pytest.mark.parametrize("spss", [True, False], ids=["SPSS", "Stata"])
 def test_value_labels_become_categories(tmp_path, spss):
     frame = GENES.assign(arm=[2, 1, 3] * 10, grade=[1, 2] * 15, age=[99, *range(30, 59)])
-    labels = {"arm": {1: "placebo", 2: "drug"}, "grade": {1: "low", 2: "high", 3: "worse"}, "age": {99: "refused"}}
+    labels = {"arm": {1: "placebo", 2: "drug"}, "grade": {1: "low", 2: "high", 3: "worse"}, "age": {99: "or older"}}
     how = {"variable_measure": {"grade": "ordinal"}, "missing_ranges": {"grade": [3]}} if spss else {}
     write = pyreadstat.write_sav if spss else pyreadstat.write_dta
     write(frame.assign(id=[f"s{i}" for i in range(30)]), path := tmp_path / "t", variable_value_labels=labels, **how)
     table = rg.read_table(path)
-    assert table.names == list(GENES) and "age (99 is “refused”)" in notes(table)
+    assert table.names == list(GENES) and "age (99 is “or older”)" in notes(table)
     for samples in (table.samples, rg.read_samples(path)):
         assert samples.arm.tolist()[:3] == ["drug", "placebo", "3"] and samples.age.dtype == "int64"
         assert list(samples.arm.cat.categories) == ["placebo", "drug", "3"] and not samples.arm.cat.ordered

@@ -15,6 +15,7 @@ from ..support.arrays import row_sds
 from ..support.checks import MIN_SAMPLES
 from ..support.wording import count
 from ..tables import vocabulary as vocab
+from ..tables.alignment import IN_ORDER
 from ..tables.grouping import differing_kinds, loose
 from ..tables.identifiers import is_symbol_heading, key_column
 from ..tables.matching import are_unnamed, places_in
@@ -75,7 +76,7 @@ def sort_out(held: Sequence[Given], new: Sequence[Given], showing: Table | None)
         ):
             pass  # It waits with the table that it is about.
         elif fresh and not one.role:
-            if refusal := _refusal(one):
+            if refusal := _unequal_rows(one, table) or _refusal(one):
                 said, refused = (
                     [*said, f"{one.name}: {refusal}"],
                     refusal if len(new) == 1 else f"{one.name}: {refusal}",
@@ -310,6 +311,17 @@ def _renames(column: pd.Series, table: Table) -> bool:
     names = column[column != ""]
     listed = names.isin(table.names).mean() > 0.5 or vocab.GROUP_HEADING.fullmatch(vocab.words(str(column.name)))
     return names.nunique() > _ALL_BUT_A_FEW * len(names) and not listed
+
+
+def _unequal_rows(one: Given, table: Table | None) -> str:
+    """Why a sheet without names cannot be matched by its order."""
+    with suppress(InputError):
+        if table and (rows := one.opened.sheet(table.data.index).index).name == IN_ORDER:
+            return (
+                f"It has one column, with {count(len(rows), 'row')} for {count(len(table.data), 'sample')}. If it is "
+                "a sample sheet, add a column of the samples' names."
+            )
+    return ""
 
 
 def _refusal(one: Given) -> str:

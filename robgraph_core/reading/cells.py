@@ -28,6 +28,8 @@ class Cells:
     """Where the format itself keeps its variables."""
     descriptions: Mapping[str, str] = field(default_factory=dict)
     """By heading, what SPSS and Stata say a column means."""
+    value_labels: Mapping[str, Mapping[float, str]] = field(default_factory=dict)
+    """By heading, what SPSS, Stata and R's haven say a column's numbers mean."""
     categories: Mapping[int, pd.Categorical] = field(default_factory=dict)
     """The columns that the file declares to be categories, with a value for each row of the cells."""
     labelling: frozenset[int] = frozenset()

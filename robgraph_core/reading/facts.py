@@ -17,6 +17,7 @@ from ..support.wording import count, listing
 from .cells import tidy_all
 from .containers.frames import frame_cells
 from .gaps import USUAL_CODES, lone_codes
+from .levels import is_level, with_one_spelling
 from .numbers import EMPTY, MISSING, NUMBER, TEXT, UNRECORDED, Grid, read_numbers
 
 # Among text, "none", "-", "ND" and "<50" are levels like any other.
@@ -93,6 +94,7 @@ def typed_columns(
     columns: dict[str, Any] = {}
     gaps: dict[str, pa.Array] = {}
     mixed = []
+    among_numbers = set(block.texts((block.kinds == MISSING) & numeric).unique().to_pylist())
     for j, heading in headings.items():
         if j in block.categories:
             columns[heading] = block.categories[j]
@@ -108,6 +110,8 @@ def typed_columns(
             texts = block.texts(np.s_[:, j])
             if len(spelled := np.flatnonzero(block.kinds[:, j] == MISSING)):
                 missing[spelled] = pc.match_substring_regex(texts.take(spelled), _NO_VALUE)
+                if missing[spelled].any():
+                    missing &= ~_are_levels(texts, missing, heading, among_numbers, notes)
             columns[heading] = text_column(pc.if_else(missing | (block.kinds[:, j] == EMPTY), None, texts))
             if mostly_numbers[j] and stray[:, j].any():
                 row = int(stray[:, j].argmax())
@@ -118,7 +122,22 @@ def typed_columns(
     if mixed:
         told = f"Read as text, though mostly numbers: {listing(mixed, 5, 120)}. If such a cell has no value, write NA."
         notes.append(Note(told, Kind.LAYOUT))
-    return pd.DataFrame(columns, index)
+    frame = pd.DataFrame(columns, index)
+    for name in [name for name, dtype in frame.dtypes.items() if dtype.kind not in "iuf"]:
+        frame[name] = with_one_spelling(frame[name], notes)
+    return frame
+
+
+def _are_levels(
+    texts: pa.StringArray, missing: Bools, heading: str, among_numbers: set[str], notes: list[Note]
+) -> Bools:
+    """Of the cells that look ``missing``, those that are not, such as the genotype "null"."""
+    others = set(texts.filter(~missing).unique().to_pylist()) - {""}
+    words = texts.filter(missing).unique().to_pylist()
+    if levels := [word for word in words if is_level(word, heading, others, word in among_numbers)]:
+        told = f"In {heading}, “{listing(levels)}” was read as a level beside {listing(sorted(others), 3)}."
+        notes.append(Note(f"{told} If it means missing, empty those cells.", Kind.MISSING))
+    return np.asarray(pc.is_in(texts, pa.array(levels, pa.string())))
 
 
 def _loses_digits(block: Block, column: int, values: np.ndarray) -> bool:

@@ -10,12 +10,16 @@ from ..notes import Kind, Note
 from ..support.limits import require_variables
 from ..support.wording import count, listing
 from ..tables import vocabulary as vocab
+from ..tables.identifiers import SYMBOL, is_symbol_heading
 from ..tables.table import Table
 from .controls import without_controls
+from .days import with_one_row_a_day
+
+_FEWEST_COPIES, _MANY_COPIES = 3, 0.025
 
 
 def finish(table: Table, keep: tuple[str, ...]) -> Table:
-    table = without_controls(table, keep)
+    table = with_one_row_a_day(without_controls(table, keep))
     data, notes = table.data, table.notes
     require_variables(data.shape[1])
     if not data.size or np.isnan(data.to_numpy()).all():
@@ -25,6 +29,9 @@ def finish(table: Table, keep: tuple[str, ...]) -> Table:
     names = _distinct(table.names, "variable", notes)
     samples = _distinct([str(name) for name in data.index.tolist()], "sample", notes)
     annotations = table.annotations.set_axis(names) if table.annotations.shape[1] else pd.DataFrame(index=names)
+    copies = len(names) - len(set(table.names))
+    if copies >= max(_FEWEST_COPIES, _MANY_COPIES * len(names)) and not any(map(is_symbol_heading, annotations)):
+        annotations = annotations.assign(**{SYMBOL: table.names})  # They can then be merged by it.
     facts = table.samples.set_axis(samples) if table.samples.shape[1] else pd.DataFrame(index=samples)
     return Table(pd.DataFrame(data.to_numpy(), samples, names, copy=False), notes, annotations, table.reading, facts)
 

@@ -18,6 +18,7 @@ from ..tables.dates import parse_dates
 from ..tables.table import Reading, Table
 from .containers.sheet import Sheet, Standing
 from .dates import date_style
+from .days import days_and_hours
 from .matrices import most_variable
 from .options import ReadOptions
 from .rules.securities import closing_price
@@ -127,6 +128,11 @@ def _by_the_same_dates(series: dict[str, pd.Series], notes: list[Note]) -> dict[
     dates = {name: found for name, one in series.items() if (found := parse_dates(one.index)) is not None}
     if len(dates) < len(series):
         return series
+    stamps = {name: days_and_hours(one.index) for name, one in series.items()}
+    days = {name: found[0] for name, found in stamps.items() if found and found[0].is_unique}
+    if len(days) == len(series) and any(not days[name].equals(dates[name]) for name in series):
+        dates = days
+        notes.append(Note("Each file has one value a day, so they meet by their own dates, at any hour.", Kind.NAMES))
     first, *others = dates.values()
     style = date_style(first.append(others), labels.tolist())
     notes.append(Note(f"The files' dates were brought to one style, as in {first[0]:{style}}.", Kind.NAMES))

@@ -20,6 +20,7 @@ from .formats import DECLARING, REFINING
 from .joining import join_files, single_series
 from .layout import Layout
 from .matrices import matrix_table
+from .non_answers import without_non_answers
 from .numbers import Grid, read_numbers
 from .options import ReadOptions
 from .rules.families import choose_family
@@ -157,6 +158,9 @@ def _read_sheet(sheet: Sheet, options: ReadOptions) -> Table:
         table, decimal = matrix_table(content, options), "."
         table.notes.extend(notes)
     else:
+        if options.missing_codes != ():
+            mend = "keep its column (--keep NAME), or set the number that means missing to none (--missing-codes none)"
+            content = without_non_answers(content, options.keep, mend, notes)
         grid = read_numbers(content, options.decimal, notes)
         table, decimal = with_one_date_style(_grid_table(grid, options, notes)), grid.decimal
     return replace(table, samples=typed_facts(table.samples, decimal, options.missing_codes, table.notes))

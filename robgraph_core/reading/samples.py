@@ -10,18 +10,20 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..errors import InputError
-from ..notes import Kind, Note
+from ..notes import Kind, Note, Severity
 from ..support.arrays import is_whole
 from ..support.limits import require_side_table
 from ..support.types import Ints
 from ..support.wording import count, listing
 from ..tables import vocabulary as vocab
+from ..tables.alignment import IN_ORDER
 from ..tables.grouping import loose
 from .cells import Cells
 from .containers import list_sheets
 from .containers.frames import frame_cells
 from .containers.sheet import Matrix, Standing
 from .facts import Block, typed_columns
+from .non_answers import without_non_answers
 from .numbers import EMPTY, NUMBER, TEXT, Grid, read_numbers
 from .options import ReadOptions
 from .rules.headings import lacks_first_heading
@@ -78,7 +80,10 @@ def read_sample_file(
     cells = _open(file, sheet, encoding, notes)
     require_side_table(cells.n_rows, len(cells.texts))
     grid = read_numbers(cells, None, notes, mend="write the numbers with a decimal point and no thousands marks")
-    table, known = _find_table(grid, notes), [str(name) for name in names]
+    known = [str(name) for name in names]
+    if (lone := _lone_column(grid, known, notes)) is not None:
+        return _with_notes(lone, notes)
+    table = _find_table(grid, notes)
     if reason := _why_turned(table, known):
         table = table.turned().rows(np.flatnonzero(table.kinds.any(axis=0)))
         notes.append(Note(f"The sample sheet has its samples in columns, because {reason}."))
@@ -93,9 +98,37 @@ def read_sample_file(
         notes.append(Note(f"Set aside the row below the sample sheet's headings, which names no sample: {units}."))
         body = body.rows(slice(1, None))
     index = pd.Index(body.texts(np.s_[:, key]).to_pylist(), name=headings.pop(key))
-    frame = typed_columns(body, headings, index, notes)
+    return _with_notes(typed_columns(body, headings, index, notes), notes)
+
+
+def _with_notes(frame: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
     frame.attrs["notes"] = [Note(note, Kind.SAMPLES, note.severity) for note in notes]
     return frame
+
+
+def _lone_column(grid: Grid, names: list[str], notes: list[Note]) -> pd.DataFrame | None:
+    """A sheet of one fact and no names. None if there are more columns, or if it is a mere list of names."""
+    if grid.cells.separator == " ":  # "high fat" is one cell if whole lines recur.
+        lines = [" ".join(grid.cells.row(row)) for row in range(grid.cells.n_rows)]
+        if 2 * len(set(lines[1:])) < len(lines):
+            grid = read_numbers(Cells.from_rows([line] for line in lines), grid.decimal, [])
+    columns, rows = np.flatnonzero(grid.kinds.any(axis=0)), np.flatnonzero(grid.kinds.any(axis=1))
+    if len(columns) != 1 or len(rows) < 3:
+        return None
+    j, rows = int(columns[0]), np.arange(rows[0], rows[-1] + 1)
+    texts, kinds = grid.cells.column(j, rows), grid.kinds[rows, j]
+    distinct = len(set(texts)) == len(texts)
+    if distinct and ((kinds[1:] == TEXT).all() or set(texts[1:]) <= set(names)):
+        return None
+    headed = grid.cells.has_header or not (kinds[0] == NUMBER or texts[0] in texts[1:])
+    body = Block.of(grid).rows(rows[int(headed) :])
+    index = pd.RangeIndex(len(body.kinds), name=IN_ORDER)
+    told = (
+        "The sample sheet has one column and no names, so its rows are matched to the samples by their order. Check "
+        "that it is the same, or add a column of the samples' names."
+    )
+    notes.append(Note(told, Kind.SAMPLES, Severity.WARNING))
+    return typed_columns(body, {j: texts[0] if headed else "column 1"}, index, notes)
 
 
 def _open(file: File, sheet: str | None, encoding: str | None, notes: list[Note]) -> Cells:
@@ -110,7 +143,7 @@ def _open(file: File, sheet: str | None, encoding: str | None, notes: list[Note]
     if isinstance(content, Cells):
         if sheet is None and len(sheets) > 1:
             notes.append(Note(f"The sample sheet was read from “{chosen}”."))
-        return content
+        return without_non_answers(content, (), "give it another label in the file", notes)
     if not (content.samples and content.about_samples.size):
         raise InputError("This file holds measurements, not a sample sheet. Give it as the data.")
     notes.append(Note("The file holds measurements too. Only what it says about its samples was read."))

@@ -18,6 +18,8 @@ from .matching import are_unnamed, places_in
 
 ROW_NUMBER = "row number"
 """The name of an array's index. Its numbers are positions, whereas those of a DataFrame may be names."""
+IN_ORDER = "place in the sheet"
+"""The name of the index of a sheet that was read without names. Its reader has warned of that."""
 SHEET = "sample sheet"
 
 
@@ -49,7 +51,7 @@ def align(samples: pd.Index, given: Any, what: str = SHEET) -> Matched:
     sample sheet must have names if the samples do: that is how one is told from other files.
     """
     frame, indexed = _as_frame(given, what)
-    if frame.index.equals(samples):
+    if frame.index.equals(samples) or frame.index.name == IN_ORDER:
         return _by_position(samples, frame, what)
     wanted = [str(name) for name in samples]
     names = _find_names(wanted, frame, in_columns=what == SHEET or frame.shape[1] > 1)
@@ -155,7 +157,10 @@ def _by_name(samples: pd.Index, frame: pd.DataFrame, names: _Names, what: str) -
     pairs = list(zip(map(str, samples), places, strict=True))
     if inexact := [name for name, place in pairs if place >= 0 and labels[place] != name]:
         notes.append(
-            Note(f"Matched despite case, punctuation, a suffix or their length: {listing(inexact)}.", Kind.SAMPLES)
+            Note(
+                f"Matched despite case, punctuation, a prefix, a suffix or their length: {listing(inexact)}.",
+                Kind.SAMPLES,
+            )
         )
     if missed := [name for name, place in pairs if place < 0]:
         message = f"{count(len(missed), 'sample')} not in the {what}: {listing(missed)}."

@@ -10,10 +10,13 @@ from ..support.types import Ints
 from . import vocabulary as vocab
 from .grouping import loose
 
-_FILE_ENDING = re.compile(r"(?i)(\.(sorted|bam|sam|cel|raw|mzml|mzxml|fastq|fq|gz|rcc|txt|d))*( peak (area|height))?$")
+_FILE_ENDING = re.compile(
+    r"(?i)(\.(sorted|bam|sam|cel|raw|mzml|mzxml|fastq|fq|gz|rcc|txt|d|wiff2?|cdf|fcs))*( peak (area|height))?$"
+)
 _FOLDER_OR_X = re.compile(r"^.*[/\\](?=.*\.\w+$)|^X(?=\d)")
 _BARCODE = re.compile(r"tcga-\w\w-\w{4}")
 _BREAK = re.compile(r"-|(?<=\d)(?=aligned)")  # STAR adds its suffix with no mark before it.
+_DAY = re.compile(r"((19|20)?\d\d[01]\d[0-3]\d|(19|20)\d\d-\d\d-\d\d)-")
 _VIAL = re.compile(r"(?<=^tcga-\w\w-\w{4}-\d\d)(?=[a-z])")
 
 
@@ -21,8 +24,9 @@ def places_in(labels: Sequence[str], wanted: Sequence[str], by_patient: bool = F
     """For each wanted name, its place among the labels, or −1.
 
     An exact name wins. Then come names that differ in case, punctuation or a file's ending, and last those of
-    which one begins the other, as barcodes and names with a pipeline's suffix do. Such a match counts only if it
-    is the only one, from both sides. With ``by_patient``, a patient's barcode may stand for several samples.
+    which one begins the other, as barcodes and names with a pipeline's suffix do, or ends it, as after a date.
+    Such a match counts only if it is the only one, from both sides. With ``by_patient``, a patient's barcode may stand
+    for several samples.
     """
     exact = {label: place for place, label in enumerate(labels)}
     places = np.array([exact.get(name, -1) for name in wanted], np.int64)
@@ -50,7 +54,36 @@ def places_in(labels: Sequence[str], wanted: Sequence[str], by_patient: bool = F
             re.search("[a-z]", rest) and 2 * suffixes[vocab.mask(rest)] >= max(len(found), 4)
         ):
             places[i] = place
+    return _with_prefixed(places, ours, theirs)
+
+
+def _with_prefixed(places: Ints, ours: list[str], theirs: list[str]) -> Ints:
+    """A prefix is a date, or else what most of the names start with, such as a folder or a project."""
+    if (places >= 0).all():
+        return places
+    found = _endings(ours, theirs) + [(i, place, start) for place, i, start in _endings(theirs, ours)]
+    rows, names = Counter(place for _, place, _ in found), Counter(i for i, _, _ in found)
+    prefixes, taken = Counter(vocab.mask(start) for _, _, start in found), set(places.tolist())
+    for i, place, start in found:
+        worded = re.search("[a-z]", min(ours[i], theirs[place], key=len))
+        shared = 2 * prefixes[vocab.mask(start)] > max(min(len(ours), len(theirs)), 3)
+        free = places[i] < 0 and place not in taken and rows[place] == 1 == names[i]
+        if free and (_DAY.match(start) or (worded and shared)):
+            places[i] = place
     return places
+
+
+def _endings(longer: Sequence[str], shorter: Sequence[str]) -> list[tuple[int, int, str]]:
+    """Places in both lists, and the prefix, for the longest of the shorter that ends each of the longer."""
+    known: dict[str, list[int]] = {}
+    for place, key in enumerate(shorter):
+        known.setdefault(key, []).append(place)
+    found = []
+    for i, key in enumerate(longer):
+        starts = (mark.end() for mark in re.finditer(r"[-\\]", key) if key[mark.end() :] in known)
+        if key not in known and (start := next(starts, 0)):
+            found += [(i, place, key[:start]) for place in known[key[start:]]]
+    return found
 
 
 def are_unnamed(names: Sequence[str]) -> bool:

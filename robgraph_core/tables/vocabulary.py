@@ -162,7 +162,7 @@ VARIABLE_NAME = re.compile(
     r"ENS[A-Z]*[GTP]\d{6,}.*|.+_at|ILMN_\d+|A_\d\d_P\d+|cg\d{8}|LOC\d+|[NX][MRP]_\d+.*|AT[1-5CM]G\d{5}.*|"
     r"[ACGT]{50,}|rs\d{3,}|[0-9a-f]{32}|[dk]__.+|(sp|tr)\|.+|FBgn\d+|WBGene\d+|Y[A-P][LR]\d{3}[CW].*|HMDB\d+|[OPQ]\d[A-Z\d]{3}\d([-;].*)?|M\d+T\d+.*|\d+\.\d+[/_@]\d+.*|"
     r"(?i:(gene|g|probe|protein|prot|feature|feat|var|variable|otu|asv|metabolite|met|peak|stock)[-_ .]?\d+|"
-    r"gene[-:_].+|([a-z]{3}-)?(mir|let)-.+)"
+    r"[a-z][a-z\d_.]{1,15}g\d{5,}.*|gene[-:_].+|([a-z]{3}-)?(mir|let)-.+)"
 )
 SAMPLE_NAME = re.compile(
     r"(GSM|[SED]R[RSX]|SAMN|ACH-)\d+.*|(TCGA|GTEX)[-.].+|.+\.(?i:bam|cel|raw|mzml|mzxml)\b.*|[ACGT]{12,40}([^ACGT].*)?|"

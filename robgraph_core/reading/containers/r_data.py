@@ -12,8 +12,10 @@ from ...errors import InputError
 from ...notes import Note
 from ...support.limits import MAX_R_NESTING, require_cells, require_sparse
 from ...support.wording import listing
+from ..cells import Cells
+from ..non_answers import DECLARED
 from ..unpack import File
-from .frames import frame_sheet, period_names
+from .frames import frame_cells, frame_sheet, period_names
 from .r_objects import RValue, parse
 from .sheet import Matrix, Sheet, Standing
 
@@ -53,7 +55,7 @@ def _find(value: RValue, name: str, unknown: list[str], seen: set[int], depth: i
     elif assays := _assays(value):
         yield from _bioconductor(value, name, assays)
     elif "data.frame" in classes or value.slot("listData"):
-        yield frame_sheet(name, _frame(value))
+        yield _labelled_sheet(value, name)
     elif value.slot("Dim") and value.slot("x"):
         yield _sparse_sheet(value, name)
     elif value.is_numeric and len(value.slot("dim")) == 2:
@@ -74,6 +76,28 @@ def _find(value: RValue, name: str, unknown: list[str], seen: set[int], depth: i
         ]
         unknown += classes[:1] if not inner and len(unknown) == before else []
         yield from inner
+
+
+def _labelled_sheet(value: RValue, name: str) -> Sheet:
+    frame = _frame(value)
+
+    def open_sheet(_notes: list[Note]) -> Cells:
+        columns = (value.slot("listData") or value).items()
+        labels = {key: found for key, item in columns if item.is_numeric and (found := _value_labels(item))}
+        return replace(frame_cells(frame), value_labels=labels)
+
+    return replace(frame_sheet(name, frame), open=open_sheet)
+
+
+def _value_labels(column: RValue) -> dict[float, str]:
+    """As haven keeps them, with the codes that SPSS declared missing."""
+    codes, declared, span = (column.slot(name) for name in ("labels", "na_values", "na_range"))
+    labels = dict(zip(codes.numbers().tolist(), codes.slot("names").texts(), strict=False)) if codes.is_numeric else {}
+    missing = declared.numbers().tolist() if declared.is_numeric else []
+    if span.is_numeric and len(span) == 2:
+        values, (low, high) = np.unique(column.numbers()), span.numbers()
+        missing += values[(low <= values) & (values <= high)].tolist()
+    return {code: label for code, label in labels.items() if not np.isnan(code)} | dict.fromkeys(missing, DECLARED)
 
 
 def _zoo_times(series: RValue) -> Any:

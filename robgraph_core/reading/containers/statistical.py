@@ -16,6 +16,7 @@ from ...support.arrays import is_whole
 from ...support.limits import require_cells
 from ...support.wording import listing
 from ..cells import Cells
+from ..non_answers import is_non_answer
 from ..unpack import File
 from .frames import as_texts, categorical, frame_cells, frame_sheet, period_names
 from .sheet import Sheet
@@ -43,6 +44,10 @@ def sheets(file: File, _others: list[File]) -> list[Sheet]:
             frame_cells(frame),
             variables_in="columns",
             descriptions={name: label for name, label in about.column_names_to_labels.items() if label},
+            value_labels={
+                name: {float(code): label for code, label in labels.items() if not isinstance(code, str)}
+                for name, labels in about.variable_value_labels.items()
+            },
             categories=categories,
             labelling=_labelling(frame, categories),
         )
@@ -78,7 +83,7 @@ def _categories(
             names = [labels.get(code) or text for code, text in zip(codes, as_texts(pd.Series(codes)), strict=True)]
             ordered = about.variable_measure.get(name) == "ordinal"
             found[j] = categorical(np.r_[-1, pd.Index(codes).get_indexer(column)], names, ordered)
-        elif labelled:
+        elif labelled := [code for code in labelled if not is_non_answer(labels[code])]:
             partly.append(f"{name} ({as_texts(pd.Series(labelled))[-1]} is “{labels[labelled[-1]]}”)")
     if partly:
         notes.append(

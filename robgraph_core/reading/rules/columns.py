@@ -1,5 +1,6 @@
 """Part a table's columns into measurements, the names of the rows, and the rest."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,8 @@ from . import roles
 
 _LEADING = 30  # Numeric labels are looked for among this many columns.
 _ROWS_COMPARED = 2000
+_FEWEST_NAMES, _MANY_NAMES, _MOST_REPEATS, _SOME_GENES = 5, 50, 20, 0.1
+_NO_HEADING = re.compile(r"(x|v|unnamed|row names)? ?\d*")  # as R and pandas fill it in
 _FEW_BLANKS = 0.25
 _LONGEST_NAME = 60  # Longer texts are descriptions, sequences or spectra, and name rows only for want of better.
 
@@ -74,4 +77,19 @@ def _best_label(grid: Grid, layout: Layout, side: list[int], first_measured: int
         named = named[1:]
     headed = [j for j in side[:1] if vocab.VARIABLE_HEADING.fullmatch(headings[j]) and any(cells[j])]
     headed = [j for j in headed if j < first_measured or not grid.is_numeric(rows, j)]
-    return next(iter(named + short + headed + distinct), None)
+    repeated = [j for j in cells if j < first_measured and j not in distinct and _name_variables(headings[j], cells[j])]
+    numbered = bool(short) and not named
+    return next(iter(named + repeated * numbered + short + headed + distinct + repeated), None)
+
+
+def _name_variables(heading: str, cells: list[str]) -> bool:
+    """Whether they are genes or the like, though they repeat. A few classes are not, nor are subjects."""
+    names = sorted(set(cells) - {""})
+    if len(names) < max(_FEWEST_NAMES, len(cells) / _MOST_REPEATS) or vocab.SAMPLE_HEADING.fullmatch(heading):
+        return False
+    if vocab.VARIABLE_HEADING.fullmatch(heading) or vocab.share(vocab.KNOWN_GENE, names) > _SOME_GENES:
+        return True
+    if vocab.share(vocab.VARIABLE_NAME, names) > 0.5:
+        return True
+    unlike_samples = vocab.share(vocab.SAMPLE_NAME, names) < 0.5 and vocab.share(vocab.DATE, names) < 0.5
+    return bool(_NO_HEADING.fullmatch(heading)) and len(names) >= _MANY_NAMES and unlike_samples

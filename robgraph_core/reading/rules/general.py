@@ -7,10 +7,12 @@ import numpy as np
 from ...errors import InputError
 from ...notes import Kind, Note
 from ..layout import Layout
-from ..numbers import Grid
+from ..numbers import NUMBER, Grid
 from .body import check_widths, find_body
 from .headings import find_headings, is_label_row, name_columns, names_from_above
 from .rows import Rows, table_spans, table_title
+
+_LARGE = 0.5  # The first table is read that has this share of the largest one's numbers.
 
 
 def find_layout(grid: Grid, header: int | None, part: str | None) -> Layout:
@@ -27,10 +29,15 @@ def find_layout(grid: Grid, header: int | None, part: str | None) -> Layout:
     if len(spans) == 1:
         return _layout_of(rows, *spans[0], header)
     parts = tuple(table_title(rows, start, number) for number, (start, _) in enumerate(spans, 1))
-    chosen = parts.index(part) if part in parts else 0
+    sizes = [np.count_nonzero(grid.kinds[start:stop] == NUMBER) for start, stop in spans]
+    large = 0 if header else next(place for place, size in enumerate(sizes) if size >= _LARGE * max(sizes))
+    chosen = parts.index(part) if part in parts else large
+    if (own := Rows(grid, slice(*spans[chosen]))).data[slice(*spans[chosen])].any():
+        rows = own
     layout = replace(_layout_of(rows, *spans[chosen], None if chosen else header), parts=parts, part=parts[chosen])
+    why = ", as those above it are much smaller" * bool(chosen and part not in parts)
     return layout.noting(
-        f"The file holds {len(parts)} tables, and {parts[chosen]} was read. Any can be chosen as the sheet."
+        f"The file holds {len(parts)} tables, and {parts[chosen]} was read{why}. Any can be chosen as the sheet."
     )
 
 

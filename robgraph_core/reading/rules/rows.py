@@ -10,23 +10,24 @@ from ..numbers import EMPTY, NUMBER, TEXT, Grid
 HALF = 0.5
 """A row counts as headings, or as full, if it fills this share of the numeric columns."""
 _RULE = re.compile(r":?-{3,}:?|={3,}|[-+=]{6,}")  # under the headings of a Markdown or plain-text table
-_FEWEST_ROWS_BEFORE, _FEWEST_ROWS_AFTER = 3, 2  # of data, for a row of text to part two tables
+_FEWEST_ROWS_BEFORE, _FEWEST_ROWS_AFTER = 2, 2  # of data, for a row of text to part two tables
 
 
 _RULES_WITHIN = 50
 
 
 class Rows:
-    """What each row looks like, judged on the columns that hold mostly numbers."""
+    """What each row looks like, judged on the columns that hold mostly numbers in the rows of ``table``."""
 
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: Grid, table: slice = slice(None)) -> None:
         self.grid, kinds = grid, grid.kinds
         self.first_cells = grid.first_cells
         self.widths = np.diff(grid.cells.starts)
         self.blank: Bools = kinds.max(axis=1) == EMPTY
         self.comment = np.array([cell.startswith(("#", "!", "//")) for cell in self.first_cells], bool)
         number, text = kinds == NUMBER, kinds == TEXT
-        has_numbers = number.any(axis=1)
+        has_numbers = np.zeros(len(kinds), bool)
+        has_numbers[table] = number[table].any(axis=1)
         self.numeric = number[has_numbers].sum(axis=0) > text[has_numbers].sum(axis=0)
         if self.numeric[1:].any() and self.numeric.sum() > 2:
             self.numeric[0] = False  # It may be numbered labels, with titles and footnotes among them.
@@ -50,7 +51,10 @@ class Rows:
 
 def table_spans(rows: Rows, first: int) -> list[tuple[int, int]]:
     """Several tables in one file: a new one has a blank row, then a title or new headings, then data."""
-    heading = (rows.texts > rows.numbers) & (rows.texts >= HALF * rows.numeric.sum()) & ~rows.comment
+    full = rows.texts >= HALF * rows.numeric.sum()
+    # A table that is narrower than the others has a heading for each of its own numbers.
+    full[1:-1] |= rows.blank[:-2] & rows.data[2:] & (rows.texts[1:-1] >= np.maximum(rows.numbers[2:], 2))
+    heading = (rows.texts > rows.numbers) & full & ~rows.comment
     heading[: first + 1] = False
     data_rows, starts = np.flatnonzero(rows.data), [first]
     for row in np.flatnonzero(heading).tolist():
