@@ -1,7 +1,7 @@
 """What RobGraph tells people about their data. Code reads a note's kind, severity and mend, never its sentence."""
 
 import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum, StrEnum, auto
 from typing import Any, Self
@@ -33,6 +33,8 @@ class Kind(StrEnum):
     ESTIMATOR = auto()
     DENSITY = auto()
     """About the number of edges."""
+    UNMENDED = auto()
+    """A grave fault that the user chose to keep. It is a remark, and the count of chance edges stays withdrawn."""
 
 
 class Severity(IntEnum):
@@ -52,6 +54,10 @@ class Mend:
     """The options of the preparation that it sets."""
     otherwise: "Mend | None" = None
     """The other answer, where the note asks a question."""
+
+    @property
+    def changes_nothing(self) -> bool:
+        return set(self.preparation) == {"keep_as_is"}
 
 
 class Note(str):
@@ -95,3 +101,17 @@ def at_least(severity: Severity, notes: Iterable[str]) -> list[Note]:
     """The gravest first, and otherwise in their order."""
     found = [note for note in map(as_note, notes) if note.severity >= severity]
     return sorted(found, key=lambda note: -note.severity)
+
+
+def answered(notes: Iterable[str], keep_as_is: Collection[str]) -> list[Note]:
+    """A warning whose topic is kept as it is becomes a remark, which the report lists."""
+    return [
+        Note(f"Kept as it is: {note}", Kind.UNMENDED if note.severity is Severity.GRAVE else note.kind)
+        if keep_as_is and note.severity >= Severity.WARNING and note.topic in keep_as_is
+        else note
+        for note in map(as_note, notes)
+    ]
+
+
+def keeping(note: Note, keep_as_is: Iterable[str], label: str = "Keep as it is") -> Mend:
+    return Mend(label, {"keep_as_is": (*keep_as_is, note.topic)})

@@ -193,3 +193,15 @@ TRANSFORMS = {
     "log-returns": Entry("Log returns", "The change in log price from one sample to the next."),
     "differences": Entry("Differences", "The change from one sample to the next, for series with a trend."),
 }
+
+
+VALUE_KINDS = {
+    "counts": "Counts",
+    "intensities": "Intensities",
+    "proportions": "Proportions",
+    "logged": "Continuous, or logged",
+    "ratings": "Ratings",
+    "prices": "Prices",
+    "returns": "Returns",
+    "series": "Drifting series",
+}

@@ -218,7 +218,7 @@ def test_what_makes_false_differences_is_named_and_mended(name, cause, mend, tmp
     case.samples.to_csv(tmp_path / "s.csv")
     words = [tmp_path / "d.csv", "--samples", tmp_path / "s.csv", "--by", "group"]
     (told,) = [line for line in contrast(*words).stderr.splitlines() if cause in line and "raw counts" not in line]
-    assert told.startswith("Warning:") and told.endswith(f"Try {mend}." if mend else "they are.")
+    assert told.startswith("Warning:") and (f"Try {mend}." if mend else "they are. To accept that") in told
     if mend:
         mended = contrast(*words, *mend.split())
         assert cause not in mended.stderr and len(pd.read_csv(io.StringIO(mended.stdout))) <= 1

@@ -71,11 +71,11 @@ def test_advice_recognises_prices_counts_and_few_samples():
 
     def mends(values):
         return [
-            advice.mend.preparation
+            advice.mend and advice.mend.preparation
             for advice in advise(*[rg.Table(pd.DataFrame(values, dtype=float))] * 2, Preparation())
         ]
 
     assert mends(noise) == mends(noise + 8) == []
     assert mends(np.exp(0.01 * noise.cumsum(axis=0))) == [{"transform": "log-returns"}]
     assert mends(rng.poisson(np.exp(rng.normal(4, 2, 40) + 0.3 * noise))) == [{"transform": "log-ratio"}]
-    assert mends(noise[:8]) == [{"top": 16}]
+    assert mends(noise[:8]) == [None]

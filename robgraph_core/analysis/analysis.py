@@ -73,6 +73,13 @@ class Analysis:
         )
         return self, [Note(message, Kind.GROUPS, Severity.WARNING)]
 
+    def comparing(self, column: str | None) -> "Analysis":
+        """If the conditions are a column of the data, it becomes a fact about the samples."""
+        how = self.preparation
+        if column is None or column in (*self.table.samples, *how.as_category) or column not in self.table.names:
+            return self
+        return replace(self, preparation=replace(how, as_category=(*how.as_category, column)))
+
     def without_groups(self) -> "Analysis":
         origin = replace(
             self.origin, groups_file=None, variable_column=None, group_column=None, annotation=None, groups_edited=False

@@ -16,6 +16,7 @@ from .conditions import AUTO, UNPAIRED, Conditions
 _TECHNICAL = re.compile(r".*\b(batch|plate|run|lane|site|study|cent(er|re)|slide|kit|lot|donor|subject|clouds)\b.*")
 _OF_INTEREST = re.compile(r".*(condition|treat|group|arm|tissue|type|status|diagnos|disease|class|visit|time|dose).*")
 _MOST_OPENED = 6
+_MOST_ITEMS = 300
 
 
 def labels_of(conditions: Conditions, table: Table) -> pd.Series:
@@ -52,6 +53,13 @@ def possible_conditions(table: Table) -> dict[str, list[str]]:
         for name, column in table.samples.items()
         if (is_categorical(column) or _has_few_values(column)) and 2 <= column.nunique() <= len(column) / 2
     }
+
+
+def variables_like_conditions(table: Table) -> list[str]:
+    """Those of a survey's few that could hold the conditions themselves."""
+    if len(table.names) > _MOST_ITEMS:
+        return []
+    return [str(name) for name, column in table.data.items() if _has_few_values(column)]
 
 
 def _has_few_values(column: pd.Series) -> bool:

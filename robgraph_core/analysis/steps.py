@@ -30,7 +30,14 @@ _COUNTED = {
     "exclude_samples": ("Without", "sample"),
     "keep_groups": ("Only", "group"),
 }
-_EACH = {"adjust": "Adjusted for", "where": "Only", "add_variables": "With", "mark": "Marked"}
+_EACH = {
+    "adjust": "Adjusted for",
+    "where": "Only",
+    "add_variables": "With",
+    "mark": "Marked",
+    "as_missing": "Missing:",
+    "keep_as_is": "Kept as it is:",
+}
 
 
 class StepInForce(NamedTuple):
@@ -43,13 +50,15 @@ class StepInForce(NamedTuple):
 
 def steps_in_force(how: Preparation) -> Iterator[StepInForce]:
     for option, value in changed(how).items():
+        if option == "kind":  # It changes no value, and is shown on its own.
+            continue
         if option in _EACH:
             for one in value:
                 yield StepInForce(_EACH[option], one, {option: tuple(other for other in value if other != one)})
         elif option == "for_layer":
             for layer, own in how.layer_options().items():
                 for name, setting in own.items():
-                    if setting != getattr(how, name):
+                    if setting != getattr(how, name) and name != "kind":
                         yield StepInForce(
                             f"{_words(name, setting)} in", layer, how.for_one(layer, {name: getattr(how, name)})
                         )

@@ -10,7 +10,7 @@ import click
 
 from ..analysis.origin import STANDARD_INPUT
 from ..errors import InputError
-from ..notes import Mend, Note, Severity
+from ..notes import Mend, Note, Severity, keeping
 from ..reading.options import ReadOptions
 from ..settings import ModuleSettings, Settings
 from ..support.options import as_flags
@@ -47,7 +47,7 @@ def prepared_analysis(
     from ..results.advice import advice_from_values
     from ..results.result import prepared_table
 
-    analysis = _analysis(given)
+    analysis = _analysis(given).comparing(compared)
     prepared = prepared_table(analysis)
     advice = advice_from_values(analysis, prepared, remember, compared)
     tell_notes(*prepared.notes, *analysis.group_notes, *advice)
@@ -130,6 +130,8 @@ def tell_notes(*notes: Note) -> None:
         if note.mend and (other := note.mend.otherwise):
             mend = f" For “{other.label}”, use {_flags(other)}. For “{note.mend.label}”:"
         mend += f" Try {_flags(note.mend)}." if note.mend else ""
+        if note.severity >= Severity.WARNING and not note.mend:
+            mend = f" To accept that: {_flags(keeping(note, ()))}."
         tell(f"{'Warning' if note.severity > Severity.REMARK else 'Note'}: {note}{mend}")
 
 

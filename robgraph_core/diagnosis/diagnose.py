@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..fitting import edge_tests
-from ..notes import Note, Severity, at_least
+from ..notes import Kind, Note, Severity, answered, as_note, at_least
 from ..settings import TESTED, Settings
 from ..support.checks import MIN_SAMPLES
 from ..tables.inputs import as_table
-from .advice import advise
+from .advice import advise, with_fixes_tried
 from .fitted import fitted_notes
 
 
@@ -25,7 +25,8 @@ def diagnose(table: Any) -> list[Note]:
     -------
     list of str
         The gravest first. If one has a ``mend``, ``mend.preparation`` holds the options of `prepare_table` that make
-        it, to be given beside those used so far.
+        it, to be given beside those used so far; ``mend.otherwise`` is the other answer to a question. Giving a
+        warning's ``topic`` as ``keep_as_is`` accepts it.
 
     Examples
     --------
@@ -39,10 +40,10 @@ def diagnose(table: Any) -> list[Note]:
     advice = advise(source, table, how)
     # A grave fault explains much of what the network would show, and is to be mended first.
     if len(table.data) >= MIN_SAMPLES and not withdraws_the_count(advice):
-        advice += fitted_notes(table, how, edge_tests(table, Settings(**TESTED)))
-    return at_least(Severity.WARNING, [*advice, *table.notes])
+        advice += with_fixes_tried(fitted_notes(table, how, edge_tests(table, Settings(**TESTED))), table, how)
+    return at_least(Severity.WARNING, answered([*advice, *table.notes], how.keep_as_is))
 
 
 def withdraws_the_count(notes: Iterable[str]) -> bool:
     """Whether more edges will be false than their q-values say."""
-    return bool(at_least(Severity.GRAVE, notes))
+    return any(note.severity is Severity.GRAVE or note.kind is Kind.UNMENDED for note in map(as_note, notes))

@@ -32,7 +32,13 @@ def redundancy_notes(raw: pd.DataFrame, how: Preparation, closed: bool) -> list[
             f"{listing(names[nested], 2, 40)}. Those links would be the strongest."
         )
         notes.append(
-            Note(message, Kind.REDUNDANT, Severity.GRAVE, Mend("Keep the lowest ranks", {"leaves_only": True}))
+            Note(
+                message,
+                Kind.REDUNDANT,
+                Severity.GRAVE,
+                Mend("Keep the lowest ranks", {"leaves_only": True}),
+                "nested-taxa",
+            )
         )
     rare = (times_seen(values) <= RARELY_SEEN) & (len(values) > 3 * RARELY_SEEN)
     if rare.any():
@@ -41,7 +47,7 @@ def redundancy_notes(raw: pd.DataFrame, how: Preparation, closed: bool) -> list[
             f"coincidence: {listing(names[rare], 3, 30)}."
         )
         mend = Mend("Drop them", {"min_seen": RARELY_SEEN + 1}) if (~rare).sum() > 1 else None
-        notes.append(Note(message, Kind.UNUSABLE, Severity.WARNING, mend))
+        notes.append(Note(message, Kind.UNUSABLE, Severity.WARNING, mend, "rare"))
     plain = ~rare & usable_variables(values.T)
     if not nested.any() and plain.sum() > 1:
         distinct = duplicates(values) == np.arange(len(values))
@@ -73,7 +79,8 @@ def _derived_notes(values: Floats, names: pd.Index, how: Preparation, closed: bo
     mend = Mend(
         "Leave it out" if len(derived) == 1 else "Leave them out", {"exclude": (*how.exclude, *names[list(derived)])}
     )
-    return [Note(message, Kind.REDUNDANT, Severity.GRAVE if len(derived) > len(names) / 50 else Severity.WARNING, mend)]
+    severity = Severity.GRAVE if len(derived) > len(names) / 50 else Severity.WARNING
+    return [Note(message, Kind.REDUNDANT, severity, mend, "derived")]
 
 
 def _combinations(values: Floats) -> dict[int, Ints]:
@@ -148,7 +155,9 @@ def duplicate_notes(raw: pd.DataFrame) -> list[Note]:
         f"{described}."
     )
     severity = Severity.GRAVE if len(copies) > _HARMLESS_COPIES * len(first) else Severity.WARNING
-    return [Note(message, Kind.REDUNDANT, severity, Mend("Leave out the repeats", {"drop_duplicates": True}))]
+    return [
+        Note(message, Kind.REDUNDANT, severity, Mend("Leave out the repeats", {"drop_duplicates": True}), "duplicates")
+    ]
 
 
 def _thin_notes(observed: Bools, names: pd.Index, how: Preparation) -> list[Note]:

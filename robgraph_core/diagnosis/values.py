@@ -21,6 +21,8 @@ _LOW_TAIL, _PINNED = 0.1, 0.7
 _FEWEST_TO_PIN = 40  # variables, and half as many samples
 _MANY_COPIES, _MOSTLY_COPIES, _FEWEST_COPIES = 0.3, 0.6, 8
 _SHARED_SYMBOLS = 0.05
+_TWO_CLUSTERS = 0.8  # of the variance lies between the two sides of the best cut. A normal variable has 0.64.
+_ON_A_LINE, _UNLIKE_SHARES, _MOST_COMPARED = 0.25, 0.08, 60
 
 
 def value_notes(raw: pd.DataFrame, how: Preparation) -> list[Note]:
@@ -30,12 +32,12 @@ def value_notes(raw: pd.DataFrame, how: Preparation) -> list[Note]:
     if not seen.size:
         return []
     zeros, whole = float(np.mean(seen == 0)), np.mean(seen[seen != 0] % 1 == 0) > 0.5 if seen.any() else True
-    if zeros > _SPARSE and not whole and _tied_within_samples(values):
+    if not whole and (_tied_within_samples(values) if zeros > _SPARSE else _has_shifted_zeros(values)):
         message = (
             "These look like sparse counts that were normalised for each cell, as for single cells. A count of 1 then "
             "takes a value that only tells the cell's depth, which links all genes. Start from the counts."
         )
-        return [Note(message, Kind.SCALE, Severity.GRAVE)]
+        return [Note(message, Kind.SCALE, Severity.GRAVE, about="normalised-cells")]
     piled = at_a_limit(np.where(values == 0, np.nan, values) if how.zeros_missing or (whole and zeros) else values)
     if not how.censor_limits and (share := piled.sum() / seen.size) > _PILED_CELLS:
         where = raw.columns[:: raw.shape[1] // _SAMPLED + 1][piled.any(axis=0)]
@@ -44,7 +46,9 @@ def value_notes(raw: pd.DataFrame, how: Preparation) -> list[Note]:
             f"{listing(where, 2, 25)}. They only say “not detected”. At face value they distort those variables' links."
         )
         mend = Mend("Take them as “beyond the limit”", {"censor_limits": True})
-        return [Note(message, Kind.MISSING, Severity.GRAVE if share > _GRAVELY_PILED else Severity.WARNING, mend)]
+        return [
+            Note(message, Kind.MISSING, Severity.GRAVE if share > _GRAVELY_PILED else Severity.WARNING, mend, "limits")
+        ]
     if not whole and _pinned_low(np.log(values) if (seen > 0).all() and seen.max() > 100 * np.median(seen) else values):
         message = (
             "The lowest values look imputed: they sit in a narrow band at the bottom of each sample, as when "
@@ -52,7 +56,7 @@ def value_notes(raw: pd.DataFrame, how: Preparation) -> list[Note]:
             "a detection limit are replaced by low draws. That links the faint variables. Start from the table "
             "with its gaps."
         )
-        return [Note(message, Kind.MISSING, Severity.GRAVE)]
+        return [Note(message, Kind.MISSING, Severity.GRAVE, about="imputed")]
     return []
 
 
@@ -66,6 +70,31 @@ def _tied_within_samples(values: Floats) -> bool:
     side = min(*values.shape, _SAMPLED)
     square = values[:side, :side]
     return tied(square) > max(_TIED, 1.5 * tied(square.T))
+
+
+@np.errstate(all="ignore")
+def _has_shifted_zeros(values: Floats) -> bool:
+    """After scaling, or regressing the depth out, the zeros of sparse counts are a low cluster in most variables. It
+    has other members in each, and they are equal, or lie on the one line of the regression."""
+    n, p = values.shape
+    if min(n, 2 * p) < _FEWEST_TO_PIN or np.isnan(values).any() or values.min() >= 0:
+        return False
+    ordered, below = np.sort(values - values.mean(axis=0), axis=0), np.arange(1, n)[:, None]
+    between = ordered.cumsum(axis=0)[:-1] ** 2 / (below * (n - below)) / ordered.var(axis=0)
+    split = np.nan_to_num(between).max(axis=0) > _TWO_CLUSTERS
+    low = values - values.mean(axis=0) <= ordered[between.argmax(axis=0), np.arange(p)]
+    chosen = np.flatnonzero(split & (low.mean(axis=0) > _SPARSE) & (low.mean(axis=0) < 1 - 5 / n))[:_MOST_COMPARED]
+    if split.mean() < _TIED or len(chosen) < _FEWEST_COPIES:
+        return False
+    low, part = low[:, chosen], pd.DataFrame(values[:, chosen])
+    pairs = np.triu_indices(len(chosen), 1)
+    # Two batches have the same samples throughout, and corrupt cells the same share in every variable.
+    if np.median(np.abs(np.corrcoef(low.T)[pairs])) > _TIED or low.mean(axis=0).std() < _UNLIKE_SHARES:
+        return False
+    if part.where(low).nunique().median() == 1:
+        scaled = np.abs(part.mean()).median() < 0.1 * part.std().median()
+        return bool(scaled and part.mask(low).nunique().median() > 3)
+    return bool(np.nanmedian(part.where(low).corr().abs().to_numpy()[pairs]) > _ON_A_LINE)
 
 
 def _pinned_low(values: Floats) -> bool:
@@ -113,4 +142,4 @@ def copy_notes(layer: Table, how: Preparation) -> list[Note]:
         f"links. Merging them leaves {len(np.unique(groups)):,} of the {p:,}."
     )
     severity = Severity.GRAVE if shared.mean() > _MOSTLY_COPIES else Severity.WARNING
-    return [Note(message, Kind.REDUNDANT, severity, Mend("Merge them", {"merge": by}))]
+    return [Note(message, Kind.REDUNDANT, severity, Mend("Merge them", {"merge": by}), "probes")]

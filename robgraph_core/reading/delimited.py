@@ -70,8 +70,8 @@ def _sniff(text: bytes) -> str:
         width = max(widths, key=lambda width: (widths[width], width))
         if width < 2:
             return 0.01 * preference
-        if separator == " " and b" " not in lines[0] and lines[0].count(b",") == lines[-1].count(b",") > 0:
-            return 0.01 * preference  # The spaces are inside cells, as in "gene,group" above "TP53,cluster 1".
+        if separator == " " and all(re.search(rb",[A-Za-z]", line) for line in (lines[0], lines[-1])):
+            return 0.01 * preference  # The spaces are inside cells, as in "TP53,cluster 1".
         texts = cells.texts.take(np.arange(0, len(cells.texts), len(cells.texts) // 1500 + 1)).to_pylist()
         filled = [cell for cell in texts if cell] or [""]
         numeric = sum(bool(_NUMBER_LIKE.fullmatch(cell)) for cell in filled) / len(filled)

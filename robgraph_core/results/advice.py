@@ -1,11 +1,12 @@
 """What would mislead in an analysis, for its banner, its report and its warnings alike."""
 
 from ..analysis.analysis import Analysis
-from ..diagnosis.advice import advise
+from ..diagnosis.advice import advise, with_fixes_tried
 from ..diagnosis.diagnose import withdraws_the_count
 from ..diagnosis.fitted import fitted_notes
 from ..fitting import Fit, Remember, edge_tests
-from ..notes import Note
+from ..inference.ranking import EdgeTests
+from ..notes import Note, answered
 from ..settings import TESTED, Settings
 from ..support.checks import MIN_SAMPLES
 from ..tables.table import Table
@@ -19,19 +20,23 @@ def advice_from_values(
     source, how = prepared.source, prepared.preparation
     key = ("advice", prepared.story, how, source.fingerprint, compared)
     found: list[Note] = remember(key, lambda: advise(source, prepared, how, compared))
-    return found if analysis.settings.direct or compared else for_coexpression(found)
+    return answered(found if analysis.settings.direct or compared else for_coexpression(found), how.keep_as_is)
 
 
 def advice_from_network(prepared: Table, remember: Remember, fit: Fit | None = None) -> list[Note]:
     """What only the tested network shows. Unless it is to rest on ``fit``, that is the one at the usual γ, so that no
     setting changes what is said of the data."""
     how = prepared.preparation
+
+    def notes(tests: EdgeTests | None) -> list[Note]:
+        return answered(with_fixes_tried(fitted_notes(prepared, how, tests), prepared, how), how.keep_as_is)
+
     if fit:
-        return fitted_notes(prepared, how, fit.tests)
+        return notes(fit.tests)
     if len(prepared.names) < 2 or len(prepared.data) < MIN_SAMPLES:
         return []
     found: list[Note] = remember(
-        ("fitted advice", how), lambda: fitted_notes(prepared, how, edge_tests(prepared, Settings(**TESTED), remember))
+        ("fitted advice", how), lambda: notes(edge_tests(prepared, Settings(**TESTED), remember))
     )
     return found
 

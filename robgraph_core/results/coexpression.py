@@ -55,7 +55,7 @@ def one_contrast(table: Table, tests: CorrelationTests, graph: Graph) -> str:
 def for_coexpression(notes: Iterable[Note]) -> list[Note]:
     """It is made for few samples. And variables that differ with a condition are correlated, and no false finding."""
     return [
-        Note(note, note.kind, min(note.severity, Severity.WARNING), note.mend) if note.kind is Kind.CONTRAST else note
+        note.but(severity=min(note.severity, Severity.WARNING)) if note.kind is Kind.CONTRAST else note
         for note in notes
         if note.kind is not Kind.FEW_SAMPLES
     ]

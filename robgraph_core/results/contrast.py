@@ -29,7 +29,7 @@ from ..exports.contrast import contrast_export_for
 from ..exports.spreadsheet import write_files
 from ..fitting import Remember, forget
 from ..networks.set_titles import set_title
-from ..notes import Note, Severity, at_least
+from ..notes import Note, Severity, answered, at_least
 from ..settings import TESTED, USUAL_FDR, Settings
 from ..support.checks import data_matrix
 from ..support.wording import count
@@ -48,6 +48,7 @@ if TYPE_CHECKING:
 DIFFERENCES = "What differs"
 _PUBLIC = ("edges", "levels", "sizes", "notes", "p_value", "modules")
 _MOST_LABELLED = 40
+_MOST_ITEMS, _MOST_CODES = 300, 12
 _FOR_AN_EDGE = 0.1  # The share of the whole network's level that is spent on its best edge.
 
 
@@ -322,11 +323,12 @@ def _contrast(
     )
     variables, sizes = replace(variables, within_conditions=partition), tuple(map(len, design.rows))
     members = ["; ".join(variables.labels[j] for j in places) for places in modules.members]
+    none = [] if found.passing(fdr) else [found.none_differs(fdr, sizes)]
     return Contrast(
         edges=variables.with_symbols(found.table(prepared.names, design.levels, fdr), "source", "target"),
         levels=design.levels,
         sizes=sizes,
-        notes=[*notes, *found.notes, *([] if found.passing(fdr) else [found.none_differs(fdr, sizes)])],
+        notes=answered([*notes, *found.notes, *none], analysis.preparation.keep_as_is),
         p_value=float(min(whole / (1 - _FOR_AN_EDGE), found.q_values.min(initial=1) / _FOR_AN_EDGE, 1.0)),
         modules=modules.assign(members=members),
         analysis=replace(analysis, conditions=conditions),

@@ -20,7 +20,7 @@ from ..errors import InputError
 from ..exports.replication import replication_export_for
 from ..exports.spreadsheet import write_files
 from ..fitting import Remember, edge_tests, fit_graph
-from ..notes import Note, Severity, at_least
+from ..notes import Note, Severity, answered, at_least
 from ..replication.edges import EdgeReplication, replicate_edges
 from ..replication.modules import preservation, projected_eigengenes, trait_replication
 from ..settings import TESTED, USUAL_FDR
@@ -198,7 +198,8 @@ class Replication:
         analysis, second = self.first.analysis, self.second
         if analysis.replication.by:
             return list(second.notes)
-        return [*second.table.notes, *second.notes, *advice_on(analysis, second.table, self.remember)]
+        found = [*second.table.notes, *second.notes, *advice_on(analysis, second.table, self.remember)]
+        return answered(found, second.table.preparation.keep_as_is)
 
     @cached_property
     def outcomes(self) -> np.ndarray:
@@ -209,7 +210,9 @@ class Replication:
 
     @property
     def too_small(self) -> bool:
-        return bool(self.tests.power < _LITTLE_POWER)
+        """The power is only an estimate, which many edges that do replicate overrule."""
+        replicated = np.mean(self.outcomes[self.outcomes < 3] == 0) if (self.outcomes < 3).any() else 0
+        return bool(max(self.tests.power, replicated) < _LITTLE_POWER)
 
     @property
     def summary(self) -> list[str]:
@@ -229,6 +232,8 @@ class Replication:
                 f"The second cohort is too small to tell for single edges: even if all were real, only about "
                 f"{self.tests.power:.0%} would replicate. Go by the signs and the modules."
             )
+        elif self.tests.like_any_pairs:
+            lines.append("They do no better than random pairs, so none counts. Check that the names are not mixed up.")
         if untested:
             lines.append(f"{count(untested, 'edge')} could not be tested, which is no failure.")
         if modules := int(self.modules.q_value.count()):

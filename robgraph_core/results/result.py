@@ -33,7 +33,7 @@ from ..inference.correlation import CorrelationTests
 from ..inference.verdicts import false_share
 from ..networks.known import MatchedPairs
 from ..networks.tables import as_networkx, share_within_groups
-from ..notes import Note, Severity, at_least
+from ..notes import Note, Severity, answered, at_least
 from ..reading.unpack import load
 from ..selection.confidence import Confidence
 from ..settings import USUAL_FDR, Settings
@@ -235,7 +235,7 @@ class Result:
         Parameters
         ----------
         by : str
-            The column of the sample sheet that has the conditions.
+            The column, of the sample sheet or of the data, that has the conditions.
         levels : list
             Those to compare, in order. Otherwise all that are large enough are.
         fdr : float
@@ -254,7 +254,11 @@ class Result:
         >>> result.compare("condition").levels
         ('control', 'treated')
         """
-        return warned(self.contrast(Conditions(str(by), several(levels), fdr, pairs or UNPAIRED)))
+        analysis = self.analysis.comparing(str(by))
+        prepared = self.prepared if analysis is self.analysis else prepared_table(analysis)
+        remember = self.remember if analysis is self.analysis else Memory()
+        conditions = Conditions(str(by), several(levels), fdr, pairs or UNPAIRED)
+        return warned(run_contrast(analysis, prepared, conditions, remember))
 
     def replicate(
         self, data: Any = None, samples: Any = None, *, by: str | None = None, levels: Any = (), **steps: Any
@@ -408,7 +412,8 @@ class Result:
     @property
     def notes(self) -> list[Note]:
         unmatched = at_least(Severity.WARNING, [self.known_share] if self.known_share else [])
-        return [*self.prepared.notes, *self.analysis.group_notes, *self.fit.notes, *unmatched]
+        found = [*self.prepared.notes, *self.analysis.group_notes, *self.fit.notes, *unmatched]
+        return answered(found, self.analysis.preparation.keep_as_is)
 
     @cached_property
     def caveat(self) -> str:
@@ -421,7 +426,7 @@ class Result:
     def chance(self) -> str:
         """How many of a tested network's edges may be chance, or that this cannot be said."""
         if withdraws_the_count([*self.prepared.notes, *self.advice]):
-            return "how many are false cannot be said while the warning holds"
+            return "how many are false cannot be said, because of a grave warning"
         return false_share(self.graph.n_edges, self.graph.expected_false)
 
     @property

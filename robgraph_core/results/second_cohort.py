@@ -7,7 +7,6 @@ import pandas as pd
 
 from ..analysis.analysis import Analysis
 from ..analysis.same_variables import places_in_table, why_none_match
-from ..diagnosis.advice import needs_a_transform
 from ..errors import InputError
 from ..notes import Kind, Note, Severity
 from ..registry import TRANSFORMS
@@ -23,8 +22,10 @@ from ..tables.preparation import OF_A_LAYER, Preparation
 from ..tables.prepare import prepare
 from ..tables.resemblance import duplicates, scores_of
 from ..tables.table import Table
+from ..tables.value_kinds import kind_of
 
 _ALIKE = 0.8  # Samples of one name whose values correlate so are one sample, perhaps normalised otherwise.
+_READY = ("logged", "returns")
 _FEWEST_TO_COMPARE = 20  # variables
 
 
@@ -65,7 +66,7 @@ def second_cohort(analysis: Analysis, first: Table) -> SecondCohort:
 
 def _inherited(first: Table, raw: Table, as_read: Ints, notes: list[Note]) -> Preparation:
     """The first cohort's steps, as far as they apply. Its choice of variables is made by matching them."""
-    how, columns = first.preparation, set(raw.samples)
+    how, columns = first.preparation, {*raw.samples, *raw.names}
     if layers := first.source.layers:  # The second table is one of them.
         matched = first.source.annotations["layer"][as_read >= 0]
         how = how if raw.layers == layers else how.of_layer(matched.mode().iloc[0])
@@ -78,7 +79,7 @@ def _inherited(first: Table, raw: Table, as_read: Ints, notes: list[Note]) -> Pr
 
     timed = {TREND} | ({SEASON} if parse_dates(raw.data.index) is not None else set())
     inherited = Preparation(
-        **{name: getattr(how, name) for name in OF_A_LAYER if name != "top"},
+        **{name: getattr(how, name) for name in OF_A_LAYER if name not in ("top", "kind")},
         for_layer=tuple(one for one in how.for_layer if ":top=" not in one),
         adjust=having(how.adjust, {CLOUDS, *timed}),
         where=having(how.where),
@@ -89,6 +90,8 @@ def _inherited(first: Table, raw: Table, as_read: Ints, notes: list[Note]) -> Pr
         hidden_factors=how.hidden_factors,
         drop_duplicates=how.drop_duplicates,
         remove_past=how.remove_past,
+        as_missing=how.as_missing,
+        keep_as_is=how.keep_as_is,
     )
     if lacking:
         message = (
@@ -96,7 +99,7 @@ def _inherited(first: Table, raw: Table, as_read: Ints, notes: list[Note]) -> Pr
             "has such a thing, give it its own sample sheet."
         )
         notes.append(Note(message, Kind.SAMPLES, Severity.WARNING))
-    if how.transform != "none" and not layers and needs_a_transform(first.source) and not needs_a_transform(raw):
+    if how.transform != "none" and not layers and kind_of(raw) in _READY and kind_of(first.source) not in _READY:
         label = TRANSFORMS[how.transform].label
         message = f"The second cohort's values look transformed already, so they did not get the first's {label}."
         notes.append(Note(message, Kind.SCALE, Severity.CAUTION))

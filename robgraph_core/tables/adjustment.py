@@ -18,6 +18,7 @@ _ABSOLUTE_ROUNDS, _GAMMA_ROUNDS = 10, 5
 _GAMMA = 0.2
 _SMOOTHING = 0.05  # of a variable's spread; smaller residuals weigh alike
 _NUMBERS_AT_ONCE = 4_000_000
+_FEW_LEVELS, _MOSTLY_ONE = 12, 0.4
 
 
 def adjusted(values: Floats, design: Floats) -> Floats:
@@ -30,8 +31,19 @@ def adjusted(values: Floats, design: Floats) -> Floats:
         report(start / p, "Adjusting")
         columns = values[:, start : start + stride].T
         level = np.nan_to_num(row_medians(columns))[:, None]
-        result[:, start : start + stride] = (_residuals(columns - level, design, products) + level).T
+        result[:, start : start + stride] = _with_ties(columns, _residuals(columns - level, design, products) + level).T
     return result
+
+
+def _with_ties(before: Floats, after: Floats) -> Floats:
+    """Ratings that are mostly one answer are moved in half steps. Tiny shifts would rank all those equal answers by
+    their batch, and normal scores would then make that the main thing in each variable."""
+    for j in np.flatnonzero(~(before % 1 > 0).any(axis=1)):
+        levels, sizes = np.unique(before[j][~np.isnan(before[j])], return_counts=True)
+        if 1 < len(levels) <= _FEW_LEVELS and sizes.max() > _MOSTLY_ONE * sizes.sum():
+            shift = after[j] - before[j]
+            after[j] = before[j] + np.round(2 * (shift - np.nanmedian(shift))) / 2
+    return after
 
 
 def _row_products(design: scipy.sparse.csr_array) -> scipy.sparse.csr_array:

@@ -54,11 +54,12 @@ def places_in(labels: Sequence[str], wanted: Sequence[str], by_patient: bool = F
             re.search("[a-z]", rest) and 2 * suffixes[vocab.mask(rest)] >= max(len(found), 4)
         ):
             places[i] = place
-    return _with_prefixed(places, ours, theirs)
+    files = any(re.search(r"[/\\]", name) or _FILE_ENDING.sub("", name) != name for name in (*labels, *wanted))
+    return _with_prefixed(places, ours, theirs, files)
 
 
-def _with_prefixed(places: Ints, ours: list[str], theirs: list[str]) -> Ints:
-    """A prefix is a date, or else what most of the names start with, such as a folder or a project."""
+def _with_prefixed(places: Ints, ours: list[str], theirs: list[str], files: bool) -> Ints:
+    """A prefix is a date or, of ``files``, what most names start with. In other names it may tell cohorts apart."""
     if (places >= 0).all():
         return places
     found = _endings(ours, theirs) + [(i, place, start) for place, i, start in _endings(theirs, ours)]
@@ -68,7 +69,7 @@ def _with_prefixed(places: Ints, ours: list[str], theirs: list[str]) -> Ints:
         worded = re.search("[a-z]", min(ours[i], theirs[place], key=len))
         shared = 2 * prefixes[vocab.mask(start)] > max(min(len(ours), len(theirs)), 3)
         free = places[i] < 0 and place not in taken and rows[place] == 1 == names[i]
-        if free and (_DAY.match(start) or (worded and shared)):
+        if free and (_DAY.match(start) or (files and worded and shared)):
             places[i] = place
     return places
 

@@ -8,10 +8,20 @@ from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from ..errors import InputError
-from ..registry import TRANSFORMS, option
+from ..registry import TRANSFORMS, VALUE_KINDS, option
 from ..settings import non_negative, one_of, whole_number
 
-OF_A_LAYER = ("transform", "zeros_missing", "max_missing", "top", "min_seen", "leaves_only", "censor_limits", "merge")
+OF_A_LAYER = (
+    "transform",
+    "zeros_missing",
+    "max_missing",
+    "top",
+    "min_seen",
+    "leaves_only",
+    "censor_limits",
+    "merge",
+    "kind",
+)
 """The options that apply to each layer on its own, and that a layer can have its own value of."""
 MERGES = ("symbol", "values")
 _FOR_LAYER = re.compile(rf"(.+):({'|'.join(OF_A_LAYER).replace('_', '[-_]')})=([^:]+)")
@@ -41,7 +51,9 @@ class Preparation:
     add_variables: tuple[str, ...] = option(
         (), "Add this column of the sample sheet as a variable, or one level of it.", "--add-variable", "COLUMN[=LEVEL]"
     )
-    as_category: tuple[str, ...] = option((), "Take this column of the sample sheet as categories.", metavar="COLUMN")
+    as_category: tuple[str, ...] = option(
+        (), "Take this column, of the sheet or the data, as categories.", metavar="COLUMN"
+    )
     as_number: tuple[str, ...] = option((), "Take this column of the sample sheet as numbers.", metavar="COLUMN")
     drop_duplicates: bool = option(
         False, "Drop each sample that repeats another.", "--drop-duplicates/--keep-duplicates"
@@ -60,6 +72,13 @@ class Preparation:
     split: str | None = option(
         None, "Add a sample column, period, whose later level begins at this date or row.", metavar="DATE|ROW"
     )
+    kind: str | None = option(
+        None, "What the values are, if not as recognised. Advice follows it.", choices=VALUE_KINDS
+    )
+    as_missing: tuple[str, ...] = option((), "A code for no answer, wherever it is off the scale.", metavar="CODE")
+    keep_as_is: tuple[str, ...] = option(
+        (), "Accept the warning of this topic. The report records it.", metavar="TOPIC"
+    )
     for_layer: tuple[str, ...] = option(
         (), "An option for one layer only, as in rna:transform=log-ratio.", metavar="LAYER:OPTION=VALUE"
     )
@@ -74,6 +93,7 @@ class Preparation:
             whole_number(self.hidden_factors, 'The number of hidden factors, unless it is "auto",', 0)  # type: ignore[arg-type]
         whole_number(self.min_seen, "The fewest samples that a variable must be seen in", 0)
         one_of(self.merge, (None, *MERGES), "way to merge variables")
+        one_of(self.kind, (None, *VALUE_KINDS), "kind of values")
         if self.average in self.adjust:
             raise InputError(
                 f"Once averaged, each “{self.average}” has one sample, so it cannot be adjusted for too. Choose one."

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..covariance.margins import mads
 from ..errors import InputError, RobGraphWarning
-from ..notes import Kind, Note, Severity, at_least
+from ..notes import Kind, Note, Severity, answered, at_least
 from ..support.types import Bools, Floats
 from ..support.wording import count, listing
 from .adjustment import adjusted
@@ -29,6 +29,7 @@ from .periods import PERIOD, periods
 from .piles import censored
 from .preparation import Preparation
 from .presence import ancestors, times_seen
+from .ratings import without_codes
 from .resemblance import duplicates
 from .samples import chosen_by, level_names, retyped, with_sheet
 from .series import without_own_past
@@ -74,6 +75,9 @@ def prepare_table(
     mark: Names = (),
     for_layer: Names = (),
     split: Any = None,
+    kind: str | None = None,
+    as_missing: Names = (),
+    keep_as_is: Names = (),
 ) -> Table:
     """A new table, whose notes go on to tell what was done.
 
@@ -119,7 +123,8 @@ def prepare_table(
     add_variables : names
         Columns about the samples to add as variables, untransformed; or "subtype=Basal" for one level.
     as_category, as_number : names
-        Columns about the samples whose type is to be overridden.
+        Columns about the samples whose type is to be overridden. A variable that is named here, or in ``adjust``,
+        ``average`` or ``where``, becomes such a column.
     drop_duplicates : bool
         Drop each sample that repeats another.
     censor_limits : bool
@@ -136,6 +141,12 @@ def prepare_table(
         Options for one layer only: ``["rna:transform=log-ratio", "rna:top=500"]``.
     split : date, name or int
         Adds a sample column, "period", whose later level begins at that date, that sample, or that row from 1.
+    kind : {"counts", "intensities", "proportions", "logged", "ratings", "prices", "returns", "series"}
+        What the values are, in place of what is recognised. It changes no value; the warnings follow it.
+    as_missing : numbers
+        Codes for no answer, such as -9. A usual code that lies on a variable's own scale stays an answer there.
+    keep_as_is : strings
+        The ``topic`` of each warning to accept. It becomes a note.
 
     Returns
     -------
@@ -177,6 +188,9 @@ def prepare_table(
         mark=mark,
         for_layer=for_layer,
         split=split,
+        kind=kind,
+        as_missing=as_missing,
+        keep_as_is=keep_as_is,
     )
     matched = {} if groups is None else match_groups(table, groups).groups
     prepared = prepare(table if samples is None else with_sheet(table, samples), preparation, matched)
@@ -204,6 +218,7 @@ def prepare(table: Table, how: Preparation, groups: Mapping[str, str]) -> Table:
     if how == Preparation():
         return table
     require_known(how.layer_options(), set(table.layers), "layer")
+    source, table = table.source, _with_covariates_moved(table, how)
     notes, index, annotations = list(table.notes), table.data.index, table.annotations.reindex(table.data.columns)
     sheet = retyped(table.samples.reindex(index), how.as_category, how.as_number)
     if how.split:
@@ -247,8 +262,22 @@ def prepare(table: Table, how: Preparation, groups: Mapping[str, str]) -> Table:
         own_layers = np.where(data.columns.isin(traits), TRAITS, annotations[LAYER] if layers else _MEASURED)
         annotations = annotations.fillna("").assign(**{LAYER: own_layers})
         layers = tuple(dict.fromkeys([*(layers or [_MEASURED]), TRAITS]))
-    history = Provenance(table.source, table.preparation.then(how))
+    history = Provenance(source, table.preparation.then(how))
+    notes = answered(notes, how.keep_as_is)
     return Table(data, notes, annotations, table.reading, sheet, layers, history)._with_degrees(degrees)
+
+
+def _with_covariates_moved(table: Table, how: Preparation) -> Table:
+    """A survey has its facts about the people among its items."""
+    named = {*how.as_category, *how.as_number, *how.adjust, how.average, *(one.partition("=")[0] for one in how.where)}
+    if not (moved := [name for name in table.data.columns if str(name) in named and str(name) not in table.samples]):
+        return table
+    note = Note(f"Taken as a fact about the samples, and not as a variable: {listing(moved)}.", Kind.PREPARATION)
+    sheet = table.samples.reindex(table.data.index).assign(**{str(name): table.data[name] for name in moved})
+    annotations = table.annotations.drop(index=moved, errors="ignore")
+    return replace(
+        table, data=table.data.drop(columns=moved), samples=sheet, annotations=annotations, notes=[*table.notes, note]
+    )
 
 
 def _chosen_samples(data: pd.DataFrame, sheet: pd.DataFrame, how: Preparation, notes: list[Note]) -> pd.Index:
@@ -331,6 +360,10 @@ def _on_its_scale(
         rare = kept & (times_seen(data.to_numpy()) < how.min_seen)
         kept &= _dropping(rare, data.columns, f"seen in fewer than {count(how.min_seen, 'sample')}", notes)
     data = data.loc[:, kept]
+    if how.as_missing:
+        known, data = int(data.count().sum()), without_codes(data, how.as_missing)
+        gone = count(known - int(data.count().sum()), "value")
+        notes.append(Note(f"{gone} of {listing(how.as_missing)} became missing.", Kind.PREPARATION))
     if how.zeros_missing:
         notes.append(Note(f"{count(int((data == 0).to_numpy().sum()), 'zero')} became missing.", Kind.PREPARATION))
         data = data.mask(data == 0)

@@ -1,4 +1,4 @@
-"""What is wrong with the visitor's data: the gravest thing, with its mend as a button."""
+"""What is wrong with the visitor's data: the gravest thing, with its fix as a button."""
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
@@ -8,7 +8,7 @@ import streamlit as st
 
 from robgraph_core import InputError
 from robgraph_core.diagnosis.diagnose import withdraws_the_count
-from robgraph_core.notes import Kind, Note, Severity, at_least
+from robgraph_core.notes import Kind, Note, Severity, answered, at_least, keeping
 from robgraph_core.results.coexpression import for_coexpression
 
 from . import background, compute
@@ -48,26 +48,31 @@ def banner(
     with_advice(
         visitor,
         lambda known: show_warnings(
-            [*fit_notes, *known] if compared else [*known, *fit_notes], visitor.change_preparation, in_full=in_full
+            [*fit_notes, *known] if compared else [*known, *fit_notes],
+            visitor.analysis.preparation.keep_as_is,
+            visitor.change_preparation,
+            in_full=in_full,
         ),
         compared,
         direct,
     )
 
 
-def show_warnings(known: list[Note], fix: Callable[..., None], key: str = "", in_full: bool = False) -> None:
-    """``fix`` takes the options of the preparation that a button sets."""
-    notes = [note for note in at_least(Severity.WARNING, known) if note.kind is not Kind.ORIENTATION]
+def show_warnings(
+    known: list[Note], kept: tuple[str, ...], fix: Callable[..., None], key: str = "", in_full: bool = False
+) -> None:
+    """``kept`` are the topics kept as they are. ``fix`` takes the options of the preparation that a button sets."""
+    notes = [note for note in at_least(Severity.WARNING, answered(known, kept)) if note.kind is not Kind.ORIENTATION]
     notes.sort(key=lambda note: (-note.severity, note.mend is None))
     for index, note in enumerate(notes if in_full else notes[:1]):
+        mends = [mend for mend in (note.mend, note.mend and note.mend.otherwise) if mend]
+        # A question has no blue button, since only the user knows the answer.
+        styles = {mend.label: "secondary" if index or mends[1:] else "primary" for mend in mends}
+        if not any(mend.changes_nothing for mend in mends):
+            mends.append(keeping(note, kept))
         with st.container(horizontal=True, vertical_alignment="center", key=f"advice_{index}{key}"):
             warnings([note] if in_full else notes)
-            for mend in filter(None, (note.mend, note.mend and note.mend.otherwise)):
-                if one_off_button(
-                    "mend",
-                    f"{index} {note}",
-                    mend.label,
-                    partial(fix, **mend.preparation),
-                    type="primary" if mend is note.mend and not index else "secondary",
-                ):
+            for mend in mends:
+                action, style = partial(fix, **mend.preparation), styles.get(mend.label, "tertiary")
+                if one_off_button("mend", f"{index} {note}", mend.label, action, type=style):
                     st.rerun()  # A click on a banner that came late runs only the banner.

@@ -8,6 +8,7 @@ from functools import partial
 
 from robgraph_core import InputError
 from robgraph_core.analysis.analysis import Analysis
+from robgraph_core.diagnosis.advice import kinds_of
 from robgraph_core.fitting import Fit, Remember, edge_tests, fit_graph
 from robgraph_core.inference.outliers import Outliers, distrusted_cells
 from robgraph_core.inference.ranking import EdgeTests
@@ -44,6 +45,14 @@ def remember(table: Table) -> Remember:
 def advice(analysis: Analysis, compared: str | None = None) -> list[Note]:
     table = prepared(analysis)
     return advice_from_values(analysis, table, remember(table), compared)
+
+
+def kinds(analysis: Analysis) -> dict[str, str]:
+    table, how = analysis.table, analysis.preparation
+    found: dict[str, str] = for_table(
+        table, ("kinds", table.layers, how.kind, how.for_layer), lambda: kinds_of(table, how)
+    )
+    return found
 
 
 def fitted_advice(analysis: Analysis) -> list[Note]:

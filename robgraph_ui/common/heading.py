@@ -8,6 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from robgraph_core import InputError
 from robgraph_core.analysis.steps import steps_in_force
+from robgraph_core.registry import VALUE_KINDS
 from robgraph_core.support.wording import count, listing
 from robgraph_core.tables.preparation import Preparation
 from robgraph_core.tables.table import Reading, Table
@@ -16,7 +17,7 @@ from . import compute, loading
 from .buttons import one_off_button
 from .pathways import pathway_control
 from .sources import ask_roles
-from .state import Visitor
+from .state import Visitor, bound
 from .text import notice
 
 
@@ -31,7 +32,7 @@ def data_heading(visitor: Visitor, link: bool = True) -> DeltaGenerator:
     total, top = len(analysis.table.names), analysis.preparation.top
     kept = f"the top {top:,} of {total:,} variables" if top and top <= p < total else count(p, "variable")
     reading = visitor.reading
-    steps_taken = replace(analysis.preparation, top=None) != Preparation()
+    steps_taken = replace(analysis.preparation, top=None, kind=None) != Preparation()
     facts = f"{count(n, 'sample')} × {kept}"
     if table.layers[1:]:
         facts += f" in {len(table.layers)} layers"
@@ -40,6 +41,7 @@ def data_heading(visitor: Visitor, link: bool = True) -> DeltaGenerator:
     with (row := st.container(horizontal=True, vertical_alignment="center", key="heading")):
         notice(analysis.title, "heading")
         notice(facts, "caption")
+        _kind_control(visitor)
         _steps(visitor)
         if reading and not reading.guessed and not analysis.table.layers and not steps_taken:
             st.button(
@@ -61,6 +63,23 @@ def data_heading(visitor: Visitor, link: bool = True) -> DeltaGenerator:
     if reading and reading.guessed:
         _ask_orientation(visitor, analysis.table, reading)
     return row
+
+
+def _kind_control(visitor: Visitor) -> None:
+    if visitor.analysis.origin.example:
+        return
+    kinds = compute.kinds(visitor.analysis)
+
+    def store(layer: str, kind: str) -> None:
+        visitor.change_preparation(**visitor.analysis.preparation.for_one(layer, {"kind": kind}))
+
+    label = ", ".join(VALUE_KINDS[kind].partition(",")[0] for kind in dict.fromkeys(kinds.values()))
+    with st.popover(label, type="tertiary", help="What the values are. The advice follows from this."):
+        for number, (layer, kind) in enumerate(kinds.items()):
+            if layer:
+                notice(layer, "caption")
+            chosen = bound(f"kind_{number}", kind, partial(store, layer))
+            st.selectbox("Kind of values", list(VALUE_KINDS), format_func=VALUE_KINDS.__getitem__, **chosen)
 
 
 def _steps(visitor: Visitor) -> None:

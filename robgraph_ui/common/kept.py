@@ -138,5 +138,7 @@ def _restored(found: dict[str, Any], files: tuple[Given, ...]) -> tuple[Analysis
         analysis = analysis.without_groups()
     if found["species"] != (analysis.pathways and analysis.pathways.species):
         analysis = _named_again(analysis, found["species"])
-    chosen = {name: None if found[name] is None else from_json(kind, found[name]) for name, kind in _CHOICES.items()}
+    chosen: dict[str, Any] = {
+        name: None if found[name] is None else from_json(kind, found[name]) for name, kind in _CHOICES.items()
+    }
     return replace(analysis, **chosen), files

@@ -9,7 +9,13 @@ import streamlit as st
 
 from robgraph_core.analysis.analysis import Analysis
 from robgraph_core.analysis.conditions import UNPAIRED, Conditions
-from robgraph_core.analysis.sheet_conditions import conditions_in, labels_of, possible_conditions, subjects_of
+from robgraph_core.analysis.sheet_conditions import (
+    conditions_in,
+    labels_of,
+    possible_conditions,
+    subjects_of,
+    variables_like_conditions,
+)
 from robgraph_core.conditions.compare import shared_by_halves
 from robgraph_core.drawing.style import FigureStyle
 from robgraph_core.drawing.view import View
@@ -51,15 +57,22 @@ class ConditionsState:
 
 def choose_conditions(visitor: Visitor, table: Table, chosen: Conditions | None) -> None:
     """The sidebar's controls."""
-    if not (levels := possible_conditions(table)):
+    levels, inline = possible_conditions(table), variables_like_conditions(table)
+    if not levels:
         sample_sheet_box(visitor)
+    if not levels and not inline:
         return
 
     def store(conditions: Conditions) -> None:
         visitor.analysis = replace(visitor.analysis, conditions=conditions)
 
-    by = bound("by", chosen and chosen.by, lambda name: store(conditions_in(table, name)) if name else None)
-    st.selectbox("Column with the conditions", list(levels), index=None, **by)
+    def store_column(name: str | None) -> None:
+        if name:
+            visitor.analysis = visitor.analysis.comparing(name)
+            store(conditions_in(compute.prepared(visitor.analysis), name))
+
+    by = bound("by", chosen and chosen.by, store_column)
+    st.selectbox("Column with the conditions", [*levels, *inline], index=None, **by)
     if not chosen:
         return
 

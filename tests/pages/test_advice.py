@@ -1,6 +1,7 @@
 """Warnings, their mends, and the count that they withdraw."""
 
 import numpy as np
+import pandas as pd
 
 from benchmarks import trouble_cases
 
@@ -29,7 +30,17 @@ def test_averaging_can_be_undone_on_the_data_page(visit):
 
 def test_a_subgroup_becomes_a_sample_column_with_one_click(visit):
     page = visit().upload(*files_of("subgroup")).settled()
-    assert "describe the other samples" in page.texts("warning")[0] and not page.component("ranking")["doubted"]
+    assert not page.texts("warning") and not page.component("ranking")["doubted"]
     assert any("v16" in text and "sample_" in text for text in page.go("outliers").texts("info"))
     (mark,) = page.click("Make it a sample column").visitor.analysis.preparation.mark
     assert set(mark.split(" & ")) == {"v0", "v8", "v16", "v24", "v32"}
+
+
+def test_the_kind_is_shown_and_changed_and_a_warning_is_kept_as_it_is(visit):
+    values = np.exp(1.5 * np.random.default_rng(0).normal(size=(80, 30)) + 12)
+    data = pd.DataFrame(values).add_prefix("gene").add_prefix("sample_", axis=0)
+    page = visit().upload(("d.csv", data.to_csv().encode())).settled()
+    assert "raw intensities" in page.texts("warning")[0]
+    assert not page.click("Keep as it is").settled().texts("warning") and page.component("ranking")["doubted"]
+    assert not page.click("Undo").set("Kind of values", "logged").settled().texts("warning")
+    assert not page.component("ranking")["doubted"]

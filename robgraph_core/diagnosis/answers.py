@@ -1,0 +1,87 @@
+"""What goes wrong in questionnaires: codes for no answer, people who give one answer throughout, and cluster codes."""
+
+import numpy as np
+import pandas as pd
+
+from ..notes import Kind, Mend, Note, Severity
+from ..support.wording import count, listing
+from ..tables.preparation import Preparation
+from ..tables.ratings import coded, on_a_shared_scale, without_codes
+from ..tables.resemblance import scores_of
+from ..tables.table import Table
+from .confounding import BEYOND_CHANCE, shares_of_scores
+
+_FEWEST_ITEMS = 10
+_FEW, _MANY = 0.01, 0.03  # of the people
+_MOST_LOOKED_AT = 1000  # variables
+_SMALLEST_CLUSTERS = 4  # samples, on average
+_NOTICEABLE = 0.03  # of the variance
+
+
+def answer_notes(data: pd.DataFrame, how: Preparation) -> list[Note]:
+    """``data`` is one layer of ratings, as it was read."""
+    items = without_codes(data, how.as_missing).loc[:, on_a_shared_scale(data.to_numpy(float))]
+    return [*_code_notes(items, how), *_one_answer_notes(items, how)]
+
+
+def _code_notes(items: pd.DataFrame, how: Preparation) -> list[Note]:
+    values = items.to_numpy(float)
+    if not (found := coded(values)).any():
+        return []
+    codes, scale = [f"{code:g}" for code in np.unique(values[found])], values[~found]
+    message = (
+        f"{count(int(found.sum()), 'answer')} of {listing(codes)} stand apart from the scale of {np.nanmin(scale):g} "
+        f"to {np.nanmax(scale):g}. Do they mean “no answer”? Taken as answers, they link the items that people skip "
+        "together."
+    )
+    mend = Mend("Take them as missing", {"as_missing": (*how.as_missing, *codes)})
+    return [Note(message, Kind.MISSING, Severity.GRAVE, mend, "codes")]
+
+
+def _one_answer_notes(items: pd.DataFrame, how: Preparation) -> list[Note]:
+    items = items.loc[:, items.nunique() > 2]
+    if items.shape[1] < _FEWEST_ITEMS:
+        return []
+    answer = items.max(axis=1).where((items.nunique(axis=1) == 1) & (items.count(axis=1) >= _FEWEST_ITEMS))
+    # Where most answers are at one end, as for symptoms, so are all of some honest people's.
+    usual = items.stack().mode().iloc[0]
+    at_an_end = usual in (items.min().min(), items.max().max())
+    people = items.index[answer.notna() & ~((answer == usual) & at_an_end)]
+    if len(people) < max(3, _FEW * len(items)):
+        return []
+    message = (
+        f"{count(len(people), 'person', 'people')} gave one answer throughout, which links all items: "
+        f"{listing(people, 4)}."
+    )
+    mend = Mend("Leave them out", {"exclude_samples": (*how.exclude_samples, *map(str, people))})
+    severity = Severity.GRAVE if len(people) > _MANY * len(items) else Severity.WARNING
+    return [Note(message, Kind.SAMPLES, severity, mend, "one-answer")]
+
+
+def cluster_code_notes(prepared: Table, kind: str, how: Preparation) -> list[Note]:
+    """A variable of whole numbers, unlike the others, whose values explain them as labels and not as amounts."""
+    data = prepared.data
+    if data.shape[1] > _MOST_LOOKED_AT or kind not in ("ratings", "logged"):
+        return []
+    values = data.to_numpy(float)
+    whole = ~(values % 1 > 0).any(axis=0)
+    if kind == "ratings":
+        in_runs = (np.diff(values, axis=0) == 0).mean(axis=0) > 1 - 1 / _SMALLEST_CLUSTERS / 2
+        whole &= ~on_a_shared_scale(values) | (in_runs & (np.diff(values, axis=0) >= 0).all(axis=0))
+    elif whole.mean() > 1 / 2:
+        return []
+    for name in data.columns[whole]:
+        if not 3 < data[name].nunique() <= len(data) / _SMALLEST_CLUSTERS:
+            continue
+        rest, ranks = scores_of(data.drop(columns=name).to_numpy()), data[name].rank(pct=True).fillna(0.5)
+        smooth = np.linalg.qr(np.vander(ranks, 3))[0]
+        labels = data[name].astype("category").to_frame(str(name))
+        found = shares_of_scores(rest - smooth @ (smooth.T @ rest), labels, [str(name)])
+        if len(found) and found.share.iloc[0] > _NOTICEABLE and found.p_value.iloc[0] < BEYOND_CHANCE:
+            message = (
+                f"“{name}” looks like a label of {data[name].nunique()} clusters of samples, such as sites, and no "
+                f"measurement. It explains {found.share.iloc[0]:.0%} of the other variables, so they seem linked."
+            )
+            changes = {"as_category": (*how.as_category, str(name)), "adjust": (*how.adjust, str(name))}
+            return [Note(message, Kind.CONTRAST, Severity.GRAVE, Mend("Adjust for it", changes), f"column={name}")]
+    return []
