@@ -6,14 +6,14 @@ The advice is followed as a user would: the first warning's mend, again and agai
 import sys
 import warnings
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 import robgraph_core as rg
 from robgraph_core.diagnosis.diagnose import withdraws_the_count
-from robgraph_core.notes import Note
+from robgraph_core.notes import Mend, Note
 from robgraph_core.settings import TESTED
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.design import STRUCTURES
@@ -23,7 +23,7 @@ from . import trouble_cases
 from .common import heading
 from .tested import SEED, means
 
-_MOST_MENDS = 4
+_MOST_MENDS = 5
 # What a person who knew the cause would do, if anything can be done.
 KNOWING: dict[str, Callable[[Any], pd.DataFrame] | None] = {
     "panel_in_some_samples": lambda case: case.data,
@@ -53,16 +53,23 @@ def edges(data: pd.DataFrame, truth: set[frozenset[str]]) -> tuple[int, float]:
     return len(found & truth), len(found - truth) / max(len(found), 1)
 
 
-def follow_advice(table: rg.Table) -> tuple[list[Note], rg.Table, list[Note]]:
-    """The first warnings, the table once their mends are made, and the warnings that are left."""
-    options: dict[str, Any] = {}
-    first = left = rg.diagnose(prepared := table)
-    for _ in range(_MOST_MENDS):
-        if not (mend := next((note.mend for note in left if note.mend), None)):
-            break
+class Followed(NamedTuple):
+    first: list[Note]
+    """The warnings at the start."""
+    table: rg.Table
+    left: list[Note]
+    mends: list[Mend]
+
+
+def follow_advice(table: rg.Table, **options: Any) -> Followed:
+    """``options`` are those of the preparation to start from."""
+    mends: list[Mend] = []
+    first = left = rg.diagnose(prepared := rg.prepare_table(table, **options) if options else table)
+    while len(mends) < _MOST_MENDS and (mend := next((note.mend for note in left if note.mend), None)):
+        mends.append(mend)
         options |= mend.preparation
         left = rg.diagnose(prepared := rg.prepare_table(table, **options))
-    return first, prepared, left
+    return Followed(first, prepared, left, mends)
 
 
 def one_run(task: tuple[str, int]) -> list[float]:
@@ -71,7 +78,7 @@ def one_run(task: tuple[str, int]) -> list[float]:
     truth, knowing = trouble_cases.named(case.truth), KNOWING[name]
     with warnings.catch_warnings(action="ignore", category=rg.RobGraphWarning):
         table = rg.prepare_table(rg.Table(case.data.astype(float)), samples=case.samples)
-        first, mended, left = follow_advice(table)
+        first, mended, left, _ = follow_advice(table)
         true, false = edges(mended.data, truth)
         known = edges(knowing(case), truth)[0] if knowing else np.nan
         return [edges(table.data, truth)[1], withdraws_the_count(first), false, true, known, withdraws_the_count(left)]

@@ -59,7 +59,7 @@ def spoiled(values, rng):
 )
 def test_the_cause_is_named_and_its_mend_works(name, cause, found):
     table, truth = made(name)
-    first, mended, left = follow_advice(table)
+    first, mended, left, _ = follow_advice(table)
     assert cause in first[0] and withdraws_the_count(first) and not withdraws_the_count(left)
     true, false = edges(mended.data, truth)
     assert true >= found * len(truth) and false <= 0.2
@@ -91,7 +91,7 @@ def test_a_measured_regulator_is_no_trouble_and_a_hidden_one_is():
     regulator = rng.normal(size=(200, 1))
     values = values + regulator * rng.uniform(0.5, 1, 70) * rng.choice([-1, 1], 70)
     assert rg.diagnose(table_of(np.hstack([values, regulator]))) == []
-    first, mended, _ = follow_advice(table_of(values))
+    first, mended, *_ = follow_advice(table_of(values))
     assert "1 broad factor" in first[0] and "% of the edges go" in first[0]
     true, false = edges(mended.data, truth)
     assert true > 0.9 * len(truth) and false < 0.2
@@ -164,21 +164,13 @@ def test_equal_depth_unlinks_sparse_counts():
     pd.testing.assert_frame_equal(backwards.iloc[::-1, ::-1], thinned)
 
 
-def test_a_subgroup_is_named_and_becomes_a_column_without_withdrawing_the_count():
-    table = made("subgroup")[0]
-    first, mended, left = follow_advice(table)
-    assert "describe the other samples" in first[0] and not withdraws_the_count(first)
-    assert ((mended.samples.iloc[:, 0] == "far out") == (table.data[["v0", "v8"]].mean(axis=1) > 4)).all()
-    assert not any("subgroup" in note for note in left)
-
-
 @pytest.mark.skipif(not (SHARED / "truth").is_dir(), reason="needs the shared data")
 def test_real_tables_get_the_warnings_that_they_earn():
     def told(name, transform="none"):
         return rg.diagnose(rg.prepare_table(rg.read_table(SHARED / "truth" / name / "data.csv"), transform))
 
-    tumours = told("tcga_brca_counts", "log-ratio")
-    assert not withdraws_the_count(tumours) and "ERBB2" in tumours[0] and "CDK12" in tumours[0]
+    assert not told("tcga_brca_counts", "log-ratio")
+    assert "resemblance" not in [note.topic for note in told("msq_blocks")]
     assert told("copd_triplicates")[0].mend.preparation == {"average": "auto"}
     assert told("fmri_rest68")[0].mend.preparation == {"remove_past": True}
 

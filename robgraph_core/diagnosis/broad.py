@@ -2,6 +2,7 @@
 without them loses."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,6 +23,7 @@ from ..tables.factors import BROAD, MOST_AUTOMATIC, find_factors, leading_scores
 from ..tables.preparation import Preparation
 from ..tables.resemblance import scores_of
 from ..tables.table import Table
+from ..tables.value_kinds import kind_of
 
 _FEWEST_EDGES, _FEWEST_VARIABLES, _FEWEST_SAMPLES = 10, 20, 30
 _FEWEST_GONE = 12.5  # edges
@@ -34,6 +36,8 @@ _GO_AMONG_MANY, _FAINT_FACTORS = 0.12, 1.02  # It loses more still if faint fact
 _REGULATES, _ALONE = 0.12, 2.5  # A regulator has edges to this share of the variables, and this many times the next's.
 _MUCH = 0.1  # of the variance, where there are too few edges to go by
 _ABOVE_NOISE, _STRONG = 1.5, 1.6  # times the largest eigenvalue that noise gives
+_MIRRORED = 0.4  # of the degrees of freedom. Adjusting for pairs uses half, and leaves mirror images, not clouds.
+_MOST_FURTHER = 3  # factors. More beneath the first structure are mostly the biology, and take the network with them.
 _TURNS = 30
 _MEDIAN_SQUARE, _DENSE = (
     0.455,
@@ -41,56 +45,99 @@ _MEDIAN_SQUARE, _DENSE = (
 )  # Of normal loadings, the median square is 0.455 of the mean. Ask for this much of it.
 
 
+class _Refit(NamedTuple):
+    values: Floats
+    degrees_used: int
+    tests: EdgeTests | None
+
+
 def broad_notes(prepared: Table, how: Preparation, tests: EdgeTests | None) -> list[Note]:
-    """At most one. Without ``tests``, only clouds that explain much are told of."""
+    """At most one, whose mend takes out clouds and factors at once. What is left after that is only a caution.
+    Without ``tests``, only clouds that explain much are told of. A questionnaire's factors are its scales."""
+    if kind_of(prepared.source) == "ratings":
+        return []
     data = prepared.data.iloc[:, :: len(prepared.names) // _MOST_VARIABLES + 1]
     if tests and data.shape != prepared.data.shape:
         tests = edge_tests(AdjustedData(data, prepared.degrees_of_freedom_used), Settings(**TESTED))
-    if tests and (tests.passing(USUAL_FDR) < _FEWEST_EDGES or tests.samples < _FEWEST_SAMPLES):
-        tests = None
-    if CLOUDS not in (*how.adjust, *prepared.samples) and (note := _cloud_note(prepared, data, how, tests)):
-        return [note]
-    if not tests or not tests.tester or tests.tester.size < _FEWEST_VARIABLES:
+    fit = _Refit(data.to_numpy(float), prepared.degrees_of_freedom_used, tests if _telling(tests) else None)
+    if not (note := _cloud_note(prepared, how, fit) or _factor_note(fit)):
         return []
-    values, most = data.to_numpy(float), min(2 * MOST_AUTOMATIC, min(data.shape) // 3)
-    leading = (dense := _dense_factors(tests.tester, most)) and min(dense, find_factors(values, most).standing_out)
-    if not (number := max(_left_factors(tests.tester, most), leading)):
-        return []
-    share, spread = _refitted(tests, without_factors(values, number)[0], prepared.degrees_of_freedom_used + number)
-    them = "it is" if number == 1 else "they are"
-    message = f"{count(number, 'broad factor')} run{'s' * (number == 1)} through the variables"
-    goes = f"{share:.0%} of the edges go when {them} removed."
-    enough = _GO_WITH_FACTORS + _GO_WITH_EACH * number + _GO_AMONG_MANY * (spread > _FAINT_FACTORS)
-    enough = max(enough, _FEWEST_GONE / tests.passing(USUAL_FDR))
-    if share <= enough or _measured(tests, number):
-        return [Note(f"{message}, and {goes}", Kind.CONTRAST)]
-    message += f", as unlabelled batches do, and {goes} A real response that many variables share would go too."
-    before = how.hidden_factors if isinstance(how.hidden_factors, int) else MOST_AUTOMATIC
-    mend = Mend("Remove it" if number == 1 else "Remove them", {"hidden_factors": before + number})
-    return [Note(message, Kind.CONTRAST, Severity.GRAVE, mend)]
+    if note.mend and (how.hidden_factors or CLOUDS in how.adjust):
+        return [note.prefixed("Not all broad structure was taken out. ").but(severity=Severity.CAUTION, mend=None)]
+    return [note]
 
 
-def _cloud_note(prepared: Table, data: pd.DataFrame, how: Preparation, tests: EdgeTests | None) -> Note | None:
+def _telling(tests: EdgeTests | None) -> bool:
+    return bool(tests and tests.passing(USUAL_FDR) >= _FEWEST_EDGES and tests.samples >= _FEWEST_SAMPLES)
+
+
+def _cloud_note(prepared: Table, how: Preparation, fit: _Refit) -> Note | None:
+    if CLOUDS in (*how.adjust, *prepared.samples) or fit.degrees_used > _MIRRORED * len(fit.values):
+        return None
     clouds = find_clouds(prepared.data.to_numpy(float))
     if not (last := int(clouds.max())):
         return None
-    if tests:
+    if fit.tests:
         design = np.column_stack([np.ones(len(clouds)), np.eye(last + 1)[clouds, 1:]])
-        share, _ = _refitted(tests, adjusted(data.to_numpy(float), design), prepared.degrees_of_freedom_used + last)
+        share, fit = _refitted(fit.tests, adjusted(fit.values, design), fit.degrees_used + last)
         effect = f"{share:.0%} of the edges go when that is taken out"
     else:
-        scores = pd.DataFrame(scores_of(data.to_numpy()))
+        scores = pd.DataFrame(scores_of(fit.values))
         share = float((scores.groupby(clouds).transform("mean") ** 2).sum().sum() / (scores**2).sum().sum())
         effect = "what differs between them seems linked"
-    if share <= (_GO_WITH_CLOUDS if tests else _MUCH):
+    if share <= (_GO_WITH_CLOUDS if fit.tests else _MUCH):
         return None
     message = (
         f"The samples fall into {last + 1} clouds, as batches or tissues do, and {effect}. The smallest has "
-        f"{count(int((clouds == last).sum()), 'sample')}: {listing(data.index[clouds == last], 4, 25)}."
+        f"{count(int((clouds == last).sum()), 'sample')}: {listing(prepared.data.index[clouds == last], 4, 25)}."
     )
-    return Note(
-        message, Kind.CONTRAST, Severity.GRAVE, Mend("Adjust for the clouds", {"adjust": (*how.adjust, CLOUDS)})
-    )
+    mend = Mend("Adjust for the clouds", {"adjust": (*how.adjust, CLOUDS)})
+    if further := _further_factors(fit):
+        message += f" Beneath them lie{'s' * (further == 1)} {count(further, 'broad factor')}, to be removed as well."
+        mend = Mend("Remove clouds and factors", {**mend.preparation, "hidden_factors": further})
+    return Note(message, Kind.CONTRAST, Severity.GRAVE, mend, "clusters")
+
+
+def _factor_note(fit: _Refit) -> Note | None:
+    if not (found := _factors(fit)):
+        return None
+    number = found.number + (_further_factors(found.without) if found.harmful else 0)
+    message = f"{count(number, 'broad factor')} run{'s' * (number == 1)} through the variables"
+    them = "it is" if number == 1 else "they are"
+    goes = f"{'at least ' * (number > found.number)}{found.share:.0%} of the edges go when {them} removed."
+    if not found.harmful:
+        return Note(f"{message}, and {goes}", Kind.CONTRAST, about="factors")
+    message += f", as unlabelled batches do, and {goes} A real response that many variables share would go too."
+    mend = Mend("Remove it" if number == 1 else "Remove them", {"hidden_factors": number})
+    return Note(message, Kind.CONTRAST, Severity.GRAVE, mend, "factors")
+
+
+class _Factors(NamedTuple):
+    number: int
+    share: float
+    """Of the edges, that go with them."""
+    harmful: bool
+    without: _Refit
+
+
+def _factors(fit: _Refit) -> _Factors | None:
+    values, degrees_used, tests = fit
+    if not tests or not _telling(tests) or not tests.tester or tests.tester.size < _FEWEST_VARIABLES:
+        return None
+    most = min(2 * MOST_AUTOMATIC, min(values.shape) // 3)
+    leading = (dense := _dense_factors(tests.tester, most)) and min(dense, find_factors(values, most).standing_out)
+    if not (number := max(_left_factors(tests.tester, most), leading)):
+        return None
+    share, after = _refitted(tests, without_factors(values, number)[0], degrees_used + number)
+    faint = bool(after.tests and after.tests.tester and after.tests.tester.spread > _FAINT_FACTORS)
+    enough = _GO_WITH_FACTORS + _GO_WITH_EACH * number + _GO_AMONG_MANY * faint
+    enough = max(enough, _FEWEST_GONE / tests.passing(USUAL_FDR))
+    return _Factors(number, share, share > enough and not _measured(tests, number), after)
+
+
+def _further_factors(fit: _Refit) -> int:
+    """Those that show only once the strongest structure is out."""
+    return found.number if (found := _factors(fit)) and found.harmful and found.number <= _MOST_FURTHER else 0
 
 
 def _dense_factors(tester: Tester, most: int) -> int:
@@ -133,9 +180,8 @@ def _measured(tests: EdgeTests, factors: int) -> bool:
     return bool((last[: len(following)] > np.maximum(_REGULATES * len(degrees), _ALONE * following)).any())
 
 
-def _refitted(tests: EdgeTests, values: Floats, degrees_used: int) -> tuple[float, float]:
-    """The share of the edges that go, and the spread of the unlinked pairs that remains."""
-    rest = AdjustedData(values, degrees_used)
-    after = edge_tests(rest, Settings(**TESTED))
+def _refitted(tests: EdgeTests, values: Floats, degrees_used: int) -> tuple[float, _Refit]:
+    """With the share of the edges that go."""
+    after = edge_tests(AdjustedData(values, degrees_used), Settings(**TESTED))
     gone = after.q_of(tests.passed(USUAL_FDR)) > _PLAINLY_FAILS
-    return float(gone.mean()), after.tester.spread if after.tester else 1.0
+    return float(gone.mean()), _Refit(values, degrees_used, after)

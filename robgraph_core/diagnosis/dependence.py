@@ -1,4 +1,4 @@
-"""Samples that are not independent: replicates, subjects, series, and smoothed data."""
+"""Samples that are not independent: replicates, subjects, and smoothed data."""
 
 import math
 
@@ -11,51 +11,88 @@ from ..support.types import Floats, Ints
 from ..support.wording import count, listing
 from ..tables.averaging import AUTO
 from ..tables.clouds import find_clouds
-from ..tables.dates import parse_dates
 from ..tables.factors import leading_scores
 from ..tables.preparation import Preparation
 from ..tables.resemblance import LARGEST_GROUP, grouped, nearest, nearest_samples, replicates, scores_of
 from ..tables.samples import is_categorical
 from ..tables.table import Table
+from .series import series_notes
 
 FEWEST_SUBJECTS = 15  # With fewer, their means are too few for a network.
+_INFLATED = 1.2  # times the variance that a correlation has among independent samples
+_MOSTLY_BETWEEN, _TECHNICAL = 0.5, 0.75  # as intraclass correlations
 _MANY_REPLICATED = 0.3  # of the samples
 _CLOSE, _TOO_CLOSE = 1.05, 1.24  # Real tables of unrelated samples reach 1.0 and 1.19.
-_MOST_COMPONENTS = 30
-# With the first lag-1 correlation, the variance of a correlation is a fifth too large. Rows that are not
-# dated are often sorted by condition, so for them it takes the second.
-_SERIAL, _SERIAL_UNDATED = 0.3, 0.4
-_FEWEST_IN_SERIES = 32
-_FADES = 0.85  # A series forgets: five steps on, it has less of its first correlation. Sorted batches do not.
+_CLOSER_THAN_DRAWN = 1.12
+_FEWEST_SAMPLES, _FEWEST_COMPONENTS, _MOST_COMPONENTS, _MOST_VARIABLES = 32, 5, 30, 600
+_FEW_VALUES = 12
 _CLEAR_PAIR = 4.0  # z
-RESEMBLING = (
+RESEMBLING = Note(
     "The samples resemble each other more than independent ones can, as they do after smoothing or imputation, or in "
-    "a series that is out of order. Start from the data as it was measured, or name the subjects in a sample sheet."
+    "a series that is out of order. Start from the data as it was measured, or name the subjects in a sample sheet.",
+    Kind.CONFOUNDING,
+    Severity.GRAVE,
+    about="resemblance",
 )
 
 
 def subject_note(table: Table, name: str, share: float, how: Preparation) -> Note | None:
-    """If the column's levels are many and small, as subjects are. The answer with more to show comes first."""
+    """If the column's levels are many and small, as subjects are. Its ``share`` of the variance is the intraclass
+    correlation. Where that hardly inflates the variance of a correlation, the note is a remark without a mend."""
     column = table.samples[name]
     groups = pd.factorize(column)[0]
     n, levels = len(column), int(groups.max()) + 1
     if not is_categorical(column) or levels < FEWEST_SUBJECTS or n > LARGEST_GROUP * levels or how.average:
         return None
+    sizes = np.bincount(groups[groups >= 0])
+    inflation = 1 + ((sizes**2).sum() / sizes.sum() - 1) * share**2
+    alike = f"Samples with the same “{name}” are alike ({share:.0%} of the variance)"
+    if inflation < _INFLATED:
+        message = f"{alike}, but too little to matter: a correlation varies {inflation - 1:.0%} more by chance."
+        return Note(message, Kind.CONFOUNDING, about="subjects")
+
+    def warning(advice: str, mend: Mend | None = None) -> Note:
+        message = f"{alike}, and so count several times. {advice}"
+        return Note(message, Kind.CONFOUNDING, Severity.GRAVE, mend, "subjects")
+
     between, within = _clear_pairs(scores_of(table.data.to_numpy())[groups >= 0], groups[groups >= 0])
-    average = Mend("Between: average them", {"average": name})
-    adjust = Mend("Within: adjust for it", {"adjust": (*how.adjust, name)})
-    message = f"Samples with the same “{name}” are alike ({share:.0%} of the variance), and so count several times."
-    left = f"leaves {levels:,} of the {n:,} samples"
-    if within <= max(1, between / 20):
-        message += f" They differ only by noise, so average them, which {left}."
-        return Note(message, Kind.CONFOUNDING, Severity.GRAVE, Mend("Average them", average.preparation))
-    worth = n - levels - table.degrees_of_freedom_used
-    message += (
-        f" Is your question how variables go together between the “{name}” groups, or within each? Averaging {left}; "
-        f"adjusting leaves the worth of {worth:,}. Expect far fewer edges either way."
+    noise = share >= _TECHNICAL or within <= max(1, between / 20)
+    averaging = _averaging(table.samples, name, how)
+    # Adjusting leaves only noise of replicates, and turns the samples of a pair into mirror images.
+    adjusting = None if noise or np.median(sizes) < 3 else {"adjust": (*how.adjust, name)}
+    means = f"Averaging leaves {levels:,} of the {n:,} samples, and shows what goes together from one to another"
+    changes = (
+        f"Adjusting leaves the worth of {n - levels - table.degrees_of_freedom_used:,}, and shows what changes "
+        f"together within one “{name}”"
     )
-    first, second = (average, adjust) if between >= within else (adjust, average)
-    return Note(message, Kind.CONFOUNDING, Severity.GRAVE, Mend(first.label, first.preparation, second))
+    if averaging and adjusting:
+        average, adjust = Mend("Between: average them", averaging), Mend("Within: adjust for it", adjusting)
+        first, second = (average, adjust) if share >= _MOSTLY_BETWEEN or between >= within else (adjust, average)
+        question = f"Is your question how variables go together between the “{name}” groups, or within each?"
+        return warning(
+            f"{question} {means}. {changes}. Expect far fewer edges either way.",
+            Mend(first.label, first.preparation, second),
+        )
+    if averaging:
+        advice = f"They differ little, as replicates do. {means}." if noise else f"{means}."
+        return warning(advice, Mend("Average them", averaging))
+    if adjusting:
+        return warning(f"{changes}.", Mend("Adjust for it", adjusting))
+    return warning(f"Keep one sample of each “{name}”, such as those of one condition.")
+
+
+def _averaging(sheet: pd.DataFrame, name: str, how: Preparation) -> dict[str, object] | None:
+    """A mean has no level of a column that varies within its subject, so that cannot stay adjusted for. If all subjects
+    have the same mix of its levels, averaging takes it out anyway. If not, their means would differ with the mix."""
+    mixed = [
+        other
+        for other in how.adjust
+        if other in sheet and is_categorical(sheet[other]) and sheet[other].groupby(sheet[name]).nunique().max() > 1
+    ]
+    if any(len(pd.crosstab(sheet[name], sheet[other], normalize="index").drop_duplicates()) > 1 for other in mixed):
+        return None
+    kept = tuple(other for other in how.adjust if other not in mixed)
+    return {"average": name, "adjust": kept} if mixed else {"average": name}
 
 
 def _clear_pairs(scores: Floats, groups: Ints) -> tuple[int, int]:
@@ -83,44 +120,53 @@ def dependence_notes(table: Table, how: Preparation) -> list[Note]:
         example = listing(index[first == first[grouped(first)][0]], 3, 25)
         message = (
             f"{count(int(grouped(first).sum()), 'sample')} look like replicates of each other, such as {example}, "
-            "and so "
-            f"count several times. Averaging them leaves {subjects:,} of the {len(index):,} samples."
+            f"and so count several times. Averaging them leaves {subjects:,} of the {len(index):,} samples."
         )
-        return [Note(message, Kind.CONFOUNDING, Severity.GRAVE, Mend("Average the replicates", {"average": AUTO}))]
-    if serial := _serial_notes(scores_of(values), index, how):
-        return serial
+        mend = Mend("Average the replicates", {"average": AUTO})
+        return [Note(message, Kind.CONFOUNDING, Severity.GRAVE, mend, "replicates")]
+    if series := series_notes(table.data, how):
+        return series
     if found and subjects >= FEWEST_SUBJECTS and _too_close(values):
         clouds = find_clouds(values)
         if not clouds.any() or _too_close(values - pd.DataFrame(values).groupby(clouds).transform("median").to_numpy()):
-            return [Note(RESEMBLING, Kind.CONFOUNDING, Severity.GRAVE)]
+            return [RESEMBLING]
     return []
 
 
-def _too_close(values: Floats) -> bool:
-    """Whether each sample's three nearest are closer than those of independent samples: as they are, without the broad
-    factors, and most of all on the leading components once those count alike."""
-    scores = scores_of(values)
-    if len(scores) < _FEWEST_IN_SERIES or (components := min(min(scores.shape) // 3, _MOST_COMPONENTS)) < 5:
+def closer_than_independent(values: Floats) -> bool:
+    """Whether samples have closer neighbours than independent ones with the same margins and correlations. Those are
+    close too where variables are few or tied. Answers on a short scale come in patterns, but were never smoothed."""
+    values = values[:, :: values.shape[1] // _MOST_VARIABLES + 1]
+    if pd.DataFrame(values).nunique().median() <= _FEW_VALUES or not (seen := _closeness(values)):
         return False
+    return bool(np.max(np.divide(seen, _closeness(_drawn_like(values)))) > _CLOSER_THAN_DRAWN)
+
+
+def _too_close(values: Floats) -> bool:
+    if not (seen := _closeness(values)):
+        return False
+    return min(seen[:-1]) > _CLOSE and seen[-1] > _TOO_CLOSE and closer_than_independent(values)
+
+
+def _closeness(values: Floats) -> list[float]:
+    """Of each sample's three nearest, where independent samples of many variables have 1: as they are, without the
+    broad factors, and on the leading components once those count alike. Empty if the table's size does not allow it."""
+    scores = scores_of(values)
+    components = min(min(scores.shape) // 3, _MOST_COMPONENTS)
+    if len(scores) < _FEWEST_SAMPLES or components < _FEWEST_COMPONENTS or not (plain := nearest_samples(values)):
+        return []
     by_chance = -scipy.special.ndtri(1.7 / len(scores))  # the median of the three largest of so many normal values
-    *plain, whitened = (
-        np.median(one.closeness[:, :3]) / max(by_chance * one.usual, 1e-9)
-        for one in (*nearest_samples(values), nearest(leading_scores(scores, components)))
-    )
-    return bool(min(plain) > _CLOSE and whitened > _TOO_CLOSE)
+    return [
+        float(np.median(one.closeness[:, :3]) / max(by_chance * one.usual, 1e-9))
+        for one in (*plain, nearest(leading_scores(scores, components)))
+    ]
 
 
-def _serial_notes(scores: Floats, samples: pd.Index, how: Preparation) -> list[Note]:
-    if len(scores) < _FEWEST_IN_SERIES or not scores.any():
-        return []
-    if (dates := parse_dates(samples)) is not None:
-        scores = scores[np.argsort(dates, kind="stable")]
-    lag, later = (float((scores[step:] * scores[:-step]).sum() / (scores**2).sum()) for step in (1, 5))
-    if lag < max(_SERIAL_UNDATED if dates is None else _SERIAL, 3 / math.sqrt(len(scores))):
-        return []
-    message = f"Each sample resembles the one before (correlation {lag:.2f}), as in a time series"
-    if (dates is None and later > _FADES * lag) or how.remove_past:
-        message += " or in sorted batches. If there are batches, give a sample sheet that names them."
-        return [Note(message, Kind.CONFOUNDING, Severity.WARNING if dates is None else Severity.GRAVE)]
-    message += ". Variables that drift together by chance then seem linked."
-    return [Note(message, Kind.CONFOUNDING, Severity.GRAVE, Mend("Take out the past", {"remove_past": True}))]
+def _drawn_like(values: Floats) -> Floats:
+    """Each variable's own values, dealt anew to the samples so that the correlations of their normal scores stay."""
+    root = np.linalg.qr(scores_of(values), mode="r")
+    normal = np.linalg.qr(np.random.default_rng(0).standard_normal((len(values), len(root))))[0] @ root
+    drawn = np.full(values.shape, np.nan)
+    for j, known in enumerate(~np.isnan(values.T)):
+        drawn[known, j] = np.sort(values[known, j])[normal[known, j].argsort().argsort()]
+    return drawn
