@@ -4,25 +4,17 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 
-from ..drawing.view import ColourBy
 from ..errors import InputError
 from ..networks.known import KnownPairs
 from ..notes import Kind, Note
-from ..pathways.pathways import pathways_like, with_gene_names
-from ..support.options import changed
 from ..support.wording import listing
-from ..tables.averaging import AUTO
-from ..tables.clouds import CLOUDS
-from ..tables.covariates import SEASON, TREND
 from ..tables.layers import join_tables, layers_of
 from ..tables.matching import are_unnamed, places_in
-from ..tables.periods import PERIOD
-from ..tables.preparation import OF_A_LAYER, Preparation
+from ..tables.preparation import Preparation
 from ..tables.samples import with_sheet
-from ..tables.subgroups import SEPARATOR
 from ..tables.table import Table
 from .analysis import Analysis
-from .cohort import Cohort, ReplicationSettings
+from .cohort import Cohort
 from .files import Given, Role
 from .origin import Origin
 from .same_variables import FILE, stacked
@@ -144,78 +136,3 @@ def first_preparation(table: Table, stacked: bool = False) -> Preparation:
         if len(part.names) > MANY_VARIABLES:
             how = replace(how, **how.for_one(layer, {"top": DEFAULT_TOP}))
     return how
-
-
-def carried_over(old: Analysis, new: Analysis) -> tuple[Analysis, list[str]]:
-    """``new``, which has the same data with other files beside it, under the choices of ``old``; and the names of
-    what was chosen there but is gone. Each layer keeps its own preparation."""
-    table, how, gone = new.table, old.preparation, list[str]()
-    same_groups = old.origin.groups_file == new.origin.groups_file and old.table.names == table.names
-    if old.origin.annotation in table.annotations and not new.origin.groups_file:
-        new = new.with_annotation(str(old.origin.annotation))
-    if same_groups and old.origin.groups_edited:
-        new = replace(new, matching=old.matching, origin=replace(new.origin, groups_edited=True))
-
-    def still(chosen: Sequence[str], known: object, levels: bool = False) -> tuple[str, ...]:
-        kept = tuple(one for one in chosen if one in known or (levels and one.partition("=")[0] in known))  # type: ignore[operator]
-        gone.extend(one for one in chosen if one not in kept)
-        return kept
-
-    columns, groups = {*table.samples, *how.mark, *[PERIOD] * bool(how.split)}, set(new.matching.groups.values())
-    how = replace(
-        _layered_like(table, how, old.table, new.preparation),
-        **{name: still(getattr(how, name), table.data.columns) for name in ("include", "exclude", "also")},  # type: ignore[arg-type]
-        **{name: still(getattr(how, name), table.data.index) for name in ("include_samples", "exclude_samples")},  # type: ignore[arg-type]
-        **{
-            name: still(getattr(how, name), columns, True)
-            for name in ("where", "add_variables", "as_category", "as_number")
-        },  # type: ignore[arg-type]
-        adjust=still(how.adjust, columns | {TREND, SEASON, CLOUDS}),
-        average=next(iter(still([how.average] if how.average else [], columns | {AUTO})), None),
-        mark=tuple(
-            mark for mark in how.mark if len(still(mark.split(SEPARATOR), table.data.columns)) > mark.count(SEPARATOR)
-        ),
-        keep_groups=still(how.keep_groups, groups),
-    )
-    if new.origin.stacked_files and not old.origin.stacked_files:
-        how = replace(how, adjust=(*how.adjust, FILE))
-    settings = old.settings if old.table.names == table.names else old.settings.changed(n_edges=None)
-    view = old.view if same_groups or old.view.colour_by.by == "trait" else replace(old.view, colour_by=ColourBy())
-    conditions = old.conditions if old.conditions and old.conditions.by in columns else None
-    same_cohort = (old.cohort and old.cohort.title) == (new.cohort and new.cohort.title)
-    replication = old.replication if same_cohort and old.replication.by in {"", *columns} else ReplicationSettings()
-    new = replace(
-        new,
-        replication=replication,
-        preparation=how,
-        settings=settings,
-        conditions=conditions,
-        view=view,
-        module_settings=old.module_settings,
-    )
-    return _with_pathways_of(old, new, gone), gone
-
-
-def _with_pathways_of(old: Analysis, new: Analysis, gone: list[str]) -> Analysis:
-    """Another layer or an identifier map may bring other genes, so they are matched again."""
-    bare = new.with_pathways(None)
-    if not old.pathways:
-        return bare
-    try:
-        pathways = pathways_like(old.pathways, old.with_pathways(None).table, bare.table)
-    except InputError:
-        gone.append("the pathways")
-        return bare
-    return replace(bare, table=with_gene_names(bare.table, pathways), pathways=pathways)
-
-
-def _layered_like(table: Table, how: Preparation, old: Table, fresh: Preparation) -> Preparation:
-    """A new layer must not inherit the first one's transform, so with several each has its own options."""
-    if table.layers == old.layers:
-        return how
-    plain = replace(how, for_layer=(), **{name: getattr(Preparation, name) for name in OF_A_LAYER})
-    for place, layer in enumerate(table.layers or [""]):
-        was = layer if layer in old.layers else (old.layers or [""])[0] if not place else None
-        own = changed(fresh.of_layer(layer) if was is None else how.of_layer(was))
-        plain = replace(plain, **plain.for_one(layer, {name: own[name] for name in OF_A_LAYER if name in own}))
-    return plain

@@ -13,7 +13,7 @@ from ..reading.groups import read_group_file
 from ..reading.unpack import File
 from ..support.arrays import row_sds
 from ..support.checks import MIN_SAMPLES
-from ..support.wording import count
+from ..support.wording import count, listing
 from ..tables import vocabulary as vocab
 from ..tables.alignment import IN_ORDER
 from ..tables.grouping import differing_kinds, loose
@@ -24,12 +24,14 @@ from ..tables.table import Table
 from .files import Given, Opened, Role
 from .pair_roles import joins_variables, lists_pairs
 from .same_variables import has_same_variables
+from .versions import is_version_of
 
 _SHEET_NAME = re.compile(r"(?i)sample|meta(?!bol|gen|phlan)|design|pheno|clinical|trait|covariat|coldata")
 _MOST_TRAITS = 60  # numeric columns. A table with more is taken for measurements.
 _MIXED_UNITS = 30.0  # times, between the SDs of a table's widest and narrowest quarter of variables
 _ALL_BUT_A_FEW = 0.8
 _FEWEST_MATCHES = 2
+_SOME_TRAITS = 0.3  # of the headings are such as age or weight
 KEPT = " It is kept, in case other data follows."
 
 
@@ -42,14 +44,14 @@ class Sorted:
     """Why a new file is of no use in any role."""
 
 
-def sort_out(held: Sequence[Given], new: Sequence[Given], showing: Table | None) -> Sorted:
+def sort_out(held: Sequence[Given], new: Sequence[Given], showing: Table | None, may_lead: bool = True) -> Sorted:
     """Find the roles of the ``new`` files, beside those already ``held``. ``showing`` is the table that is analysed
     now, or that the saved analysis among the new files holds. A role that was chosen stays."""
-    names = {one.name for one in new} | {one.opened.digest for one in new}
-    kept = [one for one in held if not names & {one.name, one.opened.digest}]
+    held, new = _with_corrected_copies(held, new)
+    kept = [one for one in held if all(one.opened is not other.opened for other in new)]
     new, said, refused = _bundled(new), list[str](), ""
     before = next((one for one in held if one.leads), None)
-    lead = _lead(new, before if before in kept else None, showing)
+    lead = _lead(new, before if before in kept else None, showing) if may_lead else before
     files = [one for one in (*kept, *new) if not lead or one.opened is not lead.opened]
     table = lead.opened.table(lead.options) if lead and lead.role is Role.DATA else showing
     replaced = bool(lead) and (not before or lead is not before)
@@ -62,9 +64,9 @@ def sort_out(held: Sequence[Given], new: Sequence[Given], showing: Table | None)
         fresh = any(one.opened is other.opened for other in new)
         if table and ((replaced and not fresh) or (not one.chosen and (fresh or not one.role))):
             placed = _placed(replace(one, role=None, rival=None), table, fresh)
+            placed = placed if placed.role else _about_a_layer(placed, files, table)
             same = one is before and placed.role is not Role.SAMPLES
-            if replaced and not fresh and (same or not placed.role):
-                said += [] if one is before else [f"{one.name} fits nothing in the new data, and was dropped."]
+            if replaced and not fresh and (same or (not placed.role and (before or one.role))):
                 continue
             one = one if one.chosen and not one.leads else placed
         if not one.role and not one.chosen and any(one.opened is other.opened for other in others):
@@ -82,13 +84,68 @@ def sort_out(held: Sequence[Given], new: Sequence[Given], showing: Table | None)
                     refusal if len(new) == 1 else f"{one.name}: {refusal}",
                 )
                 continue
-            said.append(f"{one.name} matches neither the samples nor the variables of the data.{KEPT}")
+            said.append(f"{one.name} is not used. {_why_unused(one, table)}{KEPT}")
         found.append(one)
     for role, words in ((Role.GROUPS, "file of groups"), (Role.COHORT, "second cohort")):
         for earlier in [one for one in found if one.role is role][:-1]:
             found[found.index(earlier)] = replace(earlier, role=None, chosen=True)
             said.append(f"One {words} is used at a time, so {earlier.name} was set aside.")
     return Sorted(tuple(found), tuple(said), refused)
+
+
+def _with_corrected_copies(held: Sequence[Given], new: Sequence[Given]) -> tuple[list[Given], list[Given]]:
+    """A corrected copy takes its original's place and role. Of the data or a layer, it may have another name."""
+    files, others = list(held), []
+    for one in new:
+        alike = (
+            old
+            for old in held
+            if not one.role and old in files and not old.opened.is_saved
+            if one.name == old.name or one.opened.digest == old.opened.digest or old.role in (Role.DATA, Role.LAYER)
+            if is_version_of(one, old) and (one.name == old.name or not _has_other_samples(one, _table_of(old)))
+        )
+        if (old := next(alike, None)) and old.role in (Role.DATA, Role.LAYER):
+            same_way = one.name == old.name or one.opened.digest == old.opened.digest
+            files[files.index(old)] = replace(old, opened=one.opened, options=old.options if same_way else one.options)
+            continue
+        if old:
+            files.remove(old)
+        others.append(replace(old, opened=one.opened) if old and old.chosen and old.role else one)
+    return files, others
+
+
+def _about_a_layer(one: Given, files: Sequence[Given], table: Table) -> Given:
+    """Groups, identifiers or pairs may be those of another layer than the first."""
+    for other in files:
+        layer = other if other.role else _placed(other, table, False)
+        if layer.role is Role.LAYER and other.opened is not one.opened:
+            placed = _placed(one, _table_of(layer), False)
+            if placed.role in (Role.GROUPS, Role.IDENTIFIERS, Role.KNOWN):
+                return placed
+    return one
+
+
+def _table_of(one: Given) -> Table:
+    return one.opened.table_if_any(one.options) or Table(pd.DataFrame())
+
+
+def _why_unused(one: Given, table: Table | None) -> str:
+    """With names from both sides."""
+    if not table:
+        return "There is no table of measurements for it to be about."
+    try:
+        match_sheet(table.data.index, one.opened.sheet(table.data.index))
+    except InputError as error:
+        with suppress(InputError):
+            if (places_in(list(map(str, table.data.index)), one.opened.texts([]).iloc[:, 0].tolist()) >= 0).any():
+                return str(error)
+    own = ""
+    with suppress(InputError):
+        own = f" ({listing(one.opened.texts([]).iloc[:, 0], 3, 25)})"
+    return (
+        f"What it lists{own} matches neither the samples ({listing(table.data.index, 3, 25)}) nor the variables "
+        f"({listing(table.names, 3, 25)}) of the data."
+    )
 
 
 def _has_other_samples(one: Given, table: Table) -> bool:
@@ -158,9 +215,17 @@ def _lead(new: Sequence[Given], before: Given | None, showing: Table | None) -> 
         if before and before.role is Role.DATA and not before.chosen and _as_sheet(before, showing)[0] is Role.SAMPLES:
             others = [(one, table) for one, table in tables if _merit(one, table) > _merit(before, showing)] or others
         tables = [(one, table) for one, table in others if not (before and _has_other_samples(one, showing))]
+        if before and not _looks_like_a_sheet(before, showing):
+            tables = [(one, table) for one, table in tables if not _looks_like_a_sheet(one, table)]
     if not tables:
         return before
     return replace(max(tables, key=lambda pair: _merit(*pair))[0], role=Role.DATA)
+
+
+def _looks_like_a_sheet(one: Given, table: Table) -> bool:
+    """A few facts about samples never take the place of someone's measurements unasked."""
+    traits = vocab.share(vocab.COVARIATE, [*map(vocab.words, table.names[:_MOST_TRAITS])]) > _SOME_TRAITS
+    return not _is_substantial(table) or traits or _as_sheet(one, table) == (Role.SAMPLES, None)
 
 
 def _are_scored_pairs(one: Given, own: Table, beside: Sequence[Table]) -> bool:
@@ -233,13 +298,13 @@ def _placed(one: Given, table: Table, fresh: bool) -> Given:
     samples = [str(name) for name in table.data.index]
     if own and _is_substantial(own):
         for way, turned in ((own, False), (Table(own.data.T), True)):
-            if _shared(samples, [str(name) for name in way.data.index]) and not _shared(table.names, way.names):
+            if _shared(samples, [str(name) for name in way.data.index]) and not _same_names(table, way):
                 role, rival = _as_sheet(one, way)
                 if role is Role.LAYER and turned and own.reading:
                     other_way = "rows" if own.reading.variables == "columns" else "columns"
                     one = replace(one, options=replace(one.options, variables=other_way))
                 return replace(one, role=role, rival=rival)
-        if len(own.names) > _MOST_TRAITS or not own.samples.shape[1] or _shared(table.names, own.names):
+        if len(own.names) > _MOST_TRAITS or not own.samples.shape[1] or _same_names(table, own):
             return one
     with suppress(InputError):
         matched = match_sheet(table.data.index, one.opened.sheet(table.data.index)).sheet
@@ -275,6 +340,12 @@ def _shared(ours: Sequence[str], theirs: Sequence[str]) -> bool:
     if are_unnamed(ours) or are_unnamed(theirs):
         return False
     return 2 * int((places_in(ours, theirs) >= 0).sum()) >= max(min(len(ours), len(theirs)), 2 * _FEWEST_MATCHES)
+
+
+def _same_names(table: Table, other: Table) -> bool:
+    """TP53_mut is about TP53, and is not that variable again."""
+    shared = {loose(name) for name in table.names} & {loose(name) for name in other.names}
+    return 2 * len(shared) >= max(min(len(table.names), len(other.names)), 4) and not are_unnamed(other.names)
 
 
 def _as_sheet(one: Given, table: Table) -> tuple[Role, Role | None]:

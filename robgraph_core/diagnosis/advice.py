@@ -1,9 +1,10 @@
 """Recognise data that needs preparing, and say which change would fix it."""
 
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
 
 from ..notes import Kind, Mend, Note, Severity, at_least
+from ..support.options import changed
 from ..support.wording import count
 from ..tables.covariates import SEASON
 from ..tables.dates import parse_dates
@@ -23,6 +24,7 @@ from .trial import tried
 from .values import copy_notes, value_notes
 
 FEW_SAMPLES, _TOO_FEW_TO_TEST = 30, 10
+_DROPPING = {"min_seen", "max_missing"}
 _MOSTLY_SEASON, _TWO_YEARS = 0.6, 700
 
 
@@ -93,7 +95,17 @@ def _of_a_layer(kind: str, whole: Table, prepared: Table, how: Preparation) -> t
         problem = f"Over half the cells are missing in {count(sparse, 'variable')}, which leaves too few to test."
         mend = Mend("Drop sparse variables", {"max_missing": 0.5}) if (own.isna().mean() <= 0.5).sum() > 1 else None
         notes.append(Note(problem, Kind.MISSING, Severity.WARNING, mend, "sparse-variables"))
-    return scale, notes
+    return scale, _dropping_at_once(notes)
+
+
+def _dropping_at_once(notes: list[Note]) -> list[Note]:
+    """Variables that are rare, sparse or seldom seen together go in one round."""
+    steps = [note.mend.preparation for note in notes if note.mend and set(note.mend.preparation) < _DROPPING]
+    both = reduce(Preparation.then, (Preparation(**step) for step in steps), Preparation())
+    mend = Mend("Drop sparse variables", changed(both))
+    return [
+        note.but(mend=mend) if steps[1:] and note.mend and note.mend.preparation in steps else note for note in notes
+    ]
 
 
 def _sample_notes(kinds: dict[str, str], prepared: Table, how: Preparation, compared: str | None) -> list[Note]:

@@ -35,7 +35,8 @@ def scale_note(kind: str, layer: Table, prepared: Table, how: Preparation) -> No
             return _needs("log-returns", f"These look like price levels. {_DRIFT}")
         return _needs("differences", f"These look like series with a trend. {_DRIFT}")
     if kind in ("counts", "intensities") and not many:
-        return _needs("log2", f"These look like raw {kind}, which are skewed.")
+        # The tested network takes normal scores of skewed variables, so there the logarithm changes little.
+        return _needs("log2", f"These look like raw {kind}, which are skewed.").but(severity=Severity.CAUTION)
     if kind == "counts":
         return _needs("log-ratio", "These look like raw counts. Sequencing depth alone makes all genes seem linked.")
     if kind == "intensities":

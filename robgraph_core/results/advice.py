@@ -6,7 +6,7 @@ from ..diagnosis.diagnose import withdraws_the_count
 from ..diagnosis.fitted import fitted_notes
 from ..fitting import Fit, Remember, edge_tests
 from ..inference.ranking import EdgeTests
-from ..notes import Note, answered
+from ..notes import Kind, Note, Severity, answered
 from ..settings import TESTED, Settings
 from ..support.checks import MIN_SAMPLES
 from ..tables.table import Table
@@ -20,6 +20,8 @@ def advice_from_values(
     source, how = prepared.source, prepared.preparation
     key = ("advice", prepared.story, how, source.fingerprint, compared)
     found: list[Note] = remember(key, lambda: advise(source, prepared, how, compared))
+    if not analysis.settings.tested:
+        found = [note.but(severity=Severity.GRAVE) if note.kind is Kind.SCALE else note for note in found]
     return answered(found if analysis.settings.direct or compared else for_coexpression(found), how.keep_as_is)
 
 

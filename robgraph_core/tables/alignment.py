@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, compress
 from typing import Any
 
 import numpy as np
@@ -148,7 +148,9 @@ def _by_name(samples: pd.Index, frame: pd.DataFrame, names: _Names, what: str) -
             f"No name in the {what} ({listing(frame.index, 3)}) matches a sample ({listing(samples, 3)}). {fix}"
         )
     used = {labels[place] for place in places[places >= 0]}
-    if repeated := [name for name, times in Counter(labels).items() if times > 1 and name in used]:
+    distinct = ~frame.astype(str).reset_index(drop=True).assign(_label=labels).duplicated().to_numpy()
+    rows = Counter(compress(labels, distinct))  # A row that is merely written twice does no harm.
+    if repeated := [name for name, times in rows.items() if times > 1 and name in used]:
         verb = "has" if what == SHEET else "have"
         raise InputError(f"The {what} {verb} several rows for {listing(repeated)}. Keep one for each sample.")
     if names.heading is not None:

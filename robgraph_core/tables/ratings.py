@@ -35,7 +35,7 @@ def on_a_shared_scale(values: Floats) -> Bools:
     """The variables that are whole numbers and, codes apart, end at one of a few ceilings that they share."""
     whole = ~(values % 1 > 0).any(axis=0) & ~np.isnan(values).all(axis=0)
     if whole.mean() < _REACHED:
-        return np.zeros(len(whole), bool)
+        return np.zeros(values.shape[1], bool)
     answers = np.where(coded(values) | np.isnan(values), -np.inf, values)
     tops = answers.max(axis=0)
     common = pd.Series(tops[whole & (tops > 0) & (tops <= _HIGHEST_TOP)]).value_counts()

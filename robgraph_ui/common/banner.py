@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -10,6 +11,7 @@ from robgraph_core import InputError
 from robgraph_core.diagnosis.diagnose import withdraws_the_count
 from robgraph_core.notes import Kind, Note, Severity, answered, at_least, keeping
 from robgraph_core.results.coexpression import for_coexpression
+from robgraph_core.tables.preparation import Preparation
 
 from . import background, compute
 from .buttons import one_off_button
@@ -50,12 +52,17 @@ def banner(
         lambda known: show_warnings(
             [*fit_notes, *known] if compared else [*known, *fit_notes],
             visitor.analysis.preparation.keep_as_is,
-            visitor.change_preparation,
+            partial(_answer, visitor, visitor.analysis.preparation),
             in_full=in_full,
         ),
         compared,
         direct,
     )
+
+
+def _answer(visitor: Visitor, asked_of: Preparation, **changes: Any) -> None:
+    """A second answer to one question, clicked while the first is at work, replaces it."""
+    visitor.change_preparation(**vars(asked_of) | changes)
 
 
 def show_warnings(

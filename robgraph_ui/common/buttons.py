@@ -6,6 +6,8 @@ from zlib import crc32
 
 import streamlit as st
 
+from .state import guarded
+
 _SETTLING = "0.8s"
 
 
@@ -19,4 +21,4 @@ def one_off_button(kind: str, about: str, label: str, on_click: Callable[[], Non
     # would take the place of an open dialog. With a tag beside it, it stays here, where it hides its own container.
     unseen = f".stElementContainer:has(.{key}) {{ display: none; }}"
     st.html(f'<style>{rules} {unseen}</style><span class="{key}"></span>')
-    return st.button(label, key=key, on_click=on_click, **options)
+    return st.button(label, key=key, on_click=guarded(on_click), **options)

@@ -8,6 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from .state import guarded
 from .text import chart_text
 
 BLUE, ORANGE, RED, GREY = "#2A86C6", "#E69F00", "#E0474C", "#8A94A1"
@@ -25,7 +26,7 @@ def figure(traces: Iterable[Any], height: int, x: str = "", y: str = "", **layou
 def show(chart: go.Figure, key: str, tools: bool = False, pick: Callable[[], None] | None = None) -> None:
     config = {"displaylogo": False, "showSendToCloud": False} | ({} if tools else {"displayModeBar": False})
     if pick:
-        st.plotly_chart(chart, key=key, config=config, on_select=pick, selection_mode="points")
+        st.plotly_chart(chart, key=key, config=config, on_select=guarded(pick), selection_mode="points")
     else:
         st.plotly_chart(chart, key=key, config=config)
 

@@ -17,7 +17,7 @@ from robgraph_core.support.limits import MAX_EDGES_IN_APP
 
 from . import compute
 from .manual import CITATION
-from .state import Visitor, bound
+from .state import Visitor, bound, guarded
 
 GAMMA_HELP = (
     "How firmly far-out cells are ignored. 0.1 handles a few bad cells, 0.3 about a quarter of them, and 0.5 or "
@@ -189,7 +189,7 @@ def _tested_controls(visitor: Visitor, fit: Fit | None, edges: int, p: int) -> N
             help="The edges that pass at this false discovery rate (FDR): about that share of them is expected to be "
             "false. The mark on the slider is the last of them.",
             disabled=not passing or (edges == passing and not (fit and fit.graph.unproven.any())),
-            on_click=show,
+            on_click=guarded(show),
             args=(MAX_EDGES_IN_APP if too_many else None,),
             width="stretch",
         )

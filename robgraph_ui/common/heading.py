@@ -13,11 +13,11 @@ from robgraph_core.support.wording import count, listing
 from robgraph_core.tables.preparation import Preparation
 from robgraph_core.tables.table import Reading, Table
 
-from . import compute, loading
+from . import compute, history, loading
 from .buttons import one_off_button
 from .pathways import pathway_control
 from .sources import ask_roles
-from .state import Visitor, bound
+from .state import Visitor, bound, guarded
 from .text import notice
 
 
@@ -48,7 +48,7 @@ def data_heading(visitor: Visitor, link: bool = True) -> DeltaGenerator:
                 "Swap rows and columns",
                 type="tertiary",
                 icon=":material/swap_horiz:",
-                on_click=loading.swap,
+                on_click=guarded(loading.swap),
                 args=(visitor,),
             )
         pathway_control(visitor)
@@ -59,6 +59,12 @@ def data_heading(visitor: Visitor, link: bool = True) -> DeltaGenerator:
         notice(visitor.problem, "error")
     if visitor.said:
         notice(" ".join(visitor.said))
+    if visitor.dropped:
+        with st.container(horizontal=True, vertical_alignment="center", key="dropped"):
+            notice(f"No longer in use: {listing(visitor.dropped, 12, 60)}.")
+            st.button(
+                "Undo", icon=":material/undo:", key="undo_dropped", on_click=guarded(history.undo), args=(visitor,)
+            )
     ask_roles(visitor)
     if reading and reading.guessed:
         _ask_orientation(visitor, analysis.table, reading)
@@ -110,4 +116,4 @@ def _ask_orientation(visitor: Visitor, table: Table, reading: Reading) -> None:
         for place, (label, samples, names) in readings.items():
             with answers.container(horizontal=True, vertical_alignment="center", border=True, width="content"):
                 notice(f"{count(samples, 'sample')} of {listing(names, 2, 14)}", "caption")
-                st.button(label, on_click=partial(loading.reread, visitor, variables=place))
+                st.button(label, on_click=guarded(partial(loading.reread, visitor, variables=place)))

@@ -14,11 +14,12 @@ from typing import Any
 from robgraph_core import InputError
 from robgraph_core.analysis.analysis import Analysis
 from robgraph_core.analysis.assembly import assemble
+from robgraph_core.analysis.choices import EditedGroups, analysis_of, choices_in
 from robgraph_core.analysis.cohort import ReplicationSettings
 from robgraph_core.analysis.conditions import Conditions
 from robgraph_core.analysis.files import Given, Opened, Role
 from robgraph_core.drawing.view import View
-from robgraph_core.exports.saved import open_analysis, view_from_look
+from robgraph_core.exports.saved import view_from_look
 from robgraph_core.notes import Kind, Note, Severity
 from robgraph_core.reading.options import ReadOptions
 from robgraph_core.reading.unpack import File
@@ -28,7 +29,7 @@ from robgraph_core.support.options import from_json
 from robgraph_core.tables.grouping import Matching
 from robgraph_core.tables.preparation import Preparation
 
-from .state import load_example
+from .loading import base_of
 
 VERSION = 2
 _CHOICES = {
@@ -66,7 +67,7 @@ def choices(analysis: Analysis, files: tuple[Given, ...]) -> str:
         "example": origin.example,
         "annotation": origin.annotation,
         "species": analysis.pathways and analysis.pathways.species,
-        "grouped": bool(matching.groups),
+        "grouped": bool(matching.groups or origin.groups_file),
         "edited": [matching.groups, matching.notes, matching.sets] if origin.groups_edited else None,
     }
     parts = {name: getattr(analysis, name) for name in _CHOICES}
@@ -125,20 +126,18 @@ def _named_again(analysis: Analysis, species: str | None) -> Analysis:
 
 
 def _restored(found: dict[str, Any], files: tuple[Given, ...]) -> tuple[Analysis, tuple[Given, ...]]:
-    lead = next((one for one in files if one.leads), None)
-    saved = open_analysis(lead.opened.file) if lead and lead.role is Role.SAVED else None
-    analysis = assemble(files, saved if lead else load_example(found["example"]))
-    if found["annotation"] != analysis.origin.annotation and found["annotation"]:
-        analysis = analysis.with_annotation(found["annotation"])
-    if found["edited"]:
-        groups, notes, sets = found["edited"]
-        matching = Matching(dict(groups), tuple(map(Note, notes)), dict(sets))
-        analysis = replace(analysis, matching=matching, origin=replace(analysis.origin, groups_edited=True))
-    elif analysis.matching.groups and not found["grouped"]:
-        analysis = analysis.without_groups()
-    if found["species"] != (analysis.pathways and analysis.pathways.species):
-        analysis = _named_again(analysis, found["species"])
+    base = base_of(next((one for one in files if one.leads), None), found["example"])
+    plain = assemble(files, base)
     chosen: dict[str, Any] = {
         name: None if found[name] is None else from_json(kind, found[name]) for name, kind in _CHOICES.items()
     }
-    return replace(analysis, **chosen), files
+    if found["edited"]:
+        groups, notes, sets = found["edited"]
+        chosen["edited"] = EditedGroups(Matching(dict(groups), tuple(map(Note, notes)), dict(sets)), plain.table.names)
+    wanted = replace(
+        choices_in(plain, files), annotation=found["annotation"], groups_removed=not found["grouped"], **chosen
+    )
+    analysis = analysis_of(files, base, wanted)
+    if found["species"] != (analysis.pathways and analysis.pathways.species):
+        analysis = _named_again(analysis, found["species"])
+    return analysis, files

@@ -1,131 +1,67 @@
-"""Take in a visitor's files. Nothing is replaced until the new input has proved usable."""
+"""Change a visitor's files and groups. Nothing is replaced until the change has proved possible."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from robgraph_core import InputError
+from robgraph_core.analysis import actions
 from robgraph_core.analysis.analysis import Analysis
-from robgraph_core.analysis.assembly import assemble, carried_over, first_preparation
 from robgraph_core.analysis.files import Given, Opened, Role
-from robgraph_core.analysis.roles import sort_out
+from robgraph_core.analysis.work import Change, Work, transition
 from robgraph_core.exports.saved import open_analysis
-from robgraph_core.notes import Kind, Note
 from robgraph_core.reading.unpack import File
-from robgraph_core.settings import TESTED, USUAL_FDR
 from robgraph_core.support.progress import announce
-from robgraph_core.support.wording import listing
-from robgraph_core.tables.grouping import Matching
 
+from .cache import CACHE
 from .state import Visitor, load_example
 
 
-@contextmanager
-def _attempt(visitor: Visitor, prefix: str = "") -> Iterator[None]:
+def base_of(lead: Given | None, example: str | None) -> Analysis | None:
+    if not lead:
+        return load_example(example or actions.FIRST_EXAMPLE)
+    return _saved(lead.opened) if lead.role is Role.SAVED else None
+
+
+def _saved(opened: Opened) -> Analysis:
+    return CACHE.get(("saved", opened.digest), lambda: open_analysis(opened.file))
+
+
+def _act(visitor: Visitor, action: Callable[[Work], Change], failure: str = "") -> None:
+    announce("Reading")
+    visitor.clear_messages()
     try:
-        announce("Reading")
-        visitor.problem, visitor.said = None, ()
-        yield
+        change = action(visitor.work)
+        visitor.work, visitor.dropped = transition(visitor.work, change, base_of)
+        visitor.said = change.said
     except InputError as error:
-        visitor.problem = f"{prefix}{error}"
+        visitor.problem = f"{failure}{error}"
 
 
 def open_example(visitor: Visitor, name: str) -> None:
-    with _attempt(visitor, "The example could not be opened: "):
-        visitor.analysis, visitor.files = load_example(name), ()
+    _act(visitor, lambda _: Change((), example=name), "The example could not be opened: ")
 
 
-def take_in(visitor: Visitor, files: Sequence[File]) -> None:
-    with _attempt(visitor, f"{files[0].name}: " if len(files) == 1 else ""):
-        _sort_out(visitor, visitor.files, [Given(Opened(file)) for file in files])
+def take_in(visitor: Visitor, files: Sequence[File], may_lead: bool = True) -> None:
+    def adding(work: Work) -> Change:
+        opened = [Opened(file) for file in files]
+        return actions.adding(work, opened, next((_saved(one).table for one in opened if one.is_saved), None), may_lead)
+
+    _act(visitor, adding, f"{files[0].name}: " if len(files) == 1 else "")
 
 
 def give_role(visitor: Visitor, given: Given, role: Role) -> None:
-    """New data is judged afresh beside the other files."""
-    with _attempt(visitor, f"{given.name} cannot be used as {role}. "):
-        others = [one for one in visitor.files if one is not given]
-        if given.leads and role not in (Role.DATA, Role.SAVED):
-            others = _next_leads(others)
-        _sort_out(visitor, others, [replace(given, role=role, rival=None, chosen=True)])
-        if role is Role.COHORT:
-            visitor.said = (*visitor.said, f"Compare › Replication tests whether the network holds in {given.name}.")
+    _act(
+        visitor, lambda work: actions.giving_role(work, given.opened, role), f"{given.name} cannot be used as {role}. "
+    )
 
 
 def remove(visitor: Visitor, given: Given) -> None:
-    """Without its data, an analysis goes on with its next layer or, if it has none, gives way to the example."""
-    with _attempt(visitor):
-        others = [one for one in visitor.files if one is not given]
-        if given.role is Role.COHORT:
-            others = [replace(one, role=None) if one.role is Role.COHORT_SAMPLES else one for one in others]
-        if not given.leads:
-            _use(visitor, others)
-        elif any(one.role is Role.LAYER for one in others):
-            _use(visitor, _next_leads(others))
-        else:
-            visitor.analysis = load_example("simulated")
-            visitor.files = tuple(replace(one, role=None, rival=None, chosen=False) for one in others)
+    _act(visitor, lambda work: actions.removing(work, given.opened), f"{given.name} cannot be removed. ")
 
 
-def _next_leads(files: list[Given]) -> list[Given]:
-    heir = next((one for one in files if one.role is Role.LAYER), None)
-    if not heir:
-        raise InputError("The analysis would have no data. Give another file that role first.")
-    return [replace(one, role=Role.DATA) if one is heir else one for one in files]
-
-
-def _sort_out(visitor: Visitor, held: Sequence[Given], new: list[Given]) -> None:
-    saved = next((open_analysis(one.opened.file) for one in new if one.opened.is_saved), None)
-    lead = next((one for one in held if one.role is Role.DATA and one not in visitor.files), None)
-    showing = saved.table if saved else lead.opened.table(lead.options) if lead else visitor.analysis.table
-    found = sort_out(held, new, showing)
-    if not any(one.role for one in found.files if one.opened in [other.opened for other in new]) and found.refused:
-        raise InputError(found.refused)
-    _use(visitor, found.files, saved)
-    visitor.said = (*found.said, *visitor.said)
-
-
-def _use(visitor: Visitor, files: Sequence[Given], saved: Analysis | None = None) -> None:
-    """Put the files together. If the data is the same as before, so are the choices."""
-    old, before, lead = visitor.analysis, visitor.lead, next((one for one in files if one.leads), None)
-    if lead and lead.role is Role.SAVED:
-        saved = saved or open_analysis(lead.opened.file)
-    new = assemble(files, saved if lead else load_example(str(old.origin.example)))
-    if (lead and lead.role is Role.DATA) or (
-        new.table.layers and not (saved and saved.table.layers == new.table.layers)
-    ):
-        new = replace(new, preparation=first_preparation(new.table, bool(new.origin.stacked_files)))
-    if (before and before.opened) is (lead and lead.opened) or any(
-        one.opened is (before and before.opened) and one.role is Role.LAYER for one in files
-    ):
-        new, gone = carried_over(old, new)
-        visitor.said = (f"No longer in use: {listing(gone)}.",) if gone else ()
-    elif saved:
-        new = carried_over(saved, new)[0]
-        if new.settings.tested and not new.settings.density_given:
-            new = replace(new, settings=new.settings.changed(fdr=USUAL_FDR))  # as the command line that saved it did
-    else:
-        new = replace(new, settings=old.settings.changed(n_edges=None, **TESTED))
-    visitor.analysis, visitor.files = new, tuple(files)
-
-
-def reread(visitor: Visitor, **changes: Any) -> None:
-    """Read the data with other options. The files beside it are judged afresh, since its names may have changed."""
-    if not (lead := visitor.lead) or lead.role is not Role.DATA:
-        return
-    with _attempt(visitor, f"{lead.name} cannot be read that way, so it stays as it was: "):
-        before, turned = visitor.analysis, replace(lead, options=replace(lead.options, **changes))
-        table = turned.opened.table(turned.options)
-        if table.names == before.table.names and table.data.index.equals(before.table.data.index):
-            _use(visitor, [turned if one is lead else one for one in visitor.files])
-            return
-        others = [Given(one.opened) for one in visitor.files if one is not lead]
-        found = sort_out([], [turned, *others], None)
-        _use(visitor, found.files)
-        first = first_preparation(visitor.analysis.table)
-        if not visitor.analysis.table.layers:
-            visitor.change_preparation(top=first.top)
-        visitor.said = (*found.said, *visitor.said)
+def reread(visitor: Visitor, **options: Any) -> None:
+    failure = f"{visitor.analysis.origin.file} cannot be read that way, so it stays as it was: "
+    _act(visitor, lambda work: actions.rereading(work, **options), failure)
 
 
 def swap(visitor: Visitor) -> None:
@@ -134,36 +70,16 @@ def swap(visitor: Visitor) -> None:
 
 
 def use_group_columns(visitor: Visitor, variable_column: str | None, group_column: str | None) -> None:
-    with _attempt(visitor):
-        columns = variable_column, group_column
-        _use(visitor, [replace(one, columns=columns) if one.role is Role.GROUPS else one for one in visitor.files])
+    _act(visitor, lambda work: actions.choosing_group_columns(work, variable_column, group_column))
 
 
 def use_annotation(visitor: Visitor, annotation: str | None) -> None:
-    remove_groups(visitor)
-    if annotation:
-        visitor.analysis = visitor.analysis.with_annotation(annotation)
+    _act(visitor, lambda work: actions.grouping_by(work, annotation))
 
 
 def edit_groups(visitor: Visitor, changes: dict[str, str | None]) -> None:
-    analysis = visitor.analysis
-    merged = {**analysis.matching.groups, **changes}
-    groups = {name: group.strip() for name, group in merged.items() if group and group.strip()}
-    sets = {
-        label: [name for name in members if name not in changes] for label, members in analysis.matching.sets.items()
-    }
-    for name in changes if sets else ():
-        if name in groups:
-            sets.setdefault(groups[name], []).append(name)
-    kept = tuple(group for group in analysis.preparation.keep_groups if group in groups.values())
-    visitor.analysis = replace(
-        analysis,
-        matching=Matching(groups, (Note("The groups were edited by hand.", Kind.GROUPS),), sets),
-        origin=replace(analysis.origin, groups_edited=True),
-        preparation=replace(analysis.preparation, keep_groups=kept),
-    )
+    _act(visitor, lambda work: actions.editing_groups(work, changes))
 
 
 def remove_groups(visitor: Visitor) -> None:
-    visitor.analysis = visitor.analysis.without_groups()
-    visitor.files = tuple(one for one in visitor.files if one.role is not Role.GROUPS)
+    use_annotation(visitor, None)

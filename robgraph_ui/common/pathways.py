@@ -12,7 +12,7 @@ from robgraph_core.pathways.species import BRING_YOUR_OWN, OTHER, SPECIES, guess
 from robgraph_core.support.downloads import is_at_hand
 
 from . import compute
-from .state import Visitor, bound
+from .state import Visitor, bound, guarded
 from .text import bullet_list, notice
 
 _ICON = ":material/genetics:"
@@ -43,7 +43,7 @@ def _offer(visitor: Visitor, species: str) -> None:
         key="name_by_pathway",
         help=f"The variables look like {species} genes. This names and colours their modules by open collections: "
         f"{files}. {source} No name from your table leaves this machine.",
-        on_click=partial(_want, visitor, species),
+        on_click=guarded(partial(_want, visitor, species)),
     )
 
 
@@ -61,8 +61,8 @@ def _what_came_of_it(visitor: Visitor, pathways: Pathways) -> None:
     notice(BRING_YOUR_OWN, "caption")
     with st.container(horizontal=True):
         if pathways.failures:
-            st.button("Try again", on_click=partial(_want, visitor, pathways.species))
-        st.button("Remove the pathways", on_click=partial(_want, visitor, None))
+            st.button("Try again", on_click=guarded(partial(_want, visitor, pathways.species)))
+        st.button("Remove the pathways", on_click=guarded(partial(_want, visitor, None)))
 
 
 def _want(visitor: Visitor, species: str | None) -> None:
@@ -71,7 +71,7 @@ def _want(visitor: Visitor, species: str | None) -> None:
 
 
 def _name_by_pathway(visitor: Visitor, species: str | None) -> None:
-    visitor.problem, visitor.said = None, ()
+    visitor.clear_messages()
     try:
         first_time, visitor.analysis = not visitor.analysis.pathways, visitor.analysis.with_pathways(species)
     except InputError as error:

@@ -17,7 +17,7 @@ from robgraph_core.results.pictures import with_positions
 from .. import streamlit_internals
 from . import compute, history, keeper, loading
 from .download import download_button
-from .state import Visitor, bound
+from .state import Visitor, bound, guarded
 from .text import notice
 
 _BOXES = ("data", "samples", "cohort")
@@ -76,8 +76,12 @@ def data_sources(visitor: Visitor) -> None:
 def _undo_and_save(visitor: Visitor) -> None:
     steps = history.note(visitor)
     with st.container(horizontal=True, wrap=False, gap="xsmall", key="undo_row"):
-        st.button("Undo", icon=":material/undo:", disabled=not steps.past, on_click=history.undo, args=(visitor,))
-        st.button("Redo", icon=":material/redo:", disabled=not steps.future, on_click=history.redo, args=(visitor,))
+        st.button(
+            "Undo", icon=":material/undo:", disabled=not steps.past, on_click=guarded(history.undo), args=(visitor,)
+        )
+        st.button(
+            "Redo", icon=":material/redo:", disabled=not steps.future, on_click=guarded(history.redo), args=(visitor,)
+        )
         download_button(
             "Save",
             partial(_saved, visitor),
@@ -108,7 +112,10 @@ def ask_roles(visitor: Visitor) -> None:
             with st.container(horizontal=True, width="content"):
                 for label, answer in answers.items():
                     st.button(
-                        label, on_click=_want, args=(visitor, place, given.opened.digest, answer), help=_ANSWERS[answer]
+                        label,
+                        on_click=guarded(_want),
+                        args=(visitor, place, given.opened.digest, answer),
+                        help=_ANSWERS[answer],
                     )
         return
     for place, given in [(place, one) for place, one in enumerate(visitor.files) if one.rival and one.role][:1]:
@@ -116,7 +123,9 @@ def ask_roles(visitor: Visitor) -> None:
             notice(f"What is {given.name}? For now it is taken as: {given.role}.", "warning")
             with st.container(horizontal=True, width="content", wrap=False):
                 for role in filter(None, (given.role, given.rival)):
-                    st.button(role.capitalize(), on_click=_want, args=(visitor, place, given.opened.digest, role))
+                    st.button(
+                        role.capitalize(), on_click=guarded(_want), args=(visitor, place, given.opened.digest, role)
+                    )
 
 
 def _file_row(visitor: Visitor, place: int, given: Given) -> None:
@@ -131,7 +140,7 @@ def _file_row(visitor: Visitor, place: int, given: Given) -> None:
             format_func=lambda role: role if role == _REMOVE else f"Use as {role}",
             type="tertiary",
             key=key,
-            on_click=lambda: _want(visitor, place, digest, st.session_state[key]),
+            on_click=guarded(lambda: _want(visitor, place, digest, st.session_state[key])),
         )
 
 
@@ -156,7 +165,8 @@ def _take(kind: str, visitor: Visitor) -> None:
     """A box is emptied once read, so it is always ready for the next files and holds no second copy."""
     if not (uploads := st.session_state.get(_box(visitor, kind))):
         return
-    loading.take_in(visitor, [File(upload.name, upload.getvalue()) for upload in uploads])
+    files = [File(upload.name, upload.getvalue()) for upload in uploads]
+    loading.take_in(visitor, files, may_lead=kind == "data" or len(files) > 1)
     if kind == "cohort" and (waiting := next((one for one in visitor.files if one.undecided), None)):
         loading.give_role(visitor, waiting, Role.COHORT)
     visitor.uploads[kind] += 1
@@ -164,7 +174,7 @@ def _take(kind: str, visitor: Visitor) -> None:
 
 
 def sample_sheet_box(visitor: Visitor) -> None:
-    """Shown only where a sheet is wanted. It takes any files, as the sidebar's does."""
+    """Shown only where a sheet is wanted. It takes any files, but one alone never replaces the data."""
     st.file_uploader(
         "Sample sheet",
         key=_box(visitor, "samples"),

@@ -1,16 +1,19 @@
 """What the app remembers about one visitor, across reruns and pages."""
 
+import logging
 import threading
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
 
+from robgraph_core import InputError
 from robgraph_core.analysis.analysis import Analysis, example_analysis
 from robgraph_core.analysis.files import Given, Role
+from robgraph_core.analysis.work import Work
 from robgraph_core.results.result import Result
 from robgraph_core.tables.table import Reading
 
@@ -22,13 +25,13 @@ PageState = TypeVar("PageState")
 
 @dataclass
 class Visitor:
-    analysis: Analysis
-    files: tuple[Given, ...] = ()
-    """What the analysis was put together from. If none of them leads, it began with an example."""
+    work: Work
     problem: str | None = None
     """What was wrong with the last input, until the next one."""
     said: tuple[str, ...] = ()
-    """What became of files and choices that no longer fit, likewise."""
+    """What there is to tell of the last input, likewise."""
+    dropped: Sequence[str] = ()
+    """The files and choices that the last change cost."""
     wanted: list[Callable[[], None]] = field(default_factory=list)
     """Changes to the files that are still to be made."""
     wanted_example: str | None = None
@@ -44,15 +47,35 @@ class Visitor:
     def __post_init__(self) -> None:
         self.opened_on = self.analysis
 
+    @property
+    def analysis(self) -> Analysis:
+        return self.work.analysis
+
+    @analysis.setter
+    def analysis(self, analysis: Analysis) -> None:
+        """For choices that need no file to be read. All else goes through `loading`."""
+        self.work = replace(self.work, analysis=analysis)
+
+    @property
+    def files(self) -> tuple[Given, ...]:
+        return self.work.files
+
+    @files.setter
+    def files(self, files: tuple[Given, ...]) -> None:
+        self.work = Work(self.analysis, files)
+
+    def clear_messages(self) -> None:
+        self.problem, self.said, self.dropped = None, (), ()
+
     def carry_out(self) -> None:
         """Hold `intake` meanwhile."""
         while self.wanted:
-            self.wanted[0]()
+            guarded(self.wanted[0])()
             del self.wanted[0]
 
     @property
     def lead(self) -> Given | None:
-        return next((one for one in self.files if one.leads), None)
+        return self.work.lead
 
     @property
     def reading(self) -> Reading | None:
@@ -68,12 +91,12 @@ class Visitor:
 
     def change_settings(self, **changes: Any) -> None:
         self.analysis = replace(self.analysis, settings=self.analysis.settings.changed(**changes))
-        self.problem, self.said = None, ()
+        self.clear_messages()
 
     def change_preparation(self, **changes: Any) -> None:
         self.analysis = replace(self.analysis, preparation=replace(self.analysis.preparation, **changes))
         self.change_view(layout=None)
-        self.problem, self.said = None, ()
+        self.clear_messages()
 
     def change_view(self, **changes: Any) -> None:
         self.analysis = replace(self.analysis, view=replace(self.analysis.view, **changes))
@@ -85,9 +108,26 @@ def load_example(name: str) -> Analysis:
 
 def visitor() -> Visitor:
     if "visitor" not in st.session_state:
-        st.session_state["visitor"] = Visitor(load_example("simulated"))
+        st.session_state["visitor"] = Visitor(Work(load_example("simulated")))
     current: Visitor = st.session_state["visitor"]
     return current
+
+
+def guarded(callback: Callable[..., object]) -> Callable[..., None]:
+    """Every widget's callback is. They run before the page, so an error in one would be all that is shown."""
+
+    def call(*arguments: Any, **named: Any) -> None:
+        try:
+            callback(*arguments, **named)
+        except InputError as error:
+            visitor().problem = str(error)
+        except MemoryError:
+            visitor().problem = "The server ran out of memory, so that was not done."
+        except Exception:
+            logging.getLogger("robgraph").exception("A callback failed")
+            visitor().problem = "RobGraph could not do that, through a fault of its own. Your work is as it was."
+
+    return call
 
 
 def bound(key: str, value: Any, store: Callable[[Any], object]) -> dict[str, Any]:
@@ -105,7 +145,7 @@ def bound(key: str, value: Any, store: Callable[[Any], object]) -> dict[str, Any
         elif st.session_state[key] != value:
             store(value := st.session_state[key])
 
-    return {"key": key, "on_change": changed}
+    return {"key": key, "on_change": guarded(changed)}
 
 
 def held(state: object, name: str, prefix: str = "") -> dict[str, Any]:

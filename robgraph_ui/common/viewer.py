@@ -3,6 +3,7 @@
 import base64
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from robgraph_core.support.options import from_json
 from robgraph_core.support.types import Floats, Ints
 
 from .frontend import component
+from .state import guarded
 
 _FILTERS = ("hide_isolated", "between_groups", "between_layers")
 _FLEETING = ("box", "singled_out", "selected")
@@ -137,7 +139,7 @@ def show_pictures(
         "card": _card(variables, view.selected) if variables and view else None,
     }
     callbacks: dict[str, Any] = {
-        f"on_{event}_change": lambda event=event: _deliver(key, event, handlers[event]) for event in handlers
+        f"on_{event}_change": guarded(partial(_deliver, key, event, handlers[event])) for event in handlers
     }
     component("viewer")(key=key, data=data | options, **callbacks)
 

@@ -34,7 +34,7 @@ from ..common.figure import figure_dialog
 from ..common.pair_view import show_pair
 from ..common.shell import plain_errors
 from ..common.sources import sample_sheet_box
-from ..common.state import Visitor, bound
+from ..common.state import Visitor, bound, guarded
 from ..common.text import notice, with_symbols_first
 from ..common.viewer import Reported, show_pictures
 
@@ -186,7 +186,12 @@ def _edge_table(state: ConditionsState, result: Contrast) -> None:
 
     columns = EDGE_COLUMNS | numbers | {"differing": "Which differ"}
     st.dataframe(
-        edges, hide_index=True, column_config=columns, key="differences", on_select=pick, selection_mode="single-row"
+        edges,
+        hide_index=True,
+        column_config=columns,
+        key="differences",
+        on_select=guarded(pick),
+        selection_mode="single-row",
     )
 
 

@@ -27,7 +27,7 @@ from ..common.controls import EDGE_COLUMNS
 from ..common.download import download_button, extent_control
 from ..common.figure import figure_dialog
 from ..common.sources import cohort_box
-from ..common.state import Visitor, bound
+from ..common.state import Visitor, bound, guarded
 from ..common.text import bullet_list, chart_text, notice, with_symbols_first
 from ..common.viewer import Reported, show_pictures
 
@@ -134,7 +134,7 @@ def _own_steps(visitor: Visitor) -> None:
         st.button(
             "Take back the second cohort's own fixes",
             icon=":material/close:",
-            on_click=partial(_change, visitor, preparation=Preparation()),
+            on_click=guarded(partial(_change, visitor, preparation=Preparation())),
         )
 
 

@@ -18,7 +18,7 @@ from robgraph_core.tables.preparation import MERGES, OF_A_LAYER
 
 from ..common import loading
 from ..common.controls import entry_choice
-from ..common.state import Visitor, bound
+from ..common.state import Visitor, bound, guarded
 from ..common.text import bullet_list
 
 _ENCODINGS = ["utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "mac_roman", "cp850", "shift_jis", "gb18030", "euc_kr"]
@@ -255,7 +255,7 @@ def groups_form(visitor: Visitor, names: list[str]) -> None:
             st.button(
                 "Remove the groups",
                 help="Colour by modules instead.",
-                on_click=loading.remove_groups,
+                on_click=guarded(loading.remove_groups),
                 args=(visitor,),
             )
     with right:
@@ -269,7 +269,10 @@ def groups_form(visitor: Visitor, names: list[str]) -> None:
             disabled=["Variable"],
             height=320,
             key=key,
-            on_change=lambda: loading.edit_groups(
-                visitor, {names[int(row)]: edit["Group"] for row, edit in st.session_state[key]["edited_rows"].items()}
+            on_change=guarded(
+                lambda: loading.edit_groups(
+                    visitor,
+                    {names[int(row)]: edit["Group"] for row, edit in st.session_state[key]["edited_rows"].items()},
+                )
             ),
         )

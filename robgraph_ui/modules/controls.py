@@ -13,7 +13,7 @@ from robgraph_core.results.variables import Variables
 from robgraph_core.support.wording import count
 
 from ..common.download import download_button
-from ..common.state import Visitor, bound
+from ..common.state import Visitor, bound, guarded
 from ..common.text import notice
 
 _RESOLUTIONS = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 10.0)
@@ -63,7 +63,7 @@ def offer_unsigned(visitor: Visitor, variables: Variables) -> None:
             "These modules come in opposite pairs: one rises as the other falls. If a pair measures one thing, as "
             "plain and reverse-worded items do, let members correlate in either direction."
         )
-        st.button("Use either direction", on_click=_change, args=(visitor, "unsigned_modules", True))
+        st.button("Use either direction", on_click=guarded(_change), args=(visitor, "unsigned_modules", True))
 
 
 def table_downloads(result: Result) -> None:

@@ -11,7 +11,7 @@ from robgraph_core.results.variables import Variables
 from robgraph_core.support.wording import count
 
 from ..common import charts
-from ..common.state import Visitor
+from ..common.state import Visitor, guarded
 from ..common.text import notice
 from .charts import trait_heat_map
 from .panel import ChartFigure, chart_heading
@@ -67,7 +67,7 @@ def _list(state: ModulesState, result: Result) -> None:
         placeholder="",
         column_config=columns,
         key="module_list",
-        on_select=pick,
+        on_select=guarded(pick),
         selection_mode="single-cell",
     )
 

@@ -13,7 +13,7 @@ from robgraph_core.networks.set_titles import full_title, set_title
 from robgraph_core.results.result import Result
 from robgraph_core.support.wording import count, full_name, listing
 
-from ..common.state import Visitor, bound, held
+from ..common.state import Visitor, bound, guarded, held
 from ..common.text import notice
 from .state import NetworkState
 
@@ -34,7 +34,11 @@ def focus_controls(visitor: Visitor, state: NetworkState, result: Result) -> Non
 def focus_line(visitor: Visitor, state: NetworkState) -> None:
     if (focus := visitor.analysis.view.focus) and state.picture and state.picture.in_focus:
         with st.container(horizontal=True, vertical_alignment="center", key="focus_line"):
-            st.button("Whole network", icon=":material/arrow_back:", on_click=partial(visitor.change_view, focus=None))
+            st.button(
+                "Whole network",
+                icon=":material/arrow_back:",
+                on_click=guarded(partial(visitor.change_view, focus=None)),
+            )
             notice(f"Around {focus.title}: {count(len(state.picture.names), 'variable')}", "caption")
             modules = [one.name for one in state.result.variables.modules] if state.result else []
             if focus.title in modules:
@@ -80,7 +84,7 @@ def _offer(visitor: Visitor, state: NetworkState, result: Result, names: list[st
 
     notice(absent.message)
     if absent.preparation:
-        st.button("Add it" if len(names) == 1 else "Add them", on_click=add, key=f"add_{bool(then_find)}")
+        st.button("Add it" if len(names) == 1 else "Add them", on_click=guarded(add), key=f"add_{bool(then_find)}")
 
 
 def _choose_focus(visitor: Visitor, state: NetworkState, result: Result) -> None:
@@ -121,8 +125,8 @@ def _choose_focus(visitor: Visitor, state: NetworkState, result: Result) -> None
 
     with st.container(horizontal=True):
         title = listing((variables.labels[j] for j in fitted), 3)
-        st.button("Focus on these", disabled=not fitted, on_click=partial(focus, title, fitted))
-        st.button("Analyse only these", disabled=len(found) < 2, on_click=fit_only)
+        st.button("Focus on these", disabled=not fitted, on_click=guarded(partial(focus, title, fitted)))
+        st.button("Analyse only these", disabled=len(found) < 2, on_click=guarded(fit_only))
 
 
 def _choose_colours(visitor: Visitor, state: NetworkState, result: Result) -> None:
@@ -148,7 +152,7 @@ def _choose_colours(visitor: Visitor, state: NetworkState, result: Result) -> No
         widget = bound("colour_trait", trait, lambda name: choose("trait", [name]) if name else choose("auto"))
         st.selectbox("Colour by the link to a trait", traits, None, width=380, **widget)
     with st.container(horizontal=True):
-        st.button("By modules", on_click=choose, args=("modules",))
+        st.button("By modules", on_click=guarded(choose), args=("modules",))
         if variables.layers:
-            st.button("By layers", on_click=choose, args=("layers",))
-        st.button("Choose for me", on_click=choose, args=("auto",))
+            st.button("By layers", on_click=guarded(choose), args=("layers",))
+        st.button("Choose for me", on_click=guarded(choose), args=("auto",))

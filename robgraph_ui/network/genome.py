@@ -12,7 +12,7 @@ from robgraph_core.settings import TESTED
 from robgraph_core.support.limits import MAX_TESTED_IN_APP
 
 from ..common import background, compute
-from ..common.state import Visitor
+from ..common.state import Visitor, guarded
 
 
 @dataclass
@@ -32,7 +32,7 @@ def offer_all(visitor: Visitor, result: Result) -> None:
 
     st.button(
         "Analyse all",
-        on_click=start,
+        on_click=guarded(start),
         help=f"The tested network of all {total:,}. This picture stays until it is ready.",
     )
 
@@ -67,7 +67,7 @@ def _watch() -> None:
         st.rerun()
     with st.container(horizontal=True, vertical_alignment="center"):
         st.progress(state.job.fraction, f"Analysing all variables. {state.job.message}")
-        st.button("Cancel", on_click=lambda: setattr(state, "job", None))
+        st.button("Cancel", on_click=guarded(lambda: setattr(state, "job", None)))
 
 
 def _with_all(analysis: Analysis) -> Analysis:

@@ -11,7 +11,7 @@ from robgraph_core.tables.subgroups import find_subgroups
 from robgraph_core.tables.table import Table
 
 from ..common import compute
-from ..common.state import Visitor
+from ..common.state import Visitor, guarded
 from ..common.text import notice
 from .symbols import distinct_labels
 
@@ -38,5 +38,5 @@ def show_subgroups(visitor: Visitor, table: Table, settings: Settings, found: Ou
                 "It is a sample column" if group.mark in marks else "Make it a sample column",
                 key=f"subgroup_{number}",
                 disabled=group.mark in marks,
-                on_click=partial(visitor.change_preparation, mark=(*marks, group.mark)),
+                on_click=guarded(partial(visitor.change_preparation, mark=(*marks, group.mark))),
             )

@@ -37,7 +37,8 @@ def test_a_subgroup_becomes_a_sample_column_with_one_click(visit):
 
 
 def test_the_kind_is_shown_and_changed_and_a_warning_is_kept_as_it_is(visit):
-    values = np.exp(1.5 * np.random.default_rng(0).normal(size=(80, 30)) + 12)
+    noise = np.random.default_rng(0).normal(size=(150, 31))
+    values = np.exp(1.2 * (noise[:, 1:] + noise[:, :-1]) + 12)
     data = pd.DataFrame(values).add_prefix("gene").add_prefix("sample_", axis=0)
     page = visit().upload(("d.csv", data.to_csv().encode())).settled()
     assert "raw intensities" in page.texts("warning")[0]

@@ -85,13 +85,11 @@ def test_a_file_can_be_removed_or_given_another_role_and_new_data_drops_what_doe
     me = page.visitor
     me.change_preparation(adjust=("diet",), for_layer=("rna:top=20",))
     loading.remove(me, next(one for one in me.files if one.name == "mice.csv"))
-    assert me.said == ("No longer in use: diet.",) and me.analysis.preparation.for_layer == ("rna:top=20",)
+    assert me.dropped == ["mice.csv", "Adjusted for diet"] and me.analysis.preparation.for_layer == ("rna:top=20",)
     loading.give_role(me, next(one for one in me.files if one.name == "protein.csv"), Role.SAMPLES)
     assert me.analysis.table.samples.shape[1] == 70 and me.analysis.preparation.top == 20
     page.upload(SHEET).upload(OTHER)
-    assert (
-        page.roles == {"other.csv": Role.DATA} and "mice.csv fits nothing in the new data, and was dropped" in page.text
-    )
+    assert page.roles == {"other.csv": Role.DATA} and "No longer in use: rna.csv, protein.csv, mice.csv" in page.text
 
 
 def test_a_few_numbers_on_the_same_samples_are_asked_about(visit):

@@ -26,8 +26,9 @@ def test_uploads_and_preparation_are_undone_and_redone_with_their_settings(visit
     )
     assert page.click("Undo").visitor.analysis.preparation.top == 40 and list(page.roles) == ["mine.csv"]
     assert page.click("Undo").visitor.analysis.preparation.top is None and page.visitor.analysis.settings.n_edges == 33
+    assert page.click("Undo").visitor.analysis.settings.n_edges is None
     assert page.click("Undo").visitor.analysis.origin.example == "simulated" and page.widget("Undo").disabled
-    assert page.click("Redo").click("Redo").click("Redo").visitor.analysis.title == "other.csv"
+    assert page.click("Redo").click("Redo").click("Redo").click("Redo").visitor.analysis.title == "other.csv"
 
 
 def test_a_file_that_undo_no_longer_reaches_is_released(visit, monkeypatch):

@@ -1,0 +1,195 @@
+"""An analysis is a function of the files, their roles and the user's choices. This is that function."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+from ..drawing.view import View
+from ..errors import InputError
+from ..pathways.pathways import Pathways, pathways_like, with_gene_names
+from ..settings import TESTED, ModuleSettings, Settings
+from ..support.options import changed
+from ..tables.averaging import AUTO
+from ..tables.clouds import CLOUDS
+from ..tables.covariates import SEASON, TREND
+from ..tables.grouping import Matching
+from ..tables.periods import PERIOD
+from ..tables.preparation import OF_A_LAYER, Preparation
+from ..tables.samples import level_names
+from ..tables.subgroups import SEPARATOR
+from ..tables.table import Table
+from .analysis import Analysis
+from .assembly import assemble, first_preparation
+from .cohort import ReplicationSettings
+from .conditions import Conditions
+from .files import Given
+
+
+@dataclass(frozen=True, eq=False)
+class EditedGroups:
+    matching: Matching
+    names: Collection[str]
+    """The variables that were there to be edited. Others keep the groups that the files give them."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Choices:
+    """All that someone chose, whether or not it applies to the files as they are now."""
+
+    preparation: Preparation = field(default_factory=Preparation)
+    written_for: tuple[str, ...] = ()
+    """The layers that the preparation is about."""
+    layers: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """The options of each layer that there has been."""
+    settings: Settings = field(default_factory=lambda: Settings(**TESTED))
+    conditions: Conditions | None = None
+    view: View = field(default_factory=View)
+    module_settings: ModuleSettings = field(default_factory=ModuleSettings)
+    replication: ReplicationSettings = field(default_factory=ReplicationSettings)
+    annotation: str | None = None
+    edited: EditedGroups | None = None
+    groups_removed: bool = False
+    """Those of an example or a saved analysis."""
+    pathways: tuple[Pathways, Table] | None = None
+    """With the table that they were matched to."""
+
+
+def layer_names(table: Table, files: Sequence[Given]) -> tuple[str, ...]:
+    """A single table has the name that it would have as a layer."""
+    return table.layers or (next((one.opened.stem for one in files if one.leads), "data"),)
+
+
+def choices_in(analysis: Analysis, files: Sequence[Given], groups_removed: bool = False) -> Choices:
+    how, origin, names = analysis.preparation, analysis.origin, layer_names(analysis.table, files)
+    return Choices(
+        preparation=how,
+        written_for=names,
+        layers={name: {k: v for k, v in changed(how.of_layer(name)).items() if k in OF_A_LAYER} for name in names},
+        settings=analysis.settings,
+        conditions=analysis.conditions,
+        view=analysis.view,
+        module_settings=analysis.module_settings,
+        replication=analysis.replication,
+        annotation=origin.annotation,
+        edited=EditedGroups(analysis.matching, set(analysis.table.names)) if origin.groups_edited else None,
+        groups_removed=groups_removed,
+        pathways=(analysis.pathways, analysis.with_pathways(None).table) if analysis.pathways else None,
+    )
+
+
+def with_those_in_abeyance(now: Choices, wanted: Choices, applied: Choices) -> Choices:
+    """``wanted`` gave ``applied``, which the user has since changed to ``now``. What did not apply is still wanted."""
+    steps: dict[str, Any] = {}
+    for name in (one.name for one in fields(Preparation) if one.name not in (*OF_A_LAYER, "for_layer")):
+        current, asked, given = (getattr(one.preparation, name) for one in (now, wanted, applied))
+        if isinstance(current, tuple):
+            steps[name] = tuple(dict.fromkeys([*current, *(one for one in asked if one not in given)]))
+        else:
+            steps[name] = asked if current == given else current
+    untouched = {
+        name: getattr(wanted, name)
+        for name in ("conditions", "replication", "annotation")
+        if getattr(now, name) == getattr(applied, name)
+    }
+    if not now.pathways and not applied.pathways:
+        untouched["pathways"] = wanted.pathways
+    if now.edited and applied.edited and now.edited.matching is applied.edited.matching:
+        untouched["edited"] = wanted.edited
+    try:
+        preparation = replace(now.preparation, **steps)
+    except InputError:  # A later choice rules out one that was waiting.
+        preparation = now.preparation
+    return replace(now, preparation=preparation, layers={**wanted.layers, **now.layers}, **untouched)
+
+
+def analysis_of(files: Sequence[Given], base: Analysis | None, choices: Choices) -> Analysis:
+    """``base`` is the example or the saved analysis, unless a file is the data. Choices that name what is not there
+    are left out."""
+    analysis = _with_groups(assemble(files, base), choices)
+    table = analysis.table
+    how = _applicable(_for_the_layers(choices, table, layer_names(table, files)), analysis)
+    columns = {*table.samples, *how.as_category, *how.mark, *[PERIOD] * bool(how.split)}
+    analysis = replace(
+        analysis,
+        preparation=how,
+        settings=choices.settings,
+        conditions=choices.conditions if choices.conditions and choices.conditions.by in columns else None,
+        view=choices.view,
+        module_settings=choices.module_settings,
+        replication=choices.replication if choices.replication.by in {"", *columns} else ReplicationSettings(),
+    )
+    return _with_pathways(analysis.with_pathways(None), choices)
+
+
+def _with_groups(analysis: Analysis, choices: Choices) -> Analysis:
+    if choices.groups_removed:
+        analysis = analysis.without_groups()
+    if choices.annotation and choices.annotation in analysis.table.annotations:
+        analysis = analysis.with_annotation(choices.annotation)
+    if not (edited := choices.edited):
+        return analysis
+    names, given, matching = set(analysis.table.names), analysis.matching, edited.matching
+    if names != set(edited.names):
+        sources = ((given, names.difference(edited.names)), (matching, names))
+        groups = {name: group for one, some in sources for name, group in one.groups.items() if name in some}
+        sets: dict[str, list[str]] = {}
+        for one, some in sources if given.sets or matching.sets else ():
+            for label, members in one.all_sets().items():
+                sets.setdefault(label, []).extend(name for name in members if name in some)
+        matching = Matching(groups, matching.notes, sets)
+    return replace(analysis, matching=matching, origin=replace(analysis.origin, groups_edited=True))
+
+
+def _for_the_layers(choices: Choices, table: Table, names: tuple[str, ...]) -> Preparation:
+    """Each layer has its own options. A new one inherits no other's transform."""
+    if names == choices.written_for:
+        return choices.preparation
+    how = replace(choices.preparation, for_layer=(), **{name: getattr(Preparation, name) for name in OF_A_LAYER})
+    fresh = first_preparation(table)
+    for layer, name in zip(table.layers or [""], names, strict=True):
+        how = replace(how, **how.for_one(layer, choices.layers.get(name, changed(fresh.of_layer(layer)))))
+    return how
+
+
+def _applicable(how: Preparation, analysis: Analysis) -> Preparation:
+    table = analysis.table
+    variables, samples = set(table.names), set(map(str, table.data.index))
+    marks = tuple(mark for mark in how.mark if variables.issuperset(mark.split(SEPARATOR)))
+    columns = {*table.samples, *variables, *marks, *[PERIOD] * bool(how.split)}
+
+    def among(chosen: Sequence[str], known: Collection[str]) -> tuple[str, ...]:
+        return tuple(one for one in chosen if one in known)
+
+    def has_level(one: str) -> bool:
+        name, is_level, level = one.partition("=")
+        if one in columns or name not in table.samples:
+            return one in columns or name in columns
+        return not is_level or level in set(level_names(table.samples[name]))
+
+    return replace(
+        how,
+        include=among(how.include, variables),
+        exclude=among(how.exclude, variables),
+        also=among(how.also, variables),
+        include_samples=among(how.include_samples, samples),
+        exclude_samples=among(how.exclude_samples, samples),
+        keep_groups=among(how.keep_groups, set(analysis.matching.groups.values())),
+        where=tuple(filter(has_level, how.where)),
+        add_variables=tuple(filter(has_level, how.add_variables)),
+        as_category=among(how.as_category, columns),
+        as_number=among(how.as_number, columns),
+        adjust=among(how.adjust, columns | {TREND, SEASON, CLOUDS}),
+        average=how.average if how.average in columns | {AUTO} else None,
+        mark=marks,
+    )
+
+
+def _with_pathways(bare: Analysis, choices: Choices) -> Analysis:
+    """Another layer or an identifier map may bring other genes, so they are matched again."""
+    if not choices.pathways:
+        return bare
+    try:
+        pathways = pathways_like(*choices.pathways, bare.table)
+    except InputError:
+        return bare
+    return replace(bare, table=with_gene_names(bare.table, pathways), pathways=pathways)

@@ -1,0 +1,252 @@
+"""Whatever someone does with their files, in whatever order: nothing raises, and nothing vanishes unsaid."""
+
+import ast
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
+
+from robgraph_core import InputError
+from robgraph_core.analysis.choices import analysis_of
+from robgraph_core.analysis.files import Role
+from robgraph_core.analysis.steps import steps_in_force
+from robgraph_core.analysis.work import Work
+from robgraph_core.exports.saved import save_analysis
+from robgraph_core.reading.unpack import File
+from robgraph_core.results.result import Memory, prepared_table, run_analysis
+from robgraph_ui.common import history, kept, loading
+from robgraph_ui.common.state import Visitor, load_example
+
+pytestmark = pytest.mark.filterwarnings("ignore::robgraph_core.RobGraphWarning")
+RNG = np.random.default_rng(0)
+MICE = pd.Index([f"mouse_{k}" for k in range(60)], name="sample")
+SHARED = RNG.normal(size=(60, 10))
+
+
+def measured(prefix, samples=MICE, p=64):
+    values = RNG.normal(size=(60, p)) + 1.5 * SHARED[:, np.arange(p) % 10] * (np.arange(p) < 20) + 12
+    return pd.DataFrame(values, samples).add_prefix(prefix).round(3)
+
+
+def csv(name, frame):
+    return File(name, frame.to_csv().encode())
+
+
+GENES = measured("gene")
+RATS = pd.Index([f"rat_{k}" for k in range(60)], name="sample")
+DIETS = pd.DataFrame({"diet": ["fat", "lean"] * 30, "cage": list("abc") * 20}, MICE)
+RNA, PROTEIN, SHEET = csv("rna.csv", GENES), csv("protein.csv", measured("prot")), csv("mice.csv", DIETS)
+GROUPS = File("pathways.csv", ("gene,pathway\n" + "".join(f"gene{k},set{k % 4}\n" for k in range(64))).encode())
+CORRECTED = csv("rna_v2.csv", GENES + (GENES > 15))
+STRANGERS = csv("ages.csv", pd.DataFrame({"age": RNG.integers(20, 70, 60), "BMI": RNG.normal(25, 3, 60)}, RATS))
+OTHER, COHORT = csv("rna.csv", measured("lipid", RATS)), csv("later.csv", measured("gene", RATS))
+FILES = [RNA, PROTEIN, SHEET, GROUPS, CORRECTED, STRANGERS, OTHER, COHORT]
+
+
+def dropping(*drops):
+    me = Visitor(Work(load_example("simulated")))
+    for drop in drops:
+        loading.take_in(me, drop if isinstance(drop, list) else [drop])
+    return me
+
+
+def roles(me):
+    return {one.name: one.role for one in me.files}
+
+
+def named(me, name):
+    return next(one for one in me.files if one.name == name)
+
+
+def edges(analysis):
+    try:
+        found = run_analysis(analysis, prepared_table(analysis), Memory()).edges
+    except InputError as error:
+        return str(error)
+    return {frozenset(pair) for pair in zip(found.source, found.target, strict=True)}
+
+
+def steps(analysis):
+    how = analysis.preparation
+    transforms = {how.of_layer(layer).transform for layer in analysis.table.layers or [""]} - {"none"}
+    return {*transforms, *how.adjust, *how.exclude}
+
+
+class Session(RuleBasedStateMachine):
+    def __init__(self):
+        super().__init__()
+        self.me = dropping([RNA, SHEET])
+        history.note(self.me)
+
+    def act(self, action, *arguments):
+        me, before = self.me, self.me.work
+        action(me, *arguments)
+        history.note(me)
+        if me.problem:
+            assert me.work is before
+            return
+        told, now = " ".join(me.dropped), {one.opened: one for one in me.files}
+        for one in before.files:
+            assert one.name in told or (one.opened in now and (now[one.opened].role or not one.role))
+        words = {"log2": "log2", "diet": "diet", "gene3": "Without 1 variable"}
+        assert all(words.get(step, step) in told for step in steps(before.analysis) - steps(me.analysis))
+        assert me.analysis.origin.groups_edited >= before.analysis.origin.groups_edited or "edits" in told
+        assert len(set(roles(me))) == len(me.files)
+        if me.dropped:
+            history.undo(me)
+            assert me.work is before
+            history.redo(me)
+
+    @rule(files=st.lists(st.sampled_from(FILES), min_size=1, max_size=2, unique_by=lambda file: file.name))
+    def drop(self, files):
+        self.act(loading.take_in, files)
+
+    @precondition(lambda self: self.me.files)
+    @rule(place=st.integers(0, 9), role=st.sampled_from([None, *list(Role)[1:]]))
+    def remove_or_give_a_role(self, place, role):
+        given = self.me.files[place % len(self.me.files)]
+        self.act(*((loading.give_role, given, role) if role and not given.opened.is_saved else (loading.remove, given)))
+
+    @rule()
+    def turn(self):
+        self.act(loading.swap)
+
+    @precondition(lambda self: self.me.lead)
+    @rule(fix=st.sampled_from([{"transform": "log2"}, {"adjust": ("diet",)}, {"exclude": ("gene3",)}]))
+    def fix(self, fix):
+        table = self.me.analysis.table
+        if all(name in (*table.samples, *table.names) for name in (*fix.get("adjust", ()), *fix.get("exclude", ()))):
+            self.me.change_preparation(**fix)
+            history.note(self.me)
+
+    @rule()
+    def edit_a_group(self):
+        self.act(loading.edit_groups, {self.me.analysis.table.names[0]: "mine"})
+
+    @rule(move=st.sampled_from([history.undo, history.redo]))
+    def undo_or_redo(self, move):
+        move(self.me)
+
+    @precondition(lambda self: self.me.lead)
+    @rule()
+    def save_add_and_drop_the_saved(self):
+        analysis, saved = self.me.analysis, File("mine.robgraph", save_analysis(self.me.analysis))
+        self.act(loading.take_in, [PROTEIN])
+        self.act(loading.take_in, [saved])
+        assert edges(self.me.analysis) == edges(analysis)
+
+    @rule()
+    def resume(self):
+        me = self.me
+        again, files = kept.restored(kept.choices(me.analysis, me.files), kept.bundle(me.files))
+        assert [(one.name, one.role) for one in files] == list(roles(me).items())
+        assert edges(again) == edges(me.analysis) and again.matching.groups == me.analysis.matching.groups
+
+    @invariant()
+    def the_analysis_follows_from_the_files_and_the_choices(self):
+        work = self.me.work
+        again = analysis_of(work.files, loading.base_of(work.lead, work.analysis.origin.example), work.choices)
+        assert again.table.fingerprint == work.analysis.table.fingerprint
+        assert (again.preparation, again.matching.groups) == (work.analysis.preparation, work.analysis.matching.groups)
+
+
+Session.TestCase.settings = settings(max_examples=25, stateful_step_count=10)
+TestSession = Session.TestCase
+
+
+@settings(max_examples=12)
+@given(st.permutations([RNA, PROTEIN, SHEET, GROUPS]))
+def test_the_order_of_drops_does_not_matter(order):
+    me, at_once = dropping(*order), dropping([RNA, PROTEIN, SHEET, GROUPS])
+    assert me.analysis.matching.groups == at_once.analysis.matching.groups
+    for one in (me, at_once):
+        one.change_preparation(adjust=("diet",))
+    assert edges(me.analysis) == edges(at_once.analysis) != set()
+
+
+@pytest.mark.parametrize("may_lead", [True, False])
+def test_a_sheet_of_other_samples_never_replaces_the_data(may_lead):
+    loading.take_in(me := dropping(RNA), [STRANGERS], may_lead)
+    told = me.problem or " ".join(me.said)
+    assert me.lead.name == "rna.csv" and "rat_0" in told and "mouse_0" in told
+
+
+def test_steps_outlast_a_corrected_copy_a_turn_and_back_and_the_first_layer():
+    me = dropping([RNA, PROTEIN, SHEET])
+    me.change_preparation(
+        adjust=("diet",), exclude=("gene3", "prot3"), for_layer=("rna:transform=log2", "protein:top=30")
+    )
+    before = list(steps_in_force(me.analysis.preparation))
+    loading.swap(me)
+    assert "Adjusted for diet" in me.dropped
+    loading.swap(me)
+    assert {step[:2] for step in steps_in_force(me.analysis.preparation)} == {step[:2] for step in before}
+    loading.take_in(me, [CORRECTED])
+    assert me.dropped == ["rna.csv"] and me.analysis.preparation.of_layer("rna_v2").transform == "log2"
+    loading.remove(me, named(me, "rna_v2.csv"))
+    how = me.analysis.preparation
+    assert (how.adjust, how.exclude, how.top, how.transform) == (("diet",), ("prot3",), 30, "none")
+
+
+def test_a_layer_used_as_data_trades_places():
+    me = dropping(RNA, PROTEIN)
+    loading.give_role(me, named(me, "protein.csv"), Role.DATA)
+    assert roles(me) == {"protein.csv": Role.DATA, "rna.csv": Role.LAYER} and not me.dropped
+
+
+def test_a_namesake_from_another_folder_is_another_file():
+    me = dropping(RNA, replace(PROTEIN, name="rna.csv"))
+    assert roles(me) == {"rna.csv": Role.DATA, "rna (2).csv": Role.LAYER}
+    assert dropping(RNA, SHEET, OTHER).dropped == ["rna.csv", "mice.csv"]
+
+
+def test_edited_groups_outlast_a_new_layer():
+    loading.edit_groups(me := dropping([RNA, GROUPS]), {"gene0": "mine"})
+    loading.take_in(me, [PROTEIN])
+    assert me.analysis.matching.groups["gene0"] == "mine" and me.analysis.matching.groups["gene1"] == "set1"
+
+
+@pytest.mark.parametrize("second", ["mice.csv", "more mice.csv"])
+def test_sheets_of_other_samples_add_up(second):
+    me = dropping(RNA, csv("mice.csv", DIETS[:30]), csv(second, DIETS[30:]))
+    assert me.analysis.table.samples.diet.tolist() == DIETS.diet.tolist()
+
+
+def test_a_repeated_row_is_taken_or_named_and_columns_may_resemble_genes():
+    assert roles(dropping(RNA, csv("mice.csv", DIETS.iloc[[*range(60), 5]])))["mice.csv"] is Role.SAMPLES
+    me = dropping(RNA, csv("mice.csv", pd.concat([DIETS, DIETS[4:5].assign(diet="none")])))
+    assert "several rows for mouse_4" in (me.problem or me.said[0])
+    mutations = (GENES.iloc[:, :8] > 12).astype(int).add_suffix("_mut")
+    assert roles(dropping(RNA, csv("clinical.csv", mutations))) == {"rna.csv": Role.DATA, "clinical.csv": Role.SAMPLES}
+
+
+def test_undo_takes_back_one_thing_at_a_time():
+    history.note(me := dropping([RNA, GROUPS]))
+    for change in (
+        lambda: me.change_preparation(transform="log2"),
+        lambda: me.change_settings(n_edges=7),
+        *[lambda: loading.edit_groups(me, {"gene0": "mine"})] * 2,
+    ):
+        change()
+        history.note(me)
+    history.undo(me)
+    assert me.analysis.matching.groups["gene0"] == "set0" and me.analysis.settings.n_edges == 7
+    history.undo(me)
+    assert me.analysis.settings.n_edges is None and me.analysis.preparation.transform == "log2"
+
+
+def test_every_callback_is_guarded():
+    root = Path(__file__).parent.parent
+    bare = [
+        f"{path.name}:{node.value.lineno}"
+        for path in [*root.glob("robgraph_ui/**/*.py"), *root.glob("pages/*.py")]
+        for node in ast.walk(ast.parse(path.read_text()))
+        if isinstance(node, ast.keyword) and (node.arg or "").startswith("on_")
+        if not isinstance(node.value, ast.Constant) and not ast.unparse(node.value).startswith("guarded(")
+    ]
+    assert bare == []
