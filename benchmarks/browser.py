@@ -115,7 +115,7 @@ def gestures() -> None:
             show(
                 "Upload to first network, S&P prices",
                 median(timed(app, partial(app.upload, file)) for file in uploads),
-                75,
+                40,
             )
             _held_slider(app.click("Use log returns"))
             if (pine := SHARED / "field/real/salmon_pine.tsv").exists():

@@ -122,7 +122,7 @@ class Relations:
         """Each variable's correlation with its module's eigengene (kME), over the cells that count; NaN for none."""
         found = np.full(len(self.scores), np.nan)
         for members, eigengene in zip(self.members, self.eigengenes, strict=True):
-            found[members] = pd.DataFrame(self.scores[members].T.astype(float)).corrwith(pd.Series(eigengene))
+            found[members] = _correlations(self.scores[members].astype(float), eigengene)
         return found
 
     @cached_property
@@ -212,6 +212,16 @@ class Relations:
                 beyond = np.sqrt(np.maximum(1 - (1 - share) * (left + used) / left, 0))
                 found[0, group] = np.sign(design[:, 0] @ y) * np.sqrt(share) if trait.signed else beyond
         return found[0], found[1]
+
+
+@np.errstate(all="ignore")
+def _correlations(rows: Floats, other: Floats) -> Floats:
+    """Of each row with ``other``, over the samples that both have."""
+    both = ~np.isnan(rows + other)
+    x, y = (np.where(both, one, 0.0) for one in (rows, other))
+    x, y = ((one - one.sum(axis=1, keepdims=True) / both.sum(axis=1, keepdims=True)) * both for one in (x, y))
+    found: Floats = (x * y).sum(axis=1) / np.sqrt((x * x).sum(axis=1) * (y * y).sum(axis=1))
+    return found
 
 
 def _basis(columns: Floats) -> Floats:

@@ -7,23 +7,26 @@ export const announce = (pathId, frame) => window.dispatchEvent(new CustomEvent(
 export function followSliders(selectors, moved) {
   let held = null;
   const position = () => Number(held.box.querySelector('input[type="range"]')?.value);
-  const watch = () => {
-    if (!held) return;
-    if (position() !== held.last) moved(held.selector, (held.last = position()), held.start);
-    requestAnimationFrame(watch);
-  };
+  // Looking once a frame would find each move a frame late.
+  const watcher = new MutationObserver(() => {
+    if (held && position() !== held.last) moved(held.selector, (held.last = position()), held.start);
+  });
   const press = (event) => {
     const selector = selectors.find((name) => event.target.closest?.(name));
     if (!selector) return;
     held = { selector, box: event.target.closest(selector) };
     held.start = held.last = position();
-    requestAnimationFrame(watch);
+    watcher.observe(held.box, { attributes: true, subtree: true });
   };
   const release = () => {
     if (held && position() === held.start) moved(held.selector, null, held.start);
     held = null;
+    watcher.disconnect();
   };
   const listeners = [["pointerdown", press], ["pointerup", release], ["pointercancel", release]];
   for (const [type, listener] of listeners) window.addEventListener(type, listener, true);
-  return () => listeners.forEach(([type, listener]) => window.removeEventListener(type, listener, true));
+  return () => {
+    watcher.disconnect();
+    for (const [type, listener] of listeners) window.removeEventListener(type, listener, true);
+  };
 }
