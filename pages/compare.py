@@ -10,6 +10,7 @@ from robgraph_core.results.contrast import design_for_conditions
 from robgraph_core.settings import USUAL_FDR
 from robgraph_ui.common import compute, controls
 from robgraph_ui.common.banner import banner
+from robgraph_ui.common.compare_state import COMPARISONS, CompareState
 from robgraph_ui.common.heading import data_heading
 from robgraph_ui.common.shell import EndOfPage, page
 from robgraph_ui.common.sources import data_sources
@@ -17,7 +18,6 @@ from robgraph_ui.common.state import bound, visitor
 from robgraph_ui.common.text import notice
 from robgraph_ui.compare import methods
 from robgraph_ui.compare.conditions import choose_conditions, show_conditions, still_possible
-from robgraph_ui.compare.methods import CompareState
 from robgraph_ui.compare.periods import split_control
 from robgraph_ui.compare.replication import choose_cohorts, show_replication
 
@@ -46,7 +46,7 @@ with page():
     with st.sidebar:
         st.segmented_control(
             "Compare",
-            ["Methods", "Conditions", "Replication"],
+            COMPARISONS,
             required=True,
             width="stretch",
             **bound("compare_what", what, lambda chosen: setattr(state, "what", chosen)),
@@ -72,7 +72,7 @@ with page():
 
     edges = compute.edge_count(me.analysis)
     fdr = (me.analysis.settings.fdr or USUAL_FDR) if me.analysis.settings.tested else None
-    chosen = methods.usual_methods(me.analysis.settings) if state.compared is None else state.compared
+    chosen = methods.chosen_methods(state, me.analysis.settings)
     with st.sidebar:
         st.multiselect(
             "Methods to compare",

@@ -27,7 +27,7 @@ MAX_EDGES_IN_APP = 50_000
 MAX_LEVELS = 1_000  # Of one column that is adjusted for.
 WIDE = 2_500  # Beyond this many variables, nothing about the tested network may take a p × p matrix.
 MAX_CONDITIONS = 12
-MAX_KEPT_BYTES = 50_000_000  # of zipped files, for a browser to keep. They pass through one message.
+MAX_KEPT_BYTES = 50_000_000  # of zipped files, for a browser to keep. They reach it in one message.
 MAX_CORRELATIONS, _BYTES_A_CORRELATION = 2_000_000, 250  # pairs that the co-expression network lists
 _BYTES_A_TESTED_CELL, _BYTES_OF_CANDIDATES = 170, 20_000
 

@@ -1,6 +1,6 @@
 """Several methods' networks of one table, on one layout."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -19,31 +19,25 @@ from robgraph_core.settings import PAPER, TESTED, USUAL_FDR, Settings
 
 from ..common import charts, compute
 from ..common.charts import count_matrix
+from ..common.compare_state import CompareState
 from ..common.controls import EDGE_COLUMNS, PAPER_LABEL, TESTED_LABEL
 from ..common.download import download_button, extent_control
 from ..common.figure import figure_dialog
 from ..common.state import Visitor
 from ..common.text import warnings, with_symbols_first
-from ..common.viewer import Reported, show_pictures
+from ..common.viewer import show_pictures
 from .charts import share_bars
-
-
-@dataclass
-class CompareState:
-    compared: list[str] | None = None
-    """None until the visitor chooses."""
-    layout_seed: int = 0
-    what: str | None = None
-    """Either "Methods", "Conditions" or "Replication". None until the visitor chooses."""
-    reported: Reported = field(default_factory=Reported)
-    everything: bool = False
-
-    def lay_out_afresh(self) -> None:
-        self.layout_seed += 1
 
 
 def usual_methods(settings: Settings) -> list[str]:
     return [TESTED_LABEL, PAPER_LABEL] if settings.tested else ["γ = 0.3", "Pearson"]
+
+
+def chosen_methods(state: CompareState, settings: Settings) -> list[str]:
+    """A browser may have kept a label that this version does not have."""
+    if state.compared is None:
+        return usual_methods(settings)
+    return [label for label in state.compared if label in method_choices()]
 
 
 def method_choices() -> dict[str, dict[str, Any]]:

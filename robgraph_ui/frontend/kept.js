@@ -3,17 +3,18 @@
 const WHAT = "Your files and settings stay in this browser for 30 days, so that a reload loses nothing. Anyone who uses this browser profile can resume them.";
 const WORDS = {
   kept: ["Kept in this browser.", "Forget"],
+  waiting: ["Not kept yet.", "Forget"],
   others: ["This browser keeps earlier work.", "Forget"],
   paused: ["Not kept in this browser.", "Keep"],
   large: ["Too large to keep in this browser. Save it before you leave."],
   failed: ["This browser would not keep it. Save it before you leave."],
 };
 
-export default function ({ parentElement }) {
+export default function ({ parentElement, data }) {
   const [line, button] = [parentElement.querySelector(".kept"), parentElement.querySelector("button")];
   const show = () => {
-    const status = window.robgraphKeeper?.status;
-    const [text = "", action = ""] = WORDS[status] ?? [];
+    const { status, digest } = window.robgraphKeeper ?? {};
+    const [text = "", action = ""] = WORDS[status === "kept" && digest !== data.digest ? "waiting" : status] ?? [];
     Object.assign(line.firstElementChild, { textContent: text, title: action === "Forget" ? WHAT : "" });
     Object.assign(button, { textContent: action, hidden: !action });
     line.classList.toggle("unsafe", Boolean(text) && !action);

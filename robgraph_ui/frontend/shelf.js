@@ -1,4 +1,4 @@
-// What the browser keeps, in IndexedDB: a record of choices for each tab, and each set of files once.
+// What the browser keeps, in IndexedDB: a record of choices for each tab, and each set of files or study's runs once.
 
 const NAME = "robgraph";
 const MOST_RECORDS = 5;
@@ -20,12 +20,18 @@ async function within(work) {
   }
 }
 
-/** The newest first. Those that are too old or too many go, with the files that only they had. */
+const partsOf = ({ digest, study }) => [digest, study].filter(Boolean);
+/** Whether it has the visitor's files or a study, and not just an example's settings. */
+export const isWork = (record) => partsOf(record).length > 0;
+
+/** The newest first. Those that are too old or too many go, with the files that only they had. Examples never crowd out files. */
 async function tidied(records, bundles) {
   const all = (await finished(records.getAll())).sort((a, b) => b.time - a.time);
-  const kept = all.filter(({ time }, place) => place < MOST_RECORDS && Date.now() - time < LONGEST_MS);
+  const kind = ({ digest, study }) => (digest ? "files" : study ? "study" : "example");
+  const place = (record) => all.filter((other) => kind(other) === kind(record)).indexOf(record);
+  const kept = all.filter((record) => place(record) < MOST_RECORDS && Date.now() - record.time < LONGEST_MS);
   for (const record of all) if (!kept.includes(record)) records.delete(record.tab);
-  for (const digest of await finished(bundles.getAllKeys())) if (!kept.some((record) => record.digest === digest)) bundles.delete(digest);
+  for (const digest of await finished(bundles.getAllKeys())) if (!kept.some((record) => partsOf(record).includes(digest))) bundles.delete(digest);
   return kept;
 }
 
@@ -34,12 +40,19 @@ export const bundleOf = (digest) => within((_, bundles) => finished(bundles.get(
 export const drop = (tab) => within((records, bundles) => (records.delete(tab), tidied(records, bundles)));
 export const clear = () => within((records, bundles) => (records.clear(), bundles.clear()));
 
-/** False if the record's files are neither given nor there. */
-export const put = (record, bundle) => within(async (records, bundles) => {
-  if (record.digest && !(await finished(bundles.getKey(record.digest)))) {
-    if (!bundle) return false;
-    bundles.put(bundle, record.digest);
-  }
+/**
+ * `parts` are by digest. False if one of the record's is neither given nor there.
+ * A record without files does not replace one with files: that is set aside, until the tab has those files again.
+ */
+export const put = (record, parts) => within(async (records, bundles) => {
+  const lacking = [];
+  for (const key of partsOf(record)) if (!(await finished(bundles.getKey(key)))) lacking.push(key);
+  if (lacking.some((key) => !parts[key])) return false;
+  for (const key of lacking) bundles.put(parts[key], key);
+  const aside = ({ tab, digest }) => `${tab}/${digest}`;
+  const before = await finished(records.get(record.tab));
+  if (record.digest) records.delete(aside(record));
+  else if (before?.digest) records.put({ ...before, tab: aside(before), from: before.tab }, aside(before));
   records.put(record, record.tab);
   return Boolean(await tidied(records, bundles));
 });

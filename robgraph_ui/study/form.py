@@ -12,7 +12,7 @@ from robgraph_core.support.options import as_flags, changed
 
 from ..common.controls import entry_choice
 from ..common.state import bound
-from .state import StudyState
+from ..common.study_state import StudyState
 
 _METHODS = ["gamma_0.1", "gamma_0.3", "gamma_0.5", "gamma_0.7", *(name for name in METHODS if name != "gamma")]
 _LEVELS = [level / 100 for level in range(0, 41, 5)]

@@ -15,10 +15,10 @@ from robgraph_core.simulation.design import Study
 from robgraph_core.simulation.lab import tally
 from robgraph_core.simulation.study import tidy
 from robgraph_core.tables.identifiers import symbols_of
+from robgraph_ui.common.study_state import StudyState
 from robgraph_ui.lab.scenes import build_scene
 from robgraph_ui.lab.state import SCENES, LabState
 from robgraph_ui.outliers.symbols import with_symbols
-from robgraph_ui.study.state import StudyState
 
 from ..conftest import HERE, SHARED
 from ..test_adjustment import SHEET, with_batches

@@ -1,4 +1,4 @@
-"""What the Simulation study page remembers."""
+"""What the Simulation study page remembers. It is here since the browser keeps it, whichever page is open."""
 
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
@@ -29,7 +29,20 @@ class StudyState:
         self.quick, self.edits = quick, {name: value for name, value in self.edits.items() if name not in ("runs", "p")}
 
     def runs_of(self, study: Study) -> dict[Run, list[Row]]:
-        return self.finished if self.started == replace(study, runs=1) else {}
+        """The finished runs that serve ``study``, with its methods alone and in its order."""
+        started = self.started
+        if not started or _design(started) != _design(study) or not set(study.methods) <= set(started.methods):
+            return {}
+        return {
+            run: [row for method in study.methods for row in rows if row["method"] == method]
+            for run, rows in self.finished.items()
+        }
 
     def start(self, study: Study) -> None:
         self.finished, self.started = self.runs_of(study), replace(study, runs=1)
+
+
+def _design(study: Study) -> dict[str, Any]:
+    """What one method's results in one run depend on. The order along an axis is no part of it."""
+    fields = asdict(study) | {"runs": None, "methods": None}
+    return {name: set(value) if isinstance(value, tuple) else value for name, value in fields.items()}
