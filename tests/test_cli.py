@@ -17,7 +17,8 @@ from click.testing import CliRunner
 from PIL import Image
 
 import robgraph_core as rg
-from robgraph_core.cli import main
+from robgraph_core.cli import console, main
+from robgraph_core.support.progress import report
 
 from .conftest import HERE, correlated, pairs
 
@@ -245,3 +246,16 @@ def test_simulate_writes_tidy_results_and_offline_figures():
     assert set(pd.read_csv("study/summary.csv").runs) == {2}
     assert "<script src" not in Path("study/figures.html").read_text("utf-8")
     assert run(*arguments).stdout == Path("study/results.csv").read_text()
+
+
+def test_help_opens_with_examples_and_groups_the_options():
+    text = CliRunner().invoke(main, ["fit", "--help"]).output
+    assert text.index("Examples:") < text.index("Output:") < text.index("Batch effects") < text.index("--adjust COLUMN")
+    assert text.partition("\nOther:")[2].count("\n  --") <= 3
+
+
+def test_progress_stays_out_of_a_log(capsys, monkeypatch):
+    monkeypatch.setattr(console.time, "monotonic", iter(range(0, 1000, 10)).__next__)
+    with console.reporting():
+        report(0.5, "Weighing the edges")
+    assert capsys.readouterr().err == ""

@@ -129,9 +129,9 @@ def test_mouse_genes_are_told_by_their_case_and_the_species_can_be_changed(serve
     mouse = [one.replace("ENSG", "ENSMUSG") for one in IDS["ensembl"]]
     for names in (mouse, [one.title() for one in SYMBOLS]):
         result = rg.analyze(measured(names), pathways="auto")
-        assert "60 of the 60 variables matched mouse genes" in result.methods and sorted(result.modules.module) == NAMES
-        assert result.variables.labels[0] == SYMBOLS[0].title() and "from the human sets" in result.methods
-    assert "matched human genes" in rg.analyze(measured(names), species="human").methods
+        assert "60 of the 60 variables matched mouse genes" in result.supplement and sorted(result.modules.module) == NAMES
+        assert result.variables.labels[0] == SYMBOLS[0].title() and "from the human sets" in result.supplement
+    assert "matched human genes" in rg.analyze(measured(names), species="human").supplement
     with pytest.raises(rg.InputError, match=r"Only 0 of the 60.*identifier map"):
         rg.analyze(measured(mouse), species="human")
 
@@ -165,7 +165,7 @@ def test_one_failed_file_costs_only_its_collection_and_is_named(served, fault):
     path.write_bytes(fault) if fault else path.unlink()
     with pytest.warns(rg.RobGraphWarning, match=f"Reactome is left out.*{'checksum' if fault else 'connection'}"):
         result = rg.analyze(measured(), pathways="auto")
-    assert {"First thing", "Third thing"} < set(result.modules.module) and "Reactome" not in result.methods
+    assert {"First thing", "Third thing"} < set(result.modules.module) and "Reactome" not in result.supplement
     assert path.name in run("fetch", status=2).stderr
 
 

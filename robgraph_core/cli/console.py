@@ -44,17 +44,19 @@ def tell(message: str) -> None:
 
 @contextmanager
 def reporting(less: str = "Keep fewer variables, with --top.", tell_compiling: bool = True) -> Iterator[None]:
-    """Show the progress of slow work, and turn bad input into one message and exit status 2."""
+    """Show the progress of slow work on a terminal, and turn bad input into one message and exit status 2."""
     terminal, shown = sys.stderr.isatty(), time.monotonic()
 
     def show(fraction: float, message: str) -> None:
         nonlocal shown
-        if time.monotonic() - shown > (0.3 if terminal else 5) or isinstance(message, Delay):
+        if terminal and (time.monotonic() - shown > 0.3 or isinstance(message, Delay)):
             shown, line = (
                 time.monotonic(),
                 message if isinstance(message, SilentStage) else f"{message}: {fraction:.0%}",
             )
-            click.echo(f"\r\x1b[K{line}" if terminal else line, err=True, nl=not terminal)
+            click.echo(f"\r\x1b[K{line}", err=True, nl=False)
+        elif isinstance(message, Delay):  # A log gets no progress, but is told what is being waited for.
+            tell(message)
 
     @cache
     def compiling(subject: str) -> None:

@@ -13,13 +13,15 @@ from ..reading.options import ReadOptions
 from ..support.wording import count, listing
 from ..tables.preparation import Preparation
 from .console import reporting, tell
+from .help import GroupedCommand
 from .inputs import check_destinations, excel_option, pathway_options, prepared_analysis, tell_notes, write_outputs
 from .options import given_for, options_of
 
 
 @click.command(
+    cls=GroupedCommand,
     epilog="""--out takes .csv or .tsv (the edges that differ), .graphml, .svg, .png, .pdf, .html (a report) and
-    .robgraph. A name that ends in modules.csv gives the p-value of each module and set."""
+    .robgraph. A name that ends in modules.csv gives the p-value of each module and set.""",
 )
 @click.argument("data", nargs=-1)
 @options_of(Conditions, show_defaults=False)
@@ -30,7 +32,13 @@ from .options import given_for, options_of
 @excel_option
 @click.option("--out", "outs", multiple=True, type=click.Path(dir_okay=False, path_type=Path), help="Repeatable.")
 def contrast(outs: tuple[Path, ...], two: tuple[str, ...] | None, **given: Any) -> None:
-    """Test whether, and in which edges, the conditions of DATA differ. DATA is a table or a saved analysis."""
+    """Test whether, and in which edges, the conditions of DATA differ. DATA is a table or a saved analysis.
+
+    \b
+    Examples:
+      robgraph contrast data.csv samples.csv --by treatment > differences.csv
+      robgraph contrast survey.sav --by sex --out report.html
+    """
     from ..drawing.view import View
     from ..exports.contrast import CONTRAST_EXPORTS, contrast_export_for
     from ..results.contrast import run_contrast

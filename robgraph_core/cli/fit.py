@@ -13,15 +13,17 @@ from ..settings import MAX_REPEATS, ModuleSettings, Settings, whole_number
 from ..support.execution import Execution
 from ..tables.preparation import Preparation
 from .console import reporting, tell
+from .help import GroupedCommand
 from .inputs import check_destinations, excel_option, pathway_options, prepared_analysis, tell_notes, write_outputs
 from .options import options_of
 
 
 @click.command(
+    cls=GroupedCommand,
     epilog="""--out takes .csv or .tsv (edges), .graphml, .gexf, .html, .svg, .png, .pdf and .robgraph (the saved
     analysis). A name that ends in nodes.csv, modules.csv, members.csv, eigengenes.csv, enrichment.csv, traits.csv,
     covariance.csv, correlation.csv, precision.csv, partial_correlation.csv or report.html gives that instead. With a
-    second cohort, so do preservation.csv, weights.svg, and any name with replication in it."""
+    second cohort, so do preservation.csv, weights.svg, and any name with replication in it.""",
 )
 @click.argument("data", nargs=-1)
 @options_of(Origin, ReadOptions, Preparation, Settings, ModuleSettings)
@@ -30,18 +32,35 @@ from .options import options_of
     "--confidence", type=int, metavar="N", help="Add how often each edge is selected in N subsamples, up to 10,000."
 )
 @click.option("--between-layers", is_flag=True, help="In the edges and the figure, show only links between layers.")
-@click.option("--colour-by", metavar="TRAIT", help="Colour the figure by each variable's link to this sample column.")
+@click.option("--colour-by", metavar="TRAIT", help="Colour the figure by each variable's correlation with this trait.")
 @click.option("--replicate-in", metavar="FILE", help="Test the edges and the modules in this second cohort.")
 @click.option("--replicate-samples", metavar="FILE", multiple=True, help="The second cohort's own sample sheet.")
 @click.option("--replicate-by", metavar="COLUMN", help="Find the network in one level of it, and test it in another.")
 @click.option("--replicate-levels", nargs=2, metavar="A B", help="Those two levels, in that order.")
 @options_of(Execution)
 @excel_option
-@click.option("--out", "outs", multiple=True, type=click.Path(dir_okay=False, path_type=Path), help="Repeatable.")
+@click.option(
+    "--out",
+    "outs",
+    multiple=True,
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="What to write; see below. Repeatable.",
+)
 def fit(
     outs: tuple[Path, ...], confidence: int | None, workers: int | None, scheduler: str | None, **given: Any
 ) -> None:
     """Fit a network to DATA, a table or a saved analysis.
+
+    \b
+    Examples:
+      # Direct edges at a false discovery rate (FDR) of 10%, as in the app
+      robgraph fit data.csv --graph tested --method refined > edges.csv
+      # RNA-seq counts with a batch effect, modules named by pathway, a report
+      robgraph fit counts.csv samples.csv --graph tested --method refined \\
+          --transform log-ratio --adjust batch --top 1000 --pathways auto \\
+          --out report.html --out network.svg
+      # The paper's method: γ-divergence and the graphical lasso
+      robgraph fit prices.csv --transform log-returns --gamma 0.3 --edges 500
 
     Further files beside it get their roles from their content: layers, sample sheets, groups and identifier maps.
     The edges go to standard output as CSV, or to each --out. Notes go to standard error.

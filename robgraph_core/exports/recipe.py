@@ -1,4 +1,4 @@
-"""How an analysis was done: in words for a paper, as a command, and as Python."""
+"""How an analysis was done: as a command, and as Python."""
 
 from __future__ import annotations
 
@@ -8,43 +8,16 @@ from itertools import chain, repeat
 from typing import TYPE_CHECKING
 
 from ..analysis.analysis import Analysis
-from ..analysis.conditions import UNPAIRED
 from ..analysis.examples import EXAMPLES
 from ..analysis.origin import STANDARD_INPUT, Origin
-from ..conditions.steps import Safeguard
 from ..drawing.view import View
-from ..fitting import two_halves
-from ..graphs.graph import Graph
-from ..inference.halves import FEWEST_SAMPLES
-from ..inference.ranking import EdgeTests
-from ..inference.steps import ON_CELLS
-from ..inference.steps import sentences as step_sentences
-from ..networks.partition import LEAST_STABILITY
-from ..pathways.collections import LARGEST_SET, SMALLEST_SET
-from ..registry import GRAPHS, METHODS, RULES, SCALES, TRANSFORMS
-from ..settings import Settings
 from ..support.options import as_flags, changed
-from ..support.version import __version__
-from ..support.wording import count, listing
-from ..tables.averaging import AUTO
-from ..tables.covariates import design_for
-from ..tables.layers import layers_of
 
 if TYPE_CHECKING:
     from ..results.contrast import Contrast
-    from ..results.replication import Replication
     from ..results.result import Result
 
 GROUPS_FILE = "edited_groups.csv"
-_MODULES = (
-    "Modules were found by Louvain's method among each variable's closest correlations beyond chance, as the consensus "
-    "of 12 reweightings of the samples. They were kept if they had four members or more, and a mean Jaccard index of "
-    f"at least {LEAST_STABILITY} in those reweightings."
-)
-_TRAITS = (
-    "Each module's first component, of normal scores without far-out cells, was related to each trait by an F test "
-    "that allowed for any adjustment, with q-values over all modules and traits."
-)
 _PIPED = (STANDARD_INPUT, "<stdin>", "")
 
 
@@ -139,176 +112,6 @@ def _reading_lines(analysis: Analysis, origin: Origin) -> list[str]:
         columns = {"variable_column": origin.variable_column, "group_column": origin.group_column}
         lines.append(f"groups = rg.read_groups({_arguments(origin.groups_file, **columns)})")
     return lines
-
-
-def replication_paragraph(found: Replication) -> str:
-    prepared = (
-        "was prepared as the first where that applied"
-        if not found.whole.analysis.replication.by
-        else "was prepared with the first"
-    )
-    given = "" if found.first.graph.plain else ", given the second cohort's own neighbours"
-    return (
-        f"The network of {found.first_title} was tested in {found.second.title}, which {prepared}. Each edge was "
-        f"tested one-sidedly in the direction first seen{given}, with the Benjamini–Hochberg procedure over those. "
-        "Each module's density and connectivity were compared with those of random sets of as many variables "
-        "(Langfelder et al. 2011, PLoS Comput Biol 7:e1001057). The new samples' eigengenes have the first cohort's "
-        "loadings."
-    )
-
-
-def methods_paragraph(result: Result) -> str:
-    (n, p), missing = result.prepared.data.shape, int(result.prepared.data.isna().to_numpy().sum())
-    settings, fit = result.analysis.settings, result.fit
-    sentences = [
-        f"The network was estimated from {count(n, 'sample')} of {count(p, 'variable')}"
-        + f", with RobGraph {__version__}.",
-        *_on_preparation(result, fit.tests is not None),
-        f"Missing cells ({missing:,}) were given no weight." if missing else "",
-    ]
-    if fit.tests:
-        sentences += _on_tests(fit.tests, fit.graph, settings, result.chance)
-        if n >= FEWEST_SAMPLES and fit.graph.n_edges:
-            sentences.append(two_halves(result.prepared, settings, result.remember).sentence(fit.graph.n_edges))
-    if fit.problem:
-        matrix = SCALES[settings.scale].described(settings)
-        sentences.append(f"The {matrix} was estimated by {METHODS[settings.method].described(settings)}.")
-        sentences += _on_penalty(fit.problem.matrix.moved, fit.graph, settings)
-    sentences += [_on_modules(result.analysis), _TRAITS * bool(result.variables.relations.traits)]
-    if result.confidence:
-        sentences.append(
-            f"Edge confidence is the share of {result.confidence.subsamples} random half-samples in which an edge was "
-            "selected at the same number of edges; it is a frequency, not a p-value."
-        )
-    return " ".join(filter(None, sentences))
-
-
-def _on_modules(analysis: Analysis) -> str:
-    settings, pathways, sentences = analysis.module_settings, analysis.pathways, [_MODULES]
-    if settings.module_resolution != 1:
-        sentences.append(f"The resolution was {settings.module_resolution:g} times the default.")
-    if settings.unsigned_modules:
-        sentences.append("Negative correlations counted as much as positive ones.")
-    if pathways:
-        sentences.append(
-            f"{pathways.matched} Modules were tested for enrichment in sets of {SMALLEST_SET} to {LARGEST_SET} genes "
-            "by the hypergeometric test, against the fitted genes that are in any set, with the Benjamini–Hochberg "
-            f"procedure over all modules and sets. {' '.join(pathways.credits)}"
-        )
-    return " ".join(sentences)
-
-
-def contrast_paragraph(result: Contrast) -> str:
-    sides = (f"{level} ({count(size, 'sample')})" for level, size in zip(result.levels, result.sizes, strict=True))
-    sentences = [
-        f"The networks of {count(len(result.prepared.names), 'variable')} in {' and '.join(sides)} were "
-        f"compared with RobGraph {__version__}.",
-        *_on_preparation(result, tested=True),
-        f"Each condition was prepared on its own, with γ = {result.analysis.settings.gamma:g}.",
-        *step_sentences(
-            {step: detail for step, detail in result.differences.tests[0].acted.items() if step in ON_CELLS}
-        ),
-        "Each pair's partial correlations were compared on Fisher's scale, by Cochran's Q, given the neighbours, "
-        "in any "
-        "condition, of the variable that has fewer.",
-        *(step.sentence for step in Safeguard),
-        f"Relabelling kept to the pairs in “{result.conditions.pairs}”." * (result.conditions.pairs != UNPAIRED),
-        "The networks as a whole, and each module and set, were compared by sums of Cochran's Q over their "
-        "correlations, against up to 999 relabellings.",
-        result.verdict,
-        f"Edges that differ at a false discovery rate of {result.conditions.fdr:g}: {len(result.edges):,}.",
-    ]
-    return " ".join(filter(None, sentences))
-
-
-def _on_preparation(result: Result | Contrast, tested: bool) -> list[str]:
-    how, degrees_used = result.prepared.preparation, result.prepared.degrees_of_freedom_used
-    design = design_for(result.prepared.samples, how.adjust) if how.adjust else None
-    factors = degrees_used - (design.degrees_used if design else 0)
-    own = {layer: how.of_layer(layer) for layer in layers_of(result.analysis.table)}
-    scales = {layer: one.transform for layer, one in own.items()}
-    return [
-        f"The layers {listing(scales, 99)} were joined on their samples." if len(scales) > 1 else "",
-        *(
-            f"The {f'layer {layer}' if layer else 'data'} was transformed by {TRANSFORMS[transform].label}."
-            for layer, transform in scales.items()
-            if transform != "none"
-        ),
-        "Samples that repeated another were dropped." if how.drop_duplicates else "",
-        "Values piled at a limit were taken as censored, and replaced by the mean of the normal tail beyond it."
-        if any(one.censor_limits for one in own.values())
-        else "",
-        *{f"Variables were merged by their {one.merge}, by a resistant mean." for one in own.values() if one.merge},
-        "Replicates were averaged resistantly, "
-        f"{'found from their values' if how.average == AUTO else f'by {how.average}'}."
-        if how.average
-        else "",
-        "What each variable's own past predicts was taken out by a resistant autoregression."
-        if how.remove_past
-        else "",
-        f"From the sample sheet, {listing(how.add_variables, 99)} joined the variables." if how.add_variables else "",
-        f"Only samples with {listing(how.where, 99)} were used." if how.where else "",
-        f"Each variable was adjusted for {listing(design.described, 99)} by resistant regression (least absolute "
-        "deviations, then γ weights)."
-        if design and design.degrees_used
-        else "",
-        f"Hidden factors ({factors}) were estimated from the cleaned table and subtracted." if factors else "",
-        f"The tests allowed for the {count(degrees_used, 'degree')} of freedom that this used."
-        if degrees_used and tested
-        else "",
-    ]
-
-
-def _on_the_choice(tests: EdgeTests, graph: Graph, settings: Settings) -> str:
-    shown, passing = graph.n_edges, tests.passing(graph.fdr)
-    level = f"pass at a false discovery rate of {graph.fdr:g}"
-    if settings.n_edges is not None and settings.fdr is None:
-        return (
-            f"The network has the {count(shown, 'edge')} that rank first, of which {(~graph.unproven).sum():,} {level}"
-        )
-    if shown < passing:
-        return f"The network has the first {shown:,} in rank of the {passing:,} edges that {level}"
-    beyond = f", and the next {shown - passing:,} in rank" * (shown > passing)
-    return f"The network has the {count(passing, 'edge')} that {level}{beyond}"
-
-
-def _on_tests(tests: EdgeTests, graph: Graph, settings: Settings, chance: str) -> list[str]:
-    unsure = int((graph.evidence.ci_low * graph.evidence.ci_high < 0).sum()) if graph.evidence else 0
-    chosen = _on_the_choice(tests, graph, settings)
-    if graph.plain:
-        cells = f", without far-out cells (γ = {settings.gamma:g})" * METHODS[settings.method].uses_gamma
-        return [
-            f"Each of {count(tests.pairs, 'pair')} was tested for a zero correlation"
-            f"{' of normal scores' * METHODS[settings.method].robust}{cells}, by Student's t. P-values were checked on "
-            "shuffled data, and raised where that did as well. Q-values are by the Benjamini–Hochberg procedure.",
-            f"Of the {tests.passing(graph.fdr):,} pairs that pass, each variable's best rank first.",
-            f"{chosen}; {chance}." if graph.n_edges else "No edge is shown.",
-            "Nothing was held fixed, so these links may be indirect.",
-        ]
-    return [
-        f"The robustness was γ = {settings.gamma:g}." if METHODS[settings.method].uses_gamma else "",
-        *step_sentences(tests.acted),
-        "Q-values are by the Benjamini–Hochberg procedure, and the number of chance edges is the sum of their local "
-        "false discovery rates.",
-        f"{chosen}; {chance}." if graph.n_edges else "No edge is shown.",
-        "Edge weights are partial correlations given both variables' neighbours. Their 95% intervals are Fisher's, "
-        "widened for doubtful cells and by the spread of unlinked pairs.",
-        f"For {count(unsure, 'edge')} the interval includes 0, since it allows for more neighbours than the test."
-        if unsure
-        else "",
-        "The tests assume independent samples and no unmeasured common cause. Passing rules out chance better than it "
-        "proves a link direct.",
-    ]
-
-
-def _on_penalty(moved: float, graph: Graph, settings: Settings) -> list[str]:
-    rule = f", chosen by {RULES[settings.select].label} (seed {settings.random_state})" if settings.select else ""
-    return [
-        f"Its eigenvalues were clipped at {settings.floor:g}, which changed it by {moved:.2%} in the Frobenius norm.",
-        f"The graph was fitted by {GRAPHS[settings.graph].described(settings)}, at λ = {graph.alpha:.5g}{rule}, "
-        f"which gave {count(graph.n_edges, 'edge')}.",
-        "Edge weights are the partial correlations of that penalised fit.",
-    ]
 
 
 def _origin(analysis: Analysis) -> Origin:

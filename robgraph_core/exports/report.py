@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,15 +13,19 @@ import pandas as pd
 
 from ..analysis.analysis import Analysis
 from ..drawing.figure import network_figure
+from ..drawing.picture import Picture
 from ..drawing.trait_charts import finding_figure
 from ..drawing.view import View
 from ..drawing.weights_chart import weights_figure
 from ..errors import InputError
 from ..networks.traits import FINDING
 from ..notes import Note, Severity, at_least
+from ..support.limits import MAX_EDGES_IN_REPORT
 from ..support.options import changed
 from ..support.wording import full_name, listing, small_value
-from . import recipe
+from . import recipe, supplement
+from .paragraph import figure_legend
+from .bounds import best_edges
 from .spreadsheet import csv_bytes
 
 if TYPE_CHECKING:
@@ -54,9 +59,13 @@ def report_html(result: Result, view: View) -> str:
         edges = edges.assign(source_group=edges.source.map(groups), target_group=edges.target.map(groups))
     return _rendered(
         analysis,
-        picture=_embedded(network_figure([picture], "svg")),
+        picture=_drawn([picture]),
         left_out=picture.left_out,
         methods=result.methods,
+        references=result.references,
+        legend=figure_legend(result, picture),
+        supplement=result.supplement,
+        formulas=supplement.formulas(result),
         settings={name: value for name, value in settings.items() if value is not None},
         notes=[*notes, *(note for note in result.advice if note.severity < Severity.WARNING)],
         advice=at_least(Severity.WARNING, [*result.advice, *at_least(Severity.GRAVE, result.prepared.notes)]),
@@ -106,8 +115,8 @@ def contrast_report_html(contrast: Contrast, view: View) -> str:
 def _conditions(contrast: Contrast, view: View) -> dict[str, Any]:
     return {
         "title": f"{contrast.conditions.by}: {' against '.join(contrast.conditions.levels)}",
-        "methods": recipe.contrast_paragraph(contrast),
-        "picture": _embedded(network_figure(contrast.pictures(view), "svg")),
+        "methods": supplement.contrast_paragraph(contrast),
+        "picture": _drawn(contrast.pictures(view)),
         "sets": contrast.set_table().head(_MOST_MODULES).to_dict("records"),
         "warnings": at_least(Severity.GRAVE, contrast.notes),
         "notes": [note for note in contrast.notes if note.severity < Severity.GRAVE],
@@ -120,14 +129,18 @@ def _replication(found: Replication, view: View) -> dict[str, Any]:
     return {
         "title": found.second.title,
         "summary": found.summary,
-        "methods": recipe.replication_paragraph(found),
+        "methods": supplement.replication_paragraph(found),
         "warnings": found.warnings,
         "notes": [note for note in found.notes if note.severity < Severity.WARNING],
-        "picture": _embedded(network_figure([found.picture(replace(view, hide_isolated=None))], "svg")),
+        "picture": _drawn([found.picture(replace(view, hide_isolated=None))]),
         "weights": _embedded(weights_figure(*found.weights_chart(), "svg")),
         "tables": [_printed(table.head(_MOST_MODULES)) for table in (found.modules, found.traits) if len(table)],
         **_listed(found.edges),
     }
+
+
+def _drawn(panels: Sequence[Picture]) -> str:
+    return _embedded(network_figure([best_edges(panel, MAX_EDGES_IN_REPORT) for panel in panels], "svg"))
 
 
 def _printed(table: pd.DataFrame) -> dict[str, list[Any]]:
@@ -140,7 +153,9 @@ def _listed(edges: pd.DataFrame) -> dict[str, Any]:
     shown = edges.head(_MOST_EDGES).drop(columns=["first", "second"], errors="ignore").copy()
     for end in ("source", "target") if "source_symbol" in shown else ():
         shown[end] = [full_name(*both) for both in zip(shown[end], shown.pop(f"{end}_symbol"), strict=True)]
-    return {"edge_count": len(edges), "edges": _printed(shown), "all_edges": _embedded(csv_bytes(edges))}
+    saved = edges.head(MAX_EDGES_IN_REPORT)
+    printed = _printed(shown) | {"saved": len(saved)}
+    return {"edge_count": len(edges), "edges": printed, "all_edges": _embedded(csv_bytes(saved))}
 
 
 def _cell(heading: str, value: Any) -> str:

@@ -23,10 +23,12 @@ from ..drawing.picture import Picture, narrowed
 from ..drawing.view import View
 from ..errors import InputError, RobGraphWarning
 from ..exports.catalogue import export_for
-from ..exports.recipe import methods_paragraph
+from ..exports.paragraph import figure_legend, methods_paragraph
+from ..exports.references import cited_in
 from ..exports.replication import is_of_a_replication, replication_export_for
 from ..exports.saved import open_analysis, save_analysis
 from ..exports.spreadsheet import write_files
+from ..exports.supplement import supplement
 from ..fitting import Fit, Remember, confidence_in, fit_graph
 from ..graphs.graph import Graph
 from ..inference.correlation import CorrelationTests
@@ -81,8 +83,10 @@ class Result:
         module, set, overlap, set_size, expected, p_value and q_value, for overlaps of two or more.
     warnings : list of str
         As `diagnose` gives them, the gravest first.
-    methods : str
-        A paragraph for a paper.
+    methods, legend, supplement : str
+        For a paper: a methods paragraph, the figure's legend, and every step in words.
+    references : list of str
+        The works that the paragraph cites.
 
     Examples
     --------
@@ -141,6 +145,18 @@ class Result:
     @cached_property
     def methods(self) -> str:
         return methods_paragraph(self)
+
+    @property
+    def references(self) -> list[str]:
+        return [*cited_in(self.methods), *(self.analysis.pathways.credits if self.analysis.pathways else ())]
+
+    @property
+    def legend(self) -> str:
+        return figure_legend(self, self.picture(self.analysis.view))
+
+    @property
+    def supplement(self) -> str:
+        return supplement(self)
 
     def plot(self, ax: "Axes | None" = None, focus: Any = None, color_by: str | None = None) -> "Axes":
         """Draw the network and its legend with Matplotlib.

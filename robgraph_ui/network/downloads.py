@@ -8,6 +8,7 @@ from robgraph_core.drawing.style import FigureStyle
 from robgraph_core.drawing.view import View
 from robgraph_core.exports.catalogue import EXPORTS
 from robgraph_core.exports.names import file_name
+from robgraph_core.exports.paragraph import figure_legend
 from robgraph_core.results.pictures import with_positions
 from robgraph_core.results.result import Result
 from robgraph_core.support.limits import MAX_EDGES_IN_APP, MAX_VARIABLES_IN_APP
@@ -85,6 +86,11 @@ def downloads(visitor: Visitor, state: NetworkState, result: Result) -> None:
                     icon=":material/download:",
                 )
     st.caption("For a figure, use Download above the picture.")
+    with (box := st.expander("Methods paragraph and figure legend", key="paragraph_box", on_change="rerun")):
+        if box.open:
+            for text in (result.methods, "\n".join(result.references), figure_legend(result, result.picture(view))):
+                st.code(text, language=None, wrap_lines=True)
+            st.caption("The report has every step and formula, as a supplement.")
 
 
 def _contents(result: Result, view: View, everything: bool) -> str:

@@ -1,0 +1,45 @@
+"""A command's help, with its examples first and its options in groups."""
+
+from dataclasses import fields
+
+import click
+
+from ..analysis.conditions import Conditions
+from ..analysis.origin import Origin
+from ..reading.options import ReadOptions
+from ..settings import ModuleSettings, Settings
+from ..tables.preparation import Preparation
+
+
+def _of(kind: type) -> list[str]:
+    return [field.name for field in fields(kind)]
+
+
+_CHOOSING = "top also include exclude keep_groups max_missing min_seen leaves_only where include_samples"
+_ADJUSTING = "adjust hidden_factors average remove_past as_category as_number add_variables mark split"
+_PENALISED = "alpha select scale floor penalize_diagonal rule cv_repeats"
+_GROUPS = {
+    "Output": ["outs", "colour_by", "between_layers", "excel"],
+    "Conditions": [*(name for name in _of(Conditions) if name != "fdr"), "two"],
+    "The network": [*(name for name in _of(Settings) if name not in _PENALISED.split()), "confidence"],
+    "Further files": _of(Origin),
+    "Normalising": [
+        name for name in _of(Preparation) if name not in f"{_CHOOSING} {_ADJUSTING} exclude_samples".split()
+    ],
+    "Batch effects and covariates": _ADJUSTING.split(),
+    "Choosing variables and samples": [*_CHOOSING.split(), "exclude_samples"],
+    "Modules and pathways": [*_of(ModuleSettings), "pathways", "species"],
+    "A second cohort": ["replicate_in", "replicate_samples", "replicate_by", "replicate_levels"],
+    "Penalised graphs": _PENALISED.split(),
+    "Reading a file, if the guess is wrong": _of(ReadOptions),
+}
+
+
+class GroupedCommand(click.Command):
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        left = {one.name: record for one in self.get_params(ctx) if (record := one.get_help_record(ctx))}
+        groups = {title: [left.pop(name) for name in names if name in left] for title, names in _GROUPS.items()}
+        for title, records in (groups | {"Other": list(left.values())}).items():
+            if records:
+                with formatter.section(title):
+                    formatter.write_dl(records)

@@ -1,0 +1,29 @@
+"""The methods paragraph, its references and the legend are short, and true of the analysis."""
+
+import re
+
+import numpy as np
+import pytest
+
+import robgraph_core as rg
+
+pytestmark = pytest.mark.filterwarnings("ignore::robgraph_core.RobGraphWarning")
+TABLE, GROUPS = rg.load_example("two_conditions")
+
+
+@pytest.mark.parametrize("options", [{}, {"graph": "correlation"}, {"graph": "nodewise", "n_edges": 30}])
+def test_it_is_short_and_every_citation_has_its_reference(options):
+    result = rg.analyze(TABLE, groups=GROUPS, adjust="batch", **options)
+    text = result.methods
+    assert 70 < len(text.split()) < 170 and rg.__version__ in text and "adjusted for batch" in text
+    assert f"{len(result.edges):,} edges" in text and f"{len(result.modules)} stable modules" in text
+    assert len(re.findall(r"[a-z.] (?:19|20)\d\d\b", text)) == len(result.references) >= 3
+    assert f"{len(result.edges):,} edges" in result.legend and len(result.supplement) > len(text)
+
+
+def test_it_says_how_the_values_were_normalised_and_when_the_fdr_is_only_nominal():
+    counts = np.round(np.exp(TABLE.data + 5))
+    text = rg.analyze(counts, samples=TABLE.samples, transform="log-ratio", top=40, adjust="batch").methods
+    assert "median of ratios" in text and "of 60 variables, the most variable" in text and "nominal" not in text
+    text = rg.analyze(TABLE, fdr=0.1, n_edges=10).methods
+    assert "as supplied" in text and "nominal false discovery rate" in text and "the 10 highest-ranked" in text
