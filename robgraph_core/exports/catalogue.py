@@ -11,7 +11,9 @@ import pandas as pd
 from ..analysis.files import SAVED_SUFFIX
 from ..drawing.view import View
 from ..errors import InputError
+from ..support.limits import MAX_EDGES_IN_APP
 from ..support.types import Floats
+from .bounds import best_edges, require_edge_table, require_figure, require_graph_file
 from .graph_files import gexf, graphml
 from .names import refuse_other_table
 from .saved import save_analysis
@@ -42,7 +44,9 @@ class Export:
 
 def _edges(separator: str, result: "Result", view: View) -> bytes:
     """Where nothing is left out, no layout is needed."""
-    return csv_bytes(result.edge_table(None if view == view.of_everything() else view), separator=separator)
+    edges = result.edge_table(None if view == view.of_everything() else view)
+    require_edge_table(*edges.shape)
+    return csv_bytes(edges, separator=separator)
 
 
 def _nodes(result: "Result", view: View) -> bytes:
@@ -52,6 +56,7 @@ def _nodes(result: "Result", view: View) -> bytes:
 
 def _graph_file(write: Callable[..., bytes], result: "Result", view: View) -> bytes:
     edges = result.edge_table(view)
+    require_graph_file(*edges.shape)  # Before the nodes' measures, which are slow.
     return write(result.picture(view), edges, edges.columns[2], result.node_table(view))
 
 
@@ -67,13 +72,15 @@ def _precision_units(result: "Result") -> str:
 def _figure(kind: str, result: "Result", view: View) -> bytes:
     from ..drawing.figure import network_figure  # Matplotlib takes a second to load.
 
-    return network_figure([result.picture(view)], kind)
+    picture = result.picture(view)
+    require_figure(len(picture.edges))
+    return network_figure([picture], kind)
 
 
 def _interactive(result: "Result", view: View) -> bytes:
     from ..drawing.standalone import standalone_html
 
-    return standalone_html(result.picture(view), result.analysis.title).encode()
+    return standalone_html(best_edges(result.picture(view), MAX_EDGES_IN_APP), result.analysis.title).encode()
 
 
 def _report(result: "Result", view: View) -> bytes:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..drawing.picture import Picture
 from ..networks.tables import as_networkx
+from .bounds import require_graph_file
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -16,6 +17,7 @@ _PIXELS = 50  # for each layout unit
 
 def _placed_graph(picture: Picture, edges: pd.DataFrame, measure: str, facts: pd.DataFrame | None) -> "nx.Graph":
     """Gephi reads label, x, y and r, g, b by those names, and wants weights that are positive."""
+    require_graph_file(*edges.shape)
     legend = picture.colouring.legend
     entries = [legend[code] for code in picture.colouring.codes]
     nodes = pd.DataFrame({"variable": picture.names, "label": picture.labels}, dtype=object)

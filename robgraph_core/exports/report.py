@@ -24,8 +24,8 @@ from ..support.limits import MAX_EDGES_IN_REPORT
 from ..support.options import changed
 from ..support.wording import full_name, listing, small_value
 from . import recipe, supplement
-from .paragraph import figure_legend
 from .bounds import best_edges
+from .paragraph import figure_legend
 from .spreadsheet import csv_bytes
 
 if TYPE_CHECKING:
@@ -126,14 +126,17 @@ def _conditions(contrast: Contrast, view: View) -> dict[str, Any]:
 
 
 def _replication(found: Replication, view: View) -> dict[str, Any]:
+    points, styles, titles = found.weights_chart()
+    step = max(-(-len(points) // MAX_EDGES_IN_REPORT), 1)
+    thinned = [Note(f"The plot of weights has one in {step:,} of the {len(points):,} tested edges.")] * (step > 1)
     return {
         "title": found.second.title,
         "summary": found.summary,
         "methods": supplement.replication_paragraph(found),
         "warnings": found.warnings,
-        "notes": [note for note in found.notes if note.severity < Severity.WARNING],
+        "notes": [note for note in found.notes if note.severity < Severity.WARNING] + thinned,
         "picture": _drawn([found.picture(replace(view, hide_isolated=None))]),
-        "weights": _embedded(weights_figure(*found.weights_chart(), "svg")),
+        "weights": _embedded(weights_figure(points.iloc[::step], styles, titles, "svg")),
         "tables": [_printed(table.head(_MOST_MODULES)) for table in (found.modules, found.traits) if len(table)],
         **_listed(found.edges),
     }

@@ -14,7 +14,7 @@ import scipy
 from ..cells.scores import resistant_scores, shuffled, unit_rows
 from ..cells.screening import best_partners
 from ..settings import ModuleSettings
-from ..support.arrays import in_rows
+from ..support.arrays import in_rows, rowwise
 from ..support.checks import data_matrix
 from ..support.compile import lean_kernel
 from ..support.degrees import Data, degrees_of_freedom_used
@@ -76,12 +76,12 @@ def find_modules(X: Data, settings: ModuleSettings | None = None) -> Partition:
 def partition_of(scores: Floats, degrees_used: int = 0, settings: ModuleSettings | None = None) -> Partition:
     settings = settings or ModuleSettings()
     resolution, unsigned = _RESOLUTION * settings.module_resolution, settings.unsigned_modules
-    (p, n), unit = scores.shape, unit_rows(scores)
+    p, n = scores.shape
     if p < 2:
         return Partition(np.full(p, -1), np.empty(0), np.zeros(p), np.empty((p, 0), int), np.empty((p, 0)), scores)
     # Samples get their weights in an order of their own, so that the order of the rows plays no part.
-    order = np.argsort((np.abs(unit) ** 1.5).sum(axis=0, dtype=float).round(4), kind="stable")
-    unit = unit.take(order, axis=1)
+    order = sample_order(scores)
+    unit = unit_rows(scores.take(order, axis=1))
     weights = np.vstack([np.ones(n), np.random.default_rng(0).exponential(size=(_RESAMPLES, n))]).astype(np.float32)
     partners = best_partners(unit, unit, _PARTNERS)
     correlations = _weighted_correlations(unit, partners, weights)
@@ -105,6 +105,31 @@ def partition_of(scores: Floats, degrees_used: int = 0, settings: ModuleSettings
     belongs = np.bincount(np.r_[rows, others], np.tile(np.where(firm, _MANY_TIES, 1), 2), p) >= _MANY_TIES
     listed = partners[:, :_LISTED].copy(), correlations[0][:, :_LISTED].copy()
     return Partition(*_ranked(clusters, tries, solid, belongs), centrality.astype(float), *listed, scores)
+
+
+def sample_order(scores: Floats) -> Ints:
+    """An order that follows from the samples' values alone. Their sizes are sums of whole numbers, and so exact in any
+    order. Samples of one size go by their values, so only those that are the same throughout can change places."""
+    cells = _whole_cells(scores)
+    sizes = np.abs(cells).sum(axis=0, dtype=np.int64)
+    order = np.argsort(sizes)
+    same = np.diff(sizes[order]) == 0
+    tied = np.r_[same, False] | np.r_[False, same]
+
+    def by_values(i: int) -> tuple[int, bytes, bytes, bytes]:
+        """Sorted first, where the order of the variables plays no part either."""
+        return sizes[i], np.sort(cells[:, i]).tobytes(), cells[:, i].tobytes(), np.isnan(scores[:, i]).tobytes()
+
+    order[tied] = sorted(order[tied], key=by_values)
+    return order
+
+
+@rowwise
+def _whole_cells(scores: Floats) -> np.ndarray:
+    """A power of `unit_rows`, as whole numbers. A length in single precision would vary with the samples' order."""
+    filled = np.nan_to_num(scores).astype(float)
+    unit = filled / np.maximum(np.linalg.norm(filled, axis=1, keepdims=True), 1e-6)
+    return np.rint(2**26 * unit * np.sqrt(np.abs(unit))).astype(np.int32)
 
 
 def _ties(correlations: Floats, unsigned: bool) -> Floats:

@@ -8,10 +8,11 @@ from ..covariance.margins import MAD_TO_SD, mad_margins
 from ..errors import InputError
 from ..notes import Kind, Note, Severity
 from ..support.arrays import row_medians
+from ..support.limits import MAX_COMPARED
 from ..support.types import Floats, Ints
 from ..support.wording import count, listing
 from .identifiers import symbols_of
-from .resemblance import near_copies, nearest_samples, replicates
+from .resemblance import near_copies, nearest_samples, replicates, why_not_samples, why_not_variables
 from .samples import is_categorical, level_names, sheet_column
 from .table import Table
 
@@ -46,7 +47,10 @@ def averaged(data: pd.DataFrame, sheet: pd.DataFrame, by: str) -> tuple[pd.DataF
     """``by`` is a column of the sheet, or `AUTO` to find replicates from their values. A mean keeps the name of its
     first sample, and what the sheet says of all its samples."""
     if by == AUTO and by not in sheet:
-        groups = pd.factorize(replicates(nearest_samples(data.to_numpy(float)), len(data)))[0]
+        if why := why_not_samples(len(data), data.shape[1], MAX_COMPARED):
+            message = f"The samples were not compared, so none were averaged: {why}. Average by a column of the sheet."
+            return data, sheet, Note(message, Kind.PREPARATION, Severity.CAUTION)
+        groups = pd.factorize(replicates(nearest_samples(data.to_numpy(float), MAX_COMPARED), len(data)))[0]
     else:
         codes = pd.factorize(level_names(sheet_column(sheet, by)))[0]
         groups = pd.factorize(np.where(codes < 0, -1 - np.arange(len(codes)), codes))[0]
@@ -77,11 +81,14 @@ def merged(data: pd.DataFrame, annotations: pd.DataFrame, by: str) -> tuple[pd.D
             raise InputError(
                 "The variables have no symbols to merge them by. Add an identifier map, or merge by values."
             )
-    groups = pd.factorize(np.array(symbols, object) if by == "symbol" else near_copies(values))[0]
+    groups = pd.factorize(np.array(symbols, object) if by == "symbol" else near_copies(values, MAX_COMPARED))[0]
     first, several = np.unique(groups, return_index=True)[1], np.bincount(groups)[groups] > 1
     members = pd.Series(data.columns, dtype="str").groupby(groups).agg("; ".join).set_axis(data.columns[first])
     if not several.any():
-        return data, members, Note("No variables were alike, so none were merged.", Kind.PREPARATION, Severity.CAUTION)
+        message = "No variables were alike, so none were merged."
+        if by != "symbol" and (why := why_not_variables(len(values), values.shape[1], MAX_COMPARED)):
+            message = f"The variables were not compared, so none were merged: {why}. Merge them by their symbols."
+        return data, members, Note(message, Kind.PREPARATION, Severity.CAUTION)
     result, rows = values[:, first].copy(), np.ascontiguousarray(values[:, several].T)
     varying, (codes, which) = usable_variables(rows), pd.factorize(groups[several])
     margins, z = mad_margins(rows[varying]), np.full(rows.shape, np.nan)

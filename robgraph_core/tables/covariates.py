@@ -55,7 +55,7 @@ def design_for(sheet: pd.DataFrame, names: Iterable[str]) -> CovariateDesign:
             notes.append(_overlap_note(name, bool(kept), columns.shape[1] > 0 and bool(described)))
         matrix, notes = np.column_stack([matrix, columns[:, kept]]), notes + remarks
         described += [description] * bool(kept)
-    if n - matrix.shape[1] < _FEWEST_LEFT:
+    if described and n - matrix.shape[1] < _FEWEST_LEFT:
         raise InputError(
             f"Adjusting for {listing(described)} would use {matrix.shape[1]:,} degrees of freedom of {n:,} samples, "
             "and leave nothing. Adjust for fewer columns, or for one with fewer levels."
@@ -98,10 +98,15 @@ def _columns(sheet: pd.DataFrame, name: str) -> tuple[Floats, str, list[Note]]:
     _refuse_stray_text(name, column)
     codes, levels = pd.factorize(level_names(column), use_na_sentinel=False)
     sizes = np.bincount(codes)
-    if len(levels) > min(MAX_LEVELS, len(codes) - _FEWEST_LEFT):
+    if len(levels) > max(len(codes) - _FEWEST_LEFT, 1):
         raise InputError(
             f"“{name}” has {count(len(levels), 'level')} for {len(codes):,} samples, so adjusting for it would leave "
             "nothing. Choose a column whose values recur, such as a batch."
+        )
+    if len(levels) > MAX_LEVELS:
+        raise InputError(
+            f"“{name}” has {len(levels):,} levels; the limit for adjusting is {MAX_LEVELS:,}. Join some of them, keep "
+            "the samples of fewer, or average the samples of each (--average)."
         )
     if (alone := (sizes[codes] == 1) & ~gaps).any():
         message = (
@@ -110,7 +115,7 @@ def _columns(sheet: pd.DataFrame, name: str) -> tuple[Floats, str, list[Note]]:
         )
         notes.append(Note(message, Kind.CONFOUNDING, Severity.WARNING))
     if 2 * (sizes[codes] == 2).sum() > len(codes):
-        message = f"Most levels of “{name}” have two samples. They become mirror images, so both may show as suspect."
+        message = f"Most levels of “{name}” have two samples. They become mirror images, so both may show as outlying."
         notes.append(Note(message, Kind.CONFOUNDING))
     indicators = (codes[:, None] == np.arange(len(levels))).astype(float)
     return np.delete(indicators, sizes.argmax(), axis=1), f"{name} ({count(len(levels), 'level')})", notes

@@ -1,6 +1,7 @@
 """Samples, or variables, that are far more like each other than like any of the rest."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,11 +10,13 @@ from ..cells.screening import best_partners
 from ..cells.shape import normal_scores
 from ..covariance.estimate import usable_variables
 from ..covariance.margins import MAD_TO_SD, mad_margins
+from ..support.limits import require_memory
 from ..support.types import Floats, Ints
 from .factors import leading_scores
 
 LARGEST_GROUP = 24
-_MOST_COMPARED = 10_000  # rows. The work grows as their square.
+_QUICKLY_COMPARED = 10_000  # rows, as many as advice waits for. The work grows as their square.
+_BLOCK, _BYTES_A_CELL = 1_000_000, 40  # cells that are worked on at a time; and the peak, for each that is compared
 _MOST_FEATURES = 600
 _TELLING_VALUES = 8  # Samples with fewer distinct values, as in a questionnaire, can be equal by chance.
 _SAMPLE_GAP = 1.5  # SDs of the similarity of unrelated samples
@@ -71,8 +74,7 @@ class Nearest:
 
 
 def nearest(rows: Floats) -> Nearest:
-    rows = rows - rows.mean(axis=1, keepdims=True)
-    unit = (rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-12)).astype(np.float32)
+    unit = _in_blocks(_unit, rows)
     others = best_partners(unit, unit, LARGEST_GROUP + 1)
     products = np.stack([np.einsum("ij,ij->i", unit, unit[column]) for column in others.T], axis=1)
     order = np.argsort(-products, axis=1, kind="stable")
@@ -82,19 +84,47 @@ def nearest(rows: Floats) -> Nearest:
     return Nearest(np.take_along_axis(others, order, 1), _fisher(np.take_along_axis(products, order, 1)), usual)
 
 
+def _unit(rows: Floats) -> Floats:
+    rows = rows - rows.mean(axis=1, keepdims=True)
+    return (rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-12)).astype(np.float32)
+
+
+def _in_blocks(function: Callable[[Floats], Floats], rows: Floats) -> Floats:
+    """Of a function that treats each row alone, so that its temporary arrays stay small."""
+    if rows.size <= _BLOCK:
+        return function(rows)
+    step = _BLOCK // rows.shape[1] + 1
+    return np.concatenate([function(rows[start : start + step]) for start in range(0, len(rows), step)])
+
+
+def why_not_samples(n: int, p: int, most: int) -> str:
+    """Why the samples of such a table cannot be compared. Empty if they can."""
+    if n > most:
+        return f"there are {n:,}, and the limit is {most:,}"
+    return f"that takes at least 3 samples and {_TELLING_VALUES} variables" if n < 3 or p < _TELLING_VALUES else ""
+
+
+def why_not_variables(n: int, p: int, most: int) -> str:
+    if p > most:
+        return f"there are {p:,}, and the limit is {most:,}"
+    fewest = 2 * _TELLING_VALUES
+    return f"that takes at least 3 variables and {fewest} samples" if p < 3 or n < fewest else ""
+
+
 def scores_of(values: Floats) -> Floats:
     """Samples × some of the variables, as normal scores, which no cell can sway. Missing cells are 0."""
     return np.nan_to_num(normal_scores(values[:, :: values.shape[1] // _MOST_FEATURES + 1].T)).T
 
 
-def nearest_samples(values: Floats) -> list[Nearest]:
+def nearest_samples(values: Floats, most: int = _QUICKLY_COMPARED) -> list[Nearest]:
     """As they are; and without the broad factors, which make many samples a little alike. Empty if not feasible."""
+    if why_not_samples(len(values), values.shape[1], most):
+        return []
     some = values[:, :: values.shape[1] // _MOST_FEATURES + 1]
-    scores = tamed(some.T).T
+    require_memory(_BYTES_A_CELL * some.size, f"Comparing {len(some):,} samples", "Keep fewer of them.")
+    scores = _in_blocks(tamed, some.T).T
     # Zeros would make the samples that have the same gaps seem alike.
     scores[np.isnan(some)] = np.random.default_rng(0).standard_normal(np.isnan(some).sum())
-    if not 2 < len(scores) <= _MOST_COMPARED or scores.shape[1] < _TELLING_VALUES:
-        return []
     leading = leading_scores(scores, min(_BROAD_FACTORS, min(scores.shape) // 10) or 1)
     return [nearest(scores), nearest(scores - leading @ (leading.T @ scores))]
 
@@ -105,12 +135,14 @@ def replicates(found: list[Nearest], size: int) -> Ints:
     return max(groups, key=lambda first: int(grouped(first).sum()))
 
 
-def near_copies(values: Floats) -> Ints:
+def near_copies(values: Floats, most: int = _QUICKLY_COMPARED) -> Ints:
     """For each variable, the first of those that measure the same thing."""
     (n, p), rows = values.shape, values[:: len(values) // _MOST_FEATURES + 1]
-    if not 2 < p <= _MOST_COMPARED or n < 2 * _TELLING_VALUES:
+    if why_not_variables(n, p, most):
         return np.arange(p)
-    return nearest(tamed(rows.T)).tight_groups(_VARIABLE_GAP + 2 / np.sqrt(len(rows)), np.arctanh(_NEAR_COPY))
+    require_memory(_BYTES_A_CELL * rows.size, f"Comparing {p:,} variables", "Keep fewer of them.")
+    found = nearest(_in_blocks(tamed, rows.T))
+    return found.tight_groups(_VARIABLE_GAP + 2 / np.sqrt(len(rows)), np.arctanh(_NEAR_COPY))
 
 
 def tamed(columns: Floats) -> Floats:
