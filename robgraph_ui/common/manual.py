@@ -11,13 +11,15 @@ _PAGES = (
     "app",
     "input",
     "preparation",
+    "exports",
+    "glossary",
+    "choosing",
     "tested",
+    "advice",
     "modules",
     "pathways",
     "conditions",
     "replication",
-    "choosing",
-    "exports",
 )
 _ROOT = Path(__file__).parents[2]
 
