@@ -11,12 +11,15 @@ import scipy
 from hypothesis import given
 from hypothesis import strategies as st
 
+from robgraph_core.cells import judging, reference
 from robgraph_core.cells.blocks import begin_block, trusted, workspace
 from robgraph_core.cells.filling import fill
 from robgraph_core.cells.neighbourhoods import find_neighbourhoods, shortlisted
 from robgraph_core.cells.regression import scaled_lasso, tableau
 from robgraph_core.cells.screening import best_partners
 from robgraph_core.cells.shape import normal_scores
+from robgraph_core.simulation.contamination import Contamination
+from robgraph_core.simulation.truth import true_model
 from robgraph_core.support.arrays import in_rows
 from robgraph_core.support.products import row_products
 
@@ -81,11 +84,24 @@ def test_filling_is_five_damped_sweeps(n):
     rng = np.random.default_rng(n)
     z, bad, filled = rng.random((3, 40, n), np.float32)
     links = scipy.sparse.csr_array(rng.standard_normal((40, 40)) * (rng.random((40, 40)) < 0.1) / 3)
-    expected = filled.copy()
-    for step in (1, 0.7, 0.7, 0.7, 0.7):
-        expected += step * ((1 - bad) * z + bad * (links @ expected) - expected)
+    expected = reference.fill(z, bad, links.toarray(), filled)
     fill(z, bad, links, filled)
     np.testing.assert_allclose(filled, expected, atol=1e-5)
+
+
+@pytest.mark.parametrize("gaps", [False, True])
+def test_the_judgement_is_the_references(gaps, monkeypatch):
+    monkeypatch.setattr(judging, "_RUNNERS_UP", 24)  # The reference has no shortlists.
+    rng = np.random.default_rng(1)
+    X = true_model("regulatory", 24, rng).sample(150, rng)
+    X = X / X.std(axis=0) * np.exp(rng.normal(0, 0.3, (150, 1)))
+    z = Contamination(0.08, True, 4).apply(X, rng)[0].T
+    z[:, :3] = rng.normal(5, 1, (24, 3))
+    if gaps:
+        z[rng.random(z.shape) < 0.05] = z[:8, 100:] = np.nan
+    found = judging.judge(z, np.ones(24, bool), judging.JudgingOptions(), 150)
+    assert np.ptp(found.sample_scales) > 0.3 and (np.abs(found.cells.trust - 0.5) < 0.4).sum() > 50
+    np.testing.assert_allclose(found.cells, reference.judge(z), atol=2e-3)
 
 
 def test_a_large_table_gives_in_parts_what_its_rows_give_alone():

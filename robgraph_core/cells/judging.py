@@ -3,7 +3,9 @@
 It is EM for a mixture. In each round every variable is regressed on its neighbours, every cell is compared with
 what they predict, and doubtful cells are filled in proportion. Cells are *judged* only by neighbours that are
 beyond doubt, since distrusting the cells that disagree with a chance neighbour would make it look real. They are
-then *filled* from all neighbours. Arrays have shape (p, n) and type float32.
+then *filled* from all neighbours. `reference` has the same in plain NumPy.
+
+Arrays have shape (p, n) and type float32.
 """
 
 from __future__ import annotations
@@ -22,10 +24,11 @@ from .blocks import JudgedCells
 from .filling import fill, predict
 from .neighbourhoods import SURE, USUAL, Neighbourhoods, Rule, closest, find_neighbourhoods, searched, shortlisted
 
-_JUDGING, _FILLING = 5, 3  # rounds
+_JUDGING = 5  # rounds. Bad cells near the good ones come out only as the neighbourhoods improve.
+_FILLING_GAPS = 3  # rounds, since neighbours may be missing together. A complete table settles in one.
 _SEARCH_AGAIN = 2  # The round that looks for neighbours that are not correlated, once the worst cells are out.
-_RUNNERS_UP = 8
-_LEAST_VARIANCE = 0.002
+_RUNNERS_UP = 8  # Candidates that stay for the next round, in which they may yet become neighbours.
+_WIDEST_RESIDUALS = 1.0  # SDs. Wild samples inflate the residuals, and would then seem to hang together.
 _USUAL_GAMMA = 0.3
 _NO_NEIGHBOURS = Rule(math.inf)
 
@@ -63,43 +66,47 @@ def judge(z: Floats, judged: Bools, options: JudgingOptions, free: int) -> Judge
     doubtable = observed & judged[:, None]
     z = np.where(observed, np.clip(z, -FAR, FAR), 0.0).astype(np.float32, "C")
     bad = np.where(doubtable, np.where(wild_rows(z), 1.0, first_doubt(np.abs(z))), ~observed).astype(np.float32, "C")
-    doubt: Floats
-    filled, doubt, rows = (1 - bad) * z, bad.copy(), np.ones(z.shape[1], np.float32)
+    filled, rows = (1 - bad) * z, np.ones(z.shape[1], np.float32)
     centre, sd = np.zeros(len(z)), np.ones(len(z))
-    cells = _standardise(z, bad, filled, doubt, rows, centre, sd)
+    cells = _standardise(z, bad, filled, bad.copy(), rows, centre, sd)
     correlated = closest(cells.filled, cells.filled)
-    shortlists = longest = shortlisted(correlated)
-    for done in range(_JUDGING + _FILLING):
-        with step(done, _JUDGING + _FILLING, "Judging the cells"):
+    shortlists = shortlisted(correlated)
+    rounds = _JUDGING + (1 if observed.all() else _FILLING_GAPS)
+    for done in range(0 if judged.any() else _JUDGING, rounds):
+        with step(done, rounds, "Judging the cells"):
             judging = done < _JUDGING
-            if judging and not judged.any():
-                continue
             rule = (options.judged_by or _NO_NEIGHBOURS) if judging else USUAL
-            found = find_neighbourhoods(cells, longest if done == _JUDGING else shortlists, free, rule)
-            links, variance = found.sparse(found.coefficients), np.maximum(found.unexplained, _LEAST_VARIANCE)
+            found = find_neighbourhoods(cells, shortlists, free, rule)
+            links, variance = found.sparse(found.coefficients), found.unexplained
             if not done and options.judged_by:
-                bad = clear_coherent_rows(z, links @ z, bad, doubtable, 1.0)
+                bad = clear_coherent_rows(z, links @ z, bad, doubtable, _WIDEST_RESIDUALS)
             fill(z, bad, links, filled)
             expected, spread = predict(bad, links, filled)
             spread *= variance.astype(np.float32)[:, None]
             squares = (z - expected) ** 2
             if judging:
                 if options.scaled_samples:
-                    rows = row_variances((1 - bad) * squares / spread, 1 - bad).astype(np.float32)
-                # A new cell lies further from the fit than those that it was fitted to.
-                fitted = 1 + (found.holds / (1 + found.holds)).sum(axis=1)
-                unseen = np.minimum(1 + fitted / found.samples, 2).astype(np.float32)[:, None]
-                chance = bad_probability(z, squares, spread * unseen, rows, bad, observed)
+                    good = 1 - bad
+                    rows = row_variances(good * squares / spread, good).astype(np.float32)
+                chance = bad_probability(z, squares, spread, rows, bad, observed)
                 bad = np.where(doubtable, _leaning(chance, options.gamma), ~observed)
                 fill(z, bad, links, filled)
-            doubt = bad * (spread + (1 - bad) * squares / rows)
-            if done == _JUDGING + _FILLING - 1:
+            if done == rounds - 1:
                 expected, residual_sd = centre[:, None] + sd[:, None] * expected, sd * np.sqrt(variance)
-            cells = _standardise(z, bad, filled, doubt, rows, centre, sd)
-            shortlists = found.shortened(_RUNNERS_UP)
-            if done == _SEARCH_AGAIN - 1:
-                shortlists = longest = searched(cells, correlated, found)
+            _spread_to_doubt(bad, spread, squares, rows)
+            cells = _standardise(z, bad, filled, spread, rows, centre, sd)
+            shortlists = (
+                searched(cells, correlated, found) if done + 1 == _SEARCH_AGAIN else found.shortened(_RUNNERS_UP)
+            )
     return Judgement(cells, np.sqrt(rows), sd, expected, residual_sd, correlated, found)
+
+
+@lean_kernel
+def _spread_to_doubt(bad: Floats, spread: Floats, squares: Floats, rows: Floats) -> None:
+    """In place: the variance of each cell's true value, which is either what was seen or near what is expected."""
+    for j in range(len(bad)):
+        for i in range(len(rows)):
+            spread[j, i] = bad[j, i] * (spread[j, i] + (np.float32(1) - bad[j, i]) * squares[j, i] / rows[i])
 
 
 def _standardise(
@@ -144,5 +151,6 @@ def _rescale(
 
 
 def _leaning(probability: Floats, gamma: float) -> Floats:
+    """γ sets the prior odds of a bad cell, so that it means here what it does in the paper's methods."""
     odds = math.sqrt(gamma / _USUAL_GAMMA)
     return probability if odds == 1 else probability * odds / (1 + probability * (odds - 1))

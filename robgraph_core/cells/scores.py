@@ -12,8 +12,10 @@ from ..support.types import Floats
 from .shape import choose_shape, normal_scores, plain_shape
 
 _FAR, _USUAL_GAMMA = 3.5, 0.3  # SDs, at that γ
+_GAMMA_POWER = 0.2  # A larger γ leaves out nearer cells: from 4.4 SDs at 0.1, and from 2.8 at 1.
 _ENOUGH = 30  # With fewer samples a spread is too unsure to go by, and the few of one condition would seem far out.
-_FEW, _LEASH = (20, 40), 0.5
+_FEW = (20, 40)  # samples, between which values give way to their ranks
+_LEASH = 0.5  # SDs. Without it, one far cell among a few would decide every correlation.
 
 
 def resistant_scores(columns: Floats, method: str = "refined", gamma: float = _USUAL_GAMMA) -> Floats:
@@ -26,7 +28,7 @@ def resistant_scores(columns: Floats, method: str = "refined", gamma: float = _U
         scores[usable] = normal_scores(values) if entry.ranks else plain_shape(values).z
         return scores
     shape, counts = choose_shape(values, gamma), np.count_nonzero(~np.isnan(values), axis=1)
-    far = _FAR * (_USUAL_GAMMA / gamma) ** 0.2 * np.maximum(_ENOUGH / counts, 1) ** 2
+    far = _FAR * (_USUAL_GAMMA / gamma) ** _GAMMA_POWER * np.maximum(_ENOUGH / counts, 1) ** 2
     values = np.where((np.abs(shape.z) > far[:, None]) & ~shape.discrete[:, None], np.nan, values)
     found, few = normal_scores(values), np.interp(counts, _FEW, (1, 0))[:, None]
     if few.any():

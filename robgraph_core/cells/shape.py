@@ -25,12 +25,14 @@ from ..support.types import Bools, Floats
 _CHANCE_SKEW = 4.0
 _WORTH_SCORES = (0.005, 0.02)  # Below it, scores and values are all but the same.
 _BEYOND_BAD_CELLS = 0.2  # A tenth of the cells at +3 gives 0.12.
-_SKEWED_VARIABLE = 0.4
-_TAIL = 2.5
+_SKEWED_VARIABLE = 0.4  # So much, beyond chance, earns scores in a table that is not skewed.
+_TAIL = 2.5  # SDs
+_BENEFIT = 2.0  # Standard errors of the tail's signal: granted to plain skew, and asked of mild skew.
+_NOISE = 2.0  # Standard errors that a correlation must exceed to predict a tail. The others would drown it.
 _FAR = (4.0, 6.0)  # MADs that the tail of a barely skewed table can reach, and of a plainly skewed one
 _REAL = (0.35, 0.65)  # The signal of corrupt cells is 0, and that of good ones 1.
-_FEW_LEVELS = 12
-_PROBED = 1000
+_FEW_LEVELS = 12  # With no more, a rare level would pass for bad cells.
+_PROBED = 1000  # variables, which bounds the cost
 
 
 @dataclass(frozen=True)
@@ -67,9 +69,9 @@ def choose_shape(columns: Floats, gamma: float, given: Floats | None = None) -> 
         if given is None:
             # Mild skew has to show that its tail is real. Plain skew has the benefit of the doubt.
             signal, error = _signal(near, predicted, near * ((np.abs(z) > _TAIL) & skewed[:, None])[probed])
-            scored *= np.interp(signal + (4 * plainness - 2) * error, _REAL, (0, 1))
+            scored *= np.interp(signal + _BENEFIT * (2 * plainness - 1) * error, _REAL, (0, 1))
         signal, error = _signal(near, predicted, np.where(far & skewed[:, None], whole, 0.0)[probed])
-        real = np.interp(signal - error, _REAL, (0, 1)) * plainness[:, None] ** 2
+        real = np.interp(signal - error, _REAL, (0, 1)) * plainness[:, None]
         # Far cells stay far, to be judged like any other, unless they are shown to be real.
         target = real * whole + (1 - real) * np.where(far, z, bulk)
         z = np.where(scored[:, None] == 1, target, z + scored[:, None] * (target - z))
@@ -123,7 +125,7 @@ def _from_others(scores: Floats) -> Floats:
     """For each cell, the sum of its sample's other cells, weighted by the correlations that stand out from noise.
     The sample's own part in those is taken out, so that a cell cannot predict itself."""
     n = scores.shape[1]
-    links, noise = scores @ scores.T / n, 2 / math.sqrt(n)
+    links, noise = scores @ scores.T / n, _NOISE / math.sqrt(n)
     np.fill_diagonal(links, 0)
     return (links - np.clip(links, -noise, noise)) @ scores - scores * ((np.abs(links) > noise) @ scores**2) / n
 

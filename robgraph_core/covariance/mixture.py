@@ -64,7 +64,7 @@ def bad_probability(z: Floats, squares: Floats, variance: Floats, rows: Floats, 
     outlying = _OUTLYING * np.sqrt(np.maximum(rows, 1))
     by_rows(lambda j: _tally(z[j], bad[j], observed[j], outlying, believed[j], shares[j], densities[j]), len(z), z.size)
     counts = np.count_nonzero(observed, axis=1)
-    common, odds, found = (densities / counts[:, None]).mean(axis=0), _row_odds(believed, observed), np.empty_like(z)
+    common, odds, found = (densities / counts[:, None]).mean(axis=0), row_odds(believed, observed), np.empty_like(z)
     arrays: tuple[np.ndarray, ...] = (
         z,
         squares,
@@ -131,7 +131,7 @@ def _posterior(
             out[j, i] = as_bad / (as_bad + as_good) if observed[j, i] else 1.0
 
 
-def _row_odds(believed: Floats, observed: Bools) -> Floats:
+def row_odds(believed: Floats, observed: Bools) -> Floats:
     """How much likelier than usual a row's cells are to be bad: 1, unless rows differ by more than chance."""
     counts = np.count_nonzero(observed, axis=0) if not observed.all() else np.full(observed.shape[1], len(observed))
     shares = believed.sum(axis=0) / np.maximum(counts, 1)
