@@ -12,6 +12,8 @@ import scipy
 import robgraph_core as rg
 from robgraph_core.fitting import fit_graph
 from robgraph_core.graphs.graph import Graph
+from robgraph_core.inference.edge_tests import examined, run_edge_tests
+from robgraph_core.inference.steps import NO_STEPS, Step
 from robgraph_core.settings import PAPER, TESTED, Settings
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.design import STRUCTURES
@@ -145,6 +147,36 @@ def weights(runs: int) -> None:
         print(f"| {kind} | {' | '.join('{:+.3f} / {:.0%}'.format(*found[kind, name]) for name in STRUCTURES)} |")
 
 
+def gain(task: tuple[str, int, int]) -> list[float]:
+    """The false share and share found with the learnt weights; without; and without, cut at as many edges."""
+    from .steady import learnt_truth  # It imports this module.
+
+    (covariance, linked), rng = learnt_truth(task[0]), np.random.default_rng([SEED, *task[1:], *task[0].encode()])
+    clean = rng.standard_normal((task[1], len(linked))) @ np.linalg.cholesky(covariance).T
+    X = Contamination(0.05, True, 8).apply(clean, rng)[0]
+    weighted, plain = (
+        run_edge_tests(X, "refined", Settings().gamma, examined(len(linked), None), without=without)
+        for without in (NO_STEPS, frozenset({Step.WEIGHTS}))
+    )
+    found = []
+    for tests, cut in ((weighted, weighted), (plain, plain), (plain, weighted)):
+        true = linked[tests.first, tests.second][np.argsort(tests.p_values)[: cut.passing(0.1)]]
+        found += [(~true).sum() / max(len(true), 1), 2 * true.sum() / linked.sum()]
+    return found
+
+
+def power(runs: int) -> None:
+    from .steady import LEARNT
+
+    sizes, runs = (100, 400), max(runs // 8, 1)
+    found = means(gain, [(name, n) for name in LEARNT for n in sizes], runs)
+    title = f"Learnt truths, 5% bad cells: FDR / share found, {runs} runs each"
+    heading(title, "n", "Learnt weights", "Unweighted", "Unweighted, cut at as many edges")
+    for n in sizes:
+        rows = np.mean([found[name, n] for name in LEARNT], axis=0).reshape(-1, 2)
+        print(f"| {n} | {' | '.join('{:.3f} / {:.3f}'.format(*row) for row in rows).replace('0.', '.')} |")
+
+
 def dream(_runs: int) -> None:
     heading("DREAM4 networks 1–3: true edges among the top K", "Data", "γ with glasso", "Tested, refined")
     for label, level, draws in (("Clean", 0.0, 1), ("5% of cells at ±8 SD, mean of 10 draws", 0.05, 10)):
@@ -174,7 +206,7 @@ def real(_runs: int) -> None:
             print(f"| {name} | {label} | {graph.n_edges:,} | {largest:.0%} | {alone} |")
 
 
-SECTIONS = {section.__name__: section for section in (calibration, noise, weights, limits, dream, real)}
+SECTIONS = {section.__name__: section for section in (calibration, power, noise, weights, limits, dream, real)}
 
 if __name__ == "__main__":
     from benchmarks import tested  # Workers import the tasks by their module's name.
