@@ -13,7 +13,7 @@ import pandas as pd
 
 import robgraph_core as rg
 from robgraph_core.analysis.assembly import MANY_VARIABLES
-from robgraph_core.notes import Mend
+from robgraph_core.notes import Fix
 from robgraph_core.settings import TESTED
 
 from .common import SHARED, heading
@@ -49,11 +49,11 @@ def network(table: rg.Table) -> set[frozenset[str]]:
     return pairs_of(rg.RobustGraph(**TESTED).fit(table).edges_)
 
 
-def described(mend: Mend) -> str:
+def described(fix: Fix) -> str:
     """Of an option that gathers values, only the latest is new."""
     return ", ".join(
         f"{name}={value[-1] if isinstance(value, tuple) and value else value}"
-        for name, value in mend.preparation.items()
+        for name, value in fix.preparation.items()
     )
 
 
@@ -65,15 +65,15 @@ def outcome(study: Study) -> tuple[list[str], list[str]]:
     options: dict[str, Any] = {"top": _TOP} if len(table.names) > MANY_VARIABLES else {}
     followed = follow_advice(table, **options)
     before = network(rg.prepare_table(table, **options))
-    after = network(followed.table) if followed.mends else before
-    missed, known = ["takes too many rounds"] * (len(followed.mends) > _MOST_ROUNDS), ""
+    after = network(followed.table) if followed.fixes else before
+    missed, known = ["takes too many rounds"] * (len(followed.fixes) > _MOST_ROUNDS), ""
     if study.truth.exists():
         truth = pairs_of(pd.read_csv(study.truth, dtype=str))
         known = f"{len(before & truth):,} → {len(after & truth):,}"
         missed += ["loses known pairs"] * (len(after & truth) < _KEPT * len(before & truth))
     left = "; ".join(f"{note.about or note.kind} ({note.severity.name.lower()})" for note in followed.left)
-    fixes = "; ".join(map(described, followed.mends))
-    return [fixes, str(len(followed.mends)), "", left, f"{len(before):,} → {len(after):,}", known], missed
+    fixes = "; ".join(map(described, followed.fixes))
+    return [fixes, str(len(followed.fixes)), "", left, f"{len(before):,} → {len(after):,}", known], missed
 
 
 def main(names: list[str]) -> None:

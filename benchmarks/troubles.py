@@ -1,6 +1,6 @@
 """What happens with each trouble that people report: ``python -m benchmarks.troubles [RUNS]``.
 
-The advice is followed as a user would: the first warning's mend, again and again, until there is none.
+The advice is followed as a user would: the first warning's fix, again and again, until there is none.
 """
 
 import sys
@@ -13,7 +13,7 @@ import pandas as pd
 
 import robgraph_core as rg
 from robgraph_core.diagnosis.diagnose import withdraws_the_count
-from robgraph_core.notes import Mend, Note
+from robgraph_core.notes import Fix, Note
 from robgraph_core.settings import TESTED
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.design import STRUCTURES
@@ -23,7 +23,7 @@ from . import trouble_cases
 from .common import heading
 from .tested import SEED, means
 
-_MOST_MENDS = 5
+_MOST_FIXES = 5
 # What a person who knew the cause would do, if anything can be done.
 KNOWING: dict[str, Callable[[Any], pd.DataFrame] | None] = {
     "panel_in_some_samples": lambda case: case.data,
@@ -58,18 +58,18 @@ class Followed(NamedTuple):
     """The warnings at the start."""
     table: rg.Table
     left: list[Note]
-    mends: list[Mend]
+    fixes: list[Fix]
 
 
 def follow_advice(table: rg.Table, **options: Any) -> Followed:
     """``options`` are those of the preparation to start from."""
-    mends: list[Mend] = []
+    fixes: list[Fix] = []
     first = left = rg.diagnose(prepared := rg.prepare_table(table, **options) if options else table)
-    while len(mends) < _MOST_MENDS and (mend := next((note.mend for note in left if note.mend), None)):
-        mends.append(mend)
-        options |= mend.preparation
+    while len(fixes) < _MOST_FIXES and (fix := next((note.fix for note in left if note.fix), None)):
+        fixes.append(fix)
+        options |= fix.preparation
         left = rg.diagnose(prepared := rg.prepare_table(table, **options))
-    return Followed(first, prepared, left, mends)
+    return Followed(first, prepared, left, fixes)
 
 
 def one_run(task: tuple[str, int]) -> list[float]:
@@ -78,8 +78,8 @@ def one_run(task: tuple[str, int]) -> list[float]:
     truth, knowing = trouble_cases.named(case.truth), KNOWING[name]
     with warnings.catch_warnings(action="ignore", category=rg.RobGraphWarning):
         table = rg.prepare_table(rg.Table(case.data.astype(float)), samples=case.samples)
-        first, mended, left, _ = follow_advice(table)
-        true, false = edges(mended.data, truth)
+        first, fixed, left, _ = follow_advice(table)
+        true, false = edges(fixed.data, truth)
         known = edges(knowing(case), truth)[0] if knowing else np.nan
         return [edges(table.data, truth)[1], withdraws_the_count(first), false, true, known, withdraws_the_count(left)]
 

@@ -50,7 +50,7 @@ with page():
             notice(
                 "An indirect edge joins two variables that only share a neighbour. They are strongly correlated, "
                 "so the "
-                "graphical lasso draws them before weaker true links. A test holds the neighbour fixed, and they "
+                "graphical lasso draws them before weaker true links. A test conditions on the neighbour, and they "
                 "vanish.",
                 "caption",
             )

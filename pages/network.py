@@ -20,6 +20,11 @@ from robgraph_ui.network.state import NetworkState
 from robgraph_ui.network.tabs import network_tabs
 from robgraph_ui.network.verdict import show_verdict
 
+_WELCOME = (
+    "RobGraph finds which variables depend on each other directly, tests every link at a known false discovery rate, "
+    "and stays right when many values are corrupt. Drop a table of expression, ratings or prices on the left."
+)
+
 with page():
     me = visitor()
     state = me.page(NetworkState)
@@ -31,6 +36,8 @@ with page():
     take_finished(me)
     result = selected = None
     with st.container():
+        if not me.files:
+            notice(_WELCOME, "caption")
         heading = data_heading(me)
         with plain_errors():
             result = bring_up_to_date(me, state)

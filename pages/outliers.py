@@ -41,11 +41,11 @@ with page():
             banner(me, direct=settings.direct)
     found = compute.distrusted(table, settings)
     with st.sidebar:
-        st.caption("The cleaned table has each suspect cell replaced by its expected value.")
+        st.caption("The cleaned table has each outlying value replaced by its expected value.")
         download_button(
-            "Suspect cells (CSV)",
+            "Outlying values (CSV)",
             lambda: csv_bytes(with_symbols(found.cells(), table)),
-            "suspect_cells.csv",
+            "outlying_values.csv",
             icon=":material/download:",
         )
         download_button(
@@ -56,11 +56,11 @@ with page():
         )
 
     flagged = int(found.flagged.sum())
-    overview, edge = st.tabs(["Suspect cells", "Behind an edge"], key="outlier_tab", on_change="rerun")
+    overview, edge = st.tabs(["Outlying values", "Behind an edge"], key="outlier_tab", on_change="rerun")
     if overview.open:
         with overview:
             st.caption(
-                f"Suspect cells: {flagged:,} ({flagged / table.data.size:.1%}). {how_distrusted(settings)} "
+                f"Outlying values: {flagged:,} ({flagged / table.data.size:.1%}). {how_distrusted(settings)} "
                 + (f"The map shows the {MOST_MARKS:,} furthest out. " if flagged > MOST_MARKS else "")
                 + "Larger marks are further out. Drag to zoom in; double-click to zoom out."
             )
@@ -76,7 +76,7 @@ with page():
                 "value": number("Value", format="%.4g"),
                 "expected": number("Expected", format="%.4g"),
                 "deviation": number("SDs off", format="%+.1f", help="From the expected value."),
-                "flagged": number("Suspect"),
+                "flagged": number("Outlying"),
                 "share": number("Share", format="percent"),
             } | dict.fromkeys(["direction", "probability", "largest_deviation"])
             lists = {

@@ -2,7 +2,7 @@
 
 
 class InputError(ValueError):
-    """The data or the settings cannot be used. The message names the cause and the mend.
+    """The data or the settings cannot be used. The message names the cause and the fix.
 
     Attributes
     ----------

@@ -144,7 +144,8 @@ def _fit_tested(X: Data, settings: Settings, remember: Remember) -> Fit:
         shown = "The edges shown are only the strongest." if graph.n_edges else "Choose a number of edges for a sketch."
         notes.append(
             Note(
-                f"No edge passes the test at a false share of {100 * fdr:g}%. {why_none_passes(tests)} {shown}",
+                f"No edge passes the test at a false discovery rate of {100 * fdr:g}%. "
+                f"{why_none_passes(tests)} {shown}",
                 Kind.DENSITY,
                 Severity.WARNING,
             )

@@ -1,4 +1,4 @@
-"""What RobGraph tells people about their data. Code reads a note's kind, severity and mend, never its sentence."""
+"""What RobGraph tells people about their data. Code reads a note's kind, severity and fix, never its sentence."""
 
 import zlib
 from collections.abc import Collection, Iterable, Mapping
@@ -33,7 +33,7 @@ class Kind(StrEnum):
     ESTIMATOR = auto()
     DENSITY = auto()
     """About the number of edges."""
-    UNMENDED = auto()
+    UNFIXED = auto()
     """A grave fault that the user chose to keep. It is a remark, and the count of chance edges stays withdrawn."""
 
 
@@ -43,16 +43,16 @@ class Severity(IntEnum):
     """Such as on the estimator's insides. The library and the command line warn; the app only lists it."""
     WARNING = auto()
     GRAVE = auto()
-    """The network is probably wrong until this is mended, and its count of chance edges is withdrawn."""
+    """The network is probably wrong until this is fixed, and its count of chance edges is withdrawn."""
 
 
 @dataclass(frozen=True)
-class Mend:
+class Fix:
     label: str
     """A few words for a button."""
     preparation: Mapping[str, Any] = field(default_factory=dict)
     """The options of the preparation that it sets."""
-    otherwise: "Mend | None" = None
+    otherwise: "Fix | None" = None
     """The other answer, where the note asks a question."""
 
     @property
@@ -60,12 +60,15 @@ class Mend:
         return set(self.preparation) == {"keep_as_is"}
 
 
+Mend = Fix  # as pickles of earlier releases name it
+
+
 class Note(str):
     """A sentence that knows what it is about. It is a string, since the public ``notes`` are lists of strings."""
 
     kind: Kind
     severity: Severity
-    mend: Mend | None
+    fix: Fix | None
     about = ""  # Pickles of earlier releases have none.
 
     def __new__(
@@ -73,12 +76,20 @@ class Note(str):
         text: str,
         kind: Kind = Kind.GENERAL,
         severity: Severity = Severity.REMARK,
-        mend: Mend | None = None,
+        fix: Fix | None = None,
         about: str = "",
     ) -> Self:
         note = super().__new__(cls, text)
-        note.kind, note.severity, note.mend, note.about = kind, severity, mend, about
+        note.kind, note.severity, note.fix, note.about = kind, severity, fix, about
         return note
+
+    @property
+    def mend(self) -> Fix | None:
+        """The name that `fix` was released under."""
+        return self.fix
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"fix" if name == "mend" else name: value for name, value in state.items()})
 
     @property
     def topic(self) -> str:
@@ -106,12 +117,12 @@ def at_least(severity: Severity, notes: Iterable[str]) -> list[Note]:
 def answered(notes: Iterable[str], keep_as_is: Collection[str]) -> list[Note]:
     """A warning whose topic is kept as it is becomes a remark, which the report lists."""
     return [
-        Note(f"Kept as it is: {note}", Kind.UNMENDED if note.severity is Severity.GRAVE else note.kind)
+        Note(f"Kept as it is: {note}", Kind.UNFIXED if note.severity is Severity.GRAVE else note.kind)
         if keep_as_is and note.severity >= Severity.WARNING and note.topic in keep_as_is
         else note
         for note in map(as_note, notes)
     ]
 
 
-def keeping(note: Note, keep_as_is: Iterable[str], label: str = "Keep as it is") -> Mend:
-    return Mend(label, {"keep_as_is": (*keep_as_is, note.topic)})
+def keeping(note: Note, keep_as_is: Iterable[str], label: str = "Keep as it is") -> Fix:
+    return Fix(label, {"keep_as_is": (*keep_as_is, note.topic)})

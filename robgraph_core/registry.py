@@ -75,7 +75,7 @@ def _gamma_phrase(settings: Any) -> str:
 METHODS = {
     "gamma": Method(
         "γ-divergence",
-        "Gives far-out cells almost no weight. Stands heavy contamination.",
+        "Gives outlying values almost no weight. Stands heavy contamination.",
         "covariance.gamma:estimate",
         _gamma_phrase,
         uses_gamma=True,
@@ -134,7 +134,7 @@ GRAPHS = {
     ),
     "tested": Estimator(
         "Tested edges",
-        "Tests each pair given its neighbours. Unshrunk weights, and a known share of false edges.",
+        "Tests each pair given its neighbours. Unshrunk weights, and a false discovery rate (FDR).",
         "inference.edge_tests:run_edge_tests",
         tests_edges=True,
     ),

@@ -202,21 +202,21 @@ def test_each_trouble_is_named_and_its_mend_ends_it(name):
     data, sheet, words = TROUBLES[name]()
     first = advice_for(data, sheet)[0]
     assert words in first
-    assert all(words not in note for note in advice_for(data, sheet, **first.mend.preparation))
+    assert all(words not in note for note in advice_for(data, sheet, **first.fix.preparation))
 
 
 def test_faint_serial_dependence_in_dated_rows_has_its_mend():
     values = noise(400).to_numpy().copy()
     for i in range(1, 400):
         values[i] += 0.5 * values[i - 1]
-    assert advice_for(dated(values))[0].mend.preparation == {"remove_past": True}
+    assert advice_for(dated(values))[0].fix.preparation == {"remove_past": True}
 
 
 def test_nested_taxa_go_before_the_ratios_are_taken():
     table = rg.read_table(HERE / "field/metaphlan_nested_ranks.txt")
-    assert advice_for(table)[0].mend.preparation == {"leaves_only": True}
+    assert advice_for(table)[0].fix.preparation == {"leaves_only": True}
     assert all("s__" in name for name in rg.prepare_table(table, leaves_only=True).names)
-    assert advice_for(table, leaves_only=True)[0].mend.preparation == {"transform": "log-ratio"}
+    assert advice_for(table, leaves_only=True)[0].fix.preparation == {"transform": "log-ratio"}
 
 
 def test_counts_and_intensities_are_told_apart():
@@ -242,7 +242,7 @@ def test_stem_cells_studies_are_recognised_and_taken_out():
     table, sheet = rg.read_table(folder / "data.csv"), rg.read_samples(folder / "samples.csv")
     with pytest.warns(rg.RobGraphWarning, match="by their order"):
         table = rg.prepare_table(table, samples=sheet)
-    assert advice_for(table)[0].mend.preparation == {"adjust": ("study",)}
+    assert advice_for(table)[0].fix.preparation == {"adjust": ("study",)}
     assert explained_shares(rg.prepare_table(table, adjust=["study"])).share["study"] < 0.02
 
 

@@ -7,7 +7,7 @@ import pytest
 import robgraph_core as rg
 from robgraph_core.diagnosis.diagnose import withdraws_the_count
 from robgraph_core.diagnosis.trial import tried
-from robgraph_core.notes import Kind, Mend, Note, Severity
+from robgraph_core.notes import Fix, Kind, Note, Severity
 from robgraph_core.tables.value_kinds import kind_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::robgraph_core.RobGraphWarning")
@@ -62,9 +62,9 @@ def test_a_questionnaire_with_an_age_earns_no_warning(cuts):
 
 def test_the_advice_follows_a_kind_that_was_chosen():
     data = np.exp(1.5 * chain() + 12)
-    assert rg.diagnose(data)[0].mend.preparation == {"transform": "log-ratio"}
+    assert rg.diagnose(data)[0].fix.preparation == {"transform": "log-ratio"}
     assert not any(note.kind is Kind.SCALE for note in rg.diagnose(rg.prepare_table(data, kind="logged")))
-    assert rg.diagnose(rg.prepare_table(chain() + 9, kind="prices"))[0].mend.preparation == {"transform": "log-returns"}
+    assert rg.diagnose(rg.prepare_table(chain() + 9, kind="prices"))[0].fix.preparation == {"transform": "log-returns"}
 
 
 @pytest.mark.parametrize("code", [-9, -1, 9, 99])
@@ -72,7 +72,7 @@ def test_codes_for_no_answer_are_asked_about_and_an_answer_of_that_size_stays(co
     rng, data = np.random.default_rng(3), rated(chain(3))
     data = data.mask((rng.random(450) < 0.15)[:, None] & (rng.random(data.shape) < 0.3), code)
     data["pain"] = rng.integers(0, 11, 450)
-    fixed = rg.prepare_table(data, **rg.diagnose(data)[0].mend.preparation)
+    fixed = rg.prepare_table(data, **rg.diagnose(data)[0].fix.preparation)
     assert fixed.data.isna().equals((data == code) & (data.columns != "pain"))
     assert rg.diagnose(fixed) == [] and false_edges(fixed) <= 5
 
@@ -80,7 +80,7 @@ def test_codes_for_no_answer_are_asked_about_and_an_answer_of_that_size_stays(co
 def test_people_who_give_one_answer_are_named_but_not_those_without_symptoms():
     data = rated(chain(4))
     data.iloc[:40] = np.tile([[1], [3], [5], [4]], (10, 24))
-    assert rg.diagnose(data)[0].mend.preparation == {"exclude_samples": tuple(data.index[:40])}
+    assert rg.diagnose(data)[0].fix.preparation == {"exclude_samples": tuple(data.index[:40])}
     well = rated(chain(4), FLOOR)
     well.iloc[:40] = 0
     assert "one-answer" not in [note.topic for note in rg.diagnose(well)]
@@ -91,7 +91,7 @@ def test_cluster_codes_among_the_items_become_a_covariate(measured):
     rng = np.random.default_rng(5)
     school = rng.integers(1, 19, 450)
     data = measured(chain(5) + 0.5 * rng.normal(size=(19, 24))[school]).assign(school=school)
-    fixed = rg.prepare_table(data, **rg.diagnose(data)[0].mend.preparation)
+    fixed = rg.prepare_table(data, **rg.diagnose(data)[0].fix.preparation)
     assert "school" in fixed.samples and "school" not in fixed.names and false_edges(fixed) <= 5
 
 
@@ -132,7 +132,7 @@ def test_a_batch_and_the_thing_studied_get_one_question_with_the_likelier_answer
     for heading, levels, adjusts in (("plate", ("a", "b"), True), ("arm", ("control", "drug"), False)):
         data, sheet = study(heading, levels)
         note = rg.diagnose(rg.prepare_table(data, samples=sheet))[0]
-        answers = [note.mend.preparation, note.mend.otherwise.preparation]
+        answers = [note.fix.preparation, note.fix.otherwise.preparation]
         assert answers[:: 1 if adjusts else -1] == [{"adjust": (heading,)}, {"keep_as_is": (note.topic,)}]
         assert "removes every finding about it" in note
 
@@ -151,7 +151,7 @@ def test_a_batch_behind_the_thing_studied_is_still_asked_about():
     sheet["plate"] = np.where(np.arange(120) % 4 < 2, "a", "b")
     data.iloc[:, 20:] += 1.6 * (sheet.plate == "a").to_numpy()[:, None]
     found = rg.diagnose(rg.prepare_table(data, samples=sheet, keep_as_is="column=arm"))
-    assert [note.mend.preparation for note in found] == [{"adjust": ("plate",)}]
+    assert [note.fix.preparation for note in found] == [{"adjust": ("plate",)}]
 
 
 def test_a_warning_from_the_preparation_can_be_kept_too():
@@ -170,6 +170,17 @@ def test_a_warning_from_the_preparation_can_be_kept_too():
 )
 def test_a_fix_that_fails_its_trial_is_not_offered(changes, stays, reason):
     table = rg.Table(chain())
-    note = Note("Trouble.", Kind.CONTRAST, Severity.GRAVE, Mend("Bad", changes, Mend("Good", {"top": 20})), "trouble")
+    note = Note("Trouble.", Kind.CONTRAST, Severity.GRAVE, Fix("Bad", changes, Fix("Good", {"top": 20})), "trouble")
     found = tried(note, table, table.preparation, lambda _, how: [note] if stays and how.top == 10 else [], [note])
-    assert found.mend == Mend("Good", {"top": 20}) and reason in found and found.topic == "trouble"
+    assert found.fix == Fix("Good", {"top": 20}) and reason in found and found.topic == "trouble"
+
+
+def test_released_names_work_beside_the_new_ones():
+    data = study("plate", ("a", "b"))[0]
+    old, new = (rg.prepare_table(data, adjust=name) for name in ("clouds", "clusters"))
+    assert old.data.equals(new.data) and not new.data.equals(data) and "clouds" in old.samples
+    nodes = rg.analyze(new).nodes
+    assert list(nodes)[-3:] == ["expected_influence", "bridge_strength", "predictability"]
+    assert nodes.predictability.equals(nodes.explained)
+    note = rg.diagnose(np.exp(1.5 * chain() + 12))[0]
+    assert note.mend is note.fix is not None

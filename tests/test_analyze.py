@@ -253,7 +253,7 @@ def test_mistakes_are_named(study, call, words):
 def test_the_walk_from_files_to_a_figure(tmp_path):
     files = [shared(f"truth/liver_male/{name}.csv") for name in ("data", "samples", "annotation")]
     result = rg.analyze(*files, top=200)
-    if fixes := [warning.mend.preparation for warning in result.warnings if warning.mend]:
+    if fixes := [warning.fix.preparation for warning in result.warnings if warning.fix]:
         result = rg.analyze(*files, top=200, **fixes[0])
     assert len(result.edges) > 50 and result.edges.q_value.max() <= 0.1
     module = result.traits.sort_values("q_value").iloc[0]

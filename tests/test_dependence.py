@@ -1,4 +1,4 @@
-"""Warnings about dependent samples and broad structure are earned, and their mends do no harm."""
+"""Warnings about dependent samples and broad structure are earned, and their fixes do no harm."""
 
 import numpy as np
 import pandas as pd
@@ -63,25 +63,25 @@ def test_smoothed_noise_is_smoothing(rng):
 
 
 def test_replicates_are_averaged_even_if_their_errors_are_correlated(rng):
-    mend = about_subjects(subjects(rng, 3, 0.8), 0.8).mend
-    assert mend.preparation == {"average": "subject"} and not mend.otherwise
+    fix = about_subjects(subjects(rng, 3, 0.8), 0.8).fix
+    assert fix.preparation == {"average": "subject"} and not fix.otherwise
 
 
 def test_the_same_likeness_is_a_remark_in_pairs_and_a_warning_in_larger_groups(rng):
     pairs, visits = (about_subjects(subjects(rng, size, 0.3), 0.3) for size in (2, 6))
-    assert pairs.severity == Severity.REMARK and not pairs.mend
-    assert visits.severity == Severity.GRAVE and visits.mend.otherwise and visits.count("shows what") == 2
+    assert pairs.severity == Severity.REMARK and not pairs.fix
+    assert visits.severity == Severity.GRAVE and visits.fix.otherwise and visits.count("shows what") == 2
 
 
 def test_close_pairs_are_averaged_in_place_of_the_adjustment_for_their_condition(rng):
     table = subjects(rng, 2, 0.6, tissue=["tumour", "normal"] * 80)
-    mend = about_subjects(rg.prepare_table(table, adjust="tissue"), 0.6).mend
-    assert not mend.otherwise and len(rg.prepare_table(table, **{"adjust": "tissue", **mend.preparation}).data) == 80
+    fix = about_subjects(rg.prepare_table(table, adjust="tissue"), 0.6).fix
+    assert not fix.otherwise and len(rg.prepare_table(table, **{"adjust": "tissue", **fix.preparation}).data) == 80
 
 
 def test_pairs_with_unequal_mixes_of_conditions_are_not_averaged(rng):
     table = subjects(rng, 2, 0.6, tissue=rng.choice(["tumour", "normal"], 160))
-    assert not about_subjects(rg.prepare_table(table, adjust="tissue"), 0.6).mend
+    assert not about_subjects(rg.prepare_table(table, adjust="tissue"), 0.6).fix
 
 
 def test_mirror_images_are_no_clouds(rng):
@@ -94,7 +94,7 @@ def test_mirror_images_are_no_clouds(rng):
 @pytest.mark.parametrize("size", [6, 12, 24])
 def test_rows_sorted_by_plate_are_no_series(rng, size, p):
     values = chains(rng, 240, p)[0] + np.repeat(rng.normal(0, 1.3, (240 // size, p)), size, axis=0)
-    assert not any(note.mend and "remove_past" in note.mend.preparation for note in from_values(table_of(values)))
+    assert not any(note.fix and "remove_past" in note.fix.preparation for note in from_values(table_of(values)))
 
 
 @pytest.mark.parametrize("p", [6, 100])
@@ -103,7 +103,7 @@ def test_a_series_needs_no_dates(rng, memory, p):
     values = chains(rng, 240, p)[0]
     for t in range(1, 240):
         values[t] += memory * values[t - 1]
-    assert from_values(table_of(values))[0].mend.preparation == {"remove_past": True}
+    assert from_values(table_of(values))[0].fix.preparation == {"remove_past": True}
 
 
 @pytest.mark.parametrize(("p", "loading"), [(4, 1.5), (120, 0.5)])
@@ -111,7 +111,7 @@ def test_markets_that_close_at_different_hours(rng, p, loading):
     news, own = loading * rng.normal(size=(801, 1)), rng.normal(size=(800, p))
     early = np.arange(p) < p // 2
     (note,) = from_values(table_of(own + np.where(early, 0.6 * news[1:] + 0.8 * news[:-1], news[1:]), dated=True))
-    assert note.topic == "lead-lag" and note.severity == Severity.GRAVE and not note.mend
+    assert note.topic == "lead-lag" and note.severity == Severity.GRAVE and not note.fix
     assert not from_values(table_of(own + news[1:], dated=True))
 
 
@@ -126,7 +126,7 @@ def test_subgroups_are_listed_once_and_can_be_marked(rng):
     values[100:120, [30, 40, 50]] += 8
     table = table_of(rng.permutation(values))
     (note,) = (note for note in from_network(table) if note.topic == "subgroups")
-    assert note.severity == Severity.REMARK and not note.mend and "25 samples" in note and "20 samples" in note
+    assert note.severity == Severity.REMARK and not note.fix and "25 samples" in note and "20 samples" in note
     marked = rg.prepare_table(table, mark=note.split("--mark '")[1].removesuffix("'."))
     assert (marked.samples.iloc[:, 0] == "far out").sum() == 25
 
@@ -134,14 +134,14 @@ def test_subgroups_are_listed_once_and_can_be_marked(rng):
 def test_clouds_and_the_factors_beneath_them_go_in_one_round(rng):
     values = chains(rng, 200, 60)[0] + rng.normal(0, 2, (3, 60))[rng.integers(3, size=200)]
     followed = follow_advice(table_of(values + rng.normal(size=(200, 2)) @ rng.normal(0, 0.8, (2, 60))))
-    assert [mend.preparation for mend in followed.mends] == [{"adjust": ("clouds",), "hidden_factors": 2}]
+    assert [fix.preparation for fix in followed.fixes] == [{"adjust": ("clusters",), "hidden_factors": 2}]
     assert not followed.left
 
 
 def test_factors_that_remain_are_a_caution(rng):
     values = chains(rng, 200, 60)[0] + rng.normal(size=(200, 4)) @ rng.normal(size=(4, 60))
     (note,) = from_network(rg.prepare_table(table_of(values), hidden_factors=1))
-    assert note.severity == Severity.CAUTION and not note.mend
+    assert note.severity == Severity.CAUTION and not note.fix
 
 
 def test_the_scales_of_a_questionnaire_are_no_hidden_factors(rng):
@@ -152,4 +152,4 @@ def test_the_scales_of_a_questionnaire_are_no_hidden_factors(rng):
 def test_many_factors_beneath_the_clouds_are_left_alone(rng):
     values = chains(rng, 200, 100)[0] + rng.normal(0, 3, (3, 100))[rng.integers(3, size=200)]
     (note,) = from_network(table_of(values + rng.normal(size=(200, 5)) @ rng.normal(0, 0.8, (5, 100))))
-    assert note.mend.preparation == {"adjust": ("clouds",)}
+    assert note.fix.preparation == {"adjust": ("clusters",)}

@@ -9,6 +9,7 @@ import pytest
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.colors import to_rgb
 from PIL import Image
+from scipy.spatial.distance import pdist
 
 from robgraph_core import InputError
 from robgraph_core.analysis.analysis import example_analysis
@@ -80,3 +81,24 @@ def test_no_two_colours_are_alike():
     x, y, z = np.cbrt(to_xyz @ (((rgb + 0.055) / 1.055) ** 2.4).T)
     lab = np.column_stack([116 * y, 500 * (x - y), 200 * (y - z)])
     assert len(palette.COLOURS) >= 14 and min(np.linalg.norm(a - b) for a, b in combinations(lab, 2)) >= 20
+
+
+@pytest.mark.parametrize(
+    "vision",  # Protanopia, deuteranopia and tritanopia, after Machado, Oliveira and Fernandes (2009).
+    [
+        [[0.152, 1.053, -0.205], [0.115, 0.786, 0.099], [-0.004, -0.048, 1.052]],
+        [[0.367, 0.861, -0.228], [0.280, 0.673, 0.047], [-0.012, 0.043, 0.969]],
+        [[1.256, -0.077, -0.179], [-0.078, 0.931, 0.148], [0.005, 0.691, 0.304]],
+    ],
+)
+def test_colours_of_one_shape_stay_apart_for_the_colour_blind(vision):
+    to_xyz = np.array([[0.4124, 0.3576, 0.1805], [0.2126, 0.7152, 0.0722], [0.0193, 0.1192, 0.9505]])
+    for colours in (
+        [*palette.COLOURS[:8], palette.UNGROUPED],
+        palette.COLOURS[8:],
+        [palette.POSITIVE, palette.NEGATIVE],
+    ):
+        rgb = np.array([list(bytes.fromhex(colour[1:])) for colour in colours]) / 255
+        seen = np.clip(((rgb + 0.055) / 1.055) ** 2.4 @ np.transpose(vision), 0, 1)
+        x, y, z = np.cbrt(seen @ to_xyz.T / to_xyz.sum(axis=1)).T
+        assert pdist(np.c_[116 * y, 500 * (x - y), 200 * (y - z)]).min() > 15

@@ -69,13 +69,13 @@ def test_advice_recognises_prices_counts_and_few_samples():
     rng = np.random.default_rng(0)
     noise = rng.standard_normal((200, 40))
 
-    def mends(values):
+    def fixes(values):
         return [
-            advice.mend and advice.mend.preparation
+            advice.fix and advice.fix.preparation
             for advice in advise(*[rg.Table(pd.DataFrame(values, dtype=float))] * 2, Preparation())
         ]
 
-    assert mends(noise) == mends(noise + 8) == []
-    assert mends(np.exp(0.01 * noise.cumsum(axis=0))) == [{"transform": "log-returns"}]
-    assert mends(rng.poisson(np.exp(rng.normal(4, 2, 40) + 0.3 * noise))) == [{"transform": "log-ratio"}]
-    assert mends(noise[:8]) == [None]
+    assert fixes(noise) == fixes(noise + 8) == []
+    assert fixes(np.exp(0.01 * noise.cumsum(axis=0))) == [{"transform": "log-returns"}]
+    assert fixes(rng.poisson(np.exp(rng.normal(4, 2, 40) + 0.3 * noise))) == [{"transform": "log-ratio"}]
+    assert fixes(noise[:8]) == [None]

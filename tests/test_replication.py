@@ -164,7 +164,7 @@ def test_periods_are_compared_and_a_bad_split_is_explained(tmp_path):
 def test_the_market_is_offered_by_name_only_where_it_dominates():
     def offers(table, **more):
         found = rg.diagnose(rg.prepare_table(table, "log-returns", **more))
-        return [note.mend.preparation for note in found if note.mend and note.mend.label == "Remove the market"]
+        return [note.fix.preparation for note in found if note.fix and note.fix.label == "Remove the market"]
 
     assert offers(prices(market=2)) == [{"hidden_factors": 1}]
     assert offers(prices()) == offers(prices(market=2), hidden_factors=1) == []

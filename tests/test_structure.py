@@ -18,7 +18,7 @@ from robgraph_core import registry
 from robgraph_core.analysis.analysis import example_analysis
 from robgraph_core.cli.options import given_for, options_of
 from robgraph_core.exports.report import report_html
-from robgraph_core.notes import Kind, Mend, Note, Severity, at_least
+from robgraph_core.notes import Fix, Kind, Note, Severity, at_least
 from robgraph_core.reading.options import ReadOptions
 from robgraph_core.results.result import run_analysis
 from robgraph_core.settings import Settings
@@ -60,8 +60,8 @@ def test_an_estimator_added_by_the_registry_alone_works_in_the_report(monkeypatc
 
 
 def test_notes_are_strings_that_keep_their_meaning():
-    grave = pickle.loads(pickle.dumps(Note("b", Kind.SCALE, Severity.GRAVE, Mend("Do", {"top": 3}))))
-    assert (grave, grave.kind, grave.mend.preparation) == ("b", Kind.SCALE, {"top": 3})
+    grave = pickle.loads(pickle.dumps(Note("b", Kind.SCALE, Severity.GRAVE, Fix("Do", {"top": 3}))))
+    assert (grave, grave.kind, grave.fix.preparation) == ("b", Kind.SCALE, {"top": 3})
     assert at_least(Severity.WARNING, ["plain", Note("a", severity=Severity.WARNING), grave]) == ["b", "a"]
     notes = rg.read_table(HERE / "files/maxquant.txt").notes
     assert type(notes) is list and json.loads(json.dumps(notes)) == notes and notes[0].kind is Kind.ORIENTATION

@@ -1,4 +1,4 @@
-"""Troubles that people report: each is harmless, or withdraws the count and has a mend that works."""
+"""Troubles that people report: each is harmless, or withdraws the count and has a fix that works."""
 
 import numpy as np
 import pandas as pd
@@ -50,18 +50,18 @@ def spoiled(values, rng):
         ("replicates_without_a_sheet", "replicates", 0.6),
         ("duplicated_samples", "repeat another", 0),
         ("two_probes", "near copies", 0.8),
-        ("unlabelled_batches", "4 clouds", 0.85),
+        ("unlabelled_batches", "4 clusters", 0.85),
         ("numbered_clusters", "“leiden”", 0),
         ("batch_late_in_the_sheet", "“plate”", 0.85),
         ("serial", "time series", 0.9),
         ("traits_among_counts", "raw counts", 0.8),
     ],
 )
-def test_the_cause_is_named_and_its_mend_works(name, cause, found):
+def test_the_cause_is_named_and_its_fix_works(name, cause, found):
     table, truth = made(name)
-    first, mended, left, _ = follow_advice(table)
+    first, fixed, left, _ = follow_advice(table)
     assert cause in first[0] and withdraws_the_count(first) and not withdraws_the_count(left)
-    true, false = edges(mended.data, truth)
+    true, false = edges(fixed.data, truth)
     assert true >= found * len(truth) and false <= 0.2
 
 
@@ -91,9 +91,9 @@ def test_a_measured_regulator_is_no_trouble_and_a_hidden_one_is():
     regulator = rng.normal(size=(200, 1))
     values = values + regulator * rng.uniform(0.5, 1, 70) * rng.choice([-1, 1], 70)
     assert rg.diagnose(table_of(np.hstack([values, regulator]))) == []
-    first, mended, *_ = follow_advice(table_of(values))
+    first, fixed, *_ = follow_advice(table_of(values))
     assert "1 broad factor" in first[0] and "% of the edges go" in first[0]
-    true, false = edges(mended.data, truth)
+    true, false = edges(fixed.data, truth)
     assert true > 0.9 * len(truth) and false < 0.2
 
 
@@ -128,7 +128,7 @@ def test_subjects_with_a_network_within_them_get_a_question():
     between = true_model("random", 40, rng).sample(60, rng)
     note = rg.diagnose(table_of(within + 1.5 * between[who], subject=[f"P{i}" for i in who]))[0]
     assert "between the “subject” groups, or within each?" in note and "Averaging leaves 60 of the 300" in note
-    assert {*note.mend.preparation, *note.mend.otherwise.preparation} == {"average", "adjust"}
+    assert {*note.fix.preparation, *note.fix.otherwise.preparation} == {"average", "adjust"}
 
 
 def test_a_bad_cell_in_a_series_stays_one_bad_cell():
@@ -147,16 +147,16 @@ def test_merged_probes_keep_their_names():
 def test_values_at_a_limit_become_the_mean_of_the_tail_beyond_it():
     values = np.random.default_rng(0).normal(30, 2, (3000, 3))
     table = table_of(np.where(values > 31, 40, values))
-    assert rg.diagnose(table)[0].mend.preparation == {"censor_limits": True}
-    mended = rg.prepare_table(table, censor_limits=True).data.to_numpy()
-    np.testing.assert_allclose(mended[values > 31], stats.truncnorm.mean(0.5, np.inf, 30, 2), atol=0.25)
-    assert (mended[values <= 31] == values[values <= 31]).all()
+    assert rg.diagnose(table)[0].fix.preparation == {"censor_limits": True}
+    fixed = rg.prepare_table(table, censor_limits=True).data.to_numpy()
+    np.testing.assert_allclose(fixed[values > 31], stats.truncnorm.mean(0.5, np.inf, 30, 2), atol=0.25)
+    assert (fixed[values <= 31] == values[values <= 31]).all()
 
 
 def test_equal_depth_unlinks_sparse_counts():
     rng = np.random.default_rng(0)
     table = table_of(trouble_cases.counts(rng, rng.normal(size=(800, 100)), rng.normal(0, 0.6, (800, 1)), level=-0.3))
-    assert rg.diagnose(table)[0].mend.preparation == {"transform": "equal-depth"}
+    assert rg.diagnose(table)[0].fix.preparation == {"transform": "equal-depth"}
     thinned = rg.prepare_table(table, "equal-depth").data
     pairs = np.triu_indices(100, 1)
     assert abs(thinned.corr().to_numpy()[pairs].mean()) < 0.012 < 0.1 < table.data.corr().to_numpy()[pairs].mean()
@@ -171,15 +171,15 @@ def test_real_tables_get_the_warnings_that_they_earn():
 
     assert not told("tcga_brca_counts", "log-ratio")
     assert "resemblance" not in [note.topic for note in told("msq_blocks")]
-    assert told("copd_triplicates")[0].mend.preparation == {"average": "auto"}
-    assert told("fmri_rest68")[0].mend.preparation == {"remove_past": True}
+    assert told("copd_triplicates")[0].fix.preparation == {"average": "auto"}
+    assert told("fmri_rest68")[0].fix.preparation == {"remove_past": True}
 
 
 def test_the_papers_method_is_warned_of_two_clouds_by_their_samples():
     values, _, rng = simulated("chain", 60, 30)
     table = table_of(values + np.outer(np.arange(60) < 20, rng.normal(0, 2, 30)))
     (note,) = run_analysis(Analysis("", table, Origin()), table).advice
-    assert "2 clouds" in note and "20 samples: s0, s1" in note
+    assert "2 clusters" in note and "20 samples: s0, s1" in note
 
 
 def test_a_placeholder_for_no_symbol_merges_nothing():

@@ -170,8 +170,10 @@ def test_the_order_of_drops_does_not_matter(order):
 
 
 @pytest.mark.parametrize("may_lead", [True, False])
-def test_a_sheet_of_other_samples_never_replaces_the_data(may_lead):
-    loading.take_in(me := dropping(RNA), [STRANGERS], may_lead)
+@pytest.mark.parametrize("headings", [b"sample,age,BMI", b"id,age,score", b"id,x,y"])
+def test_a_sheet_of_other_samples_never_replaces_the_data(may_lead, headings):
+    sheet = replace(STRANGERS, content=STRANGERS.content.replace(b"sample,age,BMI", headings))
+    loading.take_in(me := dropping(RNA), [sheet], may_lead)
     told = me.problem or " ".join(me.said)
     assert me.lead.name == "rna.csv" and "rat_0" in told and "mouse_0" in told
 

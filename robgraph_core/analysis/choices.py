@@ -10,7 +10,7 @@ from ..pathways.pathways import Pathways, pathways_like, with_gene_names
 from ..settings import TESTED, ModuleSettings, Settings
 from ..support.options import changed
 from ..tables.averaging import AUTO
-from ..tables.clouds import CLOUDS
+from ..tables.clouds import FOUND_CLUSTERS
 from ..tables.covariates import SEASON, TREND
 from ..tables.grouping import Matching
 from ..tables.periods import PERIOD
@@ -178,7 +178,7 @@ def _applicable(how: Preparation, analysis: Analysis) -> Preparation:
         add_variables=tuple(filter(has_level, how.add_variables)),
         as_category=among(how.as_category, columns),
         as_number=among(how.as_number, columns),
-        adjust=among(how.adjust, columns | {TREND, SEASON, CLOUDS}),
+        adjust=among(how.adjust, columns | {TREND, SEASON, *FOUND_CLUSTERS}),
         average=how.average if how.average in columns | {AUTO} else None,
         mark=marks,
     )

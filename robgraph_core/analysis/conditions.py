@@ -13,7 +13,7 @@ AUTO, UNPAIRED = "auto", "none"
 class Conditions:
     by: str = option("", "The column about the samples that holds the conditions.", metavar="COLUMN")
     levels: tuple[str, ...] = option((), "A condition to compare, in order; otherwise all are.", "--level", "LEVEL")
-    fdr: float = option(USUAL_FDR, "The share of false findings to allow.", metavar="Q")
+    fdr: float = option(USUAL_FDR, "The false discovery rate.", metavar="Q")
     pairs: str = option(AUTO, "The column of subjects, if those have several samples.", metavar="COLUMN|auto|none")
 
     def __post_init__(self) -> None:

@@ -78,7 +78,7 @@ def sort_out(held: Sequence[Given], new: Sequence[Given], showing: Table | None,
         ):
             pass  # It waits with the table that it is about.
         elif fresh and not one.role:
-            if refusal := _unequal_rows(one, table) or _refusal(one):
+            if refusal := _unequal_rows(one, table) or ("" if _lists_facts(one) else _refusal(one)):
                 said, refused = (
                     [*said, f"{one.name}: {refusal}"],
                     refusal if len(new) == 1 else f"{one.name}: {refusal}",
@@ -291,7 +291,7 @@ def _fits(one: Given, table: Table) -> bool:
 
 def _placed(one: Given, table: Table, fresh: bool) -> Given:
     """With its role beside ``table``, if it has one. Groups that match nothing are taken only if ``fresh``, or if
-    an identifier map would mend that. So are pairs."""
+    an identifier map would fix that. So are pairs."""
     if (form := one.opened.pair_form) and lists_pairs(form, table, fresh):
         return replace(one, role=Role.KNOWN)
     own = None if one.opened.is_saved or ".gm" in one.name.lower() else one.opened.table_if_any(one.options)
@@ -324,8 +324,8 @@ def _placed(one: Given, table: Table, fresh: bool) -> Given:
         found = read_group_file(one.opened.file, names=table.names)
         listed, known = found.groups.index.tolist(), _aliases(table)
         headed = not found.used or vocab.GROUP_HEADING.fullmatch(vocab.words(found.used[1]))
-        mendable = headed and differing_kinds(table.names, listed) and _named_role(one, table) is not Role.SAMPLES
-        if not known.isdisjoint(map(loose, listed)) or (not own and (mendable or (fresh and not found.used))):
+        fixable = headed and differing_kinds(table.names, listed) and _named_role(one, table) is not Role.SAMPLES
+        if not known.isdisjoint(map(loose, listed)) or (not own and (fixable or (fresh and not found.used))):
             return replace(one, role=Role.GROUPS)
     return one
 
@@ -393,6 +393,14 @@ def _unequal_rows(one: Given, table: Table | None) -> str:
                 "a sample sheet, add a column of the samples' names."
             )
     return ""
+
+
+def _lists_facts(one: Given) -> bool:
+    """Whether it has names, and beside them a few columns of which some are such as age or weight."""
+    with suppress(InputError):
+        headings = [vocab.words(str(heading)) for heading in one.opened.texts([]).columns[1:]]
+        return 0 < len(headings) <= _MOST_TRAITS and any(map(vocab.COVARIATE.fullmatch, headings))
+    return False
 
 
 def _refusal(one: Given) -> str:

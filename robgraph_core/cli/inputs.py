@@ -10,7 +10,7 @@ import click
 
 from ..analysis.origin import STANDARD_INPUT
 from ..errors import InputError
-from ..notes import Mend, Note, Severity, keeping
+from ..notes import Fix, Note, Severity, keeping
 from ..reading.options import ReadOptions
 from ..settings import ModuleSettings, Settings
 from ..support.options import as_flags
@@ -126,17 +126,17 @@ def _opened(name: str) -> "Opened":
 
 def tell_notes(*notes: Note) -> None:
     for note in notes:
-        mend = ""
-        if note.mend and (other := note.mend.otherwise):
-            mend = f" For “{other.label}”, use {_flags(other)}. For “{note.mend.label}”:"
-        mend += f" Try {_flags(note.mend)}." if note.mend else ""
-        if note.severity >= Severity.WARNING and not note.mend:
-            mend = f" To accept that: {_flags(keeping(note, ()))}."
-        tell(f"{'Warning' if note.severity > Severity.REMARK else 'Note'}: {note}{mend}")
+        fix = ""
+        if note.fix and (other := note.fix.otherwise):
+            fix = f" For “{other.label}”, use {_flags(other)}. For “{note.fix.label}”:"
+        fix += f" Try {_flags(note.fix)}." if note.fix else ""
+        if note.severity >= Severity.WARNING and not note.fix:
+            fix = f" To accept that: {_flags(keeping(note, ()))}."
+        tell(f"{'Warning' if note.severity > Severity.REMARK else 'Note'}: {note}{fix}")
 
 
-def _flags(mend: Mend) -> str:
-    return shlex.join(as_flags(Preparation, mend.preparation))
+def _flags(fix: Fix) -> str:
+    return shlex.join(as_flags(Preparation, fix.preparation))
 
 
 def pathway_options(command: Command) -> Command:

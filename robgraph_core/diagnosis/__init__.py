@@ -1,1 +1,1 @@
-"""What would mislead in a table, and the change that mends it."""
+"""What would mislead in a table, and the change that fixes it."""

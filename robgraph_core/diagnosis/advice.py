@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial, reduce
 
-from ..notes import Kind, Mend, Note, Severity, at_least
+from ..notes import Fix, Kind, Note, Severity, at_least
 from ..support.options import changed
 from ..support.wording import count
 from ..tables.covariates import SEASON
@@ -38,7 +38,7 @@ def advise(table: Table, prepared: Table, how: Preparation, compared: str | None
 
 def with_fixes_tried(notes: list[Note], prepared: Table, how: Preparation) -> list[Note]:
     """For the warnings that the fitted network gave."""
-    if not any(note.mend for note in notes):
+    if not any(note.fix for note in notes):
         return notes
     checks = partial(_findings, prepared.source, kinds_of(prepared.source, how), None)
     return [tried(note, prepared, how, checks, notes) for note in notes]
@@ -93,19 +93,17 @@ def _of_a_layer(kind: str, whole: Table, prepared: Table, how: Preparation) -> t
             notes = others + copies if copies else notes  # One merge does for many exclusions.
     if how.max_missing > 0.5 and (sparse := int(((own.isna().mean() > 0.5) & (own.count() < FEW_SAMPLES)).sum())):
         problem = f"Over half the cells are missing in {count(sparse, 'variable')}, which leaves too few to test."
-        mend = Mend("Drop sparse variables", {"max_missing": 0.5}) if (own.isna().mean() <= 0.5).sum() > 1 else None
-        notes.append(Note(problem, Kind.MISSING, Severity.WARNING, mend, "sparse-variables"))
+        fix = Fix("Drop sparse variables", {"max_missing": 0.5}) if (own.isna().mean() <= 0.5).sum() > 1 else None
+        notes.append(Note(problem, Kind.MISSING, Severity.WARNING, fix, "sparse-variables"))
     return scale, _dropping_at_once(notes)
 
 
 def _dropping_at_once(notes: list[Note]) -> list[Note]:
     """Variables that are rare, sparse or seldom seen together go in one round."""
-    steps = [note.mend.preparation for note in notes if note.mend and set(note.mend.preparation) < _DROPPING]
+    steps = [note.fix.preparation for note in notes if note.fix and set(note.fix.preparation) < _DROPPING]
     both = reduce(Preparation.then, (Preparation(**step) for step in steps), Preparation())
-    mend = Mend("Drop sparse variables", changed(both))
-    return [
-        note.but(mend=mend) if steps[1:] and note.mend and note.mend.preparation in steps else note for note in notes
-    ]
+    fix = Fix("Drop sparse variables", changed(both))
+    return [note.but(fix=fix) if steps[1:] and note.fix and note.fix.preparation in steps else note for note in notes]
 
 
 def _sample_notes(kinds: dict[str, str], prepared: Table, how: Preparation, compared: str | None) -> list[Note]:
@@ -124,7 +122,7 @@ def _season_notes(kinds: dict[str, str], prepared: Table, how: Preparation) -> l
     if "prices" in kinds.values() and explained_shares(prepared, [SEASON]).share.sum() <= _MOSTLY_SEASON:
         return []
     found = confounding_notes(prepared, how)
-    return [note for note in found if note.mend and SEASON in note.mend.preparation.get("adjust", ())]
+    return [note for note in found if note.fix and SEASON in note.fix.preparation.get("adjust", ())]
 
 
 def _few_samples_notes(n: int) -> list[Note]:
@@ -145,12 +143,12 @@ def _flagged_notes(prepared: Table, how: Preparation) -> list[Note]:
     if not flags or not len(flagged := prepared.annotations.index[(prepared.annotations[flags] == "+").any(axis=1)]):
         return []
     problem = f"MaxQuant marks {count(len(flagged), 'protein')} as reverse hits, contaminants or doubtful."
-    mend = Mend("Exclude them", {"exclude": (*how.exclude, *flagged)})
-    return [Note(problem, Kind.UNUSABLE, Severity.WARNING, mend, "flagged")]
+    fix = Fix("Exclude them", {"exclude": (*how.exclude, *flagged)})
+    return [Note(problem, Kind.UNUSABLE, Severity.WARNING, fix, "flagged")]
 
 
 def _about(layer: str, how: Preparation, note: Note) -> Note:
     if not layer:
         return note
-    mend = note.mend and replace(note.mend, preparation=how.for_one(layer, note.mend.preparation))
-    return note.but(text=f"{layer}: {note}", mend=mend, about=f"{layer}:{note.topic}")
+    fix = note.fix and replace(note.fix, preparation=how.for_one(layer, note.fix.preparation))
+    return note.but(text=f"{layer}: {note}", fix=fix, about=f"{layer}:{note.topic}")

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..notes import Kind, Mend, Note, Severity
+from ..notes import Fix, Kind, Note, Severity
 from ..support.wording import count, listing
 from ..tables.preparation import Preparation
 from ..tables.ratings import coded, on_a_shared_scale, without_codes
@@ -34,8 +34,8 @@ def _code_notes(items: pd.DataFrame, how: Preparation) -> list[Note]:
         f"to {np.nanmax(scale):g}. Do they mean “no answer”? Taken as answers, they link the items that people skip "
         "together."
     )
-    mend = Mend("Take them as missing", {"as_missing": (*how.as_missing, *codes)})
-    return [Note(message, Kind.MISSING, Severity.GRAVE, mend, "codes")]
+    fix = Fix("Take them as missing", {"as_missing": (*how.as_missing, *codes)})
+    return [Note(message, Kind.MISSING, Severity.GRAVE, fix, "codes")]
 
 
 def _one_answer_notes(items: pd.DataFrame, how: Preparation) -> list[Note]:
@@ -53,9 +53,9 @@ def _one_answer_notes(items: pd.DataFrame, how: Preparation) -> list[Note]:
         f"{count(len(people), 'person', 'people')} gave one answer throughout, which links all items: "
         f"{listing(people, 4)}."
     )
-    mend = Mend("Leave them out", {"exclude_samples": (*how.exclude_samples, *map(str, people))})
+    fix = Fix("Leave them out", {"exclude_samples": (*how.exclude_samples, *map(str, people))})
     severity = Severity.GRAVE if len(people) > _MANY * len(items) else Severity.WARNING
-    return [Note(message, Kind.SAMPLES, severity, mend, "one-answer")]
+    return [Note(message, Kind.SAMPLES, severity, fix, "one-answer")]
 
 
 def cluster_code_notes(prepared: Table, kind: str, how: Preparation) -> list[Note]:
@@ -83,5 +83,5 @@ def cluster_code_notes(prepared: Table, kind: str, how: Preparation) -> list[Not
                 f"measurement. It explains {found.share.iloc[0]:.0%} of the other variables, so they seem linked."
             )
             changes = {"as_category": (*how.as_category, str(name)), "adjust": (*how.adjust, str(name))}
-            return [Note(message, Kind.CONTRAST, Severity.GRAVE, Mend("Adjust for it", changes), f"column={name}")]
+            return [Note(message, Kind.CONTRAST, Severity.GRAVE, Fix("Adjust for it", changes), f"column={name}")]
     return []

@@ -11,13 +11,13 @@ from ..cells.neighbourhoods import SURE, closest, find_neighbourhoods, shortlist
 from ..fitting import edge_tests
 from ..inference.ranking import EdgeTests
 from ..inference.tester import Tester
-from ..notes import Kind, Mend, Note, Severity
+from ..notes import Fix, Kind, Note, Severity
 from ..settings import TESTED, USUAL_FDR, Settings
 from ..support.degrees import AdjustedData
 from ..support.types import Floats
 from ..support.wording import count, listing
 from ..tables.adjustment import adjusted
-from ..tables.clouds import CLOUDS, find_clouds
+from ..tables.clouds import FOUND_CLUSTERS, find_clouds
 from ..tables.factor_removal import without_factors
 from ..tables.factors import BROAD, MOST_AUTOMATIC, find_factors, leading_scores
 from ..tables.preparation import Preparation
@@ -52,7 +52,7 @@ class _Refit(NamedTuple):
 
 
 def broad_notes(prepared: Table, how: Preparation, tests: EdgeTests | None) -> list[Note]:
-    """At most one, whose mend takes out clouds and factors at once. What is left after that is only a caution.
+    """At most one, whose fix takes out clouds and factors at once. What is left after that is only a caution.
     Without ``tests``, only clouds that explain much are told of. A questionnaire's factors are its scales."""
     if kind_of(prepared.source) == "ratings":
         return []
@@ -62,8 +62,8 @@ def broad_notes(prepared: Table, how: Preparation, tests: EdgeTests | None) -> l
     fit = _Refit(data.to_numpy(float), prepared.degrees_of_freedom_used, tests if _telling(tests) else None)
     if not (note := _cloud_note(prepared, how, fit) or _factor_note(fit)):
         return []
-    if note.mend and (how.hidden_factors or CLOUDS in how.adjust):
-        return [note.prefixed("Not all broad structure was taken out. ").but(severity=Severity.CAUTION, mend=None)]
+    if note.fix and (how.hidden_factors or set(FOUND_CLUSTERS) & set(how.adjust)):
+        return [note.prefixed("Not all broad structure was taken out. ").but(severity=Severity.CAUTION, fix=None)]
     return [note]
 
 
@@ -72,7 +72,13 @@ def _telling(tests: EdgeTests | None) -> bool:
 
 
 def _cloud_note(prepared: Table, how: Preparation, fit: _Refit) -> Note | None:
-    if CLOUDS in (*how.adjust, *prepared.samples) or fit.degrees_used > _MIRRORED * len(fit.values):
+    name = next((name for name in FOUND_CLUSTERS if name not in prepared.source.samples), None)
+    if (
+        not name
+        or name in how.adjust
+        or FOUND_CLUSTERS[1] in how.adjust
+        or fit.degrees_used > _MIRRORED * len(fit.values)
+    ):
         return None
     clouds = find_clouds(prepared.data.to_numpy(float))
     if not (last := int(clouds.max())):
@@ -88,14 +94,14 @@ def _cloud_note(prepared: Table, how: Preparation, fit: _Refit) -> Note | None:
     if share <= (_GO_WITH_CLOUDS if fit.tests else _MUCH):
         return None
     message = (
-        f"The samples fall into {last + 1} clouds, as batches or tissues do, and {effect}. The smallest has "
+        f"The samples fall into {last + 1} clusters, as batches or tissues do, and {effect}. The smallest has "
         f"{count(int((clouds == last).sum()), 'sample')}: {listing(prepared.data.index[clouds == last], 4, 25)}."
     )
-    mend = Mend("Adjust for the clouds", {"adjust": (*how.adjust, CLOUDS)})
+    fix = Fix("Adjust for the clusters", {"adjust": (*how.adjust, name)})
     if further := _further_factors(fit):
         message += f" Beneath them lie{'s' * (further == 1)} {count(further, 'broad factor')}, to be removed as well."
-        mend = Mend("Remove clouds and factors", {**mend.preparation, "hidden_factors": further})
-    return Note(message, Kind.CONTRAST, Severity.GRAVE, mend, "clusters")
+        fix = Fix("Remove clusters and factors", {**fix.preparation, "hidden_factors": further})
+    return Note(message, Kind.CONTRAST, Severity.GRAVE, fix, "clusters")
 
 
 def _factor_note(fit: _Refit) -> Note | None:
@@ -108,8 +114,8 @@ def _factor_note(fit: _Refit) -> Note | None:
     if not found.harmful:
         return Note(f"{message}, and {goes}", Kind.CONTRAST, about="factors")
     message += f", as unlabelled batches do, and {goes} A real response that many variables share would go too."
-    mend = Mend("Remove it" if number == 1 else "Remove them", {"hidden_factors": number})
-    return Note(message, Kind.CONTRAST, Severity.GRAVE, mend, "factors")
+    fix = Fix("Remove it" if number == 1 else "Remove them", {"hidden_factors": number})
+    return Note(message, Kind.CONTRAST, Severity.GRAVE, fix, "factors")
 
 
 class _Factors(NamedTuple):

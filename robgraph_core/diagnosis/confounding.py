@@ -10,7 +10,7 @@ import pandas as pd
 import scipy
 
 from ..errors import InputError
-from ..notes import Kind, Mend, Note, Severity, keeping
+from ..notes import Fix, Kind, Note, Severity, keeping
 from ..support.limits import MAX_LEVELS
 from ..support.types import Floats
 from ..support.wording import listing
@@ -132,8 +132,8 @@ def _time_note(timed: list[str], share: float, how: Preparation) -> Note:
         f"The {named} of these dated samples explain{'s' * (len(timed) < 2)} {min(share, 1):.0%} of the variance. "
         "Whatever follows time seems linked."
     )
-    mend = Mend(f"Remove the {named}", {"adjust": (*how.adjust, *timed)})
-    return Note(message, Kind.CONFOUNDING, Severity.GRAVE, mend, "time")
+    fix = Fix(f"Remove the {named}", {"adjust": (*how.adjust, *timed)})
+    return Note(message, Kind.CONFOUNDING, Severity.GRAVE, fix, "time")
 
 
 def _batch_question(prepared: Table, shares: pd.Series, how: Preparation) -> Note:
@@ -151,8 +151,8 @@ def _batch_question(prepared: Table, shares: pd.Series, how: Preparation) -> Not
     if (left := n - degrees_used - prepared.degrees_of_freedom_used) < (1 - _COSTLY) * n:
         message += f" Adjusting for it leaves the worth of {left:,} of the {n:,} samples, so expect far fewer edges."
     note = Note(message, Kind.CONTRAST, Severity.GRAVE, about=f"column={name}")
-    answers = [Mend("Adjust for it", {"adjust": (*how.adjust, name)}), keeping(note, how.keep_as_is, "I study it")]
+    answers = [Fix("Adjust for it", {"adjust": (*how.adjust, name)}), keeping(note, how.keep_as_is, "I study it")]
     described = " ".join(map(str, [name, *column.dropna().unique()[:_MOST_LEVELS_READ]])).lower()
     said = set(re.findall("[a-z]+", described))
     first, second = answers[::-1] if said & _STUDIED and not said & _TECHNICAL else answers
-    return note.but(mend=replace(first, otherwise=second))
+    return note.but(fix=replace(first, otherwise=second))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from ..notes import Kind, Mend, Note, Severity
+from ..notes import Fix, Kind, Note, Severity
 from ..support.types import Floats, Ints
 from ..support.wording import count, listing
 from ..tables.averaging import AUTO
@@ -38,7 +38,7 @@ RESEMBLING = Note(
 
 def subject_note(table: Table, name: str, share: float, how: Preparation) -> Note | None:
     """If the column's levels are many and small, as subjects are. Its ``share`` of the variance is the intraclass
-    correlation. Where that hardly inflates the variance of a correlation, the note is a remark without a mend."""
+    correlation. Where that hardly inflates the variance of a correlation, the note is a remark without a fix."""
     column = table.samples[name]
     groups = pd.factorize(column)[0]
     n, levels = len(column), int(groups.max()) + 1
@@ -51,9 +51,9 @@ def subject_note(table: Table, name: str, share: float, how: Preparation) -> Not
         message = f"{alike}, but too little to matter: a correlation varies {inflation - 1:.0%} more by chance."
         return Note(message, Kind.CONFOUNDING, about="subjects")
 
-    def warning(advice: str, mend: Mend | None = None) -> Note:
+    def warning(advice: str, fix: Fix | None = None) -> Note:
         message = f"{alike}, and so count several times. {advice}"
-        return Note(message, Kind.CONFOUNDING, Severity.GRAVE, mend, "subjects")
+        return Note(message, Kind.CONFOUNDING, Severity.GRAVE, fix, "subjects")
 
     between, within = _clear_pairs(scores_of(table.data.to_numpy())[groups >= 0], groups[groups >= 0])
     noise = share >= _TECHNICAL or within <= max(1, between / 20)
@@ -66,18 +66,18 @@ def subject_note(table: Table, name: str, share: float, how: Preparation) -> Not
         f"together within one “{name}”"
     )
     if averaging and adjusting:
-        average, adjust = Mend("Between: average them", averaging), Mend("Within: adjust for it", adjusting)
+        average, adjust = Fix("Between: average them", averaging), Fix("Within: adjust for it", adjusting)
         first, second = (average, adjust) if share >= _MOSTLY_BETWEEN or between >= within else (adjust, average)
         question = f"Is your question how variables go together between the “{name}” groups, or within each?"
         return warning(
             f"{question} {means}. {changes}. Expect far fewer edges either way.",
-            Mend(first.label, first.preparation, second),
+            Fix(first.label, first.preparation, second),
         )
     if averaging:
         advice = f"They differ little, as replicates do. {means}." if noise else f"{means}."
-        return warning(advice, Mend("Average them", averaging))
+        return warning(advice, Fix("Average them", averaging))
     if adjusting:
-        return warning(f"{changes}.", Mend("Adjust for it", adjusting))
+        return warning(f"{changes}.", Fix("Adjust for it", adjusting))
     return warning(f"Keep one sample of each “{name}”, such as those of one condition.")
 
 
@@ -122,8 +122,8 @@ def dependence_notes(table: Table, how: Preparation) -> list[Note]:
             f"{count(int(grouped(first).sum()), 'sample')} look like replicates of each other, such as {example}, "
             f"and so count several times. Averaging them leaves {subjects:,} of the {len(index):,} samples."
         )
-        mend = Mend("Average the replicates", {"average": AUTO})
-        return [Note(message, Kind.CONFOUNDING, Severity.GRAVE, mend, "replicates")]
+        fix = Fix("Average the replicates", {"average": AUTO})
+        return [Note(message, Kind.CONFOUNDING, Severity.GRAVE, fix, "replicates")]
     if series := series_notes(table.data, how):
         return series
     if found and subjects >= FEWEST_SUBJECTS and _too_close(values):

@@ -24,21 +24,21 @@ def diagnose(table: Any) -> list[Note]:
     Returns
     -------
     list of str
-        The gravest first. If one has a ``mend``, ``mend.preparation`` holds the options of `prepare_table` that make
-        it, to be given beside those used so far; ``mend.otherwise`` is the other answer to a question. Giving a
+        The gravest first. If one has a ``fix``, ``fix.preparation`` holds the options of `prepare_table` that make
+        it, to be given beside those used so far; ``fix.otherwise`` is the other answer to a question. Giving a
         warning's ``topic`` as ``keep_as_is`` accepts it.
 
     Examples
     --------
     >>> import robgraph_core as rg
     >>> table, _ = rg.load_example("two_conditions")
-    >>> rg.diagnose(table)[0].mend.preparation
+    >>> rg.diagnose(table)[0].fix.preparation
     {'adjust': ('batch',)}
     """
     table = as_table(table)
     source, how = table.source, table.preparation
     advice = advise(source, table, how)
-    # A grave fault explains much of what the network would show, and is to be mended first.
+    # A grave fault explains much of what the network would show, and is to be fixed first.
     if len(table.data) >= MIN_SAMPLES and not withdraws_the_count(advice):
         advice += with_fixes_tried(fitted_notes(table, how, edge_tests(table, Settings(**TESTED))), table, how)
     return at_least(Severity.WARNING, answered([*advice, *table.notes], how.keep_as_is))
@@ -46,4 +46,4 @@ def diagnose(table: Any) -> list[Note]:
 
 def withdraws_the_count(notes: Iterable[str]) -> bool:
     """Whether more edges will be false than their q-values say."""
-    return any(note.severity is Severity.GRAVE or note.kind is Kind.UNMENDED for note in map(as_note, notes))
+    return any(note.severity is Severity.GRAVE or note.kind is Kind.UNFIXED for note in map(as_note, notes))

@@ -35,8 +35,8 @@ def fitted_notes(prepared: Table, how: Preparation, tests: EdgeTests | None) -> 
 def _subgroup_note(groups: list[Subgroup]) -> Note:
     each = "; ".join(f"{listing(group.variables, 3, 25)} in {count(len(group.samples), 'sample')}" for group in groups)
     message = (
-        f"Some variables are far out together: {each}. {'Each' if groups[1:] else 'That'} is probably a subgroup and "
-        "no error. Those cells were set aside, so these variables' edges describe the other samples. To make a "
-        f"subgroup a sample column, mark it, as with --mark '{groups[0].mark}'."
+        f"Some variables are outlying together: {each}. {'Each' if groups[1:] else 'That'} is probably a subgroup and "
+        "no error. Those values were set aside, so these variables' edges describe the other samples. To make a "
+        f"subgroup a covariate, mark it, as with --mark '{groups[0].mark}'."
     )
     return Note(message, Kind.SAMPLES, about="subgroups")

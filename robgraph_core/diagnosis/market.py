@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..notes import Kind, Mend, Note, Severity
+from ..notes import Fix, Kind, Note, Severity
 from ..tables.factors import leading_scores
 from ..tables.preparation import Preparation
 from ..tables.resemblance import scores_of
@@ -27,4 +27,4 @@ def market_notes(prepared: Table, how: Preparation) -> list[Note]:
         f"The market moves all these prices together, and makes {first:.0%} of their variance. Without it, the network "
         "shows what else ties them, such as their industries."
     )
-    return [Note(message, Kind.CONTRAST, Severity.WARNING, Mend("Remove the market", {"hidden_factors": 1}), "market")]
+    return [Note(message, Kind.CONTRAST, Severity.WARNING, Fix("Remove the market", {"hidden_factors": 1}), "market")]

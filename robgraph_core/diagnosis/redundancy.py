@@ -8,7 +8,7 @@ from ..cells.neighbourhoods import closest, find_neighbourhoods, searched, short
 from ..covariance.estimate import usable_variables
 from ..covariance.margins import mad_margins
 from ..inference.copies import find_copies, proportional
-from ..notes import Kind, Mend, Note, Severity
+from ..notes import Fix, Kind, Note, Severity
 from ..support.types import Bools, Floats, Ints
 from ..support.wording import count, listing
 from ..tables.preparation import Preparation
@@ -36,7 +36,7 @@ def redundancy_notes(raw: pd.DataFrame, how: Preparation, closed: bool) -> list[
                 message,
                 Kind.REDUNDANT,
                 Severity.GRAVE,
-                Mend("Keep the lowest ranks", {"leaves_only": True}),
+                Fix("Keep the lowest ranks", {"leaves_only": True}),
                 "nested-taxa",
             )
         )
@@ -46,8 +46,8 @@ def redundancy_notes(raw: pd.DataFrame, how: Preparation, closed: bool) -> list[
             f"{count(int(rare.sum()), 'variable')} seen in {RARELY_SEEN} samples or fewer can be linked by one "
             f"coincidence: {listing(names[rare], 3, 30)}."
         )
-        mend = Mend("Drop them", {"min_seen": RARELY_SEEN + 1}) if (~rare).sum() > 1 else None
-        notes.append(Note(message, Kind.UNUSABLE, Severity.WARNING, mend, "rare"))
+        fix = Fix("Drop them", {"min_seen": RARELY_SEEN + 1}) if (~rare).sum() > 1 else None
+        notes.append(Note(message, Kind.UNUSABLE, Severity.WARNING, fix, "rare"))
     plain = ~rare & usable_variables(values.T)
     if not nested.any() and plain.sum() > 1:
         distinct = duplicates(values) == np.arange(len(values))
@@ -76,11 +76,11 @@ def _derived_notes(values: Floats, names: pd.Index, how: Preparation, closed: bo
         f"{count(len(derived), 'variable')} can be computed from others, which hides their real links: "
         f"{listing(described, 3, 150)}."
     )
-    mend = Mend(
+    fix = Fix(
         "Leave it out" if len(derived) == 1 else "Leave them out", {"exclude": (*how.exclude, *names[list(derived)])}
     )
     severity = Severity.GRAVE if len(derived) > len(names) / 50 else Severity.WARNING
-    return [Note(message, Kind.REDUNDANT, severity, mend, "derived")]
+    return [Note(message, Kind.REDUNDANT, severity, fix, "derived")]
 
 
 def _combinations(values: Floats) -> dict[int, Ints]:
@@ -156,7 +156,7 @@ def duplicate_notes(raw: pd.DataFrame) -> list[Note]:
     )
     severity = Severity.GRAVE if len(copies) > _HARMLESS_COPIES * len(first) else Severity.WARNING
     return [
-        Note(message, Kind.REDUNDANT, severity, Mend("Leave out the repeats", {"drop_duplicates": True}), "duplicates")
+        Note(message, Kind.REDUNDANT, severity, Fix("Leave out the repeats", {"drop_duplicates": True}), "duplicates")
     ]
 
 
@@ -178,6 +178,6 @@ def _thin_notes(observed: Bools, names: pd.Index, how: Preparation) -> list[Note
             message,
             Kind.UNUSABLE,
             Severity.WARNING,
-            Mend("Drop sparse variables", {"max_missing": most}) if possible else None,
+            Fix("Drop sparse variables", {"max_missing": most}) if possible else None,
         )
     ]

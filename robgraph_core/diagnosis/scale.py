@@ -1,6 +1,6 @@
 """The transform that each kind of values needs."""
 
-from ..notes import Kind, Mend, Note, Severity
+from ..notes import Fix, Kind, Note, Severity
 from ..tables.preparation import Preparation
 from ..tables.table import Table
 from ..tables.value_kinds import MANY_VARIABLES, common_total, drifts, is_sparse
@@ -55,4 +55,4 @@ _BUTTONS = {
 
 
 def _needs(transform: str, problem: str) -> Note:
-    return Note(problem, Kind.SCALE, Severity.GRAVE, Mend(_BUTTONS[transform], {"transform": transform}), "scale")
+    return Note(problem, Kind.SCALE, Severity.GRAVE, Fix(_BUTTONS[transform], {"transform": transform}), "scale")

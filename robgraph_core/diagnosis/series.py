@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from ..notes import Kind, Mend, Note, Severity
+from ..notes import Fix, Kind, Note, Severity
 from ..support.types import Floats
 from ..support.wording import listing
 from ..tables.dates import parse_dates
@@ -49,7 +49,7 @@ def _serial_notes(scores: Floats, dated: bool, how: Preparation) -> list[Note]:
         message += " or in sorted batches. If there are batches, give a sample sheet that names them."
         return [Note(message, Kind.CONFOUNDING, Severity.GRAVE if dated else Severity.WARNING, about="series")]
     message += ". Variables that drift together by chance then seem linked."
-    return [Note(message, Kind.CONFOUNDING, Severity.GRAVE, Mend("Take out the past", {"remove_past": True}), "series")]
+    return [Note(message, Kind.CONFOUNDING, Severity.GRAVE, Fix("Take out the past", {"remove_past": True}), "series")]
 
 
 def _autocorrelation(scores: Floats, step: int) -> float:

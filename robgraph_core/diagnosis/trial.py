@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ..errors import InputError
-from ..notes import Kind, Mend, Note, Severity, at_least
+from ..notes import Fix, Kind, Note, Severity, at_least
 from ..tables.preparation import Preparation
 from ..tables.prepare import prepare
 from ..tables.table import Table
@@ -15,26 +15,26 @@ _KEEPS = 0.25  # of the values, at the least, for a transform
 
 def tried(note: Note, prepared: Table, how: Preparation, checks: Checks, before: list[Note]) -> Note:
     """The note with those of its fixes that work. ``before`` is all that ``checks`` finds as things stand."""
-    if not note.mend or note.topic in how.keep_as_is:
+    if not note.fix or note.topic in how.keep_as_is:
         return note
-    mends = [note.mend, *filter(None, [note.mend.otherwise])]
-    faults = [_fault(note, mend, prepared, how, checks, before) for mend in mends]
+    fixes = [note.fix, *filter(None, [note.fix.otherwise])]
+    faults = [_fault(note, fix, prepared, how, checks, before) for fix in fixes]
     if not any(faults):
         return note
     told = " ".join(
-        f"“{mend.label}” was tried, and is not offered: {fault}"
-        for mend, fault in zip(mends, faults, strict=True)
+        f"“{fix.label}” was tried, and is not offered: {fault}"
+        for fix, fault in zip(fixes, faults, strict=True)
         if fault
     )
-    left = next((replace(mend, otherwise=None) for mend, fault in zip(mends, faults, strict=True) if not fault), None)
-    return note.but(text=f"{note} {told}", mend=left, about=note.topic)
+    left = next((replace(fix, otherwise=None) for fix, fault in zip(fixes, faults, strict=True) if not fault), None)
+    return note.but(text=f"{note} {told}", fix=left, about=note.topic)
 
 
-def _fault(note: Note, mend: Mend, prepared: Table, how: Preparation, checks: Checks, before: list[Note]) -> str:
-    if mend.changes_nothing:
+def _fault(note: Note, fix: Fix, prepared: Table, how: Preparation, checks: Checks, before: list[Note]) -> str:
+    if fix.changes_nothing:
         return ""
     try:
-        then = replace(how, **mend.preparation)
+        then = replace(how, **fix.preparation)
         after = _prepared_again(prepared, then)
     except InputError as error:
         return str(error)
@@ -47,7 +47,7 @@ def _fault(note: Note, mend: Mend, prepared: Table, how: Preparation, checks: Ch
         return "the trouble stays."
     # Of the sample sheet's columns only the foremost is told, so the next was there before.
     known = {one.kind for one in before} | {Kind.CONTRAST}
-    caused = [one for one in at_least(Severity.GRAVE, found) if one.kind not in known and not one.mend]
+    caused = [one for one in at_least(Severity.GRAVE, found) if one.kind not in known and not one.fix]
     return f"it causes another trouble. {caused[0]}" if caused else ""
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..notes import Kind, Mend, Note, Severity
+from ..notes import Fix, Kind, Note, Severity
 from ..support.arrays import row_means, row_medians, row_sds
 from ..support.types import Floats
 from ..support.wording import count, listing
@@ -42,12 +42,12 @@ def value_notes(raw: pd.DataFrame, how: Preparation) -> list[Note]:
     if not how.censor_limits and (share := piled.sum() / seen.size) > _PILED_CELLS:
         where = raw.columns[:: raw.shape[1] // _SAMPLED + 1][piled.any(axis=0)]
         message = (
-            f"{share:.0%} of the values are piled at a floor or a detection limit, such as {values[piled][0]:g}, in "
+            f"{share:.0%} of the values are at a floor or a detection limit, such as {values[piled][0]:g}, in "
             f"{listing(where, 2, 25)}. They only say “not detected”. At face value they distort those variables' links."
         )
-        mend = Mend("Take them as “beyond the limit”", {"censor_limits": True})
+        fix = Fix("Take them as “beyond the limit”", {"censor_limits": True})
         return [
-            Note(message, Kind.MISSING, Severity.GRAVE if share > _GRAVELY_PILED else Severity.WARNING, mend, "limits")
+            Note(message, Kind.MISSING, Severity.GRAVE if share > _GRAVELY_PILED else Severity.WARNING, fix, "limits")
         ]
     if not whole and _pinned_low(np.log(values) if (seen > 0).all() and seen.max() > 100 * np.median(seen) else values):
         message = (
@@ -142,4 +142,4 @@ def copy_notes(layer: Table, how: Preparation) -> list[Note]:
         f"links. Merging them leaves {len(np.unique(groups)):,} of the {p:,}."
     )
     severity = Severity.GRAVE if shared.mean() > _MOSTLY_COPIES else Severity.WARNING
-    return [Note(message, Kind.REDUNDANT, severity, Mend("Merge them", {"merge": by}), "probes")]
+    return [Note(message, Kind.REDUNDANT, severity, Fix("Merge them", {"merge": by}), "probes")]

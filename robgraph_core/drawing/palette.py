@@ -1,9 +1,10 @@
 """Colours and shapes, for light and dark backgrounds. No group's colour is near an edge's, or near the grey."""
 
-# The first two are Okabe and Ito's. Any two colours in this file are at least 20 apart in CIELAB.
+# The first two are Okabe and Ito's. Any two colours in this file are at least 20 apart in CIELAB, and any two of
+# one shape at least 15 apart under protanopia, deuteranopia and tritanopia.
 COLOURS = (
-    "#0072B2", "#E69F00", "#4FB548", "#F29CC3", "#56C4F0", "#8C510A", "#8A63DE", "#E8DC2A",
-    "#962B55", "#8A8F1E", "#5FE0C0", "#256B28", "#C3AEF5", "#F5B895", "#3A3FA0", "#BDE88A",
+    "#0072B2", "#E69F00", "#4FB34A", "#F17ECB", "#54C8EF", "#8D500A", "#8862DF", "#EADF2B",
+    "#952654", "#89901D", "#5FECC1", "#246C29", "#C0ADF5", "#F1A994", "#393F9F", "#BCE88A",
 )  # fmt: skip
 SHAPES = ("circle", "square", "diamond", "triangle", "triangleDown", "hexagon", "star")
 UNGROUPED = "#B4B4B4"

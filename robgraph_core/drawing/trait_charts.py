@@ -103,7 +103,7 @@ def finding_figure(relations: Relations, module: int, name: str, labels: Sequenc
         scale = LinearSegmentedColormap.from_list("", [LOW, "#F7F7F7", HIGH]).with_extremes(bad="#A0A7B0")
         image = axes["h"].imshow(heat.scores, scale, aspect="auto", interpolation="nearest", vmin=-2.5, vmax=2.5)
         axes["h"].set_yticks(range(len(heat.members)), [labels[j][:24] for j in heat.members], fontsize=4.5)
-        axes["h"].set(xticks=[], xlabel="Samples (grey: missing or far out)")
+        axes["h"].set(xticks=[], xlabel="Samples (grey: missing or outlying)")
         axes["s"].set_xticks([])
         figure.colorbar(image, ax=axes["h"], label="Normal score", shrink=0.5)
         figure.savefig(buffer := io.BytesIO(), format="png", dpi=150)

@@ -9,7 +9,7 @@ from ..drawing.picture import Picture
 from ..registry import GRAPHS, METHODS, RULES
 from ..support.version import __version__
 from ..support.wording import count, listing
-from ..tables.clouds import CLOUDS
+from ..tables.clouds import FOUND_CLUSTERS
 from ..tables.layers import layers_of
 
 if TYPE_CHECKING:
@@ -52,7 +52,7 @@ def _on_preparation(result: Result) -> str:
         for transform, words in _TRANSFORMS.items()
         if (layers := [layer for layer, one in own.items() if one.transform == transform])
     ]
-    covariates = ["sample clusters" if name == CLOUDS else name for name in how.adjust]
+    covariates = ["sample clusters" if name in FOUND_CLUSTERS else name for name in how.adjust]
     factors = "hidden factors" if how.hidden_factors == "auto" else count(int(how.hidden_factors), "hidden factor")
     covariates += [factors] * bool(how.hidden_factors)
     further = {

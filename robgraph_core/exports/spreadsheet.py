@@ -57,8 +57,8 @@ def write_files(contents: dict[Path, bytes]) -> None:
                 old.replace(done) if old.exists() else done.unlink()
         if not isinstance(error, OSError):
             raise
-        mend = "Close it in any program that has it open, or choose another folder or name."
-        raise InputError(f"Cannot write {path}: {error.strerror}. {mend}") from error
+        fix = "Close it in any program that has it open, or choose another folder or name."
+        raise InputError(f"Cannot write {path}: {error.strerror}. {fix}") from error
     finally:
         for spare in (*drafts.values(), *olds.values()):
             with suppress(OSError):

@@ -133,8 +133,8 @@ def _warn_of_lost_samples(
         name for name, spelled, valued in alike if spelled or (valued and not vocab.AVERAGE.search(vocab.words(name)))
     ]:
         told = f"Set aside, though like the samples in name or values: {listing(doubted, 12)}."
-        mend = "If any is a sample, keep it as a measurement (--keep)."
-        notes.append(Note(f"{told} {mend}", Kind.SET_ASIDE, Severity.WARNING))
+        fix = "If any is a sample, keep it as a measurement (--keep)."
+        notes.append(Note(f"{told} {fix}", Kind.SET_ASIDE, Severity.WARNING))
 
 
 def _facts_above(grid: Grid, layout: Layout, columns: Columns) -> list[str]:

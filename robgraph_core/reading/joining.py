@@ -87,7 +87,7 @@ def join_files(
     if kind == "security":
         series = _by_the_same_dates(series, notes)
     if repeated := [name for name, one in series.items() if one.index.has_duplicates]:
-        raise InputError(f"Row names are repeated in {listing(repeated)}, so the files cannot be joined. Mend them.")
+        raise InputError(f"Row names are repeated in {listing(repeated)}, so the files cannot be joined. Fix them.")
     rows = reduce(lambda rows, one: rows.union(one.index, sort=False), series.values(), pd.Index([], dtype="str"))
     limits.require_cells(len(rows), len(series))
     joined = pd.concat(dict(zip(_short_names(list(series)), series.values(), strict=True)), axis=1, sort=False)

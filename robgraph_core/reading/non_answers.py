@@ -57,7 +57,7 @@ def _missing_codes(labels: Mapping[float, str], values: np.ndarray) -> list[floa
     return [code for code in codes if not is_answer(code)]
 
 
-def without_non_answers(cells: Cells, keep: Collection[str], mend: str, notes: list[Note]) -> Cells:
+def without_non_answers(cells: Cells, keep: Collection[str], fix: str, notes: list[Note]) -> Cells:
     """With those cells empty, except in the columns to ``keep``."""
     if not cells.value_labels:
         return cells
@@ -82,6 +82,6 @@ def without_non_answers(cells: Cells, keep: Collection[str], mend: str, notes: l
             categories[j] = categories[j].remove_categories(gone)
     if headings:
         found = listing(f"{code} in {count(number, 'cell')}" for code, number in times.items())
-        told = f"Read as missing because of its label: {found}, of {listing(headings, 5)}. If it is an answer, {mend}."
+        told = f"Read as missing because of its label: {found}, of {listing(headings, 5)}. If it is an answer, {fix}."
         notes.append(Note(told, Kind.MISSING, Severity.WARNING))
     return replace(cells, texts=pc.if_else(pa.array(blank), "", cells.texts), categories=categories)

@@ -66,13 +66,13 @@ class Grid:
         return bool((kinds == NUMBER).sum() > (kinds == TEXT).sum())
 
 
-def read_numbers(cells: Cells, decimal: str | None, notes: list[Note], mend: str = "set the decimal mark") -> Grid:
-    """``mend`` is what a user can do about a doubtful decimal mark."""
+def read_numbers(cells: Cells, decimal: str | None, notes: list[Note], fix: str = "set the decimal mark") -> Grid:
+    """``fix`` is what a user can do about a doubtful decimal mark."""
     widths = np.diff(cells.starts)
     shape = (cells.n_rows, int(widths.max(initial=0)))
     require_cells(*shape)
     texts = cells.texts
-    decimal = decimal or _decimal_mark(cells, notes, f"If that is wrong, {mend}.")
+    decimal = decimal or _decimal_mark(cells, notes, f"If that is wrong, {fix}.")
     if decimal == "," and len(texts):
         swapped = texts.buffers()[2].to_pybytes().translate(bytes.maketrans(b",.", b".,"))
         texts = pa.StringArray.from_buffers(len(texts), texts.buffers()[1], pa.py_buffer(swapped))
@@ -99,7 +99,7 @@ def read_numbers(cells: Cells, decimal: str | None, notes: list[Note], mend: str
     return grid
 
 
-def _decimal_mark(cells: Cells, notes: list[Note], mend: str) -> str:
+def _decimal_mark(cells: Cells, notes: list[Note], fix: str) -> str:
     """Vote among cells that can be read only one way; 1,234 and 1.234 count only if there are none."""
     size = len(cells.texts)
     picks = np.arange(size) if size <= 6000 else np.random.default_rng(0).integers(size, size=6000)
@@ -125,7 +125,7 @@ def _decimal_mark(cells: Cells, notes: list[Note], mend: str) -> str:
         comma = cells.separator == ";" or (cells.separator != "," and votes["whole"] < 0.2 * votes[",?"])
         notes.append(
             Note(
-                f"In {example[',?']} the comma was taken to mark {'decimals' if comma else 'thousands'}. {mend}",
+                f"In {example[',?']} the comma was taken to mark {'decimals' if comma else 'thousands'}. {fix}",
                 Kind.LAYOUT,
             )
         )
@@ -133,7 +133,7 @@ def _decimal_mark(cells: Cells, notes: list[Note], mend: str) -> str:
     among_whole, semicolons = votes["whole"] > votes[".?"], cells.separator == ";"
     doubted = (semicolons and among_whole) or 10 * votes[","] > votes[".?"]
     if votes[".?"] and not votes["."] and (semicolons or among_whole or doubted):
-        told = f"In {example['.?']} the point was taken to mark decimals, not thousands. {mend}"
+        told = f"In {example['.?']} the point was taken to mark decimals, not thousands. {fix}"
         notes.append(Note(told, Kind.LAYOUT, Severity.WARNING if doubted else Severity.REMARK))
     return "."
 

@@ -159,8 +159,8 @@ def _read_sheet(sheet: Sheet, options: ReadOptions) -> Table:
         table.notes.extend(notes)
     else:
         if options.missing_codes != ():
-            mend = "keep its column (--keep NAME), or set the number that means missing to none (--missing-codes none)"
-            content = without_non_answers(content, options.keep, mend, notes)
+            fix = "keep its column (--keep NAME), or set the number that means missing to none (--missing-codes none)"
+            content = without_non_answers(content, options.keep, fix, notes)
         grid = read_numbers(content, options.decimal, notes)
         table, decimal = with_one_date_style(_grid_table(grid, options, notes)), grid.decimal
     return replace(table, samples=typed_facts(table.samples, decimal, options.missing_codes, table.notes))

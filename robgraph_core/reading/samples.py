@@ -79,7 +79,7 @@ def read_sample_file(
     notes: list[Note] = []
     cells = _open(file, sheet, encoding, notes)
     require_side_table(cells.n_rows, len(cells.texts))
-    grid = read_numbers(cells, None, notes, mend="write the numbers with a decimal point and no thousands marks")
+    grid = read_numbers(cells, None, notes, fix="write the numbers with a decimal point and no thousands marks")
     known = [str(name) for name in names]
     if (lone := _lone_column(grid, known, notes)) is not None:
         return _with_notes(lone, notes)

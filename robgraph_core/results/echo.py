@@ -64,9 +64,9 @@ def _contrast_lines(contrast: "Contrast") -> list[str]:
 
 
 def _with_fix(warning: Note) -> str:
-    if not warning.mend:
+    if not warning.fix:
         return warning
-    return f"{warning} Try {', '.join(f'{name}={value!r}' for name, value in warning.mend.preparation.items())}."
+    return f"{warning} Try {', '.join(f'{name}={value!r}' for name, value in warning.fix.preparation.items())}."
 
 
 def _text(lines: list[str], warnings: Iterable[Note], edges: pd.DataFrame) -> str:

@@ -16,6 +16,13 @@ from ..tables.averaging import MEMBERS
 if TYPE_CHECKING:
     from .result import Result
 
+NEWER_NAMES = {
+    "expected_influence": "signed_strength",
+    "bridge_strength": "strength_between_groups",
+    "predictability": "explained",
+}
+"""The field's names for three columns of the node table. Programs read the earlier ones, so both are there."""
+
 
 def edges(result: "Result", chosen: Ints | None = None) -> pd.DataFrame:
     """In order of rank, and indexed by their places in the graph. Without ``chosen`` places, all of them."""

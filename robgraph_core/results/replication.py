@@ -273,7 +273,9 @@ def run_replication(result: "Result") -> Replication:
     if analysis.replication.by:
         return _between_levels(result)
     if not (cohort := analysis.cohort):
-        raise InputError("Give a second table to replicate in, or name the sample column that has the two cohorts.")
+        raise InputError(
+            "Give a second table to replicate in, or name the column of the sheet that has the two cohorts."
+        )
     made_from = (cohort.table.fingerprint, cohort.table.story, cohort.title, analysis.replication.preparation)
     second: SecondCohort = remember(
         ("second cohort", *made_from, result.prepared.story, result.prepared.preparation),

@@ -368,13 +368,13 @@ class Result:
         return graph_tables.edges(self, self.picture(view).edges if view else None).reset_index(drop=True)
 
     def node_table(self, view: View | None = None) -> pd.DataFrame:
-        """With a view, a last column says what each one's colour stands for."""
-        if not view:
-            return graph_tables.nodes(self).reset_index(drop=True)
-        picture = self.picture(view)
-        legend, table = picture.colouring.legend, graph_tables.nodes(self, picture.nodes)
-        table["color_group"] = pd.Series([legend[code].label for code in picture.colouring.codes], picture.nodes)
-        return table.reset_index(drop=True)
+        """With a view, a further column says what each one's colour stands for."""
+        picture = self.picture(view) if view else None
+        table = graph_tables.nodes(self, picture.nodes if picture else None)
+        if picture:
+            legend = picture.colouring.legend
+            table["color_group"] = pd.Series([legend[code].label for code in picture.colouring.codes], picture.nodes)
+        return table.assign(**{new: table[old] for new, old in graph_tables.NEWER_NAMES.items()}).reset_index(drop=True)
 
     def module_table(self) -> pd.DataFrame:
         return module_tables.modules_with_sets(self.variables)

@@ -14,7 +14,7 @@ from ..support.checks import MIN_SAMPLES
 from ..support.types import Ints
 from ..support.wording import count, listing
 from ..tables.averaging import AUTO
-from ..tables.clouds import CLOUDS
+from ..tables.clouds import FOUND_CLUSTERS
 from ..tables.covariates import SEASON, TREND
 from ..tables.dates import parse_dates
 from ..tables.matching import are_unnamed
@@ -81,7 +81,7 @@ def _inherited(first: Table, raw: Table, as_read: Ints, notes: list[Note]) -> Pr
     inherited = Preparation(
         **{name: getattr(how, name) for name in OF_A_LAYER if name not in ("top", "kind")},
         for_layer=tuple(one for one in how.for_layer if ":top=" not in one),
-        adjust=having(how.adjust, {CLOUDS, *timed}),
+        adjust=having(how.adjust, {*FOUND_CLUSTERS, *timed}),
         where=having(how.where),
         add_variables=having(how.add_variables),
         average=next(iter(having((how.average,) if how.average else (), {AUTO})), None),

@@ -30,7 +30,7 @@ class Confidence:
     def on_hubs(self, graph: Graph) -> str:
         hubs = np.argsort(-graph.degrees(), kind="stable")[: _hub_count(len(self.as_hub))]
         steady = int((self.as_hub[hubs] >= _MOSTLY).sum())
-        verdict = "can be ranked on" if steady >= _MOSTLY * len(hubs) else "is too unsteady to rank on"
+        verdict = "can be ranked on" if steady >= _MOSTLY * len(hubs) else "is too unstable to rank on"
         return (
             f"Of the {count(len(hubs), 'best connected variable')}, the top tenth, {steady:,} stay there in at least "
             f"{_MOSTLY:.0%} of the subsamples, so the number of edges {verdict}."

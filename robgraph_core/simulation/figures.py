@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _CENTRED: dict[str, Any] = {"ha": "center", "va": "center"}
 SCORES = {
     "tpr": "True positive rate",
-    "false_share": "Share of false edges",
+    "false_share": "False discovery proportion",
     "fpr": "False positive rate",
     "mse": "MSE of the precision matrix",
 }

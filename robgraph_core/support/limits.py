@@ -69,18 +69,18 @@ def estimate_memory(n_samples: int, n_variables: int, *, method: str = "gamma", 
 
 
 def require_fit_memory(n_samples: int, n_variables: int, method: str = "gamma", graph: str = "glasso") -> None:
-    mend = "Keep fewer variables, such as those with the largest spread (--top)."
+    fix = "Keep fewer variables, such as those with the largest spread (--top)."
     if n_variables > WIDE and graph not in ("tested", "correlation"):
-        mend += " The tested network needs far less (--graph tested --method refined)."
+        fix += " The tested network needs far less (--graph tested --method refined)."
     require_memory(
-        estimate_memory(n_samples, n_variables, method=method, graph=graph), f"Fitting {n_variables:,} variables", mend
+        estimate_memory(n_samples, n_variables, method=method, graph=graph), f"Fitting {n_variables:,} variables", fix
     )
 
 
-def require_memory(needed: int, task: str, mend: str) -> None:
+def require_memory(needed: int, task: str, fix: str) -> None:
     if needed > 50e6 and (free := _free_memory()) is not None and needed > free:
         raise InputError(
-            f"{task} needs about {needed / 1e9:.1f} GB of memory, and {max(free, 0) / 1e9:.1f} GB is free. {mend}"
+            f"{task} needs about {needed / 1e9:.1f} GB of memory, and {max(free, 0) / 1e9:.1f} GB is free. {fix}"
         )
 
 
@@ -127,13 +127,13 @@ def require_text(lines: int, cells: int, widest: int) -> None:
 
 def require_sets(lines: int, cells: int, _widest: int = 0) -> None:
     """Of a file with a set on each line: a name, a description, then the members."""
-    members, mend = cells - 2 * lines, "Keep fewer sets in the file, such as one collection."
+    members, fix = cells - 2 * lines, "Keep fewer sets in the file, such as one collection."
     if members > MAX_SET_MEMBERS:
         raise InputError(
             f"The file has {lines:,} sets with {members:,} members in all; the limit is {MAX_SET_MEMBERS:,} members. "
-            f"{mend}"
+            f"{fix}"
         )
-    require_memory(_BYTES_A_SIDE_CELL * cells, f"Reading {lines:,} sets with {members:,} members", mend)
+    require_memory(_BYTES_A_SIDE_CELL * cells, f"Reading {lines:,} sets with {members:,} members", fix)
 
 
 def require_side_table(lines: int, cells: int, _widest: int = 0) -> None:

@@ -12,7 +12,8 @@ from ..support.types import Floats, Ints
 from .factors import leading_scores
 from .resemblance import tamed
 
-CLOUDS = "clouds"
+CLUSTERS = "clusters"
+FOUND_CLUSTERS = (CLUSTERS, "clouds")  # The second is its earlier name, which stored analyses and programs use.
 """What can be adjusted for, without a sheet."""
 _MOST_CLOUDS, _MOST_COMPONENTS, _MOST_VARIABLES, _MOST_SAMPLES = 16, 20, 600, 1500
 _FEWEST_VARIABLES, _FEWEST_SAMPLES, _SMALLEST = 12, 20, 4

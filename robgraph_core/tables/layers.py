@@ -15,7 +15,7 @@ from .dates import parse_dates
 from .identifiers import SYMBOL, is_symbol_heading, symbols_of
 from .inputs import as_table
 from .matching import are_unnamed, places_in
-from .samples import level_names
+from .samples import filled_from
 from .table import LAYER, OWN_NAME, Table
 
 
@@ -66,7 +66,7 @@ def join_tables(tables: Mapping[str, Any]) -> Table:
             own.insert(0, SYMBOL, [new if symbol == old else symbol for symbol, old, new in symbols])
         annotations.append(own.assign(**{LAYER: layer} | ({OWN_NAME: table.names} if clashing else {})))
         about = table.samples.reindex(table.data.index).set_axis(rows[layer]).reindex(samples)
-        sheet = sheet.assign(**{name: _filled(sheet.get(name), column) for name, column in about.items()})
+        sheet = sheet.assign(**{name: filled_from(sheet.get(name), column) for name, column in about.items()})
     data = pd.concat(parts, axis=1)
     if data.columns.has_duplicates:
         raise InputError(
@@ -92,22 +92,6 @@ def layers_of(table: Table) -> dict[str, Table]:
         if data.size:
             found[layer] = replace(table, data=data, annotations=table.annotations.loc[data.columns], layers=())
     return found
-
-
-def _filled(known: pd.Series | None, more: pd.Series) -> pd.Series:
-    """The first layer's values win. It is a category if either layer declares one, and keeps its order unless the
-    other brings a level that has no place in it."""
-    if known is None:
-        return more
-    declared = next((one.cat for one in (known, more) if one.dtype == "category"), None)
-    if declared is None:
-        cells = np.where(known.isna(), more.to_numpy(object), known.to_numpy(object))  # pandas 2's fillna warns.
-        return pd.Series(cells, known.index, object, known.name).infer_objects() if known.hasnans else known
-    if known.dtype == more.dtype:
-        return known.fillna(more)
-    texts, levels = level_names(known).fillna(level_names(more)), level_names(declared.categories.to_series()).tolist()
-    new = [level for level in texts.dropna().unique() if level not in levels]
-    return texts.astype(pd.CategoricalDtype(list(dict.fromkeys(levels + new)), declared.ordered and not new))
 
 
 def _matched(tables: dict[str, Table]) -> tuple[pd.Index, dict[str, pd.Index], list[Note]]:

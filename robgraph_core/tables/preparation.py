@@ -43,7 +43,7 @@ class Preparation:
     also: tuple[str, ...] = option((), "Keep these variables beside the top N.", metavar="VARIABLE")
     where: tuple[str, ...] = option((), "Keep only the samples with this value.", metavar="COLUMN=VALUE")
     adjust: tuple[str, ...] = option(
-        (), "Take out this column of the sample sheet; or trend, season or clouds.", metavar="COLUMN"
+        (), "Take out this batch or covariate; or trend, season or clusters (likely batches).", metavar="COLUMN"
     )
     hidden_factors: int | str = option(0, "Take out this many leading factors, or auto.", metavar="N|auto")
     min_seen: int = option(0, "Drop variables seen (neither 0 nor missing) in fewer samples.", metavar="N")
@@ -59,7 +59,7 @@ class Preparation:
         False, "Drop each sample that repeats another.", "--drop-duplicates/--keep-duplicates"
     )
     censor_limits: bool = option(
-        False, "Take values piled at a limit as lying somewhere beyond it.", "--censor-limits/--limits-as-given"
+        False, "Take values at a detection limit as lying somewhere beyond it.", "--censor-limits/--limits-as-given"
     )
     merge: str | None = option(None, "Merge the variables that share a symbol, or are near copies.", choices=MERGES)
     average: str | None = option(
@@ -67,10 +67,10 @@ class Preparation:
     )
     remove_past: bool = option(False, "Take out what each variable's own past predicts.", "--remove-past/--keep-past")
     mark: tuple[str, ...] = option(
-        (), "Add a sample column: whether these variables are far out together.", metavar="'VARIABLE & VARIABLE'"
+        (), "Add a covariate: whether these variables are outlying together.", metavar="'VARIABLE & VARIABLE'"
     )
     split: str | None = option(
-        None, "Add a sample column, period, whose later level begins at this date or row.", metavar="DATE|ROW"
+        None, "Add a covariate, period, whose later level begins at this date or row.", metavar="DATE|ROW"
     )
     kind: str | None = option(
         None, "What the values are, if not as recognised. Advice follows it.", choices=VALUE_KINDS

@@ -16,7 +16,7 @@ from ..support.types import Bools, Floats
 from ..support.wording import count, listing
 from .adjustment import adjusted
 from .averaging import MEMBERS, averaged, merged
-from .clouds import CLOUDS, find_clouds
+from .clouds import FOUND_CLUSTERS, find_clouds
 from .covariates import design_for
 from .degrees import DegreesUsed
 from .factor_removal import without_factors
@@ -113,7 +113,8 @@ def prepare_table(
     where : mapping or strings
         ``{"tissue": "liver"}``, ``{"batch": [1, 2]}`` or ``["tissue=liver"]``.
     adjust : names
-        Columns about the samples, or "trend", "season" and "clouds", to take out by resistant regression.
+        Columns about the samples, or "trend", "season" and "clusters" (batches found from the values), to take out
+        by resistant regression.
     hidden_factors : int or "auto"
         Leading factors to take out. They take broad real signal with them.
     min_seen : int
@@ -136,7 +137,7 @@ def prepare_table(
     remove_past : bool
         Take out what each variable's own past predicts.
     mark : strings
-        ``["ERBB2 & CDK12"]`` adds a column that says in which samples those are far out together.
+        ``["ERBB2 & CDK12"]`` adds a column that says in which samples those are outlying together.
     for_layer : strings
         Options for one layer only: ``["rna:transform=log-ratio", "rna:top=500"]``.
     split : date, name or int
@@ -313,11 +314,11 @@ def _across_samples(
         traits.columns = [f"{name} ({TRAITS})" if name in data else name for name in traits]
         data = pd.concat([data, traits], axis=1)
         notes.append(Note(f"Added from the sample sheet, untransformed: {listing(traits)}.", Kind.PREPARATION))
-    if CLOUDS in how.adjust and CLOUDS not in sheet:
-        known = design_for(sheet, [name for name in how.adjust if name != CLOUDS])
+    if wanted := [name for name in how.adjust if name in FOUND_CLUSTERS and name not in sheet]:
+        known = design_for(sheet, [name for name in how.adjust if name not in wanted])
         values = data.to_numpy(float)
         clouds = find_clouds(adjusted(values, known.matrix) if known.degrees_used else values)
-        sheet = sheet.assign(**{CLOUDS: pd.Categorical([f"cloud {number + 1}" for number in clouds])})
+        sheet = sheet.assign(**{name: pd.Categorical([f"{name[:-1]} {k + 1}" for k in clouds]) for name in wanted})
     if how.adjust:
         design = design_for(sheet, how.adjust)
         data = pd.DataFrame(adjusted(data.to_numpy(float), design.matrix), data.index, data.columns)

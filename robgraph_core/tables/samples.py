@@ -37,12 +37,23 @@ def with_sheet(table: Table, sheet: pd.DataFrame) -> Table:
     return replace(table, samples=samples, notes=[*table.notes, *matched.notes])
 
 
-def filled_from(known: pd.Series, more: pd.Series) -> pd.Series:
-    if not (known.isna() & more.notna()).any():
+def filled_from(known: pd.Series | None, more: pd.Series) -> pd.Series:
+    """The known values win. It is a category if either column declares one, and keeps its order unless the
+    other brings a level that has no place in it."""
+    if known is None:
+        return more
+    declared = next((one.cat for one in (known, more) if one.dtype == "category"), None)
+    if not (known.isna() & more.notna()).any() and (declared is None or known.dtype == "category"):
         return known
-    cells = np.where(known.isna(), more.to_numpy(object), known.to_numpy(object))  # pandas 2's fillna warns.
-    column = pd.Series(cells, known.index, object, known.name).infer_objects()
-    return level_names(column) if column.dtype == object else column
+    if declared is None:
+        cells = np.where(known.isna(), more.to_numpy(object), known.to_numpy(object))  # pandas 2's fillna warns.
+        column = pd.Series(cells, known.index, object, known.name).infer_objects()
+        return level_names(column) if column.dtype == object else column
+    if known.dtype == more.dtype:
+        return known.fillna(more)
+    texts, levels = level_names(known).fillna(level_names(more)), level_names(declared.categories.to_series()).tolist()
+    new = [level for level in texts.dropna().unique() if level not in levels]
+    return texts.astype(pd.CategoricalDtype(list(dict.fromkeys(levels + new)), declared.ordered and not new))
 
 
 def retyped(sheet: pd.DataFrame, as_category: Iterable[str], as_number: Iterable[str]) -> pd.DataFrame:

@@ -22,7 +22,7 @@ _SUBJECT = re.compile(
 )
 _DESIGN = re.compile(
     r".*\b(group|condition|treatment|treated|arm|dos(e|age)|conc(entration)?|drug|compound|diet|\w*type|tissue|organ|"
-    r"stage|grade|status|diagnosis|disease|class|category|cluster|clouds|sector|strain|species|time ?(point)?|visit|"
+    r"stage|grade|status|diagnosis|disease|class|category|clusters?|clouds|sector|strain|species|time ?(point)?|visit|"
     r"hour|day|week|month|year|age|score|level|temperature)s?\b(?! id$).*"
 )
 _TECHNICAL = re.compile(r".*\b(batch|plate|run|lane|site|study|cent(er|re)|slide|kit|lot)\b.*")

@@ -208,7 +208,7 @@ class Table:
         notes = [as_note(note) for note in self.notes if note not in warnings]
         return {
             "Layers": [listing(self.layers)],
-            "Sample columns": [listing(self.samples.columns)],
+            "Covariates and traits": [listing(self.samples.columns)],
             "Annotations": [listing(self.annotations.columns)],
             "Steps": [note for note in notes if note.kind is Kind.PREPARATION],
             "Degrees of freedom used": [f"{self.degrees_of_freedom_used:,}"] if self.degrees_of_freedom_used else [],

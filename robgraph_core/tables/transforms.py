@@ -124,10 +124,8 @@ def _require_possible(data: pd.DataFrame, transform: str) -> None:
             f"choose another transform."
         )
     i, j = np.argwhere(impossible)[0]
-    mend = (
-        "Treat zeros as missing" if values[i, j] == 0 else "The data may be transformed already: exclude the variable"
-    )
+    fix = "Treat zeros as missing" if values[i, j] == 0 else "The data may be transformed already: exclude the variable"
     raise InputError(
         f"{label} cannot be taken of {values[i, j]:g}, which {data.columns[j]} has in sample {data.index[i]}. "
-        f"{mend}, or choose another transform."
+        f"{fix}, or choose another transform."
     )

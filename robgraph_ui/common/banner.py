@@ -66,20 +66,20 @@ def _answer(visitor: Visitor, asked_of: Preparation, **changes: Any) -> None:
 
 
 def show_warnings(
-    known: list[Note], kept: tuple[str, ...], fix: Callable[..., None], key: str = "", in_full: bool = False
+    known: list[Note], kept: tuple[str, ...], apply: Callable[..., None], key: str = "", in_full: bool = False
 ) -> None:
-    """``kept`` are the topics kept as they are. ``fix`` takes the options of the preparation that a button sets."""
+    """``kept`` are the topics kept as they are. ``apply`` takes the options of the preparation that a button sets."""
     notes = [note for note in at_least(Severity.WARNING, answered(known, kept)) if note.kind is not Kind.ORIENTATION]
-    notes.sort(key=lambda note: (-note.severity, note.mend is None))
+    notes.sort(key=lambda note: (-note.severity, note.fix is None))
     for index, note in enumerate(notes if in_full else notes[:1]):
-        mends = [mend for mend in (note.mend, note.mend and note.mend.otherwise) if mend]
+        fixes = [fix for fix in (note.fix, note.fix and note.fix.otherwise) if fix]
         # A question has no blue button, since only the user knows the answer.
-        styles = {mend.label: "secondary" if index or mends[1:] else "primary" for mend in mends}
-        if not any(mend.changes_nothing for mend in mends):
-            mends.append(keeping(note, kept))
+        styles = {fix.label: "secondary" if index or fixes[1:] else "primary" for fix in fixes}
+        if not any(fix.changes_nothing for fix in fixes):
+            fixes.append(keeping(note, kept))
         with st.container(horizontal=True, vertical_alignment="center", key=f"advice_{index}{key}"):
             warnings([note] if in_full else notes)
-            for mend in mends:
-                action, style = partial(fix, **mend.preparation), styles.get(mend.label, "tertiary")
-                if one_off_button("mend", f"{index} {note}", mend.label, action, type=style):
+            for fix in fixes:
+                action, style = partial(apply, **fix.preparation), styles.get(fix.label, "tertiary")
+                if one_off_button("fix", f"{index} {note}", fix.label, action, type=style):
                     st.rerun()  # A click on a banner that came late runs only the banner.

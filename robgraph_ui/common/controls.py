@@ -20,7 +20,7 @@ from .manual import CITATION
 from .state import Visitor, bound, guarded
 
 GAMMA_HELP = (
-    "How firmly far-out cells are ignored. 0.1 handles a few bad cells, 0.3 about a quarter of them, and 0.5 or "
+    "How firmly outlying values are ignored. 0.1 handles a few bad values, 0.3 about a quarter of them, and 0.5 or "
     "more also outliers that lie closer in. The price is noise: a larger γ needs more samples."
 )
 EDGE_COLUMNS: dict[str, Any] = {
@@ -38,10 +38,10 @@ EDGE_COLUMNS: dict[str, Any] = {
     "z": st.column_config.NumberColumn("z", format="%.1f", help="Its test statistic."),
     "p_value": st.column_config.NumberColumn("p-value", format="%.1e"),
     "q_value": st.column_config.NumberColumn(
-        "q-value", format="%.1e", help="The expected share of false edges among this one and those with more evidence."
+        "q-value", format="%.1e", help="The false discovery rate (FDR) of this edge and those with more evidence."
     ),
 }
-TESTED_LABEL, PAPER_LABEL = "Tested, refined", "Paper's method"
+TESTED_LABEL, PAPER_LABEL = "Tested, refined", "γ, graphical lasso"
 _FDRS = (0.01, 0.05, 0.1, 0.2)
 _EDGES, _ALPHA, _RULE = "Edges", "λ", "Automatic"
 
@@ -90,18 +90,18 @@ def network_switch(visitor: Visitor, shown: Settings | None = None) -> None:
             **TESTED | {"graph": kind}, n_edges=sketch and min(sketch, p // 2), fdr=sketch and USUAL_FDR
         )
 
-    kinds = {"tested": "Tested", "paper": PAPER_LABEL}
+    kinds = {"tested": "Tested", "paper": "Penalised (λ)"}
     if seen.coexpression_of == visitor.analysis.table.fingerprint:
-        kinds = {"tested": "Direct", "correlation": "Co-expression", "paper": "Lasso"}
+        kinds = {"tested": "Direct", "correlation": "Co-expression", "paper": "Penalised"}
     st.segmented_control(
         "Network",
         list(kinds),
         format_func=kinds.__getitem__,
         required=True,
         width="stretch",
-        help=f"**{kinds['tested']}**: each edge is a test of a direct link, with its real weight and a known share of "
-        f"false edges. **{kinds['paper']}**: the γ covariance and graphical lasso of {CITATION}. With few edges it "
-        "mostly shows the largest correlations.",
+        help=f"**{kinds['tested']}**: each edge is a test of a direct link, with its real weight and a known false "
+        f"discovery rate (FDR). **{kinds['paper']}**: the γ covariance and graphical lasso of {CITATION}. "
+        "With few edges it mostly shows the largest correlations.",
         **bound("network_kind", settings.graph if settings.tested else "paper", switch),
     )
 
@@ -153,7 +153,11 @@ def density_controls(visitor: Visitor, fit: Fit | None, graph: Graph | None, p: 
         entry_choice("Rule", rules, **setting(visitor, "select"))
         if settings.select == "cv":
             st.number_input(
-                "Repeats", 1, 100, help="More random halvings give a steadier choice.", **setting(visitor, "cv_repeats")
+                "Repeats",
+                1,
+                100,
+                help="More random halvings give a more stable choice.",
+                **setting(visitor, "cv_repeats"),
             )
         if len(rules) < len(RULES):
             st.caption(
@@ -197,7 +201,8 @@ def _tested_controls(visitor: Visitor, fit: Fit | None, edges: int, p: int) -> N
 
 def edge_count_controls(edges: int, p: int, store: Callable[[int], object]) -> None:
     explanation = (
-        "More edges show weaker links, and more that are chance. Passing the test rules out chance better than it "
+        "More edges show weaker links, and more false ones. At a false discovery rate (FDR) of 10%, about a tenth of "
+        "the edges that pass are expected to be false. Passing the test rules out chance better than it "
         "proves a link direct."
     )
     slide, box = st.columns([3, 2], vertical_alignment="bottom")
@@ -222,7 +227,7 @@ def _alpha_controls(visitor: Visitor, alpha_max: float) -> None:
         highest,
         step=unit,
         format="%.3g",
-        help="A larger λ leaves fewer edges.",
+        help="The lasso's penalty. It shrinks every link, and sets the weak ones to 0: a larger λ leaves fewer edges.",
         **setting(visitor, "alpha", "alpha_slider", lambda alpha: min(max(float(alpha), lowest), highest)),
     )
     box.number_input(

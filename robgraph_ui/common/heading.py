@@ -38,7 +38,7 @@ def data_heading(visitor: Visitor, link: bool = True) -> DeltaGenerator:
         facts += f" in {len(table.layers)} layers"
     elif reading and not steps_taken:
         facts += f", {'guessed to be' if reading.guessed else 'found'} in {reading.variables}"
-    with (row := st.container(horizontal=True, vertical_alignment="center", key="heading")):
+    with (row := st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="heading")):
         notice(analysis.title, "heading")
         notice(facts, "caption")
         _kind_control(visitor)
@@ -54,7 +54,7 @@ def data_heading(visitor: Visitor, link: bool = True) -> DeltaGenerator:
         pathway_control(visitor)
         if link and not analysis.origin.example:
             notes = len(table.notes) + len(analysis.group_notes)
-            st.page_link("pages/data.py", label=count(notes, "note") + " on the data", icon=":material/notes:")
+            st.page_link("pages/data.py", label=count(notes, "note"), icon=":material/notes:")
     if visitor.problem:
         notice(visitor.problem, "error")
     if visitor.said:

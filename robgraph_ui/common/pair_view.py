@@ -30,7 +30,7 @@ def show_pair(table: Table, first: int, second: int, gamma: float, key: str = "p
         f"{count(len(pair.weights), 'sample')}, {int((pair.weights < 0.05).sum()):,} have a weight below 0.05.",
         "caption",
     )
-    zoomed = st.toggle("Zoom in on the bulk", help="Leaves the far-out points off the chart.", key=f"{key}_zoom")
+    zoomed = st.toggle("Zoom in on the bulk", help="Leaves the outlying points off the chart.", key=f"{key}_zoom")
     charts.show(pair_scatter(pair, zoomed=zoomed), key, tools=True)
 
 
@@ -80,10 +80,12 @@ def show_test(result: Result, first: int, second: int) -> None:
     if found.low < 0 < found.high and (passes or found.p_value < 0.05):
         lines.append("The interval includes 0 because it allows for more neighbours, which may explain the link.")
     if found.steps:
-        steps = ", then ".join(f"to {left:.2f} with {labels[j]}" for j, left in found.steps)
-        lines.insert(0, f"Their correlation in the cleaned table, {found.correlation:.2f}, falls {steps} held fixed.")
+        steps = ", then ".join(f"to {left:.2f} given {labels[j]}" for j, left in found.steps)
+        lines.insert(0, f"Their correlation in the cleaned table, {found.correlation:.2f}, falls {steps}.")
     elif not passes:
-        lines.insert(0, f"No variable explains their correlation of {found.correlation:.2f}; it may be chance.")
+        lines.insert(
+            0, f"No variable explains their correlation of {found.correlation:.2f}, but it is not shown to be direct."
+        )
     bullet_list(lines)
 
 

@@ -45,7 +45,7 @@ def data_sources(visitor: Visitor) -> None:
         for kind in _BOXES:
             _take(kind, visitor)
         if visitor.wanted_example:
-            loading.open_example(visitor, visitor.wanted_example)
+            guarded(loading.open_example)(visitor, visitor.wanted_example)
             visitor.wanted_example = None
     with st.sidebar:
         st.file_uploader(
@@ -166,7 +166,7 @@ def _take(kind: str, visitor: Visitor) -> None:
     if not (uploads := st.session_state.get(_box(visitor, kind))):
         return
     files = [File(upload.name, upload.getvalue()) for upload in uploads]
-    loading.take_in(visitor, files, may_lead=kind == "data" or len(files) > 1)
+    guarded(loading.take_in)(visitor, files, may_lead=kind == "data" or len(files) > 1)
     if kind == "cohort" and (waiting := next((one for one in visitor.files if one.undecided), None)):
         loading.give_role(visitor, waiting, Role.COHORT)
     visitor.uploads[kind] += 1

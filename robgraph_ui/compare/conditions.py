@@ -207,7 +207,7 @@ def _pair_dialog(result: Contrast, first: int, second: int) -> None:
             )
             notice(
                 f"{verdict}: partial correlation {' and '.join(weights)}, {small_value('q', found.q_values[place])}. "
-                "The charts show the pair with nothing held fixed."
+                "The charts show the pair with nothing conditioned on."
             )
         columns = st.columns(min(len(levels), 3))
         for side, (level, rows) in enumerate(zip(levels, result.design.rows, strict=True)):

@@ -73,7 +73,7 @@ def choose_cohorts(visitor: Visitor, table: Table) -> None:
         "Or check one part in another",
         list(levels),
         None,
-        placeholder="Choose a sample column",
+        placeholder="Choose a column of the sheet",
         help="The network is found in one level, such as a period or a study, and checked in another.",
         **bound("replicate_by", chosen.by if chosen.by in levels else None, store),
     )

@@ -150,7 +150,7 @@ def preparation_form(visitor: Visitor) -> None:
             **field("merge"),
         )
         st.checkbox(
-            "Values at a limit are censored",
+            "Values at a detection limit are censored",
             help="Ct = 40 or a floor then means “somewhere beyond”.",
             **field("censor_limits"),
         )
@@ -192,7 +192,11 @@ def preparation_form(visitor: Visitor) -> None:
         left, right = choosing.columns(2)
         samples = table.data.index.tolist()
         left.multiselect(
-            "Only these variables", table.names, placeholder="All", help="Type to search.", **field("include")
+            "Only these variables",
+            table.names,
+            placeholder="All",
+            help="All others are left out. Type to search.",
+            **field("include"),
         )
         right.multiselect(
             "Without these variables", table.names, placeholder="None", help="Type to search.", **field("exclude")

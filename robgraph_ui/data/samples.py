@@ -10,7 +10,7 @@ from robgraph_core.diagnosis.confounding import describing_columns
 from robgraph_core.diagnosis.overview import Overview, overview
 from robgraph_core.notes import Kind, Note, Severity
 from robgraph_core.tables.averaging import AUTO
-from robgraph_core.tables.clouds import CLOUDS
+from robgraph_core.tables.clouds import CLUSTERS
 from robgraph_core.tables.samples import is_categorical, level_names, retyped
 from robgraph_core.tables.table import Table
 from robgraph_core.tables.traits import possible_traits
@@ -73,11 +73,12 @@ def _controls(visitor: Visitor, table: Table) -> None:
         "Adjust for",
         [
             name
-            for name in dict.fromkeys([*how.adjust, *describing_columns(table), CLOUDS])
+            for name in dict.fromkeys([*how.adjust, *describing_columns(table), CLUSTERS])
             if name not in (*how.add_variables, how.average)
         ],
         placeholder="Nothing",
-        help="Takes a batch, a subject or an age out of every variable. “clouds” are batches found from the values.",
+        help="Takes a batch effect, or a covariate such as age, out of every variable. “clusters” are likely batches, "
+        "found from the values.",
         **preparation_field(visitor, "adjust"),
     )
     st.selectbox(
@@ -100,14 +101,18 @@ def _controls(visitor: Visitor, table: Table) -> None:
         help="A cell that is far from its replicates is left out of their mean.",
         **preparation_field(visitor, "average"),
     )
-    st.checkbox("Drop duplicated samples", **preparation_field(visitor, "drop_duplicates"))
+    st.checkbox(
+        "Drop duplicated samples",
+        help="Exact repeats would count double.",
+        **preparation_field(visitor, "drop_duplicates"),
+    )
     st.checkbox(
         "Take out the past",
         help="For a series: what each variable's own last values predict.",
         **preparation_field(visitor, "remove_past"),
     )
     if how.mark:
-        st.multiselect("Subgroups marked", how.mark, **preparation_field(visitor, "mark"))
+        st.multiselect("Subgroups marked", how.mark, help="Each is a covariate.", **preparation_field(visitor, "mark"))
     if traits := list(dict.fromkeys([*how.add_variables, *possible_traits(table.samples)])):
         st.multiselect(
             "Add as variables",
@@ -121,7 +126,13 @@ def _controls(visitor: Visitor, table: Table) -> None:
             [*how.where, *_conditions(retyped(visitor.analysis.table.samples, how.as_category, how.as_number))]
         )
     ):
-        st.multiselect("Only samples with", choices, placeholder="All samples", **preparation_field(visitor, "where"))
+        st.multiselect(
+            "Only samples with",
+            choices,
+            placeholder="All samples",
+            help="Leaves the other samples out.",
+            **preparation_field(visitor, "where"),
+        )
     if table.samples.shape[1]:
         _types(visitor, table)
 

@@ -36,7 +36,7 @@ function candidates(viewer, node) {
   const each = (all) => Array.from(all.subarray((node * all.length) / group.length, ((node + 1) * all.length) / group.length));
   const sizes = each(unpack(closeness, Float32Array));
   const rows = each(unpack(partners, Uint16Array)).map((other, place) => row(nodeSymbol(legend[group[other]]), viewer.labels[other], signed(sizes[place]), () => viewer.select(other)));
-  return sizes[0] ? [element("h4", "", "Best candidates, by correlation"), ...rows, element("div", "hint", "These may be chance.")] : [];
+  return sizes[0] ? [element("h4", "", "Best candidates, by correlation"), ...rows, element("div", "hint", "Not shown to be direct.")] : [];
 }
 
 /** The browser tells the database nothing until one is followed, and then not where from. */

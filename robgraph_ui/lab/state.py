@@ -31,7 +31,7 @@ class LabState:
 
 
 SCENES = {
-    "Far-out cells: γ holds": LabState(),
+    "Gross outliers: γ resists": LabState(),
     "Close outliers: γ fails": LabState(level=30, size=4.0),
     "Too small a γ: it fails": LabState(level=25, gamma=0.1),
     "Bad rows, not cells": LabState(rows=True),

@@ -55,7 +55,7 @@ def confidence_form(visitor: Visitor, state: NetworkState, result: Result) -> No
             1000,
             step=10,
             width=150,
-            help="More give steadier frequencies.",
+            help="More give more stable frequencies.",
             **held(state, "subsamples"),
         )
         started = st.button("Compute edge confidence", type="primary", disabled=not result.fit.graph.n_edges)
@@ -69,7 +69,7 @@ def confidence_form(visitor: Visitor, state: NetworkState, result: Result) -> No
     if result.confidence:
         steady = int(np.sum(result.confidence.of(result.fit.graph) >= STABLE))
         st.write(
-            f"{steady:,} of the {result.fit.graph.n_edges:,} edges came back in at least half of "
+            f"{steady:,} of the {result.fit.graph.n_edges:,} edges were selected in at least half of "
             f"{result.confidence.subsamples} "
             "subsamples. The others are dashed in the network. The Edges tab has the figures, and the sidebar a filter."
         )

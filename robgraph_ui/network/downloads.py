@@ -103,5 +103,5 @@ def _contents(result: Result, view: View, everything: bool) -> str:
     else:
         picture = result.picture(view)
         sizes, more = (len(picture.nodes), len(picture.edges)), list(picture.left_out)
-    words = f"The network's files and the report have {count(sizes[0], 'variable')} and {count(sizes[1], 'edge')}"
+    words = f"The network's files have {count(sizes[0], 'variable')} and {count(sizes[1], 'edge')}"
     return ". ".join([words, *more]) + "."

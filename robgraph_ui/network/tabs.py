@@ -11,6 +11,7 @@ from robgraph_core.drawing.picture import narrowed
 from robgraph_core.networks.tables import group_edge_counts
 from robgraph_core.notes import Kind
 from robgraph_core.results import graph_tables
+from robgraph_core.results.graph_tables import NEWER_NAMES
 from robgraph_core.results.pictures import before_filters
 from robgraph_core.results.result import Result
 from robgraph_core.support.limits import MAX_VARIABLES_IN_APP
@@ -71,9 +72,9 @@ def _edges(state: NetworkState, result: Result) -> None:
     )
     st.dataframe(table, hide_index=True, placeholder="", column_config=EDGE_COLUMNS | {"confidence": frequency})
     st.caption(
-        "Nothing is held fixed, so two variables can be correlated only because both follow a third."
+        "Nothing is conditioned on, so two variables can be correlated only because both follow a third."
         if result.fit.graph.plain
-        else "A partial correlation is what is left between two variables once all the others are held fixed. "
+        else "A partial correlation is what is left between two variables given all the others. "
         + (
             "Passing the test rules out chance better than it proves a link direct: an unmeasured common cause, or "
             "many faint links together, can pass too. The interval allows for more neighbours than the test, so it "
@@ -96,17 +97,19 @@ def _nodes(_state: NetworkState, result: Result) -> None:
         "strength": number("Strength", help="The sum of the sizes of its edges' weights."),
         "module": "Module",
         "members": "Merged from",
-        "signed_strength": number("Signed strength", help="The sum of the weights themselves: expected influence."),
-        "strength_between_groups": number("To other groups", help="The part of its strength that leaves its group."),
+        "signed_strength": number("Expected influence", help="The sum of its edges' weights, with their signs."),
+        "strength_between_groups": number("Bridge strength", help="The part of its strength that leaves its group."),
         "explained": number(
-            "Explained", help="The share of its variance that its neighbours explain.", format="percent"
+            "Predictability", help="The share of its variance that its neighbours explain.", format="percent"
         ),
         "hub_confidence": number("As a hub", help="How often it is in the best connected tenth.", format="percent"),
-        "candidates": st.column_config.TextColumn("Best candidates", help="If it has no edge. They may be chance."),
+        "candidates": st.column_config.TextColumn(
+            "Best candidates", help="If it has no edge. They are not shown to be direct."
+        ),
         "betweenness": number(
             "Betweenness", help="The share of shortest paths between other nodes that pass through it."
         ),
-    }
+    } | dict.fromkeys(NEWER_NAMES)
     table = with_symbols_first(result.node_table())
     st.dataframe(table, hide_index=True, placeholder="", column_config=columns)
 

@@ -24,10 +24,10 @@ def show_subgroups(visitor: Visitor, table: Table, settings: Settings, found: Ou
     groups = compute.for_table(table, key, lambda: find_subgroups(table.data, found.flagged))
     if not groups:
         return
-    st.subheader("Suspect together", anchor=False)
+    st.subheader("Outlying together", anchor=False)
     st.caption(
-        "Errors strike cells one by one, so these are probably subgroups. The edges of their variables describe the "
-        "other samples. As a sample column, a subgroup can be compared, adjusted for or analysed alone."
+        "Errors strike values one by one, so these are probably subgroups. The edges of their variables describe the "
+        "other samples. As a covariate, a subgroup can be compared, adjusted for or analysed alone."
     )
     labels = distinct_labels(table)
     for number, group in enumerate(groups[:_LISTED]):
@@ -35,7 +35,7 @@ def show_subgroups(visitor: Visitor, table: Table, settings: Settings, found: Ou
             samples = f"{count(len(group.samples), 'sample')}: {listing(group.samples, 4, 30)}"
             notice(f"{listing((labels[name] for name in group.variables), 8, 25)} in {samples}.")
             st.button(
-                "It is a sample column" if group.mark in marks else "Make it a sample column",
+                "It is a covariate" if group.mark in marks else "Make it a covariate",
                 key=f"subgroup_{number}",
                 disabled=group.mark in marks,
                 on_click=guarded(partial(visitor.change_preparation, mark=(*marks, group.mark))),

@@ -14,7 +14,7 @@ from robgraph_ui.common import background, buttons, text
 def show(job):
     text.notice(f"done: {job.done}", "caption")
     if job.done:
-        buttons.one_off_button("mend", "late", "Fix it", lambda: None)
+        buttons.one_off_button("fix", "late", "Fix it", lambda: None)
 @st.dialog("Open")
 def dialog():
     st.download_button("Finish the checks", lambda: str(gate.set()), on_click="ignore")

@@ -23,7 +23,7 @@ def example_edges(**parameters):
 
 def test_arabidopsis_from_upload_to_download(visit, tmp_path):
     app = visit().upload(shared("data/arabidopsis.csv")).upload(shared("data/arabidopsis_pathways.csv"))
-    app.click("Paper's method", "radio").enter("Exact number of edges", 30).expect_edges(30)
+    app.click("Penalised (λ)", "radio").enter("Exact number of edges", 30).expect_edges(30)
     expected = pairs(pd.read_csv(HERE / "reference/arabidopsis_30_edges.csv"))
     app.expect_drawn(expected).settled()
     assert app.viewer.locator(".legend button .name").all_inner_texts() == ["MEP", "MVA", "Mitochondrion"]
@@ -44,9 +44,7 @@ def test_arabidopsis_from_upload_to_download(visit, tmp_path):
 
 def test_stocks_become_returns_in_one_click_and_sectors_lie_apart(visit):
     app = visit().upload(shared("data/sp500_sectors.csv")).upload(shared("data/sp500_prices.csv"))
-    app.click("Use log returns").click("Paper's method", "radio").enter("Exact number of edges", 2500).expect_edges(
-        2500
-    )
+    app.click("Use log returns").click("Penalised (λ)", "radio").enter("Exact number of edges", 2500).expect_edges(2500)
     expect(app.viewer).to_contain_text("82% within groups")
     x, y, group = map(np.array, app.view("[Array.from(v.x), Array.from(v.y), v.data.group]"))
     nearest = np.hypot(x[:, None] - x, y[:, None] - y).argsort(axis=1)[:, 1]
@@ -156,5 +154,5 @@ def test_an_upload_opens_on_the_tested_network_which_follows_the_slider(visit):
     assert 0 < wanted - int(held.split()[1]) - 60 < 20  # The example has 70 true edges.
     assert app.view("v.painters[0].edges.styles.filter((style) => style > 1).length") == (edges.q_value > 0.1).sum()
     expect(app.release_slider().page.locator(".st-key-ranking .chance")).to_have_text(held)
-    app.click("Paper's method", "radio").expect_drawn(example_edges())
+    app.click("Penalised (λ)", "radio").expect_drawn(example_edges())
     expect(app.page.get_by_text("of them pass the test")).to_be_in_viewport()

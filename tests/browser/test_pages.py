@@ -74,7 +74,7 @@ def test_compare_marks_what_methods_share(visit):
 def test_outliers_are_mapped_and_downloaded(visit):
     app, found = visit("outliers").click_text("Tested"), rg.find_outliers(rg.load_example("simulated")[0].data)
     expect(app.page.locator(".st-key-map .point")).to_have_count(int(found.flagged.sum()))
-    assert pd.read_csv(io.BytesIO(app.download("Suspect cells"))).variable.tolist() == found.cells().variable.tolist()
+    assert pd.read_csv(io.BytesIO(app.download("Outlying values"))).variable.tolist() == found.cells().variable.tolist()
     np.testing.assert_allclose(pd.read_csv(io.BytesIO(app.download("Cleaned table")), index_col=0), found.cleaned())
     app.click("Behind an edge", "tab")
     expect(app.page.locator(".st-key-pair")).to_contain_text("Robust r =")

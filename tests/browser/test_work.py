@@ -73,15 +73,15 @@ def test_a_new_tab_offers_to_resume_until_it_is_forgotten(visit):
     assert not app.page.get_by_text("has kept").is_visible()
 
 
-def test_a_double_click_makes_one_mend_and_each_step_can_be_taken_back(visit):
+def test_a_double_click_makes_one_fix_and_each_step_can_be_taken_back(visit):
     case = traits_among_counts(np.random.default_rng(0))
     twice = case.data.iloc[[*range(200), 0]].set_axis([*case.data.index, "again"])
     app = visit().upload(("counts.csv", twice.to_csv().encode()))
     app.page.evaluate("""() => {
-        const keyOf = (element) => element.className.match(/mend_\\d+/)[0];
-        const seen = keyOf(document.querySelector('[class*="st-key-mend_"]'));
+        const keyOf = (element) => element.className.match(/fix_\\d+/)[0];
+        const seen = keyOf(document.querySelector('[class*="st-key-fix_"]'));
         window.landed = new Promise((done) => new MutationObserver(() => {
-            const next = document.querySelector('[class*="st-key-mend_"]');
+            const next = document.querySelector('[class*="st-key-fix_"]');
             const look = () => done(getComputedStyle(next.querySelector("button")).pointerEvents);
             if (next && keyOf(next) !== seen) requestAnimationFrame(look);
         }).observe(document.body, { subtree: true, childList: true, attributes: true }));

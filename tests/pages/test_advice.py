@@ -1,4 +1,4 @@
-"""Warnings, their mends, and the count that they withdraw."""
+"""Warnings, their fixes, and the count that they withdraw."""
 
 import numpy as np
 import pandas as pd
@@ -14,10 +14,10 @@ def files_of(name):
 
 def test_a_warning_that_comes_late_withdraws_the_count_and_its_mend_brings_it_back(visit):
     page = visit().upload(*files_of("unlabelled_batches")).settled()
-    assert "4 clouds" in page.texts("warning")[0] and page.component("ranking")["doubted"]
-    page.click("Adjust for the clouds").settled()
+    assert "4 clusters" in page.texts("warning")[0] and page.component("ranking")["doubted"]
+    page.click("Adjust for the clusters").settled()
     assert not page.texts("warning") and not page.component("ranking")["doubted"]
-    assert page.go("data").tab("data_tab", "Samples").widget("Adjust for").value == ["clouds"]
+    assert page.go("data").tab("data_tab", "Samples").widget("Adjust for").value == ["clusters"]
 
 
 def test_averaging_can_be_undone_on_the_data_page(visit):
@@ -32,7 +32,7 @@ def test_a_subgroup_becomes_a_sample_column_with_one_click(visit):
     page = visit().upload(*files_of("subgroup")).settled()
     assert not page.texts("warning") and not page.component("ranking")["doubted"]
     assert any("v16" in text and "sample_" in text for text in page.go("outliers").texts("info"))
-    (mark,) = page.click("Make it a sample column").visitor.analysis.preparation.mark
+    (mark,) = page.click("Make it a covariate").visitor.analysis.preparation.mark
     assert set(mark.split(" & ")) == {"v0", "v8", "v16", "v24", "v32"}
 
 

@@ -44,12 +44,12 @@ def test_twenty_thousand_genes_just_work(visit):
 
 def test_compare_sets_an_upload_against_the_papers_method(visit):
     page = visit().set("Network", "tested").go("compare")
-    assert [panel["title"] for panel in page.component()["panels"]] == ["Tested, refined", "Paper's method"]
+    assert [panel["title"] for panel in page.component()["panels"]] == ["Tested, refined", "γ, graphical lasso"]
 
 
 # Of the true edges, the shares that the first and the second method find.
 CLAIMS = {
-    "Far-out cells: γ holds": lambda pearson, gamma: pearson < 0.25 and gamma > 0.85,
+    "Gross outliers: γ resists": lambda pearson, gamma: pearson < 0.25 and gamma > 0.85,
     "Close outliers: γ fails": lambda pearson, gamma: gamma < 0.3,
     "Too small a γ: it fails": lambda pearson, gamma: gamma < 0.2,
     "Bad rows, not cells": lambda pearson, gamma: pearson < 0.1 and gamma > 0.9,
@@ -129,7 +129,7 @@ def test_the_labs_scenes_show_what_they_promise(visit):
 
     assert page.set("Scenes", "Too small a γ: it fails") and found()[1] < 15
     assert page.set("Scenes", "Direct against indirect links") and found()[0] < 32 and found()[1] >= 37
-    assert page.set("Scenes", "Far-out cells: γ holds").set("Data", True) and found()[1] > 50 > found()[0]
+    assert page.set("Scenes", "Gross outliers: γ resists").set("Data", True) and found()[1] > 50 > found()[0]
 
 
 def test_the_study_page_gives_what_its_command_gives(visit):
