@@ -18,6 +18,7 @@ SECTIONS = {
     "clime": peers.clime,
     "size": compute.size,
     "genome": genome.scale,
+    "coexpression": genome.coexpression,
     "short": genome.short_table,
     "gestures": browser.gestures,
     "start": browser.start,

@@ -12,17 +12,18 @@ import robgraph_core as rg
 from robgraph_core.conditions.compare import find_differences, shared_by_halves
 from robgraph_core.conditions.design import design_of
 from robgraph_core.conditions.steps import Unguarded
+from robgraph_core.settings import TESTED
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.truth import run_generator, true_model
 
-from .common import SHARED, heading
+from .common import SHARED, heading, in_own_process
 from .tested import SEED, means
 
 _SIZE, _BAD, _CHANGES = 300, 0.1, 10
 
 
 def one_run(task: tuple[str, int], without: Unguarded = frozenset()) -> list[float]:
-    """The false share, and the share of the changes found, by us and by an ideal test."""
+    """The FDR, and the share of the changes found, by us and by an ideal test."""
     structure, run = task
     rng = run_generator(SEED, structure, run)
     graph = true_model(structure, 100, rng).graph
@@ -111,7 +112,7 @@ def recovery(runs: int) -> None:
     found = means(one_run, [(structure,) for structure in structures], runs)
     titles = (one.replace("_", "-").capitalize() for one in structures)
     heading(f"Ten edges removed or reversed, p = 100, {runs} runs of each graph", "Measure", *titles)
-    for column, measure in enumerate(("False share", "Found", "Found by an ideal test")):
+    for column, measure in enumerate(("FDR", "Found", "Found by an ideal test")):
         print(f"| {measure} | {' | '.join(f'{found[one,][column]:.2f}' for one in structures)} |")
 
 
@@ -139,10 +140,10 @@ def no_change(runs: int) -> None:
         ("tcga_kirc_paired", ()),
     ]
     for (folder, sizes), shares in means(relabelled, cases, runs).items():
-        row(f"`{folder}`, relabelled", sizes, shares)
+        row(f"`{folder}`, permuted", sizes, shares)
     cases = [("ecoli_oxygen", (21, 22)), ("cptac_colon_paired", (30, 30)), ("liver_male", (20, 80))]
     for (folder, sizes), shares in means(shifted_apart, cases, runs).items():
-        row(f"`{folder}`, relabelled; other means and scales", sizes, shares)
+        row(f"`{folder}`, permuted; other means and scales", sizes, shares)
 
 
 def findings() -> None:
@@ -161,11 +162,26 @@ def findings() -> None:
         print(f"| `{folder}` | {found.p_value:.1g} | {modules} | {len(found.edges)} | {shared:.1f} |")
 
 
+def long_table(compared: bool) -> int:
+    """The conditions differ, so that all permutations are made."""
+    values, labels = np.random.default_rng(0).normal(size=(20_000, 12)), np.arange(20_000) % 12
+    values[:, 1] += values[:, 0] * (labels == 0)
+    found = rg.compare_conditions(values, labels).edges if compared else rg.RobustGraph(**TESTED).fit(values).edges_
+    return len(found)
+
+
+def memory() -> None:
+    heading("Peak memory of a process", "Data", "Comparing 12 conditions", "One tested network")
+    peaks = (f"{in_own_process(long_table, compared)[1]:,.0f} MB" for compared in (True, False))
+    print(f"| 20,000 samples of 12 variables | {' | '.join(peaks)} |")
+
+
 def main(runs: int) -> None:
     warnings.simplefilter("ignore", rg.RobGraphWarning)
     recovery(runs // 5)
     no_change(runs)
     findings()
+    memory()
 
 
 if __name__ == "__main__":

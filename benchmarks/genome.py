@@ -73,6 +73,20 @@ def short_table() -> None:
     figure("CPU time", value, f"release {_RELEASE}: {before:.0f} s", "≥ 3× faster", before >= 3 * ours)
 
 
+def coexpression() -> None:
+    heading("Co-expression, in CPU time")
+    X, times = genome(100, 20_000)[0], {}
+    for graph in ("tested", "correlation"):
+        for p in (3000, 20_000):  # The first compiles.
+            started = time.process_time()
+            edges = rg.RobustGraph(method="refined", graph=graph).fit(X[:, :p]).edges_
+            times[graph] = time.process_time() - started
+    first, second = (edges[end].str[1:].astype(int) // _BLOCK for end in ("source", "target"))
+    ratio, false = times["correlation"] / times["tested"], (first != second).mean()
+    value = f"{times['correlation']:.1f} s ({ratio:.1f}×); {false:.3f} of {len(edges):,} edges join unrelated blocks"
+    figure("n = 100, p = 20,000", value, f"the tested network {times['tested']:.1f} s", "≤ 2×", ratio <= 2)
+
+
 def scale() -> None:
     heading("The tested, refined network and its modules, with 5% bad cells")
     for n, p in ((200, 2000), (200, 20_000), (2000, 5000)):

@@ -12,7 +12,7 @@ import numpy as np
 
 import robgraph_core as rg
 from robgraph_core.inference.edge_tests import examined, run_edge_tests
-from robgraph_core.inference.ranking import EdgeTests
+from robgraph_core.inference.ranking import EdgeTests, interval
 from robgraph_core.inference.steps import Step
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.truth import true_model
@@ -21,7 +21,7 @@ from .common import heading
 from .tested import SEED, means
 
 Data = tuple[np.ndarray, np.ndarray]
-"""A table, and which pairs are linked."""
+"""A table, and the true partial correlations, or just which pairs are linked."""
 Maker = Callable[[np.random.Generator], Data]
 
 
@@ -31,7 +31,7 @@ def graph(
     def make(rng: np.random.Generator) -> Data:
         truth = true_model(structure, 60, rng)
         X = truth.sample(n, rng)
-        return spoil(X, rng) if spoil else X, truth.graph.precision() != 0
+        return spoil(X, rng) if spoil else X, truth.graph.partial_correlations()
 
     return make
 
@@ -70,6 +70,11 @@ def _two_panels(X: np.ndarray, _rng: np.random.Generator) -> np.ndarray:
     return X
 
 
+def _overlapping_panels(X: np.ndarray, _rng: np.random.Generator) -> np.ndarray:
+    X[600:, ::2] = X[:400, 1::2] = np.nan
+    return X
+
+
 def _seen_together(rng: np.random.Generator) -> np.ndarray:
     return (rng.random((300, 60)) < 0.6 * np.repeat(rng.random((300, 3)) < 0.3, 20, axis=1)) * rng.choice(
         [-1, 1], (300, 60)
@@ -93,7 +98,19 @@ def _dense(rng: np.random.Generator) -> Data:
 
 
 def _true(tests: EdgeTests, linked: np.ndarray) -> np.ndarray:
-    return linked[tests.first, tests.second]
+    return linked[tests.first, tests.second] != 0
+
+
+def _links(linked: np.ndarray) -> int:
+    return int(np.count_nonzero(np.triu(linked, 1)))
+
+
+def _covered(tests: EdgeTests, true: np.ndarray) -> float:
+    """The share of the true edges that pass whose 95% interval holds the true value."""
+    assert tests.tester
+    first, second = (end[_passes(tests) & _true(tests, true)] for end in (tests.first, tests.second))
+    low, high = interval(*tests.tester.weigh(tests.places[first], tests.places[second]))
+    return float(np.mean((low <= true[first, second]) & (true[first, second] <= high)))
 
 
 def _passes(tests: EdgeTests) -> np.ndarray:
@@ -102,11 +119,12 @@ def _passes(tests: EdgeTests) -> np.ndarray:
 
 TAIL = "Unlinked pairs with p < 0.01, in 100"
 MEASURES: dict[str, Callable[[EdgeTests, np.ndarray], float]] = {
-    "False share": lambda tests, linked: (_passes(tests) & ~_true(tests, linked)).sum() / max(tests.passing(0.1), 1),
+    "FDR": lambda tests, linked: (_passes(tests) & ~_true(tests, linked)).sum() / max(tests.passing(0.1), 1),
     "Runs with an edge": lambda tests, _: float(tests.passing(0.1) > 0),
-    "Share found": lambda tests, linked: (_passes(tests) & _true(tests, linked)).sum() / np.triu(linked, 1).sum(),
-    "True in the top K": lambda tests, linked: _true(tests, linked)[: np.triu(linked, 1).sum()].mean(),
-    TAIL: lambda tests, linked: 100 * (tests.p_values[~_true(tests, linked)] < 0.01).sum() / np.triu(~linked, 1).sum(),
+    "Share found": lambda tests, linked: (_passes(tests) & _true(tests, linked)).sum() / _links(linked),
+    "True in the top K": lambda tests, linked: _true(tests, linked)[: _links(linked)].mean(),
+    TAIL: lambda tests, linked: 100 * (tests.p_values[~_true(tests, linked)] < 0.01).sum() / _links(linked == 0),
+    "Coverage": _covered,
     "Edges": lambda tests, _: tests.passing(0.1),
 }
 
@@ -131,8 +149,8 @@ CASES = {
         graph("random", 200, lambda X, rng: X / np.sqrt(rng.chisquare(3, (len(X), 1)))),
         "Share found",
     ),
-    Step.NEIGHBOURS: Case("Modules, n = 200", graph("modules", 200), "False share"),
-    Step.FIRM_HUBS: Case("A chain of 100 under one measured regulator, n = 200", _regulated, "False share"),
+    Step.NEIGHBOURS: Case("Modules, n = 200", graph("modules", 200), "FDR"),
+    Step.FIRM_HUBS: Case("A chain of 100 under one measured regulator, n = 200", _regulated, "FDR"),
     Step.SMALLER_SIDE: Case("Hub, n = 100", graph("hub", 100), "Share found"),
     Step.SHARED_SAMPLES: Case(
         "Chain, in two panels of 63 samples that share 6", graph("chain", 120, _two_panels), "Share found"
@@ -142,11 +160,15 @@ CASES = {
     Step.COUPLING: Case(
         "Noise that is 0 in whole blocks of variables, n = 300", noise(_seen_together), "Runs with an edge"
     ),
-    Step.SPREAD: Case("Chain, serial at 0.6, n = 200", graph("chain", 200, _serial), "False share"),
+    Step.SPREAD: Case("Chain, serial at 0.6, n = 200", graph("chain", 200, _serial), "FDR"),
     Step.FEW_SAMPLES: Case("Hub, 10% at ±10, n = 50", graph("hub", 50, bad(0.1, 10)), TAIL),
-    Step.HUBS: Case("Hub, n = 100", graph("hub", 100), "Share found"),
+    Step.WEIGHTS: Case("Hub, n = 100", graph("hub", 100), "Share found"),
     Step.SHUFFLES: Case("On-or-off noise, n = 14", noise(_on_or_off), "Runs with an edge"),
     Step.STRENGTH: Case("Dense blocks of weak links, n = 100", _dense, "True in the top K"),
+    Step.UNCERTAIN_VALUES: Case("Chain, 10% at ±3, n = 800", graph("chain", 800, bad(0.1, 3)), "Coverage"),
+    Step.UNKNOWN_NEIGHBOURS: Case(
+        "Modules, in two panels of 600 samples that share 200", graph("modules", 1000, _overlapping_panels), "Coverage"
+    ),
 }
 
 

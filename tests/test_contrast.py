@@ -3,6 +3,7 @@
 import io
 import re
 import shlex
+import tracemalloc
 
 import numpy as np
 import pandas as pd
@@ -15,14 +16,16 @@ from benchmarks import trouble_cases
 from benchmarks.contrast import one_run, shifted_apart, unchanged
 from robgraph_core.analysis import invented
 from robgraph_core.cli import main
+from robgraph_core.conditions import omnibus
 from robgraph_core.conditions.compare import find_differences
 from robgraph_core.conditions.design import design_of
 from robgraph_core.conditions.pair_tests import cochran_z
 from robgraph_core.conditions.pooling import pooled_scores
 from robgraph_core.conditions.steps import Safeguard
 from robgraph_core.drawing.view import View
+from robgraph_core.support import limits
 
-from .conftest import pairs, shared
+from .conftest import HERE, pairs, shared
 
 TRIAL = ["--example", "two_conditions", "--adjust", "batch"]
 UNRELABELLED = frozenset([Safeguard.RELABELLED])
@@ -194,9 +197,53 @@ def test_a_change_elsewhere_is_not_taken_for_a_change_in_a_link():
     before[0, 1] = before[1, 0] = -0.5
     after = before.copy()
     after[1, 2] = after[2, 1] = -0.75
-    values = np.vstack([rng.multivariate_normal(np.zeros(6), np.linalg.inv(one), 1500) for one in (before, after)])
-    assert passing(values, 1500, Safeguard.RELABELLED) == {frozenset(["x1", "x2"])}
-    assert frozenset(["x0", "x1"]) in passing(values, 1500, Safeguard.RELABELLED, Safeguard.BORNE_OUT)
+    tables = [
+        np.vstack([rng.multivariate_normal(np.zeros(6), np.linalg.inv(one), 1500) for one in (before, after)])
+        for _ in range(4)
+    ]
+    with_it, without = (
+        [passing(one, 1500, *UNRELABELLED, *more) for one in tables] for more in ((), [Safeguard.BORNE_OUT])
+    )
+    unchanged_link = frozenset(["x0", "x1"])
+    assert all(frozenset(["x1", "x2"]) in found and unchanged_link not in found for found in with_it)
+    assert any(unchanged_link in found for found in without)
+
+
+def test_values_that_are_large_in_the_same_samples_are_no_difference():
+    rng = np.random.default_rng(0)
+    values = rng.choice([-1.0, 1.0], (400, 20)) * (rng.random((400, 20)) < 0.6 * (rng.random((400, 1)) < 0.3))
+    assert len(passing(values, 200, *UNRELABELLED)) <= 1
+    assert len(passing(values, 200, *UNRELABELLED, Safeguard.HEAVY_TAILS)) > 5
+
+
+def test_small_conditions_differ_by_chance_too_often_without_their_factor():
+    tables = [rng.normal(10 * (rng.random((100, 40)) < 0.5)) for rng in map(np.random.default_rng, range(20))]
+    with_it, without = (
+        sum(bool(passing(one, 50, *UNRELABELLED, *more)) for one in tables) for more in ((), [Safeguard.FEW_SAMPLES])
+    )
+    assert with_it <= 2 < without
+
+
+def test_the_manual_gives_each_safeguards_formula_and_source():
+    manual = (HERE.parent / "docs/conditions.md").read_text(encoding="utf-8")
+    assert all(f"| {step.title} | {step.formula} | {step.source} |" in manual for step in Safeguard)
+
+
+def test_permuting_in_batches_bounds_the_memory_and_changes_no_p_value(monkeypatch):
+    scores = np.random.default_rng(0).standard_normal((6, 3000), np.float32)
+    given = scores, design_of(None, np.arange(3000) % 12, None, 3000)[0], np.arange(3000), [np.arange(4)]
+    at_once = omnibus.set_p_values(*given)
+    monkeypatch.setattr(omnibus, "_MOST_CELLS", 200_000)
+    tracemalloc.start()
+    in_batches, peak = omnibus.set_p_values(*given), tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert in_batches == pytest.approx(at_once) and peak < 8e6
+
+
+def test_conditions_that_fit_in_memory_only_one_at_a_time_are_refused_beforehand(monkeypatch):
+    monkeypatch.setattr(limits, "_free_memory", lambda: 100_000_000)
+    with pytest.raises(rg.InputError, match="Comparing 1,000 variables in 12 conditions needs"):
+        rg.compare_conditions(np.random.default_rng(0).normal(size=(180, 1000)), np.arange(180) % 12)
 
 
 def test_favouring_linked_pairs_finds_more_changes():

@@ -8,7 +8,7 @@ from scipy import stats
 
 import robgraph_core as rg
 from robgraph_core.cli import main
-from robgraph_core.inference import correlation
+from robgraph_core.inference import correlation, shuffling, strongest
 
 from .conftest import SHARED
 
@@ -72,6 +72,47 @@ def test_without_the_shuffles_values_that_are_on_or_off_would_pass(monkeypatch):
     assert sum(len(fit(NOISE["on or off"](np.random.default_rng(run), (12, 100))).edges_) > 0 for run in range(20)) > 6
 
 
+@pytest.mark.parametrize("tile", [500, 10**6])
+def test_the_strongest_pairs_are_those_of_pandas_whatever_the_gaps(tile, monkeypatch):
+    monkeypatch.setattr(strongest, "_TILE_CELLS", tile)
+    rng = np.random.default_rng(0)
+    scores = rng.normal(size=(90, 80)) + rng.normal(size=(9, 80)).repeat(10, axis=0)
+    scores[rng.random(scores.shape) < 0.05] = scores[::6, 40:] = scores[1::6, :38] = np.nan
+    found, pairs = strongest.strongest_pairs(scores.astype(np.float32), 500)
+    r, seen = pd.DataFrame(scores.T).corr(min_periods=5).to_numpy(), 1.0 - np.isnan(scores)
+    np.testing.assert_allclose(found.r, r[found.first, found.second], atol=1e-5)
+    first, second = np.nonzero(np.triu(~np.isnan(r), 1))
+    best = np.argsort(((seen @ seen.T)[first, second] - 2.5) * np.log1p(-(r[first, second] ** 2)))[:400]
+    listed = set(zip(found.first, found.second, strict=True))
+    assert pairs == len(first) and len(listed) == 500 and set(zip(first[best], second[best], strict=True)) <= listed
+
+
+@pytest.mark.parametrize(("findings", "expected"), [(20, shuffling.SHUFFLES), (2000, shuffling.PROBES)])
+def test_the_first_permutations_suffice_if_many_findings_outlast_them(findings, expected):
+    made = []
+
+    def permuted(_rng):
+        made.append(np.array([1e-8]))
+        return made[-1]
+
+    chance = shuffling.chance_p_values(np.full(findings, 1e-7), 10**6, permuted, shuffling.PROBES, shuffling.SHUFFLES)
+    assert len(made) == expected and chance == pytest.approx(1e-6)
+
+
+def test_no_p_value_is_below_the_chance_of_the_same_order(monkeypatch):
+    monkeypatch.setattr(correlation, "chance_p_values", lambda *_: None)
+    tests = correlation.run_correlation_tests(np.arange(5.0)[:, None] * [1, 2], "refined", 0.3)
+    assert tests.p_values == pytest.approx([2 / 120])
+
+
+def test_rare_values_that_coincide_get_about_fishers_exact_p_value_or_more(monkeypatch):
+    monkeypatch.setattr(correlation, "chance_p_values", lambda *_: None)
+    values = np.zeros((100, 2))
+    values[:5, 0] = values[2:7, 1] = 1
+    (found,) = correlation.run_correlation_tests(values, "refined", 0.3).p_values
+    assert found > stats.fisher_exact([[3, 2], [2, 93]]).pvalue / 10 > 1000 * stats.pearsonr(*values.T).pvalue
+
+
 def test_the_first_edges_are_each_variables_best():
     data = two_conditions(20)
     every, first = fit(data).edges_, fit(data, n_edges=70).edges_
@@ -97,7 +138,7 @@ def test_the_command_says_that_one_contrast_explains_it(tmp_path):
     alone, named = (CliRunner().invoke(main, command + more).stderr for more in ([], [f"--samples={tmp_path}/s.csv"]))
     assert "One contrast among the samples" in alone and "may be indirect" in alone and "With only" not in alone
     assert "One contrast, “arm”, explains" in named and "may be chance" in named
-    assert "Nothing was held fixed" in (tmp_path / "report.html").read_text()
+    assert "Nothing was conditioned on" in (tmp_path / "report.html").read_text()
 
 
 @pytest.mark.skipif(not (SHARED / "truth").is_dir(), reason="needs the shared data")

@@ -1,5 +1,6 @@
 """The kernels against plain NumPy, and each named step against the fit without it."""
 
+import pickle
 import re
 
 import numpy as np
@@ -9,11 +10,12 @@ import robgraph_core as rg
 from benchmarks import steps
 from robgraph_core.analysis.analysis import Analysis
 from robgraph_core.analysis.origin import Origin
-from robgraph_core.exports.recipe import methods_paragraph
+from robgraph_core.exports.supplement import supplement
 from robgraph_core.fitting import edge_tests
 from robgraph_core.inference import reference
+from robgraph_core.inference.measured import measure
 from robgraph_core.inference.pair_kernels import pair_moments
-from robgraph_core.inference.steps import Step
+from robgraph_core.inference.steps import NO_STEPS, Account, Step
 from robgraph_core.results.result import run_analysis
 from robgraph_core.settings import TESTED, Settings
 from robgraph_core.simulation.contamination import Contamination
@@ -84,9 +86,11 @@ GAINS = {
     Step.COUPLING: (8, -0.5),
     Step.SPREAD: (2, -0.2),
     Step.FEW_SAMPLES: (4, -0.3),
-    Step.HUBS: (3, 0.1),
+    Step.WEIGHTS: (3, 0.1),
     Step.SHUFFLES: (4, -0.4),
     Step.STRENGTH: (5, 0.02),
+    Step.UNCERTAIN_VALUES: (3, 0.03),
+    Step.UNKNOWN_NEIGHBOURS: (3, 0.02),
 }
 
 
@@ -97,6 +101,19 @@ def test_each_step_is_needed(step):
     assert (with_it - without) / least >= 1
 
 
+def test_only_variables_that_normal_scores_changed_are_counted():
+    columns = np.random.default_rng(0).normal(size=(30, 400))
+    columns[:12] = np.exp(columns[:12])
+    measured = measure(columns, "refined", 0.3, 400, None, NO_STEPS)
+    assert measured.shape.scored.all() and measured.acted[Step.SCORES] == 12
+
+
+def test_a_pickled_step_outlives_its_wording():
+    assert Step(Account("Empirical null", "", "", "")) is Step.SPREAD
+    assert Step.SPREAD.title.encode() not in (stored := pickle.dumps(Step.SPREAD))
+    assert pickle.loads(stored) is Step.SPREAD
+
+
 def test_the_manual_gives_each_steps_formula_and_source():
     manual = (HERE.parent / "docs/tested.md").read_text(encoding="utf-8").replace("\\|", "|")
     assert all(f"| {step.title} | {step.formula} | {step.source} |" in manual for step in Step)
@@ -105,13 +122,13 @@ def test_the_manual_gives_each_steps_formula_and_source():
 def test_the_methods_tell_of_the_steps_that_acted_and_no_others():
     def methods(values):
         table = rg.Table(rg.load_example("simulated")[0].data.iloc[: len(values), :30] * 0 + values)
-        return methods_paragraph(run_analysis(Analysis("", table, Origin(), settings=Settings(**TESTED)), table))
+        return supplement(run_analysis(Analysis("", table, Origin(), settings=Settings(**TESTED)), table))
 
     rng = np.random.default_rng(0)
     values = true_model("modules", 30, rng).sample(200, rng)
     plain, few, skewed = methods(values), methods(values[:20]), methods(np.exp(values))
-    assert "(35/n)²" in plain and "Each of 435 pairs" in plain and "proves a link direct" in plain
-    assert "shuffled" in few and "shuffled" not in plain
-    assert "Skewed variables (30)" in skewed and "Skewed" not in plain
+    assert "small-sample factor" in plain and "Of 435 pairs" in plain and "proves a link direct" in plain
+    assert "permutations" in few and "permutations" not in plain
+    assert "changed 30 of them" in skewed and "normal scores" not in plain
     shared, shown = map(int, re.search(r"agree on (\d+) of their top (\d+)", plain).groups())
     assert 0.7 * shown < shared <= shown

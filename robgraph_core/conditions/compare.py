@@ -9,12 +9,13 @@ import pandas as pd
 from ..errors import InputError
 from ..inference.discoveries import q_values as q_of
 from ..inference.halves import random_order
-from ..inference.shuffling import BY_CHANCE, SHUFFLES, chance_p_values
+from ..inference.shuffling import BY_CHANCE, PROBES, SHUFFLES, chance_p_values
 from ..networks.partition import SMALLEST, Partition, partition_of
 from ..notes import Kind, Note, Severity
 from ..settings import USUAL_FDR
 from ..support.checks import data_matrix
 from ..support.degrees import Data, degrees_of_freedom_used
+from ..support.limits import estimate_memory, require_memory
 from ..support.types import Floats, Ints
 from ..support.wording import count, listing
 from .design import FEWEST_SAMPLES, ConditionDesign
@@ -25,7 +26,7 @@ from .pooling import pooled_scores, pooled_values
 from .steps import Safeguard, Unguarded
 
 _MUCH_SPENT = 0.15  # of the samples
-_PROBES, _ENOUGH_FOR_PROBES = 2, 50  # relabellings; and samples in each condition
+_ENOUGH_FOR_PROBES = 50  # samples in each condition
 _MOST_SETS = 1000
 _ORDER_SEED = (
     1  # Not that of the relabellings, the first of which would then undo the order and split the samples by size.
@@ -52,6 +53,7 @@ def module_differences(
 
 def find_differences(X: Data, design: ConditionDesign, gamma: float, without: Unguarded = frozenset()) -> Differences:
     (values, names), degrees_used, notes = data_matrix(X), degrees_of_freedom_used(X), []
+    _require_memory(len(names), design)
     if degrees_used > _MUCH_SPENT * len(values):
         message = (
             f"Adjustment used {degrees_used:,} degrees of freedom of {len(values):,}. If that was for subjects "
@@ -79,7 +81,7 @@ def find_differences(X: Data, design: ConditionDesign, gamma: float, without: Un
 
     few, chance = min(map(len, design.rows)) < _ENOUGH_FOR_PROBES, None
     if Safeguard.RELABELLED not in without:
-        probes, tolerated = (SHUFFLES, -1) if few else (_PROBES, BY_CHANCE)
+        probes, tolerated = (SHUFFLES, -1) if few else (PROBES, BY_CHANCE)
         chance = chance_p_values(found.weighted, found.pairs, relabelled, probes, tolerated)
     q_values = np.maximum(
         q_of(np.maximum(found.weighted, 0 if chance is None else chance), found.pairs), found.p_values
@@ -90,6 +92,15 @@ def find_differences(X: Data, design: ConditionDesign, gamma: float, without: Un
         )
         notes.append(Note(message, Kind.ESTIMATOR))
     return replace(found, q_values=q_values, notes=tuple(notes)).most_evidence_first()
+
+
+def _require_memory(p: int, design: ConditionDesign) -> None:
+    """Every condition's fit is kept while the others are made."""
+    require_memory(
+        sum(estimate_memory(len(rows), p, graph="tested") for rows in design.rows),
+        f"Comparing {p:,} variables in {len(design.levels)} conditions",
+        "Keep fewer variables, such as those with the largest spread (--top), or compare fewer conditions.",
+    )
 
 
 def shared_by_halves(X: Data, design: ConditionDesign, gamma: float, most: int, seed: int = 0) -> int | None:

@@ -9,6 +9,7 @@ against random relabellings. Nothing is refitted, so hundreds are cheap.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import chain, islice
 
 import numpy as np
 import scipy
@@ -22,7 +23,8 @@ from .design import ConditionDesign
 _RELABELLINGS, _WORTH_MORE = (199, 800), 0.015  # The second lot is drawn if a p-value is this small after the first.
 _PARTNERS = 3
 _PAIRS_OF_ALL, _PAIRS_OF_A_SET, _PAIRS_OF_SETS = 8000, 1000, 40_000
-_TILE = 200
+_TILE = 200  # pairs
+_MOST_CELLS = 8_000_000  # of a tile's products, and of a batch of labellings, however many the samples
 _NEARLY_ONE = 0.995
 
 
@@ -43,16 +45,22 @@ def set_p_values(scores: Floats, design: ConditionDesign, order: Ints, sets: Seq
     inside = scipy.sparse.csc_array((np.ones(len(places), np.float32), (owners, places)), (len(listed), len(codes)))
     is_close = np.isin(codes, close[0] * p + close[1])[:, None]
     sums, p_values = np.zeros((3, len(listed), 0)), np.zeros(len(listed))
+    n = scores.shape[1]
+    stride, batch = min(_TILE, _MOST_CELLS // (6 * n) + 1), _MOST_CELLS // (len(design.levels) * n) + 1
     for more in _RELABELLINGS:
         if p_values.min() > _WORTH_MORE:
             break
-        labels = np.array([design.codes] * (not sums.size) + [design.relabelled(order, rng) for _ in range(more)])
-        found, unlike = np.zeros((3, len(listed), len(labels))), _Unlikeness(scores, labels, len(design.levels))
-        for start in range(0, len(codes), _TILE):
-            report(start / len(codes), "Comparing the networks as a whole")
-            q = unlike(*np.divmod(codes[(tile := slice(start, start + _TILE))], p))
-            found += [inside[:, tile] @ one for one in (q, q * is_close[tile], q * q)]
-        logs = np.log((sums := np.concatenate([sums, found], axis=2)) + 1e-9)
+        labellings = chain([design.codes] * (not sums.size), (design.relabelled(order, rng) for _ in range(more)))
+        found = []
+        while labels := list(islice(labellings, batch)):
+            cochran_q = _CochranQ(scores, np.array(labels, np.int8), len(design.levels))
+            found.append(np.zeros((3, len(listed), len(labels))))
+            for start in range(0, len(codes), stride):
+                done = (len(found) - 1) * batch + len(labels) * start / len(codes)
+                report(done / (more + 1), "Comparing the networks as a whole")
+                q = cochran_q(*np.divmod(codes[(tile := slice(start, start + stride))], p))
+                found[-1] += [inside[:, tile] @ one for one in (q, q * is_close[tile], q * q)]
+        logs = np.log((sums := np.concatenate([sums, *found], axis=2)) + 1e-9)
         best = ((logs - logs.mean(axis=2, keepdims=True)) / np.maximum(logs.std(axis=2, keepdims=True), 1e-6)).max(
             axis=0
         )
@@ -70,7 +78,7 @@ def _pairs_in(members: Ints, close: Ints, most: int, p: int) -> Ints:
     return np.unique(ends.min(axis=0) * p + ends.max(axis=0))
 
 
-class _Unlikeness:
+class _CochranQ:
     """Cochran's Q of some pairs' correlations, under each labelling: pairs × labellings."""
 
     def __init__(self, scores: Floats, labels: Ints, conditions: int) -> None:

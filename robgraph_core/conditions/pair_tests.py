@@ -30,8 +30,6 @@ from ..support.types import Bools, Floats, Ints
 from .differences import Differences
 from .steps import Safeguard, Unguarded
 
-_NULL_PAIRS = 3000
-_HELD = 0.5  # What leaks past a neighbour is much the same in both conditions, so it need not be held as firmly.
 _LEEWAY = 1.0  # How far the z given one end's neighbours may exceed that given both ends'.
 _LEEWAY_IF_GONE = 3.0  # The same, if the link is missing or reversed in one condition.
 _LEEWAY_A_UNIT = 2.0  # of the latter z, at most, so that weights that hardly differ are never a finding
@@ -68,21 +66,15 @@ def _tested_pairs(tests: list[EdgeTests], both: Bools, without: Unguarded) -> Di
     first, second = (end[both[first] & both[second]] for end in (first, second))
     if not len(first):
         raise InputError("No two variables share enough samples in any condition. Drop the sparse ones.")
-    spread = _spread(tests, testers, kept)
-    whole, whole_variances = _fisher(tests, testers, first, second, 3) * np.array([1, spread])[:, None, None]
-    share = testers[0].says(tests[0].places[first], tests[0].places[second])
-    fisher, variances = np.zeros((2, *whole.shape))
-    for side, say in ((1, share), (2, 1 - share)):
-        found = _fisher(tests, testers, first[say > 0], second[say > 0], side)
-        fisher[:, say > 0] += say[say > 0] * found[0]
-        variances[:, say > 0] += say[say > 0] * found[1] * spread
+    whole, whole_variances = _fisher(tests, testers, first, second, without, both=True)
+    fisher, variances = _given_smaller_side(tests, testers, first, second, without)
     z = cochran_z(fisher, variances)
     if Safeguard.BORNE_OUT not in without:
         z = _borne_out(z, fisher, variances, whole, whole_variances)
     linked = np.abs((fisher / variances).sum(axis=0)) > _PLAINLY_LINKED * np.sqrt((1 / variances).sum(axis=0))
     favour = 0.5 + 0.5 * pairs / max(int(linked.sum()), 1)
-    fewest = min(one.cells.trust.shape[1] * one.free_share for one in testers)
-    p_values = np.minimum(2 * scipy.special.ndtr(-z) * corrections.few_samples(fewest, np.array(fewest)), 1.0)
+    factor = 1.0 if Safeguard.FEW_SAMPLES in without else _few_samples(testers)
+    p_values = np.minimum(2 * scipy.special.ndtr(-z) * factor, 1.0)
     weighted = p_values if Safeguard.LINKED in without else p_values / np.where(linked, favour, 0.5)
     usual = math.sqrt(2 * float(np.median(whole_variances.mean(axis=0))))
     detectable = float(-scipy.special.ndtri(USUAL_FDR / 2 * (favour if linked.any() else 1) / pairs) * usual)
@@ -123,28 +115,39 @@ def _borne_out(z: Floats, fisher: Floats, variances: Floats, whole: Floats, whol
     return np.minimum(z, leeway + given_both) * agree
 
 
-def _spread(tests: list[EdgeTests], testers: list[Tester], kept: Ints) -> float:
-    """`Step.SPREAD`, from the differences of pairs that are not neighbours."""
-    ends = np.unique(np.sort(np.random.default_rng(0).choice(kept, (2, _NULL_PAIRS)), axis=0), axis=1)
-    neighbours, places = testers[0].shares(), tests[0].places[ends]
-    ends = ends[:, (ends[0] != ends[1]) & ((neighbours + neighbours.T)[places[0], places[1]] == 0)]
-    return corrections.spread_of_nulls(cochran_z(*_fisher(tests, testers, ends[0], ends[1], 3)) ** 2)
-
-
-def _fisher(tests: list[EdgeTests], testers: list[Tester], first: Ints, second: Ints, sides: int) -> Floats:
-    """Each condition's partial correlations on Fisher's scale, and their variances."""
+def _fisher(
+    tests: list[EdgeTests], testers: list[Tester], first: Ints, second: Ints, without: Unguarded, both: bool = False
+) -> Floats:
+    """Each condition's partial correlations on Fisher's scale, and their variances: given the neighbours of ``first``
+    or, with ``both``, those of either."""
     found = []
     for tester, one in zip(testers, tests, strict=True):
-        ends = one.places[[second, first] if sides == 2 else [first, second]]
-        moments = pair_moments(tester.cells, tester.holds, ends[0], ends[1], both=sides == 3)
+        moments = pair_moments(tester.cells, tester.holds, one.places[first], one.places[second], both)
         found.append((moments.correlation, tester.variances(moments), moments.influence))
-    weights, variances, tails = np.array(found).transpose(1, 0, 2)
-    # A condition that happens to lack the far samples would understate its own noise.
-    return np.array([np.arctanh(weights), variances * np.maximum(tails.max(axis=0), 1.0)])
+    weights, variances, influence = np.array(found).transpose(1, 0, 2)
+    heavy_tails = 1.0 if Safeguard.HEAVY_TAILS in without else np.maximum(influence.max(axis=0), 1.0)
+    return np.array([np.arctanh(weights), variances * heavy_tails])
 
 
-def _with_common_neighbours(tests: list[EdgeTests], both: np.ndarray) -> list[Tester]:
-    """Each neighbour is held alike in all conditions, with the mean of its holds."""
+def _given_smaller_side(
+    tests: list[EdgeTests], testers: list[Tester], first: Ints, second: Ints, without: Unguarded
+) -> Floats:
+    """`_fisher` given each end's neighbours, averaged as `Step.SMALLER_SIDE` does."""
+    share = testers[0].says(tests[0].places[first], tests[0].places[second])
+    found = np.zeros((2, len(tests), len(first)))
+    for mine, theirs, say in ((first, second, share), (second, first, 1 - share)):
+        asked = say > 0
+        found[:, :, asked] += say[asked] * _fisher(tests, testers, mine[asked], theirs[asked], without)
+    return found
+
+
+def _few_samples(testers: list[Tester]) -> float:
+    fewest = min(one.cells.trust.shape[1] * one.free_share for one in testers)
+    return float(corrections.few_samples(fewest, np.array(fewest)))
+
+
+def _with_common_neighbours(tests: list[EdgeTests], both: Bools) -> list[Tester]:
+    """Each neighbour gets the mean of its conditioning weights, in all conditions alike."""
     testers, kept = [one.tester for one in tests if one.tester], [np.flatnonzero(one.places >= 0) for one in tests]
     firmness = []
     for tester, names in zip(testers, kept, strict=True):
@@ -152,7 +155,7 @@ def _with_common_neighbours(tests: list[EdgeTests], both: np.ndarray) -> list[Te
         rows, columns = names[np.repeat(np.arange(len(names)), np.diff(holds.starts))], names[holds.members]
         entries = both[rows] * both[columns] / holds.ridges
         firmness.append(scipy.sparse.csr_array((entries, (rows, columns)), (len(both),) * 2))
-    mean, common = _HELD * sum(firmness[1:], firmness[0]) / len(firmness), []
+    mean, common = sum(firmness[1:], firmness[0]) / len(firmness), []
     for tester, names in zip(testers, kept, strict=True):
         own = mean[names][:, names]
         pattern = own.indptr.astype(np.int64), own.indices.astype(np.int64)

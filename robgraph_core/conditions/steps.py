@@ -6,23 +6,37 @@ from ..inference.steps import Account
 
 
 class Safeguard(Account, Enum):
+    HEAVY_TAILS = Account(
+        "Heavy tails",
+        "Variance × the largest, over the conditions, of r's sandwich variance over its normal one, if over 1",
+        "A condition that happens to lack the extreme samples would understate its own",
+        "Variances were raised for pairs whose residuals were heavy-tailed in any condition.",
+    )
     BORNE_OUT = Account(
-        "Borne out",
+        "Confirmation",
         "z ≤ z′ + 1, where z′ is given both ends' neighbours; or z′ + min(2 z′, 3) if the link is gone or reversed",
         "A change elsewhere can make a link weaker or stronger, but cannot remove it or turn it round",
-        "The values reported are given both variables' neighbours, and had to bear the difference out.",
+        "The partial correlations reported are conditioned on both variables' neighbours, and had to confirm the "
+        "difference.",
+    )
+    FEW_SAMPLES = Account(
+        "Small samples",
+        "p × the tested network's factor, for the smallest condition",
+        "Neighbours found from few samples are incomplete, and what they miss differs by chance",
+        "P-values were multiplied by a small-sample factor for the smallest condition.",
     )
     LINKED = Account(
         "Linked pairs",
-        "Half of the false share goes to the pairs whose pooled z exceeds 2.5",
+        "Half of the FDR goes to the pairs whose pooled z exceeds 2.5",
         "Weighted Benjamini–Hochberg. Where nothing differs, the pooled link says nothing of the difference",
         "The p-values were adjusted by a Benjamini–Hochberg procedure weighted towards linked pairs.",
     )
     RELABELLED = Account(
-        "Relabelling",
-        "p ≥ the share of pairs that do as well in 12 relabellings; with 50 samples or more, only if 2 find anything",
+        "Permutations",
+        "p ≥ the share of pairs that do as well in 12 permutations; with 50 samples or more, only if 2 find anything",
         "A permutation null. Normal theory is too bold for few samples, sparse counts and mixed populations",
-        "They were checked against random relabellings, and raised where those found differences too.",
+        "Any findings were checked against permutations of the condition labels, and p-values were raised where those "
+        "gave differences too.",
     )
 
 

@@ -8,17 +8,14 @@ import numpy as np
 import scipy
 
 from ..support.products import row_products
-from ..support.types import Floats, Ints
-from .discoveries import q_values
+from ..support.types import Floats
 from .pair_kernels import PairMoments
-from .steps import Step, Without
+from .steps import NO_STEPS, Step, Without
 
 _MEDIAN_CHI_SQUARE = 0.4549
 _ERROR_OF_MEDIAN = 2.33  # relative, times the root of the number of values
 _MOST_FOR_SPREAD = 1000  # variables, whose half a million pairs fix a median well enough
 _ALWAYS, _FEW_IN_TABLE, FEW_SAMPLES, _MOST_FOR_FEW = 1.2, 60, 35, 4.0
-_FIRST_LOOK = 0.1
-_WEIGHTS = (0.25, 10.0)
 
 
 def z_scores(found: PairMoments, free_share: float, without: Without) -> Floats:
@@ -27,16 +24,16 @@ def z_scores(found: PairMoments, free_share: float, without: Without) -> Floats:
     s = np.copysign(np.sqrt(-np.log1p(-(found.correlation**2))), found.correlation)
     factors = {
         Step.PARTIAL_TRUST: found.partial_trust,
-        Step.RESIDUAL_SHAPE: residual_shape(found, s),
+        Step.RESIDUAL_SHAPE: residual_shape(found.skewness, found.kurtosis, s),
         Step.COUPLING: coupled_sizes(found),
     }
     variance = np.prod([np.ones(len(s)), *(factor for step, factor in factors.items() if step not in without)], axis=0)
     return s * np.sqrt(np.maximum(found.samples * free_share - 2.5 - found.held, 0) / np.maximum(variance, 1e-6))
 
 
-def residual_shape(found: PairMoments, s: Floats) -> Floats:
+def residual_shape(skewness: Floats, kurtosis: Floats, s: Floats) -> Floats:
     """Skewed or heavy-tailed residuals line up by chance more often than normal ones."""
-    return 1 + np.maximum(found.skewness * s, 0) / 3 + found.kurtosis * s**2 / 12
+    return 1 + np.maximum(skewness * s, 0) / 3 + kurtosis * s**2 / 12
 
 
 def coupled_sizes(found: PairMoments) -> Floats:
@@ -79,20 +76,6 @@ def few_samples(table: float, pair: Floats) -> Floats:
     return np.minimum(_ALWAYS + lack, _MOST_FOR_FEW)
 
 
-def hub_weights(values: Floats, first: Ints, second: Ints, p: int, pairs: int) -> Floats:
-    """Weights with mean 1 over all pairs, which favour those at variables with many other edges.
-
-    They are all 1 unless the degrees vary more than in a random graph. A pair has no say in its own.
-    """
-    passed = q_values(values, pairs) <= _FIRST_LOOK
-    degrees = np.bincount(np.r_[first[passed], second[passed]], minlength=p)
-    if degrees.var() <= degrees.mean() * (1 + 2 * math.sqrt(2 / p)):
-        return np.ones(len(values))
-    trust = 1 - degrees.mean() / degrees.var()
-    others = ((degrees[[first, second]] - passed) ** 2).mean(axis=0) / (degrees**2).mean()
-    return np.clip(1 - trust + trust * others, *_WEIGHTS)
-
-
-def least_shared(counts: Floats) -> float:
+def least_shared(counts: Floats, without: Without = NO_STEPS) -> float:
     """Pairs that share fewer samples are not tested. ``counts`` are the variables' numbers of values."""
-    return max(min(20.0, float(counts.max()) / 2), 4.0)
+    return 0.0 if Step.SHARED_SAMPLES in without else max(min(20.0, float(counts.max()) / 2), 4.0)

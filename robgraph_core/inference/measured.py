@@ -10,12 +10,13 @@ from ..cells.shape import Shape, choose_shape, plain_shape
 from ..covariance.estimate import unusable_note, usable_variables
 from ..notes import Kind, Note, Severity
 from ..registry import METHODS
+from ..support.arrays import row_means
 from ..support.types import Bools, Floats, Ints
 from ..support.wording import count, listing
 from .copies import Copies, find_copies
 from .steps import Acted, Step, Without
 
-_SAME_SCALE = 0.1
+_SAME_SCALE, _NOTICEABLE = 0.1, 0.2  # They decide what the methods say, and move no result.
 
 
 @dataclass(frozen=True)
@@ -69,9 +70,16 @@ def measure(columns: Floats, method: str, gamma: float, free: int, scored: Float
     )
     judgement = judge(shape.z, judged, options, free)
     step_details = {
-        Step.SCORES: int((shape.scored > 0).sum()),
         Step.CELLS: judged.any() and ("given the rest of its sample" if judges else "given its own variable"),
         Step.SURE_JUDGES: judged.any() and judges is SURE,
         Step.SAMPLE_SCALES: np.ptp(judgement.sample_scales) > _SAME_SCALE,
     }
-    return Measured(shape, judgement, {step: detail for step, detail in step_details.items() if detail})
+    acted: Acted = {step: detail for step, detail in step_details.items() if detail}
+    if (moved := shape.scored > 0).any():
+        acted[Step.SCORES] = _changed(columns[moved], shape.z[moved])
+    return Measured(shape, judgement, acted)
+
+
+def _changed(before: Floats, after: Floats) -> int:
+    """How many variables changed noticeably, other than in location and scale."""
+    return int((row_means((plain_shape(after).z - plain_shape(before).z) ** 2) > _NOTICEABLE**2).sum())

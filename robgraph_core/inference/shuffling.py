@@ -4,14 +4,17 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ..settings import USUAL_FDR
 from ..support.progress import step
 from ..support.types import Floats
 from .discoveries import q_values
 
 SHUFFLES = 12  # just enough for a lone finding to pass at 0.1
+PROBES = 2  # made first, to see whether the rest are needed
 _WORTH_CHECKING = 0.5  # With no q-value below this, there is no claim to check.
 BY_CHANCE = 5  # Where the theory holds, more shuffles than this find something once in 50 times.
 _SUSPECT = 0.2  # A shuffle with a q-value below this casts doubt on the theory.
+_MANY = 1000  # So many findings allow 100 false ones, which a single shuffle counts to within a tenth.
 
 
 def chance_p_values(
@@ -20,20 +23,25 @@ def chance_p_values(
     """For each p-value, the share of all pairs that get one as small once the data is shuffled.
 
     ``shuffled`` gives the p-values of one shuffle. If the first ``probes`` find nothing, the theory stands,
-    and the shares are 0. If more than ``tolerated`` shuffles find something, each count is raised by one, since the
-    shuffles are few. It gives None if there was no finding to check.
+    and the shares are 0. They suffice too if `_MANY` findings outlast them. If more than ``tolerated`` shuffles find
+    something, each count is raised by one, since the shuffles are few. It gives None if there was no finding to check.
     """
     rng, seen, suspects = np.random.default_rng(0), list[Floats](), 0
-    if not (q_values(p_values, pairs) < _WORTH_CHECKING).any():
+    ascending = np.sort(p_values)
+    if not (q_values(ascending, pairs) < _WORTH_CHECKING).any():
         return None
+
+    def shares(values: Floats) -> Floats:
+        counts = np.searchsorted(np.sort(np.concatenate(seen)), values * (1 + 1e-9), side="right")
+        return np.minimum((counts + (suspects > tolerated)) / (len(seen) * pairs), 1.0)
+
     for done in range(SHUFFLES):
-        if done == probes and not suspects:
-            return np.zeros(len(p_values))
-        with step(done, SHUFFLES, "Checking the tests on shuffled data"):
+        if done == probes:
+            if not suspects:
+                return np.zeros(len(p_values))
+            if (q_values(np.maximum(ascending, shares(ascending)), pairs) <= USUAL_FDR).sum() >= _MANY:
+                break
+        with step(done, SHUFFLES, "Checking the tests on permuted data"):
             seen.append(shuffled(rng))
         suspects += bool((q_values(seen[-1], pairs) < _SUSPECT).any())
-    counts = np.searchsorted(np.sort(np.concatenate(seen)), p_values * (1 + 1e-9), side="right")
-    return np.minimum(
-        (counts + (suspects > tolerated)) / (SHUFFLES * pairs),
-        1.0,
-    )
+    return shares(p_values)

@@ -1,4 +1,4 @@
-"""Everything that moves a p-value or a rank, by name.
+"""Everything that moves a p-value, a rank or an interval, by name.
 
 A fit records which steps acted, and the report's methods are made of their sentences. Any step can be left out
 by ``without``: that is how the tests show that each is needed, and the benchmark what it is worth.
@@ -21,27 +21,29 @@ class Step(Account, Enum):
     COPIES = Account(
         "Copies",
         "A variable with the same ranks as another is linked to that one alone",
-        "Held fixed, a copy leaves nothing of its original",
+        "Conditioning on a copy leaves nothing of its original",
         "Variables that ranked the samples exactly as another did ({:,}) were linked to that one alone.",
     )
     SCORES = Account(
         "Normal scores",
         "z + a (Φ⁻¹(rank / (n + 1)) − z), where a rises from 0 to 1 with the bulk's skew and the tail's signal",
-        "Liu, Lafferty and Wasserman (2009); a was set on log-normal data and on 10% of cells at +3",
-        "Skewed variables ({:,}) were moved to their normal scores.",
+        "Liu, Lafferty and Wasserman (2009); a was set on log-normal data and on 10% of values at +3",
+        "Variables were transformed towards their normal scores, which changed {:,} of them by more than 0.2 standard "
+        "deviations (root mean square).",
     )
     CELLS = Account(
-        "Judged cells",
-        "P(bad) = f(z) / (f(z) + N(z; mean, variance)), with f a kernel density of the cells believed bad",
+        "Outlying values",
+        "P(outlying) = f(z) / (f(z) + N(z; mean, variance)), with f a kernel density of the values believed outlying",
         "EM for a mixture, started from γ-divergence margins",
-        "Each cell was given a probability of being corrupt, {}, starting from γ-divergence estimates of location and "
-        "scale (Katayama, Fujisawa and Drton). Doubtful and missing cells were filled from their neighbours by EM.",
+        "Each value was given a probability of being outlying, {}, starting from γ-divergence estimates of location "
+        "and scale (Katayama, Fujisawa and Drton). Outlying and missing values were imputed from neighbouring "
+        "variables by EM.",
     )
     SURE_JUDGES = Account(
-        "Sure judges",
-        "Only neighbours with χ² over 3.5 log p, and over 12, have a say in P(bad)",
-        "Set on pure noise with cells at ±3, where chance neighbours confirm themselves",
-        "Only neighbours beyond doubt had a say in that judgement.",
+        "Significant neighbours",
+        "Only neighbours with χ² over 3.5 log p, and over 12, count towards P(outlying)",
+        "Set on pure noise with values at ±3, where chance neighbours confirm themselves",
+        "Only highly significant neighbours counted towards that probability.",
     )
     SAMPLE_SCALES = Account(
         "Sample scales",
@@ -50,24 +52,25 @@ class Step(Account, Enum):
         "Each sample was divided by its own scale.",
     )
     NEIGHBOURS = Account(
-        "Held neighbours",
-        "Lasso coefficients β give t = |β| √n / σ, and a neighbour is held with a ridge of t^−1.5",
+        "Conditioning weights",
+        "Lasso coefficients β give t = |β| √n / σ, and a neighbour has the weight t^1.5, or a ridge of t^−1.5",
         "The scaled lasso of Sun and Zhang (2012); entry at χ² = 1.3 log p and the power were set on learnt truths",
-        "Each variable's neighbours were found by the scaled lasso. Each of {:,} pairs was tested for a zero partial "
-        "correlation by Student's t, on the samples in which both cells were trusted, with the neighbours held fixed "
-        "by ridge regression, as firmly as their evidence warranted.",
+        "Each variable's neighbours were selected by the scaled lasso. Of {:,} pairs, those with most evidence were "
+        "tested for a zero partial correlation by Student's t, and any others counted as not significant. Each test "
+        "conditioned on the neighbours by ridge regression, with conditioning weights that increase with their lasso "
+        "coefficients.",
     )
     FIRM_HUBS = Account(
-        "Firm hubs",
-        "A neighbour's holds × (1 + (h / (3 + 2 mean h))⁴), where h is the number of variables that hold it",
+        "Shared neighbours",
+        "Conditioning weight × (1 + (h / (3 + 2 mean h))⁴), for a neighbour of h variables",
         "What a ridge leaves of a regulator is in all its targets; set on one regulator of every variable",
-        "Variables that were the neighbours of many were held more firmly.",
+        "Neighbours of many variables had larger conditioning weights.",
     )
     SMALLER_SIDE = Account(
-        "Smaller side",
+        "Smaller neighbourhood",
         "z = w z₁ + (1 − w) z₂, where w = logistic(size₂ − size₁)",
         "Either end's neighbours separate an unlinked pair, and a hub's take most of the signal with them",
-        "The tests given either variable's neighbours were averaged, favouring the smaller neighbourhood.",
+        "The tests conditioned on either variable's neighbours were averaged, favouring the smaller neighbourhood.",
     )
     SHARED_SAMPLES = Account(
         "Shared samples",
@@ -76,10 +79,11 @@ class Step(Account, Enum):
         "Pairs that shared too few samples ({:,}) were not tested.",
     )
     PARTIAL_TRUST = Account(
-        "Partial trust",
+        "Weighted samples",
         "Variance × Σw²x² Σw²y² Σw / (Σw² Σwx² Σwy²), for residuals x, y and weights w",
         "The variance of a weighted correlation of independent variables",
-        "Variances allowed for cells that were trusted only in part.",
+        "Samples were weighted by the probability that neither of the pair's values was outlying, and the variances "
+        "of the test statistics allowed for those weights.",
     )
     RESIDUAL_SHAPE = Account(
         "Residual shape",
@@ -88,51 +92,109 @@ class Step(Account, Enum):
         "Variances were raised where residuals were skewed or heavy-tailed.",
     )
     COUPLING = Account(
-        "Coupled sizes",
+        "Sandwich variance",
         "Variance × (mean x²y² / (1 + 2r²) − 2 √(8/n)), if that exceeds 1",
-        "The sandwich variance, less two of its standard errors",
-        "They were also raised where both residuals were large in the same samples.",
+        "For residuals that are large in the same samples; less two of its standard errors",
+        "They were also raised, by a sandwich estimate, where both residuals were large in the same samples.",
     )
     SPREAD = Account(
-        "Empirical null",
+        "Inflation factor",
         "Variance × median χ² of unlinked pairs' residuals / 0.455, less two standard errors, if that exceeds 1",
         "Genomic control: Devlin and Roeder (1999)",
-        "Unlinked pairs varied {:.2f} times as much as they would in independent samples, and all variances were "
-        "multiplied by that.",
+        "All variances were multiplied by an inflation factor of {:.2f}, estimated from unlinked pairs as in genomic "
+        "control.",
     )
     FEW_SAMPLES = Account(
-        "Few samples",
+        "Small samples",
         "p × (1.2 + the larger of (60/N)³ and (35/n)²), at most 4, for N samples of which the pair has n",
         "Set at N = 60, where neighbourhoods are incomplete; 1.2 on pure noise, against the exact test",
-        "Each p-value was multiplied by 1.2 + max((60/N)³, (35/n)²), and at most 4, for N samples of which the pair "
-        "had n.",
+        "P-values were multiplied by a small-sample factor of between 1.2 and 4, calibrated by simulation.",
     )
-    HUBS = Account(
-        "Hub weights",
-        "p / w, where w has mean 1 and rises with the squared numbers of other edges at the two ends, from 0.25 to 10",
-        "Weighted Benjamini–Hochberg: Genovese, Roeder and Wasserman (2006)",
-        "P-values were weighted in favour of variables with many other edges.",
+    WEIGHTS = Account(
+        "Learnt weights",
+        "p / w, where w = (0.2 + 0.8 r) (1 − mean |r − 1| / 4), and r has mean 1 and is log-linear in the rarity of "
+        "the pair's implied correlation and in the other edges of its busier end",
+        "Independent hypothesis weighting: Ignatiadis et al. (2016), without cross-fitting; constants set on learnt "
+        "truths and the colon proteins",
+        "P-values were weighted by the correlation that the other variables implied for each pair and by its "
+        "variables' other edges, with weights learnt from the pairs that passed.",
     )
     SHUFFLES = Account(
-        "Shuffles",
-        "With under 35 samples, p ≥ the share of shuffled pairs that do as well",
-        "A permutation null from 12 shuffles, if either of the first 2 finds anything",
-        "The whole fit was repeated on shuffled data, {}.",
+        "Permutations",
+        "With under 35 samples, p ≥ the share of permuted pairs that do as well",
+        "A null from 12 permutations; 2 suffice if they find nothing, or if 1,000 edges outlast them",
+        "The whole fit was repeated on permutations of each variable, {}.",
     )
     STRENGTH = Account(
         "Strength",
         "Rank by |z + 10 g √n| · min(|z|, 2), where g is the mean of the pair's two elastic-net coefficients",
         "Zou and Hastie (2005), with a ridge of 1; set on learnt truths and on halves of real tables",
-        "Pairs were ranked by their z and their elastic-net coefficient together, which had no say in the p-values.",
+        "Pairs were ranked by their test statistic and their elastic-net coefficient together; the coefficient did "
+        "not enter the p-values.",
+    )
+    UNCERTAIN_VALUES = Account(
+        "Uncertain values",
+        "An interval's variance + (5 r · mean P(outlying) (1 − P(outlying)))²",
+        "Values that are neither plainly good nor plainly outlying bias r",
+        "Confidence intervals were widened in so far as values could not be classed as outlying or not.",
+    )
+    UNKNOWN_NEIGHBOURS = Account(
+        "Missing neighbours",
+        "An interval's variance + (1.5 d²)², where d is the share of the residual variances due to imputed neighbours",
+        "A neighbour that is mostly missing cannot be conditioned on; set on two panels that overlap in a fifth",
+        "They were also widened in so far as the neighbours' values had been imputed.",
     )
 
+    def __reduce_ex__(self, _protocol: object) -> tuple[object, ...]:
+        """By name, so that a pickle outlives a change of wording."""
+        return getattr, (type(self), self.name)
 
+    @classmethod
+    def _missing_(cls, value: object) -> "Step | None":
+        """Earlier pickles hold a step's whole account, in the words of their day."""
+        if not isinstance(value, Account):
+            return None
+        named = {step.title: step.name for step in cls} | _FORMER_TITLES
+        return cls.__members__.get(named.get(value.title, ""))
+
+
+_FORMER_TITLES = {
+    "Judged cells": "CELLS",
+    "Sure judges": "SURE_JUDGES",
+    "Held neighbours": "NEIGHBOURS",
+    "Firm hubs": "FIRM_HUBS",
+    "Smaller side": "SMALLER_SIDE",
+    "Partial trust": "PARTIAL_TRUST",
+    "Coupled sizes": "COUPLING",
+    "Empirical null": "SPREAD",
+    "Few samples": "FEW_SAMPLES",
+    "Hub weights": "WEIGHTS",
+    "Shuffles": "SHUFFLES",
+}
 ON_CELLS = (Step.CELLS, Step.SURE_JUDGES, Step.SAMPLE_SCALES)
 Without = frozenset[Step]
 NO_STEPS: Without = frozenset()
 """As ``without``: none is left out."""
 Acted = dict[Step, object]
 """The steps that changed something in a fit, each with what its sentence tells."""
+
+
+def acted_in_tests(earlier: Acted, pairs: int, thin: int, inflation: float, weighted: bool, without: Without) -> Acted:
+    """Those of ``earlier``, and the steps that then acted in the tests of the pairs."""
+    details: Acted = {
+        Step.NEIGHBOURS: pairs,
+        Step.SHARED_SAMPLES: thin,
+        Step.SPREAD: inflation > 1 and inflation,
+        Step.WEIGHTS: weighted,
+    }
+    always = Step.FIRM_HUBS, Step.SMALLER_SIDE, Step.RESIDUAL_SHAPE, Step.COUPLING, Step.FEW_SAMPLES, Step.STRENGTH
+    with_cells = Step.PARTIAL_TRUST, Step.UNCERTAIN_VALUES, Step.UNKNOWN_NEIGHBOURS
+    details |= dict.fromkeys(always, True) | dict.fromkeys(with_cells, Step.CELLS in earlier)
+    return earlier | {step: detail for step, detail in details.items() if detail and step not in without}
+
+
+def acted_in_permutations(raised: bool) -> Acted:
+    return {Step.SHUFFLES: "and p-values were raised to match" if raised else "which raised no p-value"}
 
 
 def sentences(acted: Acted) -> list[str]:

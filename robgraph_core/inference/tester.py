@@ -9,7 +9,8 @@ import numpy as np
 import scipy
 
 from ..cells.blocks import JudgedCells, fill_block, workspace
-from ..cells.neighbourhoods import Holds
+from ..cells.judging import Judgement
+from ..cells.neighbourhoods import UNEXPLAINED, Holds, Neighbourhoods, find_neighbourhoods, searched
 from ..support.types import Floats, Ints
 from . import corrections
 from .pair_kernels import PairMoments, pair_moments
@@ -75,12 +76,13 @@ class Tester:
         return found.correlation, self.variances(found)
 
     def variances(self, found: PairMoments) -> Floats:
-        """Of Fisher's transforms: 1 / (n − 3 − held), raised by the empirical null and for doubt about the
+        """Of Fisher's transforms: 1 / (n − 3 − held), raised by the inflation factor and for doubt about the
         neighbours. Two biases are added to it: of cells that are neither plainly good nor plainly bad, and of
-        neighbours that are mostly unknown, which cannot be held fixed."""
+        neighbours that are mostly unknown, which cannot be conditioned on."""
         worth = found.samples * self.free_share / (1 + found.doubt)
-        biases = (_BLUR * self.uncertainty * found.correlation) ** 2 + (_UNKNOWN * found.doubt**2) ** 2
-        return self.spread / np.maximum(worth - 3 - found.held, 0.25) + biases
+        blur = 0.0 if Step.UNCERTAIN_VALUES in self.without else _BLUR * self.uncertainty * found.correlation
+        unknown = 0.0 if Step.UNKNOWN_NEIGHBOURS in self.without else _UNKNOWN * found.doubt**2
+        return self.spread / np.maximum(worth - 3 - found.held, 0.25) + blur**2 + unknown**2
 
     def neighbours(self, j: int) -> tuple[Ints, Floats]:
         """With how far each is held, the firmest first."""
@@ -99,3 +101,24 @@ class Tester:
         found = (self.cells.filled[variables] @ self.cells.filled.T).astype(float) / self.cells.filled.shape[1]
         found[np.arange(len(found)), np.arange(self.size)[variables]] = 1.0
         return found
+
+
+def select_neighbours(judgement: Judgement, free: int, most: int, without: Without) -> Neighbourhoods:
+    """From shortlists that are long enough to yield ``most`` candidate pairs."""
+    more = max(UNEXPLAINED, 4 * most // len(judgement.cells.values))
+    shortlists = searched(judgement.cells, judgement.correlated, judgement.neighbourhoods, more)
+    return find_neighbourhoods(judgement.cells, shortlists, free, with_strengths=Step.STRENGTH not in without)
+
+
+def inflation_factor(cells: JudgedCells, found: Neighbourhoods, least_shared: float, without: Without) -> float:
+    if Step.SPREAD in without:
+        return 1.0
+    return corrections.spread_of_residuals(found.residuals(cells), found.sparse(found.holds), least_shared)
+
+
+def conditioned_on(found: Neighbourhoods, cells: JudgedCells, free: int, inflation: float, without: Without) -> Tester:
+    n, holds = cells.values.shape[1], found.held(Step.FIRM_HUBS not in without)
+    if Step.NEIGHBOURS in without:
+        holds = holds._replace(starts=0 * holds.starts)
+    holds = holds._replace(samples=holds.samples * n / free)
+    return Tester(cells, holds, found.unexplained, free / n, inflation, without)

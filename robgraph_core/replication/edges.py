@@ -12,9 +12,10 @@ from ..cells.scores import resistant_scores
 from ..fitting import Remember, edge_tests, forget
 from ..graphs.graph import Graph
 from ..inference import corrections
-from ..inference.correlation import _FEWEST_SHARED, _p_values, _shapes
+from ..inference.correlation import _p_values, _shapes
 from ..inference.discoveries import q_values
 from ..inference.ranking import EdgeTests
+from ..inference.strongest import FEWEST_SHARED, Pairs
 from ..settings import TESTED, USUAL_FDR, Settings
 from ..support.arrays import in_rows
 from ..support.checks import data_matrix
@@ -143,9 +144,9 @@ def _plain_pairs(scores: Floats, shapes: Floats, free_share: float, first: Ints,
     """The co-expression network's own test, for these pairs alone."""
     parts = np.array_split(np.arange(len(first)), len(first) * scores.shape[1] // _TILE_CELLS + 1)
     r, shared = np.hstack([_correlations(scores[first[part]], scores[second[part]]) for part in parts])
-    r[(shared < _FEWEST_SHARED) | (first == second)] = np.nan
+    r[(shared < FEWEST_SHARED) | (first == second)] = np.nan
     variances = 1 / np.maximum(shared * free_share - 3, 0.25)
-    p_values = _p_values(shapes, first, second, r, shared, free_share)
+    p_values = _p_values(shapes, Pairs(first, second, r, shared), free_share)
     return _Pairs(np.arctanh(r) / np.sqrt(variances), p_values, r, variances, np.ones(len(r)))
 
 
