@@ -1,4 +1,4 @@
-"""The figures of docs/preparation.md: ``python -m benchmarks.preparation [RUNS]``."""
+"""The figures of docs/advice.md: ``python -m benchmarks.preparation [RUNS]``."""
 
 import sys
 import warnings

@@ -21,8 +21,8 @@ from robgraph_ui.network.tabs import network_tabs
 from robgraph_ui.network.verdict import show_verdict
 
 _WELCOME = (
-    "RobGraph finds which variables depend on each other directly, tests every link at a known false discovery rate, "
-    "and stays right when many values are corrupt. Drop a table of expression, ratings or prices on the left."
+    "RobGraph finds direct links between variables, at a known false discovery rate, even if many values are corrupt. "
+    "Drop a table of genes, ratings or prices."
 )
 
 with page():
@@ -36,8 +36,9 @@ with page():
     take_finished(me)
     result = selected = None
     with st.container():
-        if not me.files:
-            notice(_WELCOME, "caption")
+        with st.container(key="welcome"):  # Always there, so that what follows keeps its place.
+            if not me.files:
+                notice(_WELCOME, "caption")
         heading = data_heading(me)
         with plain_errors():
             result = bring_up_to_date(me, state)

@@ -252,22 +252,22 @@ def test_favouring_linked_pairs_finds_more_changes():
 
 
 @pytest.mark.parametrize(
-    ("name", "cause", "mend"),
+    ("name", "cause", "fix"),
     [
         ("conditions_of_few_donors", "“donor”", "--adjust donor"),
         ("conditions_one_at_the_floor", "floor", None),
         ("conditions_of_unequal_depth", "sequencing depth", "--transform equal-depth"),
     ],
 )
-def test_what_makes_false_differences_is_named_and_mended(name, cause, mend, tmp_path):
+def test_what_makes_false_differences_is_named_and_mended(name, cause, fix, tmp_path):
     case = getattr(trouble_cases, name)(np.random.default_rng(4))
     case.data.to_csv(tmp_path / "d.csv")
     case.samples.to_csv(tmp_path / "s.csv")
     words = [tmp_path / "d.csv", "--samples", tmp_path / "s.csv", "--by", "group"]
     (told,) = [line for line in contrast(*words).stderr.splitlines() if cause in line and "raw counts" not in line]
-    assert told.startswith("Warning:") and (f"Try {mend}." if mend else "they are. To accept that") in told
-    if mend:
-        mended = contrast(*words, *mend.split())
+    assert told.startswith("Warning:") and (f"Try {fix}." if fix else "they are. To accept that") in told
+    if fix:
+        mended = contrast(*words, *fix.split())
         assert cause not in mended.stderr and len(pd.read_csv(io.StringIO(mended.stdout))) <= 1
 
 

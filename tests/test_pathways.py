@@ -129,7 +129,9 @@ def test_mouse_genes_are_told_by_their_case_and_the_species_can_be_changed(serve
     mouse = [one.replace("ENSG", "ENSMUSG") for one in IDS["ensembl"]]
     for names in (mouse, [one.title() for one in SYMBOLS]):
         result = rg.analyze(measured(names), pathways="auto")
-        assert "60 of the 60 variables matched mouse genes" in result.supplement and sorted(result.modules.module) == NAMES
+        assert (
+            "60 of the 60 variables matched mouse genes" in result.supplement and sorted(result.modules.module) == NAMES
+        )
         assert result.variables.labels[0] == SYMBOLS[0].title() and "from the human sets" in result.supplement
     assert "matched human genes" in rg.analyze(measured(names), species="human").supplement
     with pytest.raises(rg.InputError, match=r"Only 0 of the 60.*identifier map"):

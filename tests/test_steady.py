@@ -37,7 +37,8 @@ def test_proteins_of_one_complex_are_linked():
 
 def test_on_learnt_truths_the_false_share_and_the_stated_counts_hold():
     shared("truth")
-    found = np.mean([steady.on_learnt((name, n, 100)) for name in steady.STEADY[:3] for n in (100, 400)], axis=0)
+    tasks = [(name, n, run) for name in steady.STEADY[:3] for n in (100, 400) for run in range(100, 105)]
+    found = np.mean([steady.on_learnt(task) for task in tasks], axis=0)
     stated, false = found[4:].reshape(-1, 2).T
     assert found[0] <= 0.15 and found[3] >= 0.5 and (false <= stated + 0.5).all()
 
@@ -112,7 +113,7 @@ def test_halves_agree_on_a_real_network_and_not_on_noise_in_any_row_order():
     assert two_halves(X, settings).shared(70) == two_halves(X[::-1], settings).shared(70)
 
 
-def test_the_suspect_cells_are_those_that_the_network_distrusted():
+def test_the_outlying_values_are_those_that_the_network_distrusted():
     data = rg.load_example("breast_cancer")[0].data.copy()
     data.iloc[7, 3] = -1e6
     tests = edge_tests(data, Settings(**TESTED))

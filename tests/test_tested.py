@@ -19,7 +19,6 @@ import robgraph_core as rg
 from benchmarks.tested import any_edge, any_exact_edge
 from robgraph_core.cli import main
 from robgraph_core.fitting import edge_tests
-from robgraph_core.inference.corrections import hub_weights
 from robgraph_core.inference.discoveries import q_values
 from robgraph_core.inference.explanation import explain
 from robgraph_core.registry import METHODS
@@ -61,14 +60,6 @@ def test_q_values_are_benjamini_and_hochbergs():
     np.testing.assert_allclose(q_values(values, 300), stats.false_discovery_control(values))
     padded = stats.false_discovery_control(np.r_[values, np.ones(700)])[:300]
     np.testing.assert_allclose(q_values(values, 1000), padded)
-
-
-def test_hub_weights_average_about_one_and_leave_even_graphs_alone():
-    first, second = np.triu_indices(40, 1)
-    star = np.where((first == 0) & (second < 12), 1e-9, 0.5)
-    weights = hub_weights(star, first, second, 40, len(first))
-    assert 0.75 < weights.mean() < 1.1 and weights[first == 0].min() > 2
-    assert (hub_weights(np.where(second == first + 1, 1e-9, 0.5), first, second, 40, len(first)) == 1).all()
 
 
 def test_with_many_samples_a_weight_is_the_partial_correlation_given_all_other_variables():

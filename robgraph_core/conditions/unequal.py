@@ -5,7 +5,7 @@ import pandas as pd
 
 from ..cells.scores import resistant_scores
 from ..diagnosis.confounding import explained_shares
-from ..notes import Kind, Mend, Note, Severity
+from ..notes import Fix, Kind, Note, Severity
 from ..support.arrays import is_whole, row_quantiles
 from ..support.types import Floats
 from ..support.wording import count, listing
@@ -32,8 +32,8 @@ def unequal_notes(table: Table, design: ConditionDesign) -> list[Note]:
         thinned = own.transform == "equal-depth"
         kept = (table.data if thinned else raw).filter(table.data.columns.intersection(raw.columns)).to_numpy(float)
         if note := (not thinned and _depth_note(raw.to_numpy(float), kept, design)) or _floor_note(kept, design):
-            mend = note.mend and Mend(note.mend.label, how.for_one(layer, note.mend.preparation))
-            notes.append(Note(f"{layer}: {note}" if layer else note, note.kind, note.severity, mend))
+            fix = note.fix and Fix(note.fix.label, how.for_one(layer, note.fix.preparation))
+            notes.append(Note(f"{layer}: {note}" if layer else note, note.kind, note.severity, fix))
     return notes + (_subject_notes(table, how, design) or _repeat_notes(table, how, design))
 
 
@@ -50,7 +50,7 @@ def _depth_note(raw: Floats, kept: Floats, design: ConditionDesign) -> Note | No
         f"“{design.levels[typical.argmax()]}”. With less sequencing depth, counts are noisier and every link looks "
         "weaker. Equalising it discards the reads in excess."
     )
-    return Note(message, Kind.SCALE, Severity.GRAVE, Mend("Equalise the depth", {"transform": "equal-depth"}))
+    return Note(message, Kind.SCALE, Severity.GRAVE, Fix("Equalise the depth", {"transform": "equal-depth"}))
 
 
 def _floor_note(values: Floats, design: ConditionDesign) -> Note | None:
@@ -98,7 +98,7 @@ def _subject_notes(table: Table, how: Preparation, design: ConditionDesign) -> l
         "one condition. What differs between those passes for a difference between the conditions. Adjust for "
         "it to compare links within them, or take each one's mean (--average)."
     )
-    return [Note(message, Kind.CONFOUNDING, Severity.GRAVE, Mend("Adjust for it", {"adjust": (*how.adjust, name)}))]
+    return [Note(message, Kind.CONFOUNDING, Severity.GRAVE, Fix("Adjust for it", {"adjust": (*how.adjust, name)}))]
 
 
 def _repeat_notes(table: Table, how: Preparation, design: ConditionDesign) -> list[Note]:
@@ -120,4 +120,4 @@ def _repeat_notes(table: Table, how: Preparation, design: ConditionDesign) -> li
         "Taken as independent, they make false differences. Take each one's mean (--average), or name that column as "
         "the subjects (--pairs)."
     )
-    return [Note(message, Kind.CONFOUNDING, Severity.GRAVE, Mend("Average them", {"average": found.name}))]
+    return [Note(message, Kind.CONFOUNDING, Severity.GRAVE, Fix("Average them", {"average": found.name}))]

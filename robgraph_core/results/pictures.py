@@ -146,7 +146,12 @@ def _focused(picture: Picture, graph: Graph, nodes: Bools, focus: Focus) -> Pict
         layout_id = digest(np.append(positions, part.nodes))
     focal = focus.names if focus.steps else ()
     return replace(
-        part, positions=positions, layout_id=layout_id, in_focus=True, every_label=nodes.sum() <= LARGE, focal=focal
+        part,
+        positions=positions,
+        layout_id=layout_id,
+        in_focus=True,
+        every_label=bool(nodes.sum() <= LARGE),
+        focal=focal,
     )
 
 

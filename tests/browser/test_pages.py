@@ -67,8 +67,7 @@ def test_compare_marks_what_methods_share(visit):
     assert (styles.count(0), styles.count(2)) == (len(common), len(own))
     expect(app.page.locator(".st-key-overlap")).to_contain_text(str(len(expected[0] & expected[2])))
     expect(app.page.locator(".st-key-shares")).to_contain_text("91.4%")
-    between = pd.read_csv(io.BytesIO(app.download("Download this table")))
-    assert pairs(between) == {edge for edge in set.union(*expected) if len({name[:3] for name in edge}) == 2}
+    assert pairs(pd.read_csv(io.BytesIO(app.download("Edges of each method (CSV)")))) == set.union(*expected)
 
 
 def test_outliers_are_mapped_and_downloaded(visit):

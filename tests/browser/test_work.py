@@ -105,7 +105,7 @@ def test_saving_keeps_the_focus_the_colours_and_the_places(visit):
     app.click("Forget").choose("Example", "Breast cancer")
     assert app.upload(("a.robgraph", focused)).view(PLACES) == around
     assert app.upload(("b.robgraph", saved)).view(PLACES)[:2] == before[:2]
-    assert app.view(PLACES)[3] == "Link to weight"
+    assert app.view(PLACES)[3] == "Correlation with weight"
 
 
 def test_search_finds_annotations_and_offers_what_is_outside_the_top(visit):
