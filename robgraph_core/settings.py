@@ -135,13 +135,13 @@ class ModuleSettings:
     """How modules are cut. The network does not depend on them."""
 
     module_resolution: float = option(1.0, "Above 1 makes modules finer, and below 1 coarser.", metavar="R")
-    unsigned_modules: bool = option(
-        False,
-        "Let members correlate in either direction, as reverse-worded items do.",
+    unsigned_modules: bool | None = option(
+        None,
+        "Let members correlate in either direction, as reverse-worded items do.  [default: for ratings]",
         "--unsigned-modules/--signed-modules",
     )
 
     def __post_init__(self) -> None:
         if not (_is_number(self.module_resolution) and 0.1 <= self.module_resolution <= 10):
             raise InputError(f"The resolution of modules must be from 0.1 to 10, but is {self.module_resolution!r}.")
-        one_of(self.unsigned_modules, (True, False), "value of unsigned_modules")
+        one_of(self.unsigned_modules, (None, True, False), "value of unsigned_modules")

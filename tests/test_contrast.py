@@ -217,11 +217,11 @@ def test_values_that_are_large_in_the_same_samples_are_no_difference():
 
 
 def test_small_conditions_differ_by_chance_too_often_without_their_factor():
-    tables = [rng.normal(10 * (rng.random((100, 40)) < 0.5)) for rng in map(np.random.default_rng, range(20))]
+    tables = [rng.normal(10 * (rng.random((100, 40)) < 0.5)) for rng in map(np.random.default_rng, range(60))]
     with_it, without = (
         sum(bool(passing(one, 50, *UNRELABELLED, *more)) for one in tables) for more in ((), [Safeguard.FEW_SAMPLES])
     )
-    assert with_it <= 2 < without
+    assert with_it <= 0.1 * len(tables) < without
 
 
 def test_the_manual_gives_each_safeguards_formula_and_source():

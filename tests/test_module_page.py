@@ -36,13 +36,13 @@ def result():
 
 
 @pytest.mark.parametrize("seed", range(1, 5))
-def test_unsigned_modules_keep_reversed_items_with_their_scale(seed):
-    found = find_modules(questionnaire(seed), ModuleSettings(unsigned_modules=True)).modules
+def test_modules_of_ratings_keep_reversed_items_with_their_scale(seed):
+    found = find_modules(questionnaire(seed)).modules
     assert adjusted_rand_score(np.arange(24) // 8, found) == 1
 
 
 def test_only_modules_that_mirror_each_other_are_said_to(result):
-    assert rg.analyze(questionnaire(1)).variables.relations.come_in_opposite_pairs
+    assert rg.analyze(questionnaire(1), unsigned_modules=False).variables.relations.come_in_opposite_pairs
     assert not result.variables.relations.come_in_opposite_pairs
 
 

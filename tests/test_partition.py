@@ -165,9 +165,7 @@ def test_the_node_tables_measures_are_as_defined(tmp_path):
 @real
 def test_real_modules_come_again_and_are_the_known_ones():
     items = rg.read_table(SHARED / "field/real/bfi.csv").data.iloc[:, :25]
-    scales = find_modules(items).modules.reshape(5, 5)
-    # Agreeableness and extraversion correlate enough to join in most resamples. No scale is ever split.
-    assert (scales == scales[:, :1]).all() and scales.min() == 0 and len(set(scales[[0, 1, 3, 4], 0])) == 4
+    assert adjusted_rand_score(find_modules(items).modules, np.arange(25) // 5) == 1
     data = rg.read_table(SHARED / "truth/liver_male/data.csv").data.iloc[:, :500]
     splits = (np.array_split(np.random.default_rng(seed).permutation(len(data)), 2) for seed in range(50, 54))
     assert np.mean([adjusted_rand_score(*(find_modules(data.iloc[h]).modules for h in two)) for two in splits]) > 0.4

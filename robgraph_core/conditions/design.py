@@ -77,7 +77,7 @@ def design_of(X: object, labels: ArrayLike, pairs: ArrayLike | None, n: int) -> 
         subjects = np.where(np.bincount(subjects + 1)[subjects + 1] > 1, subjects, -1)
         shared = count(len(np.unique(subjects[subjects >= 0])), "subject")
         message = (
-            f"{int((subjects >= 0).sum()):,} of the samples come from {shared} with several. Relabelling kept to that."
+            f"{int((subjects >= 0).sum()):,} of the samples come from {shared} with several. Permutations kept to that."
         )
         notes.append(Note(message, Kind.SAMPLES))
     return ConditionDesign(tuple(levels), samples, codes[samples], subjects), notes

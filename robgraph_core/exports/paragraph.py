@@ -99,10 +99,11 @@ def _on_penalty(result: Result) -> list[str]:
     matrix = "covariance" if settings.scale == "none" else "correlation"
     rule = f", chosen by {RULES[settings.select].label}" if settings.select else ""
     name = estimator if estimator.isupper() else estimator.lower().replace("graphical", "the graphical")
+    source = f" ({_SOURCES[settings.graph]})" if settings.graph in _SOURCES else ""
     return [
         f"The {matrix} matrix was estimated by the {method.label} method{gamma} and projected to be positive "
         "semi-definite.",
-        f"The graph was fitted by {name} ({_SOURCES[settings.graph]}) at λ = {graph.alpha:.3g}{rule}, which gave "
+        f"The graph was fitted by {name}{source} at λ = {graph.alpha:.3g}{rule}, which gave "
         f"{count(graph.n_edges, 'edge')}.",
     ]
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..analysis.analysis import Analysis
 from ..analysis.conditions import UNPAIRED
 from ..conditions.steps import Safeguard
 from ..fitting import two_halves
@@ -72,7 +71,7 @@ def supplement(result: Result) -> str:
         matrix = SCALES[settings.scale].described(settings)
         sentences.append(f"The {matrix} was estimated by {METHODS[settings.method].described(settings)}.")
         sentences += _on_penalty(fit.problem.matrix.moved, fit.graph, settings)
-    sentences += [_on_modules(result.analysis), _TRAITS * bool(result.variables.relations.traits)]
+    sentences += [_on_modules(result), _TRAITS * bool(result.variables.relations.traits)]
     sentences += result.variables.relations.subject_sentences.values()
     if result.confidence:
         sentences.append(
@@ -82,8 +81,8 @@ def supplement(result: Result) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _on_modules(analysis: Analysis) -> str:
-    settings, pathways, sentences = analysis.module_settings, analysis.pathways, [_MODULES]
+def _on_modules(result: Result) -> str:
+    settings, pathways, sentences = result.variables.module_settings, result.analysis.pathways, [_MODULES]
     if settings.module_resolution != 1:
         sentences.append(f"The resolution was {settings.module_resolution:g} times the default.")
     if settings.unsigned_modules:

@@ -168,7 +168,7 @@ def distrusted_cells(X: Data, settings: Settings, tests: EdgeTests | None = None
 def how_distrusted(settings: Settings) -> str:
     method = METHODS[settings.method]
     if not method.robust:
-        return f"The {method.label} method takes every cell as it is. Choose another to see the suspect ones."
+        return f"The {method.label} method takes every value as it is. Choose another to see the outlying ones."
     if method.judges_cells and settings.direct:
         skew = ", allowing for skew" if settings.tested else ""
         return f"The network distrusted them: they lie too far from what the rest of their sample suggests{skew}."

@@ -29,7 +29,7 @@ def false_share(n_edges: int, expected: float) -> str:
 
 def why_none_passes(tests: EdgeTests) -> str:
     if isinstance(tests, CorrelationTests) and tests.pairs:
-        return f"With {count(tests.samples, 'sample')}, shuffled data has correlations as large as these."
+        return f"With {count(tests.samples, 'sample')}, permuted data has correlations as large as these."
     if not tests.pairs or not tests.tester:
         return "No two variables vary and share enough samples."
     trusted = tests.samples * tests.tester.free_share * float(tests.tester.cells.trust.mean()) ** 2

@@ -1,14 +1,15 @@
-"""Modules from all the evidence, and how well each comes again. docs/modules.md has the method.
+"""Modules from all the evidence, and how stable each is. docs/modules.md has the method.
 
 They rest on the data alone, and so stay put whichever network is drawn and however many edges it has.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import scipy
 
 from ..cells.scores import resistant_scores, shuffled, unit_rows
@@ -21,6 +22,8 @@ from ..support.degrees import Data, degrees_of_freedom_used
 from ..support.products import row_products
 from ..support.threads import by_rows, run_tiles
 from ..support.types import Bools, Floats, Ints
+from ..tables.ratings import are_ratings
+from ..tables.table import Table
 from .louvain import louvain
 
 SMALLEST = 4
@@ -70,12 +73,23 @@ class Partition:
 
 def find_modules(X: Data, settings: ModuleSettings | None = None) -> Partition:
     values = data_matrix(X)[0]
-    return partition_of(resistant_scores(in_rows(values.T)), degrees_of_freedom_used(X), settings)
+    return partition_of(resistant_scores(in_rows(values.T)), degrees_of_freedom_used(X), settings_for(X, settings))
+
+
+def settings_for(X: Data, settings: ModuleSettings | None) -> ModuleSettings:
+    """Unless told otherwise, the modules of ratings are unsigned: most scales have reverse-worded items."""
+    if (settings := settings or ModuleSettings()).unsigned_modules is not None:
+        return settings
+    table = X if isinstance(X, Table) else Table(pd.DataFrame(data_matrix(X)[0]))
+    kind = table.preparation.kind
+    return replace(
+        settings, unsigned_modules=kind == "ratings" if kind else are_ratings(table.source.data.to_numpy(float))
+    )
 
 
 def partition_of(scores: Floats, degrees_used: int = 0, settings: ModuleSettings | None = None) -> Partition:
     settings = settings or ModuleSettings()
-    resolution, unsigned = _RESOLUTION * settings.module_resolution, settings.unsigned_modules
+    resolution, unsigned = _RESOLUTION * settings.module_resolution, bool(settings.unsigned_modules)
     p, n = scores.shape
     if p < 2:
         return Partition(np.full(p, -1), np.empty(0), np.zeros(p), np.empty((p, 0), int), np.empty((p, 0)), scores)

@@ -67,6 +67,10 @@ def nodes(result: "Result", chosen: Ints | None = None) -> pd.DataFrame:
     return table.sort_values(["degree", "strength"], ascending=False)
 
 
+def with_newer_names(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(**{new: table[old] for new, old in NEWER_NAMES.items()})
+
+
 def groups_or_communities(result: "Result") -> list[str | None]:
     """Without groups, numbered communities stand in: the modules of a tested graph, and otherwise its edges' own."""
     graph, variables = result.graph, result.variables

@@ -93,7 +93,7 @@ class Result:
     >>> import robgraph_core as rg
     >>> table, groups = rg.load_example("simulated")
     >>> result = rg.analyze(table, groups=groups)
-    >>> result.edges["rank"].tolist()[:3], "Glycolysis" in set(result.modules.module)
+    >>> result.edges["rank"].tolist()[:3], "Cell cycle" in set(result.modules.module)
     ([1, 2, 3], True)
     """
 
@@ -221,7 +221,8 @@ class Result:
         >>> graph.nodes["CYC1"]["degree"] == graph.degree["CYC1"]
         True
         """
-        return as_networkx(graph_tables.nodes(self).sort_index(), self.edges, self.edges.columns[2])
+        nodes = graph_tables.with_newer_names(graph_tables.nodes(self).sort_index())
+        return as_networkx(nodes, self.edges, self.edges.columns[2])
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a table, a figure, the report or the saved analysis.
@@ -374,7 +375,7 @@ class Result:
         if picture:
             legend = picture.colouring.legend
             table["color_group"] = pd.Series([legend[code].label for code in picture.colouring.codes], picture.nodes)
-        return table.assign(**{new: table[old] for new, old in graph_tables.NEWER_NAMES.items()}).reset_index(drop=True)
+        return graph_tables.with_newer_names(table).reset_index(drop=True)
 
     def module_table(self) -> pd.DataFrame:
         return module_tables.modules_with_sets(self.variables)

@@ -11,7 +11,7 @@ from ..analysis.analysis import Analysis
 from ..fitting import Remember
 from ..networks.gene_sets import GeneSets, gene_sets
 from ..networks.modules import Module, named_modules
-from ..networks.partition import Partition, find_modules
+from ..networks.partition import Partition, find_modules, settings_for
 from ..networks.traits import Relations, relations_of
 from ..pathways.genes import Gene
 from ..pathways.pathways import Pathways
@@ -37,7 +37,8 @@ class Variables:
 
     @classmethod
     def of(cls, analysis: Analysis, prepared: Table, remember: Remember) -> "Variables":
-        return cls(prepared, analysis.matching, remember, None, analysis.pathways, analysis.module_settings)
+        modules = settings_for(prepared, analysis.module_settings)
+        return cls(prepared, analysis.matching, remember, None, analysis.pathways, modules)
 
     @property
     def key(self) -> tuple[Hashable, ...]:

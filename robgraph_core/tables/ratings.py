@@ -10,7 +10,8 @@ from ..support.types import Bools, Floats
 
 _HIGH_CODES = (7, 8, 9, 66, 77, 88, 96, 97, 98, 99, 555, 666, 777, 888, 996, 997, 998, 999, 7777, 8888, 9998, 9999)
 _HIGHEST_TOP = 100
-_MOST_SCALES = 3
+_MOST_SCALES, _MOST_ITEMS = 3, 1000
+_MOST = 0.6  # of the variables. A questionnaire has an age and the like too.
 _REACHED = 0.5  # Of the items, this share has its top answer more than once. The largest of some counts stands alone.
 
 
@@ -43,6 +44,11 @@ def on_a_shared_scale(values: Floats) -> Bools:
     graded = items & (tops > 1)
     reached = (answers[:, graded] == tops[graded]).sum(axis=0) > 1
     return items & bool(graded.sum() <= 1 or reached.mean() > _REACHED)
+
+
+def are_ratings(values: Floats) -> bool:
+    p = values.shape[1]
+    return p <= _MOST_ITEMS and bool(on_a_shared_scale(values[:, :: p // 300 + 1]).mean() > _MOST)
 
 
 def without_codes(data: pd.DataFrame, codes: Iterable[str]) -> pd.DataFrame:

@@ -5,13 +5,12 @@ import numpy as np
 from ..support.arrays import is_whole, median, row_means, row_medians, row_quantiles, row_sds
 from ..support.types import Floats
 from .dates import parse_dates
-from .ratings import on_a_shared_scale
+from .ratings import are_ratings
 from .table import Table
 from .vocabulary import GENE_NAME, share
 
 MANY_VARIABLES = 20  # Among fewer, a sample's median says too little of its depth.
 _MOST = 0.6
-_MOST_ITEMS = 1000
 _SAME_SUM = 0.005
 _SMALL_COUNT = 20
 _FEWEST_IN_SERIES = 30
@@ -29,7 +28,7 @@ def kind_of(table: Table) -> str:
         return "proportions"
     if drifts(values):
         return "series" if (values <= 0).any() else "prices"
-    if whole.shape[1] <= _MOST_ITEMS and on_a_shared_scale(values).mean() > _MOST:
+    if are_ratings(whole):
         return "ratings"
     if (values < 0).any() or not (values > 0).any():
         spread = median(row_sds(values.T))

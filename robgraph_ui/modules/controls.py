@@ -8,10 +8,12 @@ import streamlit as st
 
 from robgraph_core.exports.catalogue import EXPORTS
 from robgraph_core.exports.names import file_name
+from robgraph_core.networks.partition import settings_for
 from robgraph_core.results.result import Result
 from robgraph_core.results.variables import Variables
 from robgraph_core.support.wording import count
 
+from ..common import compute
 from ..common.download import download_button
 from ..common.state import Visitor, bound, guarded
 from ..common.text import notice
@@ -31,7 +33,7 @@ def _resolution_label(value: float) -> str:
 
 
 def module_controls(visitor: Visitor) -> None:
-    settings = visitor.analysis.module_settings
+    settings = settings_for(compute.prepared(visitor.analysis), visitor.analysis.module_settings)
     st.select_slider(
         "Resolution",
         sorted({*_RESOLUTIONS, float(settings.module_resolution)}),

@@ -21,7 +21,8 @@ def test_modules_stay_put_while_the_edges_change_and_show_their_traits(visit):
 
 def test_reversed_items_are_offered_either_direction_and_the_chosen_module_is_followed(visit):
     page = visit().upload(("d.csv", questionnaire(0).to_csv().encode()))
-    page.go("modules").tab("modules_tab", "One module")
+    assert "3 modules" in page.go("modules").text
+    page.set("Correlated in either direction", False).tab("modules_tab", "One module")
     assert "6 modules" in page.text and "opposite pairs" in page.text
     page.app.session_state["modules_tab"] = "One module"
     half = set(

@@ -55,7 +55,7 @@ def test_noise_is_shown_as_a_marked_sketch(visit):
 def test_a_correlated_pair_without_an_edge_is_explained(visit):
     X = np.random.default_rng(2).standard_normal((300, 3)).cumsum(axis=1)
     page = visit().upload(as_upload(X)).tab("network_tab", "Why no edge?")
-    assert "No direct link is shown" in page.text and "with gene1 held fixed" in page.text
+    assert "No direct link is shown" in page.text and "given gene1" in page.text
 
 
 def test_bad_input_leaves_the_network_on_screen(visit):
