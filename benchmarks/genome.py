@@ -93,9 +93,7 @@ def scale() -> None:
         (taken, false, found), memory = in_own_process(timed_fit, n, p)
         table = np.random.default_rng(0).standard_normal((p, n), np.float32)
         one = seconds(partial(np.matmul, table, table.T), 2)
-        value = (
-            f"{taken:.1f} s ({taken / one:.0f} passes), {memory:,.0f} MB; false share {false:.2f}, found {found:.2f}"
-        )
+        value = f"{taken:.1f} s ({taken / one:.0f} passes), {memory:,.0f} MB; FDR {false:.2f}, found {found:.2f}"
         most = _MOST_PASSES.get((n, p))
         target = (f"≤ {most} passes, 1.5 GB", taken <= most * one and memory <= 1500) if most else ("", None)
         figure(f"n = {n:,}, p = {p:,}", value, f"pass {one:.2f} s", *target)

@@ -56,8 +56,9 @@ def main() -> None:
 
     heading(f"Pages of {EDGES:,} edges", "File", "RobGraph", "With every edge, same run")
     for name in ("report.html", "network.html"):
-        both = (in_own_process(limits.export, name, bounded)[0] for bounded in (True, False))
-        figure(name, *(f"{size:.1f} MB, made in {memory:.0f} MB" for size, memory, _ in both))
+        both = (in_own_process(limits.export, name, cut)[0] for cut in (True, False))
+        bounded, whole = (f"{size:.1f} MB, made in {memory:.0f} MB" for size, memory, _ in both)
+        figure(name, bounded, whole)
     heading("Files with every edge", "File", "Memory asked for beforehand", "Used, same run")
     for name in ("edges.csv", "network.graphml", "network.gexf", "network.svg"):
         _, used, columns = in_own_process(limits.export, name)[0]

@@ -320,3 +320,11 @@ def test_z_is_the_textbook_statistic_in_a_clean_chain():
         X[:, j] += 0.2 * (-1) ** j * X[:, j - 1]
     edges = rg.RobustGraph(method="pearson", graph="tested").fit(X).edges_
     assert edges.z.to_numpy() == pytest.approx(np.arctanh(edges.partial_correlation) * 2000**0.5, rel=0.1)
+
+
+def test_variables_seen_in_the_same_two_of_six_samples_are_not_linked_by_that():
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=(6, 300))
+    values[:, :40] = np.exp(rng.normal(size=(6, 40))) * np.array([1, 0, 0, 1, 0, 0])[:, None]
+    values[2, :40] = rng.random(40) * 1e-3
+    assert rg.RobustGraph(graph="tested", method="refined").fit(values).edges_.empty

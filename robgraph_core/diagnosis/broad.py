@@ -28,7 +28,7 @@ from ..tables.value_kinds import kind_of
 _FEWEST_EDGES, _FEWEST_VARIABLES, _FEWEST_SAMPLES = 10, 20, 30
 _FEWEST_GONE = 12.5  # edges
 _MOST_VARIABLES = 1000
-_PLAINLY_FAILS = 0.3  # as a q-value. Edges at the margin come and go with any change.
+_WELL_FOUNDED, _PLAINLY_FAILS = 0.05, 0.3  # as q-values. Edges between them come and go with any change.
 # The share of edges that must go. Under batches it is close to the false share. Taking out a real network's own
 # leading components costs it about a quarter of its edges, and more with each.
 _GO_WITH_CLOUDS, _GO_WITH_FACTORS, _GO_WITH_EACH = 0.15, 0.26, 0.035
@@ -137,7 +137,7 @@ def _factors(fit: _Refit) -> _Factors | None:
     share, after = _refitted(tests, without_factors(values, number)[0], degrees_used + number)
     faint = bool(after.tests and after.tests.tester and after.tests.tester.spread > _FAINT_FACTORS)
     enough = _GO_WITH_FACTORS + _GO_WITH_EACH * number + _GO_AMONG_MANY * faint
-    enough = max(enough, _FEWEST_GONE / tests.passing(USUAL_FDR))
+    enough = max(enough, _FEWEST_GONE / max(tests.passing(_WELL_FOUNDED), 1))
     return _Factors(number, share, share > enough and not _measured(tests, number), after)
 
 
@@ -189,5 +189,5 @@ def _measured(tests: EdgeTests, factors: int) -> bool:
 def _refitted(tests: EdgeTests, values: Floats, degrees_used: int) -> tuple[float, _Refit]:
     """With the share of the edges that go."""
     after = edge_tests(AdjustedData(values, degrees_used), Settings(**TESTED))
-    gone = after.q_of(tests.passed(USUAL_FDR)) > _PLAINLY_FAILS
+    gone = after.q_of(tests.passed(_WELL_FOUNDED if tests.passing(_WELL_FOUNDED) else USUAL_FDR)) > _PLAINLY_FAILS
     return float(gone.mean()), _Refit(values, degrees_used, after)

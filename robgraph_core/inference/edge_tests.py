@@ -20,6 +20,7 @@ from ..support.limits import require_fit_memory
 from ..support.types import Floats, Ints
 from . import corrections
 from .candidates import Candidates, choose_candidates, ranks
+from .copies import best_match_chances
 from .discoveries import chances, q_values
 from .measured import Participants, measure, participants
 from .ranking import EdgeTests
@@ -100,7 +101,10 @@ def _checked_by_permutations(
 ) -> _Examined:
     if columns.shape[1] >= corrections.FEW_SAMPLES or Step.SHUFFLES in without:
         return found
-    ordered = np.sort(columns[kept], axis=1)
+    ordered, best = np.sort(columns[kept], axis=1), best_match_chances(columns[kept])
+    # No exact test could give less than the chance that either variable falls in its best order.
+    least = np.maximum(best[found.candidates.first], best[found.candidates.second])
+    found = found._replace(p_values=np.maximum(found.p_values, least))
 
     def permuted(rng: np.random.Generator) -> Floats:
         return examine(rng.permuted(ordered, axis=1), None, without=without | {Step.STRENGTH}).p_values

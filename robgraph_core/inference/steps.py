@@ -121,7 +121,7 @@ class Step(Account, Enum):
     )
     SHUFFLES = Account(
         "Permutations",
-        "With under 35 samples, p ≥ the share of permuted pairs that do as well",
+        "With under 35 samples, p ≥ the share of permuted pairs that do as well, and an exact test's least p",
         "A null from 12 permutations; 2 suffice if they find nothing, or if 1,000 edges outlast them",
         "The whole fit was repeated on permutations of each variable, {}.",
     )

@@ -96,7 +96,8 @@ def replicate_edges(
     if like_any:
         q[tested] = 1.0
     sizes, errors = _first_strengths(graph, first_weights, first_samples)
-    power = expected_share(sizes, errors, tested, np.sqrt(found.variances), found.caution)
+    weighted = bool(graph.evidence) and not graph.plain
+    power = expected_share(sizes, errors, tested, np.sqrt(found.variances), found.caution, weighted)
     return EdgeReplication(weights, p_values, q, power, like_any)
 
 

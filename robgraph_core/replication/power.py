@@ -7,14 +7,18 @@ from ..settings import USUAL_FDR
 from ..support.types import Floats, Ints
 
 _MOST_EDGES = 2000  # So many fix a share to within about 1%.
-_CUT = 0.1  # Edges are not chosen by size alone, so this quantile of their sizes stands for where the list was cut.
+# Edges are not chosen by size alone, so a quantile of their sizes stands for where the list was cut. Weighted
+# p-values let more small ones in.
+_CUT, _CUT_IF_WEIGHTED = 0.1, 0.25
 _SURE = 6.0  # standard errors above the cut, beyond which luck had no part in the choice
 _GRID = 60  # possible true sizes, about a fifth of a standard error apart
 _FITTING_ROUNDS = 30  # More would put all the weight on a few sizes.
 _SETTLING_ROUNDS = 50
 
 
-def expected_share(sizes: Floats, errors: Floats | None, tested: Ints, new_errors: Floats, caution: Floats) -> float:
+def expected_share(
+    sizes: Floats, errors: Floats | None, tested: Ints, new_errors: Floats, caution: Floats, weighted: bool = False
+) -> float:
     """The share of the ``tested`` edges that Benjamini and Hochberg's rule would pass.
 
     ``sizes`` and their standard ``errors`` are the first cohort's, for all its edges. ``new_errors`` and the factors
@@ -27,7 +31,7 @@ def expected_share(sizes: Floats, errors: Floats | None, tested: Ints, new_error
         truths, chances = seen[:, None], np.ones((len(seen), 1))
     else:
         unit = np.maximum(errors[tested[some]], 1e-9)
-        truths, chances = _true_sizes(seen / unit)
+        truths, chances = _true_sizes(seen / unit, _CUT_IF_WEIGHTED if weighted else _CUT)
         truths = truths * unit[:, None]
     shifts, share = truths / new_errors[some, None], 1.0
     for _ in range(_SETTLING_ROUNDS):  # The more edges pass, the laxer the rule's threshold.
@@ -38,12 +42,12 @@ def expected_share(sizes: Floats, errors: Floats | None, tested: Ints, new_error
     return min(share, 1.0)
 
 
-def _true_sizes(z: Floats) -> tuple[Floats, Floats]:
+def _true_sizes(z: Floats, quantile: float) -> tuple[Floats, Floats]:
     """For each edge, what its z may be without the luck that got it chosen, and the chance of each value.
 
     The distribution of true sizes is fitted by EM to the likelihood of z given that it passed the cut.
     """
-    cut = float(np.quantile(z, _CUT))
+    cut = float(np.quantile(z, quantile))
     grid, capped = np.linspace(0, cut + _SURE + 2, _GRID), np.minimum(z, cut + _SURE)
     logs = -((capped[:, None] - grid) ** 2) / 2 - scipy.special.log_ndtr(grid - cut)
     fitted = np.exp(logs - logs.max(axis=1, keepdims=True))

@@ -10,8 +10,8 @@ export default function ({ parentElement, data }) {
   const say = (count, expected, failing) => {
     const words = falseShare(count, expected);
     const doubted = data.doubted && count;
-    parentElement.querySelector(".chance").textContent = doubted ? "Many may be false, because of a warning on the data." : `${words[0].toUpperCase()}${words.slice(1)}.`;
-    parentElement.querySelector(".passing").textContent = doubted ? "How many cannot be said until it is mended." : passingWords(count, failing, data.passing, data.fdr);
+    parentElement.querySelector(".chance").textContent = doubted ? "Many may be false." : `${words[0].toUpperCase()}${words.slice(1)}.`;
+    parentElement.querySelector(".passing").textContent = doubted ? "A grave warning withdraws the FDR." : passingWords(count, failing, data.passing, data.fdr);
   };
   const asFitted = () => say(data.count, data.expected, data.failing);
   asFitted();
