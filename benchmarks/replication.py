@@ -20,7 +20,7 @@ from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.tables.table import Table
 
 from .common import figure, heading, seconds
-from .steady import STEADY, learnt_truth, real_table
+from .steady import STEADY, learnt_truth, likeliest_covariance, real_table
 
 SEED, MISSING, BRCA = 2031, 30, "tcga_brca_counts"
 KINDS = {
@@ -112,14 +112,8 @@ def timings(one: Study, other: pd.DataFrame) -> np.ndarray:
 def thinned(covariance: np.ndarray, linked: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
     """The likeliest covariance with a random half of the links."""
     kept = np.triu(linked & (rng.random(linked.shape) < 0.5))
-    kept, fitted, before = kept | kept.T, covariance.copy(), np.zeros_like(covariance)
-    while np.abs(fitted - before).max() > 1e-6:
-        before = fitted.copy()
-        for j, others in enumerate(kept):
-            row = fitted[:, others] @ np.linalg.solve(fitted[np.ix_(others, others)], covariance[others, j])
-            row[j] = 1.0
-            fitted[j] = fitted[:, j] = row
-    return fitted, kept
+    kept = kept | kept.T
+    return likeliest_covariance(covariance, kept, 1e-6), kept
 
 
 def drawn(covariance: np.ndarray, n: int, rng: np.random.Generator) -> pd.DataFrame:

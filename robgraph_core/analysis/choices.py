@@ -144,7 +144,7 @@ def _for_the_layers(choices: Choices, table: Table, names: tuple[str, ...]) -> P
     """Each layer has its own options. A new one inherits no other's transform."""
     if names == choices.written_for:
         return choices.preparation
-    how = replace(choices.preparation, for_layer=(), **{name: getattr(Preparation, name) for name in OF_A_LAYER})
+    how = choices.preparation.without_layer_options()
     fresh = first_preparation(table)
     for layer, name in zip(table.layers or [""], names, strict=True):
         how = replace(how, **how.for_one(layer, choices.layers.get(name, changed(fresh.of_layer(layer)))))

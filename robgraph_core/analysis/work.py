@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from ..drawing.view import ColourBy
 from ..settings import TESTED, USUAL_FDR
-from ..tables.preparation import OF_A_LAYER
+from ..tables.preparation import Preparation
 from .analysis import Analysis
 from .choices import Choices, analysis_of, choices_in, with_those_in_abeyance
 from .files import Given, Role
@@ -135,7 +135,8 @@ def dropped(old: Work, new: Work) -> list[str]:
     gone = [one.name for one in old.files if one.opened not in now or (one.role and not now[one.opened].role)]
     if not old.files and before.origin.example != after.origin.example and old.asked is None and not _worked_on(before):
         return gone
-    gone += [step for step in _steps(old) if step not in _steps(new)]
+    in_force = _steps(new)
+    gone += [step for step in _steps(old) if step not in in_force]
     lost = {
         "the edits to the groups": before.origin.groups_edited and not after.origin.groups_edited,
         "the groups": before.matching.groups and not after.matching.groups and old.files,
@@ -153,6 +154,6 @@ def _worked_on(example: Analysis) -> bool:
 def _steps(work: Work) -> list[str]:
     """Each layer's own are named alike whether it stands alone or not. A layer that went takes them along."""
     how, choices = work.analysis.preparation, choices_in(work.analysis, work.files)
-    plain = replace(how, for_layer=(), **{name: getattr(type(how), name) for name in OF_A_LAYER})
-    own = [step.words for options in choices.layers.values() for step in steps_in_force(type(how)(**options))]
+    plain = how.without_layer_options()
+    own = [step.words for options in choices.layers.values() for step in steps_in_force(Preparation(**options))]
     return list(dict.fromkeys([*own, *(f"{step.words} {step.name}".strip() for step in steps_in_force(plain))]))

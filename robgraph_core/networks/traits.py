@@ -107,14 +107,22 @@ class Relations:
     def eigengenes(self) -> Floats:
         """Modules × samples: the members' scores, weighted as in their first component, over the cells that count.
         It rises with most members."""
-        found = np.full((len(self.members), self.scores.shape[1]), np.nan)
-        for number, members in enumerate(self.members):
-            unit, scores = unit_rows(self.scores[members]).astype(float), self.scores[members]
-            loadings = unit @ leading_scores(unit.T, 1)[:, 0]
-            loadings *= np.sign(loadings.sum()) or 1
-            weights = loadings**2 @ ~np.isnan(scores)
+        return self.eigengenes_in(self.scores)
+
+    @cached_property
+    def loadings(self) -> list[Floats]:
+        """Of each module's members on its first component, signed so that most are positive."""
+        units = (unit_rows(self.scores[members]).astype(float) for members in self.members)
+        found = (unit @ leading_scores(unit.T, 1)[:, 0] for unit in units)
+        return [one * (np.sign(one.sum()) or 1) for one in found]
+
+    def eigengenes_in(self, scores: Floats) -> Floats:
+        """In any samples of the same variables, with these loadings. NaN where too little is known."""
+        found = np.full((len(self.members), scores.shape[1]), np.nan)
+        for number, (members, loadings) in enumerate(zip(self.members, self.loadings, strict=True)):
+            weights = loadings**2 @ ~np.isnan(scores[members])
             enough = weights > _FEWEST_KNOWN * (loadings**2).sum()
-            found[number, enough] = (loadings @ np.nan_to_num(scores))[enough] / weights[enough]
+            found[number, enough] = (loadings @ np.nan_to_num(scores[members]))[enough] / weights[enough]
         return normal_scores(found)
 
     @cached_property

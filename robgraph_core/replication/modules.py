@@ -7,9 +7,8 @@ import pandas as pd
 import scipy
 
 from ..cells.scores import unit_rows
-from ..cells.shape import normal_scores
 from ..inference.discoveries import q_values
-from ..networks.traits import _FEWEST_KNOWN, FINDING, Relations, Trait, relations_of
+from ..networks.traits import FINDING, Relations, Trait, relations_of
 from ..support.types import Floats, Ints
 from ..tables.factors import leading_scores
 from ..tables.samples import level_names
@@ -43,7 +42,7 @@ def preservation(first: Relations, second_scores: Floats, places: Ints) -> pd.Da
         if len(inside) >= FEWEST_MEASURED:
             common = _share_a_factor(total - whole[1][inside].sum(axis=0), len(pool) - len(inside), len(inside))
             old, new = beyond_factor() if common else whole
-            loadings = _loadings(first.scores[members])[known]
+            loadings = first.loadings[number][known]
             z, p_value = _against_random_sets(old, new, inside, loadings, pool, _LEFT_OF_FACTOR * common)
         rows.append((number, len(members), len(inside), z, p_value))
     kinds = {"module": int, "size": int, "measured": int, "z": float, "p_value": float}
@@ -102,21 +101,7 @@ def _tail(z: float, null: Floats) -> float:
 
 def projected_eigengenes(first: Relations, second_scores: Floats, places: Ints) -> Floats:
     """Modules × new samples: `Relations.eigengenes` with the first cohort's loadings. NaN where too little is known."""
-    scores = _in_first_order(second_scores, places)
-    found = np.full((len(first.members), scores.shape[1]), np.nan)
-    for number, members in enumerate(first.members):
-        loadings = _loadings(first.scores[members])
-        weights = loadings**2 @ ~np.isnan(scores[members])
-        enough = weights > _FEWEST_KNOWN * (loadings**2).sum()
-        found[number, enough] = (loadings @ np.nan_to_num(scores[members]))[enough] / weights[enough]
-    return normal_scores(found)
-
-
-def _loadings(scores: Floats) -> Floats:
-    """As in `Relations.eigengenes`."""
-    unit = unit_rows(scores).astype(float)
-    loadings = unit @ leading_scores(unit.T, 1)[:, 0]
-    return loadings * (np.sign(loadings.sum()) or 1)
+    return first.eigengenes_in(_in_first_order(second_scores, places))
 
 
 def _in_first_order(scores: Floats, places: Ints) -> Floats:

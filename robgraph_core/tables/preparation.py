@@ -143,6 +143,10 @@ class Preparation:
     def of_layer(self, layer: str) -> "Preparation":
         return replace(self, for_layer=(), **self.layer_options().get(layer, {}))
 
+    def without_layer_options(self) -> "Preparation":
+        """Only the steps that all layers take together."""
+        return replace(self, for_layer=(), **{name: getattr(Preparation, name) for name in OF_A_LAYER})
+
     def for_one(self, layer: str, changes: Mapping[str, Any]) -> dict[str, Any]:
         """The changes that make ``changes`` in that layer alone, as far as a layer has its own."""
         own = {name: value for name, value in changes.items() if name in OF_A_LAYER and layer}

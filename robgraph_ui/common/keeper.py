@@ -12,6 +12,7 @@ from typing import Any
 import streamlit as st
 
 from robgraph_core import InputError
+from robgraph_core.analysis.work import Work
 from robgraph_core.support.limits import MAX_KEPT_BYTES
 
 from . import history, kept, kept_pages
@@ -133,7 +134,7 @@ def _resume(visitor: Visitor, back: Resumption) -> None:
 
 def _restore(visitor: Visitor, record: dict[str, str]) -> None:
     state = visitor.page(Keeping)
-    visitor.analysis, visitor.files = kept.restored(record["choices"], base64.b64decode(record["bundle"]))
+    visitor.work = Work(*kept.restored(record["choices"], base64.b64decode(record["bundle"])))
     state.touched, state.files = True, Parcel(kept.digest(visitor.files), _SENDINGS)
     visitor.page(history.History).now = None
     if record.get("pages"):

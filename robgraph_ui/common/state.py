@@ -60,10 +60,6 @@ class Visitor:
     def files(self) -> tuple[Given, ...]:
         return self.work.files
 
-    @files.setter
-    def files(self, files: tuple[Given, ...]) -> None:
-        self.work = Work(self.analysis, files)
-
     def clear_messages(self) -> None:
         self.problem, self.said, self.dropped = None, (), ()
 
