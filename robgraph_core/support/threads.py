@@ -5,8 +5,9 @@ threads use it at once, and the app runs every visitor in a thread.
 """
 
 import os
+from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import cache
@@ -15,6 +16,7 @@ from pathlib import Path
 from .progress import progress, report
 
 _WORTH_THREADS = 300_000  # cells
+_MOST_HELPERS = 1024
 _single: ContextVar[bool] = ContextVar("single", default=False)
 
 
@@ -44,27 +46,48 @@ def single_threaded() -> Iterator[None]:
         _single.reset(token)
 
 
+@cache
+def _helpers() -> ThreadPoolExecutor:
+    """Starting a thread takes as long as a small tile, so idle ones are kept. A new one starts whenever none is idle,
+    so a small job never queues behind another visitor's large one."""
+    return ThreadPoolExecutor(_MOST_HELPERS, thread_name_prefix="robgraph")
+
+
+if hasattr(os, "register_at_fork"):  # Threads do not outlast a fork.
+    os.register_at_fork(after_in_child=_helpers.cache_clear)
+
+
 def run_tiles(work: Callable[[int, int], object], size: int, tile: int, message: str) -> None:
-    """Call ``work(start, stop)`` for tiles that cover ``range(size)``, reporting progress."""
+    """Call ``work(start, stop)`` for tiles that cover ``range(size)``, reporting progress. The calling thread and its
+    helpers each take the next tile until none is left, and none is still at work when this returns or raises."""
     tile = max(1, tile)
-    spans = [(start, min(start + tile, size)) for start in range(0, size, tile)]
-    threads = 1 if _single.get() else min(core_count(), len(spans))
-    if threads <= 1:
-        for start, stop in spans:
-            report(start / size, message)
-            work(start, stop)
-        return
-    # A pool for each call, so that a small job never queues behind another visitor's large one.
-    pool = ThreadPoolExecutor(threads, thread_name_prefix="robgraph")
+    waiting = deque(range(0, size, tile))
+
+    def take_tiles(reporting: bool) -> None:
+        try:
+            while (start := _next_of(waiting)) is not None:
+                if reporting and start:
+                    report(start / size, message)
+                work(start, min(start + tile, size))
+        finally:
+            waiting.clear()
+
+    if waiting:
+        report(0.0, message)
+    threads = 1 if _single.get() else min(core_count(), len(waiting))
+    helping = [_helpers().submit(take_tiles, False) for _ in range(threads - 1)]
     try:
-        pending = {pool.submit(work, *span) for span in spans}
-        while pending:
-            report(1 - len(pending) / len(spans), message)
-            done, pending = wait(pending, timeout=0.05)
-            for future in done:
-                future.result()
+        take_tiles(True)
     finally:
-        pool.shutdown(cancel_futures=True)
+        errors = [helper.exception() for helper in helping if not helper.cancel()]
+    for error in filter(None, errors):
+        raise error
+
+
+def _next_of(waiting: deque[int]) -> int | None:
+    with suppress(IndexError):
+        return waiting.popleft()
+    return None
 
 
 def by_rows(work: Callable[[slice], object], rows: int, cells: int) -> None:
