@@ -10,6 +10,7 @@ import robgraph_core as rg
 from benchmarks import steps
 from robgraph_core.analysis.analysis import Analysis
 from robgraph_core.analysis.origin import Origin
+from robgraph_core.cells.totals import NO_TOTALS
 from robgraph_core.exports.supplement import supplement
 from robgraph_core.fitting import edge_tests
 from robgraph_core.inference import reference
@@ -59,6 +60,27 @@ def test_each_pairs_moments_are_the_references(tester, both):
         held = np.setdiff1d(np.flatnonzero(ridges < np.inf), pair)
         expected = reference.pair_moments(tester.cells, *pair, held, ridges[held])
         np.testing.assert_allclose(found[:, e], expected, rtol=2e-3, atol=1e-4)
+
+
+def long_table_with_gaps():
+    """Variables 1 and 2 are near copies of 0."""
+    rng = np.random.default_rng(0)
+    X = Contamination(0.03, True).apply(true_model("regulatory", 24, rng).sample(3000, rng), rng)[0]
+    X[:, 1:3] = X[:, [0]] + 0.03 * rng.standard_normal((3000, 2))
+    X[rng.random(X.shape) < 0.02] = X[1500:, 20:] = np.nan
+    return X
+
+
+@pytest.mark.parametrize("both", [False, True])
+def test_a_long_table_gives_from_its_totals_what_it_does_from_all_samples(both):
+    tester, ends = edge_tests(long_table_with_gaps(), Settings(**TESTED)).tester, np.triu_indices(24, 1)
+    quick, plain = (
+        pair_moments(cells, tester.holds, *ends, both)
+        for cells in (tester.cells, tester.cells._replace(totals=NO_TOTALS))
+    )
+    assert 0.5 < (quick.samples != plain.samples).mean() < 0.9, "both ways are taken"
+    np.testing.assert_allclose(quick.correlation, plain.correlation, atol=1e-3)
+    np.testing.assert_allclose(quick, plain, rtol=0.01, atol=2e-3)
 
 
 def test_p_values_are_the_references(tester, firmer):

@@ -114,7 +114,7 @@ def _standardise(
 ) -> JudgedCells:
     """In place. ``centre`` and ``sd`` keep track of the scale that the table began on."""
     cells, scales = JudgedCells(np.empty_like(z), np.empty_like(z), np.empty_like(z), doubt), 1 / np.sqrt(rows)
-    arrays = z, bad, filled, centre, sd, *cells
+    arrays = z, bad, filled, centre, sd, cells.values, cells.trust, cells.filled, doubt
     by_rows(lambda some: _rescale(scales, *(one[some] for one in arrays)), len(z), z.size)
     return cells
 

@@ -28,7 +28,7 @@ STRENGTH_ENTRY, STRENGTH_RIDGE = 1.6, 1.0
 CORRELATED, UNEXPLAINED = 48, 32  # candidates from a variable's own correlations, and from its residual's
 _LEAST_KNOWN = 0.05  # of a candidate's variance
 _HUB, _HUB_TIMES = 3.0, 2.0  # With this many holders, and this many times their mean, holds are twice as firm.
-_WORK_A_TILE = 4_000_000
+_WORK_A_TILE = 2_000_000
 
 
 class Rule(NamedTuple):

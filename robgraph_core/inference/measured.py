@@ -7,10 +7,11 @@ import numpy as np
 from ..cells.judging import Judgement, JudgingOptions, judge
 from ..cells.neighbourhoods import SURE, USUAL
 from ..cells.shape import Shape, choose_shape, plain_shape
+from ..cells.totals import totals_of
 from ..covariance.estimate import unusable_note, usable_variables
 from ..notes import Kind, Note, Severity
 from ..registry import METHODS
-from ..support.arrays import row_means
+from ..support.arrays import row_means, rowwise
 from ..support.types import Bools, Floats, Ints
 from ..support.wording import count, listing
 from .copies import Copies, find_copies
@@ -69,6 +70,8 @@ def measure(columns: Floats, method: str, gamma: float, free: int, scored: Float
         gamma if entry.uses_gamma else JudgingOptions.gamma, judges, Step.SAMPLE_SCALES not in without
     )
     judgement = judge(shape.z, judged, options, free)
+    cells = judgement.cells
+    judgement = replace(judgement, cells=cells._replace(totals=totals_of(cells.filled)))
     step_details = {
         Step.CELLS: judged.any() and ("given the rest of its sample" if judges else "given its own variable"),
         Step.SURE_JUDGES: judged.any() and judges is SURE,
@@ -76,10 +79,11 @@ def measure(columns: Floats, method: str, gamma: float, free: int, scored: Float
     }
     acted: Acted = {step: detail for step, detail in step_details.items() if detail}
     if (moved := shape.scored > 0).any():
-        acted[Step.SCORES] = _changed(columns[moved], shape.z[moved])
+        acted[Step.SCORES] = int(_changed(columns[moved], shape.z[moved]).sum())
     return Measured(shape, judgement, acted)
 
 
-def _changed(before: Floats, after: Floats) -> int:
-    """How many variables changed noticeably, other than in location and scale."""
-    return int((row_means((plain_shape(after).z - plain_shape(before).z) ** 2) > _NOTICEABLE**2).sum())
+@rowwise
+def _changed(before: Floats, after: Floats) -> Bools:
+    """Which variables changed noticeably, other than in location and scale."""
+    return row_means((plain_shape(after).z - plain_shape(before).z) ** 2) > _NOTICEABLE**2

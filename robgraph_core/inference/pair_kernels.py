@@ -11,11 +11,11 @@ import numpy as np
 from ..cells.blocks import EXPLAINED, JudgedCells, Workspace, fill_block, workspace
 from ..cells.neighbourhoods import Holds
 from ..support.compile import lean_kernel
-from ..support.lanes import LANES, add_product, load, repeat, store
+from ..support.lanes import aligned, padded
 from ..support.threads import run_tiles
 from ..support.types import Floats, Ints
 
-_TILE = 256
+_CELLS_A_TILE, _MOST_A_TILE = 8_000_000, 256
 _NEARLY_ONE = 1 - 1e-9
 
 
@@ -44,13 +44,16 @@ class PairMoments(NamedTuple):
 def pair_moments(cells: JudgedCells, holds: Holds, first: Ints, second: Ints, both: bool = False) -> PairMoments:
     """Given the neighbours of ``first`` or, with ``both``, those of either."""
     found, n = np.empty((len(PairMoments._fields), len(first))), cells.values.shape[1]
+    order = np.argsort(first, kind="stable")  # so that the neighbours are still in the cache
     most = 2 + (1 + both) * int(np.diff(holds.starts).max())
 
     def work(start: int, stop: int) -> None:
         spaces = workspace(most, n), np.empty(most, np.int64), np.empty(most)
-        _moments(cells, holds, first, second, both, *spaces, start, stop, found)
+        x, y = aligned(2, padded(n))[:, :n]
+        _moments(cells, holds, first, second, both, *spaces, x, y, order[start:stop], found)
 
-    run_tiles(work, len(first), _TILE, "Weighing the edges" if both else "Testing the pairs")
+    tile = min(_CELLS_A_TILE // (most * n), _MOST_A_TILE)
+    run_tiles(work, len(first), tile, "Weighing the edges" if both else "Testing the pairs")
     return PairMoments(*found)
 
 
@@ -64,13 +67,13 @@ def _moments(
     space: Workspace,
     listed: Ints,
     ridges: Floats,
-    start: int,
-    stop: int,
+    x: Floats,
+    y: Floats,
+    pairs: Ints,
     out: Floats,
 ) -> None:
-    block, rows = space.block, space.rows
-    x, y = rows[0][: len(space.weights)], rows[1][: len(space.weights)]
-    for e in range(start, stop):
+    block = space.block
+    for e in pairs:
         listed[0], listed[1], size = first[e], second[e], 2
         for end in range(1 + both):
             for place in range(holds.starts[listed[end]], holds.starts[listed[end] + 1]):
@@ -88,11 +91,7 @@ def _moments(
         for u in range(2, size):
             held += 1 + ridges[u] * space.variances[u]
             doubt += space.hidden[u] * (block[0, u] ** 2 / mine + block[1, u] ** 2 / theirs)
-            a, b = repeat(np.float32(-block[0, u])), repeat(np.float32(-block[1, u]))
-            for i in range(0, rows.shape[1], LANES):
-                other = load(rows, u, i)
-                store(rows, 0, i, add_product(load(rows, 0, i), a, other))
-                store(rows, 1, i, add_product(load(rows, 1, i), b, other))
+        _residuals(cells, listed[:size], space, x, y)
         out[0, e] = min(max(block[0, 1] / math.sqrt(mine * theirs), -_NEARLY_ONE), _NEARLY_ONE)
         out[1, e], out[2, e], out[3, e] = samples, held, doubt
         out[4, e], out[5, e], out[6, e], out[7, e], out[8, e] = _shape(x, y, space.weights, space.roots, samples)
@@ -112,6 +111,28 @@ def _hold(block: Floats, size: int, diagonal: Floats) -> None:
         for b in range(size):
             diagonal[b] -= row[b] * row[b] * pivot
         diagonal[u] = -pivot
+
+
+@lean_kernel
+def _residuals(cells: JudgedCells, listed: Ints, space: Workspace, x: Floats, y: Floats) -> None:
+    """Of the first two, once the rest are held, times the roots of the weights. Taking the others two at a time halves
+    the traffic, and an odd one is paired with itself at no weight."""
+    block, first, second = space.block, cells.values[listed[0]], cells.values[listed[1]]
+    mean_x, mean_y = space.means[0], space.means[1]
+    for u in range(2, len(listed)):
+        mean_x, mean_y = mean_x - block[0, u] * space.means[u], mean_y - block[1, u] * space.means[u]
+    for i in range(len(x)):
+        x[i], y[i] = first[i] - np.float32(mean_x), second[i] - np.float32(mean_y)
+    for u in range(2, len(listed), 2):
+        v = min(u + 1, len(listed) - 1)
+        one, other = cells.filled[listed[u]], cells.filled[listed[v]]
+        xu, yu = np.float32(block[0, u]), np.float32(block[1, u])
+        xv, yv = np.float32(block[0, v] * (v > u)), np.float32(block[1, v] * (v > u))
+        for i in range(len(x)):
+            a, b = one[i], other[i]
+            x[i], y[i] = x[i] - xu * a - xv * b, y[i] - yu * a - yv * b
+    for i in range(len(x)):
+        x[i], y[i] = x[i] * space.roots[i], y[i] * space.roots[i]
 
 
 @lean_kernel

@@ -39,14 +39,13 @@ class Tester:
 
     def test(self, first: Ints, second: Ints) -> tuple[Floats, Floats]:
         """Each pair's z, and its two-sided p-value before any step that needs the other pairs'."""
-        ends, z, samples = np.array([first, second]), np.zeros(len(first)), np.zeros(len(first))
-        says = self.says(first, second)
-        for side, say in enumerate((says, 1 - says)):
-            asked = say > 0
-            found = pair_moments(self.cells, self.holds, ends[side, asked], ends[1 - side, asked])
-            z[asked] += say[asked] * corrections.z_scores(found, self.free_share, self.without)
-            samples[asked] = found.samples * self.free_share
-        z /= self.spread**0.5
+        ends, says = np.array([first, second]), np.array([say := self.says(first, second), 1 - say])
+        sides, pairs = np.nonzero(says)
+        found = pair_moments(self.cells, self.holds, ends[sides, pairs], ends[1 - sides, pairs])
+        z, samples = np.zeros(says.shape), np.zeros(len(first))
+        z[sides, pairs] = corrections.z_scores(found, self.free_share, self.without)
+        samples[pairs] = found.samples * self.free_share
+        z = (says * z).sum(axis=0) / self.spread**0.5
         few = corrections.few_samples(self.cells.trust.shape[1] * self.free_share, samples)
         return z, np.minimum(2 * scipy.special.ndtr(-np.abs(z)) * (1 if Step.FEW_SAMPLES in self.without else few), 1.0)
 

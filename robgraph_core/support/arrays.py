@@ -6,6 +6,7 @@ These give NaN for such a row.
 
 import functools
 from collections.abc import Callable, Sequence
+from typing import TypeVar, cast
 
 import numpy as np
 
@@ -14,30 +15,32 @@ from .types import Floats
 
 _STRIP, _CACHED = 64, 60_000  # columns, cells
 
+Function = TypeVar("Function", bound=Callable[..., np.ndarray])
+
 
 def is_whole(values: Floats) -> bool:
     return bool(((values == np.round(values)) | np.isnan(values)).all())
 
 
-def rowwise(function: Callable[[Floats], Floats]) -> Callable[[Floats], Floats]:
+def rowwise(function: Function) -> Function:
     """For NumPy code that treats each row of a table alone. It gets a few rows at a time, so that its temporary arrays
-    stay in the cache and all cores have work."""
+    stay in the cache and all cores have work. Any further arguments have a row for each of the table's."""
 
     @functools.wraps(function)
-    def in_parts(table: Floats) -> Floats:
+    def in_parts(table: np.ndarray, *beside: np.ndarray) -> np.ndarray:
         if table.size <= _CACHED:
-            return function(table)
-        parts, rows = dict[int, Floats](), _CACHED // table.shape[1] + 1
+            return function(table, *beside)
+        parts, rows = dict[int, np.ndarray](), _CACHED // table.shape[1] + 1
 
         def work(some: slice) -> None:
             first, last, _ = some.indices(len(table))
             for start in range(first, last, rows):
-                parts[start] = function(table[start : min(start + rows, last)])
+                parts[start] = function(*(one[start : min(start + rows, last)] for one in (table, *beside)))
 
         by_rows(work, len(table), table.size)
         return np.concatenate([parts[start] for start in sorted(parts)])
 
-    return in_parts
+    return cast(Function, in_parts)
 
 
 def in_rows(values: Floats) -> Floats:
