@@ -8,6 +8,7 @@ import numpy as np
 from ..covariance.estimate import usable_variables
 from ..registry import METHODS
 from ..support.arrays import rowwise
+from ..support.threads import by_rows
 from ..support.types import Floats
 from .shape import choose_shape, normal_scores, plain_shape
 
@@ -55,8 +56,13 @@ def shuffled(scores: Floats, rng: np.random.Generator) -> Floats:
     gaps = np.isnan(scores)
     if not gaps.any():
         return rng.permuted(np.sort(scores, axis=1), axis=1)
-    result = np.empty_like(scores)
-    np.put_along_axis(result, np.argsort(rng.random(scores.shape) + gaps, axis=1), np.sort(scores, axis=1), axis=1)
+    keys, result = rng.random(scores.shape), np.empty_like(scores)
+
+    def work(some: slice) -> None:
+        places = np.argsort(keys[some] + gaps[some], axis=1)
+        np.put_along_axis(result[some], places, np.sort(scores[some], axis=1), axis=1)
+
+    by_rows(work, len(scores), scores.size)
     return result
 
 

@@ -18,8 +18,10 @@ from ..covariance.gamma import gamma_margins
 from ..covariance.margins import mad_margins
 from ..covariance.mixture import RESISTANT_GAMMA, wild_rows
 from ..covariance.ranks import rank_shares
-from ..support.arrays import row_means, row_sds, rowwise
-from ..support.types import Bools, Floats
+from ..support.arrays import in_rows, row_means, row_sds, rowwise
+from ..support.compile import LOG2_E, exp2, fast_kernel, kernel
+from ..support.products import row_products
+from ..support.types import Bools, Floats, Ints
 
 # The squared skewness of a variable's bulk: about 4/n by chance, 0.1 for exp(0.22 x), 1 if log-normal.
 _CHANCE_SKEW = 4.0
@@ -47,10 +49,11 @@ class Shape:
 
 def choose_shape(columns: Floats, gamma: float, given: Floats | None = None) -> Shape:
     """``given`` is `Shape.scored`, if that is already decided."""
+    columns = np.ascontiguousarray(columns, float)
     margins = gamma_margins(columns, max(gamma, RESISTANT_GAMMA))
     z = margins.standardise(columns)
     counts = np.count_nonzero(~np.isnan(columns), axis=1)
-    discrete = margins.tied | (_levels(columns) <= np.minimum(_FEW_LEVELS, counts / 2))
+    discrete = margins.tied | (_levels(columns, _FEW_LEVELS + 1) <= np.minimum(_FEW_LEVELS, counts / 2))
     scored, plainness = np.zeros(len(z)), np.zeros(len(z))
     if not discrete.all() and (given is None or given.any()):
         # Samples that are far out as a whole would pass for a tail that predicts other variables.
@@ -60,21 +63,20 @@ def choose_shape(columns: Floats, gamma: float, given: Floats | None = None) -> 
     if given is not None:
         scored = given * ~discrete
     if (skewed := scored > 0).any():
-        far = np.abs(mad_margins(columns).standardise(columns)) > np.interp(plainness, (0, 1), _FAR)[:, None]
-        bulk, whole = normal_scores(np.where(far, np.nan, columns)), normal_scores(columns)
+        far = _far(columns, np.interp(plainness, (0, 1), _FAR))
+        bulk, tailed = (whole := normal_scores(columns)).copy(), far.any(axis=1)
+        bulk[tailed] = normal_scores(np.where(far[tailed], np.nan, columns[tailed]))
         # The most skewed stand for the rest.
-        probed = np.argsort(-plainness - 1e-9 * np.nan_to_num(np.abs(bulk - z)).mean(axis=1), kind="stable")[:_PROBED]
-        near = np.nan_to_num(bulk[probed])
+        probed = np.argsort(-plainness - 1e-9 * _distances(bulk, z), kind="stable")[:_PROBED]
+        near = np.nan_to_num(bulk[probed].astype(np.float32), copy=False)
         predicted = _from_others(near)
         if given is None:
             # Mild skew has to show that its tail is real. Plain skew has the benefit of the doubt.
             signal, error = _signal(near, predicted, near * ((np.abs(z) > _TAIL) & skewed[:, None])[probed])
             scored *= np.interp(signal + _BENEFIT * (2 * plainness - 1) * error, _REAL, (0, 1))
         signal, error = _signal(near, predicted, np.where(far & skewed[:, None], whole, 0.0)[probed])
-        real = np.interp(signal - error, _REAL, (0, 1)) * plainness[:, None]
-        # Far cells stay far, to be judged like any other, unless they are shown to be real.
-        target = real * whole + (1 - real) * np.where(far, z, bulk)
-        z = np.where(scored[:, None] == 1, target, z + scored[:, None] * (target - z))
+        real = np.interp(signal - error, _REAL, (0, 1)) * plainness
+        z = _towards_scores(z, bulk, whole, far, scored[:, None], real[:, None])
     z[discrete] = normal_scores(columns[discrete])
     return Shape(z, scored, discrete)
 
@@ -95,19 +97,52 @@ def normal_scores(columns: Floats) -> Floats:
 
 
 @rowwise
-def _levels(columns: Floats) -> Floats:
-    return 1 + np.count_nonzero(np.diff(np.sort(columns, axis=1), axis=1) > 0, axis=1)
+def _far(columns: Floats, limits: Floats) -> Bools:
+    return np.abs(mad_margins(columns).standardise(columns)) > limits[:, None]
 
 
 @rowwise
+def _distances(scores: Floats, z: Floats) -> Floats:
+    return np.fmax(np.abs(scores - z), 0).mean(axis=1)
+
+
+@rowwise
+def _towards_scores(z: Floats, bulk: Floats, whole: Floats, far: Bools, scored: Floats, real: Floats) -> Floats:
+    """Far cells stay far, to be judged like any other, unless they are shown to be ``real``."""
+    target = real * whole + (1 - real) * np.where(far, z, bulk)
+    return np.where(scored == 1, target, z + scored * (target - z))
+
+
+@kernel
+def _levels(columns: Floats, most: int) -> Ints:
+    """Each variable's number of different values, counted up to ``most``."""
+    levels, seen = np.zeros(len(columns), np.int64), np.empty(most)
+    for j in range(len(columns)):
+        for value in columns[j]:
+            if levels[j] == most:
+                break
+            if not math.isnan(value) and value not in seen[: levels[j]]:
+                seen[levels[j]] = value
+                levels[j] += 1
+    return levels
+
+
+@rowwise
+@fast_kernel
 def _bulk_skewness(z: Floats) -> Floats:
     """Weighted so that cells beyond about 4 SDs do not count."""
-    z = np.fmax(np.fmin(z, 40), -40)
-    weights = np.exp(-z * z / 4)
-    weights /= np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
-    z -= (weights * z).sum(axis=1, keepdims=True)
-    weights *= z * z
-    return (weights * z).sum(axis=1) / np.maximum(weights.sum(axis=1), 1e-12) ** 1.5
+    found = np.empty(len(z))
+    for j in range(len(z)):
+        total = first = second = third = 0.0
+        for i in range(z.shape[1]):
+            x = z[j, i] if abs(z[j, i]) < 40 else 40.0
+            weight = exp2(-LOG2_E / 4 * x * x)
+            total, first = total + weight, first + weight * x
+            second, third = second + weight * x * x, third + weight * x * x * x
+        total = max(total, 1e-300)
+        mean, second, third = first / total, second / total, third / total
+        found[j] = (third - 3 * mean * second + 2 * mean**3) / max(second - mean * mean, 1e-12) ** 1.5
+    return found
 
 
 def _skewed(squares: Floats, counts: Floats) -> tuple[Floats, Floats]:
@@ -125,9 +160,10 @@ def _from_others(scores: Floats) -> Floats:
     """For each cell, the sum of its sample's other cells, weighted by the correlations that stand out from noise.
     The sample's own part in those is taken out, so that a cell cannot predict itself."""
     n = scores.shape[1]
-    links, noise = scores @ scores.T / n, _NOISE / math.sqrt(n)
+    links, noise = row_products(scores, scores) / n, _NOISE / math.sqrt(n)
     np.fill_diagonal(links, 0)
-    return (links - np.clip(links, -noise, noise)) @ scores - scores * ((np.abs(links) > noise) @ scores**2) / n
+    samples, counted = in_rows(scores.T), (np.abs(links) > noise).astype(np.float32)
+    return row_products(links - np.clip(links, -noise, noise), samples) - scores * row_products(counted, samples**2) / n
 
 
 def _signal(scores: Floats, predicted: Floats, marked: Floats) -> tuple[float, float]:
@@ -137,5 +173,5 @@ def _signal(scores: Floats, predicted: Floats, marked: Floats) -> tuple[float, f
     usual = float((rest * predicted).sum() / max((rest * rest).sum(), 1e-9) * (marked * marked).sum())
     if usual <= 0:
         return 0.0, 10.0
-    by_sample = (marked * predicted).sum(axis=0)
+    by_sample = (marked * predicted).sum(axis=0, dtype=float)
     return float(by_sample.sum()) / usual, float(by_sample.std()) * math.sqrt(len(by_sample)) / usual

@@ -32,7 +32,15 @@ def first_doubt(sizes: Floats) -> Floats:
 
 
 def wild_rows(z: Floats) -> Bools:
-    return (row_medians(np.abs(z).T) > _WILD_ROW) & (len(z) >= _WIDE)
+    return (_medians_beyond(np.abs(z), _WILD_ROW) > _WILD_ROW) & (len(z) >= _WIDE)
+
+
+def _medians_beyond(sizes: Floats, limit: float) -> Floats:
+    """Each row's median size, or 0 where a count shows that it is within the limit. That spares most sorting."""
+    medians = np.zeros(sizes.shape[1])
+    unsure = (sizes > limit).sum(axis=0, dtype=np.int32) >= (sizes <= limit).sum(axis=0, dtype=np.int32)
+    medians[unsure] = row_medians(sizes[:, unsure].T)
+    return medians
 
 
 def clear_coherent_rows(
@@ -46,8 +54,10 @@ def clear_coherent_rows(
     sizes = np.abs(z)
     residuals = np.abs(z - predicted)
     residuals /= np.clip(MAD_TO_SD * row_medians(residuals)[:, None], 0.1, widest)
-    coherent = row_medians(sizes.T) > np.maximum(row_medians(residuals.T), 1.0)
-    return np.where(coherent & observed, first_doubt(np.minimum(sizes, residuals)), bad)
+    coherent = _medians_beyond(sizes, 1.0) > np.maximum(_medians_beyond(residuals, 1.0), 1.0)
+    afresh, cleared = first_doubt(np.minimum(sizes[:, coherent], residuals[:, coherent])), bad.copy()
+    cleared[:, coherent] = np.where(observed[:, coherent], afresh, bad[:, coherent])
+    return cleared
 
 
 def bad_probability(z: Floats, squares: Floats, variance: Floats, rows: Floats, bad: Floats, observed: Bools) -> Floats:
@@ -63,7 +73,7 @@ def bad_probability(z: Floats, squares: Floats, variance: Floats, rows: Floats, 
     believed, (shares, densities) = np.empty_like(z), np.zeros((2, len(z), len(_BINS)))
     outlying = _OUTLYING * np.sqrt(np.maximum(rows, 1))
     by_rows(lambda j: _tally(z[j], bad[j], observed[j], outlying, believed[j], shares[j], densities[j]), len(z), z.size)
-    counts = np.count_nonzero(observed, axis=1)
+    counts = np.full(len(z), z.shape[1]) if observed.all() else np.count_nonzero(observed, axis=1)
     common, odds, found = (densities / counts[:, None]).mean(axis=0), row_odds(believed, observed), np.empty_like(z)
     arrays: tuple[np.ndarray, ...] = (
         z,
@@ -118,17 +128,17 @@ def _posterior(
     out: Floats,
 ) -> None:
     """A cell does not vouch for itself, and all variables together give a steadier picture than one."""
-    density = np.empty(z.shape[1])
+    real, density = z.dtype.type, np.empty(z.shape[1], z.dtype)  # Single precision is twice as fast, where it will do.
     for j in range(len(z)):
-        good, each = max(1 - tallies[j] / counts[j], 0.0) / math.sqrt(2 * math.pi), (1 - _POOLED) / counts[j]
+        good, each = real(max(1 - tallies[j] / counts[j], 0.0) / math.sqrt(2 * math.pi)), (1 - _POOLED) / counts[j]
         for i in range(z.shape[1]):
             place = _bin(z[j, i])
             density[i] = each * max(densities[j, place] - believed[j, i] * _PEAK, 0.0) + _POOLED * common[place]
         for i in range(z.shape[1]):
-            as_bad = (density[i] + _FLOOR * 5 / (math.pi * (25 + z[j, i] * z[j, i]))) * odds[i]
-            precision = 1 / (variance[j, i] * rows[i])
-            as_good = good * exp2(-LOG2_E / 2 * squares[j, i] * precision) * math.sqrt(precision)
-            out[j, i] = as_bad / (as_bad + as_good) if observed[j, i] else 1.0
+            as_bad = (density[i] + real(_FLOOR * 5 / math.pi) / (real(25) + z[j, i] * z[j, i])) * real(odds[i])
+            precision = real(1) / (variance[j, i] * rows[i])
+            as_good = good * exp2(real(-LOG2_E / 2) * squares[j, i] * precision) * np.sqrt(precision)
+            out[j, i] = as_bad / (as_bad + as_good) if observed[j, i] else real(1)
 
 
 def row_odds(believed: Floats, observed: Bools) -> Floats:

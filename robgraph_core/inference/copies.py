@@ -5,6 +5,7 @@ to its original alone, and takes no part in the other tests.
 """
 
 import math
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,8 +14,9 @@ import scipy
 from ..cells.scores import resistant_scores
 from ..covariance.ranks import rank_shares
 from ..support.arrays import rowwise
-from ..support.types import Floats, Ints
+from ..support.types import Bools, Floats, Ints
 
+_FIRST_LOOK = 24  # samples. A copy agrees on their order too, so few variables need ranking whole.
 _ORDER_SUFFICES = 12  # With fewer values, unrelated variables can come in the same order by chance.
 _ORDER_IS_EXACT = 30  # With fewer, so can variables that merely correlate strongly.
 
@@ -40,11 +42,12 @@ class Copies:
 def find_copies(columns: Floats) -> Copies:
     """A copy puts the samples in the same or the opposite order, as the same measure in other units does."""
     counts = np.count_nonzero(~np.isnan(columns), axis=1)
-    codes = _codes(columns)
-    signs = codes[:, 0].astype(float)
+    suspects = np.flatnonzero(_repeated(_codes(columns[:, :_FIRST_LOOK])[:, 1:]))
+    codes, signs = _codes(columns[suspects]), np.zeros(len(columns))
+    signs[suspects] = codes[:, 0]
     first: dict[bytes, int] = {}
     found = []
-    for j, code in enumerate(codes[:, 1:]):
+    for j, code in zip(suspects.tolist(), codes[:, 1:], strict=True):
         original = first.setdefault(code.tobytes(), j)
         if original != j and (counts[j] >= _ORDER_SUFFICES or proportional(columns[j], columns[original])):
             found.append((original, j))
@@ -55,6 +58,12 @@ def find_copies(columns: Floats) -> Copies:
     least[loose] = least[loose].clip(max=np.tanh(np.arctanh(sizes[loose]) - 1.96 / np.sqrt(counts[copies[loose]] - 3)))
     chances = best_match_chances(columns[copies])
     return Copies(originals, copies, signs[originals] * signs[copies], chances, least, sizes)
+
+
+def _repeated(codes: Floats) -> Bools:
+    keys = [code.tobytes() for code in codes]
+    times = Counter(keys)
+    return np.array([times[key] > 1 for key in keys], bool)
 
 
 def _size(x: Floats, y: Floats) -> float:

@@ -7,6 +7,7 @@ import math
 import numpy as np
 import scipy
 
+from ..support.arrays import in_rows
 from ..support.products import row_products
 from ..support.types import Floats
 from .pair_kernels import PairMoments
@@ -52,8 +53,9 @@ def spread_of_residuals(residuals: Floats, links: scipy.sparse.csr_array, least_
     order = np.argsort(np.einsum("ji,ji->j", residuals, residuals, dtype=float))
     order = order[:: -(-len(order) // _MOST_FOR_SPREAD)]
     chosen, linked = residuals[order], links[order][:, order].toarray() != 0
-    present = (chosen != 0).astype(np.float32)
-    shared, squares = row_products(present, present), row_products(chosen * chosen, present)
+    gaps, samples = scipy.sparse.csr_array(chosen == 0, dtype=np.float32), in_rows(chosen.T)
+    # Entry (j, k) is k's sum, less its part in j's gaps.
+    shared, squares = (part.sum(axis=0) - gaps @ part for part in ((samples != 0).astype(np.float32), samples**2))
     enough = np.triu((shared >= max(least_shared, 3)) & ~linked & ~linked.T, 1)
     r2 = row_products(chosen, chosen)[enough].astype(float) ** 2 / np.maximum((squares * squares.T)[enough], 1e-12)
     return spread_of_nulls(-(shared[enough] - 2.5) * np.log1p(-np.minimum(r2, 1 - 1e-9)))

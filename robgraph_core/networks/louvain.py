@@ -1,9 +1,6 @@
 """Louvain's method (Blondel and others, 2008). Modules need a dozen runs, which NetworkX would take minutes over."""
 
-from __future__ import annotations
-
 import numpy as np
-import scipy
 
 from ..support.compile import kernel
 from ..support.types import Floats, Ints
@@ -13,19 +10,45 @@ _MOST_SWEEPS = 12
 
 def louvain(first: Ints, second: Ints, weights: Floats, size: int, resolution: float = 1.0) -> Ints:
     """Each node's community. Nodes are visited by their strength, so their numbering plays no part."""
-    ends = np.r_[first, second], np.r_[second, first]
-    links, homes = scipy.sparse.csr_array((np.r_[weights, weights].astype(float), ends), (size, size)), np.arange(size)
-    while links.nnz:
-        strengths = links.sum(axis=1)
+    rows, others = np.r_[first, second].astype(np.int64), np.r_[second, first].astype(np.int64)
+    weights, homes = np.r_[weights, weights].astype(float), np.arange(size)
+    while len(rows):
+        rows, others, weights = _summed(rows, others, weights, size)
+        strengths, starts = np.bincount(rows, weights, size).astype(float), np.searchsorted(rows, np.arange(size + 1))
         order = np.argsort(-strengths.round(9), kind="stable")
-        starts, others = links.indptr.astype(np.int64), links.indices.astype(np.int64)
-        moved = _moved(starts, others, links.data, strengths, order, resolution / strengths.sum())
+        moved = _moved(starts, others, weights, strengths, order, resolution / strengths.sum())
         kept, merged = np.unique(moved, return_inverse=True)
-        if len(kept) == len(merged):
+        if len(kept) == size:
             break
-        pairs, homes = links.tocoo(), merged[homes]
-        links = scipy.sparse.csr_array((pairs.data, (merged[pairs.row], merged[pairs.col])), (len(kept),) * 2)
+        rows, others, homes, size = merged[rows], merged[others], merged[homes], len(kept)
     return homes
+
+
+@kernel
+def _summed(rows: Ints, others: Ints, weights: Floats, size: int) -> tuple[Ints, Ints, Floats]:
+    """The links in order, with those between the same two nodes as one. SciPy would hold the GIL for most of a run."""
+    order = _sorted_by(rows, _sorted_by(others, np.arange(len(rows)), size), size)
+    rows, others, weights, last = rows[order], others[order], weights[order], 0
+    for e in range(1, len(rows)):
+        if rows[e] == rows[last] and others[e] == others[last]:
+            weights[last] += weights[e]
+        else:
+            last += 1
+            rows[last], others[last], weights[last] = rows[e], others[e], weights[e]
+    return rows[: last + 1], others[: last + 1], weights[: last + 1]
+
+
+@kernel
+def _sorted_by(nodes: Ints, links: Ints, size: int) -> Ints:
+    """A counting sort, which keeps equals in their order."""
+    places, result = np.zeros(size + 1, np.int64), np.empty_like(links)
+    for node in nodes:
+        places[node + 1] += 1
+    places = np.cumsum(places)
+    for e in links:
+        result[places[nodes[e]]] = e
+        places[nodes[e]] += 1
+    return result
 
 
 @kernel

@@ -19,6 +19,7 @@ from ..support.arrays import in_rows, rowwise
 from ..support.checks import data_matrix
 from ..support.compile import lean_kernel
 from ..support.degrees import Data, degrees_of_freedom_used
+from ..support.lanes import aligned, padded
 from ..support.products import row_products
 from ..support.threads import by_rows, run_tiles
 from ..support.types import Bools, Floats, Ints
@@ -217,7 +218,8 @@ def _weighted_correlations(unit: Floats, partners: Ints, weights: Floats) -> Flo
     products = np.empty((len(weights), *partners.shape), np.float32)
 
     def work(some: slice) -> None:
-        _weighted_products(unit, partners, weights, np.empty_like(unit[0]), *some.indices(len(unit))[:2], products)
+        mine = aligned(4, padded(unit.shape[1]))
+        _weighted_products(unit, partners, weights, mine, *some.indices(len(unit))[:2], products)
 
     by_rows(work, len(unit), unit.size * len(weights))
     for found, mean, spread in zip(products, means, spreads, strict=True):
@@ -228,15 +230,20 @@ def _weighted_correlations(unit: Floats, partners: Ints, weights: Floats) -> Flo
 
 @lean_kernel
 def _weighted_products(
-    unit: Floats, partners: Ints, weights: Floats, both: Floats, start: int, stop: int, out: Floats
+    unit: Floats, partners: Ints, weights: Floats, mine: Floats, start: int, stop: int, out: Floats
 ) -> None:
+    """Four draws at a time, since fetching takes longer than multiplying. The last stands in for any beyond it."""
+    last = len(weights) - 1
     for j in range(start, stop):
-        for u in range(partners.shape[1]):
-            mine, theirs = unit[j], unit[partners[j, u]]
-            for i in range(len(both)):
-                both[i] = mine[i] * theirs[i]
-            for draw in range(len(weights)):
-                total, weight = np.float32(0), weights[draw]
-                for i in range(len(both)):
-                    total += both[i] * weight[i]
-                out[draw, j, u] = total
+        for first in range(0, len(weights), 4):
+            a, b, c, d = first, min(first + 1, last), min(first + 2, last), min(first + 3, last)
+            for row, draw in enumerate((a, b, c, d)):
+                for i in range(unit.shape[1]):
+                    mine[row, i] = unit[j, i] * weights[draw, i]
+            for u in range(partners.shape[1]):
+                theirs = unit[partners[j, u]]
+                with_a = with_b = with_c = with_d = np.float32(0)
+                for i in range(len(theirs)):
+                    with_a, with_b = with_a + mine[0, i] * theirs[i], with_b + mine[1, i] * theirs[i]
+                    with_c, with_d = with_c + mine[2, i] * theirs[i], with_d + mine[3, i] * theirs[i]
+                out[a, j, u], out[b, j, u], out[c, j, u], out[d, j, u] = with_a, with_b, with_c, with_d

@@ -20,7 +20,7 @@ def coded(values: Floats) -> Bools:
     """The cells that hold a usual code for a missing answer, such as −9 or 99, apart from their variable's scale."""
     found = np.zeros(values.shape, bool)
     suspect = np.isin(values, _HIGH_CODES) | (values < 0)
-    for j in np.flatnonzero(suspect.any(axis=0) & ~(values % 1 > 0).any(axis=0)):
+    for j in np.flatnonzero(suspect.any(axis=0) & ~(values > np.floor(values)).any(axis=0)):
         column = values[:, j]
         if len(plain := column[~suspect[:, j] & ~np.isnan(column)]):
             levels, low, high = set(column[~np.isnan(column)]), plain.min(), plain.max()
@@ -34,7 +34,7 @@ def coded(values: Floats) -> Bools:
 
 def on_a_shared_scale(values: Floats) -> Bools:
     """The variables that are whole numbers and, codes apart, end at one of a few ceilings that they share."""
-    whole = ~(values % 1 > 0).any(axis=0) & ~np.isnan(values).all(axis=0)
+    whole = ~(values > np.floor(values)).any(axis=0) & ~np.isnan(values).all(axis=0)
     if whole.mean() < _REACHED:
         return np.zeros(values.shape[1], bool)
     answers = np.where(coded(values) | np.isnan(values), -np.inf, values)
