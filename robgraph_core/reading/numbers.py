@@ -1,5 +1,6 @@
 """Decide what each cell is, and read the numbers, whatever their decimal mark and decoration."""
 
+import functools
 import re
 from collections import Counter
 from dataclasses import dataclass
@@ -20,6 +21,7 @@ EMPTY, MISSING, NUMBER, TEXT = range(4)
 
 UNRECORDED = r"\[(not (available|applicable|evaluated|reported)|unknown|discrepancy|pending)\]"
 """As TCGA's and cBioPortal's clinical tables say it."""
+_DIGITS_ALIKE = str.maketrans("23456789", "11111111")  # which leaves few different cells to look at
 _MISSING = (
     r"(?i)^(na|n/a|n\.a\.?|-?nan|nat|null|none|nil|missing|<na>|\\n|n\.?d\.?|filtered|[-–—.?*]+|"
     rf"{UNRECORDED}|#(n/a|nv|value!|div/0!|num!|null!|ref!|name\?)|bdl|bql|<? ?l?lo[dq]|[<>≤≥]=? ?[0-9.,]+)$"
@@ -105,16 +107,9 @@ def _decimal_mark(cells: Cells, notes: list[Note], fix: str) -> str:
     picks = np.arange(size) if size <= 6000 else np.random.default_rng(0).integers(size, size=6000)
     votes: Counter[str] = Counter()
     example = {}
+    kind_of = functools.cache(_kind_of_mark)
     for text in cells.texts.take(picks).to_pylist():
-        bare = re.sub(r"[\s'’$€£¥%()+−-]|[eE][-+]?\d+$", "", text)
-        if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", bare):
-            kind = f"{bare[-4]}?"
-        elif found := re.fullmatch(r"(?:\d*|\d{1,3}(?:\.\d{3})+)(,)\d+|(?:\d*|\d{1,3}(?:,\d{3})+)(\.)\d+", bare):
-            kind = found[1] or found[2]
-        elif found := re.fullmatch(r"\d{1,3}([.,])\d{3}(\1\d{3})+", bare):
-            kind = "," if found[1] == "." else "."
-        else:
-            kind = "whole" if bare.isdigit() else "other"
+        kind = kind_of(text.translate(_DIGITS_ALIKE))
         votes[kind] += 1
         example[kind] = text
     # A few lists such as "1,5" in an annotation do not outvote a table of numbers such as 7.123.
@@ -136,6 +131,18 @@ def _decimal_mark(cells: Cells, notes: list[Note], fix: str) -> str:
         told = f"In {example['.?']} the point was taken to mark decimals, not thousands. {fix}"
         notes.append(Note(told, Kind.LAYOUT, Severity.WARNING if doubted else Severity.REMARK))
     return "."
+
+
+def _kind_of_mark(text: str) -> str:
+    """The decimal mark that a cell shows, with a question mark if it could as well mark thousands."""
+    bare = re.sub(r"[\s'’$€£¥%()+−-]|[eE][-+]?\d+$", "", text)
+    if re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", bare):
+        return f"{bare[-4]}?"
+    if found := re.fullmatch(r"(?:\d*|\d{1,3}(?:\.\d{3})+)(,)\d+|(?:\d*|\d{1,3}(?:,\d{3})+)(\.)\d+", bare):
+        return found[1] or found[2]
+    if found := re.fullmatch(r"\d{1,3}([.,])\d{3}(\1\d{3})+", bare):
+        return "," if found[1] == "." else "."
+    return "whole" if bare.isdigit() else "other"
 
 
 def _read_others(original: pa.Array, texts: pa.Array, kinds: Ints, values: Floats, notes: list[Note]) -> None:

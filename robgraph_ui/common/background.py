@@ -4,7 +4,8 @@ import logging
 import threading
 import time
 import weakref
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -36,34 +37,49 @@ class Job:
         return self.finished.is_set()
 
 
-@dataclass
 class Jobs:
-    by_name: dict[str, Job] = field(default_factory=dict)
+    """A visitor's extras."""
+
+    def __init__(self) -> None:
+        self.by_name: dict[str, Job] = {}
+        self.page_at_rest = threading.Event()
 
 
 class _AbandonedError(Exception):
     pass
 
 
-def start(key: Hashable, work: Callable[[], object]) -> Job:
+@contextmanager
+def extras_paused(visitor: Visitor) -> Iterator[None]:
+    """While a page runs. They would hold up a new network for the sake of the last one."""
+    (at_rest := visitor.page(Jobs).page_at_rest).clear()
+    try:
+        yield
+    finally:
+        at_rest.set()
+
+
+def start(key: Hashable, work: Callable[[], object], pause: Callable[[], object] = lambda: None) -> Job:
+    """``pause`` is called whenever the work reports its progress."""
     job = Job(key)
-    threading.Thread(target=_run, args=(weakref.ref(job), work), name="robgraph-background", daemon=True).start()
+    arguments = weakref.ref(job), work, pause
+    threading.Thread(target=_run, args=arguments, name="robgraph-background", daemon=True).start()
     return job
 
 
 def beside(visitor: Visitor, name: str, key: Hashable, work: Callable[[], object]) -> Job:
-    """An extra that nobody waits for. It runs on one core, and replaces the visitor's last job of that name if that
-    was for another ``key``."""
+    """An extra that nobody waits for. It runs on one core, between the runs of the page. It replaces the visitor's last
+    job of that name if that was for another ``key``."""
 
     def gently() -> object:
         time.sleep(_AFTER_THE_PICTURE)
         with single_threaded():
             return work()
 
-    jobs = visitor.page(Jobs).by_name
-    if name not in jobs or jobs[name].key != key:
-        jobs[name] = start(key, gently)
-    return jobs[name]
+    jobs = visitor.page(Jobs)
+    if name not in jobs.by_name or jobs.by_name[name].key != key:
+        jobs.by_name[name] = start(key, gently, jobs.page_at_rest.wait)
+    return jobs.by_name[name]
 
 
 def when_ready(job: Job, show: Callable[[Job], object]) -> None:
@@ -85,8 +101,9 @@ def when_ready(job: Job, show: Callable[[Job], object]) -> None:
     watch()
 
 
-def _run(job: "weakref.ref[Job]", work: Callable[[], object]) -> None:
+def _run(job: "weakref.ref[Job]", work: Callable[[], object], pause: Callable[[], object]) -> None:
     def tell(fraction: float, message: str) -> None:
+        pause()
         if not (alive := job()):
             raise _AbandonedError
         alive.fraction, alive.message = fraction, message

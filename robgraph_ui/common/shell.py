@@ -63,11 +63,11 @@ def page() -> Iterator[None]:
         # A new server that is asked for a page by its address runs that file alone, without app.py.
         navigation()
         st.rerun()
-    from . import keeper
+    from . import background, keeper
     from .state import visitor
 
     place = st.container(key="keeper_place")
-    with plain_errors(), _progress_bar():
+    with plain_errors(), background.extras_paused(visitor()), _progress_bar():
         with visitor().intake:
             visitor().carry_out()
         yield

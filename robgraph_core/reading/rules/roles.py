@@ -117,12 +117,13 @@ def _sample_facts(names: Sequence[str], variables: Floats) -> dict[int, str]:
     among_features = len(features) >= max(_FEWEST_FEATURES, _MOSTLY_FEATURES * len(places))
     found = {}
     for j in places:
-        heading, whole = vocab.words(names[j]), is_whole(variables[j])
-        if vocab.RUN_METADATA.fullmatch(heading) and (whole or not _is_feature(names[j]) or heading == "rin"):
-            found[j] = "facts about the samples"
-        elif whole and (
-            vocab.PEDIGREE.fullmatch(heading) or (among_features and vocab.SAMPLE_LABEL.fullmatch(heading))
+        heading, values = vocab.words(names[j]), variables[j]
+        labels = vocab.PEDIGREE.fullmatch(heading) or (among_features and vocab.SAMPLE_LABEL.fullmatch(heading))
+        if vocab.RUN_METADATA.fullmatch(heading) and (
+            is_whole(values) or not _is_feature(names[j]) or heading == "rin"
         ):
+            found[j] = "facts about the samples"
+        elif labels and is_whole(values):
             found[j] = "labels"
         elif (
             among_features
