@@ -11,12 +11,12 @@ import pandas as pd
 
 import robgraph_core as rg
 from robgraph_core.drawing.view import View
-from robgraph_core.fitting import forget
 from robgraph_core.pathways.collections import collections_for
 from robgraph_core.pathways.pathways import find_pathways
 from robgraph_core.pathways.species import guess_species
 from robgraph_core.results.result import run_analysis
 from robgraph_core.support.downloads import fetch
+from robgraph_core.support.remember import forget
 
 from .common import SHARED, heading
 

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -25,19 +24,13 @@ from .settings import USUAL_FDR, Settings
 from .support.checks import as_floats, as_pandas, data_matrix
 from .support.degrees import AdjustedData, Data, degrees_of_freedom_used
 from .support.execution import Execution
+from .support.remember import Remember, forget
 from .support.types import Floats, Ints
 from .support.wording import count
 
 _ENOUGH_TO_JUDGE = 10
 _MERE_THRESHOLD = 0.85
 _MOST_EXPLAINING = 100
-
-Remember = Callable[[tuple[Hashable, ...], Callable[[], Any]], Any]
-"""``remember(key, compute)``: a cache for one table. The key holds just the settings that matter."""
-
-
-def forget(_key: tuple[Hashable, ...], compute: Callable[[], Any]) -> Any:
-    return compute()
 
 
 @dataclass(frozen=True)
@@ -102,7 +95,8 @@ def edge_tests(X: Data, settings: Settings, remember: Remember = forget) -> Edge
     most = examined(np.shape(as_pandas(X))[-1], settings.n_edges) * settings.direct
     run = GRAPHS[settings.graph].load()
     return remember(
-        ("tests", *_method_key(settings), settings.graph, most), lambda: run(X, settings.method, settings.gamma, most)
+        ("tests", *_method_key(settings), settings.graph, most),
+        lambda: run(X, settings.method, settings.gamma, most, remember=remember),
     )
 
 

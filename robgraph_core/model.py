@@ -15,6 +15,7 @@ from sklearn.exceptions import NotFittedError
 from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from .cells.shape import Shape
 from .covariance.estimate import CovarianceEstimate, estimate_covariance
 from .errors import InputError, RobGraphWarning
 from .fitting import confidence_in, fit_graph
@@ -28,6 +29,7 @@ from .support.checks import as_pandas, refuse_text_columns, variable_names
 from .support.degrees import AdjustedData, degrees_of_freedom_used
 from .support.execution import Execution
 from .support.limits import WIDE
+from .support.remember import Memory, Remember, forget
 from .support.wording import listing
 from .tables.table import Table
 
@@ -98,6 +100,8 @@ class RobustGraph(BaseEstimator):
     (20, ['source', 'target', 'partial_correlation'])
     """
 
+    _remember: Remember = staticmethod(forget)
+
     def __init__(
         self,
         method: str = "gamma",
@@ -137,7 +141,7 @@ class RobustGraph(BaseEstimator):
             parameters["random_state"] = int(check_random_state(self.random_state).randint(2**31 - 1))
         settings = Settings(**parameters)
         data, degrees_used = self._validated(X), degrees_of_freedom_used(X)
-        fit = fit_graph(AdjustedData(data, degrees_used), settings)
+        fit = fit_graph(AdjustedData(data, degrees_used), settings, remember := Memory())
         graph = fit.graph
         self._graph, self._names = graph, list(data.columns)
         self.edges_ = edge_table(graph, self._names, strongest_first(graph))
@@ -148,6 +152,8 @@ class RobustGraph(BaseEstimator):
         self._units = np.sqrt(fit.problem.matrix.values.diagonal()) if fit.problem else np.ones(data.shape[1])
         # Modules, and the covariance of a tested graph, are worked out from a copy of the data when first asked for.
         self._data = AdjustedData(data.copy(), degrees_used)
+        remember.keep_only(Shape)
+        self._remember = remember
         self._covariance = fit.problem.estimate if fit.problem else None
         self.projection_distance_ = fit.problem.matrix.moved if fit.problem else math.nan
         rule = fit.selection
@@ -167,15 +173,16 @@ class RobustGraph(BaseEstimator):
         check_is_fitted(self)
         if getattr(self, "_data", None) is None:
             raise NotFittedError("This model was pickled by a release without modules. Fit it again to get modules_.")
-        return pd.Series(find_modules(self._data).modules, self._names, name="module")
+        return pd.Series(find_modules(self._data, remember=self._remember).modules, self._names, name="module")
 
     def __getstate__(self) -> dict[str, Any]:
         """A pickle has what the data would still be needed for, and not the data. The exception is a tested graph of
         so many variables that its covariance matrix would dwarf them."""
-        if getattr(self, "_data", None) is None or (self._covariance is None and self.n_features_in_ > WIDE):
-            return dict(super().__getstate__())
-        self._estimate()
-        return dict(super().__getstate__(), _data=None, modules_=self.modules_)
+        needed: dict[str, Any] = {}
+        if getattr(self, "_data", None) is not None and (self._covariance is not None or self.n_features_in_ <= WIDE):
+            self._estimate()
+            needed = {"_data": None, "modules_": self.modules_}
+        return {name: value for name, value in super().__getstate__().items() if name != "_remember"} | needed
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(upgraded(state))

@@ -19,12 +19,12 @@ from robgraph_core.drawing.marks import module_titles
 from robgraph_core.drawing.picture import narrowed
 from robgraph_core.drawing.placement import positions_for
 from robgraph_core.drawing.view import ColourBy, View
-from robgraph_core.fitting import forget
 from robgraph_core.graphs.graph import Graph
 from robgraph_core.networks.gene_sets import gene_sets
 from robgraph_core.networks.partition import find_modules
 from robgraph_core.results.pictures import colouring_of, picture_of
 from robgraph_core.results.variables import Variables
+from robgraph_core.support.remember import forget
 from robgraph_core.tables.grouping import match_groups
 
 NAMES = [f"id{j}" for j in range(400)]

@@ -8,7 +8,8 @@ import pytest
 
 from robgraph_core.exports.saved import open_analysis
 from robgraph_core.reading.unpack import load
-from robgraph_core.results.result import Memory, prepared_table, run_analysis
+from robgraph_core.results.result import prepared_table, run_analysis
+from robgraph_core.support.remember import Memory
 from robgraph_ui.common import kept
 
 STORED = Path(__file__).parent / "stored"

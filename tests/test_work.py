@@ -18,7 +18,8 @@ from robgraph_core.analysis.steps import steps_in_force
 from robgraph_core.analysis.work import Work
 from robgraph_core.exports.saved import save_analysis
 from robgraph_core.reading.unpack import File
-from robgraph_core.results.result import Memory, prepared_table, run_analysis
+from robgraph_core.results.result import prepared_table, run_analysis
+from robgraph_core.support.remember import Memory
 from robgraph_ui.common import history, kept, loading
 from robgraph_ui.common.state import Visitor, load_example
 

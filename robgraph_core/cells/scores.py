@@ -8,9 +8,10 @@ import numpy as np
 from ..covariance.estimate import usable_variables
 from ..registry import METHODS
 from ..support.arrays import rowwise
+from ..support.remember import Remember, forget, within
 from ..support.threads import by_rows
 from ..support.types import Floats
-from .shape import choose_shape, normal_scores, plain_shape
+from .shape import normal_scores, plain_shape, remembered_shape
 
 _FAR, _USUAL_GAMMA = 3.5, 0.3  # SDs, at that γ
 _GAMMA_POWER = 0.2  # A larger γ leaves out nearer cells: from 4.4 SDs at 0.1, and from 2.8 at 1.
@@ -19,7 +20,9 @@ _FEW = (20, 40)  # samples, between which values give way to their ranks
 _LEASH = 0.5  # SDs. Without it, one far cell among a few would decide every correlation.
 
 
-def resistant_scores(columns: Floats, method: str = "refined", gamma: float = _USUAL_GAMMA) -> Floats:
+def resistant_scores(
+    columns: Floats, method: str = "refined", gamma: float = _USUAL_GAMMA, remember: Remember = forget
+) -> Floats:
     """NaN where a cell is missing or far out, and throughout a variable that is constant or nearly empty."""
     entry, usable = METHODS[method], usable_variables(columns)
     scores, values = np.full(columns.shape, np.nan, np.float32), columns[usable]
@@ -28,7 +31,8 @@ def resistant_scores(columns: Floats, method: str = "refined", gamma: float = _U
     if not entry.robust or entry.ranks:
         scores[usable] = normal_scores(values) if entry.ranks else plain_shape(values).z
         return scores
-    shape, counts = choose_shape(values, gamma), np.count_nonzero(~np.isnan(values), axis=1)
+    shape = remembered_shape(values, gamma, within(remember, np.flatnonzero(usable).tobytes()))
+    counts = np.count_nonzero(~np.isnan(values), axis=1)
     far = _FAR * (_USUAL_GAMMA / gamma) ** _GAMMA_POWER * np.maximum(_ENOUGH / counts, 1) ** 2
     values = np.where((np.abs(shape.z) > far[:, None]) & ~shape.discrete[:, None], np.nan, values)
     found, few = normal_scores(values), np.interp(counts, _FEW, (1, 0))[:, None]

@@ -21,6 +21,7 @@ from ..covariance.ranks import rank_shares
 from ..support.arrays import in_rows, row_means, row_sds, rowwise
 from ..support.compile import LOG2_E, exp2, fast_kernel, kernel
 from ..support.products import row_products
+from ..support.remember import Remember
 from ..support.types import Bools, Floats, Ints
 
 # The squared skewness of a variable's bulk: about 4/n by chance, 0.1 for exp(0.22 x), 1 if log-normal.
@@ -45,6 +46,12 @@ class Shape:
     """How far each variable was moved to its scores for being skewed, from 0 to 1."""
     discrete: Bools
     """Mostly one value, or few levels. These get scores too, and their cells cannot be judged."""
+
+
+def remembered_shape(columns: Floats, gamma: float, remember: Remember) -> Shape:
+    """The tests and the modules both begin with it, and it is the same for any usual γ."""
+    shape: Shape = remember(("shape", max(gamma, RESISTANT_GAMMA)), lambda: choose_shape(columns, gamma))
+    return shape
 
 
 def choose_shape(columns: Floats, gamma: float, given: Floats | None = None) -> Shape:

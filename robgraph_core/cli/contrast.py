@@ -42,7 +42,7 @@ def contrast(outs: tuple[Path, ...], two: tuple[str, ...] | None, **given: Any) 
     from ..drawing.view import View
     from ..exports.contrast import CONTRAST_EXPORTS, contrast_export_for
     from ..results.contrast import run_contrast
-    from ..results.result import Memory
+    from ..support.remember import Memory
 
     with reporting():
         exports = {path: contrast_export_for(path) for path in outs}

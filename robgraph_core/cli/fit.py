@@ -70,7 +70,8 @@ def fit(
     from ..exports.replication import is_of_a_replication, replication_export_for
     from ..exports.spreadsheet import FORMULA_STARTS
     from ..networks.traits import require_trait
-    from ..results.result import Memory, run_analysis
+    from ..results.result import run_analysis
+    from ..support.remember import Memory
 
     with reporting():
         exports = {path: export_for(path) for path in outs if not is_of_a_replication(path)}

@@ -21,7 +21,7 @@ from .options import Command, given_for
 if TYPE_CHECKING:
     from ..analysis.analysis import Analysis
     from ..analysis.files import Opened
-    from ..fitting import Remember
+    from ..support.remember import Remember
     from ..tables.table import Table
 
 

@@ -20,6 +20,7 @@ from ..support.arrays import row_means
 from ..support.checks import data_matrix
 from ..support.degrees import Data, degrees_of_freedom_used
 from ..support.limits import MAX_CORRELATIONS, require_fit_memory
+from ..support.remember import Remember, forget
 from ..support.types import Floats, Ints
 from .copies import best_match_chances, find_copies
 from .corrections import residual_shape
@@ -65,11 +66,13 @@ class CorrelationTests(EdgeTests):
         return replace(super()._graph(chosen, fdr), plain=True)
 
 
-def run_correlation_tests(X: Data, method: str, gamma: float, _most: int = 0) -> CorrelationTests:
+def run_correlation_tests(
+    X: Data, method: str, gamma: float, _most: int = 0, remember: Remember = forget
+) -> CorrelationTests:
     values, names = data_matrix(X)
     n, p = values.shape
     require_fit_memory(n, p, method, "correlation")
-    scores = resistant_scores(np.ascontiguousarray(values.T), method, float(gamma))
+    scores = resistant_scores(np.ascontiguousarray(values.T), method, float(gamma), remember)
     usable, free_share = ~np.isnan(scores).all(axis=1), max(1 - degrees_of_freedom_used(X) / n, 0)
     notes = [] if usable.all() else [unusable_note(names[~usable])]
     listed, pairs = strongest_pairs(scores, MAX_CORRELATIONS)

@@ -17,6 +17,7 @@ from ..support.arrays import in_rows
 from ..support.checks import data_matrix
 from ..support.degrees import Data, degrees_of_freedom_used
 from ..support.limits import require_fit_memory
+from ..support.remember import Remember, forget, within
 from ..support.types import Floats, Ints
 from . import corrections
 from .candidates import Candidates, choose_candidates, ranks
@@ -40,7 +41,13 @@ def examined(p: int, n_edges: int | None) -> int:
 
 
 def run_edge_tests(
-    X: Data, method: str, gamma: float, most: int, scored: Floats | None = None, without: Without = NO_STEPS
+    X: Data,
+    method: str,
+    gamma: float,
+    most: int,
+    scored: Floats | None = None,
+    without: Without = NO_STEPS,
+    remember: Remember = forget,
 ) -> EdgeTests:
     """``most`` is from `examined`. ``scored`` says how far each variable takes normal scores, if the data is not
     to decide."""
@@ -53,7 +60,8 @@ def run_edge_tests(
     if len(kept := taking_part.kept) < 2:
         return _in_order(n, p, taking_part, None, [])
     examine = partial(_examine, method=method, gamma=float(gamma), free=free, most=most)
-    found = examine(columns[kept], None if scored is None else scored[kept], without=without)
+    given = None if scored is None else scored[kept]
+    found = examine(columns[kept], given, without=without, remember=within(remember, kept.tobytes()))
     if scored is None:  # Otherwise the table is one of several conditions, whose labels are permuted instead.
         found = _checked_by_permutations(found, columns, kept, examine, without)
     return _in_order(n, p, taking_part, found, _thin_notes(found.candidates.thin, columns, names, kept))
@@ -69,9 +77,16 @@ class _Examined(NamedTuple):
 
 
 def _examine(
-    columns: Floats, scored: Floats | None, method: str, gamma: float, free: int, most: int, without: Without
+    columns: Floats,
+    scored: Floats | None,
+    method: str,
+    gamma: float,
+    free: int,
+    most: int,
+    without: Without,
+    remember: Remember = forget,
 ) -> _Examined:
-    measured = measure(columns, method, gamma, free, scored, without)
+    measured = measure(columns, method, gamma, free, scored, without, remember)
     cells, observed = measured.judgement.cells, ~np.isnan(columns)
     neighbours = select_neighbours(measured.judgement, free, most, without)
     least_shared = corrections.least_shared(observed.sum(axis=1), without)

@@ -6,12 +6,13 @@ import numpy as np
 
 from ..cells.judging import Judgement, JudgingOptions, judge
 from ..cells.neighbourhoods import SURE, USUAL
-from ..cells.shape import Shape, choose_shape, plain_shape
+from ..cells.shape import Shape, choose_shape, plain_shape, remembered_shape
 from ..cells.totals import totals_of
 from ..covariance.estimate import unusable_note, usable_variables
 from ..notes import Kind, Note, Severity
 from ..registry import METHODS
 from ..support.arrays import row_means, rowwise
+from ..support.remember import Remember, forget
 from ..support.types import Bools, Floats, Ints
 from ..support.wording import count, listing
 from .copies import Copies, find_copies
@@ -53,7 +54,15 @@ class Measured:
     acted: Acted
 
 
-def measure(columns: Floats, method: str, gamma: float, free: int, scored: Floats | None, without: Without) -> Measured:
+def measure(
+    columns: Floats,
+    method: str,
+    gamma: float,
+    free: int,
+    scored: Floats | None,
+    without: Without,
+    remember: Remember = forget,
+) -> Measured:
     """Put the variables on their scale, and judge their cells.
 
     A pair's test works on its samples and not on a matrix, so the method says only how cells are seen: judged by the
@@ -63,7 +72,10 @@ def measure(columns: Floats, method: str, gamma: float, free: int, scored: Float
     entry, p = METHODS[method], len(columns)
     if Step.SCORES in without or (entry.ranks and scored is None):
         scored = np.full(p, float(Step.SCORES not in without))
-    shape = choose_shape(columns, gamma, scored) if entry.robust else plain_shape(columns)
+    if not entry.robust:
+        shape = plain_shape(columns)
+    else:
+        shape = remembered_shape(columns, gamma, remember) if scored is None else choose_shape(columns, gamma, scored)
     judged = ~shape.discrete & entry.robust & (Step.CELLS not in without)
     judges = (USUAL if Step.SURE_JUDGES in without else SURE) if entry.judges_cells else None
     options = JudgingOptions(

@@ -21,6 +21,7 @@ from ..support.compile import lean_kernel
 from ..support.degrees import Data, degrees_of_freedom_used
 from ..support.lanes import aligned, padded
 from ..support.products import row_products
+from ..support.remember import Remember, forget
 from ..support.threads import by_rows, run_tiles
 from ..support.types import Bools, Floats, Ints
 from ..tables.ratings import are_ratings
@@ -72,9 +73,9 @@ class Partition:
         return list(np.split(order, bounds)[1:-1])
 
 
-def find_modules(X: Data, settings: ModuleSettings | None = None) -> Partition:
-    values = data_matrix(X)[0]
-    return partition_of(resistant_scores(in_rows(values.T)), degrees_of_freedom_used(X), settings_for(X, settings))
+def find_modules(X: Data, settings: ModuleSettings | None = None, remember: Remember = forget) -> Partition:
+    scores = resistant_scores(in_rows(data_matrix(X)[0].T), remember=remember)
+    return partition_of(scores, degrees_of_freedom_used(X), settings_for(X, settings))
 
 
 def settings_for(X: Data, settings: ModuleSettings | None) -> ModuleSettings:

@@ -9,7 +9,7 @@ import numpy as np
 import scipy
 
 from ..cells.scores import resistant_scores
-from ..fitting import Remember, edge_tests, forget
+from ..fitting import edge_tests
 from ..graphs.graph import Graph
 from ..inference import corrections
 from ..inference.correlation import _p_values, _shapes
@@ -19,6 +19,7 @@ from ..inference.strongest import FEWEST_SHARED, Pairs
 from ..settings import TESTED, USUAL_FDR, Settings
 from ..support.arrays import in_rows
 from ..support.checks import data_matrix
+from ..support.remember import Remember, forget
 from ..support.types import Bools, Floats, Ints
 from ..tables.table import Table
 from .power import expected_share

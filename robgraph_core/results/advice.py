@@ -4,11 +4,12 @@ from ..analysis.analysis import Analysis
 from ..diagnosis.advice import advise, with_fixes_tried
 from ..diagnosis.diagnose import withdraws_the_count
 from ..diagnosis.fitted import fitted_notes
-from ..fitting import Fit, Remember, edge_tests
+from ..fitting import Fit, edge_tests
 from ..inference.ranking import EdgeTests
 from ..notes import Kind, Note, Severity, answered
 from ..settings import TESTED, Settings
 from ..support.checks import MIN_SAMPLES
+from ..support.remember import Remember
 from ..tables.table import Table
 from .coexpression import for_coexpression
 

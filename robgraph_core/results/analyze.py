@@ -18,11 +18,12 @@ from ..exports.saved import open_analysis
 from ..notes import Note, Severity, at_least
 from ..registry import GRAPHS
 from ..settings import PAPER, TESTED, USUAL_FDR, ModuleSettings, Settings
+from ..support.remember import Memory
 from ..support.wording import listing
 from ..tables.preparation import Preparation
 from ..tables.prepare import preparation_from
 from .opening import direct_or_coexpression
-from .result import Memory, Result, prepared_table, require_pairs, run_analysis
+from .result import Result, prepared_table, require_pairs, run_analysis
 
 _PREPARATION, _SETTINGS, _OF_MODULES = (
     {field.name for field in fields(kind)} for kind in (Preparation, Settings, ModuleSettings)

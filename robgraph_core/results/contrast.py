@@ -27,11 +27,11 @@ from ..drawing.view import ColourBy, View
 from ..errors import InputError, RobGraphWarning
 from ..exports.contrast import contrast_export_for
 from ..exports.spreadsheet import write_files
-from ..fitting import Remember, forget
 from ..networks.set_titles import set_title
 from ..notes import Note, Severity, answered, at_least
 from ..settings import TESTED, USUAL_FDR, Settings
 from ..support.checks import data_matrix
+from ..support.remember import Remember, forget
 from ..support.wording import count
 from ..tables.inputs import as_table
 from ..tables.samples import pairing_columns

@@ -5,10 +5,11 @@ from dataclasses import replace
 from ..analysis.analysis import Analysis
 from ..analysis.examples import EXAMPLES
 from ..diagnosis.advice import FEW_SAMPLES
-from ..fitting import Remember, edge_tests
+from ..fitting import edge_tests
 from ..inference.correlation import CorrelationTests, samples_for_direct_links
 from ..inference.ranking import EdgeTests
 from ..settings import TESTED, USUAL_FDR, Settings
+from ..support.remember import Remember
 from ..tables.table import Table
 
 SKETCH_EDGES = 100

@@ -1,11 +1,10 @@
 """Whether a network holds in a second cohort, or in another period."""
 
 import os
-from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -19,12 +18,13 @@ from ..drawing.view import View
 from ..errors import InputError
 from ..exports.replication import replication_export_for
 from ..exports.spreadsheet import write_files
-from ..fitting import Remember, edge_tests, fit_graph
+from ..fitting import edge_tests, fit_graph
 from ..notes import Note, Severity, answered, at_least
 from ..replication.edges import EdgeReplication, replicate_edges
 from ..replication.modules import preservation, projected_eigengenes, trait_replication
 from ..settings import TESTED, USUAL_FDR
 from ..support.arrays import in_rows
+from ..support.remember import Remember, within
 from ..support.types import Floats
 from ..support.wording import count, listing
 from . import echo, graph_tables
@@ -262,11 +262,6 @@ class Replication:
         return table.assign(style=self.outcomes).dropna(), STYLES, (next(titles), next(titles))
 
 
-def _within(remember: Remember, name: Hashable, key: tuple[Hashable, ...], compute: Callable[[], Any]) -> Any:
-    """A cache for another table, inside the first one's."""
-    return remember((name, *key), compute)
-
-
 def run_replication(result: "Result") -> Replication:
     """In its analysis's second cohort or, if that names a sample column, in one level of what another shows."""
     analysis, remember = result.analysis, result.remember
@@ -282,7 +277,7 @@ def run_replication(result: "Result") -> Replication:
         lambda: second_cohort(analysis, result.prepared),
     )
     key = second.table.fingerprint, second.places.tobytes()
-    return Replication(result, result, analysis.title, second, partial(_within, remember, key))
+    return Replication(result, result, analysis.title, second, within(remember, key))
 
 
 def _between_levels(result: "Result") -> Replication:
@@ -291,7 +286,7 @@ def _between_levels(result: "Result") -> Replication:
     if len(levels := labels.cat.categories) != 2:
         raise InputError(f"“{by}” has {count(len(levels), 'level')}: {listing(levels)}. Name the two to use, in order.")
     one, other = (table.subset((labels == level).to_numpy()) for level in levels)
-    remember, settings = partial(_within, result.remember, one.fingerprint), analysis.settings
+    remember, settings = within(result.remember, one.fingerprint), analysis.settings
     fit = fit_graph(one, settings, remember)
     if settings.fdr and fit.graph.unproven.any():  # Fewer pass in a part than in the whole.
         fit = fit_graph(one, settings := settings.changed(fdr=settings.fdr), remember)
@@ -300,4 +295,4 @@ def _between_levels(result: "Result") -> Replication:
     )
     second = SecondCohort(f"{by}: {levels[1]}", other, np.arange(len(table.names)))
     key = other.fingerprint, one.fingerprint
-    return Replication(result, first, f"{by}: {levels[0]}", second, partial(_within, result.remember, key))
+    return Replication(result, first, f"{by}: {levels[0]}", second, within(result.remember, key))

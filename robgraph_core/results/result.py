@@ -3,7 +3,6 @@
 import io
 import os
 import warnings
-from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path, PurePath
@@ -29,7 +28,7 @@ from ..exports.replication import is_of_a_replication, replication_export_for
 from ..exports.saved import open_analysis, save_analysis
 from ..exports.spreadsheet import write_files
 from ..exports.supplement import supplement
-from ..fitting import Fit, Remember, confidence_in, fit_graph
+from ..fitting import Fit, confidence_in, fit_graph
 from ..graphs.graph import Graph
 from ..inference.correlation import CorrelationTests
 from ..inference.verdicts import false_share
@@ -40,6 +39,7 @@ from ..reading.unpack import load
 from ..selection.confidence import Confidence
 from ..settings import USUAL_FDR, Settings
 from ..support.execution import Execution
+from ..support.remember import Memory, Remember
 from ..support.wording import count
 from ..tables.names import several
 from ..tables.prepare import preparation_from, prepare
@@ -466,18 +466,6 @@ class Result:
         assert self.fit.tests
         words += f"; {self.chance}." if graph.n_edges else "."
         return f"{words} In all, {self.fit.tests.passing(graph.fdr):,} pass at an FDR of {100 * graph.fdr:g}%."
-
-
-class Memory:
-    """The cache of a result that shares none."""
-
-    def __init__(self) -> None:
-        self._values: dict[Hashable, Any] = {}
-
-    def __call__(self, key: tuple[Hashable, ...], compute: Callable[[], Any]) -> Any:
-        if key not in self._values:
-            self._values[key] = compute()
-        return self._values[key]
 
 
 def prepared_table(analysis: Analysis) -> Table:

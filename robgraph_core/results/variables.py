@@ -8,7 +8,6 @@ from typing import TypeVar
 import pandas as pd
 
 from ..analysis.analysis import Analysis
-from ..fitting import Remember
 from ..networks.gene_sets import GeneSets, gene_sets
 from ..networks.modules import Module, named_modules
 from ..networks.partition import Partition, find_modules, settings_for
@@ -16,6 +15,7 @@ from ..networks.traits import Relations, relations_of
 from ..pathways.genes import Gene
 from ..pathways.pathways import Pathways
 from ..settings import ModuleSettings
+from ..support.remember import Remember
 from ..tables.grouping import Matching
 from ..tables.identifiers import symbols_of
 from ..tables.table import LAYER, Table
@@ -87,7 +87,7 @@ class Variables:
     def partition(self) -> Partition:
         settings = self.module_settings
         return self.within_conditions or self.remember(
-            ("modules", settings), lambda: find_modules(self.table, settings)
+            ("modules", settings), lambda: find_modules(self.table, settings, self.remember)
         )
 
     @cached_property

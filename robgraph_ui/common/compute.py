@@ -9,7 +9,7 @@ from functools import partial
 from robgraph_core import InputError
 from robgraph_core.analysis.analysis import Analysis
 from robgraph_core.diagnosis.advice import kinds_of
-from robgraph_core.fitting import Fit, Remember, edge_tests, fit_graph
+from robgraph_core.fitting import Fit, edge_tests, fit_graph
 from robgraph_core.inference.outliers import Outliers, distrusted_cells
 from robgraph_core.inference.ranking import EdgeTests
 from robgraph_core.notes import Note
@@ -19,6 +19,7 @@ from robgraph_core.results.result import Result, prepared_table, require_pairs
 from robgraph_core.settings import TESTED, Settings
 from robgraph_core.support.execution import Execution
 from robgraph_core.support.limits import MAX_EDGES_IN_APP, MAX_TESTED_IN_APP, MAX_VARIABLES_IN_APP
+from robgraph_core.support.remember import Remember
 from robgraph_core.tables.preparation import Preparation
 from robgraph_core.tables.table import Table
 
