@@ -147,7 +147,7 @@ class Term(NamedTuple):
 
 
 TERMS = [
-    Term(judging, "_JUDGING", 2, near_bad_cells_trusted, 0.02),
+    Term(judging, "_JUDGING", (1, 1), near_bad_cells_trusted, 0.02),
     Term(judging, "_FILLING_GAPS", 1, false_share_in_panels, 0.005, 16),
     Term(judging, "_SEARCH_AGAIN", 0, unexplained_beside_a_suppressor, 0.2),
     Term(judging, "_RUNNERS_UP", 0, weak_neighbours_missed, 0.2),

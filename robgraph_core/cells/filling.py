@@ -46,6 +46,13 @@ def predict(bad: Floats, links: scipy.sparse.csr_array, filled: Floats) -> tuple
     return means, factors
 
 
+def combined(links: scipy.sparse.csr_array, cells: Floats) -> Floats:
+    """``links @ cells``, on all cores."""
+    arrays, found = (*_parts(links), cells), np.empty_like(cells)
+    by_rows(lambda some: _combine_rows(*arrays, found, *some.indices(len(cells))[:2]), len(cells), cells.size)
+    return found
+
+
 def _parts(links: scipy.sparse.csr_array) -> tuple[Ints, Ints, Floats]:
     return links.indptr.astype(np.int64), links.indices.astype(np.int64), links.data.astype(np.float32)
 
@@ -91,13 +98,22 @@ def _fill(
 
 @inline_kernel
 def _combine(others: Ints, weights: Floats, cells: Floats, out: Floats) -> None:
+    """Two at a time, which halves the writing. An odd one is paired with itself at no weight."""
     for i in range(len(out)):
         out[i] = 0
-    for place in range(len(others)):
-        weight, row = weights[place], cells[others[place]]
-        if weight != 0:
+    for place in range(0, len(others), 2):
+        later = min(place + 1, len(others) - 1)
+        first, second = weights[place], weights[later] * np.float32(later > place)
+        one, other = cells[others[place]], cells[others[later]]
+        if first != 0 or second != 0:
             for i in range(len(out)):
-                out[i] += weight * row[i]
+                out[i] += first * one[i] + second * other[i]
+
+
+@lean_kernel
+def _combine_rows(starts: Ints, others: Ints, betas: Floats, cells: Floats, out: Floats, start: int, stop: int) -> None:
+    for j in range(start, stop):
+        _combine(others[starts[j] : starts[j + 1]], betas[starts[j] : starts[j + 1]], cells, out[j])
 
 
 @lean_kernel

@@ -21,10 +21,11 @@ from ..support.progress import step
 from ..support.threads import by_rows
 from ..support.types import Bools, Floats, Ints
 from .blocks import JudgedCells
-from .filling import fill, predict
+from .filling import combined, fill, predict
 from .neighbourhoods import SURE, USUAL, Neighbourhoods, Rule, closest, find_neighbourhoods, searched, shortlisted
 
-_JUDGING = 5  # rounds. Bad cells near the good ones come out only as the neighbourhoods improve.
+# How often cells are judged in each round. Bad cells near the good ones come out only as the neighbourhoods improve.
+_JUDGING = (1, 1, 2, 1)
 _FILLING_GAPS = 3  # rounds, since neighbours may be missing together. A complete table settles in one.
 _SEARCH_AGAIN = 2  # The round that looks for neighbours that are not correlated, once the worst cells are out.
 _RUNNERS_UP = 8  # Candidates that stay for the next round, in which they may yet become neighbours.
@@ -71,34 +72,60 @@ def judge(z: Floats, judged: Bools, options: JudgingOptions, free: int) -> Judge
     cells = _standardise(z, bad, filled, bad.copy(), rows, centre, sd)
     correlated = closest(cells.filled, cells.filled)
     shortlists = shortlisted(correlated)
-    rounds = _JUDGING + (1 if observed.all() else _FILLING_GAPS)
-    for done in range(0 if judged.any() else _JUDGING, rounds):
-        with step(done, rounds, "Judging the cells"):
-            judging = done < _JUDGING
-            rule = (options.judged_by or _NO_NEIGHBOURS) if judging else USUAL
+    rounds = (_JUDGING if judged.any() else ()) + (0,) * (1 if observed.all() else _FILLING_GAPS)
+    for done, judgements in enumerate(rounds):
+        with step(done, len(rounds), "Judging the cells"):
+            rule = (options.judged_by or _NO_NEIGHBOURS) if judgements else USUAL
             found = find_neighbourhoods(cells, shortlists, free, rule)
             links, variance = found.sparse(found.coefficients), found.unexplained
-            if not done and options.judged_by:
-                bad = clear_coherent_rows(z, links @ z, bad, doubtable, _WIDEST_RESIDUALS)
-            fill(z, bad, links, filled)
-            expected, spread = predict(bad, links, filled)
-            spread *= variance.astype(np.float32)[:, None]
-            squares = (z - expected) ** 2
-            if judging:
-                if options.scaled_samples:
-                    good = 1 - bad
-                    rows = row_variances(good * squares / spread, good).astype(np.float32)
+            if not done and judgements and options.judged_by:
+                bad = clear_coherent_rows(z, combined(links, z), bad, doubtable, _WIDEST_RESIDUALS)
+            if not done or not judgements:
+                fill(z, bad, links, filled)
+            for _ in range(judgements):
+                expected, spread = predict(bad, links, filled)
+                squares, rows = _compared(z, bad, expected, spread, variance, options.scaled_samples)
                 chance = bad_probability(z, squares, spread, rows, bad, observed)
                 bad = np.where(doubtable, _leaning(chance, options.gamma), ~observed)
                 fill(z, bad, links, filled)
-            if done == rounds - 1:
+            if not judgements:
+                expected, spread = predict(bad, links, filled)
+                squares, _ = _compared(z, bad, expected, spread, variance, False)
                 expected, residual_sd = centre[:, None] + sd[:, None] * expected, sd * np.sqrt(variance)
             _spread_to_doubt(bad, spread, squares, rows)
             cells = _standardise(z, bad, filled, spread, rows, centre, sd)
-            shortlists = (
-                searched(cells, correlated, found) if done + 1 == _SEARCH_AGAIN else found.shortened(_RUNNERS_UP)
-            )
+            again = judgements and done + 1 == _SEARCH_AGAIN
+            shortlists = searched(cells, correlated, found) if again else found.shortened(_RUNNERS_UP)
     return Judgement(cells, np.sqrt(rows), sd, expected, residual_sd, correlated, found)
+
+
+def _compared(
+    z: Floats, bad: Floats, expected: Floats, spread: Floats, variance: Floats, scaled_samples: bool
+) -> tuple[Floats, Floats]:
+    """The squared residuals, and each sample's variance factor. ``spread`` is multiplied by each variable's
+    ``variance``, in place."""
+    squares, (sums, counts) = np.empty_like(z), np.zeros((2, z.shape[1]))
+    _compare(z, bad, expected, spread, variance.astype(np.float32), squares, sums, counts)
+    return squares, (row_variances(sums, counts) if scaled_samples else np.ones(z.shape[1])).astype(np.float32)
+
+
+@lean_kernel
+def _compare(
+    z: Floats,
+    bad: Floats,
+    expected: Floats,
+    spread: Floats,
+    variance: Floats,
+    squares: Floats,
+    sums: Floats,
+    counts: Floats,
+) -> None:
+    for j in range(len(z)):
+        for i in range(len(sums)):
+            spread[j, i], squares[j, i] = spread[j, i] * variance[j], (z[j, i] - expected[j, i]) ** 2
+        for i in range(len(sums)):
+            good = np.float32(1) - bad[j, i]
+            sums[i], counts[i] = sums[i] + good * squares[j, i] / spread[j, i], counts[i] + good
 
 
 @lean_kernel

@@ -19,6 +19,7 @@ from ..support.compile import lean_kernel
 from ..support.threads import run_tiles
 from ..support.types import Floats, Ints
 from .blocks import EXPLAINED, JudgedCells, Workspace, begin_block, workspace
+from .filling import combined
 from .regression import Tableau, admit, begin, scaled_lasso, tableau
 from .screening import best_partners
 
@@ -108,7 +109,7 @@ class Neighbourhoods:
 
     def residuals(self, cells: JudgedCells) -> Floats:
         """What the neighbours leave of each trusted cell."""
-        return (cells.values - self.sparse(self.coefficients) @ cells.filled) * cells.trust
+        return (cells.values - combined(self.sparse(self.coefficients), cells.filled)) * cells.trust
 
     def held(self, firm_hubs: bool = True) -> Holds:
         """What a loose hold leaves of a hub's effect is in all its targets, and would link them. So a variable that

@@ -18,24 +18,30 @@ def judge(z: Floats) -> JudgedCells:
     z, rows = np.nan_to_num(z.clip(-50, 50)), np.ones(z.shape[1])
     bad = np.where(observed & ~wild_rows(z), first_doubt(np.abs(z)), 1.0)
     z, filled, cells = standardised(z, bad, (1 - bad) * z, bad, rows)
-    for done in range(6 if observed.all() else 8):
-        judging = done < 5  # by sure neighbours; the later rounds only fill, from all neighbours
-        entry, gain = (max(3.5 * log_p, 12), 3) if judging else (1.3 * log_p, 1)
+    for done, judgements in enumerate([1, 1, 2, 1] + [0] * (1 if observed.all() else 3)):
+        # Cells are judged by sure neighbours. The last rounds only fill, from all neighbours.
+        entry, gain = (max(3.5 * log_p, 12), 3) if judgements else (1.3 * log_p, 1)
         fits = [regression(cells, j, entry, gain) for j in range(len(z))]
         links, variances = (np.array(part) for part in zip(*fits, strict=True))
         if not done:
             bad = clear_coherent_rows(z, links @ z, bad, observed, widest=1.0)
-        filled = fill(z, bad, links, filled)
-        # A doubtful neighbour was filled partly from this very cell, which must not vouch for itself.
-        echo = np.minimum(np.maximum(links * links.T, 0) @ bad, 0.8)
-        squares = (z - (links @ filled - echo * filled) / (1 - echo)) ** 2
-        spread = variances[:, None] / (1 - echo)
-        if judging:
-            rows = row_variances((1 - bad) * squares / spread, 1 - bad)
+        if not done or not judgements:
+            filled = fill(z, bad, links, filled)
+            squares, spread = residuals(z, bad, links, variances, filled)
+        for _ in range(judgements):
+            squares, spread = residuals(z, bad, links, variances, filled)
+            rows = row_variances(((1 - bad) * squares / spread).sum(axis=0), (1 - bad).sum(axis=0))
             bad = bad_probability(z, squares, spread, rows, bad, observed)
             filled = fill(z, bad, links, filled)
         z, filled, cells = standardised(z, bad, filled, bad * (spread + (1 - bad) * squares / rows), rows)
     return cells
+
+
+def residuals(z: Floats, bad: Floats, links: Floats, variances: Floats, filled: Floats) -> tuple[Floats, Floats]:
+    """Their squares, and their variances. A doubtful neighbour was filled partly from this very cell, which must not
+    vouch for itself."""
+    echo = np.minimum(np.maximum(links * links.T, 0) @ bad, 0.8)
+    return (z - (links @ filled - echo * filled) / (1 - echo)) ** 2, variances[:, None] / (1 - echo)
 
 
 def standardised(

@@ -152,10 +152,10 @@ def row_odds(believed: Floats, observed: Bools) -> Floats:
     return shrunk / (1 - shrunk) * (1 - mean) / mean
 
 
-def row_variances(squares: Floats, good: Floats) -> Floats:
-    """Each sample's own variance factor, as on a turbulent trading day. It shrinks to 1 for normal data."""
-    cells = good.sum(axis=0)
-    factors, judged = squares.sum(axis=0) / np.maximum(cells, 1e-9), cells > 10
+def row_variances(squares: Floats, cells: Floats) -> Floats:
+    """Each sample's own variance factor, as on a turbulent trading day, from its number of good ``cells`` and the sum
+    of their squared, standardised residuals. It shrinks to 1 for normal data."""
+    factors, judged = squares / np.maximum(cells, 1e-9), cells > 10
     if judged.sum() < 10:
         return np.ones(len(cells))
     logs, chance = np.log(factors[judged] + 1e-3), float(np.mean(2 / cells[judged]))

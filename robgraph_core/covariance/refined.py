@@ -73,7 +73,7 @@ def refine(columns: Floats, gamma: float, told: Bools | None = None) -> Refineme
         expected = betas @ (good * z + bad * (betas @ cleaned))
         squares = (z - expected) ** 2
         variance = _variances(good * squares, good, rows)
-        rows = row_variances(good * squares / variance, good)
+        rows = row_variances((good * squares / variance).sum(axis=0), good.sum(axis=0))
         variance = _variances(good * squares, good, rows)
         if told is None:
             bad = bad_probability(z, squares, variance, rows, bad, observed)

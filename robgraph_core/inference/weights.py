@@ -12,6 +12,7 @@ import math
 import numpy as np
 import scipy
 
+from ..cells.filling import combined
 from ..support.compile import lean_kernel
 from ..support.threads import by_rows
 from ..support.types import Floats, Ints
@@ -87,7 +88,7 @@ def pairs_at_large(columns: Floats) -> Ints:
 def implied_correlations(filled: Floats, coefficients: scipy.sparse.csr_array, first: Ints, second: Ints) -> Floats:
     """Each end is fitted from its neighbours other than the other end. This is the least in size of three
     correlations: of each fitted value with the other end, and of the two with each other."""
-    fitted, sizes = coefficients @ filled, np.empty(len(first))
+    fitted, sizes = combined(coefficients, filled), np.empty(len(first))
     rows = coefficients.indptr.astype(np.int64), coefficients.indices.astype(np.int64), coefficients.data
 
     def work(some: slice) -> None:
