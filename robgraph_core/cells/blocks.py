@@ -11,7 +11,7 @@ from .totals import NO_TOTALS, Totals
 
 EXPLAINED = 1e-4  # A variable with less of its variance left is a combination of those already held.
 _AT_ONCE = 3  # rows of a block
-_WHOLE = 0.99  # With totals, a sample of this weight counts wholly, which moves a z by about a thousandth.
+_WHOLE = 0.95  # With totals, a sample of this weight counts wholly, as filled. That moves a z by under 1%.
 _MOST_DOUBTED = 0.3  # of the samples. Beyond it, totals save no time.
 _LEAST_LEFT = 0.25  # of a variance. With less, what is taken from a total would leave mostly rounding.
 

@@ -200,11 +200,12 @@ def _ranked(clusters: Ints, tries: Ints, solid: Bools, belongs: Bools) -> tuple[
     sizes = np.bincount(clusters)
     stability, loyalty = np.zeros(len(sizes)), np.zeros(len(clusters))
     for other in tries:
-        shared = scipy.sparse.csr_array((np.ones(len(other)), (clusters, other))).tocoo()
-        index = shared.data / (sizes[shared.row] + np.bincount(other)[shared.col] - shared.data)
-        best = np.lexsort((index, shared.row))[np.cumsum(np.bincount(shared.row)) - 1]
+        codes, shared = np.unique(clusters * len(other) + other, return_counts=True)
+        ours, theirs = np.divmod(codes, len(other))
+        index = shared / (sizes[ours] + np.bincount(other)[theirs] - shared)
+        best = np.lexsort((index, ours))[np.cumsum(np.bincount(ours)) - 1]
         stability += index[best] / len(tries)
-        loyalty += (shared.col[best][clusters] == other) * belongs / len(tries)
+        loyalty += (theirs[best][clusters] == other) * belongs / len(tries)
     named = solid & (stability >= LEAST_STABILITY) & (np.bincount(clusters, loyalty >= _LOYAL) >= SMALLEST)
     order = np.lexsort((-stability, -np.bincount(clusters, loyalty >= _LOYAL), ~named))
     numbers = np.where((sizes[clusters] > 1) & (loyalty >= _LOYAL), np.argsort(order)[clusters], -1)
