@@ -196,6 +196,22 @@ def test_steps_outlast_a_corrected_copy_a_turn_and_back_and_the_first_layer():
     assert (how.adjust, how.exclude, how.top, how.transform) == (("diet",), ("prot3",), 30, "none")
 
 
+def test_another_measure_of_the_same_genes_is_a_layer_and_each_takes_its_own_corrected_copy():
+    numbers = GENES / 2 + np.random.default_rng(1).normal(size=GENES.shape)
+    me = dropping([csv("cnv.csv", numbers), RNA])
+    assert roles(me) == {"rna.csv": Role.DATA, "cnv.csv": Role.LAYER} and len(me.analysis.table.names) == 128
+    loading.take_in(me, [csv("cnv.csv", numbers + 1)])
+    loading.take_in(me, [csv("fixed.csv", numbers.round(1))])
+    loading.take_in(me, [CORRECTED])
+    assert roles(me) == {"rna_v2.csv": Role.DATA, "fixed.csv": Role.LAYER}
+
+
+def test_the_same_values_on_another_scale_are_no_layer_and_the_reason_is_true():
+    me = dropping([csv("logged.csv", np.log(GENES)), RNA])
+    assert roles(me) == {"rna.csv": Role.DATA, "logged.csv": None}
+    assert "the samples and variables of rna.csv, with much the same values" in me.said[0]
+
+
 def test_a_layer_used_as_data_trades_places():
     me = dropping(RNA, PROTEIN)
     loading.give_role(me, named(me, "protein.csv"), Role.DATA)

@@ -39,6 +39,10 @@ def why_unused(one: Given, table: Table | None) -> str:
     )
 
 
+def why_the_same(lead: Given) -> str:
+    return f"It has the samples and variables of {lead.name}, with much the same values, so it would add only copies."
+
+
 def _unequal_rows(one: Given, table: Table | None) -> str:
     """Why a sheet without names cannot be matched by its order."""
     with suppress(InputError):

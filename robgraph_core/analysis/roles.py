@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from ..reading.unpack import File
@@ -15,9 +16,9 @@ from ..tables.table import Table
 from .files import Given, Opened, Role
 from .pair_roles import joins_variables
 from .placing import MOST_TRAITS, SHEET_NAME, as_sheet, is_substantial, matches_by_name, named_role, placed_beside
-from .refusals import refusal_of, why_unused
+from .refusals import refusal_of, why_the_same, why_unused
 from .same_variables import has_same_variables
-from .versions import is_version_of
+from .versions import agreement, is_version_of, measures_something_else
 
 _SOME_TRAITS = 0.3  # of the headings are such as age or weight
 KEPT = " It is kept, in case other data follows."
@@ -65,6 +66,11 @@ def sort_out(held: Sequence[Given], new: Sequence[Given], showing: Table | None,
             fresh and not one.role and any(_fits_as_a_sheet(one, other.table_like(table)) for other in others if table)
         ):
             pass  # It waits with the table that it is about.
+        elif fresh and not one.role and lead and table and is_version_of(one, lead):
+            if measures_something_else(one, table):
+                one = replace(one, role=Role.LAYER)
+            else:
+                said.append(f"{one.name} is not used. {why_the_same(lead)}")
         elif fresh and not one.role:
             if refusal := refusal_of(one, table):
                 said, refused = (
@@ -85,14 +91,14 @@ def _with_corrected_copies(held: Sequence[Given], new: Sequence[Given]) -> tuple
     """A corrected copy takes its original's place and role. Of the data or a layer, it may have another name."""
     files, others = list(held), []
     for one in new:
-        alike = (
+        alike = [
             old
             for old in held
             if not one.role and old in files and not old.opened.is_saved
             if one.name == old.name or one.opened.digest == old.opened.digest or old.role in (Role.DATA, Role.LAYER)
             if is_version_of(one, old) and (one.name == old.name or not _has_other_samples(one, _table_of(old)))
-        )
-        if (old := next(alike, None)) and old.role in (Role.DATA, Role.LAYER):
+        ]
+        if (old := _likest(one, alike)) and old.role in (Role.DATA, Role.LAYER):
             same_way = one.name == old.name or one.opened.digest == old.opened.digest
             files[files.index(old)] = replace(old, opened=one.opened, options=old.options if same_way else one.options)
             continue
@@ -100,6 +106,13 @@ def _with_corrected_copies(held: Sequence[Given], new: Sequence[Given]) -> tuple
             files.remove(old)
         others.append(replace(old, opened=one.opened) if old and old.chosen and old.role else one)
     return files, others
+
+
+def _likest(one: Given, originals: Sequence[Given]) -> Given | None:
+    """Layers may have the same samples and variables. Then the file's name decides, or else its values."""
+    if len(named := [old for old in originals if old.name == one.name] or originals) < 2:
+        return next(iter(named), None)
+    return max(named, key=lambda old: np.nan_to_num(agreement(one, _table_of(old))))
 
 
 def _about_a_layer(one: Given, files: Sequence[Given], table: Table) -> Given:

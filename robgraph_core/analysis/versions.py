@@ -1,11 +1,17 @@
-"""Tell a corrected copy of a file from another file of the same name."""
+"""Tell a corrected copy of a file from another file of the same name, or of the same samples and variables."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
+import numpy as np
+
 from ..errors import InputError
+from ..tables.table import Table
 from .files import Given, Opened
+
+_COMPARED = 200  # variables
+_SAME_MEASURE = 0.7  # Counts and their normalised form agree better; RNA and protein, or copy number, far less.
 
 
 def is_version_of(new: Given, old: Given) -> bool:
@@ -18,6 +24,24 @@ def is_version_of(new: Given, old: Given) -> bool:
     if not ours or not theirs:
         return not ours and not theirs and new.name == old.name
     return any(all(map(_mostly_shared, ours, way)) for way in (theirs, theirs[::-1]))
+
+
+def agreement(one: Given, table: Table) -> float:
+    """The median rank correlation of the variables that both have, over the samples that both have; NaN if none."""
+    if not one.opened.table_if_any(one.options):
+        return np.nan
+    ours, theirs = (
+        part.data.loc[~part.data.index.duplicated()].rename(index=str) for part in (one.table_like(table), table)
+    )
+    samples, names = ours.index.intersection(theirs.index), ours.columns.intersection(theirs.columns)
+    ours, theirs = (part.loc[samples, names[:: len(names) // _COMPARED + 1]].rank() for part in (ours, theirs))
+    varying = (ours.nunique() > 1) & (theirs.nunique() > 1)
+    return float(ours.loc[:, varying].corrwith(theirs.loc[:, varying]).median())
+
+
+def measures_something_else(one: Given, table: Table) -> bool:
+    """Of a table with the same samples and variables, as copy number does beside expression."""
+    return agreement(one, table) < _SAME_MEASURE
 
 
 def _labels(one: Given) -> list[set[str]]:
