@@ -18,10 +18,11 @@ import scipy
 from ..support.compile import lean_kernel
 from ..support.threads import run_tiles
 from ..support.types import Floats, Ints
-from .blocks import EXPLAINED, JudgedCells, Workspace, begin_block, workspace
+from .blocks import EXPLAINED, JudgedCells, begin_block
 from .filling import combined
 from .regression import Tableau, admit, begin, scaled_lasso, tableau
 from .screening import best_partners
+from .workspace import Workspace, workspace
 
 FIRMNESS = 1.5  # At 1, strong neighbours leak indirect links; at 2, false edges come in through weak ones.
 _LOOSEST = 0.02  # A smaller hold is not worth its place in a block.

@@ -11,7 +11,8 @@ import numpy as np
 
 from ..support.compile import inline_kernel, lean_kernel
 from ..support.types import Floats, Ints
-from .blocks import EXPLAINED, Workspace, work_out
+from .blocks import EXPLAINED, work_out
+from .workspace import Workspace
 
 _COLLINEAR = 1e-5  # Products in float32 cannot tell less of a variance from none.
 _MOST_STEPS = 8  # for each candidate. A path takes hardly more than one.

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..cells.blocks import EXPLAINED, JudgedCells, Workspace, fill_block, workspace
+from ..cells.blocks import EXPLAINED, JudgedCells, fill_block
 from ..cells.neighbourhoods import Holds
+from ..cells.workspace import Workspace, workspace
 from ..support.compile import lean_kernel
 from ..support.lanes import aligned, padded
 from ..support.threads import run_tiles
