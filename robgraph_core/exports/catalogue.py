@@ -13,7 +13,7 @@ from ..drawing.view import View
 from ..errors import InputError
 from ..support.limits import MAX_EDGES_IN_APP
 from ..support.types import Floats
-from .bounds import best_edges, require_edge_table, require_figure, require_graph_file
+from .bounds import best_edges, edge_file, figure_file, require_graph_file
 from .graph_files import gexf, graphml
 from .names import refuse_other_table
 from .saved import save_analysis
@@ -44,9 +44,7 @@ class Export:
 
 def _edges(separator: str, result: "Result", view: View) -> bytes:
     """Where nothing is left out, no layout is needed."""
-    edges = result.edge_table(None if view == view.of_everything() else view)
-    require_edge_table(*edges.shape)
-    return csv_bytes(edges, separator=separator)
+    return edge_file(result.edge_table(None if view == view.of_everything() else view), separator)
 
 
 def _nodes(result: "Result", view: View) -> bytes:
@@ -70,11 +68,7 @@ def _precision_units(result: "Result") -> str:
 
 
 def _figure(kind: str, result: "Result", view: View) -> bytes:
-    from ..drawing.figure import network_figure  # Matplotlib takes a second to load.
-
-    picture = result.picture(view)
-    require_figure(len(picture.edges))
-    return network_figure([picture], kind)
+    return figure_file([result.picture(view)], kind)
 
 
 def _interactive(result: "Result", view: View) -> bytes:

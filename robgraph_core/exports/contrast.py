@@ -9,6 +9,7 @@ from ..analysis.files import SAVED_SUFFIX
 from ..drawing.style import KINDS
 from ..drawing.view import View
 from ..errors import InputError
+from .bounds import edge_file, figure_file
 from .graph_files import graphml
 from .names import refuse_other_table
 from .saved import save_analysis
@@ -21,9 +22,7 @@ ContrastExport = Callable[["Contrast", View], bytes]
 
 
 def _figure(kind: str, contrast: "Contrast", view: View) -> bytes:
-    from ..drawing.figure import network_figure  # Matplotlib takes a second to load.
-
-    return network_figure(contrast.pictures(view), kind)
+    return figure_file(contrast.pictures(view), kind)
 
 
 def _graphml(contrast: "Contrast", view: View) -> bytes:
@@ -38,8 +37,8 @@ def _report(contrast: "Contrast", view: View) -> bytes:
 
 
 CONTRAST_EXPORTS: dict[str, ContrastExport] = {
-    ".csv": lambda contrast, view: csv_bytes(contrast.edge_table(None if view == View() else view)),
-    ".tsv": lambda contrast, view: csv_bytes(contrast.edge_table(None if view == View() else view), separator="\t"),
+    ".csv": lambda contrast, view: edge_file(contrast.edge_table(None if view == View() else view)),
+    ".tsv": lambda contrast, view: edge_file(contrast.edge_table(None if view == View() else view), separator="\t"),
     ".graphml": _graphml,
     **{f".{kind}": partial(_figure, kind) for kind in KINDS},
     "modules.csv": lambda contrast, _: csv_bytes(contrast.set_table()),

@@ -6,6 +6,7 @@ from pathlib import PurePath
 from typing import TYPE_CHECKING
 
 from ..drawing.style import KINDS
+from .bounds import edge_file, figure_file
 from .catalogue import EXPORTS, export_for
 from .graph_files import graphml
 from .spreadsheet import csv_bytes
@@ -17,9 +18,7 @@ ReplicationExport = Callable[["Replication"], bytes]
 
 
 def _network(kind: str, found: "Replication") -> bytes:
-    from ..drawing.figure import network_figure  # Matplotlib takes a second to load.
-
-    return network_figure([found.picture(found.first.analysis.view)], kind)
+    return figure_file([found.picture(found.first.analysis.view)], kind)
 
 
 def _weights(kind: str, found: "Replication") -> bytes:
@@ -34,8 +33,8 @@ def _graphml(found: "Replication") -> bytes:
 
 
 REPLICATION_EXPORTS: dict[str, ReplicationExport] = {
-    "edges.csv": lambda found: csv_bytes(found.edges),
-    "edges.tsv": lambda found: csv_bytes(found.edges, separator="\t"),
+    "edges.csv": lambda found: edge_file(found.edges),
+    "edges.tsv": lambda found: edge_file(found.edges, separator="\t"),
     "modules.csv": lambda found: csv_bytes(found.modules),
     "eigengenes.csv": lambda found: csv_bytes(found.eigengenes.rename_axis("sample"), index=True),
     "traits.csv": lambda found: csv_bytes(found.traits),
