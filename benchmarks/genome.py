@@ -74,8 +74,15 @@ def short_table() -> None:
 
 
 def coexpression() -> None:
-    heading("Co-expression, in CPU time")
-    X, times = genome(100, 20_000)[0], {}
+    heading("Co-expression, n = 100, p = 20,000, in CPU time")
+    faint = np.random.default_rng(0).standard_normal((100, 20_000))
+    faint[:, :1000:_BLOCK] += faint[:, 1:1000:_BLOCK]
+    _coexpression_of("Many links", genome(100, 20_000)[0])
+    _coexpression_of("Ten links, so that all permutations run", faint)
+
+
+def _coexpression_of(name: str, X: np.ndarray) -> None:
+    times = {}
     for graph in ("tested", "correlation"):
         for p in (3000, 20_000):  # The first compiles.
             started = time.process_time()
@@ -84,7 +91,7 @@ def coexpression() -> None:
     first, second = (edges[end].str[1:].astype(int) // _BLOCK for end in ("source", "target"))
     ratio, false = times["correlation"] / times["tested"], (first != second).mean()
     value = f"{times['correlation']:.1f} s ({ratio:.1f}×); {false:.3f} of {len(edges):,} edges join unrelated blocks"
-    figure("n = 100, p = 20,000", value, f"the tested network {times['tested']:.1f} s", "≤ 2×", ratio <= 2)
+    figure(name, value, f"the tested network {times['tested']:.1f} s", "≤ 2×", ratio <= 2)
 
 
 def scale() -> None:
@@ -98,13 +105,14 @@ def scale() -> None:
         target = (f"≤ {most} passes, 1.5 GB", taken <= most * one and memory <= 1500) if most else ("", None)
         figure(f"n = {n:,}, p = {p:,}", value, f"pass {one:.2f} s", *target)
     returns = stock_returns()[0]
-    ours, paper = (seconds(partial(fit, returns), 9) for fit in (with_modules, rg.RobustGraph(n_edges=2500).fit))
+    fits = with_modules, rg.RobustGraph(n_edges=2500).fit  # in turn, so that a slow spell of the machine falls on both
+    ours, paper = np.min([[seconds(partial(fit, returns), 1) for fit in fits] for _ in range(25)], axis=0)
     figure(
         "S&P returns",
         f"{ours:.2f} s ({ours / paper:.1f}×)",
         f"the paper's fit {paper:.2f} s",
-        "≤ 5×",
-        ours <= 5 * paper,
+        "≤ 3×",
+        ours <= 3 * paper,
     )
     heading("Few samples")
     few, many = (seconds(partial(rg.estimate_covariance, module_data(n, 2000))) for n in (40, 200))

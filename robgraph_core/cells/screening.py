@@ -1,4 +1,4 @@
-"""Each variable's few best partners, from all p × p products, of which none is stored.
+"""Each variable's few best partners, or the pairs beyond a size, from all p × p products, of which none is stored.
 
 The products are summed in registers and compared there with the least that a row has kept. Through BLAS, writing them
 out and reading them back would cost more than a short table's arithmetic.
@@ -38,6 +38,39 @@ def best_partners(probes: Floats, table: Floats, number: int, owners: Ints | Non
     return found
 
 
+def products_beyond(table: Floats, panels: Floats, start: int, stop: int, floor: float) -> tuple[Ints, Floats]:
+    """The products of rows ``start`` to ``stop`` with later rows that are larger in size than ``floor``: their codes,
+    first × p + second, and their sizes. ``panels`` is the table `in_panels`."""
+    p, some = len(table), in_tiles(table[start:stop])
+    codes, sizes = np.empty(len(some) * (p - start), np.int64), np.empty(len(some) * (p - start), np.float32)
+    count = _collect(some, start, p, panels, np.float32(floor), np.empty((1, COLUMNS), np.float32), codes, sizes)
+    return codes[:count].copy(), sizes[:count].copy()
+
+
+@lean_kernel
+def _collect(
+    some: Floats, start: int, p: int, panels: Floats, floor: np.float32, spill: Floats, codes: Ints, sizes: Floats
+) -> int:
+    count = 0
+    for panel in range(start // COLUMNS, len(panels) // some.shape[1]):
+        for row in range(0, len(some), ROWS):
+            for k, sums in enumerate(tile(some, row, panels, panel)):
+                if _over(sums, floor):
+                    put(spill, 0, 0, sums)
+                    for lane in range(COLUMNS):
+                        first, second, size = start + row + k, panel * COLUMNS + lane, abs(spill[0, lane])
+                        if size > floor and second > first:
+                            codes[count], sizes[count], count = first * p + second, size, count + 1
+    return count
+
+
+@inline_kernel
+def _over(sums: Any, floor: np.float32) -> int:
+    """A bit for each of a tile's row that is larger in size."""
+    limit = repeat(floor)
+    return beyond(sums[0], limit) | beyond(sums[1], limit) << LANES | beyond(sums[2], limit) << 2 * LANES
+
+
 @lean_kernel
 def _screen(
     probes: Floats, owners: Ints, panels: Floats, heaps: Ints, floors: Floats, spill: Floats, bits: Ints
@@ -58,8 +91,7 @@ def _offer(
 ) -> None:
     """A row's heap has its best so far, the least on top. A key is a size's bits and then a place, counted down, so
     that the first of equals wins."""
-    floor = repeat(floors[row])
-    over = beyond(sums[0], floor) | beyond(sums[1], floor) << LANES | beyond(sums[2], floor) << 2 * LANES
+    over = _over(sums, floors[row])
     if over:
         put(spill, 0, 0, sums)
         while over:

@@ -106,7 +106,8 @@ def run_correlation_tests(
 
 def _shapes(scores: Floats) -> Floats:
     """Each variable's skewness, its excess kurtosis, and how often it matches another as well as it can by chance."""
-    moments = [row_means(scores.astype(float) ** power) for power in (3, 4)]
+    squares = np.square(scores, dtype=float)
+    moments = row_means(squares * scores), row_means(squares * squares)
     return np.nan_to_num([moments[0], np.maximum(moments[1] - 3, 0), best_match_chances(scores)])
 
 

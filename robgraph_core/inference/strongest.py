@@ -4,17 +4,21 @@ A correlation over the samples that a pair shares takes six products. Among vari
 in the gaps puts the pairs in nearly the same order, so only those that it picks get the other five.
 """
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from ..cells.scores import unit_rows
+from ..cells.screening import products_beyond
+from ..support.compile import lean_kernel
+from ..support.lanes import padded
+from ..support.products import ROWS, in_panels
 from ..support.progress import report
+from ..support.threads import by_rows, run_tiles
 from ..support.types import Floats, Ints
 
 FEWEST_SHARED = 5
-_TILE_CELLS = 2_000_000
+_TILE_CELLS, _LOT_CELLS, _MOST_A_TILE = 2_000_000, 10_000_000, 64
 _FEW_GAPS = 0.25  # of the samples, so that two such variables share at least half
 _NEARLY_ONE = 1 - 1e-7
 
@@ -85,19 +89,17 @@ def _of_sparse_variables(powers: Floats, sparse: int, fewest: int, most: int) ->
 
 
 def _largest_products(unit: Floats, most: int) -> tuple[Ints, Ints]:
-    """The ``most`` pairs of rows whose products are largest in size, in order of their first row."""
-    p, floor = len(unit), np.float32(-1)
-    codes, stride = [np.empty(0, np.int64)], max(_TILE_CELLS // max(p, 1), 1)
+    """The ``most`` pairs of rows whose products are largest in size. The least size that is kept rises after each lot
+    of rows, and the first lots are small, so that few products are ever held."""
+    p, floor, panels, stop = len(unit), np.float32(-1), in_panels(unit), 0
+    codes: list[Ints] = [np.empty(0, np.int64)]
     sizes: list[Floats] = [np.empty(0, np.float32)]
-    for start in range(0, p, stride):
-        report(start / p, "Correlating the pairs")
-        tile = unit[start : start + stride] @ unit[start:].T
-        np.abs(tile, out=tile)
-        tile[np.tril_indices(len(tile))] = -1
-        places = np.flatnonzero(tile > floor)
-        codes.append(places + (places // (p - start)) * start + start * (p + 1))
-        sizes.append(tile.ravel()[places])
-        if sum(map(len, codes)) > most * (2 if start + stride < p else 1):
+    while (start := stop) < p:
+        stop = min(start + min(max(start, 2 * most // p), _LOT_CELLS // p) + 1, p)
+        for some_codes, some_sizes in _lot_beyond(unit, panels, start, stop, float(floor)):
+            codes.append(some_codes)
+            sizes.append(some_sizes)
+        if sum(map(len, codes)) > most * (2 if stop < p else 1):
             joined = np.concatenate(sizes)
             floor = np.partition(joined, -most)[-most]
             kept = joined > floor
@@ -106,11 +108,32 @@ def _largest_products(unit: Floats, most: int) -> tuple[Ints, Ints]:
     return np.divmod(np.concatenate(codes), max(p, 1))
 
 
+def _lot_beyond(unit: Floats, panels: Floats, first: int, last: int, floor: float) -> list[tuple[Ints, Floats]]:
+    found = {}
+
+    def work(start: int, stop: int) -> None:
+        found[start] = products_beyond(unit, panels, first + start, first + stop, floor)
+
+    run_tiles(
+        work, last - first, padded(min(_TILE_CELLS // len(unit) + 1, _MOST_A_TILE), ROWS), "Correlating the pairs"
+    )
+    return [found[start] for start in sorted(found)]
+
+
 def _of_listed_pairs(powers: Floats, first: Ints, second: Ints) -> Pairs:
-    """``first`` is sorted."""
-    sums, n = np.empty((3 * len(first), 3), np.float32), powers.shape[2]
-    starts = np.flatnonzero(np.diff(first, prepend=-1, append=-1)).tolist()
-    for start, stop in pairwise(starts):
-        np.dot(powers[second[start:stop]].reshape(-1, n), powers[first[start]].T, out=sums[3 * start : 3 * stop])
-    (shared, x, xx), (y, xy, _), (yy, _, _) = sums.reshape(-1, 3, 3).transpose(1, 2, 0)
-    return Pairs(first, second, _correlations(shared, x, y, xx, yy, xy), shared)
+    sums = np.empty((len(first), 6), np.float32)
+    by_rows(lambda some: _sum_shared(powers, first[some], second[some], sums[some]), len(first), len(first) * 10)
+    return Pairs(first, second, _correlations(*sums.T), sums[:, 0].copy())
+
+
+@lean_kernel
+def _sum_shared(powers: Floats, first: Ints, second: Ints, out: Floats) -> None:
+    """What `_correlations` takes."""
+    for e in range(len(first)):
+        mine, theirs = powers[first[e]], powers[second[e]]
+        shared = x = y = xx = yy = xy = np.float32(0)
+        for i in range(powers.shape[2]):
+            a, b = mine[1, i] * theirs[0, i], theirs[1, i] * mine[0, i]
+            shared, x, y = shared + mine[0, i] * theirs[0, i], x + a, y + b
+            xx, yy, xy = xx + a * a, yy + b * b, xy + a * b
+        out[e, 0], out[e, 1], out[e, 2], out[e, 3], out[e, 4], out[e, 5] = shared, x, y, xx, yy, xy
