@@ -8,8 +8,12 @@ import pandas as pd
 import pytest
 
 import robgraph_core as rg
+from robgraph_core.cells.shape import normal_scores
+from robgraph_core.conditions.design import design_of
+from robgraph_core.conditions.omnibus import set_p_values
 from robgraph_core.errors import InputError
 from robgraph_core.exports import bounds, catalogue, report
+from robgraph_core.inference.halves import random_order
 from robgraph_core.networks.partition import find_modules
 from robgraph_core.results.result import Result
 from robgraph_core.support import limits
@@ -47,6 +51,19 @@ def test_modules_are_exactly_the_same_in_any_order_of_rows(kind: str) -> None:
         again = find_modules(values[order])
         for name in ("clusters", "stability", "centrality"):
             np.testing.assert_array_equal(getattr(again, name), getattr(found, name))
+
+
+def test_halves_are_the_same_in_any_order_of_rows_though_samples_mirror_each_other() -> None:
+    values = np.vstack([blocks(50, 5), -blocks(50, 5)])
+    np.testing.assert_array_equal(values[random_order(values)], values[::-1][random_order(values[::-1])])
+
+
+def test_the_whole_differs_as_much_in_any_order_of_columns() -> None:
+    """There are more pairs than it looks at, and with no far cell all variables have the same normal scores."""
+    scores = normal_scores(blocks(60, 200).T).astype(np.float32)
+    design = design_of(None, ["a", "b"] * 30, None, 60)[0]
+    first, second = (set_p_values(one, design, np.arange(60), [np.arange(200)]) for one in (scores, scores[::-1]))
+    np.testing.assert_array_equal(first, second)
 
 
 def test_a_report_holds_only_the_best_edges_and_says_so(result: Result, monkeypatch: pytest.MonkeyPatch) -> None:
@@ -91,6 +108,27 @@ def test_a_file_too_large_for_memory_is_refused(name: str, result: Result, monke
     monkeypatch.setattr(limits, "_free_memory", lambda: 10**9)
     with pytest.raises(InputError, match=r"of 150 edges needs about .* Keep fewer edges"):
         catalogue.EXPORTS[name].as_saved(result)
+
+
+@pytest.mark.parametrize("ending", ["csv", "tsv", "graphml", "svg"])
+@pytest.mark.parametrize("of", ["replication", "contrast"])
+def test_so_is_one_of_a_replication_or_a_comparison(
+    of: str, ending: str, result: Result, monkeypatch, tmp_path
+) -> None:
+    values = blocks(300, 40)
+    values[150:, 0] *= -1
+    values[:, 1] += 2 * np.where(np.arange(300) < 150, 1, -1) * values[:, 2]
+    found = (
+        result.replicate(frame(values).iloc[80:])
+        if of == "replication"
+        else rg.compare_conditions(frame(values), np.repeat(["a", "b"], 150))
+    )
+    found.save(tmp_path / f"replicated_edges.{ending}" if of == "replication" else tmp_path / f"differences.{ending}")
+    for cost in ("BYTES_A_GRAPH_CELL", "BYTES_A_DRAWN_EDGE", "BYTES_A_TABLE_CELL"):
+        monkeypatch.setattr(bounds, cost, 10**10)
+    monkeypatch.setattr(limits, "_free_memory", lambda: 10**9)
+    with pytest.raises(InputError, match=r"edges? needs about .* Keep fewer edges"):
+        found.save(next(tmp_path.iterdir()))
 
 
 def with_copies(rows: int, columns: int) -> np.ndarray:

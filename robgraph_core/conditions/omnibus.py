@@ -33,7 +33,9 @@ def set_p_values(scores: Floats, design: ConditionDesign, order: Ints, sets: Seq
     not count, and no difference in level or spread between the conditions."""
     p, rng, unit = len(scores), np.random.default_rng(0), unit_rows(scores)
     # The pairs are chosen without the labels, and by the variables' own values and not their places.
-    by_value = np.argsort((np.abs(unit) ** 1.5).sum(axis=1, dtype=float).round(4), kind="stable")
+    # Normal scores are the same for all, so a variable is told by which samples have its large ones.
+    sizes = np.abs(unit).astype(float)
+    by_value = np.argsort(np.einsum("ji,i->j", sizes, sizes.sum(axis=0)), kind="stable")
     close = np.sort(
         [np.repeat(np.arange(p), min(_PARTNERS, p - 1)), best_partners(unit, unit, _PARTNERS).ravel()], axis=0
     )

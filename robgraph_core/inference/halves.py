@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from ..covariance.ranks import rank_shares
+from ..support.arrays import columns_by_size
 from ..support.checks import data_matrix
 from ..support.degrees import AdjustedData, Data, degrees_of_freedom_used
 from ..support.progress import step
@@ -31,8 +32,9 @@ class Halves:
 
 def random_order(values: Floats, seed: int = 0) -> Ints:
     """The samples in a random order that depends on their values, and not on where they stand in the table."""
-    sizes = np.nansum(np.abs(rank_shares(values.T) - 0.5) ** 1.5, axis=0)
-    return np.random.default_rng(seed).permutation(np.argsort(sizes.round(9), kind="stable"))
+    ranks = np.nan_to_num(rank_shares(values.T) - 0.5)
+    sizes = (np.abs(ranks) ** 1.5).sum(axis=0).round(9)
+    return np.random.default_rng(seed).permutation(columns_by_size(sizes, ranks, np.isnan(values.T)))
 
 
 def fit_halves(X: Data, method: str, gamma: float, direct: bool = True) -> Halves:

@@ -15,7 +15,7 @@ import scipy
 from ..cells.scores import resistant_scores, shuffled, unit_rows
 from ..cells.screening import best_partners
 from ..settings import ModuleSettings
-from ..support.arrays import in_rows, rowwise
+from ..support.arrays import columns_by_size, in_rows, rowwise
 from ..support.checks import data_matrix
 from ..support.compile import lean_kernel
 from ..support.degrees import Data, degrees_of_freedom_used
@@ -125,19 +125,9 @@ def partition_of(scores: Floats, degrees_used: int = 0, settings: ModuleSettings
 
 def sample_order(scores: Floats) -> Ints:
     """An order that follows from the samples' values alone. Their sizes are sums of whole numbers, and so exact in any
-    order. Samples of one size go by their values, so only those that are the same throughout can change places."""
+    order."""
     cells = _whole_cells(scores)
-    sizes = np.abs(cells).sum(axis=0, dtype=np.int64)
-    order = np.argsort(sizes)
-    same = np.diff(sizes[order]) == 0
-    tied = np.r_[same, False] | np.r_[False, same]
-
-    def by_values(i: int) -> tuple[int, bytes, bytes, bytes]:
-        """Sorted first, where the order of the variables plays no part either."""
-        return sizes[i], np.sort(cells[:, i]).tobytes(), cells[:, i].tobytes(), np.isnan(scores[:, i]).tobytes()
-
-    order[tied] = sorted(order[tied], key=by_values)
-    return order
+    return columns_by_size(np.abs(cells).sum(axis=0, dtype=np.int64), cells, np.isnan(scores))
 
 
 @rowwise

@@ -11,7 +11,7 @@ from typing import TypeVar, cast
 import numpy as np
 
 from .threads import by_rows
-from .types import Floats
+from .types import Bools, Floats, Ints
 
 _STRIP, _CACHED = 64, 60_000  # columns, cells
 
@@ -55,6 +55,21 @@ def in_rows(values: Floats) -> Floats:
 
     by_rows(work, len(values), values.size)
     return copy
+
+
+def columns_by_size(sizes: np.ndarray, cells: np.ndarray, gaps: Bools) -> Ints:
+    """Their order. Columns of one size go by their cells and not by their places, so only those that are the same
+    throughout can change places."""
+    order = np.argsort(sizes)
+    same = np.diff(sizes[order]) == 0
+    tied = np.r_[same, False] | np.r_[False, same]
+
+    def by_cells(i: int) -> tuple[float, bytes, bytes, bytes]:
+        """Sorted first, where the order of the rows plays no part either."""
+        return sizes[i], np.sort(cells[:, i]).tobytes(), cells[:, i].tobytes(), gaps[:, i].tobytes()
+
+    order[tied] = sorted(order[tied], key=by_cells)
+    return order
 
 
 def row_quantiles(values: Floats, shares: Sequence[float]) -> Floats:
