@@ -17,6 +17,7 @@ from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.truth import run_generator, true_model
 
 from .common import SHARED, heading, in_own_process
+from .steady import LEARNT, learnt_truth
 from .tested import SEED, means
 
 _SIZE, _BAD, _CHANGES = 300, 0.1, 10
@@ -59,6 +60,28 @@ def ideal(precision: np.ndarray, correlations: list[np.ndarray], first: np.ndarr
         before, after = (np.arctanh(one[0, 1] / np.sqrt(one[0, 0] * one[1, 1])) for one in inverses)
         p_values[place] = 2 * stats.norm.sf(abs(after - before) * np.sqrt((299 - len(listed)) / 2))
     return float((stats.false_discovery_control(p_values) <= 0.1).sum() / len(first))
+
+
+def dense_run(task: tuple[str, int, int, int], without: Unguarded = frozenset()) -> list[float]:
+    """Of a learnt truth, so many of the strongest fifth of the edges are removed. The FDR, and the share found."""
+    name, n, changes, run = task
+    (covariance, linked), rng = learnt_truth(name), np.random.default_rng([SEED, n, changes, run])
+    after = before = np.linalg.inv(covariance)
+    first, second = np.nonzero(np.triu(linked, 1))
+    sizes = np.abs(before[first, second]) / np.sqrt(before[first, first] * before[second, second])
+    least, true = np.linalg.eigvalsh(before)[0] / 2, set[tuple[int, int]]()
+    for e in rng.permutation(np.flatnonzero(sizes > np.quantile(sizes, 0.8)))[:changes]:
+        tried, ends = after.copy(), (int(first[e]), int(second[e]))
+        tried[ends] = tried[ends[::-1]] = 0
+        if np.linalg.eigvalsh(tried)[0] > least:
+            after, true = tried, true | {ends}
+    clean = [rng.standard_normal((n, len(one))) @ np.linalg.cholesky(np.linalg.inv(one)).T for one in (before, after)]
+    design = design_of(None, np.repeat(["a", "b"], n), None, 2 * n)[0]
+    graph = find_differences(Contamination(0.05, True, 8).apply(np.vstack(clean), rng)[0], design, 0.3, without).graph(
+        0.1
+    )
+    found = set(zip(graph.first, graph.second, strict=True))
+    return [len(found - true) / max(len(found), 1), len(found & true) / len(true)]
 
 
 @cache
@@ -114,6 +137,16 @@ def recovery(runs: int) -> None:
     heading(f"Ten edges removed or reversed, p = 100, {runs} runs of each graph", "Measure", *titles)
     for column, measure in enumerate(("FDR", "Found", "Found by an ideal test")):
         print(f"| {measure} | {' | '.join(f'{found[one,][column]:.2f}' for one in structures)} |")
+
+
+def dense(runs: int) -> None:
+    sizes, changes = (72, 300), (24, 120)
+    found = means(dense_run, [(name, n, many) for name in LEARNT for n in sizes for many in changes], runs)
+    columns = (f"{many} of 800 edges removed" for many in changes)
+    heading(f"Learnt truths: FDR / share found, {runs} runs of each", "Samples in each condition", *columns)
+    for n in sizes:
+        cells = (np.mean([found[name, n, many] for name in LEARNT], axis=0) for many in changes)
+        print(f"| {n} | {' | '.join(f'{false:.2f} / {share:.2f}' for false, share in cells)} |", flush=True)
 
 
 def no_change(runs: int) -> None:
@@ -179,6 +212,7 @@ def memory() -> None:
 def main(runs: int) -> None:
     warnings.simplefilter("ignore", rg.RobGraphWarning)
     recovery(runs // 5)
+    dense(max(runs // 50, 1))
     no_change(runs)
     findings()
     memory()

@@ -90,6 +90,13 @@ def references() -> None:
         known = np.unique((first * p + second)[(first >= 0) & (first < second)])
         counts = " | ".join(str(np.isin(top(data, choice, n_edges), known).sum()) for choice in (TESTED, PAPER))
         print(f"| {name} | {reference} | {n_edges:,} | {counts} | {2 * n_edges * len(known) / p / (p - 1):.0f} |")
+    heading("Genes linked to their own copy number in the top 1,200 edges, of 400", "Method", "Genes")
+    layers = rg.join_tables(
+        {name: rg.read_table(SHARED / f"truth/lscc_copy_number/{name}.csv") for name in ("cnv", "rna")}
+    )
+    for method in ("refined", "gamma", "pearson"):
+        first, second = np.divmod(top(layers.data, TESTED | {"method": method}, 1200), 800)
+        print(f"| {method} | {(second - first == 400).sum()} |")
 
 
 @cache

@@ -13,7 +13,8 @@ from scipy.stats import chi2, norm
 
 import robgraph_core as rg
 from benchmarks import trouble_cases
-from benchmarks.contrast import one_run, shifted_apart, unchanged
+from benchmarks.contrast import dense_run, one_run, real, shifted_apart, unchanged
+from benchmarks.steady import LEARNT
 from robgraph_core.analysis import invented
 from robgraph_core.cli import main
 from robgraph_core.conditions import omnibus
@@ -76,7 +77,7 @@ def test_two_clean_variables_give_about_fishers_test():
 
 @pytest.mark.parametrize("structure", ["hub", "modules"])
 def test_changed_edges_are_found_among_bad_cells(structure):
-    false, found, _ = np.mean([one_run((structure, 900 + run), UNRELABELLED) for run in range(4)], axis=0)
+    false, found, _ = np.mean([one_run((structure, 900 + run), UNRELABELLED) for run in range(12)], axis=0)
     assert false <= 0.15 and found >= 0.85
 
 
@@ -209,6 +210,15 @@ def test_a_change_elsewhere_is_not_taken_for_a_change_in_a_link():
     assert any(unchanged_link in found for found in without)
 
 
+def test_many_changes_in_a_dense_network_do_not_spill_into_other_links():
+    shared("truth")
+    with_it, without = (
+        np.mean([dense_run((name, 300, 120, 900), UNRELABELLED | more) for name in LEARNT[:3]], axis=0)
+        for more in (set(), {Safeguard.FIRM})
+    )
+    assert with_it[0] <= 0.1 < without[0] and with_it[1] > 0.5
+
+
 def test_values_that_are_large_in_the_same_samples_are_no_difference():
     rng = np.random.default_rng(0)
     values = rng.choice([-1.0, 1.0], (400, 20)) * (rng.random((400, 20)) < 0.6 * (rng.random((400, 1)) < 0.3))
@@ -217,9 +227,9 @@ def test_values_that_are_large_in_the_same_samples_are_no_difference():
 
 
 def test_small_conditions_differ_by_chance_too_often_without_their_factor():
-    tables = [rng.normal(10 * (rng.random((100, 40)) < 0.5)) for rng in map(np.random.default_rng, range(60))]
+    tables = [rng.normal(10 * (rng.random((60, 40)) < 0.5)) for rng in map(np.random.default_rng, range(120))]
     with_it, without = (
-        sum(bool(passing(one, 50, *UNRELABELLED, *more)) for one in tables) for more in ((), [Safeguard.FEW_SAMPLES])
+        sum(bool(passing(one, 30, *UNRELABELLED, *more)) for one in tables) for more in ((), [Safeguard.FEW_SAMPLES])
     )
     assert with_it <= 0.1 * len(tables) < without
 
@@ -304,10 +314,10 @@ def test_no_difference_gives_headings_and_a_reason(tmp_path):
 
 
 def test_every_finding_in_real_tumours_shows_in_its_weights():
-    folder = shared("truth/tcga_breast_subtypes")
-    subtype = rg.read_samples(folder / "samples.csv").subtype
-    edges = rg.compare_conditions(rg.read_table(folder / "data.csv").data, subtype.where(subtype != "Her2")).edges
-    assert len(edges) and edges.difference.abs().min() > np.sqrt(1 / 66 + 1 / 110)
+    shared("truth/tcga_kirc_paired")
+    data, sheet = real("tcga_kirc_paired")
+    edges = rg.compare_conditions(data, sheet.tissue, pairs=sheet.subject).edges
+    assert len(edges) > 10 and edges.difference.abs().min() > np.sqrt(1 / 72 + 1 / 72)
 
 
 def test_sparse_counts_in_few_samples_give_next_to_nothing_under_random_labels():

@@ -30,6 +30,7 @@ from ..support.types import Bools, Floats, Ints
 from .differences import Differences
 from .steps import Safeguard, Unguarded
 
+_FIRMER = 2.0  # At 1, up to a quarter of the findings are false where many links change. At 3, hardly fewer are.
 _LEEWAY = 1.0  # How far the z given one end's neighbours may exceed that given both ends'.
 _LEEWAY_IF_GONE = 3.0  # The same, if the link is missing or reversed in one condition.
 _LEEWAY_A_UNIT = 2.0  # of the latter z, at most, so that weights that hardly differ are never a finding
@@ -67,7 +68,8 @@ def _tested_pairs(tests: list[EdgeTests], both: Bools, without: Unguarded) -> Di
     if not len(first):
         raise InputError("No two variables share enough samples in any condition. Drop the sparse ones.")
     whole, whole_variances = _fisher(tests, testers, first, second, without, both=True)
-    fisher, variances = _given_smaller_side(tests, testers, first, second, without)
+    firm = testers if Safeguard.FIRM in without else _with_common_neighbours(tests, both, _FIRMER)
+    fisher, variances = _given_smaller_side(tests, firm, first, second, without)
     z = cochran_z(fisher, variances)
     if Safeguard.BORNE_OUT not in without:
         z = _borne_out(z, fisher, variances, whole, whole_variances)
@@ -146,8 +148,8 @@ def _few_samples(testers: list[Tester]) -> float:
     return float(corrections.few_samples(fewest, np.array(fewest)))
 
 
-def _with_common_neighbours(tests: list[EdgeTests], both: Bools) -> list[Tester]:
-    """Each neighbour gets the mean of its conditioning weights, in all conditions alike."""
+def _with_common_neighbours(tests: list[EdgeTests], both: Bools, firmer: float = 1.0) -> list[Tester]:
+    """Each neighbour gets the mean of its conditioning weights, times ``firmer``, in all conditions alike."""
     testers, kept = [one.tester for one in tests if one.tester], [np.flatnonzero(one.places >= 0) for one in tests]
     firmness = []
     for tester, names in zip(testers, kept, strict=True):
@@ -155,7 +157,7 @@ def _with_common_neighbours(tests: list[EdgeTests], both: Bools) -> list[Tester]
         rows, columns = names[np.repeat(np.arange(len(names)), np.diff(holds.starts))], names[holds.members]
         entries = both[rows] * both[columns] / holds.ridges
         firmness.append(scipy.sparse.csr_array((entries, (rows, columns)), (len(both),) * 2))
-    mean, common = sum(firmness[1:], firmness[0]) / len(firmness), []
+    mean, common = firmer * sum(firmness[1:], firmness[0]) / len(firmness), []
     for tester, names in zip(testers, kept, strict=True):
         own = mean[names][:, names]
         pattern = own.indptr.astype(np.int64), own.indices.astype(np.int64)

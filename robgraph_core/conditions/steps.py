@@ -6,6 +6,12 @@ from ..inference.steps import Account
 
 
 class Safeguard(Account, Enum):
+    FIRM = Account(
+        "Firm conditioning",
+        "In the test, a neighbour's conditioning weight is twice its mean over the conditions",
+        "What a ridge leaves of a neighbour changes with that neighbour's own links; set on learnt truths",
+        "In the tests, each neighbour had twice its mean conditioning weight, in all conditions alike.",
+    )
     HEAVY_TAILS = Account(
         "Heavy tails",
         "Variance × the largest, over the conditions, of r's sandwich variance over its normal one, if over 1",
