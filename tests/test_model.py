@@ -1,4 +1,5 @@
 import itertools
+import pickle
 import threading
 import warnings
 
@@ -13,6 +14,8 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import robgraph_core as rg
 from robgraph_core.analysis.warmup import warm
+from robgraph_core.cells import shape
+from robgraph_core.networks.partition import find_modules
 from robgraph_core.registry import GRAPHS, METHODS, SCALES
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.truth import true_model
@@ -224,3 +227,12 @@ def test_compiling_reports_its_own_steps_and_no_others():
     with rg.progress(lambda _, message: heard.append(message)):
         warm()
     assert heard and all(message.startswith("Compiling, step") for message in heard)
+
+
+def test_the_tests_and_the_modules_choose_the_normal_scores_once_and_a_pickle_has_no_cells(monkeypatch):
+    X, calls, choose = np.exp(correlated(400, 30)), [], shape.choose_shape
+    alone = find_modules(X).modules
+    monkeypatch.setattr(shape, "choose_shape", lambda *given: calls.append(1) or choose(*given))
+    model = rg.RobustGraph("refined", graph="tested").fit(X)
+    assert (model.modules_ == alone).all() and len(calls) == 1
+    assert len(pickle.dumps(model)) < 8 * 400 * 30 / 2

@@ -121,9 +121,10 @@ def test_a_penalised_graph_shares_the_usual_tests_and_takes_unshrunk_weights():
         return kept[key] if key in kept else kept.setdefault(key, compute())
 
     edge_tests(second, DIRECT, remember)
+    known = set(kept)
     shrunk = replicate_edges(graph, second, np.arange(P), settings, remember)
     unshrunk = replicate_edges(graph, second, np.arange(P), settings, remember, np.full(graph.n_edges, 0.44))
-    assert len(kept) == 1
+    assert set(kept) == known
     assert shrunk.power < 0.3 < 0.8 < unshrunk.power
 
 

@@ -10,6 +10,7 @@ import robgraph_core as rg
 from benchmarks import steps
 from robgraph_core.analysis.analysis import Analysis
 from robgraph_core.analysis.origin import Origin
+from robgraph_core.cells import blocks
 from robgraph_core.cells.totals import NO_TOTALS
 from robgraph_core.exports.supplement import supplement
 from robgraph_core.fitting import edge_tests
@@ -78,9 +79,20 @@ def test_a_long_table_gives_from_its_totals_what_it_does_from_all_samples(both):
         pair_moments(cells, tester.holds, *ends, both)
         for cells in (tester.cells, tester.cells._replace(totals=NO_TOTALS))
     )
-    assert 0.5 < (quick.samples != plain.samples).mean() < 0.9, "both ways are taken"
-    np.testing.assert_allclose(quick.correlation, plain.correlation, atol=1e-3)
-    np.testing.assert_allclose(quick, plain, rtol=0.01, atol=2e-3)
+    assert 0.5 < (quick.correlation != plain.correlation).mean() < 0.9, "both ways are taken"
+    np.testing.assert_allclose(quick.correlation, plain.correlation, atol=3e-4)
+    np.testing.assert_allclose(quick, plain, rtol=2e-3, atol=3e-4)
+
+
+def test_taking_hardly_doubted_cells_as_good_moves_little_and_makes_no_test_bolder(monkeypatch):
+    X, ends = long_table_with_gaps()[:, 2:], np.triu_indices(22, 1)
+    rounded = edge_tests(X, Settings(**TESTED)).tester
+    monkeypatch.setattr(blocks, "_WHOLE", 1.0)
+    exact = edge_tests(X, Settings(**TESTED)).tester
+    assert (rounded.cells.trust == 1).mean() > 0.8 > 0.2 > (exact.cells.trust == 1).mean()
+    ours, theirs = rounded.test(*ends)[0], exact.test(*ends)[0]
+    np.testing.assert_allclose(ours, theirs, rtol=0.01, atol=0.1)
+    assert ours @ theirs / (theirs @ theirs) < 1.002
 
 
 def test_p_values_are_the_references(tester, firmer):

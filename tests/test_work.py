@@ -1,6 +1,7 @@
 """Whatever someone does with their files, in whatever order: nothing raises, and nothing vanishes unsaid."""
 
 import ast
+import threading
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,8 +20,9 @@ from robgraph_core.analysis.work import Work
 from robgraph_core.exports.saved import save_analysis
 from robgraph_core.reading.unpack import File
 from robgraph_core.results.result import prepared_table, run_analysis
+from robgraph_core.support.progress import report
 from robgraph_core.support.remember import Memory
-from robgraph_ui.common import history, kept, loading
+from robgraph_ui.common import background, history, kept, loading
 from robgraph_ui.common.state import Visitor, load_example
 
 pytestmark = pytest.mark.filterwarnings("ignore::robgraph_core.RobGraphWarning")
@@ -269,3 +271,18 @@ def test_every_callback_is_guarded():
         if not isinstance(node.value, ast.Constant) and not ast.unparse(node.value).startswith("guarded(")
     ]
     assert bare == []
+
+
+def test_an_extra_waits_while_the_page_runs(monkeypatch):
+    monkeypatch.setattr(background, "_AFTER_THE_PICTURE", 0)
+    me, begun = dropping(), threading.Event()
+
+    def work():
+        begun.set()
+        report(0.5, "Halfway")
+        return "done"
+
+    with background.extras_paused(me):
+        job = background.beside(me, "halves", 1, work)
+        assert begun.wait(60) and not job.finished.wait(0.2)
+    assert job.finished.wait(60) and job.value == "done"

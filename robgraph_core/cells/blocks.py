@@ -7,11 +7,12 @@ import numpy as np
 from ..support.compile import lean_kernel
 from ..support.lanes import LANES, add_product, lane_sum, load, repeat
 from ..support.types import Floats, Ints
-from .totals import NO_TOTALS, Totals, from_totals
+from .totals import NO_TOTALS, Totals, from_totals, is_long, totals_of
 from .workspace import Workspace
 
 EXPLAINED = 1e-4  # A variable with less of its variance left is a combination of those already held.
 _AT_ONCE = 3  # rows of a block
+_WHOLE = 0.95  # Totals pay only if most cells are trusted wholly. Rounding up from here moves a z by about 1%.
 
 
 class JudgedCells(NamedTuple):
@@ -33,6 +34,15 @@ def trusted(columns: Floats) -> JudgedCells:
         (columns - columns.mean(axis=1, keepdims=True)) / columns.std(axis=1, keepdims=True), np.float32
     )
     return JudgedCells(z, np.ones_like(z), z, np.zeros_like(z))
+
+
+def with_totals(cells: JudgedCells) -> JudgedCells:
+    """If the table is long. Its cells that are hardly doubted are then taken as good."""
+    if not is_long(*cells.values.shape):
+        return cells
+    good = cells.trust >= _WHOLE
+    filled = np.where(good, cells.values, cells.filled)
+    return JudgedCells(cells.values, np.maximum(cells.trust, good), filled, cells.doubt * ~good, totals_of(filled))
 
 
 @lean_kernel

@@ -12,7 +12,6 @@ from .workspace import Workspace
 
 _LONG = 250  # samples. With fewer, picking out the doubted ones takes as long as summing over all.
 _AT_A_TIME = 256  # samples. Longer sums in single precision would lose the digits that tell near copies apart.
-_WHOLE = 0.95  # A sample of this weight counts wholly, as filled. That moves a z by under 1%.
 _MOST_DOUBTED = 0.3  # of the samples. Beyond it, no time is saved.
 _LEAST_LEFT = 0.25  # of a sum of squares. With less, what is left could be mostly rounding.
 
@@ -28,11 +27,13 @@ class Totals(NamedTuple):
 NO_TOTALS = Totals(np.empty((0, 0)), np.empty(0))
 
 
+def is_long(p: int, n: int) -> bool:
+    """Whether a table gains by totals. It is then larger than they are."""
+    return n >= max(2 * p, _LONG)
+
+
 def totals_of(filled: Floats) -> Totals:
-    """`NO_TOTALS` unless the table is long, and so larger than its products."""
     p, n = filled.shape
-    if n < max(2 * p, _LONG):
-        return NO_TOTALS
     products = np.zeros((p, p))
     for start in range(0, n, _AT_A_TIME):
         products += row_products(some := filled[:, start : start + _AT_A_TIME], some)
@@ -83,7 +84,7 @@ def _find_doubted(space: Workspace) -> int:
     weights, places, roots, count = space.weights, space.doubted.places, space.doubted.roots, np.uint64(0)
     for i in range(len(weights)):
         places[count] = i
-        count += np.uint64(weights[i] < _WHOLE)
+        count += np.uint64(weights[i] < 1)
     for d in range(np.int64(count)):
         roots[d] = np.sqrt(np.float32(1) - weights[places[d]])
     return int(np.int64(count))

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..cells.blocks import with_totals
 from ..cells.neighbourhoods import Neighbourhoods
 from ..cells.verdicts import Verdicts, verdicts_on
 from ..covariance.estimate import thin_note
@@ -87,8 +88,8 @@ def _examine(
     remember: Remember = forget,
 ) -> _Examined:
     measured = measure(columns, method, gamma, free, scored, without, remember)
-    cells, observed = measured.judgement.cells, ~np.isnan(columns)
-    neighbours = select_neighbours(measured.judgement, free, most, without)
+    cells, observed = with_totals(measured.judgement.cells), ~np.isnan(columns)
+    neighbours = select_neighbours(cells, measured.judgement, free, most, without)
     least_shared = corrections.least_shared(observed.sum(axis=1), without)
     inflation = inflation_factor(cells, neighbours, least_shared, without)
     tester = conditioned_on(neighbours, cells, free, inflation, without)

@@ -7,7 +7,6 @@ import numpy as np
 from ..cells.judging import Judgement, JudgingOptions, judge
 from ..cells.neighbourhoods import SURE, USUAL
 from ..cells.shape import Shape, choose_shape, plain_shape, remembered_shape
-from ..cells.totals import totals_of
 from ..covariance.estimate import unusable_note, usable_variables
 from ..notes import Kind, Note, Severity
 from ..registry import METHODS
@@ -82,8 +81,6 @@ def measure(
         gamma if entry.uses_gamma else JudgingOptions.gamma, judges, Step.SAMPLE_SCALES not in without
     )
     judgement = judge(shape.z, judged, options, free)
-    cells = judgement.cells
-    judgement = replace(judgement, cells=cells._replace(totals=totals_of(cells.filled)))
     step_details = {
         Step.CELLS: judged.any() and ("given the rest of its sample" if judges else "given its own variable"),
         Step.SURE_JUDGES: judged.any() and judges is SURE,

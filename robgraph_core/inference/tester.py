@@ -103,11 +103,13 @@ class Tester:
         return found
 
 
-def select_neighbours(judgement: Judgement, free: int, most: int, without: Without) -> Neighbourhoods:
+def select_neighbours(
+    cells: JudgedCells, judgement: Judgement, free: int, most: int, without: Without
+) -> Neighbourhoods:
     """From shortlists that are long enough to yield ``most`` candidate pairs."""
-    more = max(UNEXPLAINED, 4 * most // len(judgement.cells.values))
-    shortlists = searched(judgement.cells, judgement.correlated, judgement.neighbourhoods, more)
-    return find_neighbourhoods(judgement.cells, shortlists, free, with_strengths=Step.STRENGTH not in without)
+    more = max(UNEXPLAINED, 4 * most // len(cells.values))
+    shortlists = searched(cells, judgement.correlated, judgement.neighbourhoods, more)
+    return find_neighbourhoods(cells, shortlists, free, with_strengths=Step.STRENGTH not in without)
 
 
 def inflation_factor(cells: JudgedCells, found: Neighbourhoods, least_shared: float, without: Without) -> float:

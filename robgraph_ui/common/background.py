@@ -43,6 +43,7 @@ class Jobs:
     def __init__(self) -> None:
         self.by_name: dict[str, Job] = {}
         self.page_at_rest = threading.Event()
+        self.page_at_rest.set()
 
 
 class _AbandonedError(Exception):

@@ -67,7 +67,7 @@ def page() -> Iterator[None]:
     from .state import visitor
 
     place = st.container(key="keeper_place")
-    with plain_errors(), background.extras_paused(visitor()), _progress_bar():
+    with plain_errors(), _progress_bar(), background.extras_paused(visitor()):
         with visitor().intake:
             visitor().carry_out()
         yield
