@@ -226,6 +226,7 @@ def test_values_that_are_large_in_the_same_samples_are_no_difference():
     assert len(passing(values, 200, *UNRELABELLED, Safeguard.HEAVY_TAILS)) > 5
 
 
+@pytest.mark.slow
 def test_small_conditions_differ_by_chance_too_often_without_their_factor():
     tables = [rng.normal(10 * (rng.random((60, 40)) < 0.5)) for rng in map(np.random.default_rng, range(120))]
     with_it, without = (

@@ -33,6 +33,8 @@ def test_proteins_of_one_complex_are_linked():
     known = pairs(pd.read_csv(shared("truth/cptac_colon_paired/truth.csv")))
     model = rg.RobustGraph(**TESTED, n_edges=900).fit(steady.real_table("cptac_colon_paired"))
     assert len(pairs(model.edges_) & known) >= 245
+    passing = rg.RobustGraph(**TESTED).fit(steady.real_table("cptac_colon_paired").iloc[:, :600]).edges_
+    assert len(known & pairs(passing)) >= 125
 
 
 def test_on_learnt_truths_the_false_share_and_the_stated_counts_hold():

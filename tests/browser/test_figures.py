@@ -6,6 +6,7 @@ from benchmarks.driver import box_of
 pytestmark = pytest.mark.browser
 
 
+@pytest.mark.slow
 def test_the_lab_is_downloaded_at_the_size_chosen_and_its_slider_shows_on_a_phone(visit):
     app = visit("lab", width=390, height=844)
     expect(app.page.locator(".st-key-lab_level")).to_be_in_viewport()

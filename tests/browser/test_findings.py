@@ -66,6 +66,7 @@ def test_a_pasted_list_is_fitted_alone(visit):
     assert app.idle().click("Analyse only these").view("v.data.names") == ["CYC1", "CYC2", "CYC3"]
 
 
+@pytest.mark.slow
 def test_the_walk_through_of_two_conditions(visit):
     app = visit().choose("Example", "Simulated trial").click("Adjust for it").go("Compare")
     expect(app.page.get_by_text("The networks differ")).to_be_visible()
@@ -79,6 +80,7 @@ def test_the_walk_through_of_two_conditions(visit):
     assert app.idle().page.get_by_role("dialog").locator(".js-plotly-plot").count() == 2 and not app.alerts()
 
 
+@pytest.mark.slow
 def test_all_genes_are_fitted_behind_the_first_picture_and_can_be_cancelled(visit):
     app = visit().upload(as_csv(genome(80, 5500)[0]))
     app.page.get_by_role("button", name="Analyse all").click()

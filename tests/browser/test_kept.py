@@ -93,6 +93,7 @@ def test_own_work_outlasts_an_example_and_forget_holds_for_all_tabs(visit):
     assert len(app.page.evaluate(ON_SHELF, ["bundles"])) == 1
 
 
+@pytest.mark.slow
 def test_a_reload_keeps_a_study_and_the_methods_compared(visit):
     app = visit("compare").choose("Methods to compare", "Kendall").go("Simulation study")
     app.enter("Runs", 1).enter("p", 5).click("Run the study")

@@ -34,6 +34,7 @@ run()
 
 
 @pytest.mark.browser
+@pytest.mark.slow
 def test_an_upload_never_touches_the_disk_and_leaves_an_idle_server(visit, tmp_path):
     report = tmp_path / "report"
 

@@ -37,6 +37,7 @@ def arranged(app):
     return app.view(PLACES)
 
 
+@pytest.mark.slow
 def test_a_reload_and_a_restart_bring_it_all_back_and_a_copied_address_nothing(visit):
     port = free_port()
     with serve(port=port) as (address, _):
