@@ -68,9 +68,11 @@ def _tested_pairs(tests: list[EdgeTests], both: Bools, without: Unguarded) -> Di
     if not len(first):
         raise InputError("No two variables share enough samples in any condition. Drop the sparse ones.")
     whole, whole_variances = _fisher(tests, testers, first, second, without, both=True)
-    firm = testers if Safeguard.FIRM in without else _with_common_neighbours(tests, both, _FIRMER)
-    fisher, variances = _given_smaller_side(tests, firm, first, second, without)
+    fisher, variances = _given_smaller_side(tests, testers, first, second, without)
     z = cochran_z(fisher, variances)
+    if Safeguard.FIRM not in without:  # Alone, the firm test would be too bold for a few samples of mixed populations.
+        firm = _with_common_neighbours(tests, both, _FIRMER)
+        z = np.minimum(z, cochran_z(*_given_smaller_side(tests, firm, first, second, without)))
     if Safeguard.BORNE_OUT not in without:
         z = _borne_out(z, fisher, variances, whole, whole_variances)
     linked = np.abs((fisher / variances).sum(axis=0)) > _PLAINLY_LINKED * np.sqrt((1 / variances).sum(axis=0))

@@ -8,9 +8,9 @@ from ..inference.steps import Account
 class Safeguard(Account, Enum):
     FIRM = Account(
         "Firm conditioning",
-        "In the test, a neighbour's conditioning weight is twice its mean over the conditions",
+        "z is at most what it would be with twice the conditioning weights",
         "What a ridge leaves of a neighbour changes with that neighbour's own links; set on learnt truths",
-        "In the tests, each neighbour had twice its mean conditioning weight, in all conditions alike.",
+        "Each test was repeated with twice the conditioning weights, and the weaker result was kept.",
     )
     HEAVY_TAILS = Account(
         "Heavy tails",
