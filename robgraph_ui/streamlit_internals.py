@@ -7,9 +7,8 @@ exception is ``Sessions``: without it visitors' data would be held for ever, so 
 import functools
 import logging
 import threading
-import uuid
+import time
 from collections.abc import Callable, Iterable
-from pathlib import PurePosixPath
 from typing import Any, ParamSpec, TypeVar
 
 import streamlit
@@ -20,6 +19,7 @@ Value = TypeVar("Value")
 # What a part raises once it has moved, been renamed, or takes other arguments.
 _CHANGED = (ImportError, AttributeError, TypeError)
 _ADVICE = "Install the versions in requirements.txt."
+_TIMER_ERROR = 0.1  # seconds by which a timer may be early on a coarse clock
 
 
 def _optional(loss: str, fallback: Any = None) -> Callable[[Callable[Arguments, Value]], Callable[Arguments, Value]]:
@@ -126,27 +126,37 @@ def stop_address_lookups() -> None:
 @_optional("a download may fail if a page runs just as it starts")
 def hold_downloads(seconds: float) -> None:
     """A file that is made on a click belongs to no session, so Streamlit drops it once any two runs have ended, even
-    another visitor's, and even if the browser has yet to fetch it. This gives it an owner for a while."""
-    from streamlit.runtime.media_file_manager import MediaFileManager
+    another visitor's, and even if the browser has yet to fetch it. This spares it for a while, and then drops it.
 
-    execute, probe = MediaFileManager.execute_deferred, MediaFileManager(None)  # type: ignore[arg-type]
-    _ = probe._lock, probe._files_by_session_and_coord, probe.clear_session_refs, probe.remove_orphaned_files
+    The file's own record does the sparing, since that is made with it, under one lock: no sweep can come between.
+    """
+    from streamlit.runtime import media_file_manager as media
 
-    def release(manager: Any, owner: str) -> None:
-        manager.clear_session_refs(owner)
-        manager.remove_orphaned_files()  # The first sweep only marks a download.
-        manager.remove_orphaned_files()
+    execute, sweep = media.MediaFileManager.execute_deferred, media.MediaFileManager.remove_orphaned_files
+    mark = media.MediaFileMetadata.mark_for_delete
 
-    def execute_and_hold(manager: Any, file_id: str) -> str:
-        url, owner = execute(manager, file_id), f"download {uuid.uuid4()}"
-        with manager._lock:
-            manager._files_by_session_and_coord[owner]["file"] = PurePosixPath(url).stem
-        timer = threading.Timer(seconds, release, (manager, owner))
+    class Spared(media.MediaFileMetadata):
+        def __init__(self, *arguments: Any, **named: Any) -> None:
+            super().__init__(*arguments, **named)
+            self.until = time.monotonic() + seconds
+
+        def mark_for_delete(self) -> None:
+            if time.monotonic() >= self.until:
+                mark(self)
+
+    def drop(manager: Any) -> None:
+        sweep(manager)  # The first sweep only marks a download.
+        sweep(manager)
+
+    def execute_and_drop_later(manager: Any, file_id: str) -> str:
+        url = execute(manager, file_id)
+        timer = threading.Timer(seconds + _TIMER_ERROR, drop, (manager,))
         timer.daemon = True
         timer.start()
         return url
 
-    _replace(MediaFileManager, "execute_deferred", execute_and_hold)
+    _replace(media, "MediaFileMetadata", Spared)
+    _replace(media.MediaFileManager, "execute_deferred", execute_and_drop_later)
 
 
 class Sessions:

@@ -1,13 +1,16 @@
 """A private part of Streamlit that has gone costs a feature, unless visitors' data could then not be released."""
 
 import ast
+import importlib.util
 import os
 import sys
+import time
 from types import SimpleNamespace
 
 import pytest
 from starlette.formparsers import MultiPartParser
 from streamlit import net_util, runtime
+from streamlit.runtime.memory_media_file_storage import MemoryMediaFileStorage
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
 
 from robgraph_ui import server, streamlit_internals
@@ -84,6 +87,30 @@ def test_pages_work_when_an_attribute_has_gone(visit, losses, monkeypatch, owner
     monkeypatch.delattr(owner, name)
     use_the_app(visit)
     assert sum(loss in message for message in losses()) == 1
+
+
+def test_a_download_outlasts_sweeps_from_the_moment_it_is_made_and_is_then_dropped(monkeypatch):
+    # A copy of the module, since the app's pages may have changed the real one already.
+    spec = importlib.util.find_spec("streamlit.runtime.media_file_manager")
+    spec.loader.exec_module(media := importlib.util.module_from_spec(spec))
+    monkeypatch.setattr(runtime, "media_file_manager", media)
+    monkeypatch.setitem(sys.modules, spec.name, media)
+    execute, storage = media.MediaFileManager.execute_deferred, MemoryMediaFileStorage("/media")
+
+    def execute_as_two_runs_end(manager, file_id):
+        url = execute(manager, file_id)
+        manager.remove_orphaned_files(), manager.remove_orphaned_files()
+        return url
+
+    media.MediaFileManager.execute_deferred = execute_as_two_runs_end
+    streamlit_internals.hold_downloads.__wrapped__(1.0)
+    manager = media.MediaFileManager(storage)
+    url = manager.execute_deferred(manager.add_deferred(lambda: b"edges", "text/csv", "place", "edges.csv"))
+    assert storage.get_file(url.split("/")[-1]).content == b"edges"
+    deadline = time.monotonic() + 60
+    while storage._files_by_id and time.monotonic() < deadline:
+        time.sleep(0.05)
+    assert not storage._files_by_id
 
 
 @pytest.fixture
