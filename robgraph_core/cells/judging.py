@@ -14,6 +14,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 
 from ..covariance.mixture import FAR, bad_probability, clear_coherent_rows, first_doubt, row_variances, wild_rows
 from ..support.compile import lean_kernel
@@ -63,40 +64,73 @@ class Judgement:
 def judge(z: Floats, judged: Bools, options: JudgingOptions, free: int) -> Judgement:
     """``z`` is standardised, with NaN where missing. Only the cells of ``judged`` variables can be doubted.
     ``free`` is the number of samples, less the degrees of freedom that adjustment spent."""
-    observed = ~np.isnan(z)
-    doubtable = observed & judged[:, None]
-    z = np.where(observed, np.clip(z, -FAR, FAR), 0.0).astype(np.float32, "C")
-    bad = np.where(doubtable, np.where(wild_rows(z), 1.0, first_doubt(np.abs(z))), ~observed).astype(np.float32, "C")
-    filled, rows = (1 - bad) * z, np.ones(z.shape[1], np.float32)
-    centre, sd = np.zeros(len(z)), np.ones(len(z))
-    cells = _standardise(z, bad, filled, bad.copy(), rows, centre, sd)
-    correlated = closest(cells.filled, cells.filled)
+    mixture, judging = _Mixture(z, judged), _JUDGING if judged.any() else ()
+    rounds = len(judging) + (1 if mixture.observed.all() else _FILLING_GAPS)
+    correlated = closest(mixture.cells.filled, mixture.cells.filled)
     shortlists = shortlisted(correlated)
-    rounds = (_JUDGING if judged.any() else ()) + (0,) * (1 if observed.all() else _FILLING_GAPS)
-    for done, judgements in enumerate(rounds):
-        with step(done, len(rounds), "Judging the cells"):
-            rule = (options.judged_by or _NO_NEIGHBOURS) if judgements else USUAL
-            found = find_neighbourhoods(cells, shortlists, free, rule)
-            links, variance = found.sparse(found.coefficients), found.unexplained
-            if not done and judgements and options.judged_by:
-                bad = clear_coherent_rows(z, combined(links, z), bad, doubtable, _WIDEST_RESIDUALS)
-            if not done or not judgements:
-                fill(z, bad, links, filled)
-            for _ in range(judgements):
-                expected, spread = predict(bad, links, filled)
-                squares, rows = _compared(z, bad, expected, spread, variance, options.scaled_samples)
-                chance = bad_probability(z, squares, spread, rows, bad, observed)
-                bad = np.where(doubtable, _leaning(chance, options.gamma), ~observed)
-                fill(z, bad, links, filled)
-            if not judgements:
-                expected, spread = predict(bad, links, filled)
-                squares, _ = _compared(z, bad, expected, spread, variance, False)
-                expected, residual_sd = centre[:, None] + sd[:, None] * expected, sd * np.sqrt(variance)
-            _spread_to_doubt(bad, spread, squares, rows)
-            cells = _standardise(z, bad, filled, spread, rows, centre, sd)
-            again = judgements and done + 1 == _SEARCH_AGAIN
-            shortlists = searched(cells, correlated, found) if again else found.shortened(_RUNNERS_UP)
-    return Judgement(cells, np.sqrt(rows), sd, expected, residual_sd, correlated, found)
+    for done, times in enumerate(judging):
+        with step(done, rounds, "Judging the cells"):
+            found = find_neighbourhoods(mixture.cells, shortlists, free, options.judged_by or _NO_NEIGHBOURS)
+            links = found.sparse(found.coefficients)
+            if not done:
+                mixture.begin(links, clear_rows=bool(options.judged_by))
+            mixture.judge(links, found.unexplained, times, options)
+            again = done + 1 == _SEARCH_AGAIN
+            shortlists = searched(mixture.cells, correlated, found) if again else found.shortened(_RUNNERS_UP)
+    for done in range(len(judging), rounds):
+        with step(done, rounds, "Judging the cells"):
+            found = find_neighbourhoods(mixture.cells, shortlists, free, USUAL)
+            expected, residual_sd = mixture.fill(found.sparse(found.coefficients), found.unexplained)
+            shortlists = found.shortened(_RUNNERS_UP)
+    return Judgement(mixture.cells, np.sqrt(mixture.rows), mixture.sd, expected, residual_sd, correlated, found)
+
+
+class _Mixture:
+    """What EM holds between its rounds. Row j of ``links`` predicts variable j, and leaves ``variance[j]``."""
+
+    def __init__(self, z: Floats, judged: Bools) -> None:
+        self.observed = ~np.isnan(z)
+        self.doubtable = self.observed & judged[:, None]
+        self.z = np.where(self.observed, np.clip(z, -FAR, FAR), 0.0).astype(np.float32, "C")
+        by_size = np.where(wild_rows(self.z), 1.0, first_doubt(np.abs(self.z)))
+        self.bad = np.where(self.doubtable, by_size, ~self.observed).astype(np.float32, "C")
+        self.filled = (1 - self.bad) * self.z
+        self.rows = np.ones(z.shape[1], np.float32)  # each sample's variance factor
+        self.centre, self.sd = np.zeros(len(z)), np.ones(len(z))  # of the scale that the table began on
+        self._standardise(self.bad.copy())
+
+    def begin(self, links: scipy.sparse.csr_array, clear_rows: bool) -> None:
+        if clear_rows:
+            self.bad = clear_coherent_rows(self.z, combined(links, self.z), self.bad, self.doubtable, _WIDEST_RESIDUALS)
+        fill(self.z, self.bad, links, self.filled)
+
+    def judge(self, links: scipy.sparse.csr_array, variance: Floats, times: int, options: JudgingOptions) -> None:
+        for _ in range(times):
+            expected, spread = predict(self.bad, links, self.filled)
+            squares, self.rows = _compared(self.z, self.bad, expected, spread, variance, options.scaled_samples)
+            chance = bad_probability(self.z, squares, spread, self.rows, self.bad, self.observed)
+            self.bad = np.where(self.doubtable, _leaning(chance, options.gamma), ~self.observed)
+            fill(self.z, self.bad, links, self.filled)
+        _spread_to_doubt(self.bad, spread, squares, self.rows)
+        self._standardise(spread)
+
+    def fill(self, links: scipy.sparse.csr_array, variance: Floats) -> tuple[Floats, Floats]:
+        """It gives each cell's expected value and each variable's residual SD, on the scale that the table began on."""
+        fill(self.z, self.bad, links, self.filled)
+        expected, spread = predict(self.bad, links, self.filled)
+        squares, _ = _compared(self.z, self.bad, expected, spread, variance, False)
+        as_given = self.centre[:, None] + self.sd[:, None] * expected, self.sd * np.sqrt(variance)
+        _spread_to_doubt(self.bad, spread, squares, self.rows)
+        self._standardise(spread)
+        return as_given
+
+    def _standardise(self, doubt: Floats) -> None:
+        """In place, and it renews ``cells``."""
+        values, trust, filled = (np.empty_like(self.z) for _ in range(3))
+        arrays = self.z, self.bad, self.filled, self.centre, self.sd, values, trust, filled, doubt
+        scales = 1 / np.sqrt(self.rows)
+        by_rows(lambda some: _rescale(scales, *(one[some] for one in arrays)), len(self.z), self.z.size)
+        self.cells = JudgedCells(values, trust, filled, doubt)
 
 
 def _compared(
@@ -134,16 +168,6 @@ def _spread_to_doubt(bad: Floats, spread: Floats, squares: Floats, rows: Floats)
     for j in range(len(bad)):
         for i in range(len(rows)):
             spread[j, i] = bad[j, i] * (spread[j, i] + (np.float32(1) - bad[j, i]) * squares[j, i] / rows[i])
-
-
-def _standardise(
-    z: Floats, bad: Floats, filled: Floats, doubt: Floats, rows: Floats, centre: Floats, sd: Floats
-) -> JudgedCells:
-    """In place. ``centre`` and ``sd`` keep track of the scale that the table began on."""
-    cells, scales = JudgedCells(np.empty_like(z), np.empty_like(z), np.empty_like(z), doubt), 1 / np.sqrt(rows)
-    arrays = z, bad, filled, centre, sd, cells.values, cells.trust, cells.filled, doubt
-    by_rows(lambda some: _rescale(scales, *(one[some] for one in arrays)), len(z), z.size)
-    return cells
 
 
 @lean_kernel
