@@ -16,6 +16,7 @@ import scipy
 
 from ..cells.scores import unit_rows
 from ..cells.screening import best_partners
+from ..support.arrays import rows_by_pattern
 from ..support.progress import report
 from ..support.types import Floats, Ints
 from .design import ConditionDesign
@@ -33,9 +34,7 @@ def set_p_values(scores: Floats, design: ConditionDesign, order: Ints, sets: Seq
     not count, and no difference in level or spread between the conditions."""
     p, rng, unit = len(scores), np.random.default_rng(0), unit_rows(scores)
     # The pairs are chosen without the labels, and by the variables' own values and not their places.
-    # Normal scores are the same for all, so a variable is told by which samples have its large ones.
-    sizes = np.abs(unit).astype(float)
-    by_value = np.argsort(np.einsum("ji,i->j", sizes, sizes.sum(axis=0)), kind="stable")
+    by_value = rows_by_pattern(np.abs(unit).astype(float))
     close = np.sort(
         [np.repeat(np.arange(p), min(_PARTNERS, p - 1)), best_partners(unit, unit, _PARTNERS).ravel()], axis=0
     )

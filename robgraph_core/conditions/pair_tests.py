@@ -71,7 +71,7 @@ def _tested_pairs(tests: list[EdgeTests], both: Bools, without: Unguarded) -> Di
     fisher, variances = _given_smaller_side(tests, testers, first, second, without)
     z = cochran_z(fisher, variances)
     if Safeguard.FIRM not in without:  # Alone, the firm test would be too bold for a few samples of mixed populations.
-        firm = _with_common_neighbours(tests, both, _FIRMER)
+        firm = list(map(_firmer, testers))
         z = np.minimum(z, cochran_z(*_given_smaller_side(tests, firm, first, second, without)))
     if Safeguard.BORNE_OUT not in without:
         z = _borne_out(z, fisher, variances, whole, whole_variances)
@@ -150,8 +150,8 @@ def _few_samples(testers: list[Tester]) -> float:
     return float(corrections.few_samples(fewest, np.array(fewest)))
 
 
-def _with_common_neighbours(tests: list[EdgeTests], both: Bools, firmer: float = 1.0) -> list[Tester]:
-    """Each neighbour gets the mean of its conditioning weights, times ``firmer``, in all conditions alike."""
+def _with_common_neighbours(tests: list[EdgeTests], both: Bools) -> list[Tester]:
+    """Each neighbour gets the mean of its conditioning weights, in all conditions alike."""
     testers, kept = [one.tester for one in tests if one.tester], [np.flatnonzero(one.places >= 0) for one in tests]
     firmness = []
     for tester, names in zip(testers, kept, strict=True):
@@ -159,10 +159,15 @@ def _with_common_neighbours(tests: list[EdgeTests], both: Bools, firmer: float =
         rows, columns = names[np.repeat(np.arange(len(names)), np.diff(holds.starts))], names[holds.members]
         entries = both[rows] * both[columns] / holds.ridges
         firmness.append(scipy.sparse.csr_array((entries, (rows, columns)), (len(both),) * 2))
-    mean, common = firmer * sum(firmness[1:], firmness[0]) / len(firmness), []
+    mean, common = sum(firmness[1:], firmness[0]) / len(firmness), []
     for tester, names in zip(testers, kept, strict=True):
         own = mean[names][:, names]
         pattern = own.indptr.astype(np.int64), own.indices.astype(np.int64)
         holds = Holds(*pattern, 1 / own.data, own.data / (1 + own.data), tester.holds.samples, 0.0)
         common.append(replace(tester, holds=holds))
     return common
+
+
+def _firmer(tester: Tester) -> Tester:
+    ridges = tester.holds.ridges / _FIRMER
+    return replace(tester, holds=tester.holds._replace(ridges=ridges, shares=1 / (1 + ridges)))

@@ -5,7 +5,6 @@ to its original alone, and takes no part in the other tests.
 """
 
 import math
-from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +13,7 @@ import scipy
 from ..cells.scores import resistant_scores
 from ..covariance.ranks import rank_shares
 from ..support.arrays import rowwise
-from ..support.types import Bools, Floats, Ints
+from ..support.types import Floats, Ints
 
 _FIRST_LOOK = 24  # samples. A copy agrees on their order too, so few variables need ranking whole.
 _ORDER_SUFFICES = 12  # With fewer values, unrelated variables can come in the same order by chance.
@@ -42,15 +41,15 @@ class Copies:
 def find_copies(columns: Floats) -> Copies:
     """A copy puts the samples in the same or the opposite order, as the same measure in other units does."""
     counts = np.count_nonzero(~np.isnan(columns), axis=1)
-    suspects = np.flatnonzero(_repeated(_codes(columns[:, :_FIRST_LOOK])[:, 1:]))
+    earliest = _first_alike(_codes(columns[:, :_FIRST_LOOK])[:, 1:])
+    suspects = np.flatnonzero(np.bincount(earliest)[earliest] > 1)
     codes, signs = _codes(columns[suspects]), np.zeros(len(columns))
     signs[suspects] = codes[:, 0]
-    first: dict[bytes, int] = {}
-    found = []
-    for j, code in zip(suspects.tolist(), codes[:, 1:], strict=True):
-        original = first.setdefault(code.tobytes(), j)
-        if original != j and (counts[j] >= _ORDER_SUFFICES or proportional(columns[j], columns[original])):
-            found.append((original, j))
+    found = [
+        (original, j)
+        for original, j in zip(suspects[_first_alike(codes[:, 1:])], suspects, strict=True)
+        if original != j and (counts[j] >= _ORDER_SUFFICES or proportional(columns[j], columns[original]))
+    ]
     originals, copies = np.array(found, np.int64).reshape(-1, 2).T
     least = np.array([_least_correlation(columns[j], columns[k]) for j, k in found])
     sizes = np.array([_size(columns[j], columns[k]) for j, k in found])
@@ -60,10 +59,10 @@ def find_copies(columns: Floats) -> Copies:
     return Copies(originals, copies, signs[originals] * signs[copies], chances, least, sizes)
 
 
-def _repeated(codes: Floats) -> Bools:
-    keys = [code.tobytes() for code in codes]
-    times = Counter(keys)
-    return np.array([times[key] > 1 for key in keys], bool)
+def _first_alike(codes: Floats) -> Ints:
+    """For each row, the first that equals it."""
+    first: dict[bytes, int] = {}
+    return np.array([first.setdefault(code.tobytes(), j) for j, code in enumerate(codes)], np.int64)
 
 
 def _size(x: Floats, y: Floats) -> float:

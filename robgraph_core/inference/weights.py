@@ -13,6 +13,7 @@ import numpy as np
 import scipy
 
 from ..cells.filling import combined
+from ..support.arrays import rows_by_pattern
 from ..support.compile import lean_kernel
 from ..support.threads import by_rows
 from ..support.types import Floats, Ints
@@ -80,7 +81,7 @@ def pairs_at_large(columns: Floats) -> Ints:
     spreads[gaps] = 0
     np.abs(spreads, out=spreads)
     spreads /= spreads.sum(axis=1, keepdims=True)
-    ring = np.argsort(np.einsum("ji,i->j", spreads, spreads.sum(axis=0)))[np.random.default_rng(0).permutation(p)]
+    ring = rows_by_pattern(spreads)[np.random.default_rng(0).permutation(p)]
     later = ring[(np.arange(p)[:, None] + np.arange(1, math.ceil(_AT_LARGE / p) + 1)) % p]
     return np.sort(np.minimum(ring[:, None], later) * p + np.maximum(ring[:, None], later), axis=None)
 

@@ -72,6 +72,12 @@ def columns_by_size(sizes: np.ndarray, cells: np.ndarray, gaps: Bools) -> Ints:
     return order
 
 
+def rows_by_pattern(sizes: Floats) -> Ints:
+    """Their order, by how far their large cells fall in the columns where the other rows have theirs. The places of
+    rows and columns play no part."""
+    return np.argsort(np.einsum("ji,i->j", sizes, sizes.sum(axis=0)), kind="stable")
+
+
 def row_quantiles(values: Floats, shares: Sequence[float]) -> Floats:
     """Shape (len(shares), rows), interpolated as by `numpy.quantile`."""
     if not values.shape[1]:
