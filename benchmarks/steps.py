@@ -125,6 +125,7 @@ MEASURES: dict[str, Callable[[EdgeTests, np.ndarray], float]] = {
     "True in the top K": lambda tests, linked: _true(tests, linked)[: _links(linked)].mean(),
     TAIL: lambda tests, linked: 100 * (tests.p_values[~_true(tests, linked)] < 0.01).sum() / _links(linked == 0),
     "Coverage": _covered,
+    "Cells in doubt": lambda tests, _: float((tests.tester.cells.trust < 1).mean()) if tests.tester else 0.0,
     "Edges": lambda tests, _: tests.passing(0.1),
 }
 
@@ -149,6 +150,7 @@ CASES = {
         graph("random", 200, lambda X, rng: X / np.sqrt(rng.chisquare(3, (len(X), 1)))),
         "Share found",
     ),
+    Step.ROUNDING: Case("Random graph, 5% at ±10, n = 500", graph("random", 500, bad(0.05, 10)), "Cells in doubt"),
     Step.NEIGHBOURS: Case("Modules, n = 200", graph("modules", 200), "FDR"),
     Step.FIRM_HUBS: Case("A chain of 100 under one measured regulator, n = 200", _regulated, "FDR"),
     Step.SMALLER_SIDE: Case("Hub, n = 100", graph("hub", 100), "Share found"),

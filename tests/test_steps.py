@@ -10,11 +10,11 @@ import robgraph_core as rg
 from benchmarks import steps
 from robgraph_core.analysis.analysis import Analysis
 from robgraph_core.analysis.origin import Origin
-from robgraph_core.cells import blocks
 from robgraph_core.cells.totals import NO_TOTALS
 from robgraph_core.exports.supplement import supplement
 from robgraph_core.fitting import edge_tests
 from robgraph_core.inference import reference
+from robgraph_core.inference.edge_tests import run_edge_tests
 from robgraph_core.inference.measured import measure
 from robgraph_core.inference.pair_kernels import pair_moments
 from robgraph_core.inference.steps import NO_STEPS, Account, Step
@@ -84,11 +84,11 @@ def test_a_long_table_gives_from_its_totals_what_it_does_from_all_samples(both):
     np.testing.assert_allclose(quick, plain, rtol=2e-3, atol=3e-4)
 
 
-def test_taking_hardly_doubted_cells_as_good_moves_little_and_makes_no_test_bolder(monkeypatch):
+def test_taking_hardly_doubted_cells_as_good_moves_little_and_makes_no_test_bolder():
     X, ends = long_table_with_gaps()[:, 2:], np.triu_indices(22, 1)
-    rounded = edge_tests(X, Settings(**TESTED)).tester
-    monkeypatch.setattr(blocks, "_WHOLE", 1.0)
-    exact = edge_tests(X, Settings(**TESTED)).tester
+    fits = [run_edge_tests(X, "refined", 0.3, 2000, without=frozenset(steps)) for steps in ((), [Step.ROUNDING])]
+    assert [Step.ROUNDING in fit.acted for fit in fits] == [True, False]
+    rounded, exact = (fit.tester for fit in fits)
     assert (rounded.cells.trust == 1).mean() > 0.8 > 0.2 > (exact.cells.trust == 1).mean()
     ours, theirs = rounded.test(*ends)[0], exact.test(*ends)[0]
     np.testing.assert_allclose(ours, theirs, rtol=0.01, atol=0.1)
@@ -111,6 +111,7 @@ GAINS = {
     Step.CELLS: (1, 0.5),
     Step.SURE_JUDGES: (16, -0.2),
     Step.SAMPLE_SCALES: (3, 0.08),
+    Step.ROUNDING: (1, -0.5),
     Step.NEIGHBOURS: (1, -0.5),
     Step.FIRM_HUBS: (3, -0.04),
     Step.SMALLER_SIDE: (3, 0.1),
@@ -162,6 +163,7 @@ def test_the_methods_tell_of_the_steps_that_acted_and_no_others():
     values = true_model("modules", 30, rng).sample(200, rng)
     plain, few, skewed = methods(values), methods(values[:20]), methods(np.exp(values))
     assert "small-sample factor" in plain and "Of 435 pairs" in plain and "proves a link direct" in plain
+    assert "were set to 0" not in plain
     assert "permutations" in few and "permutations" not in plain
     assert "changed 30 of them" in skewed and "normal scores" not in plain
     shared, shown = map(int, re.search(r"agree on (\d+) of their top (\d+)", plain).groups())

@@ -7,7 +7,7 @@ import numpy as np
 from ..support.compile import lean_kernel
 from ..support.lanes import LANES, add_product, lane_sum, load, repeat
 from ..support.types import Floats, Ints
-from .totals import NO_TOTALS, Totals, from_totals, is_long, totals_of
+from .totals import NO_TOTALS, Totals, from_totals, totals_of
 from .workspace import Workspace
 
 EXPLAINED = 1e-4  # A variable with less of its variance left is a combination of those already held.
@@ -37,9 +37,7 @@ def trusted(columns: Floats) -> JudgedCells:
 
 
 def with_totals(cells: JudgedCells) -> JudgedCells:
-    """If the table is long. Its cells that are hardly doubted are then taken as good."""
-    if not is_long(*cells.values.shape):
-        return cells
+    """For a long table. Its cells that are hardly doubted are taken as good."""
     good = cells.trust >= _WHOLE
     filled = np.where(good, cells.values, cells.filled)
     return JudgedCells(cells.values, np.maximum(cells.trust, good), filled, cells.doubt * ~good, totals_of(filled))

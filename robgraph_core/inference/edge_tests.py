@@ -11,6 +11,7 @@ import numpy as np
 
 from ..cells.blocks import with_totals
 from ..cells.neighbourhoods import Neighbourhoods
+from ..cells.totals import is_long
 from ..cells.verdicts import Verdicts, verdicts_on
 from ..covariance.estimate import thin_note
 from ..notes import Note
@@ -88,7 +89,9 @@ def _examine(
     remember: Remember = forget,
 ) -> _Examined:
     measured = measure(columns, method, gamma, free, scored, without, remember)
-    cells, observed = with_totals(measured.judgement.cells), ~np.isnan(columns)
+    cells, observed = measured.judgement.cells, ~np.isnan(columns)
+    rounded = is_long(*columns.shape) and Step.ROUNDING not in without
+    cells = with_totals(cells) if rounded else cells
     neighbours = select_neighbours(cells, measured.judgement, free, most, without)
     least_shared = corrections.least_shared(observed.sum(axis=1), without)
     inflation = inflation_factor(cells, neighbours, least_shared, without)
@@ -97,8 +100,8 @@ def _examine(
     z, unweighted = tester.test(candidates.first, candidates.second)
     p_values = _weighted(unweighted, candidates, columns, tester, neighbours)
 
-    weighted = bool((p_values != unweighted).any())
-    acted = acted_in_tests(measured.acted, candidates.pairs, len(candidates.thin), inflation, weighted, without)
+    pairs, thin, weighted = candidates.pairs, len(candidates.thin), bool((p_values != unweighted).any())
+    acted = acted_in_tests(measured.acted, rounded, pairs, thin, inflation, weighted, without)
     return _Examined(tester, verdicts_on(measured.shape, measured.judgement), acted, candidates, z, p_values)
 
 

@@ -51,6 +51,12 @@ class Step(Account, Enum):
         "The weights of a multivariate t model, with empirical Bayes shrinkage",
         "Each sample was divided by its own scale.",
     )
+    ROUNDING = Account(
+        "Rounded probabilities",
+        "With at least 250 samples, and twice as many as variables, P(outlying) under 0.05 counts as 0",
+        "For speed: a pair's sums then visit only its doubted samples. It moves a z by about 1%",
+        "Probabilities of being outlying below 0.05 were set to 0.",
+    )
     NEIGHBOURS = Account(
         "Conditioning weights",
         "Lasso coefficients β give t = |β| √n / σ, and a neighbour has the weight t^1.5, or a ridge of t^−1.5",
@@ -179,9 +185,12 @@ Acted = dict[Step, object]
 """The steps that changed something in a fit, each with what its sentence tells."""
 
 
-def acted_in_tests(earlier: Acted, pairs: int, thin: int, inflation: float, weighted: bool, without: Without) -> Acted:
+def acted_in_tests(
+    earlier: Acted, rounded: bool, pairs: int, thin: int, inflation: float, weighted: bool, without: Without
+) -> Acted:
     """Those of ``earlier``, and the steps that then acted in the tests of the pairs."""
     details: Acted = {
+        Step.ROUNDING: rounded and Step.CELLS in earlier,
         Step.NEIGHBOURS: pairs,
         Step.SHARED_SAMPLES: thin,
         Step.SPREAD: inflation > 1 and inflation,
