@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 import robgraph_core as rg
-from robgraph_core.exports import bounds, catalogue, report
+from robgraph_core.exports import catalogue, report
+from robgraph_core.support.limits import BYTES_A_DRAWN_EDGE, BYTES_A_GRAPH_CELL, BYTES_A_TABLE_CELL
 from robgraph_core.tables.averaging import merged
 
 from .common import figure, heading, in_own_process, peak_mb
@@ -62,8 +63,8 @@ def main() -> None:
     heading("Files with every edge", "File", "Memory asked for beforehand", "Used, same run")
     for name in ("edges.csv", "network.graphml", "network.gexf", "network.svg"):
         _, used, columns = in_own_process(limits.export, name)[0]
-        a_cell = bounds.BYTES_A_TABLE_CELL if name == "edges.csv" else bounds.BYTES_A_GRAPH_CELL
-        asked = EDGES * (bounds.BYTES_A_DRAWN_EDGE if name == "network.svg" else a_cell * columns) / 1e6
+        a_cell = BYTES_A_TABLE_CELL if name == "edges.csv" else BYTES_A_GRAPH_CELL
+        asked = EDGES * (BYTES_A_DRAWN_EDGE if name == "network.svg" else a_cell * columns) / 1e6
         figure(name, f"{asked:.0f} MB", f"{used:.0f} MB", "no more than was asked for", used <= asked)
     heading("Merging by values, 100 samples", "Probes", "RobGraph", "The matrix of all pairs would take")
     for p in (10_000, 55_000):

@@ -11,6 +11,7 @@ import robgraph_core as rg
 from robgraph_core.cells.shape import normal_scores
 from robgraph_core.conditions.design import design_of
 from robgraph_core.conditions.omnibus import set_p_values
+from robgraph_core.drawing.figure import network_figure
 from robgraph_core.errors import InputError
 from robgraph_core.exports import bounds, catalogue, report
 from robgraph_core.inference.halves import random_order
@@ -104,10 +105,18 @@ def test_without_tests_the_best_edges_are_the_strongest() -> None:
 def test_a_file_too_large_for_memory_is_refused(name: str, result: Result, monkeypatch: pytest.MonkeyPatch) -> None:
     result.picture(result.analysis.view)
     for cost in ("BYTES_A_GRAPH_CELL", "BYTES_A_DRAWN_EDGE", "BYTES_A_TABLE_CELL"):
-        monkeypatch.setattr(bounds, cost, 10**7)
+        monkeypatch.setattr(limits, cost, 10**7)
     monkeypatch.setattr(limits, "_free_memory", lambda: 10**9)
     with pytest.raises(InputError, match=r"of 150 edges needs about .* Keep fewer edges"):
         catalogue.EXPORTS[name].as_saved(result)
+
+
+def test_the_writer_of_figures_refuses_whoever_calls_it(result: Result, monkeypatch: pytest.MonkeyPatch) -> None:
+    panels = [result.picture(result.analysis.view)] * 2
+    monkeypatch.setattr(limits, "BYTES_A_DRAWN_EDGE", 10**7)
+    monkeypatch.setattr(limits, "_free_memory", lambda: 10**9)
+    with pytest.raises(InputError, match="A figure of 300 edges needs"):
+        network_figure(panels, "svg")
 
 
 @pytest.mark.parametrize("ending", ["csv", "tsv", "graphml", "svg"])
@@ -125,7 +134,7 @@ def test_so_is_one_of_a_replication_or_a_comparison(
     )
     found.save(tmp_path / f"replicated_edges.{ending}" if of == "replication" else tmp_path / f"differences.{ending}")
     for cost in ("BYTES_A_GRAPH_CELL", "BYTES_A_DRAWN_EDGE", "BYTES_A_TABLE_CELL"):
-        monkeypatch.setattr(bounds, cost, 10**10)
+        monkeypatch.setattr(limits, cost, 10**10)
     monkeypatch.setattr(limits, "_free_memory", lambda: 10**9)
     with pytest.raises(InputError, match=r"edges? needs about .* Keep fewer edges"):
         found.save(next(tmp_path.iterdir()))

@@ -11,6 +11,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import to_rgba_array
 
 from ..errors import InputError
+from ..support.limits import require_figure
 from ..support.types import Floats
 from . import marks, palette
 from .colouring import LegendEntry
@@ -53,6 +54,7 @@ class _Grid:
 
 def network_figure(panels: Sequence[Picture], kind: str, style: FigureStyle | None = None) -> bytes:
     """``kind`` is "svg", "pdf" or "png" (300 dpi). Panels share the scale of positions and of edge widths."""
+    require_figure(sum(len(panel.edges) for panel in panels))
     style = style or FigureStyle()
     with styled():
         page = Page(style if style.height else _trimmed(style, panels))

@@ -11,9 +11,9 @@ import pandas as pd
 from ..analysis.files import SAVED_SUFFIX
 from ..drawing.view import View
 from ..errors import InputError
-from ..support.limits import MAX_EDGES_IN_APP
+from ..support.limits import MAX_EDGES_IN_APP, require_graph_file
 from ..support.types import Floats
-from .bounds import best_edges, edge_file, figure_file, require_graph_file
+from .bounds import best_edges, edge_file
 from .graph_files import gexf, graphml
 from .names import refuse_other_table
 from .saved import save_analysis
@@ -68,7 +68,9 @@ def _precision_units(result: "Result") -> str:
 
 
 def _figure(kind: str, result: "Result", view: View) -> bytes:
-    return figure_file([result.picture(view)], kind)
+    from ..drawing.figure import network_figure  # Matplotlib takes a second to load.
+
+    return network_figure([result.picture(view)], kind)
 
 
 def _interactive(result: "Result", view: View) -> bytes:

@@ -9,7 +9,7 @@ from ..analysis.files import SAVED_SUFFIX
 from ..drawing.style import KINDS
 from ..drawing.view import View
 from ..errors import InputError
-from .bounds import edge_file, figure_file
+from .bounds import edge_file
 from .graph_files import graphml
 from .names import refuse_other_table
 from .saved import save_analysis
@@ -22,7 +22,9 @@ ContrastExport = Callable[["Contrast", View], bytes]
 
 
 def _figure(kind: str, contrast: "Contrast", view: View) -> bytes:
-    return figure_file(contrast.pictures(view), kind)
+    from ..drawing.figure import network_figure  # Matplotlib takes a second to load.
+
+    return network_figure(contrast.pictures(view), kind)
 
 
 def _graphml(contrast: "Contrast", view: View) -> bytes:

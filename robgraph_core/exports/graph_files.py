@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..drawing.picture import Picture
 from ..networks.tables import as_networkx
-from .bounds import require_graph_file
+from ..support.limits import require_graph_file
 
 if TYPE_CHECKING:
     import networkx as nx

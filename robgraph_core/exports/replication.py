@@ -6,7 +6,7 @@ from pathlib import PurePath
 from typing import TYPE_CHECKING
 
 from ..drawing.style import KINDS
-from .bounds import edge_file, figure_file
+from .bounds import edge_file
 from .catalogue import EXPORTS, export_for
 from .graph_files import graphml
 from .spreadsheet import csv_bytes
@@ -18,7 +18,9 @@ ReplicationExport = Callable[["Replication"], bytes]
 
 
 def _network(kind: str, found: "Replication") -> bytes:
-    return figure_file([found.picture(found.first.analysis.view)], kind)
+    from ..drawing.figure import network_figure  # Matplotlib takes a second to load.
+
+    return network_figure([found.picture(found.first.analysis.view)], kind)
 
 
 def _weights(kind: str, found: "Replication") -> bytes:

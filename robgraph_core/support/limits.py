@@ -32,7 +32,9 @@ MAX_CONDITIONS = 12
 MAX_KEPT_BYTES = 50_000_000  # of zipped files, for a browser to keep. They reach it in one message.
 MAX_CORRELATIONS, _BYTES_A_CORRELATION = 2_000_000, 250  # pairs that the co-expression network lists
 _BYTES_A_TESTED_CELL, _BYTES_OF_CANDIDATES = 170, 20_000
+BYTES_A_DRAWN_EDGE, BYTES_A_GRAPH_CELL, BYTES_A_TABLE_CELL = 2_500, 800, 100  # benchmarks/limits.py measures them.
 
+_FEWER_EDGES = "Keep fewer edges (--edges, or a lower --fdr)"
 _FEWER = "Keep fewer rows or columns in the file."
 _BYTES_A_CELL, _BYTES_A_SHEET_CELL, _BYTES_A_SIDE_CELL = 40, 150, 400
 _FEWEST_ROWS = 4
@@ -82,6 +84,21 @@ def require_memory(needed: int, task: str, fix: str) -> None:
         raise InputError(
             f"{task} needs about {needed / 1e9:.1f} GB of memory, and {max(free, 0) / 1e9:.1f} GB is free. {fix}"
         )
+
+
+def require_figure(n_edges: int) -> None:
+    fix = f"{_FEWER_EDGES}, or save the report, which draws only the best."
+    require_memory(BYTES_A_DRAWN_EDGE * n_edges, f"A figure of {n_edges:,} edges", fix)
+
+
+def require_graph_file(n_edges: int, n_columns: int) -> None:
+    """Each cell of the table of edges becomes an element of XML."""
+    fix = f"{_FEWER_EDGES}, or save them as CSV, which Cytoscape and Gephi read too."
+    require_memory(BYTES_A_GRAPH_CELL * n_edges * n_columns, f"A graph file of {n_edges:,} edges", fix)
+
+
+def require_edge_file(n_edges: int, n_columns: int) -> None:
+    require_memory(BYTES_A_TABLE_CELL * n_edges * n_columns, f"A table of {n_edges:,} edges", f"{_FEWER_EDGES}.")
 
 
 def require_size(size: int) -> None:

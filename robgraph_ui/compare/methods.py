@@ -8,8 +8,8 @@ import streamlit as st
 from robgraph_core.drawing.colouring import GROUPS
 from robgraph_core.drawing.picture import narrowed
 from robgraph_core.drawing.style import FigureStyle
+from robgraph_core.exports.bounds import edge_file
 from robgraph_core.exports.names import file_name
-from robgraph_core.exports.spreadsheet import csv_bytes
 from robgraph_core.networks.comparison import overlap
 from robgraph_core.notes import Severity, at_least
 from robgraph_core.registry import METHODS
@@ -88,7 +88,7 @@ def show_methods(visitor: Visitor, state: CompareState, labels: list[str], n_edg
         return network_figure(narrowed(panels, state.reported.view), kind, style)
 
     def edges() -> bytes:
-        return csv_bytes(method_edges(panels if state.everything else narrowed(panels, state.reported.view)))
+        return edge_file(method_edges(panels if state.everything else narrowed(panels, state.reported.view)))
 
     with st.container(horizontal=True, vertical_alignment="center"):
         extent_control(state)

@@ -11,10 +11,10 @@ import streamlit as st
 from robgraph_core.analysis.sheet_conditions import large_levels, possible_conditions
 from robgraph_core.drawing.style import FigureStyle
 from robgraph_core.drawing.view import View
+from robgraph_core.exports.bounds import edge_file
 from robgraph_core.exports.names import file_name
 from robgraph_core.exports.replication import REPLICATION_EXPORTS
 from robgraph_core.exports.report import report_html
-from robgraph_core.exports.spreadsheet import csv_bytes
 from robgraph_core.notes import Severity
 from robgraph_core.results.replication import PRESERVED, Replication, run_replication
 from robgraph_core.support.options import changed
@@ -202,7 +202,7 @@ def _downloads(state: ReplicationState, found: Replication, view: View) -> None:
     )
 
     def edges() -> bytes:
-        return csv_bytes(found.edges if state.everything else found.edge_table(state.reported.view))
+        return edge_file(found.edges if state.everything else found.edge_table(state.reported.view))
 
     with st.container(horizontal=True, vertical_alignment="center"):
         extent_control(state)
