@@ -6,11 +6,14 @@ import tempfile
 import time
 from functools import partial
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
 
 import robgraph_core as rg
+from robgraph_core.inference import correlation
+from robgraph_core.inference.shuffling import SHUFFLES
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.truth import true_model
 
@@ -78,7 +81,9 @@ def coexpression() -> None:
     faint = np.random.default_rng(0).standard_normal((100, 20_000))
     faint[:, :1000:_BLOCK] += faint[:, 1:1000:_BLOCK]
     _coexpression_of("Many links", genome(100, 20_000)[0])
-    _coexpression_of("Ten links, so that all permutations run", faint)
+    _coexpression_of("Ten links", faint)
+    with patch.object(correlation, "PROBES", SHUFFLES):
+        _coexpression_of("The same, if all permutations run", faint)
 
 
 def _coexpression_of(name: str, X: np.ndarray) -> None:

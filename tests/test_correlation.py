@@ -87,6 +87,22 @@ def test_the_strongest_pairs_are_those_of_pandas_whatever_the_gaps(tile, monkeyp
     assert pairs == len(first) and len(listed) == 500 and set(zip(first[best], second[best], strict=True)) <= listed
 
 
+@pytest.mark.parametrize(
+    ("outcomes", "probes", "expected", "false_pairs"),
+    [("..", 2, 2, 0), ("x...", 2, 4, 1 / 4), (".xx...", 2, 6, 2 / 6), ("x." * 6, 2, 12, 7 / 12), ("x", 12, 12, 1 / 12)],
+)
+def test_permutations_stop_once_those_that_find_nothing_lead(outcomes, probes, expected, false_pairs):
+    """An x is a permutation that finds a pair. Those that were made still raise the p-values."""
+    script, made = iter(outcomes), []
+
+    def permuted(_rng):
+        made.append(np.array([1e-8 if next(script, ".") == "x" else 1e-3]))
+        return made[-1]
+
+    chance = shuffling.chance_p_values(np.full(20, 1e-7), 10**6, permuted, probes)
+    assert len(made) == expected and chance * 10**6 == pytest.approx(false_pairs)
+
+
 @pytest.mark.parametrize(("findings", "expected"), [(20, shuffling.SHUFFLES), (2000, shuffling.PROBES)])
 def test_the_first_permutations_suffice_if_many_findings_outlast_them(findings, expected):
     made = []

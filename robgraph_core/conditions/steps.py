@@ -39,7 +39,7 @@ class Safeguard(Account, Enum):
     )
     RELABELLED = Account(
         "Permutations",
-        "p ≥ the share of pairs that do as well in 12 permutations; with 50 samples or more, only if 2 find anything",
+        "p ≥ the share of pairs that do as well in 12 permutations; from 50 samples, they may stop early",
         "A permutation null. Normal theory is too bold for few samples, sparse counts and mixed populations",
         "Any findings were checked against permutations of the condition labels, and p-values were raised where those "
         "gave differences too.",

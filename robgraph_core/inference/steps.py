@@ -128,7 +128,7 @@ class Step(Account, Enum):
     SHUFFLES = Account(
         "Permutations",
         "With under 35 samples, p ≥ the share of permuted pairs that do as well, and an exact test's least p",
-        "A null from 12 permutations; 2 suffice if they find nothing, or if 1,000 edges outlast them",
+        "Up to 12, stopped once those that find nothing lead by 2 (Wald, 1945), or after 2 that 1,000 edges outlast",
         "The whole fit was repeated on permutations of each variable, {}.",
     )
     STRENGTH = Account(
