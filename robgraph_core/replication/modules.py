@@ -9,6 +9,7 @@ import scipy
 from ..cells.scores import unit_rows
 from ..inference.discoveries import q_values
 from ..networks.traits import FINDING, Relations, Trait, relations_of
+from ..support.arrays import rows_by_pattern
 from ..support.types import Floats, Ints
 from ..tables.factors import leading_scores
 from ..tables.samples import level_names
@@ -34,7 +35,7 @@ def preservation(first: Relations, second_scores: Floats, places: Ints) -> pd.Da
     whole = unit_rows(first.scores[measured]), unit_rows(scores[measured])
     beyond_factor = cache(lambda: (_without_factor(whole[0]), _without_factor(whole[1])))
     # Random sets are drawn from an order of the variables' own, so that the order of the table plays no part.
-    pool = np.argsort(np.einsum("ji,i->j", whole[0], whole[0].sum(axis=0, dtype=float)), kind="stable")
+    pool = rows_by_pattern(whole[0].astype(float))
     total, rows = whole[1].sum(axis=0, dtype=float), []
     for number, members in enumerate(first.members):
         known = np.isin(members, measured)

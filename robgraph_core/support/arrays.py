@@ -72,10 +72,10 @@ def columns_by_size(sizes: np.ndarray, cells: np.ndarray, gaps: Bools) -> Ints:
     return order
 
 
-def rows_by_pattern(sizes: Floats) -> Ints:
+def rows_by_pattern(values: Floats) -> Ints:
     """Their order, by how far their large cells fall in the columns where the other rows have theirs. The places of
     rows and columns play no part."""
-    return np.argsort(np.einsum("ji,i->j", sizes, sizes.sum(axis=0)), kind="stable")
+    return np.argsort(np.einsum("ji,i->j", values, values.sum(axis=0)), kind="stable")
 
 
 def row_quantiles(values: Floats, shares: Sequence[float]) -> Floats:
