@@ -110,13 +110,7 @@ def gestures() -> None:
             show("New edge count near 2,500, S&P", new_counts(app, range(2440, 2580, 21)), 17)
             app.enter("Exact number of edges", 2500)
             show("New γ, S&P at 2,500 edges", new_positions(app, "gamma", (0.1, 0.4, 0.5, 0.2, 0.6)), 37)
-            prices = rg.load_example("sp500")[0].data
-            uploads = (("prices.csv", prices.iloc[skip:].to_csv(index=False).encode()) for skip in range(1, 4))
-            show(
-                "Upload to first network, S&P prices",
-                median(timed(app, partial(app.upload, file)) for file in uploads),
-                40,
-            )
+            show("Upload to first network, S&P prices, at another γ", _price_uploads(app, range(1, 4)), 40)
             _held_slider(app.click("Use log returns"))
             if (pine := SHARED / "field/real/salmon_pine.tsv").exists():
                 lines = pine.read_bytes().splitlines(keepends=True)
@@ -128,6 +122,16 @@ def gestures() -> None:
             _frames(app)
             lab = app.go("Contamination lab")
             show("New level in the contamination lab", new_positions(lab, "lab_level", (0.1, 0.5, 0.7, 0.2, 0.9)), 25)
+            lab.context.close()
+            show("Upload at the usual γ, S&P prices", _price_uploads(visitor(browser, address), range(4, 7)), 40)
+
+
+def _price_uploads(app: App, skips: range) -> float:
+    """Each lacks a different number of days, so that none is found in the cache. The layout is that of the usual γ, so
+    any other takes a second fit."""
+    prices = rg.load_example("sp500")[0].data
+    uploads = (("prices.csv", prices.iloc[skip:].to_csv(index=False).encode()) for skip in skips)
+    return median(timed(app, partial(app.upload, file)) for file in uploads)
 
 
 def _held_slider(app: App) -> None:
