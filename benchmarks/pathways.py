@@ -20,7 +20,7 @@ from robgraph_core.support.remember import forget
 
 from .common import SHARED, heading
 
-_TABLES = ("cptac_colon_paired", "liver_male", "tcga_kirc_paired")
+_TABLES = ("cptac_colon_paired", "liver_male", "tcga_brca_counts", "tcga_breast_subtypes", "tcga_kirc_paired")
 _COLUMNS = {
     "Previous symbols": "prev_symbol",
     "Ensembl": "ensembl_gene_id",
