@@ -14,14 +14,13 @@ import pandas as pd
 import scipy
 
 from ..cells.neighbourhoods import Holds
-from ..cells.shape import choose_shape
-from ..covariance.estimate import usable_variables
 from ..errors import InputError
 from ..inference import corrections
 from ..inference.discoveries import q_values
 from ..inference.edge_tests import examined, run_edge_tests
 from ..inference.pair_kernels import pair_moments
 from ..inference.ranking import EdgeTests
+from ..inference.steps import Step
 from ..inference.tester import Tester
 from ..settings import USUAL_FDR
 from ..support.degrees import AdjustedData
@@ -42,17 +41,12 @@ def compare_parts(
     parts: list[Floats], names: np.ndarray, gamma: float, degrees_used: int, without: Unguarded
 ) -> Differences:
     """Each of the ``parts`` has shape (p, its samples). They share the degrees of freedom used."""
-    usable = np.all([usable_variables(part) for part in parts], axis=0)
-    # Normal scores change a correlation a little, so all conditions take them for the same variables.
-    skewed = np.zeros(len(names))
-    for part in parts if usable.any() else []:
-        skewed[usable] = np.maximum(skewed[usable], choose_shape(part[usable], gamma).scored)
-    tests = []
+    tests, unpermuted = [], frozenset([Step.SHUFFLES])  # The labels are permuted instead.
     for number, part in enumerate(parts):
         frame = pd.DataFrame(part.T, columns=names)
         data = AdjustedData(frame, round(degrees_used * len(frame) / sum(one.shape[1] for one in parts)))
         with step(number, len(parts), "Fitting each condition"):
-            tests.append(run_edge_tests(data, "refined", gamma, examined(len(names), None), skewed))
+            tests.append(run_edge_tests(data, "refined", gamma, examined(len(names), None), unpermuted))
     both = np.all([one.places >= 0 for one in tests], axis=0)
     if both.sum() < 2:
         raise InputError("Fewer than two variables vary in every condition, so there is no pair to compare.")
