@@ -76,13 +76,13 @@ class Tester:
         return found.correlation, self.variances(found)
 
     def variances(self, found: PairMoments) -> Floats:
-        """Of Fisher's transforms: 1 / (n − 3 − held), raised by the inflation factor and for doubt about the
-        neighbours. Two biases are added to it: of cells that are neither plainly good nor plainly bad, and of
-        neighbours that are mostly unknown, which cannot be conditioned on."""
-        worth = found.samples * self.free_share / (1 + found.doubt)
+        """Of Fisher's transforms: 1 / (n − 3 − held), raised by the inflation factor. Two biases are added to it: of
+        cells that are neither plainly good nor plainly bad, and of neighbours that are mostly unknown, which cannot be
+        conditioned on."""
+        free = found.samples * self.free_share
         blur = 0.0 if Step.UNCERTAIN_VALUES in self.without else _BLUR * self.uncertainty * found.correlation
         unknown = 0.0 if Step.UNKNOWN_NEIGHBOURS in self.without else _UNKNOWN * found.doubt**2
-        return self.spread / np.maximum(worth - 3 - found.held, 0.25) + blur**2 + unknown**2
+        return self.spread / np.maximum(free - 3 - found.held, 0.25) + blur**2 + unknown**2
 
     def neighbours(self, j: int) -> tuple[Ints, Floats]:
         """With how far each is held, the firmest first."""
