@@ -235,7 +235,7 @@ def _solve(
                 coefficients[row, u], shared, theirs = shared, -shared / theirs, -1 / theirs
                 mine, theirs = left + shared * shared / theirs, theirs - table.ridges[u]
             evidence[row, u] = shared * math.sqrt(n / (mine * max(theirs - space.hidden[u], EXPLAINED)))
-        unexplained[row], samples[row] = left * n / max(n - degrees_used - 1, n / 3), n
+        unexplained[row], samples[row] = left * n / max(n - degrees_used - 1, 1.0), n
         if with_strengths:
             for u in range(size):
                 table.ridges[u] = STRENGTH_RIDGE * sds[u] ** 2

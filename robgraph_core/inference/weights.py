@@ -23,8 +23,8 @@ _FIRST_LOOK = 0.1
 _AT_LARGE = 10_000  # pairs, of which the rarest share that is told apart has 50
 _SHARES = np.geomspace(1, 1 / 200, 16)
 _FAINT = 0.01  # A fitted value with less variance implies less, so that nothing jumps as a neighbour enters.
-_RIDGE = 10.0  # It takes about this many edges to learn half of a slope.
-_LEAST_WEIGHT = 0.2
+_ROUNDS = 2  # The second learns from the edges that the first one's weights let pass.
+_LEAST_WEIGHT = 0.2  # for a lone edge among clustered ones
 # Of the weight that moves between pairs. What a ridge leaves of a neighbour biases z in just those that gain it.
 _KEPT_BACK = 0.5
 
@@ -51,7 +51,7 @@ def learnt_weights(
     sizes = implied_correlations(filled, coefficients, first, second)
     knots = np.sort(sizes[usual])[((1 - _SHARES) * len(at_large)).astype(int)]
     rarity = np.interp(sizes, knots, -np.log(_SHARES))
-    for _ in range(2):  # The second round learns from the edges that the first one's weights let pass.
+    for _ in range(_ROUNDS):
         degrees = np.bincount(np.r_[first[passed], second[passed]], minlength=p)
         others = np.maximum(degrees[first], degrees[second])
         others[passed] -= 1
@@ -129,7 +129,7 @@ def _density_ratios(features: Floats, passed: Ints, at_large: slice) -> Floats:
     spreads = features[:, at_large].std(axis=1, keepdims=True)
     features = features / np.where(spreads > 1e-6, spreads, np.inf)
     usual, wanted = features[:, at_large], features[:, passed].mean(axis=1)
-    slopes, ridge = np.zeros(len(features)), _RIDGE / len(passed)
+    slopes, ridge = np.zeros(len(features)), 1 / len(passed)  # a standard normal prior
     for _ in range(50):
         shares = scipy.special.softmax(slopes @ usual)
         means = usual @ shares
