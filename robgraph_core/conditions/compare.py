@@ -26,11 +26,10 @@ from .pooling import pooled_scores, pooled_values
 from .steps import Safeguard, Unguarded
 
 _MUCH_SPENT = 0.15  # of the samples
-_ENOUGH_FOR_PROBES = 50  # samples in each condition
+_ENOUGH_FOR_PROBES = 50  # samples in each condition. With fewer, a mild excess of findings is too common to stop early.
 _MOST_SETS = 1000
-_ORDER_SEED = (
-    1  # Not that of the relabellings, the first of which would then undo the order and split the samples by size.
-)
+# Not that of the relabellings, the first of which would then undo the order and split the samples by size.
+_ORDER_SEED = 1
 
 
 def module_differences(

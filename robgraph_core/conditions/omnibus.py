@@ -18,7 +18,7 @@ from ..cells.scores import unit_rows
 from ..cells.screening import best_partners
 from ..support.arrays import rows_by_pattern
 from ..support.progress import report
-from ..support.types import Floats, Ints
+from ..support.types import Bools, Floats, Ints
 from .design import ConditionDesign
 
 _RELABELLINGS, _WORTH_MORE = (199, 800), 0.015  # The second lot is drawn if a p-value is this small after the first.
@@ -26,7 +26,7 @@ _PARTNERS = 3
 _PAIRS_OF_ALL, _PAIRS_OF_A_SET, _PAIRS_OF_SETS = 8000, 1000, 40_000
 _TILE = 200  # pairs
 _MOST_CELLS = 8_000_000  # of a tile's products, and of a batch of labellings, however many the samples
-_NEARLY_ONE = 0.995
+_NEARLY_ONE = 0.995  # Beyond it, the chance differences of near copies would drown all others.
 
 
 def set_p_values(scores: Floats, design: ConditionDesign, order: Ints, sets: Sequence[Ints]) -> Floats:
@@ -60,13 +60,17 @@ def set_p_values(scores: Floats, design: ConditionDesign, order: Ints, sets: Seq
                 done = (len(found) - 1) * batch + len(labels) * start / len(codes)
                 report(done / (more + 1), "Comparing the networks as a whole")
                 q = cochran_q(*np.divmod(codes[(tile := slice(start, start + stride))], p))
-                found[-1] += [inside[:, tile] @ one for one in (q, q * is_close[tile], q * q)]
+                found[-1] += [inside[:, tile] @ one for one in _summands(q, is_close[tile])]
         logs = np.log((sums := np.concatenate([sums, *found], axis=2)) + 1e-9)
         best = ((logs - logs.mean(axis=2, keepdims=True)) / np.maximum(logs.std(axis=2, keepdims=True), 1e-6)).max(
             axis=0
         )
         p_values = (best >= best[:, :1] - 1e-4).mean(axis=1)
     return p_values
+
+
+def _summands(q: Floats, is_close: Bools) -> list[Floats]:
+    return [q, q * is_close, q * q]
 
 
 def _pairs_in(members: Ints, close: Ints, most: int, p: int) -> Ints:

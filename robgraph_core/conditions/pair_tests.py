@@ -31,8 +31,7 @@ from .steps import Safeguard, Unguarded
 
 _FIRMER = 2.0  # At 1, up to a quarter of the findings are false where many links change. At 3, hardly fewer are.
 _LEEWAY = 1.0  # How far the z given one end's neighbours may exceed that given both ends'.
-_LEEWAY_IF_GONE = 3.0  # The same, if the link is missing or reversed in one condition.
-_LEEWAY_A_UNIT = 2.0  # of the latter z, at most, so that weights that hardly differ are never a finding
+_TIMES_IF_GONE = 3.0  # Or how many times, if the link is missing or reversed in one condition.
 _STILL_THERE = 1.5  # in standard errors of one condition
 _PLAINLY_LINKED = 2.5  # in standard errors of the two conditions together
 
@@ -68,7 +67,8 @@ def _tested_pairs(tests: list[EdgeTests], both: Bools, without: Unguarded) -> Di
         firm = list(map(_firmer, testers))
         z = np.minimum(z, cochran_z(*_given_smaller_side(tests, firm, first, second, without)))
     if Safeguard.BORNE_OUT not in without:
-        z = _borne_out(z, fisher, variances, whole, whole_variances)
+        z = np.minimum(z, _confirmed(fisher / np.sqrt(variances), cochran_z(whole, whole_variances)))
+        z *= _same_direction(fisher, variances, whole, whole_variances)
     linked = np.abs((fisher / variances).sum(axis=0)) > _PLAINLY_LINKED * np.sqrt((1 / variances).sum(axis=0))
     favour = 0.5 + 0.5 * pairs / max(int(linked.sum()), 1)
     factor = 1.0 if Safeguard.FEW_SAMPLES in without else _few_samples(testers)
@@ -103,14 +103,16 @@ def _about_their_mean(fisher: Floats, variances: Floats) -> Floats:
     return fisher - (fisher / variances).sum(axis=0) / (1 / variances).sum(axis=0)
 
 
-def _borne_out(z: Floats, fisher: Floats, variances: Floats, whole: Floats, whole_variances: Floats) -> Floats:
-    own, given_both = fisher / np.sqrt(variances), cochran_z(whole, whole_variances)
+def _same_direction(fisher: Floats, variances: Floats, whole: Floats, whole_variances: Floats) -> Bools:
+    products = _about_their_mean(fisher, variances) * _about_their_mean(whole, whole_variances)
+    return (products / variances).sum(axis=0) > 0
+
+
+def _confirmed(own: Floats, given_both: Floats) -> Floats:
+    """The largest z that the difference ``given_both`` ends' neighbours allows. ``own`` is the link's z in each
+    condition."""
     in_all = (own > _STILL_THERE).all(axis=0) | (own < -_STILL_THERE).all(axis=0)
-    leeway = np.where(in_all, _LEEWAY, np.clip(_LEEWAY_A_UNIT * given_both, _LEEWAY, _LEEWAY_IF_GONE))
-    agree = (_about_their_mean(fisher, variances) * _about_their_mean(whole, whole_variances) / variances).sum(
-        axis=0
-    ) > 0
-    return np.minimum(z, leeway + given_both) * agree
+    return np.maximum(given_both + _LEEWAY, np.where(in_all, 0.0, _TIMES_IF_GONE * given_both))
 
 
 def _fisher(

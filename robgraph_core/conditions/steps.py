@@ -20,7 +20,7 @@ class Safeguard(Account, Enum):
     )
     BORNE_OUT = Account(
         "Confirmation",
-        "z ≤ z′ + 1, where z′ is given both ends' neighbours; or z′ + min(2 z′, 3) if the link is gone or reversed",
+        "z′, given both ends' neighbours, has the same sign, and z ≤ z′ + 1, or 3 z′ if the link is gone or reversed",
         "A change elsewhere can make a link weaker or stronger, but cannot remove it or turn it round",
         "The partial correlations reported are conditioned on both variables' neighbours, and had to confirm the "
         "difference.",
