@@ -91,6 +91,11 @@ def best_match_chances(columns: Floats) -> Floats:
     return np.minimum(2 * np.exp(np.log1p(places - run_starts).sum(axis=1) - orders), 1.0)
 
 
+def at_least_the_best_match(p_values: Floats, first: Floats, second: Floats) -> Floats:
+    """No permutation test could give less than either variable's `best_match_chances`."""
+    return np.maximum(p_values, np.maximum(first, second)).clip(max=1)
+
+
 def _least_correlation(x: Floats, y: Floats) -> float:
     """Agreeing on the order of a few values proves little: Fisher's bound, as if one pair had been swapped."""
     levels = len(np.unique(x[~np.isnan(x)]))

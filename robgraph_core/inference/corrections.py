@@ -7,7 +7,7 @@ import math
 import numpy as np
 import scipy
 
-from ..support.arrays import in_rows
+from ..support.arrays import in_rows, rows_by_pattern
 from ..support.products import row_products
 from ..support.types import Floats
 from .pair_kernels import PairMoments
@@ -15,6 +15,7 @@ from .steps import NO_STEPS, Step, Without
 
 _MEDIAN_CHI_SQUARE = 0.4549
 _ERROR_OF_MEDIAN = 2.33  # relative, times the root of the number of values
+_ERROR_OF_COUPLING = math.sqrt(8)  # of the mean of x²y², times the root of the number of samples
 _MOST_FOR_SPREAD = 1000  # variables, whose half a million pairs fix a median well enough
 _ALWAYS, _FEW_IN_TABLE, FEW_SAMPLES, _MOST_FOR_FEW = 1.2, 60, 35, 4.0
 
@@ -38,8 +39,9 @@ def residual_shape(skewness: Floats, kurtosis: Floats, s: Floats) -> Floats:
 
 
 def coupled_sizes(found: PairMoments) -> Floats:
-    """So do residuals that are large in the same samples. The mean of x²y² has a variance of 8/n."""
-    return np.maximum(found.coupling / (1 + 2 * found.correlation**2) - 2 * np.sqrt(8 / found.samples), 1)
+    """So do residuals that are large in the same samples."""
+    by_chance = 2 * _ERROR_OF_COUPLING / np.sqrt(found.samples)
+    return np.maximum(found.coupling / (1 + 2 * found.correlation**2) - by_chance, 1)
 
 
 def smaller_side(sizes: Floats) -> Floats:
@@ -50,7 +52,7 @@ def smaller_side(sizes: Floats) -> Floats:
 def spread_of_residuals(residuals: Floats, links: scipy.sparse.csr_array, least_shared: float) -> float:
     """`spread_of_nulls` for the correlations of the rows that ``links`` does not join. 0 is missing. Of many rows, an
     even choice is made by their own values, so that their order plays no part."""
-    order = np.argsort(np.einsum("ji,ji->j", residuals, residuals, dtype=float))
+    order = rows_by_pattern(np.abs(residuals, dtype=float))
     order = order[:: -(-len(order) // _MOST_FOR_SPREAD)]
     chosen, linked = residuals[order], links[order][:, order].toarray() != 0
     gaps, samples = scipy.sparse.csr_array(chosen == 0, dtype=np.float32), in_rows(chosen.T)

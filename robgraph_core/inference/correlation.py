@@ -22,7 +22,7 @@ from ..support.degrees import Data, degrees_of_freedom_used
 from ..support.limits import MAX_CORRELATIONS, require_fit_memory
 from ..support.remember import Remember, forget
 from ..support.types import Floats, Ints
-from .copies import best_match_chances, find_copies
+from .copies import at_least_the_best_match, best_match_chances, find_copies
 from .corrections import residual_shape
 from .discoveries import chances, q_values
 from .ranking import EdgeTests, interval
@@ -119,12 +119,7 @@ def _p_values(shapes: Floats, listed: Pairs, free_share: float) -> Floats:
         skewness[first] * skewness[second], kurtosis[first] * kurtosis[second], np.copysign(np.sqrt(s2), r)
     )
     theory = 2 * scipy.special.stdtr(degrees, -np.sqrt(degrees * np.expm1(s2)))
-    return _at_least_the_best_match(theory, best_match[first], best_match[second])
-
-
-def _at_least_the_best_match(p_values: Floats, first: Floats, second: Floats) -> Floats:
-    """No permutation test could give less than the chance that either variable falls in its best order."""
-    return np.maximum(p_values, np.maximum(first, second)).clip(max=1)
+    return at_least_the_best_match(theory, best_match[first], best_match[second])
 
 
 def _by_evidence(p_values: Floats, r: Floats) -> Ints:

@@ -23,7 +23,7 @@ from ..support.remember import Remember, forget, within
 from ..support.types import Floats, Ints
 from . import corrections
 from .candidates import Candidates, choose_candidates, ranks
-from .copies import best_match_chances
+from .copies import at_least_the_best_match, best_match_chances
 from .discoveries import chances, q_values
 from .measured import Participants, measure, participants
 from .ranking import EdgeTests
@@ -105,9 +105,8 @@ def _checked_by_permutations(
     if columns.shape[1] >= corrections.FEW_SAMPLES or Step.SHUFFLES in without:
         return found
     ordered, best = np.sort(columns[kept], axis=1), best_match_chances(columns[kept])
-    # No exact test could give less than the chance that either variable falls in its best order.
-    least = np.maximum(best[found.candidates.first], best[found.candidates.second])
-    found = found._replace(p_values=np.maximum(found.p_values, least))
+    first, second = found.candidates.first, found.candidates.second
+    found = found._replace(p_values=at_least_the_best_match(found.p_values, best[first], best[second]))
 
     def permuted(rng: np.random.Generator) -> Floats:
         return examine(rng.permuted(ordered, axis=1), without=without | {Step.STRENGTH}).p_values

@@ -75,7 +75,7 @@ def pair_moments(cells: JudgedCells, j: int, k: int, held: Ints, ridges: Floats)
 
 def p_value(cells: JudgedCells, j: int, k: int, firmer: Floats, spread: float = 1.0) -> float:
     """The pair's two-sided p-value, before learnt weights and shuffles. ``firmer`` is from `firmness`, and ``spread``
-    from the empirical null."""
+    the inflation factor."""
     z, sizes = [], []
     for mine, partner in ((j, k), (k, j)):
         members, holds, ridges = neighbours(cells, mine)
