@@ -4,9 +4,7 @@ A term that Python reads is switched off here, and the fit must be the worse for
 kernel is held to what it is for. Those with a `Step` of their own are in test_steps.py.
 """
 
-from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -22,6 +20,8 @@ from robgraph_core.settings import TESTED, Settings
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.scores import false_share
 from robgraph_core.simulation.truth import true_model
+
+from .terms import Term
 
 
 def sample(structure, n, rng, p=60):
@@ -136,16 +136,6 @@ def links_from_one_sample(rng):
     return np.median(np.corrcoef(np.nan_to_num(scores.resistant_scores(columns))))
 
 
-class Term(NamedTuple):
-    module: object
-    name: str
-    off: object
-    harm: Callable[[np.random.Generator], float]
-    least: float
-    """By which the harm must grow without it."""
-    runs: int = 2
-
-
 TERMS = [
     Term(judging, "_JUDGING", (1, 1), near_bad_cells_trusted, 0.02),
     Term(judging, "_FILLING_GAPS", 1, false_share_in_panels, 0.005, 16),
@@ -174,14 +164,9 @@ TERMS = [
 ]
 
 
-@pytest.mark.parametrize("term", TERMS, ids=lambda term: f"{term.module.__name__.rpartition('.')[2]}.{term.name}")
+@pytest.mark.parametrize("term", TERMS, ids=str)
 def test_each_term_is_needed(term, monkeypatch):
-    def harm():
-        return np.mean([term.harm(np.random.default_rng(run)) for run in range(term.runs)])
-
-    with_it = harm()
-    monkeypatch.setattr(term.module, term.name, term.off)
-    assert harm() - with_it >= term.least
+    assert term.worth(monkeypatch) >= term.least
 
 
 def test_a_sure_neighbour_is_held_almost_wholly():

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import robgraph_core as rg
-from benchmarks import steady, trouble_cases
+from benchmarks import steady, tested, trouble_cases
 from robgraph_core.cells.shape import choose_shape
 from robgraph_core.fitting import edge_tests, fit_graph, two_halves
 from robgraph_core.inference.discoveries import chances
@@ -43,6 +43,14 @@ def test_on_learnt_truths_the_false_share_and_the_stated_counts_hold():
     found = np.mean([steady.on_learnt(task) for task in tasks], axis=0)
     stated, false = found[4:].reshape(-1, 2).T
     assert found[0] <= 0.15 and found[3] >= 0.5 and (false <= stated + 0.5).all()
+
+
+@pytest.mark.parametrize(("n", "runs", "most_false", "least_found"), [(100, 8, 0.12, 0.135), (400, 1, 0.09, 0.45)])
+def test_on_learnt_truths_enough_is_found(n, runs, most_false, least_found):
+    shared("truth")
+    tasks = [(name, n, 100 + run) for name in steady.LEARNT for run in range(runs)]
+    fdr, found = np.mean([tested.gain(task)[:2] for task in tasks], axis=0)
+    assert fdr <= most_false and found >= least_found
 
 
 def test_chances_add_up_to_the_false_findings_of_any_set():
