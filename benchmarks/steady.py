@@ -62,18 +62,16 @@ def steadiness() -> None:
     columns = (
         "Top 1.5 p kept without 1% of the samples",
         "Top p shared by two halves",
-        "Paper's method: kept",
+        "Penalised: kept",
         "Shared",
     )
-    heading("Does it come again? 8 draws", "Data", *columns)
+    heading("Stability, 8 draws", "Data", *columns)
     for name, shares in [*((name, found[name,]) for name in STEADY), ("Mean", np.mean(list(found.values()), axis=0))]:
         print(f"| {name} | {' | '.join(f'{share:.0%}' for share in shares)} |")
 
 
 def references() -> None:
-    heading(
-        "Edges that an outside reference knows", "Data", "Reference", "Top", "Tested", "Paper's method", "By chance"
-    )
+    heading("Edges that an outside reference knows", "Data", "Reference", "Top", "Tested", "Penalised", "By chance")
     for name, reference in (
         ("cptac_colon_paired", "In one CORUM complex"),
         ("kidney_metabolome_paired", "One reaction apart"),
@@ -134,8 +132,8 @@ def on_learnt(task: tuple[str, int, int]) -> list[float]:
 
 def learnt() -> None:
     found = means(on_learnt, [(name, n) for name in LEARNT for n in (100, 400)], 5)
-    columns = (*(f"False share at {level:g}" for level in LEVELS), "True in the top K")
-    title = f"Truths learnt from {len(LEARNT)} real tables, 5% bad cells, 5 runs each"
+    columns = (*(f"FDR at {level:g}" for level in LEVELS), "True in the top K")
+    title = f"Truths learnt from {len(LEARNT)} real tables, 5% outlying values, 5 runs each"
     heading(title, "n", *columns, *(f"Top {shown}: stated / false" for shown in SHOWN))
     for n in (100, 400):
         row = np.mean([found[name, n] for name in LEARNT], axis=0)
@@ -175,8 +173,8 @@ def missing_together(task: tuple[int, str, int]) -> list[float]:
 
 def gaps() -> None:
     found = means(missing_together, [(pattern, name) for pattern in range(len(PATTERNS)) for name in STRUCTURES], 60)
-    title = "Missing together, n = 300, p = 60, 60 runs: false share / share found / found in the complete rows"
-    heading(title, "Pattern", *STRUCTURES.values(), "Paper's method, mean", "Runs in which conditions differ")
+    title = "Missing together, n = 300, p = 60, 60 runs: FDR / share found / found in the complete rows"
+    heading(title, "Pattern", *STRUCTURES.values(), "Penalised, mean", "Runs in which conditions differ")
     for pattern, label in enumerate(PATTERNS):
         rows = np.array([found[pattern, name] for name in STRUCTURES])
         cells = [

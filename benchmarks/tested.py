@@ -111,7 +111,7 @@ def means(work: Callable[[Any], Any], cells: list[tuple[Any, ...]], runs: int) -
 
 def recovery_table(title: str, rows: dict[str, tuple[str, int, str]], runs: int) -> None:
     found = means(recovery, [(s, name, n, method) for s, n, method in rows.values() for name in STRUCTURES], runs)
-    heading(f"{title}: false share / share found, {runs} runs", "Data", *STRUCTURES.values())
+    heading(f"{title}: FDR / share found, {runs} runs", "Data", *STRUCTURES.values())
     for label, (scenario, n, method) in rows.items():
         cells = ("{:.3f} / {:.2f}".format(*found[scenario, name, n, method]) for name in STRUCTURES)
         print(f"| {label} | {' | '.join(cells).replace('0.', '.')} |", flush=True)
@@ -170,7 +170,7 @@ def power(runs: int) -> None:
 
     sizes, runs = (100, 400), max(runs // 8, 1)
     found = means(gain, [(name, n) for name in LEARNT for n in sizes], runs)
-    title = f"Learnt truths, 5% bad cells: FDR / share found, {runs} runs each"
+    title = f"Learnt truths, 5% outlying values: FDR / share found, {runs} runs each"
     heading(title, "n", "Learnt weights", "Unweighted", "Unweighted, cut at as many edges")
     for n in sizes:
         rows = np.mean([found[name, n] for name in LEARNT], axis=0).reshape(-1, 2)
@@ -198,7 +198,7 @@ def real(_runs: int) -> None:
     heading("Real data", "Data", "Network", "Edges", "Just the largest correlations", "Variables without an edge")
     counts = rg.prepare_table(rg.read_table(SHARED / "truth/tcga_brca_counts/data.csv"), "log2").data
     for name, data in (("S&P returns", stock_returns()[0]), ("TCGA breast tumours, logged", counts)):
-        for label, choice in (("Paper's", PAPER), ("Tested", TESTED)):
+        for label, choice in (("Penalised", PAPER), ("Tested", TESTED)):
             fit = fit_graph(data, Settings(**choice))
             graph, sizes = fit.graph, np.abs(np.triu(fit.correlation, 1))
             largest = np.mean(sizes[graph.first, graph.second] >= np.sort(sizes, axis=None)[-graph.n_edges])
