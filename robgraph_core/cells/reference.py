@@ -73,7 +73,7 @@ def regression(cells: JudgedCells, j: int, entry: float, gain: float) -> tuple[F
     held, links = holds > 0.02, np.zeros(len(holds))
     links[held] = np.linalg.solve(matrix[held][:, held] + np.diag(sds[held] ** 2 / holds[held]), matrix[j, held])
     degrees = n - 1 - (holds / (1 + holds))[held].sum()
-    return links, (matrix[j, j] - links @ matrix[j]) * n / max(degrees, n / 3)
+    return links, (matrix[j, j] - links @ matrix[j]) * n / max(degrees, 1)
 
 
 def fill(z: Floats, bad: Floats, links: Floats, filled: Floats) -> Floats:
