@@ -7,11 +7,11 @@ from unittest import mock
 
 import numpy as np
 import pytest
-import scipy
 
 from benchmarks import steps
+from robgraph_core.cells import neighbourhoods
 from robgraph_core.cells.neighbourhoods import Neighbourhoods
-from robgraph_core.inference import candidates, copies, corrections, edge_tests, shuffling, tester, weights
+from robgraph_core.inference import candidates, copies, corrections, correlation, edge_tests, shuffling, tester, weights
 from robgraph_core.inference.steps import NO_STEPS, Step
 from robgraph_core.simulation.truth import true_model
 
@@ -94,6 +94,11 @@ def size_of_a_copy_in_fifteen_samples(rng):
     return copies.find_copies(np.sort(rng.normal(size=(2, 15)))).sizes[0]
 
 
+def any_correlation_in_on_or_off_noise(rng):
+    X = rng.normal(10 * (rng.random((10, 40)) < 0.4))
+    return correlation.run_correlation_tests(X, "refined", 0.3).passing(0.1) > 0
+
+
 def permutations_made(own, permuted):
     """Of a million pairs, the best has the q-value ``own``, and ``permuted`` in each permutation."""
     permute = mock.Mock(return_value=np.array([permuted * 1e-6]))
@@ -110,6 +115,8 @@ TERMS = [
         0.1,
         4,
     ),
+    Term(neighbourhoods, "_HUB", 1e-9, lacking("Share found", like(Step.STRENGTH)), 0.015, 6),
+    Term(neighbourhoods, "_HUB_TIMES", 0.0, lacking("Share found", like(Step.STRENGTH)), 0.1),
     Term(tester, "_NO_SAY", 0.0, sides_worked_out, 0.05, 1),
     Term(candidates, "_OWN_EVIDENCE", 1e-9, lacking("True in the top K", like(Step.FIRM_HUBS)), 0.015, 4),
     Term(weights, "_ROUNDS", 1, edges_false_or_missed, 0.5, 16),
@@ -140,6 +147,7 @@ TERMS = [
     Term(edge_tests, "at_least_the_best_match", lambda p_values, *_: p_values, evidence_beyond_an_exact_test, 0.5, 4),
     Term(copies, "_ORDER_SUFFICES", 0, false_copies_in_six_samples, 5),
     Term(copies, "_ORDER_IS_EXACT", 0, size_of_a_copy_in_fifteen_samples, 0.01),
+    Term(correlation, "_CHEAP", 0, any_correlation_in_on_or_off_noise, 0.02, 150),
     Term(shuffling, "_WORTH_CHECKING", np.inf, lambda _: permutations_made(0.8, 1.0), 2, 1),
     Term(shuffling, "_SUSPECT", 0.1, lambda _: -permutations_made(0.05, 0.15), 10, 1),
 ]
@@ -148,18 +156,6 @@ TERMS = [
 @pytest.mark.parametrize("term", TERMS, ids=str)
 def test_each_term_is_needed(term, monkeypatch):
     assert term.worth(monkeypatch) >= term.least
-
-
-def test_a_neighbour_that_has_hardly_entered_implies_hardly_anything():
-    """Variables 0 and 1 both follow 2."""
-    rows = np.random.default_rng(0).standard_normal((3, 200), np.float32)
-    rows[:2] = 0.6 * rows[:2] + 0.8 * rows[2]
-
-    def implied(slope):
-        slopes = scipy.sparse.csr_array(np.float32([[0, 0, slope], [0, 0, 0.8], [0, 0, 0]]))
-        return weights.implied_correlations(rows, slopes, np.array([0]), np.array([1]))[0]
-
-    assert implied(0.001) < 0.02 and implied(0.8) > 0.7
 
 
 def test_no_pair_is_weighted_beyond_all_of_those_that_the_mean_was_taken_over():

@@ -13,16 +13,15 @@ import numpy as np
 import scipy
 
 from ..cells.filling import combined
+from ..settings import USUAL_FDR
 from ..support.arrays import rows_by_pattern
 from ..support.compile import lean_kernel
 from ..support.threads import by_rows
 from ..support.types import Floats, Ints
 from .discoveries import q_values
 
-_FIRST_LOOK = 0.1
 _AT_LARGE = 10_000  # pairs, of which the rarest share that is told apart has 50
 _SHARES = np.geomspace(1, 1 / 200, 16)
-_FAINT = 0.01  # A fitted value with less variance implies less, so that nothing jumps as a neighbour enters.
 _ROUNDS = 2  # The second learns from the edges that the first one's weights let pass.
 _LEAST_WEIGHT = 0.2  # for a lone edge among clustered ones
 # Of the weight that moves between pairs. What a ridge leaves of a neighbour biases z in just those that gain it.
@@ -65,8 +64,8 @@ def learnt_weights(
 
 
 def _passing(p_values: Floats, pairs: int) -> Ints:
-    hopeful = np.flatnonzero(p_values * pairs <= _FIRST_LOOK * len(p_values))
-    return hopeful[q_values(p_values[hopeful], pairs) <= _FIRST_LOOK]
+    hopeful = np.flatnonzero(p_values * pairs <= USUAL_FDR * len(p_values))
+    return hopeful[q_values(p_values[hopeful], pairs) <= USUAL_FDR]
 
 
 def pairs_at_large(columns: Floats) -> Ints:
@@ -119,7 +118,7 @@ def _imply(
             a, b = fitted[j, i] - on_k * y, fitted[k, i] - on_j * x
             aa, bb, xx, yy = aa + a * a, bb + b * b, xx + x * x, yy + y * y
             ab, ay, bx = ab + a * b, ay + a * y, bx + b * x
-        mine, theirs = aa + _FAINT * n, bb + _FAINT * n
+        mine, theirs = max(float(aa), 1e-12), max(float(bb), 1e-12)
         out[pair] = math.sqrt(min(ab * ab / (mine * theirs), ay * ay / (mine * yy), bx * bx / (theirs * xx)))
 
 
