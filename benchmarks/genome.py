@@ -100,7 +100,7 @@ def _coexpression_of(name: str, X: np.ndarray) -> None:
 
 
 def scale() -> None:
-    heading("The tested, refined network and its modules, with 5% bad cells")
+    heading("The tested, refined network and its modules, with 5% outlying values")
     for n, p in ((200, 2000), (200, 20_000), (2000, 5000)):
         (taken, false, found), memory = in_own_process(timed_fit, n, p)
         table = np.random.default_rng(0).standard_normal((p, n), np.float32)
