@@ -11,6 +11,7 @@ from robgraph_core.conditions.design import design_of
 from robgraph_core.conditions.steps import Safeguard
 from robgraph_core.simulation.truth import true_model
 
+from .conftest import shared
 from .terms import Term
 
 UNRELABELLED, SUMMANDS = frozenset([Safeguard.RELABELLED]), omnibus._summands
@@ -124,3 +125,11 @@ def test_no_weight_makes_a_q_value_smaller_than_its_p_value():
     X[:, 1::2] += X[:, ::2] * np.repeat([[0.5] + [-1.0] * 9, [0.7] + [1.0] * 9], 200, axis=0)
     found = compare.find_differences(X, halves(400), 0.3)
     assert (found.q_values >= found.p_values).all()
+
+
+def test_a_mixed_population_takes_the_same_normal_scores_in_both_conditions():
+    """Left to decide apart, two random halves get an edge that differs in over a third of the runs."""
+    shared("truth/ecoli_oxygen/data.csv")
+    values = contrast.real("ecoli_oxygen")[0].to_numpy()
+    tables = (np.random.default_rng(run).permutation(values) for run in range(20))
+    assert sum(compare.find_differences(X, halves(43), 0.3, UNRELABELLED).passing(0.1) > 0 for X in tables) <= 3

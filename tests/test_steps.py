@@ -139,7 +139,7 @@ def test_each_step_is_needed(step):
 def test_only_variables_that_normal_scores_changed_are_counted():
     columns = np.random.default_rng(0).normal(size=(30, 400))
     columns[:12] = np.exp(columns[:12])
-    measured = measure(columns, "refined", 0.3, 400, NO_STEPS)
+    measured = measure(columns, "refined", 0.3, 400, None, NO_STEPS)
     assert measured.shape.scored.all() and measured.acted[Step.SCORES] == 12
 
 

@@ -14,13 +14,14 @@ import pandas as pd
 import scipy
 
 from ..cells.neighbourhoods import Holds
+from ..cells.shape import choose_shape
+from ..covariance.estimate import usable_variables
 from ..errors import InputError
 from ..inference import corrections
 from ..inference.discoveries import q_values
 from ..inference.edge_tests import examined, run_edge_tests
 from ..inference.pair_kernels import pair_moments
 from ..inference.ranking import EdgeTests
-from ..inference.steps import Step
 from ..inference.tester import Tester
 from ..settings import USUAL_FDR
 from ..support.degrees import AdjustedData
@@ -40,16 +41,25 @@ def compare_parts(
     parts: list[Floats], names: np.ndarray, gamma: float, degrees_used: int, without: Unguarded
 ) -> Differences:
     """Each of the ``parts`` has shape (p, its samples). They share the degrees of freedom used."""
-    tests, unpermuted = [], frozenset([Step.SHUFFLES])  # The labels are permuted instead.
+    tests, scored = [], _shared_scores(parts, gamma)
     for number, part in enumerate(parts):
         frame = pd.DataFrame(part.T, columns=names)
         data = AdjustedData(frame, round(degrees_used * len(frame) / sum(one.shape[1] for one in parts)))
         with step(number, len(parts), "Fitting each condition"):
-            tests.append(run_edge_tests(data, "refined", gamma, examined(len(names), None), unpermuted))
+            tests.append(run_edge_tests(data, "refined", gamma, examined(len(names), None), scored))
     both = np.all([one.places >= 0 for one in tests], axis=0)
     if both.sum() < 2:
         raise InputError("Fewer than two variables vary in every condition, so there is no pair to compare.")
     return _tested_pairs(tests, both, without)
+
+
+def _shared_scores(parts: list[Floats], gamma: float) -> Floats:
+    """How far each variable takes normal scores, in all conditions alike. They change the correlations of a mixed
+    population so much that taking them in one condition alone would pass for a difference."""
+    usable, scored = np.all([usable_variables(part) for part in parts], axis=0), np.zeros(len(parts[0]))
+    for part in parts if usable.any() else []:
+        scored[usable] = np.maximum(scored[usable], choose_shape(part[usable], gamma).scored)
+    return scored
 
 
 def _tested_pairs(tests: list[EdgeTests], both: Bools, without: Unguarded) -> Differences:

@@ -43,9 +43,16 @@ def examined(p: int, n_edges: int | None) -> int:
 
 
 def run_edge_tests(
-    X: Data, method: str, gamma: float, most: int, without: Without = NO_STEPS, remember: Remember = forget
+    X: Data,
+    method: str,
+    gamma: float,
+    most: int,
+    scored: Floats | None = None,
+    without: Without = NO_STEPS,
+    remember: Remember = forget,
 ) -> EdgeTests:
-    """``most`` is from `examined`."""
+    """``most`` is from `examined`. ``scored`` says how far each variable takes normal scores, if the data is not
+    to decide."""
     values, names = data_matrix(X)
     n, p = values.shape
     require_fit_memory(n, p, method, "tested")
@@ -55,8 +62,10 @@ def run_edge_tests(
     if len(kept := taking_part.kept) < 2:
         return _in_order(n, p, taking_part, None, [])
     examine = partial(_examine, method=method, gamma=float(gamma), free=free, most=most)
-    found = examine(columns[kept], without=without, remember=within(remember, kept.tobytes()))
-    found = _checked_by_permutations(found, columns, kept, examine, without)
+    given = None if scored is None else scored[kept]
+    found = examine(columns[kept], given, without=without, remember=within(remember, kept.tobytes()))
+    if scored is None:  # Otherwise the table is one of several conditions, whose labels are permuted instead.
+        found = _checked_by_permutations(found, columns, kept, examine, without)
     return _in_order(n, p, taking_part, found, _thin_notes(found.candidates.thin, columns, names, kept))
 
 
@@ -70,9 +79,16 @@ class _Examined(NamedTuple):
 
 
 def _examine(
-    columns: Floats, method: str, gamma: float, free: int, most: int, without: Without, remember: Remember = forget
+    columns: Floats,
+    scored: Floats | None,
+    method: str,
+    gamma: float,
+    free: int,
+    most: int,
+    without: Without,
+    remember: Remember = forget,
 ) -> _Examined:
-    measured = measure(columns, method, gamma, free, without, remember)
+    measured = measure(columns, method, gamma, free, scored, without, remember)
     cells, observed = measured.judgement.cells, ~np.isnan(columns)
     rounded = is_long(*columns.shape) and Step.ROUNDING not in without
     cells = with_totals(cells) if rounded else cells
@@ -109,7 +125,7 @@ def _checked_by_permutations(
     found = found._replace(p_values=at_least_the_best_match(found.p_values, best[first], best[second]))
 
     def permuted(rng: np.random.Generator) -> Floats:
-        return examine(rng.permuted(ordered, axis=1), without=without | {Step.STRENGTH}).p_values
+        return examine(rng.permuted(ordered, axis=1), None, without=without | {Step.STRENGTH}).p_values
 
     if (chance := chance_p_values(found.p_values, found.candidates.pairs, permuted, PROBES)) is None:
         return found

@@ -54,7 +54,13 @@ class Measured:
 
 
 def measure(
-    columns: Floats, method: str, gamma: float, free: int, without: Without, remember: Remember = forget
+    columns: Floats,
+    method: str,
+    gamma: float,
+    free: int,
+    scored: Floats | None,
+    without: Without,
+    remember: Remember = forget,
 ) -> Measured:
     """Put the variables on their scale, and judge their cells.
 
@@ -62,13 +68,13 @@ def measure(
     rest of their sample, judged by their own variable alone, perhaps as ranks, or taken as they are.
     ``free`` is the number of samples, less the degrees of freedom that adjustment spent.
     """
-    entry = METHODS[method]
+    entry, p = METHODS[method], len(columns)
+    if Step.SCORES in without or (entry.ranks and scored is None):
+        scored = np.full(p, float(Step.SCORES not in without))
     if not entry.robust:
         shape = plain_shape(columns)
-    elif Step.SCORES in without or entry.ranks:
-        shape = choose_shape(columns, gamma, np.full(len(columns), float(Step.SCORES not in without)))
     else:
-        shape = remembered_shape(columns, gamma, remember)
+        shape = remembered_shape(columns, gamma, remember) if scored is None else choose_shape(columns, gamma, scored)
     judged = ~shape.discrete & entry.robust & (Step.CELLS not in without)
     judges = (USUAL if Step.SURE_JUDGES in without else SURE) if entry.judges_cells else None
     options = JudgingOptions(

@@ -153,7 +153,7 @@ def distrusted_cells(X: Data, settings: Settings, tests: EdgeTests | None = None
                 max(len(values) - degrees_of_freedom_used(X), 2),
                 frozenset(() if settings.tested else [Step.SCORES]),
             )
-            measured = measure(columns[kept], settings.method, float(settings.gamma), free, without)
+            measured = measure(columns[kept], settings.method, float(settings.gamma), free, None, without)
             verdicts = verdicts_on(measured.shape, measured.judgement)
         # A copy shares the fate of its original.
         variables, signs = np.r_[kept, copies.copies], np.r_[np.ones(len(kept)), copies.signs]
