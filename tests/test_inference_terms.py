@@ -7,12 +7,13 @@ from unittest import mock
 
 import numpy as np
 import pytest
+import scipy
 
 from benchmarks import steps
 from robgraph_core.cells import neighbourhoods
 from robgraph_core.cells.neighbourhoods import Neighbourhoods
 from robgraph_core.inference import candidates, copies, corrections, correlation, edge_tests, shuffling, tester, weights
-from robgraph_core.inference.steps import NO_STEPS, Step
+from robgraph_core.inference.steps import Step
 from robgraph_core.simulation.truth import true_model
 
 from .terms import Term
@@ -20,8 +21,8 @@ from .terms import Term
 HELD, RESIDUAL_SHAPE = Neighbourhoods.held, corrections.residual_shape
 
 
-def fitted(X, without=NO_STEPS):
-    return edge_tests.run_edge_tests(X, "refined", 0.3, edge_tests.examined(X.shape[1], None), without)
+def fitted(X):
+    return edge_tests.run_edge_tests(X, "refined", 0.3, edge_tests.examined(X.shape[1], None))
 
 
 def measured(measure, make):
@@ -156,6 +157,18 @@ TERMS = [
 @pytest.mark.parametrize("term", TERMS, ids=str)
 def test_each_term_is_needed(term, monkeypatch):
     assert term.worth(monkeypatch) >= term.least
+
+
+def test_a_neighbour_that_has_hardly_entered_implies_hardly_anything():
+    """Variables 0 and 1 both follow 2."""
+    rows = np.random.default_rng(0).standard_normal((3, 200), np.float32)
+    rows[:2] = 0.6 * rows[:2] + 0.8 * rows[2]
+
+    def implied(slope):
+        slopes = scipy.sparse.csr_array(np.float32([[0, 0, slope], [0, 0, 0.8], [0, 0, 0]]))
+        return weights.implied_correlations(rows, slopes, np.array([0]), np.array([1]))[0]
+
+    assert implied(0.001) < 0.02 and implied(0.8) > 0.7
 
 
 def test_no_pair_is_weighted_beyond_all_of_those_that_the_mean_was_taken_over():

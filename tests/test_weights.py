@@ -33,7 +33,7 @@ def test_implied_correlations_leave_the_other_end_out():
     for j, k in zip(first, second, strict=True):
         rest = np.setdiff1d(np.arange(12), [j, k])
         rows = np.vstack([slopes[np.ix_([j, k], rest)] @ filled[rest], filled[[j, k]]])
-        moments = rows @ rows.T / 60
+        moments = rows @ rows.T / 60 + np.diag([0.01, 0.01, 0, 0])
         sizes = np.abs(moments) / np.sqrt(np.outer(moments.diagonal(), moments.diagonal()))
         wanted.append(sizes[[0, 0, 1], [1, 3, 2]].min())
     np.testing.assert_allclose(implied_correlations(filled, coefficients, first, second), wanted, atol=1e-5)

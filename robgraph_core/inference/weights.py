@@ -22,6 +22,7 @@ from .discoveries import q_values
 
 _AT_LARGE = 10_000  # pairs, of which the rarest share that is told apart has 50
 _SHARES = np.geomspace(1, 1 / 200, 16)
+_FAINT = 0.01  # A fitted value with less variance implies less: its neighbours may well be chance.
 _ROUNDS = 2  # The second learns from the edges that the first one's weights let pass.
 _LEAST_WEIGHT = 0.2  # for a lone edge among clustered ones
 # Of the weight that moves between pairs. What a ridge leaves of a neighbour biases z in just those that gain it.
@@ -118,7 +119,7 @@ def _imply(
             a, b = fitted[j, i] - on_k * y, fitted[k, i] - on_j * x
             aa, bb, xx, yy = aa + a * a, bb + b * b, xx + x * x, yy + y * y
             ab, ay, bx = ab + a * b, ay + a * y, bx + b * x
-        mine, theirs = max(float(aa), 1e-12), max(float(bb), 1e-12)
+        mine, theirs = aa + _FAINT * n, bb + _FAINT * n
         out[pair] = math.sqrt(min(ab * ab / (mine * theirs), ay * ay / (mine * yy), bx * bx / (theirs * xx)))
 
 
