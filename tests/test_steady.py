@@ -45,6 +45,7 @@ def test_on_learnt_truths_the_false_share_and_the_stated_counts_hold():
     assert found[0] <= 0.15 and found[3] >= 0.5 and (false <= stated + 0.5).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("n", "runs", "most_false", "least_found"), [(100, 8, 0.12, 0.135), (400, 1, 0.09, 0.45)])
 def test_on_learnt_truths_enough_is_found(n, runs, most_false, least_found):
     shared("truth")

@@ -75,6 +75,7 @@ def test_a_released_version_s_record_is_resumed_and_a_damaged_one_is_reported(vi
     expect(app.page.get_by_text("Resuming")).to_be_hidden()
 
 
+@pytest.mark.slow
 def test_own_work_outlasts_an_example_and_forget_holds_for_all_tabs(visit):
     app = is_kept(visit().upload(DATA).enter("Exact number of edges", 77))
     is_kept(app.choose("Example", "Simulated")).page.reload()

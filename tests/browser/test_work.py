@@ -56,6 +56,7 @@ def test_a_reload_and_a_restart_bring_it_all_back_and_a_copied_address_nothing(v
         app.errors.clear()  # The lost connection.
 
 
+@pytest.mark.slow
 def test_a_new_tab_offers_to_resume_until_it_is_forgotten(visit):
     app = visit().upload(DATA)
     expect(app.page.get_by_text("Kept in this browser")).to_be_visible()
@@ -96,6 +97,7 @@ def test_a_double_click_makes_one_fix_and_each_step_can_be_taken_back(visit):
     expect(steps).to_have_count(0)
 
 
+@pytest.mark.slow
 def test_saving_keeps_the_focus_the_colours_and_the_places(visit):
     app = visit()
     before = arranged(app)
