@@ -184,3 +184,10 @@ def test_strong_pairs_do_not_crowd_out_one_that_has_more_evidence():
     X = np.hstack([pairs(1000, 10, 0.15, rng), rng.normal(size=(1000, 1)) + 0.5 * rng.normal(size=(1000, 30))])
     screened, whole = (pairs_missed(edge_tests.run_edge_tests(X, "refined", 0.3, most), 10) for most in (150, 2000))
     assert screened <= whole + 0.1
+
+
+def test_the_inflation_factor_of_a_wide_table_does_not_depend_on_the_order_of_rows():
+    """It is taken from a choice of the variables, which rounding must not decide."""
+    rng = np.random.default_rng(0)
+    X = steps._serial(rng.normal(size=(100, 2500)), rng)
+    assert fitted(X).tester.spread == pytest.approx(fitted(X[::-1]).tester.spread, rel=5e-5)
