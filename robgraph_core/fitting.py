@@ -132,6 +132,7 @@ def _fit_tested(X: Data, settings: Settings, remember: Remember) -> Fit:
                 f"Only {count(graph.n_edges, 'pair')} could be tested, so there are not {wanted:,} edges.",
                 Kind.DENSITY,
                 Severity.WARNING,
+                topic="fewer-edges",
             )
         )
     if not tests.passing(fdr) and settings.n_edges != 0 and tests.size > 1:
@@ -142,6 +143,7 @@ def _fit_tested(X: Data, settings: Settings, remember: Remember) -> Fit:
                 f"{why_none_passes(tests)} {shown}",
                 Kind.DENSITY,
                 Severity.WARNING,
+                topic="no-edge",
             )
         )
     key = (*_method_key(settings), settings.graph)
@@ -173,6 +175,7 @@ def _fit_penalised(X: Data, settings: Settings, remember: Remember) -> Fit:
                     f"{rule.label} chose the smallest λ that it tried, so a smaller one might suit it better.",
                     Kind.DENSITY,
                     Severity.WARNING,
+                    topic="smallest-penalty",
                 )
             )
     else:
@@ -187,6 +190,7 @@ def _fit_penalised(X: Data, settings: Settings, remember: Remember) -> Fit:
                     f"No λ gives exactly {count(wanted, 'edge')}{limit}. The nearest is {graph.n_edges:,}.",
                     Kind.DENSITY,
                     Severity.WARNING,
+                    topic="fewer-edges",
                 )
             )
     if (inflation := problem.matrix.inflation) > 1.5 and not settings.floor:
@@ -205,6 +209,7 @@ def _fit_penalised(X: Data, settings: Settings, remember: Remember) -> Fit:
                 f"The graph is empty. {_why_empty(problem, settings, len(data_matrix(X)[0]))}",
                 Kind.DENSITY,
                 Severity.WARNING,
+                topic="no-edge",
             )
         )
     by_default = settings.graph == Settings.graph and not settings.density_given

@@ -1,6 +1,5 @@
 """What RobGraph tells people about their data. Code reads a note's kind, severity and fix, never its sentence."""
 
-import zlib
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum, StrEnum, auto
@@ -15,7 +14,10 @@ class Kind(StrEnum):
     SET_ASIDE = auto()
     MISSING = auto()
     NAMES = auto()
+    STEP = auto()
+    """A step of the preparation that changed the data, as a sentence for a paper's methods."""
     PREPARATION = auto()
+    """The details of a step, or why it changed nothing."""
     GROUPS = auto()
     SCALE = auto()
     """The values need a transform."""
@@ -69,7 +71,8 @@ class Note(str):
     kind: Kind
     severity: Severity
     fix: Fix | None
-    about = ""  # Pickles of earlier releases have none.
+    topic: str
+    """What ``keep_as_is`` names it by. Every warning has one, which does not change with its wording."""
 
     def __new__(
         cls,
@@ -77,10 +80,10 @@ class Note(str):
         kind: Kind = Kind.GENERAL,
         severity: Severity = Severity.REMARK,
         fix: Fix | None = None,
-        about: str = "",
+        topic: str = "",
     ) -> Self:
         note = super().__new__(cls, text)
-        note.kind, note.severity, note.fix, note.about = kind, severity, fix, about
+        note.kind, note.severity, note.fix, note.topic = kind, severity, fix, topic
         return note
 
     @property
@@ -89,12 +92,8 @@ class Note(str):
         return self.fix
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"fix" if name == "mend" else name: value for name, value in state.items()})
-
-    @property
-    def topic(self) -> str:
-        """What ``keep_as_is`` names it by. Without an ``about``, the answer holds only for this very sentence."""
-        return self.about or f"{self.kind}-{zlib.crc32(self.encode(errors='replace')) % 16**4:04x}"
+        names = {"mend": "fix", "about": "topic"}  # as pickles of earlier releases have them
+        vars(self).update({names.get(name, name): value for name, value in state.items()})
 
     def but(self, **changes: Any) -> "Note":
         return Note(**{"text": str(self), **vars(self), **changes})

@@ -71,7 +71,7 @@ class Analysis:
             f"The variables ({listing(self.table.names, 3)}) do not look like human or mouse genes, so no pathways "
             f"were fetched. If they are, name the species. {BRING_YOUR_OWN}"
         )
-        return self, [Note(message, Kind.GROUPS, Severity.WARNING)]
+        return self, [Note(message, Kind.GROUPS, Severity.WARNING, topic="unknown-species")]
 
     def comparing(self, column: str | None) -> "Analysis":
         """If the conditions are a column of the data, it becomes a fact about the samples."""

@@ -37,5 +37,7 @@ def gathered(
             if about_variables and isinstance(one.opened, InMemory) and one.opened.looks_like_a_sheet:
                 doubt = " If it is a sample sheet, the data has its samples in columns: pass data.T instead."
             severity = Severity.WARNING if doubt else Severity.REMARK
-            notes.append(Note(f"{one.name} is taken as: {one.role}.{doubt}", Kind.LAYOUT, severity))
+            notes.append(
+                Note(f"{one.name} is taken as: {one.role}.{doubt}", Kind.LAYOUT, severity, topic="doubtful-role")
+            )
     return assemble([*files, *named], base), notes

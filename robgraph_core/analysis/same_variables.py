@@ -96,12 +96,12 @@ def stacked(first: Table, first_name: str, second: Table, second_name: str) -> T
     notes = [Note(f"Stacked {count(int((~repeated).sum()), 'sample')} from {second_name}.", Kind.LAYOUT)]
     if repeated.any():
         message = f"{count(int(repeated.sum()), 'sample')} in both tables counted once: {listing(names[repeated], 4)}."
-        notes.append(Note(message, Kind.REDUNDANT, Severity.WARNING))
+        notes.append(Note(message, Kind.REDUNDANT, Severity.WARNING, topic="samples-in-both-tables"))
     if len(renamed := names[taken & ~repeated]) and not are_unnamed(list(map(str, second.data.index))):
         message = (
             f"{count(len(renamed), 'sample')} had a name that was taken, with other values: {listing(renamed, 4)}."
         )
-        notes.append(Note(message, Kind.NAMES, Severity.WARNING))
+        notes.append(Note(message, Kind.NAMES, Severity.WARNING, topic="renamed-samples"))
     if not known.all():
         message = (
             f"{second_name} lacks {count(int((~known).sum()), 'variable')}: {listing(first.data.columns[~known])}."

@@ -58,7 +58,7 @@ def find_differences(X: Data, design: ConditionDesign, gamma: float, without: Un
             f"Adjustment used {degrees_used:,} degrees of freedom of {len(values):,}. If that was for subjects "
             "with samples in both conditions, it blended them and hid their differences: compare them without it."
         )
-        notes.append(Note(message, Kind.CONFOUNDING, Severity.WARNING))
+        notes.append(Note(message, Kind.CONFOUNDING, Severity.WARNING, topic="blended-conditions"))
     found = compare_parts(
         [np.ascontiguousarray(values[rows].T) for rows in design.rows], names, gamma, degrees_used, without
     )
@@ -66,7 +66,11 @@ def find_differences(X: Data, design: ConditionDesign, gamma: float, without: Un
         message = (
             f"{count(int((~both).sum()), 'variable')} constant, nearly empty or a copy in a condition, and not compared"
         )
-        notes.append(Note(f"{message}: {listing(names[~both])}.", Kind.UNUSABLE, Severity.WARNING))
+        notes.append(
+            Note(
+                f"{message}: {listing(names[~both])}.", Kind.UNUSABLE, Severity.WARNING, topic="variables-not-compared"
+            )
+        )
     pooled = pooled_values(values[:, both], design)
     order = random_order(pooled.T, _ORDER_SEED)
 

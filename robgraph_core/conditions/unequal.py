@@ -33,7 +33,7 @@ def unequal_notes(table: Table, design: ConditionDesign) -> list[Note]:
         kept = (table.data if thinned else raw).filter(table.data.columns.intersection(raw.columns)).to_numpy(float)
         if note := (not thinned and _depth_note(raw.to_numpy(float), kept, design)) or _floor_note(kept, design):
             fix = note.fix and Fix(note.fix.label, how.for_one(layer, note.fix.preparation))
-            notes.append(Note(f"{layer}: {note}" if layer else note, note.kind, note.severity, fix))
+            notes.append(note.prefixed(f"{layer}: " if layer else "").but(fix=fix))
     return notes + (_subject_notes(table, how, design) or _repeat_notes(table, how, design))
 
 
@@ -50,7 +50,13 @@ def _depth_note(raw: Floats, kept: Floats, design: ConditionDesign) -> Note | No
         f"“{design.levels[typical.argmax()]}”. With less sequencing depth, counts are noisier and every link looks "
         "weaker. Equalising it discards the reads in excess."
     )
-    return Note(message, Kind.SCALE, Severity.GRAVE, Fix("Equalise the depth", {"transform": "equal-depth"}))
+    return Note(
+        message,
+        Kind.SCALE,
+        Severity.GRAVE,
+        Fix("Equalise the depth", {"transform": "equal-depth"}),
+        topic="unequal-depth",
+    )
 
 
 def _floor_note(values: Floats, design: ConditionDesign) -> Note | None:
@@ -70,7 +76,7 @@ def _floor_note(values: Floats, design: ConditionDesign) -> Note | None:
         f"In {count(int(unequal.sum()), 'variable')}, far more values lie at the floor or the ceiling of the scale in "
         f"one condition, mostly “{worst}”. Links look weaker there, whether or not they are."
     )
-    return Note(message, Kind.SCALE, Severity.GRAVE)
+    return Note(message, Kind.SCALE, Severity.GRAVE, topic="unequal-floor")
 
 
 def _subject_notes(table: Table, how: Preparation, design: ConditionDesign) -> list[Note]:
@@ -98,7 +104,15 @@ def _subject_notes(table: Table, how: Preparation, design: ConditionDesign) -> l
         "one condition. What differs between those passes for a difference between the conditions. Adjust for "
         "it to compare links within them, or take each one's mean (--average)."
     )
-    return [Note(message, Kind.CONFOUNDING, Severity.GRAVE, Fix("Adjust for it", {"adjust": (*how.adjust, name)}))]
+    return [
+        Note(
+            message,
+            Kind.CONFOUNDING,
+            Severity.GRAVE,
+            Fix("Adjust for it", {"adjust": (*how.adjust, name)}),
+            topic="few-subjects",
+        )
+    ]
 
 
 def _repeat_notes(table: Table, how: Preparation, design: ConditionDesign) -> list[Note]:
@@ -120,4 +134,12 @@ def _repeat_notes(table: Table, how: Preparation, design: ConditionDesign) -> li
         "Taken as independent, they make false differences. Take each one's mean (--average), or name that column as "
         "the subjects (--pairs)."
     )
-    return [Note(message, Kind.CONFOUNDING, Severity.GRAVE, Fix("Average them", {"average": found.name}))]
+    return [
+        Note(
+            message,
+            Kind.CONFOUNDING,
+            Severity.GRAVE,
+            Fix("Average them", {"average": found.name}),
+            topic="repeated-subjects",
+        )
+    ]

@@ -124,6 +124,7 @@ def unusable_note(names: np.ndarray) -> Note:
         f"fewer than {MIN_OBSERVED} values: {listing(names, longest=40)}.",
         Kind.UNUSABLE,
         Severity.WARNING,
+        topic="constant-variables",
     )
 
 
@@ -135,6 +136,7 @@ def thin_note(thin: tuple[np.ndarray, ...], names: np.ndarray, least: float, fat
         f"{examples}{', …' if len(first) > 4 else '.'}",
         Kind.UNUSABLE,
         Severity.WARNING,
+        topic="untested-pairs",
     )
 
 

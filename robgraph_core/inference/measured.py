@@ -41,6 +41,7 @@ def participants(columns: Floats, names: np.ndarray, without: Without) -> Partic
                 f"have no edge but one to its original: {listing(listed, 3)}.",
                 Kind.UNUSABLE,
                 Severity.WARNING,
+                topic="copies",
             )
         )
     return Participants(np.setdiff1d(places, copies.copies), copies, tuple(notes))

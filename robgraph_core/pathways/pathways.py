@@ -57,7 +57,7 @@ class Pathways:
         doubt = f" If they are not {self.species} genes, change the species." * few
         return [
             Note(self.matched + doubt, Kind.GROUPS, Severity.CAUTION if few else Severity.REMARK),
-            *(Note(failure, Kind.GROUPS, Severity.WARNING) for failure in self.failures),
+            *(Note(failure, Kind.GROUPS, Severity.WARNING, topic="missing-collections") for failure in self.failures),
         ]
 
     def among(self, names: Sequence[str]) -> GeneSets | None:

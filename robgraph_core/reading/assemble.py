@@ -79,7 +79,11 @@ def assemble(grid: Grid, layout: Layout, options: ReadOptions) -> Table:
     blank_codes(values, options.missing_codes, layout.missing_codes, notes)
     if in_rows and (odd := unlike_the_rest(values.T)).any():
         unlike = f"The values of {listing(np.array(across.names)[odd])} lie far from those of the other samples."
-        notes.append(Note(f"{unlike} Exclude any that is not a sample.", Kind.SET_ASIDE, Severity.WARNING))
+        notes.append(
+            Note(
+                f"{unlike} Exclude any that is not a sample.", Kind.SET_ASIDE, Severity.WARNING, topic="unlike-samples"
+            )
+        )
 
     about_rows = _about_rows(grid, layout, describing_columns, rows.places)
     about_columns = _about_columns(grid, layout, describing_rows, columns.label, across.places)
@@ -134,7 +138,7 @@ def _warn_of_lost_samples(
     ]:
         told = f"Set aside, though like the samples in name or values: {listing(doubted, 12)}."
         fix = "If any is a sample, keep it as a measurement (--keep)."
-        notes.append(Note(f"{told} {fix}", Kind.SET_ASIDE, Severity.WARNING))
+        notes.append(Note(f"{told} {fix}", Kind.SET_ASIDE, Severity.WARNING, topic="samples-set-aside"))
 
 
 def _facts_above(grid: Grid, layout: Layout, columns: Columns) -> list[str]:

@@ -73,6 +73,6 @@ def with_one_date_style(table: Table) -> Table:
     doubt = " They are not in order, so day and month are a guess. Write them all as 2024-12-31." * (
         not _in_order(dates)
     )
-    note = Note(told + doubt, Kind.PREPARATION, Severity.WARNING if doubt else Severity.REMARK)
+    note = Note(told + doubt, Kind.PREPARATION, Severity.WARNING if doubt else Severity.REMARK, topic="day-and-month")
     samples = table.samples.set_axis(names) if table.samples.shape[1] else table.samples
     return replace(table, data=table.data.set_axis(names), samples=samples, notes=[*table.notes, note])

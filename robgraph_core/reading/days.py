@@ -48,7 +48,7 @@ def with_one_row_a_day(table: Table) -> Table:
             f"No variable has two values on one day, but a day's rows differ in {differing.idxmax()}, and were left "
             "apart. If they are one sample, remove that column."
         )
-        return replace(table, notes=[*table.notes, Note(told, Kind.LAYOUT, Severity.WARNING)])
+        return replace(table, notes=[*table.notes, Note(told, Kind.LAYOUT, Severity.WARNING, topic="rows-of-one-day")])
     data = table.data.set_axis(names).groupby(level=0, sort=False).first()
     told = (
         f"The variables are stamped at different hours, and none has two values on one day, so the {len(labels):,} "
@@ -59,7 +59,7 @@ def with_one_row_a_day(table: Table) -> Table:
             f" Late stamps were taken for midnight in another time zone, since the weeks then agree: {labels[late][0]} "
             f"is {names[late][0]}. If that is wrong, write the dates without their hours."
         )
-    note = Note(told, Kind.PREPARATION, Severity.WARNING if late.any() else Severity.REMARK)
+    note = Note(told, Kind.PREPARATION, Severity.WARNING if late.any() else Severity.REMARK, topic="time-zone")
     samples = pd.DataFrame(index=data.index) if facts is None else facts.first()
     return replace(table, data=data, samples=samples, notes=[*table.notes, note])
 

@@ -154,7 +154,7 @@ def _left_out(skipped: list[str], joined: list[str], kind: str) -> list[Note]:
         notes.append(Note(f"Files of another kind were left out: {listing(others)}.", Kind.SET_ASIDE))
     if lost:
         told = f"Left out, as they could not be read as one {kind} each: {listing(lost)}. Open one alone to see why."
-        notes.append(Note(told, Kind.SET_ASIDE, Severity.WARNING))
+        notes.append(Note(told, Kind.SET_ASIDE, Severity.WARNING, topic="unread-files"))
     return notes
 
 

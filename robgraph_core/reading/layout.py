@@ -37,8 +37,10 @@ class Layout:
     part: str | None = None
     notes: tuple[Note, ...] = ()
 
-    def noting(self, text: str, kind: Kind = Kind.LAYOUT, severity: Severity = Severity.REMARK) -> "Layout":
-        return replace(self, notes=(*self.notes, Note(text, kind, severity)))
+    def noting(
+        self, text: str, kind: Kind = Kind.LAYOUT, severity: Severity = Severity.REMARK, topic: str = ""
+    ) -> "Layout":
+        return replace(self, notes=(*self.notes, Note(text, kind, severity, topic=topic)))
 
     def with_family(self, families: Mapping[str, Mapping[int, str]], part: str | None) -> "Layout":
         """Read one family of columns: ``part``, or else the first. Each maps its columns to their short names."""

@@ -45,7 +45,14 @@ def with_one_spelling(column: pd.Series, notes: list[Note]) -> pd.Series:
             chosen |= {one: usual for one in spellings if one != usual}
     if doubted:
         told = f"In {column.name}, levels look alike but were kept apart, as case may matter: {listing(doubted, 5)}."
-        notes.append(Note(f"{told} If they are one level, write them the same.", Kind.NAMES, Severity.WARNING))
+        notes.append(
+            Note(
+                f"{told} If they are one level, write them the same.",
+                Kind.NAMES,
+                Severity.WARNING,
+                topic="levels-alike",
+            )
+        )
     if not chosen:
         return column
     changes = listing((f"“{one}” as “{usual}”" for one, usual in chosen.items()), 5)

@@ -65,5 +65,5 @@ def most_variable(values: Any, most: int, names: list[str], keep: tuple[str, ...
         f"Of the {p - most:,} others, {zeros:,} have no value but 0. Name any that you need as measurements to "
         "keep (--keep)."
     )
-    notes.append(Note(told, Kind.SET_ASIDE, Severity.WARNING))
+    notes.append(Note(told, Kind.SET_ASIDE, Severity.WARNING, topic="variables-not-read"))
     return np.sort(order[:most])

@@ -83,5 +83,5 @@ def without_non_answers(cells: Cells, keep: Collection[str], fix: str, notes: li
     if headings:
         found = listing(f"{code} in {count(number, 'cell')}" for code, number in times.items())
         told = f"Read as missing because of its label: {found}, of {listing(headings, 5)}. If it is an answer, {fix}."
-        notes.append(Note(told, Kind.MISSING, Severity.WARNING))
+        notes.append(Note(told, Kind.MISSING, Severity.WARNING, topic="labelled-missing"))
     return replace(cells, texts=pc.if_else(pa.array(blank), "", cells.texts), categories=categories)

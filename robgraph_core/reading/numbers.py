@@ -129,7 +129,7 @@ def _decimal_mark(cells: Cells, notes: list[Note], fix: str) -> str:
     doubted = (semicolons and among_whole) or 10 * votes[","] > votes[".?"]
     if votes[".?"] and not votes["."] and (semicolons or among_whole or doubted):
         told = f"In {example['.?']} the point was taken to mark decimals, not thousands. {fix}"
-        notes.append(Note(told, Kind.LAYOUT, Severity.WARNING if doubted else Severity.REMARK))
+        notes.append(Note(told, Kind.LAYOUT, Severity.WARNING if doubted else Severity.REMARK, topic="decimal-mark"))
     return "."
 
 

@@ -130,7 +130,7 @@ def _read(file: File, options: ReadOptions) -> Table:
         )
     if single:
         told = "These are the prices of one security. For a network, zip one such file for each."
-        table.notes.append(Note(told, Kind.LAYOUT, Severity.WARNING))
+        table.notes.append(Note(told, Kind.LAYOUT, Severity.WARNING, topic="one-security"))
     if others := [sheet for sheet in sheets if sheet is not chosen]:
         told = (
             f"Read “{chosen.name}”. The file also holds {listing(sheet.name for sheet in others)}; any can be "
@@ -145,6 +145,7 @@ def _read(file: File, options: ReadOptions) -> Table:
                 f"{told}{' (--sheet)' * bool(doubtful)}.",
                 Kind.LAYOUT,
                 Severity.WARNING if doubtful else Severity.REMARK,
+                topic="doubtful-sheet",
             )
         )
     reading = replace(table.reading, sheets=tuple(offered), sheet=table.reading.sheet or chosen.name)

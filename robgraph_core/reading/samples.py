@@ -102,7 +102,7 @@ def read_sample_file(
 
 
 def _with_notes(frame: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
-    frame.attrs["notes"] = [Note(note, Kind.SAMPLES, note.severity) for note in notes]
+    frame.attrs["notes"] = [note.but(kind=Kind.SAMPLES) for note in notes]
     return frame
 
 
@@ -127,7 +127,7 @@ def _lone_column(grid: Grid, names: list[str], notes: list[Note]) -> pd.DataFram
         "The sample sheet has one column and no names, so its rows are matched to the samples by their order. Check "
         "that it is the same, or add a column of the samples' names."
     )
-    notes.append(Note(told, Kind.SAMPLES, Severity.WARNING))
+    notes.append(Note(told, Kind.SAMPLES, Severity.WARNING, topic="matched-by-order"))
     return typed_columns(body, {j: texts[0] if headed else "column 1"}, index, notes)
 
 

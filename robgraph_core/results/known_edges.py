@@ -33,7 +33,7 @@ def finding(result: "Result") -> Note | None:
             f"; the variables are like {listing(result.variables.labels, 3)}. If those are different kinds of name, "
             "add an identifier map or, for genes, name them by pathway."
         )
-        return Note(words, Kind.GROUPS, Severity.WARNING)
+        return Note(words, Kind.GROUPS, Severity.WARNING, topic="unmatched-pairs")
     found, possible = int(pairs.of(graph).sum()), int(pairs.could_be_known(graph).sum())
     listed = f"The list has {pairs.listed.sum():,} of the {count(len(pairs.listed), 'variable')}."
     if not possible:

@@ -98,7 +98,7 @@ def _inherited(first: Table, raw: Table, as_read: Ints, notes: list[Note]) -> Pr
             f"The first cohort's preparation used {listing(lacking)}, which the second cohort has no column for. If it "
             "has such a thing, give it its own sample sheet."
         )
-        notes.append(Note(message, Kind.SAMPLES, Severity.WARNING))
+        notes.append(Note(message, Kind.SAMPLES, Severity.WARNING, topic="missing-covariates"))
     if how.transform != "none" and not layers and kind_of(raw) in _READY and kind_of(first.source) not in _READY:
         label = TRANSFORMS[how.transform].label
         message = f"The second cohort's values look transformed already, so they did not get the first's {label}."
@@ -117,7 +117,7 @@ def _prepared(raw: Table, how: Preparation, notes: list[Note]) -> Table:
             except InputError:
                 continue
             message = f"A step of the first cohort's preparation ({name}) does not apply to the second: {error}"
-            notes.append(Note(message, Kind.PREPARATION, Severity.WARNING))
+            notes.append(Note(message, Kind.PREPARATION, Severity.WARNING, topic="step-not-applied"))
             return found
         raise InputError(f"The second cohort cannot be prepared as the first was: {error}") from None
 
@@ -142,11 +142,11 @@ def _shared_samples(first: Table, raw: Table, as_read: Ints, notes: list[Note]) 
             f"{count(int(same.sum()), 'sample')} of the second cohort {'is' if same.sum() == 1 else 'are'} in both "
             f"cohorts, and left out of the second: {listing(theirs.index[same], 4)}."
         )
-        notes.append(Note(message, Kind.REDUNDANT, Severity.WARNING))
+        notes.append(Note(message, Kind.REDUNDANT, Severity.WARNING, topic="shared-samples"))
     if len(others := theirs.index[namesakes & ~same]):
         message = (
             f"{count(len(others), 'name')} of samples in both cohorts came with other values: {listing(others, 4)}. If "
             "those are the same subjects, the cohorts are not independent."
         )
-        notes.append(Note(message, Kind.REDUNDANT, Severity.WARNING))
+        notes.append(Note(message, Kind.REDUNDANT, Severity.WARNING, topic="shared-names"))
     return [str(name) for name in theirs.index[same]]

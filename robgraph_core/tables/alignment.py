@@ -166,7 +166,7 @@ def _by_name(samples: pd.Index, frame: pd.DataFrame, names: _Names, what: str) -
         )
     if missed := [name for name, place in pairs if place < 0]:
         message = f"{count(len(missed), 'sample')} not in the {what}: {listing(missed)}."
-        notes.append(Note(message, Kind.SAMPLES, Severity.WARNING))
+        notes.append(Note(message, Kind.SAMPLES, Severity.WARNING, topic="samples-not-in-sheet"))
     if unused := [labels[place] for place in np.setdiff1d(np.arange(len(labels)), places)]:
         message = f"{count(len(unused), 'name')} in the {what} but not in the data: {listing(unused)}."
         # Beside a sample that was missed it is the likely misspelling. A sheet's notes stay in the table to be read.

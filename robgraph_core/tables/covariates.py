@@ -67,7 +67,12 @@ def _overlap_note(name: str, adds_some: bool, duplicate: bool) -> Note:
     if adds_some:
         return Note(f"“{name}” is partly given by the columns before it. Only what it adds was used.", Kind.CONFOUNDING)
     why = "follows wholly from the columns before it" if duplicate else "is the same for all samples"
-    return Note(f"“{name}” {why}, so adjusting for it changes nothing.", Kind.CONFOUNDING, Severity.WARNING)
+    return Note(
+        f"“{name}” {why}, so adjusting for it changes nothing.",
+        Kind.CONFOUNDING,
+        Severity.WARNING,
+        topic="needless-covariate",
+    )
 
 
 def _columns(sheet: pd.DataFrame, name: str) -> tuple[Floats, str, list[Note]]:
@@ -84,13 +89,25 @@ def _columns(sheet: pd.DataFrame, name: str) -> tuple[Floats, str, list[Note]]:
         )
     if gaps.any():
         message = f"“{name}” has no value for {listing(sheet.index[gaps])}. They were adjusted as a group of their own."
-        notes.append(Note(f"{message} Better, fill it in or leave them out.", Kind.CONFOUNDING, Severity.WARNING))
+        notes.append(
+            Note(
+                f"{message} Better, fill it in or leave them out.",
+                Kind.CONFOUNDING,
+                Severity.WARNING,
+                topic="gaps-in-covariate",
+            )
+        )
     if not is_categorical(column):
         values = column.to_numpy(float, na_value=np.nan)
         if sounds_like_labels(name) and is_whole(values):
             message = f"“{name}” sounds like labels, but its numbers hardly recur, so they were taken as a quantity."
             notes.append(
-                Note(f"{message} If they are labels, do not adjust for it.", Kind.CONFOUNDING, Severity.WARNING)
+                Note(
+                    f"{message} If they are labels, do not adjust for it.",
+                    Kind.CONFOUNDING,
+                    Severity.WARNING,
+                    topic="labels-as-numbers",
+                )
             )
         values = np.where(gaps, 0.0, values - np.median(values[~gaps]))
         columns = np.column_stack([values / (np.abs(values).max() or 1.0), gaps])
@@ -113,7 +130,7 @@ def _columns(sheet: pd.DataFrame, name: str) -> tuple[Floats, str, list[Note]]:
             f"{count(int(alone.sum()), 'sample')} had a “{name}” that no other has, and so nothing left after "
             f"adjustment: {listing(sheet.index[alone])}. Merge such levels, or leave those samples out."
         )
-        notes.append(Note(message, Kind.CONFOUNDING, Severity.WARNING))
+        notes.append(Note(message, Kind.CONFOUNDING, Severity.WARNING, topic="single-sample-levels"))
     if 2 * (sizes[codes] == 2).sum() > len(codes):
         message = f"Most levels of “{name}” have two samples. They become mirror images, so both may show as outlying."
         notes.append(Note(message, Kind.CONFOUNDING))

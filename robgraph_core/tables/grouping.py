@@ -85,7 +85,10 @@ def match_groups(table: Table, groups: pd.Series, sets: Mapping[str, Sequence[st
     ]:
         notes.append(Note(f"Matched despite case, spaces or punctuation: {listing(inexact)}.", Kind.GROUPS))
     if not found:
-        return Matching({}, (Note(_why_none_match(list(exact), table.names), Kind.GROUPS, Severity.WARNING),))
+        return Matching(
+            {},
+            (Note(_why_none_match(list(exact), table.names), Kind.GROUPS, Severity.WARNING, topic="unmatched-groups"),),
+        )
     if missed := [name for name in table.names if name not in found]:
         notes.append(Note(f"{count(len(missed), 'variable')} without a group: {listing(missed)}.", Kind.GROUPS))
     present = {loose(alias) for alias in aliases}

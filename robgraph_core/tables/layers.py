@@ -114,7 +114,7 @@ def _matched(tables: dict[str, Table]) -> tuple[pd.Index, dict[str, pd.Index], l
                 f"Unnamed samples were matched between {first} and {layer} by their order. Check that it is alike."
             )
             rows[layer] = samples
-            notes.append(Note(message, Kind.SAMPLES, Severity.WARNING))
+            notes.append(Note(message, Kind.SAMPLES, Severity.WARNING, topic="matched-by-order"))
             continue
         places = places_in(known, names)
         if not (places >= 0).any():
@@ -135,5 +135,5 @@ def _matched(tables: dict[str, Table]) -> tuple[pd.Index, dict[str, pd.Index], l
             message = (
                 f"{count(len(lacking), 'sample')} not in {layer}, whose cells are missing there: {listing(lacking)}."
             )
-            notes.append(Note(message, Kind.SAMPLES, Severity.WARNING))
+            notes.append(Note(message, Kind.SAMPLES, Severity.WARNING, topic="samples-not-in-layer"))
     return samples, rows, notes

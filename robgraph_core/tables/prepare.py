@@ -419,7 +419,7 @@ def _factor_note(factors: Factors | None) -> Note:
     )
     if (p := factors.effects.shape[1]) < _FEW_FOR_FACTORS:
         doubt = f"Among only {p} variables, a factor is hard to tell from the network, so more edges may be false."
-        return Note(f"{message} {doubt}", Kind.CONFOUNDING, Severity.GRAVE)
+        return Note(f"{message} {doubt}", Kind.CONFOUNDING, Severity.GRAVE, topic="few-variables-for-factors")
     return Note(message, Kind.PREPARATION)
 
 

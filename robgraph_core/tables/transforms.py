@@ -81,7 +81,7 @@ def transformed(data: pd.DataFrame, transform: str, sizes: Floats | None) -> tup
             notes.append(Note(f"Since there are zeros, {offset:.3g} was added before the logarithm.", Kind.PREPARATION))
         if len(empty := data.index[np.isnan(sizes) & data.notna().any(axis=1)]):
             message = f"{count(len(empty), 'sample')} with nothing but zeros became missing: {listing(empty)}."
-            notes.append(Note(message, Kind.PREPARATION, Severity.WARNING))
+            notes.append(Note(message, Kind.PREPARATION, Severity.WARNING, topic="empty-samples"))
         data = data if offset else data.where(data > 0)
     return np.log2((data if sizes is None else data.div(sizes, axis=0)) + offset), notes
 

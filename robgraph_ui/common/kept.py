@@ -121,7 +121,12 @@ def _named_again(analysis: Analysis, species: str | None) -> Analysis:
     try:
         return analysis.with_pathways(species)
     except InputError as error:
-        note = Note(f"The modules could not be named by pathway again. {error}", Kind.GROUPS, Severity.WARNING)
+        note = Note(
+            f"The modules could not be named by pathway again. {error}",
+            Kind.GROUPS,
+            Severity.WARNING,
+            topic="missing-collections",
+        )
         return replace(analysis, matching=replace(analysis.matching, notes=(*analysis.matching.notes, note)))
 
 

@@ -102,7 +102,7 @@ def show_replication(visitor: Visitor) -> None:
     found = run_replication(compute.result(analysis))
     own = analysis.replication.preparation
     show_warnings(
-        [note.but(text=f"Second cohort: {note}", about=note.topic) for note in found.warnings],
+        [note.prefixed("Second cohort: ") for note in found.warnings],
         own.keep_as_is,
         lambda **steps: _change(visitor, preparation=own.then(Preparation(**steps))),
         "second",

@@ -26,7 +26,9 @@ def sheets(file: File, others: list[File]) -> list[Sheet]:
         features, barcodes = _beside(file, others, "features|genes"), _beside(file, others, "barcodes|cells")
         if features is None:
             lacking = "The matrix came without its features.tsv, so the variables are only numbered."
-            notes.append(Note(f"{lacking} Give the folder, or zip it.", Kind.NAMES, Severity.WARNING))
+            notes.append(
+                Note(f"{lacking} Give the folder, or zip it.", Kind.NAMES, Severity.WARNING, topic="missing-names")
+            )
         sizes = tuple(None if names is None else len(names) for names in (features, barcodes))
         in_rows = sizes[0] in (rows, None) and sizes[1] in (columns, None)
         if not (in_rows or (sizes[0] in (columns, None) and sizes[1] in (rows, None))):

@@ -32,4 +32,5 @@ def recognise(grid: Grid) -> Layout | None:
     return layout.noting(
         f"The GCT file {told}, so it may be cut short. Get the whole file again or, if you edited it, correct line 2.",
         severity=Severity.WARNING,
+        topic="cut-short",
     )

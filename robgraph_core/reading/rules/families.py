@@ -104,7 +104,11 @@ def choose_family(grid: Grid, layout: Layout, part: str | None) -> Layout | None
     told = f"Each sample has {listing(families)} columns. Only {chosen.part} was read; any can be chosen as the sheet"
     if known or part in families:
         return chosen.noting(f"{told}.")
-    return chosen.noting(f"{told} (--sheet). Which is the measurement is a guess.", severity=Severity.WARNING)
+    return chosen.noting(
+        f"{told} (--sheet). Which is the measurement is a guess.",
+        severity=Severity.WARNING,
+        topic="doubtful-measurement",
+    )
 
 
 def without_totals(columns: dict[int, str], values: Floats) -> dict[int, str]:

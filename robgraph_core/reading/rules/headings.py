@@ -142,7 +142,14 @@ def lacks_first_heading(grid: Grid, names: list[str], body: Ints, notes: list[No
         return False
     short = grid.is_numeric(rows, last) or last - first < 2 or counted
     told = told if short else "The last column was read as one without a heading, though R leaves out the first."
-    notes.append(Note(f"{told} That is a guess: give every column a heading.", Kind.NAMES, Severity.WARNING))
+    notes.append(
+        Note(
+            f"{told} That is a guess: give every column a heading.",
+            Kind.NAMES,
+            Severity.WARNING,
+            topic="missing-headings",
+        )
+    )
     return short
 
 

@@ -94,7 +94,7 @@ def spread_long(grid: Grid, layout: Layout, options: ReadOptions) -> Spread:
                 "This may be a long table, with a row for each “{0}” and “{1}”. Its columns were taken as the "
                 "variables. To spread one of them out, choose it as the sheet (--sheet “{2}”)."
             )
-            return Spread(None, Note(doubt.format(*names), Kind.LAYOUT, Severity.WARNING))
+            return Spread(None, Note(doubt.format(*names), Kind.LAYOUT, Severity.WARNING, topic="long-table"))
         return Spread(_spread(grid, layout, options, keys, sample, variable, value, free))
     return Spread(None)
 
@@ -196,7 +196,7 @@ def _spread(
     if len(numbers) < _NEARLY_FULL * values.size and is_whole(numbers) and np.nanmin(numbers) == 1:
         absent = f"{1 - len(numbers) / values.size:.0%} of the pairs have no row, and were read as missing."
         told = f"{absent} If they are counts of 0, give the table with its zeros."
-        notes.append(Note(told, Kind.MISSING, Severity.WARNING))
+        notes.append(Note(told, Kind.MISSING, Severity.WARNING, topic="absent-rows"))
     blank_codes(values, options.missing_codes, (), notes)
     data = pd.DataFrame(values, samples, variable.levels)
     about: list[dict[str, Any]] = [{}, {}]
@@ -259,7 +259,7 @@ def _tell_apart(
         whole = 2 * np.count_nonzero(copies) > (len(sample.levels) - n_samples) * len(variable.levels)
         severity = Severity.REMARK if whole and (copies == 0).mean() >= _MANY_REPEATS else Severity.WARNING
         note = f"{heading}. Each repeat became a sample of its own, in the file's order: {repeated}."
-        notes.append(Note(note, Kind.LAYOUT, severity))
+        notes.append(Note(note, Kind.LAYOUT, severity, topic="repeated-rows"))
     return sample.codes, sample.levels, variable, notes
 
 
@@ -285,4 +285,4 @@ def _variables_apart(sample: _Key, variable: _Key, keys: list[_Key], names: Sequ
     times = np.ones(len(variable.levels), int)
     np.maximum.at(times, variable.codes[rows & plain], copies[rows & plain] + 1)
     parted = _split(variable, np.where(rows, copies % times[variable.codes], 0))
-    return parted, [Note(told, Kind.LAYOUT, Severity.WARNING)]
+    return parted, [Note(told, Kind.LAYOUT, Severity.WARNING, topic="repeated-variables")]

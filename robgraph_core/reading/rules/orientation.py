@@ -66,6 +66,7 @@ def orientation_note(orientation: Orientation, data: pd.DataFrame) -> Note:
         f'(--variables {other}; in Python, variables="{other}").',
         Kind.ORIENTATION,
         Severity.WARNING,
+        topic="orientation",
     )
 
 
