@@ -34,7 +34,7 @@ def set_p_values(scores: Floats, design: ConditionDesign, order: Ints, sets: Seq
     not count, and no difference in level or spread between the conditions."""
     p, rng, unit = len(scores), np.random.default_rng(0), unit_rows(scores)
     # The pairs are chosen without the labels, and by the variables' own values and not their places.
-    by_value = rows_by_pattern(np.abs(unit).astype(float))
+    by_value = rows_by_pattern(np.abs(unit_rows(scores.astype(float))))
     close = np.sort(
         [np.repeat(np.arange(p), min(_PARTNERS, p - 1)), best_partners(unit, unit, _PARTNERS).ravel()], axis=0
     )

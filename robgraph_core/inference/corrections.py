@@ -7,7 +7,7 @@ import math
 import numpy as np
 import scipy
 
-from ..support.arrays import in_rows, rows_by_pattern
+from ..support.arrays import in_rows, rows_by_deviations
 from ..support.products import row_products
 from ..support.types import Floats
 from .pair_kernels import PairMoments
@@ -49,11 +49,15 @@ def smaller_side(sizes: Floats) -> Floats:
     return scipy.special.expit(sizes[1] - sizes[0])
 
 
-def spread_of_residuals(residuals: Floats, links: scipy.sparse.csr_array, least_shared: float) -> float:
-    """`spread_of_nulls` for the correlations of the rows that ``links`` does not join. 0 is missing. Of many rows, an
-    even choice is made by their own values, so that their order plays no part."""
-    order = rows_by_pattern(np.abs(residuals, dtype=float))
-    order = order[:: -(-len(order) // _MOST_FOR_SPREAD)]
+def spread_of_residuals(
+    residuals: Floats, columns: Floats, links: scipy.sparse.csr_array, least_shared: float
+) -> float:
+    """`spread_of_nulls` for the correlations of the rows that ``links`` does not join. 0 is missing.
+
+    Of many rows, an even choice is made by ``columns``, the variables as they were given. Neither their order nor the
+    rounding in the residuals then plays a part in it.
+    """
+    order = rows_by_deviations(columns)[:: -(-len(columns) // _MOST_FOR_SPREAD)]
     chosen, linked = residuals[order], links[order][:, order].toarray() != 0
     gaps, samples = scipy.sparse.csr_array(chosen == 0, dtype=np.float32), in_rows(chosen.T)
     # Entry (j, k) is k's sum, less its part in j's gaps.

@@ -94,7 +94,7 @@ def _examine(
     cells = with_totals(cells) if rounded else cells
     neighbours = select_neighbours(cells, measured.judgement, free, most, without)
     least_shared = corrections.least_shared(observed.sum(axis=1), without)
-    inflation = inflation_factor(cells, neighbours, least_shared, without)
+    inflation = inflation_factor(columns, cells, neighbours, least_shared, without)
     tester = conditioned_on(neighbours, cells, free, inflation, without)
     candidates = choose_candidates(neighbours, observed, least_shared, most)
     z, unweighted = tester.test(candidates.first, candidates.second)

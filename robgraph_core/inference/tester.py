@@ -112,10 +112,12 @@ def select_neighbours(
     return find_neighbourhoods(cells, shortlists, free, with_strengths=Step.STRENGTH not in without)
 
 
-def inflation_factor(cells: JudgedCells, found: Neighbourhoods, least_shared: float, without: Without) -> float:
+def inflation_factor(
+    columns: Floats, cells: JudgedCells, found: Neighbourhoods, least_shared: float, without: Without
+) -> float:
     if Step.SPREAD in without:
         return 1.0
-    return corrections.spread_of_residuals(found.residuals(cells), found.sparse(found.holds), least_shared)
+    return corrections.spread_of_residuals(found.residuals(cells), columns, found.sparse(found.holds), least_shared)
 
 
 def conditioned_on(found: Neighbourhoods, cells: JudgedCells, free: int, inflation: float, without: Without) -> Tester:

@@ -14,7 +14,7 @@ import scipy
 
 from ..cells.filling import combined
 from ..settings import USUAL_FDR
-from ..support.arrays import rows_by_pattern
+from ..support.arrays import rows_by_deviations
 from ..support.compile import lean_kernel
 from ..support.threads import by_rows
 from ..support.types import Floats, Ints
@@ -75,13 +75,7 @@ def pairs_at_large(columns: Floats) -> Ints:
     p = len(columns)
     if p * (p - 1) // 2 <= _AT_LARGE:
         return np.flatnonzero(~np.tri(p, dtype=bool))
-    gaps = np.isnan(columns)
-    spreads = np.where(gaps, 0.0, columns)
-    spreads -= (spreads.sum(axis=1) / (~gaps).sum(axis=1))[:, None]
-    spreads[gaps] = 0
-    np.abs(spreads, out=spreads)
-    spreads /= spreads.sum(axis=1, keepdims=True)
-    ring = rows_by_pattern(spreads)[np.random.default_rng(0).permutation(p)]
+    ring = rows_by_deviations(columns)[np.random.default_rng(0).permutation(p)]
     later = ring[(np.arange(p)[:, None] + np.arange(1, math.ceil(_AT_LARGE / p) + 1)) % p]
     return np.sort(np.minimum(ring[:, None], later) * p + np.maximum(ring[:, None], later), axis=None)
 

@@ -35,7 +35,7 @@ def preservation(first: Relations, second_scores: Floats, places: Ints) -> pd.Da
     whole = unit_rows(first.scores[measured]), unit_rows(scores[measured])
     beyond_factor = cache(lambda: (_without_factor(whole[0]), _without_factor(whole[1])))
     # Random sets are drawn from an order of the variables' own, so that the order of the table plays no part.
-    pool = rows_by_pattern(whole[0].astype(float))
+    pool = rows_by_pattern(unit_rows(first.scores[measured].astype(float)))
     total, rows = whole[1].sum(axis=0, dtype=float), []
     for number, members in enumerate(first.members):
         known = np.isin(members, measured)

@@ -74,8 +74,23 @@ def columns_by_size(sizes: np.ndarray, cells: np.ndarray, gaps: Bools) -> Ints:
 
 def rows_by_pattern(values: Floats) -> Ints:
     """Their order, by how far their large cells fall in the columns where the other rows have theirs. The places of
-    rows and columns play no part."""
+    rows and columns play no part.
+
+    Thousands of rows lie closer together than single precision can tell, so ``values`` must not be the result of a
+    fit or a sum in it.
+    """
     return np.argsort(np.einsum("ji,i->j", values, values.sum(axis=0)), kind="stable")
+
+
+def rows_by_deviations(values: Floats) -> Ints:
+    """`rows_by_pattern` for variables as they were given, with NaN in their gaps. Units and signs play no part."""
+    gaps = np.isnan(values)
+    spreads = np.where(gaps, 0.0, values).astype(float, copy=False)
+    spreads -= (spreads.sum(axis=1) / (~gaps).sum(axis=1))[:, None]
+    spreads[gaps] = 0
+    np.abs(spreads, out=spreads)
+    spreads /= spreads.sum(axis=1, keepdims=True)
+    return rows_by_pattern(spreads)
 
 
 def row_quantiles(values: Floats, shares: Sequence[float]) -> Floats:
