@@ -197,6 +197,7 @@ TRANSFORMS = {
 
 VALUE_KINDS = {
     "counts": "Counts",
+    "normalised": "Normalised counts",
     "intensities": "Intensities",
     "proportions": "Proportions",
     "logged": "Continuous, or logged",

@@ -39,6 +39,8 @@ def scale_note(kind: str, layer: Table, prepared: Table, how: Preparation) -> No
         return _needs("log2", f"These look like raw {kind}, which are skewed.").but(severity=Severity.CAUTION)
     if kind == "counts":
         return _needs("log-ratio", "These look like raw counts. Sequencing depth alone makes all genes seem linked.")
+    if kind == "normalised":
+        return _needs("log-ratio", "These look like normalised counts, such as FPKM or CPM, that are not yet logged.")
     if kind == "intensities":
         message = "These look like raw intensities, which are skewed and rise together with each sample's amount."
         return _needs("log-ratio", message)
