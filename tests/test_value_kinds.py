@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 
 import robgraph_core as rg
+from benchmarks.trouble_cases import traits_among_counts
+from robgraph_core.tables.transforms import _median_ratios, _no_counts, _offset
 from robgraph_core.tables.value_kinds import is_sparse, kind_of
 
 from .conftest import shared
@@ -163,3 +165,36 @@ def test_sorted_samples_are_no_series(seed, batches, size):
 def test_real_tables_have_their_kind(path, right, sparse):
     table = rg.read_table(shared(path))
     assert (kind_of(table), is_sparse(table.data.to_numpy(float))) == (right, sparse)
+
+
+def exempt(values):
+    values = np.asarray(values, float)
+    return np.flatnonzero(_no_counts(values, _median_ratios(values))).tolist()
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_measurements_among_whole_counts_are_not_divided_by_the_depth(seed):
+    assert exempt(traits_among_counts(np.random.default_rng(seed)).data) == [80, 81, 82]
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_no_gene_of_a_quantifier_or_of_fpkm_is_taken_for_a_measurement(seed):
+    rng = np.random.default_rng(seed)
+    counts = reads(rng, n=40, p=400).astype(float)
+    counts[:, :5] = rng.lognormal(9, 0.1, (40, 5))  # Like the reads of an organelle, these do not follow the depth.
+    counts[:, 5:60] += rng.random((40, 55)) * (rng.random((40, 55)) < 0.2)
+    assert exempt(counts) == exempt(fpkm(rng, n=40, p=400, silent=0.85)) == []
+
+
+def test_every_gene_of_the_pine_is_logged():
+    assert rg.prepare_table(rg.read_table(shared("field/real/salmon_pine.tsv")), "log-ratio").data.max().max() < 30
+
+
+def test_the_offset_keeps_faint_genes_from_being_the_most_variable():
+    rng = np.random.default_rng(0)
+    values = fpkm(rng, depth=100)
+    values[:, :500] = rng.uniform(0.001, 0.1, (12, 500)) * (rng.random((12, 500)) < 0.5)
+    assert np.argsort(-np.log2(values + _offset(values)).var(axis=0))[:200].min() >= 500
+    shares = values / values.sum(axis=1, keepdims=True)
+    assert _offset(shares) == np.quantile(shares[shares > 0], 0.01)
+    assert _offset(values + 1) == 0

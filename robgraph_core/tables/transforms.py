@@ -17,6 +17,8 @@ _WIDELY_SEEN, _FEWEST_REFERENCES = 0.8, 30
 _MOST_REFERENCES = 5000
 _MOSTLY = 0.5
 _FEW_AMONG_COUNTS, _FEWEST_TO_TELL = 0.25, 10
+_MOST_MEASUREMENTS = 30  # More variables with fractions than this are a quantifier's genes.
+_LARGEST_SHARE = 100  # Proportions and percentages end here, and an offset of 1 would flatten them.
 
 
 def sample_sizes(data: pd.DataFrame, transform: str) -> Floats | None:
@@ -86,17 +88,36 @@ def transformed(data: pd.DataFrame, transform: str, sizes: Floats | None) -> tup
     return np.log2((data if sizes is None else data.div(sizes, axis=0)) + offset), notes
 
 
+def _offset(values: Floats) -> float:
+    """What is added before the logarithm, if there are zeros: about the least value that is measured.
+
+    The least FPKM or TPM is one read of a long gene, such as 0.001. A step from 0 to a few reads would then outweigh
+    any real change, so there the offset is the usual 1, or the median value if that is less.
+    """
+    if not (values == 0).any() or not (seen := values[values > 0]).size:
+        return 0.0
+    lowest, typical = np.quantile(seen, [0.01, 0.5])
+    return float(max(lowest, min(typical, 1.0)) if seen.max() > _LARGEST_SHARE else lowest)
+
+
 def _no_counts(values: Floats, sizes: Floats) -> Bools:
-    """Measurements such as a weight, among counts. Dividing them by the depth would link them all. Quantifiers give
-    some counts in fractions, but those rise with the depth."""
+    """Measurements such as a weight, among whole counts. Dividing them by the depth would link them all.
+
+    A quantifier's fractions are in many genes, or in only some samples of a gene. In such a table, only a negative
+    value shows that a variable is no count.
+    """
     seen = np.isfinite(values) & (values != 0)
-    fractional = (seen & (values != np.round(values))).sum(axis=0) > _MOSTLY * seen.sum(axis=0)
-    found = np.zeros(len(fractional), bool)
-    for j in np.flatnonzero(fractional) if fractional.mean() < _FEW_AMONG_COUNTS else ():
+    fractions = (seen & (values != np.round(values))).sum(axis=0)
+    fractional = fractions > _MOSTLY * seen.sum(axis=0)
+    if fractional.sum() >= _FEW_AMONG_COUNTS * seen.any(axis=0).sum():
+        return np.zeros(len(fractional), bool)
+    found: Bools = fractional & (values < 0).any(axis=0)
+    partly = (fractions > 0) & ~fractional
+    if fractional.sum() > _MOST_MEASUREMENTS or partly.sum() > _MOSTLY * fractional.sum():
+        return found
+    for j in np.flatnonzero(fractional & ~found):
         known = seen[:, j] & (sizes > 0)
-        if (values[:, j] < 0).any():
-            found[j] = True
-        elif known.sum() > max(_WIDELY_SEEN * len(known), _FEWEST_TO_TELL) and np.ptp(sizes[known]):
+        if known.sum() > max(_WIDELY_SEEN * len(known), _FEWEST_TO_TELL) and np.ptp(sizes[known]):
             x, y = (np.log(one[known]) - np.log(one[known]).mean() for one in (sizes, values[:, j]))
             slope = x @ y / (x @ x)
             found[j] = slope < _MOSTLY and slope + 5 * np.std(y - slope * x) / np.linalg.norm(x) < 1
