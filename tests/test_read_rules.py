@@ -11,6 +11,7 @@ import pyreadstat
 import pytest
 
 import robgraph_core as rg
+from robgraph_core.reading.rules.securities import closing_price
 
 from .conftest import HERE
 from .test_read_field import expression
@@ -283,3 +284,20 @@ def test_a_gct_file_that_is_cut_short_gets_a_warning(lines, cells):
     text = "\n".join(rows[: len(rows) - lines]).rsplit("\t", cells)[0]
     with pytest.warns(rg.RobGraphWarning, match="cut short"):
         read(text)
+
+
+@pytest.mark.parametrize("heading", ["T{}", "Close T{}"])
+def test_tickers_at_similar_prices_with_late_listings_are_not_one_security(heading):
+    days = pd.bdate_range("2021-01-04", periods=120).strftime("%F")
+    for seed in range(60):
+        rng = np.random.default_rng(seed)
+        prices = rng.uniform(30, 120, 12) * np.exp(0.012 * rng.normal(size=(120, 12)).cumsum(axis=0))
+        prices[:, :4][np.arange(120)[:, None] < rng.integers(20, 116, 4)] = np.nan
+        assert closing_price(pd.DataFrame(prices.round(2), days, [heading.format(j) for j in range(12)])) is None
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_one_securitys_close_is_found_without_headings(seed):
+    trades = 50 * np.exp(0.005 * np.random.default_rng(seed).normal(size=60 * 8).cumsum()).reshape(60, 8)
+    prices = np.column_stack([trades[:, 0], trades.max(axis=1), trades.min(axis=1), trades[:, -1]]).round(2)
+    assert closing_price(pd.DataFrame(prices, pd.bdate_range("2021-01-04", periods=60), [*"abcd"])) == 3

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...support.arrays import row_medians
+from ...support.types import Floats
 from ...tables import vocabulary as vocab
 from ...tables.dates import parse_dates
 
@@ -23,6 +24,9 @@ _CLOSE = re.compile(
 _ROWS_COMPARED = 400
 _NEARLY_ALWAYS = 0.95
 _PRICES_APART = 0.3  # A day's open, high, low and close lie within this share of each other.
+_DAYS_RANGE = 8  # times a typical move from one day to the next. Different securities lie further apart.
+_CROSSING = 0.2  # Rising and falling days alternate about half of the time. Two securities seldom change places.
+_MOST_CLOSES = 3  # the last, the closing and the adjusted price
 
 
 def price_column(names: Sequence[str]) -> int | None:
@@ -36,7 +40,8 @@ def price_column(names: Sequence[str]) -> int | None:
 def closing_price(data: pd.DataFrame) -> int | None:
     """The column of closing prices if the table is one security's, by its headings or else by its values.
 
-    Two columns then bound two others, and each day's close is nearer to the next open than the reverse.
+    Four columns then have the same days, and lie within a day's range. Two of them bound the two others, and each
+    day's close is nearer to the next open than the reverse.
     """
     if (named := price_column(list(data.columns))) is not None:
         return named
@@ -47,17 +52,28 @@ def closing_price(data: pd.DataFrame) -> int | None:
     levels = row_medians(values.T)
     for anchor in levels[levels > 0]:
         prices = np.flatnonzero(np.abs(levels / anchor - 1) < _PRICES_APART)
-        block = values[:, prices][~np.isnan(values[:, prices]).any(axis=1)]
-        if not 4 <= len(prices) <= 7 or len(block) < 3:
+        known = ~np.isnan(values[:, prices])
+        block = values[:, prices][known.all(axis=1)]
+        if not 4 <= len(prices) <= 7 or len(block) < max(3, known.any(axis=1).sum() / 2) or not _in_a_days_range(block):
             continue
         high, low = ((block == extreme(block, axis=1, keepdims=True)).mean(axis=0) for extreme in (np.max, np.min))
         headed = [int(j) for j in prices if _CLOSE.fullmatch(vocab.words(str(data.columns[j])))]
         inner = [place for place in range(len(prices)) if place not in (high.argmax(), low.argmax())]
+        if len(headed) > _MOST_CLOSES:  # such as Close AAPL, Close MSFT and so on
+            return None
         if headed and high.max() >= 0.5:
             return max(headed, key=lambda j: str(data.columns[j]).lower().startswith("adj"))
         if min(high.max(), low.max()) >= _NEARLY_ALWAYS and len(inner) == 2:
             first, second = block[:, inner].T
-            if min((first > second).mean(), (first < second).mean()) > 0:  # Four ranked series would never cross.
+            rising = (first > second)[first != second]
+            if np.count_nonzero(np.diff(rising)) > _CROSSING * len(rising):
                 closes_first = np.abs(first[:-1] - second[1:]).mean() < np.abs(second[:-1] - first[1:]).mean()
                 return int(prices[inner[not closes_first]])
     return None
+
+
+def _in_a_days_range(prices: Floats) -> bool:
+    """Whether four of the columns are. An adjusted close may lie well below them."""
+    ordered = np.sort(prices, axis=1)
+    ranges = (ordered[:, 3:] - ordered[:, :-3]).min(axis=1)
+    return bool(np.median(ranges) <= _DAYS_RANGE * np.abs(np.diff(prices, axis=0)).mean())
