@@ -17,9 +17,10 @@ from ..support.degrees import AdjustedData
 from ..support.types import Floats
 from ..support.wording import count, listing
 from ..tables.adjustment import adjusted
+from ..tables.broad_factors import count_broad_factors
 from ..tables.clouds import FOUND_CLUSTERS, find_clouds
 from ..tables.factor_removal import without_factors
-from ..tables.factors import BROAD, MOST_AUTOMATIC, find_factors, leading_scores
+from ..tables.factors import leading_scores
 from ..tables.preparation import Preparation
 from ..tables.resemblance import scores_of
 from ..tables.table import Table
@@ -38,6 +39,7 @@ _MUCH = 0.1  # of the variance, where there are too few edges to go by
 _ABOVE_NOISE, _STRONG = 1.5, 1.6  # times the largest eigenvalue that noise gives
 _MIRRORED = 0.4  # of the degrees of freedom. Adjusting for pairs uses half, and leaves mirror images, not clouds.
 _MOST_FURTHER = 3  # factors. More beneath the first structure are mostly the biology, and take the network with them.
+BROAD, MOST_AUTOMATIC = 0.25, 10
 _TURNS = 30
 _MEDIAN_SQUARE, _DENSE = (
     0.455,
@@ -131,7 +133,7 @@ def _factors(fit: _Refit) -> _Factors | None:
     if not tests or not _telling(tests) or not tests.tester or tests.tester.size < _FEWEST_VARIABLES:
         return None
     most = min(2 * MOST_AUTOMATIC, min(values.shape) // 3)
-    leading = (dense := _dense_factors(tests.tester, most)) and min(dense, find_factors(values, most).standing_out)
+    leading = (dense := _dense_factors(tests.tester, most)) and min(dense, count_broad_factors(values, degrees_used))
     if not (number := max(_left_factors(tests.tester, most), leading)):
         return None
     share, after = _refitted(tests, without_factors(values, number)[0], degrees_used + number)

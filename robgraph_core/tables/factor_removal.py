@@ -19,7 +19,8 @@ from ..covariance.mixture import RESISTANT_GAMMA
 from ..errors import InputError
 from ..support.progress import step
 from ..support.types import Floats
-from .factors import MOST_AUTOMATIC, Factors, find_factors
+from .broad_factors import count_broad_factors
+from .factors import Factors, find_factors
 
 _FEWEST_LEFT = 4
 _MOST_ROUNDS = 12
@@ -32,7 +33,7 @@ def without_factors(values: Floats, wanted: int | str) -> tuple[Floats, Factors 
     most = min(len(values) - _FEWEST_LEFT, values.shape[1] - 2)
     if isinstance(wanted, str):
         side = min(values.shape)
-        wanted = find_factors(values, min(MOST_AUTOMATIC, side // 4)).standing_out if side >= 8 else 0
+        wanted = find_factors(values, min(side // 4)).standing_out if side >= 8 else 0
     elif wanted > most:
         raise InputError(
             f"With {len(values):,} samples of {values.shape[1]:,} variables, at most {max(most, 0)} hidden "

@@ -12,10 +12,6 @@ from ..support.types import Floats
 
 _ROUNDS = 8
 _FAR = 3.0  # residual SDs, beyond which a cell is replaced
-_ABOVE_NOISE = 2.0  # times the largest eigenvalue that noise gives
-BROAD = 0.25  # A factor that reaches a smaller share of the variables is a module, and belongs to the network.
-_CLEAR_GAP = 1.8
-MOST_AUTOMATIC = 10
 
 
 @dataclass(frozen=True)
@@ -30,12 +26,10 @@ class Factors:
     """
     shares: Floats
     """Of the cleaned table's variance, each variable counting alike."""
-    standing_out: int
-    """How many of the first are both stronger than noise and broad."""
 
 
 def find_factors(values: Floats, number: int) -> Factors:
-    n, p = values.shape
+    p = values.shape[1]
     centred = values - np.nan_to_num(row_medians(values.T))
     unit = spreads(centred)
     z = np.clip(centred / unit, -1e6, 1e6)
@@ -52,17 +46,9 @@ def find_factors(values: Floats, number: int) -> Factors:
         noise = np.maximum(spread, 0.5 * np.median(spread))
     loadings = effects / np.maximum(np.linalg.norm(cleaned - cleaned.mean(axis=0), axis=0), 1e-9)
     strengths = (loadings**2).sum(axis=1)
-    left = (p - strengths.cumsum()) / np.maximum(p - 1 - np.arange(len(strengths)), 1)
-    strong = strengths > _ABOVE_NOISE * left * (1 + math.sqrt(p / n)) ** 2
-    broad = strengths**2 > BROAD * p * (loadings**4).sum(axis=1)
-    # The network's own modules can pass both tests, so the count ends at the last clear gap among those that do.
-    passing = min(int(np.logical_and.accumulate(strong & broad).sum()), len(strengths) - 1)
-    gaps = strengths[:passing] / np.maximum(strengths[1 : passing + 1], 1e-9)
-    clear = np.flatnonzero(gaps > _CLEAR_GAP)
-    standing_out = int(clear[-1] if len(clear) else gaps.argmax()) + 1 if passing else 0
     level = np.linalg.norm((cleaned - fit) / noise) / math.sqrt(max(p - len(effects), 1))
     excess = 1 - np.minimum(level / np.maximum(np.linalg.norm(effects / noise, axis=1), 1e-9), 1)
-    return Factors(scores, excess[:, None] * effects * unit, strengths / p, standing_out)
+    return Factors(scores, excess[:, None] * effects * unit, strengths / p)
 
 
 def spreads(residuals: Floats) -> Floats:
