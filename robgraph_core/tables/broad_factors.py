@@ -5,6 +5,7 @@ variables, which a module does not. And it must account for the data better than
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -23,7 +24,7 @@ _FEWEST_SAMPLES, _FEWEST_VARIABLES = 20, 15  # With fewer, a factor cannot be to
 _MOST_SAMPLES, _MOST_VARIABLES, _MOST_MODELLED = 1000, 1000, 200  # These bound the work.
 _SCREENED, _LEADING, _CLOSEST, _FAR = 300, 5, 4, 3.0  # samples, components, variables for each, and SDs
 _LEAST_SEEN = 0.5  # of a variable's cells. With more gaps, it is mostly filled from the others.
-_MOST_COMPONENTS, _MOST_CANDIDATES = 20, 12
+_MOST_COMPONENTS, _MOST_CANDIDATES = 20, 12  # Modules take up components too.
 _ABOVE_NOISE = 1.15  # times the largest eigenvalue that noise gives
 _BROAD = 0.44  # of the variables: between a large module's third, and a half
 _TWO_HUMPS = 3.0  # log likelihood, by which loadings of two signs must beat a single normal curve
@@ -33,51 +34,76 @@ _MEASURED_GAIN = 0.3  # A factor that beats one of the variables by less is that
 # The participation ratio of what parents leave of the loadings. It is 0.17 for normal loadings on half of the
 # variables, and far less for a factor that only makes up for a few edges that the rough network missed.
 _EVEN = 0.1
-_ENDLESS = 9  # factors that beat chance. Real expression data has as many as one looks for.
+_SEVERAL, _VERY_MANY = 6, 9  # factors that beat chance. Real expression data has as many as one looks for.
+_FADING_GAIN = 4.0  # The last factors of such data gain about 3, and those of batches end abruptly.
 _CLEAR_GAP = 2.0  # between one eigenvalue and the next
 _TURNS = 60
 
 
+class _Search(NamedTuple):
+    columns: Ints
+    """The variables that are modelled."""
+    covariance: Floats
+    free: int
+    strengths: Floats
+    """The eigenvalues that are above noise."""
+    models: list[FactorModel]
+    """With 0, 1, 2, … factors."""
+
+
 def count_broad_factors(values: Floats, degrees_used: int = 0) -> int:
     """``values`` is samples × variables, with NaN where missing. It is 0 also if the table is too small to tell."""
-    some = _bounded(values)
-    free = int(len(some) * (1 - degrees_used / max(len(values), 1))) - 1
-    if free < _FEWEST_SAMPLES or some.shape[1] < _FEWEST_VARIABLES:
+    if not (search := _search(values, degrees_used)):
         return 0
-    table = _cleaned(some[:, _modelled(some)], free)
+    if _endless(search):
+        return _dominant(search.strengths)
+    return _hidden(search.covariance, search.models, search.free)
+
+
+def broad_scores(values: Floats, number: int) -> Floats | None:
+    """Orthonormal scores of so many broad factors, if the table has them and they come to an end. They need not be
+    the leading components, since a tight module can be stronger than a faint factor."""
+    search = _search(values, 0)
+    if not search or _endless(search) or number > _best(search.models, _CHANCE_GAIN):
+        return None
+    return np.linalg.qr(_cleaned(values[:, search.columns], len(values) - 1) @ search.models[number].weights)[0]
+
+
+def _search(values: Floats, degrees_used: int) -> _Search | None:
+    """None if nothing is both strong and broad."""
+    if len(values) - degrees_used <= _FEWEST_SAMPLES or values.shape[1] < _FEWEST_VARIABLES:
+        return None
+    rows, columns = _selection(values)
+    free = len(rows) - round(degrees_used * len(rows) / len(values)) - 1
+    if free < _FEWEST_SAMPLES or len(columns) < _FEWEST_VARIABLES:
+        return None
+    columns = columns[_modelled(values[np.ix_(rows[:_SCREENED], columns)])]
+    table = _cleaned(values[np.ix_(rows, columns)], free)
     loadings = _strong_components(table, free)
     candidates = _broad(loadings, free)[:, :_MOST_CANDIDATES]
     if not candidates.size:
-        return 0
+        return None
     covariance = table.T @ table
-    models = _nested_models(covariance, candidates, free)
-    if _best(models, _CHANCE_GAIN) >= _ENDLESS:
-        return _dominant((loadings**2).sum(axis=0))
-    return _hidden(covariance, models, free)
+    return _Search(columns, covariance, free, (loadings**2).sum(axis=0), _nested_models(covariance, candidates, free))
 
 
-def _bounded(values: Floats) -> Floats:
-    """The usable variables and samples, or a selection of them that depends on their values alone."""
-    values = np.asarray(values, float)
-    if not values.size:
-        return values
-    bits, seen = values.view(np.uint64), np.isfinite(values)
+def _selection(values: Floats) -> tuple[Ints, Ints]:
+    """Usable samples and variables. They are shuffled by a hash of their values, so their order plays no part."""
+    bits, seen = np.asarray(values, float).view(np.uint64), ~np.isnan(values)
     keys = pd.util.hash_array(bits.sum(axis=0, where=seen))
-    counts = seen.sum(axis=0)
-    usable = np.flatnonzero(usable_variables(values.T) & (counts >= _LEAST_SEEN * seen.any(axis=1).sum()))
+    usable = np.flatnonzero(usable_variables(values.T) & (seen.sum(axis=0) >= _LEAST_SEEN * seen.any(axis=1).sum()))
     columns = usable[np.argsort(keys[usable])[:_MOST_VARIABLES]]
-    bits, seen = bits[:, columns], seen[:, columns]
-    rows = np.flatnonzero(seen.any(axis=1))
-    rows = rows[np.argsort(pd.util.hash_array((bits * keys[columns]).sum(axis=1, where=seen))[rows])[:_MOST_SAMPLES]]
-    some = np.where(seen[rows], values[np.ix_(rows, columns)], np.nan)
-    return some[:, usable_variables(some.T)] if some.size else some
+    row_keys = pd.util.hash_array((bits[:, columns] * keys[columns]).sum(axis=1, where=seen[:, columns]))
+    rows = np.flatnonzero(seen[:, columns].any(axis=1))
+    rows = rows[np.argsort(row_keys[rows])[:_MOST_SAMPLES]]
+    return rows, columns[usable_variables(values[np.ix_(rows, columns)].T)] if len(rows) else columns
 
 
 def _modelled(values: Floats) -> Ints:
-    """The first variables, and those closest to the leading components: a regulator that was left out would be hidden."""
+    """The first variables, and those closest to the leading components: a regulator left out would be hidden."""
     if values.shape[1] <= _MOST_MODELLED:
         return np.arange(values.shape[1])
-    centred = values[:_SCREENED] - np.nan_to_num(row_medians(values[:_SCREENED].T))
+    centred = values - np.nan_to_num(row_medians(values.T))
     z = centred / spreads(centred)
     z = np.where(np.abs(z) < _FAR, z, 0.0)
     closeness = np.abs(z.T @ leading_scores(z, _LEADING)) / np.maximum(np.linalg.norm(z, axis=0), 1e-9)[:, None]
@@ -94,10 +120,14 @@ def _cleaned(values: Floats, free: int) -> Floats:
     return table / np.maximum(np.linalg.norm(table, axis=0), 1e-9)
 
 
+def _most_components(p: int, free: int) -> int:
+    return min(_MOST_COMPONENTS, p // 2, free // 4)
+
+
 def _strong_components(table: Floats, free: int) -> Floats:
     """The loadings of the principal components that are stronger than noise."""
     p = table.shape[1]
-    loadings = table.T @ leading_scores(table, min(_MOST_COMPONENTS, p // 2, free // 4))
+    loadings = table.T @ leading_scores(table, _most_components(p, free))
     strengths = (loadings**2).sum(axis=0)
     left = (p - strengths.cumsum()) / (p - 1 - np.arange(len(strengths)))
     strong = strengths > np.maximum(_ABOVE_NOISE * left * (1 + math.sqrt(p / free)) ** 2, 1e-6)
@@ -154,6 +184,16 @@ def _nested_models(covariance: Floats, loadings: Floats, free: int) -> list[Fact
 
 def _best(models: list[FactorModel], gain: float) -> int:
     return int(np.argmin([model.deviance + gain * model.loadings.size for model in models]))
+
+
+def _endless(search: _Search) -> bool:
+    """Whether there are very many factors, or several that fade away among as many components as were looked for."""
+    number, p = _best(search.models, _CHANCE_GAIN), len(search.covariance)
+    if number < _SEVERAL:
+        return False
+    last_gains = -np.diff([model.deviance / p for model in search.models[number - 3 : number + 1]])
+    fading = len(search.strengths) == _most_components(p, search.free) and np.median(last_gains) < _FADING_GAIN
+    return bool(fading or number >= _VERY_MANY)
 
 
 def _hidden(covariance: Floats, models: list[FactorModel], free: int) -> int:

@@ -25,6 +25,8 @@ class FactorModel(NamedTuple):
     """Variables × factors. The first stands out most from the network."""
     direct: Floats
     """What is left of the loadings given each variable's parents, in its residual SDs."""
+    weights: Floats
+    """The data times these are the factors' scores, by generalised least squares."""
     deviance: float
     """−2 log likelihood, with a cost for each edge, and none for the factors."""
 
@@ -39,9 +41,11 @@ def fit_factor_model(covariance: Floats, loadings: Floats, free: int) -> FactorM
         strengths, turn = np.linalg.eigh(axes.T @ whitened @ axes)
         strengths, axes = np.maximum(strengths[::-1], 1 + 1e-9), axes @ turn[:, ::-1]
         direct = axes * np.sqrt(strengths - 1)
-        loadings = covariance @ (whitening.T @ direct) / strengths
+        weights = whitening.T @ direct / strengths
+        loadings = covariance @ weights
     misfit = np.log(variances).sum() + np.trace(whitened) - (strengths - 1 - np.log(strengths)).sum()
-    return FactorModel(loadings, direct, float(free * misfit + _EDGE_COST * math.log(len(covariance)) * edges))
+    deviance = free * misfit + _EDGE_COST * math.log(len(covariance)) * edges
+    return FactorModel(loadings, direct, weights, float(deviance))
 
 
 def _network(covariance: Floats, free: int) -> tuple[Floats, Floats, int]:

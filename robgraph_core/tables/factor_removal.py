@@ -19,7 +19,7 @@ from ..covariance.mixture import RESISTANT_GAMMA
 from ..errors import InputError
 from ..support.progress import step
 from ..support.types import Floats
-from .broad_factors import count_broad_factors
+from .broad_factors import broad_scores, count_broad_factors
 from .factors import Factors, find_factors
 
 _FEWEST_LEFT = 4
@@ -32,8 +32,7 @@ def without_factors(values: Floats, wanted: int | str) -> tuple[Floats, Factors 
     """``wanted`` is a number or "auto". The factors are subtracted from the raw table, so its bad cells stay."""
     most = min(len(values) - _FEWEST_LEFT, values.shape[1] - 2)
     if isinstance(wanted, str):
-        side = min(values.shape)
-        wanted = find_factors(values, min(side // 4)).standing_out if side >= 8 else 0
+        wanted = count_broad_factors(values)
     elif wanted > most:
         raise InputError(
             f"With {len(values):,} samples of {values.shape[1]:,} variables, at most {max(most, 0)} hidden "
@@ -41,7 +40,7 @@ def without_factors(values: Floats, wanted: int | str) -> tuple[Floats, Factors 
         )
     if not wanted:
         return values, None
-    found = find_factors(values, wanted)
+    found = find_factors(values, wanted, broad_scores(values, wanted))
     return values - _beside_the_network(values, found), found
 
 

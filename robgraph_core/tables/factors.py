@@ -28,7 +28,8 @@ class Factors:
     """Of the cleaned table's variance, each variable counting alike."""
 
 
-def find_factors(values: Floats, number: int) -> Factors:
+def find_factors(values: Floats, number: int, known: Floats | None = None) -> Factors:
+    """With ``known`` orthonormal scores, only their effects are estimated."""
     p = values.shape[1]
     centred = values - np.nan_to_num(row_medians(values.T))
     unit = spreads(centred)
@@ -38,7 +39,7 @@ def find_factors(values: Floats, number: int) -> Factors:
         report(done / _ROUNDS, "Finding hidden factors")
         mean = cleaned.mean(axis=0)
         # Variables are weighed by their own noise, as in factor analysis, or the noisiest would lead.
-        scores = leading_scores((cleaned - mean) / noise, number)
+        scores = leading_scores((cleaned - mean) / noise, number) if known is None else known
         effects = scores.T @ (cleaned - mean)
         fit = mean + scores @ effects
         spread = spreads(z - fit)
