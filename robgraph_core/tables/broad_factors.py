@@ -37,6 +37,7 @@ _EVEN = 0.1
 _SEVERAL, _VERY_MANY = 6, 9  # factors that beat chance. Real expression data has as many as one looks for.
 _FADING_GAIN = 4.0  # The last factors of such data gain about 3, and those of batches end abruptly.
 _CLEAR_GAP = 2.0  # between one eigenvalue and the next
+_LEAST_NOISE = 0.05  # of a variable's variance, so that near copies do not give infinite z-scores
 _TURNS = 60
 
 
@@ -139,18 +140,30 @@ def _broad(loadings: Floats, free: int) -> Floats:
     The strongest comes first."""
     if not loadings.size:
         return loadings
+    turned = _varimax(loadings)
+    turned = turned[:, _reach(turned, 1 - (turned**2).sum(axis=1, keepdims=True), free) > _BROAD]
+    return turned[:, np.argsort(-(turned**2).sum(axis=0))]
+
+
+def _only_modules(loadings: Floats, free: int) -> bool:
+    """With few samples, modules are a little correlated by chance, and each seems to reach the others. So one factor
+    at least must be broad even if the others count as noise."""
+    turned = _varimax(loadings)
+    return not (_reach(turned, 1 - turned**2, free) > _BROAD).any()
+
+
+def _varimax(loadings: Floats) -> Floats:
     turned = loadings
     for _ in range(_TURNS):
         u, _, v = np.linalg.svd(loadings.T @ (turned**3 - turned * (turned**2).mean(axis=0)))
         turned = loadings @ u @ v
-    errors = np.sqrt(np.maximum(1 - (turned**2).sum(axis=1, keepdims=True), 0.05) / free)
-    turned = turned[:, _reach(turned / errors) > _BROAD]
-    return turned[:, np.argsort(-(turned**2).sum(axis=0))]
+    return turned
 
 
-def _reach(z: Floats) -> Floats:
-    """The share of each column's z-scores that are not noise. Many of a faint factor's are too small to pass a test,
-    so the share is that of a mixture. A module with members of both signs has a hump on either side of 0."""
+def _reach(loadings: Floats, noise: Floats, free: int) -> Floats:
+    """The share of each factor's loadings that are not 0. Many of a faint factor's are too small to pass a test, so
+    the share is that of a mixture. A module with members of both signs has a hump on either side of 0."""
+    z = loadings * np.sqrt(free / np.maximum(noise, _LEAST_NOISE))
     one, one_fit = _mixture(z, np.array([1.0]))
     two, two_fit = _mixture(z, np.array([1.0, -1.0]))
     return np.where(two_fit > one_fit + _TWO_HUMPS, two, one)
@@ -208,6 +221,8 @@ def _hidden(covariance: Floats, models: list[FactorModel], free: int) -> int:
     measured = _nested_models(given, rest, free)
     if measured[-1].deviance + free * (math.log(variance) + 1) < model.deviance + _MEASURED_GAIN * p:
         return _hidden(given, measured, free)
+    if _only_modules(model.loadings, free):
+        return 0
     even = (model.direct**2).sum(axis=0) ** 2 > _EVEN * p * (model.direct**4).sum(axis=0)
     return min(int(even.sum()), _broad(model.loadings, free).shape[1])
 
