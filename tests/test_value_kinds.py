@@ -6,6 +6,7 @@ import pytest
 
 import robgraph_core as rg
 from benchmarks.trouble_cases import traits_among_counts
+from robgraph_core.tables.ratings import coded, on_a_shared_scale, zero_is_no_answer
 from robgraph_core.tables.transforms import _median_ratios, _no_counts, _offset
 from robgraph_core.tables.value_kinds import is_sparse, kind_of
 
@@ -198,3 +199,55 @@ def test_the_offset_keeps_faint_genes_from_being_the_most_variable():
     shares = values / values.sum(axis=1, keepdims=True)
     assert _offset(shares) == np.quantile(shares[shares > 0], 0.01)
     assert _offset(values + 1) == 0
+
+
+def answers(rng, low, high, n=300, middle=0.5):
+    """Fifteen related items. Where their ``middle`` is low on the scale, the top answers are rare."""
+    shares = middle + rng.normal(0, 0.06, 15) + 0.17 * (rng.normal(size=(n, 15)) + rng.normal(size=(n, 1)))
+    return np.clip(np.round(low + (high - low) * shares), low, high)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("scale", [(-3, 3), (-2, 2), (1, 5), (1, 7), (1, 9), (0, 10), (0, 100)])
+def test_codes_are_found_and_rare_answers_are_kept(seed, scale):
+    rng = np.random.default_rng(seed)
+    for middle in (0.15, 0.5, 0.8):
+        values = answers(rng, *scale, n=80, middle=middle)
+        skipped = rng.random(values.shape) < 0.04
+        assert not coded(values).any()
+        for code in (-9, 999):
+            np.testing.assert_array_equal(coded(np.where(skipped, code, values)), skipped)
+
+
+def test_a_scale_without_a_middle_keeps_its_negative_answers():
+    values = answers(np.random.default_rng(0), -2, 3)
+    assert not coded(np.where(values <= 0, values - 1, values)).any()
+
+
+def test_nine_is_a_code_on_a_short_scale_beside_a_long_one():
+    rng = np.random.default_rng(0)
+    skipped = rng.random((300, 15)) < 0.08
+    found = coded(np.hstack([np.where(skipped, 9, answers(rng, 1, 5, middle=0.65)), answers(rng, 0, 10)]))
+    np.testing.assert_array_equal(found, np.hstack([skipped, np.zeros_like(skipped)]))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_zero_is_no_answer_only_where_it_is_not_the_lowest_answer(seed):
+    rng = np.random.default_rng(seed)
+    for top in (1, 3, 4, 10):
+        assert not any(zero_is_no_answer(answers(rng, 0, top, middle=middle)) for middle in (0.1, 0.3, 0.6))
+    for top in (4, 5, 7):
+        assert zero_is_no_answer(answers(rng, 1, top) * (rng.random((300, 15)) > 0.04))
+
+
+@pytest.mark.parametrize(
+    ("path", "right"),
+    [
+        ("field/advice/survey_zero.csv", True),
+        ("field/advice/floor_0to3_age.csv", False),
+        ("truth/msq_blocks/data.csv", False),
+    ],
+)
+def test_zero_in_questionnaires(path, right):
+    values = rg.read_table(shared(path)).data.to_numpy(float)
+    assert zero_is_no_answer(values[:, on_a_shared_scale(values)]) is right
