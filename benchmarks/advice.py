@@ -1,26 +1,21 @@
-"""Where the advice leads on real tables: ``python -m benchmarks.advice [NAME ...]``.
+"""The first result on real tables, with no option given: ``python -m benchmarks.advice [NAME ...]``.
 
-It is followed as a user would, on each table of the shared ``truth`` and ``field/real`` folders whose name holds one
-of the names given. It should never fail, take at most three rounds, and keep 90% of the known pairs.
+It takes each table of the shared ``truth`` and ``field/real`` folders whose name holds one of the names given.
 """
 
 import sys
 import warnings
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
 import robgraph_core as rg
-from robgraph_core.analysis.assembly import MANY_VARIABLES
-from robgraph_core.notes import Fix
-from robgraph_core.settings import TESTED
+from robgraph_core.analysis.steps import steps_in_force
+from robgraph_core.notes import Severity, at_least
 
 from .common import SHARED, heading
-from .troubles import follow_advice
 
-_TOP = 1000  # variables, which the app keeps of a table with many
-_MOST_ROUNDS, _KEPT = 3, 0.9
 _NO_TABLES = ("samples.csv", "truth.csv", "annotation.csv", "groups", "samplesheet")
 _SHEETS = {"salmon_pine.tsv": "samplesheet_pine.csv"}
 
@@ -45,51 +40,40 @@ def pairs_of(edges: pd.DataFrame) -> set[frozenset[str]]:
     return {frozenset(pair) for pair in zip(edges.source, edges.target, strict=True)}
 
 
-def network(table: rg.Table) -> set[frozenset[str]]:
-    return pairs_of(rg.RobustGraph(**TESTED).fit(table).edges_)
+def first_result(study: Study, auto_prepare: bool = True) -> rg.Result:
+    with warnings.catch_warnings(action="ignore", category=rg.RobGraphWarning):
+        return rg.analyze(study.data, samples=study.sheet if study.sheet.exists() else None, auto_prepare=auto_prepare)
 
 
-def described(fix: Fix) -> str:
-    """Of an option that gathers values, only the latest is new."""
-    return ", ".join(
-        f"{name}={value[-1] if isinstance(value, tuple) and value else value}"
-        for name, value in fix.preparation.items()
+def known_pairs(result: rg.Result, study: Study) -> int:
+    return len(pairs_of(result.edges) & pairs_of(pd.read_csv(study.truth, dtype=str)))
+
+
+def outcome(study: Study) -> list[str]:
+    """Each figure without automatic preparation, and then with it."""
+    before, after = first_result(study, auto_prepare=False), first_result(study)
+    steps = (
+        " ".join([step.words, ", ".join(step.names)]).strip() for step in steps_in_force(after.analysis.preparation)
     )
-
-
-def outcome(study: Study) -> tuple[list[str], list[str]]:
-    """The cells of its row, and the targets that it misses."""
-    table = rg.read_table(study.data)
-    if study.sheet.exists():
-        table = rg.prepare_table(table, samples=rg.read_samples(study.sheet))
-    options: dict[str, Any] = {"top": _TOP} if len(table.names) > MANY_VARIABLES else {}
-    followed = follow_advice(table, **options)
-    before = network(rg.prepare_table(table, **options))
-    after = network(followed.table) if followed.fixes else before
-    missed, known = ["takes too many rounds"] * (len(followed.fixes) > _MOST_ROUNDS), ""
-    if study.truth.exists():
-        truth = pairs_of(pd.read_csv(study.truth, dtype=str))
-        known = f"{len(before & truth):,} → {len(after & truth):,}"
-        missed += ["loses known pairs"] * (len(after & truth) < _KEPT * len(before & truth))
-    left = "; ".join(f"{note.about or note.kind} ({note.severity.name.lower()})" for note in followed.left)
-    fixes = "; ".join(map(described, followed.fixes))
-    return [fixes, str(len(followed.fixes)), "", left, f"{len(before):,} → {len(after):,}", known], missed
+    return [
+        "; ".join([*steps, *["co-expression"] * after.graph.plain]),
+        ", ".join(note.topic for note in at_least(Severity.GRAVE, after.warnings)),
+        f"{len(before.edges):,} → {len(after.edges):,}",
+        f"{known_pairs(before, study):,} → {known_pairs(after, study):,}" if study.truth.exists() else "",
+    ]
 
 
 def main(names: list[str]) -> None:
     chosen = {name: study for name, study in studies().items() if not names or any(part in name for part in names)}
     if not chosen:
         sys.exit(f"No such table is in {SHARED}. It has: {', '.join(studies()) or 'none'}.")
-    heading("Following the advice", "Table", "Fixes", "Rounds", "Error", "Warnings left", "Edges", "Known pairs")
-    warnings.simplefilter("ignore", rg.RobGraphWarning)
+    heading("The first result", "Table", "Steps", "Grave warnings", "Edges", "Known pairs")
     for name, study in chosen.items():
         try:
-            cells, missed = outcome(study)
-        except Exception as error:
-            cells, missed = ["", "", f"{type(error).__name__}: {error}", "", "", ""], ["ends in an error"]
+            cells = outcome(study)
+        except rg.InputError as error:
+            cells = [f"Refused: {error}", "", "", ""]
         print(f"| {name} | {' | '.join(cell.replace('|', '/') for cell in cells)} |", flush=True)
-        for target in missed:
-            print(f"{name} {target}", file=sys.stderr)
 
 
 if __name__ == "__main__":

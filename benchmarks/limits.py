@@ -11,7 +11,6 @@ import pandas as pd
 import robgraph_core as rg
 from robgraph_core.exports import catalogue, report
 from robgraph_core.support.limits import BYTES_A_DRAWN_EDGE, BYTES_A_GRAPH_CELL, BYTES_A_TABLE_CELL
-from robgraph_core.tables.averaging import merged
 
 from .common import figure, heading, in_own_process, peak_mb
 
@@ -29,7 +28,7 @@ def export(name: str, bounded: bool = True) -> list[float]:
     warnings.simplefilter("ignore", rg.RobGraphWarning)
     rng = np.random.default_rng(0)
     values = rng.standard_normal((100, 4))[:, np.arange(800) % 4] + rng.standard_normal((100, 800))
-    result = rg.analyze(values, graph="correlation", n_edges=EDGES, pathways="none")
+    result = rg.analyze(values, graph="correlation", n_edges=EDGES, auto_prepare=False, pathways="none")
     result.node_table(result.analysis.view)  # The layout is no part of any file's cost.
     before = _reset_peak()
     with (
@@ -46,9 +45,9 @@ def merging(p: int) -> list[float]:
     values = rng.standard_normal((100, p))
     values[:, -1000:] = values[:, :1000] + 0.3 * values[:, -1000:]
     data = pd.DataFrame(values).rename(columns=str)
-    merged(data.iloc[:, :50], pd.DataFrame(), "values")
+    rg.prepare_table(data.iloc[:, :50], merge="values")
     before, started = _reset_peak(), time.perf_counter()
-    kept = merged(data, pd.DataFrame(), "values")[0].shape[1]
+    kept = len(rg.prepare_table(data, merge="values").names)
     return [p - kept, time.perf_counter() - started, peak_mb() - before]
 
 

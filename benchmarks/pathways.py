@@ -10,13 +10,13 @@ import numpy as np
 import pandas as pd
 
 import robgraph_core as rg
+from robgraph_core.analysis.automatic import prepared_table
 from robgraph_core.drawing.view import View
 from robgraph_core.pathways.collections import collections_for
 from robgraph_core.pathways.pathways import find_pathways
 from robgraph_core.pathways.species import guess_species
-from robgraph_core.results.result import run_analysis
 from robgraph_core.support.downloads import fetch
-from robgraph_core.support.remember import forget
+from robgraph_core.support.remember import Memory, forget
 
 from .common import SHARED, heading
 
@@ -77,8 +77,8 @@ def _seconds(folder: Path) -> tuple[float, float]:
     started = time.perf_counter()
     (plain := analysed(folder, None)).readable().picture(View())
     between = time.perf_counter()
-    analysis = plain.analysis.with_pathways_asked_for("auto", None)[0]
-    run_analysis(analysis, remember=plain.remember).readable().picture(View())
+    analysis = plain.analysis.with_pathways_asked_for("auto", None)
+    replace(plain, analysis=analysis, prepared=prepared_table(analysis, Memory())).readable().picture(View())
     return between - started, time.perf_counter() - between
 
 

@@ -160,3 +160,48 @@ def conditions_of_unequal_depth(rng: np.random.Generator) -> Case:
     (latent, truth), group = chains(rng, 2000, 40), np.repeat(["control", "case"], 1000)
     depth = rng.normal(0, 0.2, (2000, 1)) + np.log(np.where(group == "case", 0.3, 1))[:, None]
     return case(counts(rng, latent, depth, level=1.0), truth, group=group)
+
+
+def faint_factor(rng: np.random.Generator) -> Case:
+    values, truth = chains(rng, 100, 40)
+    return case(values + rng.normal(size=(100, 1)) * rng.normal(0, 0.5, 40), truth)
+
+
+def faint_batches(rng: np.random.Generator) -> Case:
+    values, truth = chains(rng, 100, 40)
+    return case(values + rng.normal(0, 0.5, (3, 40))[rng.integers(3, size=100)], truth)
+
+
+def two_visits(rng: np.random.Generator) -> Case:
+    """The same patients twice, so the second visit is no independent cohort."""
+    values, truth = chains(rng, 150, 120)
+    sheet = {"patient": [f"P{i % 150}" for i in range(300)], "visit": np.repeat(["pre", "post"], 150)}
+    return case(np.vstack([values, values]) + rng.normal(0, 0.4, (300, 120)), truth, **sheet)
+
+
+def raw_counts(rng: np.random.Generator) -> Case:
+    latent, truth = chains(rng, 150, 120)
+    return case(counts(rng, latent, rng.normal(0, 0.6, (150, 1))), truth)
+
+
+def unlogged_tpm(rng: np.random.Generator) -> Case:
+    latent, truth = chains(rng, 150, 200)
+    amounts = np.exp(0.5 * latent + rng.normal(3, 2, 200))
+    return case(1e6 * amounts / amounts.sum(axis=1, keepdims=True), truth)
+
+
+def prices_with_a_market(rng: np.random.Generator) -> Case:
+    returns, truth = chains(rng, 500, 60)
+    returns += rng.normal(size=(500, 1)) * rng.uniform(0.4, 1.2, 60)
+    days = pd.bdate_range("2021-01-04", periods=500, name="Date")
+    return Case(
+        pd.DataFrame(rng.uniform(10, 300, 60) * np.exp(0.01 * returns.cumsum(axis=0)), days).add_prefix("v"), truth
+    )
+
+
+def treated_in_batches(rng: np.random.Generator) -> Case:
+    """Treatment raises v0 to v19."""
+    (values, truth), treated, batch = chains(rng, 180, 60), np.arange(180) % 2, rng.integers(3, size=180)
+    values[:, :20] += 2.0 * treated[:, None]
+    sheet = {"arm": np.where(treated, "drug", "placebo"), "batch": [f"B{one}" for one in batch]}
+    return case(values + rng.normal(0, 0.8, (3, 60))[batch], truth, **sheet)

@@ -1,20 +1,13 @@
-"""What happens with each trouble that people report: ``python -m benchmarks.troubles [RUNS]``.
-
-The advice is followed as a user would: the first warning's fix, again and again, until there is none.
-"""
+"""The first result on invented tables, with no option given: ``python -m benchmarks.troubles [RUNS]``."""
 
 import sys
 import warnings
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import robgraph_core as rg
-from robgraph_core.diagnosis.diagnose import withdraws_the_count
-from robgraph_core.notes import Fix, Note
-from robgraph_core.settings import TESTED
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.design import STRUCTURES
 from robgraph_core.simulation.truth import run_generator, true_model
@@ -23,98 +16,74 @@ from . import trouble_cases
 from .common import heading
 from .tested import SEED, means
 
-_MOST_FIXES = 5
-# What a person who knew the cause would do, if anything can be done.
-KNOWING: dict[str, Callable[[Any], pd.DataFrame] | None] = {
-    "panel_in_some_samples": lambda case: case.data,
-    "two_panels": lambda case: case.data,
-    "weekends": lambda case: np.log(case.data.dropna()).diff(),
-    "replicates": lambda case: case.data.groupby(case.samples.subject).mean(),
-    "replicates_without_a_sheet": None,
-    "duplicated_samples": lambda case: case.data.drop_duplicates(),
-    "two_probes": lambda case: case.data.T.groupby(lambda name: name[:-2]).mean().T,
-    "unlabelled_batches": None,
-    "numbered_clusters": lambda case: case.data - case.data.groupby(case.samples.leiden).transform("mean"),
-    "batch_late_in_the_sheet": lambda case: case.data - case.data.groupby(case.samples.plate).transform("mean"),
-    "serial": lambda case: case.data - 0.6 * case.data.shift(),
-    "normalised_cells": None,
-    "smoothed_noise": None,
-    "imputed_low": None,
-    "traits_among_counts": None,
-    "subgroup": lambda case: case.data,
+TARGET = 0.15
+PUT_RIGHT = {
+    "raw_counts": "Counts of unequal depth",
+    "traits_among_counts": "Counts, with three measurements among them",
+    "unlogged_tpm": "TPM without a logarithm",
+    "prices_with_a_market": "Prices that follow a market",
+    "weekends": "Prices, some without weekends",
+    "batch_late_in_the_sheet": "Six plates, in a sheet of 61 columns",
+    "numbered_clusters": "Fifteen numbered clusters, and no true edge",
+    "treated_in_batches": "A treatment and three batches",
+    "unlabelled_batches": "Four batches that no sheet names",
+    "faint_factor": "One faint hidden factor",
+    "replicates": "Triplicates that the sheet names",
+    "two_visits": "The same patients at two visits",
+    "serial": "A time series",
+}
+LEFT = {
+    "faint_batches": "Three batches half an SD apart",
+    "replicates_without_a_sheet": "Triplicates that no sheet names",
+    "two_probes": "Two probes of each gene",
+    "normalised_cells": "Single cells, normalised and logged",
+    "smoothed_noise": "Smoothed noise",
+    "imputed_low": "Low values imputed",
 }
 
 
-def edges(data: pd.DataFrame, truth: set[frozenset[str]]) -> tuple[int, float]:
-    """How many true ones pass, and the false share. A probe stands for its gene."""
-    table = rg.RobustGraph(**TESTED).fit(data).edges_
-    found = {frozenset(name.split("_")[0] for name in pair) for pair in zip(table.source, table.target, strict=True)}
-    found = {pair for pair in found if len(pair) == 2}
-    return len(found & truth), len(found - truth) / max(len(found), 1)
+def analysed(case: trouble_cases.Case, **options: Any) -> rg.Result:
+    with warnings.catch_warnings(action="ignore", category=rg.RobGraphWarning):
+        return rg.analyze(case.data, samples=case.samples, **options)
 
 
-class Followed(NamedTuple):
-    first: list[Note]
-    """The warnings at the start."""
-    table: rg.Table
-    left: list[Note]
-    fixes: list[Fix]
-
-
-def follow_advice(table: rg.Table, **options: Any) -> Followed:
-    """``options`` are those of the preparation to start from."""
-    fixes: list[Fix] = []
-    first = left = rg.diagnose(prepared := rg.prepare_table(table, **options) if options else table)
-    while len(fixes) < _MOST_FIXES and (fix := next((note.fix for note in left if note.fix), None)):
-        fixes.append(fix)
-        options |= fix.preparation
-        left = rg.diagnose(prepared := rg.prepare_table(table, **options))
-    return Followed(first, prepared, left, fixes)
+def scored(result: rg.Result, truth: set[frozenset[str]]) -> tuple[float, float]:
+    """The share of the true edges that pass, and the false share of all that do. A probe stands for its gene."""
+    pairs = zip(result.edges.source, result.edges.target, strict=True)
+    found = {genes for pair in pairs if len(genes := frozenset(name.split("_")[0] for name in pair)) == 2}
+    return len(found & truth) / len(truth) if truth else np.nan, len(found - truth) / max(len(found), 1)
 
 
 def one_run(task: tuple[str, int]) -> list[float]:
     name, run = task
     case = getattr(trouble_cases, name)(np.random.default_rng([SEED, run]))
-    truth, knowing = trouble_cases.named(case.truth), KNOWING[name]
-    with warnings.catch_warnings(action="ignore", category=rg.RobGraphWarning):
-        table = rg.prepare_table(rg.Table(case.data.astype(float)), samples=case.samples)
-        first, fixed, left, _ = follow_advice(table)
-        true, false = edges(fixed.data, truth)
-        known = edges(knowing(case), truth)[0] if knowing else np.nan
-        return [edges(table.data, truth)[1], withdraws_the_count(first), false, true, known, withdraws_the_count(left)]
+    truth, first = trouble_cases.named(case.truth), analysed(case)
+    return [scored(analysed(case, auto_prepare=False), truth)[1], *scored(first, truth)[::-1], first.doubted]
 
 
-def false_alarm(task: tuple[str, float, int]) -> list[float]:
+def needless_step(task: tuple[str, float, int]) -> list[float]:
     structure, level, run = task
     rng = run_generator(SEED, structure, run)
     n, p = ((60, 100), (200, 100), (500, 40), (150, 300))[run % 4]
     X = Contamination(level, True).apply(true_model(structure, p, rng).sample(n, rng), rng)[0]
-    return [bool(rg.diagnose(rg.Table(pd.DataFrame(X).add_prefix("v"))))]
+    result = analysed(trouble_cases.Case(pd.DataFrame(X).add_prefix("v"), []))
+    return [bool(result.steps) or result.doubted]
 
 
 def main(runs: int) -> None:
-    found = means(one_run, [(name,) for name in KNOWING], runs)
-    columns = (
-        "False share as it comes",
-        "Count withdrawn",
-        "False share after the advice",
-        "True edges",
-        "Knowing the cause",
-        "Still withdrawn",
-    )
+    found = means(one_run, [(name,) for name in PUT_RIGHT | LEFT], runs)
+    columns = "FDR without preparation", "FDR of the first result", "True edges found", "Runs with a grave warning"
     heading(f"Troubles, {runs} runs", "Case", *columns)
-    for name in KNOWING:
-        before, warned, after, true, known, left = found[name,]
-        cells = (
-            f"{before:.2f} | {warned:.0%} | {after:.2f} | {true:.0f} | {'' if np.isnan(known) else round(known)} | "
-            f"{left:.0%}"
-        )
-        print(f"| {name.replace('_', ' ').capitalize()} | {cells} |")
+    for name, title in (PUT_RIGHT | LEFT).items():
+        before, after, true, doubted = found[name,]
+        print(f"| {title} | {before:.2f} | {after:.2f} | {'' if np.isnan(true) else f'{true:.0%}'} | {doubted:.0%} |")
+        if name in PUT_RIGHT and after > TARGET:
+            print(f"{title} misses its target: an FDR of at most {TARGET}", file=sys.stderr)
     levels = {"Clean": 0.0, "10% at ±10": 0.1}
-    alarms = means(false_alarm, [(name, level) for name in STRUCTURES for level in levels.values()], 4 * runs)
-    heading(f"Data without trouble, in four sizes: runs with any warning, of {4 * runs}", "Data", *STRUCTURES.values())
+    steps = means(needless_step, [(name, level) for name in STRUCTURES for level in levels.values()], 4 * runs)
+    heading(f"Data without trouble: runs with a step or a grave warning, of {4 * runs}", "Data", *STRUCTURES.values())
     for label, level in levels.items():
-        print(f"| {label} | {' | '.join(f'{alarms[name, level][0]:.0%}' for name in STRUCTURES)} |")
+        print(f"| {label} | {' | '.join(f'{steps[name, level][0]:.0%}' for name in STRUCTURES)} |")
 
 
 if __name__ == "__main__":

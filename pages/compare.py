@@ -30,7 +30,7 @@ with page():
         banner_place = st.container(key="banner")
     table, conditions, unequal = me.analysis.table, None, []
     with suppress(InputError):  # It is told below.
-        table = compute.prepared(me.analysis)
+        table = compute.prepared(me.analysis).before_conditioning
         conditions = still_possible(me.analysis.conditions, table) or likely_conditions(
             table, me.analysis.preparation.adjust
         )
@@ -39,9 +39,9 @@ with page():
     two = what == "Conditions"
     if two and conditions:
         with suppress(InputError):
-            unequal = design_for_conditions(table, conditions)[1]
+            unequal = design_for_conditions(compute.levels_apart(me.analysis, conditions.by), conditions)[1]
     with banner_place:
-        banner(me, unequal, compared=conditions.by if two and conditions else None)
+        banner(me, compared=conditions.by if two and conditions else None, unequal=unequal)
     table = compute.prepared(me.analysis)
     with st.sidebar:
         st.segmented_control(
@@ -52,9 +52,9 @@ with page():
             **bound("compare_what", what, lambda chosen: setattr(state, "what", chosen)),
         )
         if two:
-            choose_conditions(me, table, conditions)
+            choose_conditions(me, table.before_conditioning, conditions)
         elif what == "Replication":
-            choose_cohorts(me, table)
+            choose_cohorts(me, table.before_conditioning)
         if what != "Methods":
             split_control(me, lambda: setattr(state, "what", what))
     if what == "Replication":

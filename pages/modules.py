@@ -28,7 +28,7 @@ with page():
         result = compute.result(me.analysis)
     finally:
         with banner_place:
-            banner(me, direct=not (result and result.graph.plain))
+            banner(me, result)
 
     if not result.variables.modules:
         usual = me.analysis.module_settings.module_resolution == 1

@@ -68,11 +68,11 @@ with page():
     with switch_place:
         controls.network_switch(me, result.analysis.settings if result else None)
     with banner_place:
-        banner(me, result.fit.notes if result else (), direct=not (fit and fit.graph.plain))
+        banner(me, result)
         if result and result.caveat:
             notice(result.caveat)
-        if result and (share := result.known_share):
-            notice(share, "warning" if share.severity >= Severity.WARNING else "info")
+        if result and (share := result.known_share) and share.severity < Severity.WARNING:
+            notice(share)
     if not result:
         raise EndOfPage
 

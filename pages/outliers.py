@@ -38,7 +38,7 @@ with page():
         with switch_place:
             controls.network_switch(me, settings)
         with banner_place:
-            banner(me, direct=settings.direct)
+            banner(me)
     found = compute.distrusted(table, settings)
     with st.sidebar:
         st.caption("The cleaned table has each outlying value replaced by its expected value.")

@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from .analysis.examples import load_example
     from .covariance.estimate import CovarianceEstimate, estimate_covariance
     from .covariance.projection import nearest_psd
-    from .diagnosis.diagnose import diagnose
     from .graphs.clime import clime
     from .graphs.glasso import graphical_lasso
     from .graphs.nodewise import nodewise_lasso
@@ -24,7 +23,7 @@ if TYPE_CHECKING:
     from .reading.groups import read_groups
     from .reading.read import read_table
     from .reading.samples import read_samples
-    from .results.analyze import analyze
+    from .results.analyze import analyze, diagnose
     from .results.contrast import Contrast, compare_conditions
     from .results.replication import Replication
     from .results.result import Result
@@ -47,7 +46,7 @@ _HOMES = {
     "analyze": "results.analyze",
     "clime": "graphs.clime",
     "compare_conditions": "results.contrast",
-    "diagnose": "diagnosis.diagnose",
+    "diagnose": "results.analyze",
     "estimate_covariance": "covariance.estimate",
     "estimate_memory": "support.limits",
     "find_outliers": "inference.outliers",

@@ -233,8 +233,7 @@ def _threshold_remark(matrix: Floats, graph: Graph) -> tuple[Note, ...]:
         return ()
     remark = (
         f"{share:.0%} of these edges are simply the largest correlations, so many may be indirect. For tested "
-        "direct edges, use the tested network (--graph tested --method refined; in Python, "
-        'graph="tested", method="refined").'
+        "direct edges, use the tested network (--graph tested)."
     )
     return (Note(remark, Kind.DENSITY),)
 

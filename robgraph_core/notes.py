@@ -56,10 +56,8 @@ class Fix:
     """The options of the preparation that it sets."""
     otherwise: "Fix | None" = None
     """The other answer, where the note asks a question."""
-
-    @property
-    def changes_nothing(self) -> bool:
-        return set(self.preparation) == {"keep_as_is"}
+    automatic: bool = False
+    """Whether it is safe to make unasked."""
 
 
 Mend = Fix  # as pickles of earlier releases name it
@@ -101,6 +99,11 @@ class Note(str):
     def prefixed(self, prefix: str) -> "Note":
         return self.but(text=prefix + self)
 
+    def of_layer(self, layer: str) -> "Note":
+        if layer and self.kind is Kind.STEP:
+            return self.but(text=f"In {layer}, {self[:1].lower()}{self[1:]}")
+        return self.prefixed(f"{layer}: ") if layer else self
+
 
 def as_note(text: str) -> Note:
     """Callers may give a Table plain strings."""
@@ -123,5 +126,10 @@ def answered(notes: Iterable[str], keep_as_is: Collection[str]) -> list[Note]:
     ]
 
 
-def keeping(note: Note, keep_as_is: Iterable[str], label: str = "Keep as it is") -> Fix:
-    return Fix(label, {"keep_as_is": (*keep_as_is, note.topic)})
+def withdraws_the_count(notes: Iterable[str]) -> bool:
+    """Whether more edges will be false than their q-values say."""
+    return any(note.severity is Severity.GRAVE or note.kind is Kind.UNFIXED for note in map(as_note, notes))
+
+
+def keeping(note: Note, keep_as_is: Iterable[str]) -> Fix:
+    return Fix("Keep as it is", {"keep_as_is": (*keep_as_is, note.topic)})

@@ -20,6 +20,8 @@ class Option:
     choices: Collection[str] | None = None
     joined: bool = False
     """A tuple of numbers is given in one word, with commas or as "none", and not by repeating the flag."""
+    worded: bool = False
+    """A word, such as "auto" or "all", may stand in place of the whole number."""
 
 
 def option(default: Any, *about: Any, **details: Any) -> Any:
@@ -63,6 +65,12 @@ class Estimator(Entry):
     """It has no λ, and its target is no `Solver` but a function like `inference.edge_tests.run_edge_tests`."""
     direct: bool = True
     """Whether its edges hold the other variables fixed."""
+
+
+@dataclass(frozen=True)
+class Transform(Entry):
+    done: str = ""
+    """Its words after "Values were"."""
 
 
 def _gamma_phrase(settings: Any) -> str:
@@ -178,20 +186,32 @@ SCALES = {
 }
 
 TRANSFORMS = {
-    "none": Entry("None", "The values as they are."),
-    "log2": Entry("log2(x + 1)", "For counts and intensities."),
-    "log2-plain": Entry("log2(x)", "For positive ratios and concentrations."),
-    "log-ratio": Entry(
+    "none": Transform("None", "The values as they are."),
+    "log2": Transform("log2(x + 1)", "For counts and intensities.", done="transformed as log2(x + 1)"),
+    "log2-plain": Transform("log2(x)", "For positive ratios and concentrations.", done="log2-transformed"),
+    "log-ratio": Transform(
         "Log-ratio",
         "For counts, intensities and proportions. Takes out each sample's depth, which no bad cell can sway.",
+        done="normalised by the median of ratios and log2-transformed",
     ),
-    "equal-depth": Entry(
+    "equal-depth": Transform(
         "Equal depth",
         "For sparse counts, as of single cells. Draws equally many reads from each sample, then log2(x + 1).",
+        done="downsampled to equal depth and log2-transformed",
     ),
-    "log-cpm": Entry("log-CPM", "log2(counts per million + 1). One huge cell shifts its whole sample."),
-    "log-returns": Entry("Log returns", "The change in log price from one sample to the next."),
-    "differences": Entry("Differences", "The change from one sample to the next, for series with a trend."),
+    "log-cpm": Transform(
+        "log-CPM",
+        "log2(counts per million + 1). One huge cell shifts its whole sample.",
+        done="converted to log2 counts per million",
+    ),
+    "log-returns": Transform(
+        "Log returns", "The change in log price from one sample to the next.", done="converted to log returns"
+    ),
+    "differences": Transform(
+        "Differences",
+        "The change from one sample to the next, for series with a trend.",
+        done="converted to first differences",
+    ),
 }
 
 

@@ -6,7 +6,10 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import robgraph_core as rg
+from robgraph_core.diagnosis.checks import advice_on
 from robgraph_core.registry import GRAPHS
+from robgraph_core.settings import TESTED, Settings
+from robgraph_core.support.remember import forget
 
 HERE = Path(__file__).parent
 SHARED = HERE.parent.parent / "shared"
@@ -32,6 +35,11 @@ def shared(path):
     if not (SHARED / path).exists():
         pytest.skip(f"needs ../shared/{path}, which is not part of the repository")
     return SHARED / path
+
+
+def advice(table):
+    """All that the checks say of a table, without a fit."""
+    return advice_on(table, Settings(**TESTED), forget)
 
 
 def pairs(edges):

@@ -14,7 +14,6 @@ from scipy import stats
 import robgraph_core as rg
 from benchmarks.preparation import one_run
 from robgraph_core.cli import main
-from robgraph_core.diagnosis.advice import advise
 from robgraph_core.diagnosis.confounding import explained_shares
 from robgraph_core.exports.saved import open_analysis
 from robgraph_core.notes import Kind
@@ -25,7 +24,7 @@ from robgraph_core.simulation.truth import true_model
 from robgraph_core.tables.preparation import Preparation
 from robgraph_core.tables.prepare import prepare
 
-from .conftest import HERE, shared
+from .conftest import HERE, advice, shared
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 NAMES = [f"s{i}" for i in range(120)]
@@ -46,7 +45,7 @@ def with_batches():
 
 def advice_for(data, samples=None, **how):
     table = data if isinstance(data, rg.Table) else rg.Table(data.astype(float), samples=pd.DataFrame(samples))
-    return advise(table, prepare(table, Preparation(**how), {}), Preparation(**how))
+    return advice(prepare(table, Preparation(**how)))
 
 
 @pytest.mark.parametrize(
@@ -114,7 +113,7 @@ def test_adjustment_is_least_squares_on_clean_data_and_leaves_a_bad_cell_alone()
     error = (table.data - table.data.median() - exact + exact.median()).abs()
     assert error.stack().nlargest(2).iloc[1] < 0.4 and error.median().max() < 0.1 and np.isnan(table.data.iloc[6, 3])
     assert rg.find_outliers(table.data).cells().loc[0, ["sample", "variable"]].tolist() == ["s5", "g2"]
-    assert "batch (4 levels), age (as a number)" in table.notes[-1]
+    assert "batch (0, 1, 2, 3) and age (as a number)" in table.steps[-1]
 
 
 def test_the_tests_lose_the_degrees_of_freedom_that_adjustment_uses():
@@ -137,8 +136,8 @@ def test_the_tests_lose_the_degrees_of_freedom_that_adjustment_uses():
     ],
 )
 def test_awkward_covariates_are_explained(sheet, words):
-    with pytest.warns(rg.RobGraphWarning, match=words):
-        table = rg.prepare_table(rg.Table(with_batches()), samples=sheet, adjust=["batch", "other"])
+    table = rg.prepare_table(rg.Table(with_batches()), samples=sheet, adjust=["batch", "other"])
+    assert any(re.search(words, note) for note in table.notes)
     assert table.data.notna().all(axis=None) and explained_shares(table).share["batch"] < 0.02
 
 
@@ -161,14 +160,12 @@ def test_each_treatment_nearly_undoes_its_trouble(trouble):
 
 
 @pytest.mark.parametrize("structure", STRUCTURES)
-def test_a_network_alone_raises_no_advice_and_only_a_master_regulator_passes_for_a_factor(structure):
+def test_a_network_alone_raises_no_advice_and_has_no_hidden_factor(structure):
     rng = np.random.default_rng(3)
     values = Contamination(0.05, True).apply(true_model(structure, 100, rng).sample(120, rng), rng)[0] + 20
     data = pd.DataFrame(values, pd.date_range("2020-01-01", periods=120, freq="W").strftime("%Y-%m-%d"))
     assert advice_for(data, SHEET.set_axis(data.index)) == []
-    # A regulator at the root of most genes cannot be told from a hidden factor. The note must own up to that.
-    told = "removes broad real signal" if structure == "regulatory" else "none was removed"
-    assert told in rg.prepare_table(rg.Table(data), hidden_factors="auto").notes[0]
+    assert "none was taken out" in rg.prepare_table(rg.Table(data), hidden_factors="auto").notes[0]
 
 
 def dated(values):
@@ -251,7 +248,9 @@ def test_the_command_the_report_and_the_saved_analysis_agree(tmp_path, monkeypat
     data = with_batches()
     np.exp(data.assign(g1=data.g1 + data.g0) / 4).rename_axis("sample").to_csv("data.csv")
     SHEET.iloc[::-1].to_csv("sheet.csv")
-    assert "Try --adjust batch." in CliRunner().invoke(main, "fit data.csv --samples sheet.csv").stderr
+    assert (
+        "Try --adjust batch." in CliRunner().invoke(main, "fit data.csv --samples sheet.csv --no-auto-prepare").stderr
+    )
     flags = (
         "--transform log-ratio --adjust batch --adjust age --hidden-factors auto --where sex=m --graph tested "
         "--method refined"
@@ -264,7 +263,7 @@ def test_the_command_the_report_and_the_saved_analysis_agree(tmp_path, monkeypat
         scope["result"].edges.to_csv(index=False) == edges == CliRunner().invoke(main, shlex.split(command)[1:]).stdout
     )
     assert CliRunner().invoke(main, "fit a.robgraph").stdout == edges and "g0,g1" in edges
-    assert "adjusted for batch (4 levels), age (as a number) by resistant regression" in report
+    assert "adjusted for batch (0, 1, 2, 3) and age (as a number) by robust regression" in report
     pd.testing.assert_frame_equal(open_analysis(load("a.robgraph")).table.samples, SHEET)
 
 
@@ -289,7 +288,7 @@ def test_factors_among_few_variables_come_with_a_warning():
 
 def test_the_report_opens_with_the_warning_that_was_not_heeded(tmp_path):
     with_batches().join(SHEET.batch).to_csv(data := tmp_path / "data.csv")
-    for flags, warned in (([], True), (["--adjust", "batch"], False)):
+    for flags, warned in ((["--no-auto-prepare"], True), ([], False)):
         CliRunner().invoke(main, ["fit", str(data), *flags, f"--out={tmp_path}/report.html"])
         assert ("“batch” explains" in (tmp_path / "report.html").read_text().split("<img")[0]) == warned
 

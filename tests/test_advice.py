@@ -1,13 +1,11 @@
-"""The advice's rules: it follows the kind of values, its fixes were tried, and any warning can be kept as it is."""
+"""The advice's rules: it follows the kind of values, and any warning can be kept as it is."""
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import robgraph_core as rg
-from robgraph_core.diagnosis.diagnose import withdraws_the_count
-from robgraph_core.diagnosis.trial import tried
-from robgraph_core.notes import Fix, Kind, Note, Severity
+from robgraph_core.notes import Kind, withdraws_the_count
 from robgraph_core.tables.value_kinds import kind_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::robgraph_core.RobGraphWarning")
@@ -68,7 +66,7 @@ def test_the_advice_follows_a_kind_that_was_chosen():
 
 
 @pytest.mark.parametrize("code", [-9, -1, 9, 99])
-def test_codes_for_no_answer_are_asked_about_and_an_answer_of_that_size_stays(code):
+def test_codes_for_no_answer_are_found_and_an_answer_of_that_size_stays(code):
     rng, data = np.random.default_rng(3), rated(chain(3))
     data = data.mask((rng.random(450) < 0.15)[:, None] & (rng.random(data.shape) < 0.3), code)
     data["pain"] = rng.integers(0, 11, 450)
@@ -128,13 +126,11 @@ def study(heading, levels):
     return data, pd.DataFrame({heading: np.array(levels)[later]}, data.index)
 
 
-def test_a_batch_and_the_thing_studied_get_one_question_with_the_likelier_answer_first():
-    for heading, levels, adjusts in (("plate", ("a", "b"), True), ("arm", ("control", "drug"), False)):
+def test_a_batch_is_adjusted_for_and_the_thing_studied_is_only_conditioned_on():
+    for heading, levels, option in (("plate", ("a", "b"), "adjust"), ("arm", ("control", "drug"), "given")):
         data, sheet = study(heading, levels)
         note = rg.diagnose(rg.prepare_table(data, samples=sheet))[0]
-        answers = [note.fix.preparation, note.fix.otherwise.preparation]
-        assert answers[:: 1 if adjusts else -1] == [{"adjust": (heading,)}, {"keep_as_is": (note.topic,)}]
-        assert "removes every finding about it" in note
+        assert note.fix.preparation == {option: (heading,)} and ", ".join(levels) in note
 
 
 def test_what_is_kept_ends_the_warning_keeps_the_finding_and_is_in_the_report(tmp_path):
@@ -158,21 +154,6 @@ def test_a_warning_from_the_preparation_can_be_kept_too():
     table = rg.prepare_table(chain(), hidden_factors=1)
     topics = [note.topic for note in rg.diagnose(table)]
     assert topics and rg.diagnose(rg.prepare_table(chain(), hidden_factors=1, keep_as_is=topics)) == []
-
-
-@pytest.mark.parametrize(
-    "changes, stays, reason",
-    [
-        ({"transform": "log-returns"}, False, "cannot be taken"),
-        ({"hidden_factors": 1}, False, "Among only 24 variables"),
-        ({"top": 10}, True, "the trouble stays"),
-    ],
-)
-def test_a_fix_that_fails_its_trial_is_not_offered(changes, stays, reason):
-    table = rg.Table(chain())
-    note = Note("Trouble.", Kind.CONTRAST, Severity.GRAVE, Fix("Bad", changes, Fix("Good", {"top": 20})), "trouble")
-    found = tried(note, table, table.preparation, lambda _, how: [note] if stays and how.top == 10 else [], [note])
-    assert found.fix == Fix("Good", {"top": 20}) and reason in found and found.topic == "trouble"
 
 
 def test_released_names_work_beside_the_new_ones():

@@ -150,7 +150,10 @@ def test_fdr_and_n_edges_give_the_first_that_pass_everywhere(study, result, tmp_
     ("options", "of_model"), [({"n_edges": 100}, {"graph": "tested", "method": "refined"}), ({"alpha": 0.2}, {})]
 )
 def test_the_edges_are_the_estimators(study, options, of_model):
-    edges, expected = rg.analyze(study.data, **options).edges, rg.RobustGraph(**options, **of_model).fit(study.data)
+    edges, expected = (
+        rg.analyze(study.data, auto_prepare=False, **options).edges,
+        rg.RobustGraph(**options, **of_model).fit(study.data),
+    )
     assert len(edges.merge(expected.edges_)) == len(edges) == len(expected.edges_)
     assert list(edges.columns[-2:]) == ["rank", "z"] and list(edges["rank"]) == list(range(1, len(edges) + 1))
 

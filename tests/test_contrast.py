@@ -274,7 +274,7 @@ def test_what_makes_false_differences_is_named_and_mended(name, cause, fix, tmp_
     case = getattr(trouble_cases, name)(np.random.default_rng(4))
     case.data.to_csv(tmp_path / "d.csv")
     case.samples.to_csv(tmp_path / "s.csv")
-    words = [tmp_path / "d.csv", "--samples", tmp_path / "s.csv", "--by", "group"]
+    words = [tmp_path / "d.csv", "--samples", tmp_path / "s.csv", "--by", "group", "--no-auto-prepare"]
     (told,) = [line for line in contrast(*words).stderr.splitlines() if cause in line and "raw counts" not in line]
     assert told.startswith("Warning:") and (f"Try {fix}." if fix else "they are. To accept that") in told
     if fix:
@@ -335,7 +335,7 @@ def test_paired_samples_are_not_adjusted_into_mirror_images(tmp_path):
     frame = pd.DataFrame(rng.standard_normal((120, 12)) + rng.standard_normal((60, 12))[subjects]).add_prefix("gene")
     frame = frame.assign(subject=[f"p{one}" for one in subjects], visit=["before", "after"] * 60)
     frame.add_prefix("sample", axis=0).to_csv(path := tmp_path / "paired.csv")
-    assert "--average subject" in CliRunner().invoke(main, ["fit", str(path)]).stderr
+    assert "same subject were averaged for the edges" in CliRunner().invoke(main, ["fit", str(path)]).stderr
     plain = contrast(str(path), "--by", "visit")
     assert not plain.exit_code and "--adjust" not in plain.stderr and "60 subjects" in plain.stderr
     assert "without adjusting" in contrast(str(path), "--by", "visit", "--adjust", "subject").stderr

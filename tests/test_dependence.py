@@ -6,12 +6,10 @@ import pytest
 
 import robgraph_core as rg
 from benchmarks.trouble_cases import chains, smoothed_noise
-from benchmarks.troubles import follow_advice
-from robgraph_core.diagnosis.dependence import dependence_notes, subject_note
-from robgraph_core.diagnosis.fitted import fitted_notes
-from robgraph_core.fitting import edge_tests
+from robgraph_core.diagnosis.dependence import dependence_notes
+from robgraph_core.diagnosis.examined import Examined
 from robgraph_core.notes import Severity
-from robgraph_core.settings import TESTED, Settings
+from robgraph_core.support.remember import forget
 
 pytestmark = pytest.mark.filterwarnings("ignore::robgraph_core.RobGraphWarning")
 
@@ -29,15 +27,16 @@ def table_of(values, dated=False, **sheet):
 
 
 def from_values(table):
-    return dependence_notes(table, table.preparation)
+    return dependence_notes(Examined(table, "tested", forget))
 
 
 def from_network(table):
-    return fitted_notes(table, table.preparation, edge_tests(table, Settings(**TESTED)))
+    result = rg.analyze(table, auto_prepare=False)
+    return [note for note in (*result.warnings, *result.remarks) if note.topic]
 
 
-def about_subjects(table, share):
-    return subject_note(table, "subject", share, table.preparation)
+def about_subjects(table):
+    return next(note for note in from_network(table) if note.topic == "subjects")
 
 
 def subjects(rng, size, share, **sheet):
@@ -63,31 +62,36 @@ def test_smoothed_noise_is_smoothing(rng):
 
 
 def test_replicates_are_averaged_even_if_their_errors_are_correlated(rng):
-    fix = about_subjects(subjects(rng, 3, 0.8), 0.8).fix
+    fix = about_subjects(subjects(rng, 3, 0.8)).fix
     assert fix.preparation == {"average": "subject"} and not fix.otherwise
 
 
 def test_the_same_likeness_is_a_remark_in_pairs_and_a_warning_in_larger_groups(rng):
-    pairs, visits = (about_subjects(subjects(rng, size, 0.3), 0.3) for size in (2, 6))
+    pairs, visits = (about_subjects(subjects(rng, size, 0.3)) for size in (2, 6))
     assert pairs.severity == Severity.REMARK and not pairs.fix
-    assert visits.severity == Severity.GRAVE and visits.fix.otherwise and visits.count("shows what") == 2
+    assert visits.severity == Severity.GRAVE and visits.fix.otherwise and "within one" in visits
 
 
-def test_close_pairs_are_averaged_in_place_of_the_adjustment_for_their_condition(rng):
-    table = subjects(rng, 2, 0.6, tissue=["tumour", "normal"] * 80)
-    fix = about_subjects(rg.prepare_table(table, adjust="tissue"), 0.6).fix
-    assert not fix.otherwise and len(rg.prepare_table(table, **{"adjust": "tissue", **fix.preparation}).data) == 80
+@pytest.mark.parametrize("balanced", [True, False])
+def test_close_pairs_are_averaged_for_the_edges_and_keep_their_conditions(rng, balanced):
+    tissue = np.array(["tumour", "normal"] * 80) if balanced else rng.choice(["tumour", "normal"], 160)
+    table = subjects(rng, 2, 0.6, tissue=tissue)
+    table.data.iloc[:, :8] += 2.0 * (tissue == "tumour")[:, None]
+    result = rg.analyze(table)
+    assert (len(result.prepared.data), len(result.eigengenes)) == (80, 160) and not result.doubted
+    assert result.traits.query("trait == 'tissue'").q_value.min() < 1e-6
+    assert sum(result.compare("tissue").sizes) == 160
 
 
-def test_pairs_with_unequal_mixes_of_conditions_are_not_averaged(rng):
-    table = subjects(rng, 2, 0.6, tissue=rng.choice(["tumour", "normal"], 160))
-    assert not about_subjects(rg.prepare_table(table, adjust="tissue"), 0.6).fix
-
-
-def test_mirror_images_are_no_clouds(rng):
-    values = chains(rng, 160, 40)[0] + np.outer([1, -1] * 80, rng.normal(0, 1.5, 40))
+def test_mirror_images_are_no_hidden_factors(rng):
+    values = chains(rng, 160, 40)[0]
     table = rg.prepare_table(table_of(values, subject=[f"P{i // 2}" for i in range(160)]), adjust="subject")
-    assert "clusters" not in [note.topic for note in from_network(table)]
+    assert "factors" not in [note.topic for note in from_network(table)]
+
+
+def test_pairs_that_are_only_a_little_alike_are_no_replicates(rng):
+    who = np.repeat(np.arange(48), 2)
+    assert not from_values(table_of(0.55 * rng.normal(size=(48, 1000))[who] + rng.normal(size=(96, 1000))))
 
 
 @pytest.mark.parametrize("p", [12, 100])
@@ -131,25 +135,12 @@ def test_subgroups_are_listed_once_and_can_be_marked(rng):
     assert (marked.samples.iloc[:, 0] == "far out").sum() == 25
 
 
-def test_clouds_and_the_factors_beneath_them_go_in_one_round(rng):
-    values = chains(rng, 200, 60)[0] + rng.normal(0, 2, (3, 60))[rng.integers(3, size=200)]
-    followed = follow_advice(table_of(values + rng.normal(size=(200, 2)) @ rng.normal(0, 0.8, (2, 60))))
-    assert [fix.preparation for fix in followed.fixes] == [{"adjust": ("clusters",), "hidden_factors": 2}]
-    assert not followed.left
-
-
-def test_factors_that_remain_are_a_caution(rng):
-    values = chains(rng, 200, 60)[0] + rng.normal(size=(200, 4)) @ rng.normal(size=(4, 60))
-    (note,) = from_network(rg.prepare_table(table_of(values), hidden_factors=1))
-    assert note.severity == Severity.CAUTION and not note.fix
-
-
 def test_the_scales_of_a_questionnaire_are_no_hidden_factors(rng):
     traits = np.repeat(rng.normal(size=(500, 3)), 8, axis=1) * np.tile([1, -1], 12)
     assert not from_network(table_of(np.digitize(traits + rng.normal(size=(500, 24)), [-1.5, -0.5, 0.5, 1.5]) + 1))
 
 
-def test_many_factors_beneath_the_clouds_are_left_alone(rng):
-    values = chains(rng, 200, 100)[0] + rng.normal(0, 3, (3, 100))[rng.integers(3, size=200)]
-    (note,) = from_network(table_of(values + rng.normal(size=(200, 5)) @ rng.normal(0, 0.8, (5, 100))))
-    assert note.fix.preparation == {"adjust": ("clusters",)}
+def test_batches_and_the_factors_beneath_them_go_in_one_step(rng):
+    values = chains(rng, 200, 60)[0] + rng.normal(0, 2, (3, 60))[rng.integers(3, size=200)]
+    result = rg.analyze(table_of(values + rng.normal(size=(200, 2)) @ rng.normal(0, 0.8, (2, 60))))
+    assert result.analysis.preparation.given_factors == 4 and not result.warnings

@@ -53,5 +53,5 @@ def test_names_stay_text_in_a_contrasts_html_and_a_pickled_one_still_echoes(resu
 
 
 def test_a_warning_is_echoed_with_its_fix():
-    result = rg.analyze(rg.load_example("two_conditions")[0])
+    result = rg.analyze(rg.load_example("two_conditions")[0], auto_prepare=False)
     assert result.warnings[0] in repr(result) and "Try adjust=" in repr(result)

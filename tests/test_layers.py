@@ -173,7 +173,7 @@ def folder(tmp_path, monkeypatch):
 def test_the_command_the_report_and_the_saved_analysis_carry_layers_and_several_sheets(folder):
     files = ["cages.csv", "mirna.csv", "sets.gmt", "rna.csv", "map.tsv", "--samples", "weights.csv"]
     advice = fit(*files).stderr
-    assert "cages.csv is taken as: sample sheet" in advice and "Try --for-layer rna:transform=log-ratio." in advice
+    assert "cages.csv is taken as: sample sheet" in advice and "Step: In rna, values were normalised" in advice
     options = ["--transform", "log-ratio", "--add-variable", "weight", "--adjust", "cage", "--edges", 60]
     fit(*files, *options, "--out=e.csv", "--out=report.html", "--out=a.robgraph", "--out=nodes.csv")
     edges = (folder / "e.csv").read_text()
@@ -215,7 +215,7 @@ def test_the_reports_command_runs_for_piped_data_and_for_a_group_that_looks_like
 
 def test_counts_are_recognised_whatever_is_kept():
     for top in ([], ["--top", 50]):
-        assert "raw counts" in fit(HERE / "field/counts_advice_lost_with_top.csv", *top).stderr
+        assert "median of ratios" in fit(HERE / "field/counts_advice_lost_with_top.csv", *top).stderr
 
 
 CLUSTERS = pd.CategoricalDtype([str(level) for level in range(30, 0, -1)], ordered=True)

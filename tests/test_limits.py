@@ -149,15 +149,15 @@ def with_copies(rows: int, columns: int) -> np.ndarray:
 
 def test_probes_are_merged_among_more_than_advice_compares() -> None:
     values = with_copies(10_500, 100).T
-    data, members, _ = averaging.merged(frame(values), pd.DataFrame(), "values")
-    assert data.shape[1] == 10_495
-    assert members["v0"] == "v0; v10495"
+    table = rg.prepare_table(frame(values), merge="values")
+    assert len(table.names) == 10_495
+    assert table.annotations.members["v0"] == "v0; v10495"
     assert not resemblance.grouped(resemblance.near_copies(values)).any()
 
 
 def test_replicates_are_averaged_among_more_than_advice_compares() -> None:
     data = frame(with_copies(10_500, 100))
-    means, _, _ = averaging.averaged(data, pd.DataFrame(index=data.index), "auto")
+    means = rg.prepare_table(data, average="auto").data
     assert means.index.equals(data.index[:-5])
     assert not resemblance.nearest_samples(data.to_numpy())
 
@@ -168,12 +168,9 @@ def test_what_was_not_compared_is_not_called_unlike(
 ) -> None:
     monkeypatch.setattr(averaging, "MAX_COMPARED", 50)
     data = frame(with_copies(*shape))
-    for note in (
-        averaging.merged(data, pd.DataFrame(), "values")[2],
-        averaging.averaged(data, pd.DataFrame(index=data.index), "auto")[2],
-    ):
-        assert "were not compared" in note
-        assert why in note
+    for step in ({"merge": "values"}, {"average": "auto"}):
+        with pytest.warns(rg.RobGraphWarning, match=f"were not compared.*{why}"):
+            assert not rg.prepare_table(data, **step).steps
 
 
 def test_too_many_levels_are_refused_for_the_limit() -> None:

@@ -15,6 +15,7 @@ from robgraph_core.results.module_core import module_core
 from robgraph_core.results.module_profile import module_profile
 from robgraph_core.settings import ModuleSettings
 
+from .conftest import pairs
 from .test_partition import planted
 
 pytestmark = pytest.mark.filterwarnings("ignore::robgraph_core.RobGraphWarning")
@@ -68,7 +69,7 @@ def test_a_core_is_connected_and_its_direct_edges_are_those_that_pass_whatever_i
     web = nx.Graph(map(tuple, edges))
     assert len(web) == 20 and nx.is_connected(web) and set(result.modules.hubs[0].split("; ")) <= set(web)
     direct = {edge for edge, code in zip(edges, core.styles, strict=True) if "Direct" in core.edge_styles[code].label}
-    passing = map(frozenset, zip(result.edges.source, result.edges.target, strict=True))
+    passing = pairs(rg.analyze(planted()[0]).edges)
     assert direct == {edge for edge in passing if edge <= set(web)}
 
 

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 import robgraph_core as rg
-from robgraph_core.diagnosis.advice import advise
-from robgraph_core.tables.preparation import Preparation
+
+from .conftest import advice
 
 DATA = pd.DataFrame({"a": [1.0, 3, 7, 15], "b": [3.0, 1, 1, 1], "c": [4.0, np.nan, np.nan, 4]}, index=list("wxyz"))
 
@@ -51,7 +51,7 @@ def test_an_impossible_logarithm_names_the_cell_and_the_mend():
 def test_choosing_variables_is_told(options, kept):
     table = prepared(**options)
     assert "".join(table.data.columns) == kept
-    assert len(table.notes) == 1
+    assert len(table.steps) == 1
 
 
 def test_the_top_ignores_spread_that_is_one_outlier():
@@ -70,10 +70,7 @@ def test_advice_recognises_prices_counts_and_few_samples():
     noise = rng.standard_normal((200, 40))
 
     def fixes(values):
-        return [
-            advice.fix and advice.fix.preparation
-            for advice in advise(*[rg.Table(pd.DataFrame(values, dtype=float))] * 2, Preparation())
-        ]
+        return [note.fix and note.fix.preparation for note in advice(rg.Table(pd.DataFrame(values, dtype=float)))]
 
     assert fixes(noise) == fixes(noise + 8) == []
     assert fixes(np.exp(0.01 * noise.cumsum(axis=0))) == [{"transform": "log-returns"}]

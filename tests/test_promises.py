@@ -152,14 +152,14 @@ def test_the_score_is_the_gain_in_likelihood_and_hardly_moves_with_bad_cells():
 def test_an_analysis_saved_in_version_2_opens_whole():
     saved = HERE / "stored" / "version2.robgraph"
     assert run("contrast", saved).stdout.splitlines()[1].startswith("STR1,STR2,")
-    assert "Adjusted for batch" in run("fit", saved).stderr
+    assert "adjusted for batch" in run("fit", saved).stderr
 
 
 def test_an_analysis_saved_in_version_3_opens_whole(tmp_path):
     saved, again = HERE / "stored" / "version3.robgraph", tmp_path / "again.robgraph"
     genes, proteins = [f"ENSG999{j:08}" for j in range(1, 7)], [f"PROT{j}" for j in range(1, 7)]
     done = run("fit", saved)
-    assert "rna: Transformed: log2" in done.stderr and "Adjusted for cluster (3 levels)" in done.stderr
+    assert "In rna, values were transformed as log2" in done.stderr and "adjusted for cluster (2, 10, 7)" in done.stderr
     assert pairs(pd.read_csv(io.StringIO(done.stdout))) == set(map(frozenset, zip(genes, proteins, strict=True)))
     run("fit", saved, "--out", again)
     for analysis in map(open_analysis, map(load, (saved, again))):

@@ -1,7 +1,6 @@
 import re
 
 import nbformat
-import pytest
 from click.testing import CliRunner
 from nbclient import NotebookClient
 
@@ -24,9 +23,8 @@ def test_the_readmes_python_runs(tmp_path, monkeypatch):
 def test_the_walk_in_python_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     page = (HERE.parent / "docs/python.md").read_text("utf-8")
-    with pytest.warns(rg.RobGraphWarning, match="batch"):
-        exec("\n".join(re.findall("```python\n(.*?)```", page, re.S)), {})
-    assert (tmp_path / "report.html").exists()
+    exec("\n".join(re.findall("```python\n(.*?)```", page, re.S)), scope := {})
+    assert "batch" in scope["result"].steps[0] and (tmp_path / "report.html").exists()
 
 
 def test_the_example_notebook_runs_and_is_stored_without_outputs(tmp_path, monkeypatch):

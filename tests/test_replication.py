@@ -84,7 +84,7 @@ def test_the_second_cohort_gets_the_same_preparation_where_that_applies():
     one, other = (pd.DataFrame(values, cohort(seed)[0].index, SYMBOLS) for seed, values in enumerate(counts))
     batches = [pd.DataFrame({"batch": [*"ab"] * 75}, data.index) for data in (one, other)]
     result = rg.analyze(one, samples=batches[0], transform="log-ratio", adjust="batch", top=40)
-    second = result.replicate(other, batches[1]).second.table
+    second = result.replicate(other, batches[1]).second.table.before_conditioning
     expected = rg.prepare_table(other, "log-ratio", samples=batches[1], adjust="batch").data[result.prepared.names]
     np.testing.assert_allclose(second.data, expected, atol=1e-6)
     assert second.degrees_of_freedom_used == 1
@@ -145,7 +145,7 @@ def prices(days=500, market=0.0):
 def test_rows_are_split_at_a_date_or_a_row_and_one_period_is_checked_in_the_other(split):
     result = rg.analyze(prices(), transform="log-returns", split=split)
     again, returns = result.replicate(by="period"), result.prepared.data
-    expected = rg.analyze(returns[:249]).replicate(returns[249:])
+    expected = rg.analyze(returns[:249], auto_prepare=False).replicate(returns[249:])
     pd.testing.assert_frame_equal(again.edges, expected.edges)
     assert again.eigengenes.index[0] == "2020-12-16"
 
@@ -161,10 +161,9 @@ def test_periods_are_compared_and_a_bad_split_is_explained(tmp_path):
     assert "no date like" in run("fit", *words, "01/02/2020", status=2).stderr
 
 
-def test_the_market_is_offered_by_name_only_where_it_dominates():
-    def offers(table, **more):
-        found = rg.diagnose(rg.prepare_table(table, "log-returns", **more))
-        return [note.fix.preparation for note in found if note.fix and note.fix.label == "Remove the market"]
+def test_edges_are_given_the_market_only_where_there_is_one():
+    def factors(table, **more):
+        return rg.analyze(table, **more).analysis.preparation.given_factors
 
-    assert offers(prices(market=2)) == [{"hidden_factors": 1}]
-    assert offers(prices()) == offers(prices(market=2), hidden_factors=1) == []
+    assert factors(prices(market=2)) == 1
+    assert factors(prices()) == factors(prices(market=2), hidden_factors=1) == 0

@@ -157,7 +157,7 @@ def test_the_manual_gives_each_steps_formula_and_source():
 def test_the_methods_tell_of_the_steps_that_acted_and_no_others():
     def methods(values):
         table = rg.Table(rg.load_example("simulated")[0].data.iloc[: len(values), :30] * 0 + values)
-        return supplement(run_analysis(Analysis("", table, Origin(), settings=Settings(**TESTED)), table))
+        return supplement(run_analysis(Analysis("", table, Origin(), settings=Settings(**TESTED))))
 
     rng = np.random.default_rng(0)
     values = true_model("modules", 30, rng).sample(200, rng)

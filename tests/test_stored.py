@@ -8,8 +8,7 @@ import pytest
 
 from robgraph_core.exports.saved import open_analysis
 from robgraph_core.reading.unpack import load
-from robgraph_core.results.result import prepared_table, run_analysis
-from robgraph_core.support.remember import Memory
+from robgraph_core.results.result import run_analysis
 from robgraph_ui.common import kept
 
 STORED = Path(__file__).parent / "stored"
@@ -30,6 +29,6 @@ def test_it_opens_whole(opened):
     assert (modules.module_resolution, modules.unsigned_modules) == (2, True)
     assert analysis.matching.groups == {"gene0": "Mine"} and len(analysis.known.first) == 2
     assert analysis.cohort.table.data.shape == analysis.table.data.shape == (40, 8)
-    edges = run_analysis(analysis, prepared_table(analysis), Memory()).replication.edges
+    edges = run_analysis(analysis).replication.edges
     assert sorted(edges.source + edges.target) == [f"gene{j}gene{j + 1}" for j in (0, 2, 4, 6)]
     assert (edges.replication_q_value < 0.01).all()

@@ -139,7 +139,7 @@ def test_a_table_pickled_by_an_earlier_release_has_its_history(raw, adjusted):
 
 def test_a_table_echoes_briefly_and_names_stay_text(adjusted):
     text = repr(adjusted)
-    assert "400 samples × 30 variables" in text and "Adjusted for subject" in text and len(text.splitlines()) < 15
+    assert "400 samples × 30 variables" in text and "adjusted for subject" in text and len(text.splitlines()) < 15
     marked = rg.Table(pd.DataFrame({"<b>": [1.0]}, ["<i>"]), samples=pd.DataFrame({"<u>": [1]}, ["<i>"]))
     assert not any(tag in marked._repr_html_() for tag in ("<b>", "<i>", "<u>"))
     assert "0 samples" in repr(rg.Table(pd.DataFrame()))

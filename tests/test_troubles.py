@@ -7,11 +7,8 @@ from scipy import stats
 
 import robgraph_core as rg
 from benchmarks import trouble_cases
-from benchmarks.troubles import edges, follow_advice
-from robgraph_core.analysis.analysis import Analysis
-from robgraph_core.analysis.origin import Origin
-from robgraph_core.diagnosis.diagnose import withdraws_the_count
-from robgraph_core.results.result import run_analysis
+from benchmarks.troubles import PUT_RIGHT, analysed, scored
+from robgraph_core.notes import withdraws_the_count
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.truth import true_model
 from robgraph_core.tables.averaging import resistant_means
@@ -42,27 +39,37 @@ def spoiled(values, rng):
     return Contamination(0.03, True, 8).apply(values, rng, values.mean(axis=0), values.std(axis=0))[0]
 
 
+FEWEST_FOUND = {"replicates": 0.6, "faint_factor": 0.5, "two_visits": 0.7, "raw_counts": 0.75, "unlogged_tpm": 0.75}
+
+
+@pytest.mark.parametrize("name", PUT_RIGHT)
+def test_the_first_result_is_right_with_no_option(name):
+    """The false share is that of a few runs together, as an FDR is."""
+    cases = [getattr(trouble_cases, name)(np.random.default_rng([11, run])) for run in range(3)]
+    results = [analysed(case) for case in cases]
+    assert all(result.steps and not result.doubted for result in results)
+    if not cases[0].truth:
+        assert sum(len(result.edges) for result in results) <= 2
+        return
+    true, false = np.mean([scored(one, trouble_cases.named(cases[0].truth)) for one in results], axis=0)
+    assert true >= FEWEST_FOUND.get(name, 0.8) and false <= 0.15
+
+
 @pytest.mark.parametrize(
     ("name", "cause", "found"),
     [
-        ("weekends", "price levels", 0.9),
-        ("replicates", "“subject”", 0.6),
         ("replicates_without_a_sheet", "replicates", 0.6),
         ("duplicated_samples", "repeat another", 0),
         ("two_probes", "near copies", 0.8),
-        ("unlabelled_batches", "4 clusters", 0.85),
-        ("numbered_clusters", "“leiden”", 0),
-        ("batch_late_in_the_sheet", "“plate”", 0.85),
-        ("serial", "time series", 0.9),
-        ("traits_among_counts", "raw counts", 0.8),
     ],
 )
-def test_the_cause_is_named_and_its_fix_works(name, cause, found):
-    table, truth = made(name)
-    first, fixed, left, _ = follow_advice(table)
-    assert cause in first[0] and withdraws_the_count(first) and not withdraws_the_count(left)
-    true, false = edges(fixed.data, truth)
-    assert true >= found * len(truth) and false <= 0.2
+def test_a_fix_that_rests_on_a_guess_is_only_offered_and_works(name, cause, found):
+    case = getattr(trouble_cases, name)(np.random.default_rng(11))
+    first = analysed(case)
+    assert cause in first.warnings[0] and first.doubted and not first.steps
+    fixed = analysed(case, **first.warnings[0].fix.preparation)
+    true, false = scored(fixed, trouble_cases.named(case.truth))
+    assert not fixed.doubted and not true < found and false <= 0.2
 
 
 @pytest.mark.parametrize(
@@ -83,7 +90,8 @@ def test_panels_are_no_trouble(name):
 @pytest.mark.parametrize("n", [40, 150])
 def test_data_with_nothing_but_bad_cells_gets_no_warning(structure, n):
     values, _, rng = simulated(structure, n, 60)
-    assert rg.diagnose(table_of(Contamination(0.1, True).apply(values, rng)[0])) == []
+    result = rg.analyze(table_of(Contamination(0.1, True).apply(values, rng)[0]))
+    assert result.warnings == result.steps == []
 
 
 def test_a_measured_regulator_is_no_trouble_and_a_hidden_one_is():
@@ -91,10 +99,9 @@ def test_a_measured_regulator_is_no_trouble_and_a_hidden_one_is():
     regulator = rng.normal(size=(200, 1))
     values = values + regulator * rng.uniform(0.5, 1, 70) * rng.choice([-1, 1], 70)
     assert rg.diagnose(table_of(np.hstack([values, regulator]))) == []
-    first, fixed, *_ = follow_advice(table_of(values))
-    assert "1 broad factor" in first[0] and "% of the edges go" in first[0]
-    true, false = edges(fixed.data, truth)
-    assert true > 0.9 * len(truth) and false < 0.2
+    result = rg.analyze(table_of(values))
+    true, false = scored(result, truth)
+    assert "given 1 hidden factor" in result.steps[0] and true > 0.9 and false < 0.2
 
 
 def test_faint_batches_are_found_beside_stronger_modules_in_any_order():
@@ -122,13 +129,13 @@ def test_one_bad_replicate_does_not_move_the_mean():
     np.testing.assert_allclose(resistant_means(bad, groups)[:, 0], expected)
 
 
-def test_subjects_with_a_network_within_them_get_a_question():
+def test_subjects_with_a_network_within_them_have_two_fixes():
     within, _, rng = simulated("chain", 300, 40)
     who = np.repeat(np.arange(60), 5)
     between = true_model("random", 40, rng).sample(60, rng)
     note = rg.diagnose(table_of(within + 1.5 * between[who], subject=[f"P{i}" for i in who]))[0]
-    assert "between the “subject” groups, or within each?" in note and "Averaging leaves 60 of the 300" in note
-    assert {*note.fix.preparation, *note.fix.otherwise.preparation} == {"average", "adjust"}
+    assert "within one" in note and "Averaging leaves 60 of the 300" in note
+    assert {*note.fix.preparation, *note.fix.otherwise.preparation} == {"average", "given"}
 
 
 def test_a_bad_cell_in_a_series_stays_one_bad_cell():
@@ -169,17 +176,17 @@ def test_real_tables_get_the_warnings_that_they_earn():
     def told(name, transform="none"):
         return rg.diagnose(rg.prepare_table(rg.read_table(SHARED / "truth" / name / "data.csv"), transform))
 
-    assert not told("tcga_brca_counts", "log-ratio")
+    assert {note.topic for note in told("tcga_brca_counts", "log-ratio")} <= {"factors"}
     assert "resemblance" not in [note.topic for note in told("msq_blocks")]
     assert told("copd_triplicates")[0].fix.preparation == {"average": "auto"}
     assert told("fmri_rest68")[0].fix.preparation == {"remove_past": True}
 
 
-def test_the_papers_method_is_warned_of_two_clouds_by_their_samples():
+def test_the_papers_method_is_warned_of_two_batches_and_keeps_its_network():
     values, _, rng = simulated("chain", 60, 30)
     table = table_of(values + np.outer(np.arange(60) < 20, rng.normal(0, 2, 30)))
-    (note,) = run_analysis(Analysis("", table, Origin()), table).advice
-    assert "2 clusters" in note and "20 samples: s0, s1" in note
+    result = rg.analyze(table, graph="glasso")
+    assert [note.fix.preparation for note in result.warnings] == [{"given_factors": 1}] and not result.steps
 
 
 def test_a_placeholder_for_no_symbol_merges_nothing():

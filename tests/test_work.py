@@ -19,7 +19,7 @@ from robgraph_core.analysis.steps import steps_in_force
 from robgraph_core.analysis.work import Work
 from robgraph_core.exports.saved import save_analysis
 from robgraph_core.reading.unpack import File
-from robgraph_core.results.result import prepared_table, run_analysis
+from robgraph_core.results.result import run_analysis
 from robgraph_core.support.progress import report
 from robgraph_core.support.remember import Memory
 from robgraph_ui.common import background, history, kept, loading
@@ -68,7 +68,7 @@ def named(me, name):
 
 def edges(analysis):
     try:
-        found = run_analysis(analysis, prepared_table(analysis), Memory()).edges
+        found = run_analysis(analysis).edges
     except InputError as error:
         return str(error)
     return {frozenset(pair) for pair in zip(found.source, found.target, strict=True)}
@@ -153,7 +153,9 @@ class Session(RuleBasedStateMachine):
     @invariant()
     def the_analysis_follows_from_the_files_and_the_choices(self):
         work = self.me.work
-        again = analysis_of(work.files, loading.base_of(work.lead, work.analysis.origin.example), work.choices)
+        again = analysis_of(
+            work.files, loading.base_of(work.lead, work.analysis.origin.example), work.choices, Memory()
+        )
         assert again.table.fingerprint == work.analysis.table.fingerprint
         assert (again.preparation, again.matching.groups) == (work.analysis.preparation, work.analysis.matching.groups)
 

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import pandas as pd
 
@@ -24,6 +25,7 @@ from ..tables.table import Table
 from .cohort import Cohort, ReplicationSettings
 from .conditions import Conditions
 from .examples import EXAMPLES, load_example
+from .left_open import LeftOpen
 from .origin import Origin
 
 
@@ -43,6 +45,21 @@ class Analysis:
     known: KnownPairs | None = None
     cohort: Cohort | None = None
     replication: ReplicationSettings = field(default_factory=ReplicationSettings)
+    left_open: LeftOpen = field(default_factory=LeftOpen)
+
+    @property
+    def own_steps(self) -> Preparation:
+        """Those in force that the user chose."""
+        return self.preparation.without(self.left_open.taken)
+
+    def with_steps(self, **changes: Any) -> "Analysis":
+        """As the user changes them. RobGraph then leaves those options alone."""
+        preparation = replace(self.preparation, **changes)
+        return replace(self, preparation=preparation, left_open=self.left_open.after(self.preparation, preparation))
+
+    def with_settings(self, **changes: Any) -> "Analysis":
+        left = replace(self.left_open, graph=False) if "graph" in changes else self.left_open
+        return replace(self, settings=self.settings.changed(**changes), left_open=left)
 
     @property
     def group_notes(self) -> list[Note]:
@@ -54,31 +71,33 @@ class Analysis:
         pathways = find_pathways(table, species) if species else None
         return replace(self, table=with_gene_names(table, pathways) if pathways else table, pathways=pathways)
 
-    def with_pathways_asked_for(self, wanted: str | None, species: str | None) -> tuple["Analysis", list[Note]]:
+    def with_pathways_asked_for(self, wanted: str | None, species: str | None) -> "Analysis":
         """By a command or a call. Naming a species asks for them too. With neither, it stays as it is."""
         one_of(wanted, (None, "auto", "none"), "value of pathways")
         if wanted == "none":
-            return self.with_pathways(None), []
+            return self.with_pathways(None)
         if not species and (not wanted or self.pathways):
-            return self, []
+            return self
         if species and species not in SPECIES:
             raise InputError(
                 f"RobGraph fetches pathways for {' and '.join(SPECIES)}, not {species!r}. {BRING_YOUR_OWN}"
             )
         if (species := species or guess_species(self.table)) in SPECIES:
-            return self.with_pathways(species), []
+            return self.with_pathways(species)
         message = (
             f"The variables ({listing(self.table.names, 3)}) do not look like human or mouse genes, so no pathways "
             f"were fetched. If they are, name the species. {BRING_YOUR_OWN}"
         )
-        return self, [Note(message, Kind.GROUPS, Severity.WARNING, topic="unknown-species")]
+        note = Note(message, Kind.GROUPS, Severity.WARNING, topic="unknown-species")
+        return replace(self, matching=replace(self.matching, notes=(*self.matching.notes, note)))
 
     def comparing(self, column: str | None) -> "Analysis":
         """If the conditions are a column of the data, it becomes a fact about the samples."""
         how = self.preparation
         if column is None or column in (*self.table.samples, *how.as_category) or column not in self.table.names:
             return self
-        return replace(self, preparation=replace(how, as_category=(*how.as_category, column)))
+        amounts = tuple(name for name in how.as_number if name != column)
+        return self.with_steps(as_category=(*how.as_category, column), as_number=amounts)
 
     def without_groups(self) -> "Analysis":
         origin = replace(
@@ -127,4 +146,5 @@ def example_analysis(name: str) -> Analysis:
         Matching(groups.to_dict()),
         Preparation(transform=example.transform),
         Settings(n_edges=example.n_edges) if example.n_edges else Settings(**TESTED),
+        left_open=LeftOpen(steps=True),
     )

@@ -17,7 +17,7 @@ from .analysis import Analysis
 from .cohort import Cohort
 from .files import Given, Role
 from .origin import Origin
-from .same_variables import FILE, stacked
+from .same_variables import stacked
 
 MANY_VARIABLES = 2000
 DEFAULT_TOP = 1000
@@ -30,6 +30,8 @@ def assemble(files: Sequence[Given], base: Analysis | None) -> Analysis:
         with _naming(lead, len(files) > 1):
             base = Analysis(lead.name, lead.opened.table(lead.options), Origin(file=lead.name, options=lead.options))
     assert base
+    conditioning, base = base.table.conditioning, replace(base, table=base.table.before_conditioning)
+    base = replace(base, preparation=base.preparation.then(conditioning))
     if any(one.opened.in_memory for one in files):
         base = replace(base, origin=replace(base.origin, in_memory=True))
     for one in by_role[Role.MORE_SAMPLES]:
@@ -128,10 +130,9 @@ def _with_layers(base: Analysis, layers: Sequence[Given], first: str) -> Analysi
     )
 
 
-def first_preparation(table: Table, stacked: bool = False) -> Preparation:
-    """What a new table opens with: of each layer that has very many variables, the most variable. Tables
-    that were ``stacked`` are batches."""
-    how = Preparation(adjust=(FILE,) if stacked else ())
+def first_preparation(table: Table) -> Preparation:
+    """What a new table opens with: of each layer that has very many variables, the most variable."""
+    how = Preparation()
     for layer, part in layers_of(table).items():
         if len(part.names) > MANY_VARIABLES:
             how = replace(how, **how.for_one(layer, {"top": DEFAULT_TOP}))

@@ -9,20 +9,25 @@ from ..errors import InputError
 from ..pathways.pathways import Pathways, pathways_like, with_gene_names
 from ..settings import TESTED, ModuleSettings, Settings
 from ..support.options import changed
+from ..support.remember import Remember
 from ..tables.averaging import AUTO
 from ..tables.clouds import FOUND_CLUSTERS
 from ..tables.covariates import SEASON, TREND
 from ..tables.grouping import Matching
 from ..tables.periods import PERIOD
 from ..tables.preparation import OF_A_LAYER, Preparation
-from ..tables.samples import level_names
+from ..tables.samples import crossed, level_names
 from ..tables.subgroups import SEPARATOR
 from ..tables.table import Table
 from .analysis import Analysis
 from .assembly import assemble, first_preparation
+from .automatic import decided
 from .cohort import ReplicationSettings
 from .conditions import Conditions
-from .files import Given
+from .files import Given, Role
+from .left_open import LeftOpen
+from .options import with_options
+from .same_variables import FILE
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +39,7 @@ class EditedGroups:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Choices:
-    """All that someone chose, whether or not it applies to the files as they are now."""
+    """All that the user chose, whether or not it applies to the files as they are now."""
 
     preparation: Preparation = field(default_factory=Preparation)
     written_for: tuple[str, ...] = ()
@@ -52,6 +57,7 @@ class Choices:
     """Those of an example or a saved analysis."""
     pathways: tuple[Pathways, Table] | None = None
     """With the table that they were matched to."""
+    left_open: LeftOpen = field(default_factory=lambda: LeftOpen(steps=True, graph=True))
 
 
 def layer_names(table: Table, files: Sequence[Given]) -> tuple[str, ...]:
@@ -60,7 +66,7 @@ def layer_names(table: Table, files: Sequence[Given]) -> tuple[str, ...]:
 
 
 def choices_in(analysis: Analysis, files: Sequence[Given], groups_removed: bool = False) -> Choices:
-    how, origin, names = analysis.preparation, analysis.origin, layer_names(analysis.table, files)
+    how, origin, names = analysis.own_steps, analysis.origin, layer_names(analysis.table, files)
     return Choices(
         preparation=how,
         written_for=names,
@@ -74,10 +80,30 @@ def choices_in(analysis: Analysis, files: Sequence[Given], groups_removed: bool 
         edited=EditedGroups(analysis.matching, set(analysis.table.names)) if origin.groups_edited else None,
         groups_removed=groups_removed,
         pathways=(analysis.pathways, analysis.with_pathways(None).table) if analysis.pathways else None,
+        left_open=replace(analysis.left_open, taken=Preparation()),
     )
 
 
-def with_those_in_abeyance(now: Choices, wanted: Choices, applied: Choices) -> Choices:
+def for_files(choices: Choices, before: Sequence[Given], files: Sequence[Given]) -> Choices:
+    """What follows from the files that are new since ``before``: groups replace those chosen, a second cohort starts
+    without steps of its own, and stacked tables are batches."""
+
+    def opened(some: Sequence[Given], role: Role) -> list[object]:
+        return [one.opened for one in some if one.role is role]
+
+    if groups := opened(files, Role.GROUPS):
+        choices = replace(choices, groups_removed=False)
+        if groups != opened(before, Role.GROUPS):
+            choices = replace(choices, annotation=None, edited=None)
+    if (cohort := opened(before, Role.COHORT)) and cohort != opened(files, Role.COHORT):
+        choices = replace(choices, replication=ReplicationSettings())
+    how = choices.preparation
+    if opened(files, Role.MORE_SAMPLES) and not opened(before, Role.MORE_SAMPLES) and FILE not in how.adjust:
+        choices = replace(choices, preparation=replace(how, adjust=(*how.adjust, FILE)))
+    return choices
+
+
+def with_those_waiting(now: Choices, wanted: Choices, applied: Choices) -> Choices:
     """``wanted`` gave ``applied``, which the user has since changed to ``now``. What did not apply is still wanted."""
     steps: dict[str, Any] = {}
     for name in (one.name for one in fields(Preparation) if one.name not in (*OF_A_LAYER, "for_layer")):
@@ -102,16 +128,29 @@ def with_those_in_abeyance(now: Choices, wanted: Choices, applied: Choices) -> C
     return replace(now, preparation=preparation, layers={**wanted.layers, **now.layers}, **untouched)
 
 
-def analysis_of(files: Sequence[Given], base: Analysis | None, choices: Choices) -> Analysis:
-    """``base`` is the example or the saved analysis, unless a file is the data. Choices that name what is not there
-    are left out."""
+def analysis_of(
+    files: Sequence[Given],
+    base: Analysis | None,
+    choices: Choices,
+    cache: Remember,
+    options: Mapping[str, Any] | None = None,
+) -> Analysis:
+    """The app, `analyze` and the commands all get their analysis here. ``base`` is the example or the saved analysis,
+    unless a file is the data. ``options`` are those of a call or a command, and come last."""
+    return decided(with_options(as_chosen(files, base, choices), options or {}), cache)
+
+
+def as_chosen(files: Sequence[Given], base: Analysis | None, choices: Choices) -> Analysis:
+    """Without what is left open. Choices that name what is not there are left out."""
     analysis = _with_groups(assemble(files, base), choices)
-    table = analysis.table
-    how = _applicable(_for_the_layers(choices, table, layer_names(table, files)), analysis)
+    table, names = analysis.table, layer_names(analysis.table, files)
+    how = _applicable(_for_the_layers(choices, table, names), analysis)
+    how = how if base else analysis.preparation.then(how)  # A program's Table may bring steps for its edges.
     columns = {*table.samples, *how.as_category, *how.mark, *[PERIOD] * bool(how.split)}
     analysis = replace(
         analysis,
         preparation=how,
+        left_open=choices.left_open.for_layers(choices.written_for, names),
         settings=choices.settings,
         conditions=choices.conditions if choices.conditions and choices.conditions.by in columns else None,
         view=choices.view,
@@ -179,6 +218,7 @@ def _applicable(how: Preparation, analysis: Analysis) -> Preparation:
         as_category=among(how.as_category, columns),
         as_number=among(how.as_number, columns),
         adjust=among(how.adjust, columns | {TREND, SEASON, *FOUND_CLUSTERS}),
+        given=tuple(name for name in how.given if name in columns or crossed(name, columns)),
         average=how.average if how.average in columns | {AUTO} else None,
         mark=marks,
     )

@@ -2,21 +2,46 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from ..errors import InputError
 from ..notes import Kind, Note, Severity
+from ..settings import USUAL_FDR, Settings
+from ..support.remember import Remember
 from .analysis import Analysis
-from .assembly import assemble
+from .choices import Choices, analysis_of, choices_in, for_files
 from .files import Given, Role
 from .in_memory import InMemory
+from .options import settings_asked_for
 from .roles import KEPT, sort_out
 
 
 def gathered(
-    files: Sequence[Given], named: Sequence[Given], base: Analysis | None, ways_to_name: Mapping[Role, str]
+    files: Sequence[Given],
+    named: Sequence[Given],
+    base: Analysis | None,
+    options: Mapping[str, Any],
+    usual: Mapping[str, Any],
+    ways_to_name: Mapping[Role, str],
+    cache: Remember,
 ) -> tuple[Analysis, list[Note]]:
-    """With what each of the ``files`` was taken for. The ``named`` ones have their roles, and ``base`` is an example or
-    the saved analysis among the files. Nothing is left unused: a file that fits no role is an error."""
+    """With what each of the ``files`` was taken for. The ``named`` ones have their roles. ``base`` is an example or the
+    saved analysis among the files; without one, ``usual`` has the method and the graph for options that name none."""
+    settings = settings_asked_for(
+        base.settings if base else Settings(**usual), options, keep_method=bool(base and files)
+    )
+    if settings.tested and not settings.density_given:
+        settings = settings.changed(fdr=USUAL_FDR)
+    files, notes = _with_roles(files, base, ways_to_name)
+    files = [*files, *named]
+    choices = for_files(replace(choices_in(base, files) if base else Choices(), settings=settings), (), files)
+    return analysis_of(files, base, choices, cache, options), notes
+
+
+def _with_roles(
+    files: Sequence[Given], base: Analysis | None, ways_to_name: Mapping[Role, str]
+) -> tuple[Sequence[Given], list[Note]]:
+    """Nothing is left unused: a file that fits no role is an error."""
     notes = []
     if len(files) == 1 and not base:
         files = [replace(files[0], role=Role.DATA)]
@@ -40,4 +65,4 @@ def gathered(
             notes.append(
                 Note(f"{one.name} is taken as: {one.role}.{doubt}", Kind.LAYOUT, severity, topic="doubtful-role")
             )
-    return assemble([*files, *named], base), notes
+    return files, notes

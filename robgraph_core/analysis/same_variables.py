@@ -22,6 +22,8 @@ from ..tables.table import Table
 
 FILE = "file"
 """The sample column that says which of the stacked tables a sample is from."""
+NO_BATCHES = f"column={FILE}"
+"""The topic that keeps them as they are."""
 _MOSTLY = 0.5
 
 

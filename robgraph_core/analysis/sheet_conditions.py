@@ -1,19 +1,23 @@
 """The conditions and the subjects in a sample sheet."""
 
 import re
+from dataclasses import replace
 
 import pandas as pd
 
 from ..conditions.design import FEWEST_SAMPLES
 from ..errors import InputError
 from ..support.limits import MAX_CONDITIONS
+from ..support.remember import Remember, within
 from ..support.wording import listing
 from ..tables import vocabulary
-from ..tables.samples import is_categorical, level_names, pairing_columns, sheet_column
+from ..tables.columns import is_technical
+from ..tables.prepare import prepare
+from ..tables.samples import is_categorical, level_names, pairing_columns, sheet_column, varies_within
 from ..tables.table import Table
 from .conditions import AUTO, UNPAIRED, Conditions
 
-_TECHNICAL = re.compile(r".*\b(batch|plate|run|lane|site|study|cent(er|re)|slide|kit|lot|donor|subject|clouds)\b.*")
+_NO_CONDITION = re.compile(r".*\b(donor|subject|clouds)\b.*")
 _OF_INTEREST = re.compile(r".*(condition|treat|group|arm|tissue|type|status|diagnos|disease|class|visit|time|dose).*")
 _MOST_OPENED = 6
 _MOST_ITEMS = 300
@@ -81,8 +85,20 @@ def likely_conditions(table: Table, adjusted: tuple[str, ...]) -> Conditions | N
         for name in possible_conditions(table)
         if 2 <= len(large_levels(table.samples[name])) <= _MOST_OPENED
         and name not in adjusted
-        and not _TECHNICAL.fullmatch(vocabulary.words(name))
+        and not (is_technical(name) or _NO_CONDITION.fullmatch(vocabulary.words(name)))
     ]
     names.sort(key=lambda name: not is_categorical(table.samples[name]))
     names.sort(key=lambda name: not _OF_INTEREST.fullmatch(vocabulary.words(name)))
     return conditions_in(table, names[0]) if names else None
+
+
+def with_levels_apart(prepared: Table, by: str, remember: Remember) -> Table:
+    """The table in which the levels of that column are set against each other. It is conditioned as the network's is,
+    except that samples of different levels are neither averaged nor conditioned on their pairs."""
+    whole, steps = prepared.before_conditioning, prepared.conditioning
+    if by not in whole.samples:
+        return prepared
+    blending = steps.average and varies_within(whole.samples[by], whole.samples[steps.average])
+    given = tuple(name for name in steps.given if name not in pairing_columns(whole.samples, by))
+    kept = replace(steps, given=given, average=None if blending else steps.average)
+    return prepared if kept == steps else prepare(whole, kept, remember=within(remember, "levels apart"))

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 
 from ..drawing.view import ColourBy
 from ..settings import TESTED, USUAL_FDR
+from ..support.remember import Remember
 from ..tables.preparation import Preparation
 from .analysis import Analysis
-from .choices import Choices, analysis_of, choices_in, with_those_in_abeyance
+from .choices import Choices, analysis_of, choices_in, for_files, with_those_waiting
 from .files import Given, Role
-from .same_variables import FILE
 from .steps import steps_in_force
 from .versions import is_version_of
 
@@ -34,7 +34,7 @@ class Work:
         """Settings, steps and the view need no file to be read, so they are changed on the analysis itself."""
         grouped = self.analysis.matching.groups or any(one.role is Role.GROUPS for one in self.files)
         now = choices_in(self.analysis, self.files, groups_removed=not grouped)
-        return with_those_in_abeyance(now, *self.asked) if self.asked else now
+        return with_those_waiting(now, *self.asked) if self.asked else now
 
 
 @dataclass(frozen=True)
@@ -47,14 +47,14 @@ class Change:
     """What there is to tell of the new files."""
 
 
-def transition(work: Work, change: Change, base_of: Base) -> tuple[Work, list[str]]:
+def transition(work: Work, change: Change, base_of: Base, cache: Remember) -> tuple[Work, list[str]]:
     """The new work, and what it no longer has of the old. Nothing is changed if it raises."""
     files, old = tuple(change.files), work.analysis
     base = base_of(_lead(files), change.example or old.origin.example)
     wanted = change.choose(_carried(work, files, base, bool(change.example)))
-    analysis = analysis_of(files, base, wanted)
+    analysis = analysis_of(files, base, wanted, cache)
     if _goes_on(work, files) and not change.example and (fresh := _without_what_is_stale(old, analysis, wanted)):
-        wanted, analysis = fresh, replace(analysis, settings=fresh.settings, view=fresh.view)
+        wanted, analysis = fresh, analysis_of(files, base, fresh, cache)
     new = Work(analysis, files, (wanted, choices_in(analysis, files)))
     return new, dropped(work, new)
 
@@ -82,7 +82,7 @@ def _carried(work: Work, files: Sequence[Given], base: Analysis | None, example:
     if example or not _goes_on(work, files):
         if not base:
             settings = work.analysis.settings.changed(n_edges=None, **TESTED)
-            return _for_stacking(Choices(settings=settings), (), files)
+            return for_files(Choices(settings=settings), (), files)
         choices, before = choices_in(base, files), list[Given]()
         if not example and base.settings.tested and not base.settings.density_given:
             choices = replace(choices, settings=base.settings.changed(fdr=USUAL_FDR))  # as the command that saved it
@@ -94,25 +94,11 @@ def _carried(work: Work, files: Sequence[Given], base: Analysis | None, example:
         for old in _measured(before)
         if old.opened.stem in choices.layers and old.opened not in _opened(files) and is_version_of(new, old)
     }
-    choices = replace(choices, layers={**choices.layers, **renamed})
-    if (groups := _opened(files, Role.GROUPS)) and groups != _opened(before, Role.GROUPS):
-        choices = replace(choices, annotation=None, edited=None)
-    if groups:
-        choices = replace(choices, groups_removed=False)
-    if _opened(files, Role.COHORT) != _opened(before, Role.COHORT) and _opened(before, Role.COHORT):
-        choices = replace(choices, replication=Choices().replication)
-    return _for_stacking(choices, before, files)
+    return for_files(replace(choices, layers={**choices.layers, **renamed}), before, files)
 
 
-def _opened(files: Sequence[Given], role: Role | None = None) -> list[object]:
-    return [one.opened for one in files if role is None or one.role is role]
-
-
-def _for_stacking(choices: Choices, before: Sequence[Given], files: Sequence[Given]) -> Choices:
-    how = choices.preparation
-    if not _opened(files, Role.MORE_SAMPLES) or _opened(before, Role.MORE_SAMPLES) or FILE in how.adjust:
-        return choices
-    return replace(choices, preparation=replace(how, adjust=(*how.adjust, FILE)))
+def _opened(files: Sequence[Given]) -> list[object]:
+    return [one.opened for one in files]
 
 
 def _without_what_is_stale(old: Analysis, new: Analysis, choices: Choices) -> Choices | None:
@@ -148,12 +134,12 @@ def dropped(old: Work, new: Work) -> list[str]:
 
 
 def _worked_on(example: Analysis) -> bool:
-    return example.origin.groups_edited or any(step.name for step in steps_in_force(example.preparation))
+    return example.origin.groups_edited or any(step.names for step in steps_in_force(example.own_steps))
 
 
 def _steps(work: Work) -> list[str]:
     """Each layer's own are named alike whether it stands alone or not. A layer that went takes them along."""
-    how, choices = work.analysis.preparation, choices_in(work.analysis, work.files)
+    how, choices = work.analysis.own_steps, choices_in(work.analysis, work.files)
     plain = how.without_layer_options()
     own = [step.words for options in choices.layers.values() for step in steps_in_force(Preparation(**options))]
-    return list(dict.fromkeys([*own, *(f"{step.words} {step.name}".strip() for step in steps_in_force(plain))]))
+    return list(dict.fromkeys([*own, *(" ".join([step.words, *step.names]) for step in steps_in_force(plain))]))

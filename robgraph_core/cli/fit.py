@@ -8,13 +8,22 @@ import click
 
 from ..analysis.origin import Origin
 from ..errors import InputError
+from ..notes import answered
 from ..reading.options import ReadOptions
-from ..settings import MAX_REPEATS, ModuleSettings, Settings, whole_number
+from ..settings import MAX_REPEATS, PAPER, ModuleSettings, Settings, whole_number
 from ..support.execution import Execution
 from ..tables.preparation import Preparation
 from .console import reporting, tell
 from .help import GroupedCommand
-from .inputs import check_destinations, excel_option, pathway_options, prepared_analysis, tell_notes, write_outputs
+from .inputs import (
+    analysis_from,
+    auto_prepare_option,
+    check_destinations,
+    excel_option,
+    pathway_options,
+    tell_notes,
+    write_outputs,
+)
 from .options import options_of
 
 
@@ -27,6 +36,7 @@ from .options import options_of
 )
 @click.argument("data", nargs=-1)
 @options_of(Origin, ReadOptions, Preparation, Settings, ModuleSettings)
+@auto_prepare_option
 @pathway_options
 @click.option(
     "--confidence", type=int, metavar="N", help="Add how often each edge is selected in N subsamples, up to 10,000."
@@ -54,17 +64,17 @@ def fit(
     \b
     Examples:
       # Direct edges at a false discovery rate (FDR) of 10%, as in the app
-      robgraph fit data.csv --graph tested --method refined > edges.csv
-      # RNA-seq counts with a batch effect, modules named by pathway, a report
-      robgraph fit counts.csv samples.csv --graph tested --method refined \\
-          --transform log-ratio --adjust batch --top 1000 --pathways auto \\
+      robgraph fit data.csv --graph tested > edges.csv
+      # RNA-seq counts, with modules named by pathway, and a report
+      robgraph fit counts.csv samples.csv --graph tested --pathways auto \\
           --out report.html --out network.svg
       # The paper's method: γ-divergence and the graphical lasso
-      robgraph fit prices.csv --transform log-returns --gamma 0.3 --edges 500
+      robgraph fit prices.csv --gamma 0.3 --edges 500
 
     Further files beside it get their roles from their content: layers, sample sheets, groups and identifier maps.
-    The edges go to standard output as CSV, or to each --out. Notes go to standard error.
+    The edges go to standard output as CSV, or to each --out. The steps taken, and all notes, go to standard error.
     """
+    from ..analysis.automatic import prepared_table
     from ..drawing.view import ColourBy
     from ..exports.catalogue import EXPORTS, export_for
     from ..exports.replication import is_of_a_replication, replication_export_for
@@ -79,16 +89,18 @@ def fit(
         if confidence is not None:
             whole_number(confidence, "The number of subsamples", 2, MAX_REPEATS)
         check_destinations(outs, given)
-        analysis, prepared, advice = prepared_analysis(given, remember := Memory())
+        analysis = analysis_from(given, PAPER, cache := Memory())
+        prepared = prepared_table(analysis, cache)
+        tell_notes(*(told := answered(prepared.notes, prepared.preparation.keep_as_is)))
         if given["between_layers"]:
             if not prepared.layers[1:]:
                 raise InputError("--between-layers needs several layers. Add one with --layer or --add-variable.")
             analysis = replace(analysis, view=replace(analysis.view, between_layers=True, hide_isolated=True))
         if trait := given["colour_by"]:
-            require_trait(prepared, trait)
+            require_trait(prepared.before_conditioning, trait)
             analysis = replace(analysis, view=replace(analysis.view, colour_by=ColourBy("trait", (trait,))))
-        result = replace(run_analysis(analysis, prepared, remember), quick_checks=True)
-        tell_notes(*result.fit.notes, *(note for note in result.advice if note not in advice))
+        result = run_analysis(analysis, cache)
+        tell_notes(*(note for note in (*result.remarks, *result.warnings) if note not in told))
         if result.caveat:
             tell(f"Note: {result.caveat}")
         if confidence is not None:

@@ -15,8 +15,10 @@ def _of(kind: type) -> list[str]:
     return [field.name for field in fields(kind)]
 
 
-_CHOOSING = "top also include exclude keep_groups max_missing min_seen leaves_only where include_samples"
-_ADJUSTING = "adjust hidden_factors average remove_past as_category as_number add_variables mark split"
+_CHOOSING = "top also include exclude keep_groups max_missing min_count min_seen leaves_only where include_samples"
+_ADJUSTING = (
+    "adjust given given_factors hidden_factors average remove_past as_category as_number add_variables mark split"
+)
 _PENALISED = "alpha select scale floor penalize_diagonal rule cv_repeats"
 _GROUPS = {
     "Output": ["outs", "colour_by", "between_layers", "excel"],
@@ -24,7 +26,8 @@ _GROUPS = {
     "The network": [*(name for name in _of(Settings) if name not in _PENALISED.split()), "confidence"],
     "Further files": _of(Origin),
     "Normalising": [
-        name for name in _of(Preparation) if name not in f"{_CHOOSING} {_ADJUSTING} exclude_samples".split()
+        "auto_prepare",
+        *(name for name in _of(Preparation) if name not in f"{_CHOOSING} {_ADJUSTING} exclude_samples".split()),
     ],
     "Batch effects and covariates": _ADJUSTING.split(),
     "Choosing variables and samples": [*_CHOOSING.split(), "exclude_samples"],

@@ -10,7 +10,7 @@ import click
 
 from ..analysis.origin import STANDARD_INPUT
 from ..errors import InputError
-from ..notes import Fix, Note, Severity, keeping
+from ..notes import Fix, Kind, Note, Severity, keeping
 from ..reading.options import ReadOptions
 from ..settings import ModuleSettings, Settings
 from ..support.options import as_flags
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
     from ..analysis.analysis import Analysis
     from ..analysis.files import Opened
     from ..support.remember import Remember
-    from ..tables.table import Table
 
 
 def check_destinations(outs: tuple[Path, ...], given: dict[str, Any]) -> None:
@@ -40,26 +39,12 @@ def check_destinations(outs: tuple[Path, ...], given: dict[str, Any]) -> None:
             raise InputError(f"--out {path} would overwrite an input. Choose another name.")
 
 
-def prepared_analysis(
-    given: dict[str, Any], remember: "Remember", compared: str | None = None
-) -> "tuple[Analysis, Table, list[Note]]":
-    """Tells the notes and the advice, except that to adjust for the column being ``compared``."""
-    from ..results.advice import advice_from_values
-    from ..results.result import prepared_table
-
-    analysis = _analysis(given).comparing(compared)
-    prepared = prepared_table(analysis)
-    advice = advice_from_values(analysis, prepared, remember, compared)
-    tell_notes(*prepared.notes, *analysis.group_notes, *advice)
-    return analysis, prepared, advice
-
-
-def _analysis(given: dict[str, Any]) -> "Analysis":
+def analysis_from(given: dict[str, Any], usual: dict[str, Any], cache: "Remember") -> "Analysis":
+    """``usual`` has the method and the graph for options that name none. It tells what each file was taken for."""
     from ..analysis.analysis import example_analysis
     from ..analysis.cohort import ReplicationSettings
     from ..analysis.files import Given, Role
     from ..analysis.gathering import gathered
-    from ..analysis.same_variables import FILE
     from ..exports.saved import open_analysis
 
     if bool(given["data"]) == bool(given["example"]):
@@ -73,18 +58,16 @@ def _analysis(given: dict[str, Any]) -> "Analysis":
     if reading and (saved or not files):
         raise InputError("An example or a saved analysis is already read, so leave out the options for reading.")
     base = open_analysis(saved.opened.file) if saved else None if files else example_analysis(given["example"])
-    if not base:
-        Settings(**given_for(Settings, given))  # Refuse bad settings before a long read.
     if reading:
         files[0] = replace(files[0], role=Role.DATA, options=ReadOptions(**reading))
-    options = {
+    roles = {
         Role.LAYER: "layer_files",
         Role.SAMPLES: "samples_files",
         Role.IDENTIFIERS: "identifier_files",
         Role.KNOWN: "known_files",
         Role.MORE_SAMPLES: "stacked_files",
     }
-    named = [Given(_opened(name), role) for role, option in options.items() for name in given[option]]
+    named = [Given(_opened(name), role) for role, option in roles.items() for name in given[option]]
     if given["groups_file"]:
         columns = given["variable_column"], given["group_column"]
         named.append(Given(_opened(given["groups_file"]), Role.GROUPS, columns=columns))
@@ -99,22 +82,16 @@ def _analysis(given: dict[str, Any]) -> "Analysis":
         Role.COHORT: "--replicate-in",
         Role.MORE_SAMPLES: "--stack",
     }
-    analysis, notes = gathered(files, named, base, flags)
-    tell_notes(*notes)
-    if given["annotation"]:
-        analysis = analysis.with_annotation(given["annotation"])
-    analysis, notes = analysis.with_pathways_asked_for(given["pathways"], given["species"])
-    tell_notes(*notes)
-    analysis = replace(analysis, module_settings=replace(analysis.module_settings, **given_for(ModuleSettings, given)))
-    preparation = replace(analysis.preparation, **given_for(Preparation, given))
-    if given["stacked_files"] and FILE not in preparation.adjust:
-        preparation = replace(preparation, adjust=(*preparation.adjust, FILE))
+    options = {name: given[name] for name in ("auto_prepare", "annotation", "pathways", "species")}
+    options |= given_for(Preparation, given) | given_for(Settings, given) | given_for(ModuleSettings, given)
+    options["compared"] = given.get("by")
     if given.get("replicate_in") or given.get("replicate_by"):
         if given["replicate_in"] and given["replicate_by"]:
             raise InputError("Give either --replicate-in or --replicate-by.")
-        chosen = ReplicationSettings(given["replicate_by"] or "", given["replicate_levels"] or ())
-        analysis = replace(analysis, replication=chosen)
-    return replace(analysis, preparation=preparation, settings=analysis.settings.changed(**given_for(Settings, given)))
+        options["replication"] = ReplicationSettings(given["replicate_by"] or "", given["replicate_levels"] or ())
+    analysis, notes = gathered(files, named, base, options, usual, flags, cache)
+    tell_notes(*notes)
+    return analysis
 
 
 def _opened(name: str) -> "Opened":
@@ -132,7 +109,8 @@ def tell_notes(*notes: Note) -> None:
         fix += f" Try {_flags(note.fix)}." if note.fix else ""
         if note.severity >= Severity.WARNING and not note.fix:
             fix = f" To accept that: {_flags(keeping(note, ()))}."
-        tell(f"{'Warning' if note.severity > Severity.REMARK else 'Note'}: {note}{fix}")
+        heading = "Step" if note.kind is Kind.STEP else "Warning" if note.severity > Severity.REMARK else "Note"
+        tell(f"{heading}: {note}{fix}")
 
 
 def _flags(fix: Fix) -> str:
@@ -149,6 +127,11 @@ def pathway_options(command: Command) -> Command:
     return pathways(species(command))
 
 
+auto_prepare_option = click.option(
+    "--auto-prepare/--no-auto-prepare",
+    default=True,
+    help="Take the safe steps that the data calls for, such as normalising counts, or only those that are given here.",
+)
 excel_option = click.option(
     "--excel", is_flag=True, help="Mark CSV files as UTF-8, so that Excel shows accents rightly."
 )

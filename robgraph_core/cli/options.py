@@ -47,7 +47,7 @@ def _details(one: Declared, show_default: bool) -> dict[str, Any]:
         text += f"  [default: {one.words(one.default)[-1]}]"
     if bool in one.types:
         return {"default": None, "help": text}
-    if len(one.types) > 1:
+    if option.worded:
         return {"type": lambda word: int(word) if word.isdecimal() else word, "metavar": option.metavar, "help": text}
     kind = _Numbers() if option.joined else click.Choice(list(option.choices)) if option.choices else one.types[0]
     return {"type": kind, "multiple": multiple, "metavar": option.metavar, "help": text}

@@ -33,7 +33,7 @@ def unequal_notes(table: Table, design: ConditionDesign) -> list[Note]:
         kept = (table.data if thinned else raw).filter(table.data.columns.intersection(raw.columns)).to_numpy(float)
         if note := (not thinned and _depth_note(raw.to_numpy(float), kept, design)) or _floor_note(kept, design):
             fix = note.fix and Fix(note.fix.label, how.for_one(layer, note.fix.preparation))
-            notes.append(note.prefixed(f"{layer}: " if layer else "").but(fix=fix))
+            notes.append(note.of_layer(layer).but(fix=fix))
     return notes + (_subject_notes(table, how, design) or _repeat_notes(table, how, design))
 
 
@@ -86,7 +86,7 @@ def _subject_notes(table: Table, how: Preparation, design: ConditionDesign) -> l
     nested = [
         str(name)
         for name, column in sheet.items()
-        if name not in how.adjust
+        if name not in (*how.adjust, *how.given)
         and is_categorical(column)
         and len(design.levels) < column.nunique() <= len(column) / _MANY_A_SUBJECT
         and codes.groupby(column, observed=True).nunique().max() == 1
@@ -119,7 +119,7 @@ def _repeat_notes(table: Table, how: Preparation, design: ConditionDesign) -> li
     """The same of subjects that are no plain category: those with two samples each, or with numbers for names."""
     data, sheet = table.data.iloc[design.samples], table.samples.reindex(table.data.index).iloc[design.samples]
     scores = resistant_scores(np.ascontiguousarray((data - data.groupby(design.codes).transform("median")).T, float))
-    candidates = possible_subjects(sheet.drop(columns=list(how.adjust), errors="ignore"), scores)
+    candidates = possible_subjects(sheet.drop(columns=[*how.adjust, *how.given], errors="ignore"), scores)
     everyone, conditions = np.ones(len(data), bool), np.eye(len(design.levels))[design.codes, 1:]
     found = holder_of([one for one in candidates if one.surely_alike], everyone, conditions)
     if found is None or found.count(everyone) > _FEW_REPEATS * len(data):

@@ -6,22 +6,39 @@ import pandas as pd
 from ..notes import Fix, Kind, Note, Severity
 from ..support.wording import count, listing
 from ..tables.preparation import Preparation
-from ..tables.ratings import coded, on_a_shared_scale, without_codes
+from ..tables.ratings import coded, on_a_shared_scale, without_codes, zero_is_no_answer
 from ..tables.resemblance import scores_of
-from ..tables.table import Table
 from .confounding import BEYOND_CHANCE, shares_of_scores
+from .examined import Examined, Layer
 
 _FEWEST_ITEMS = 10
 _FEW, _MANY = 0.01, 0.03  # of the people
 _MOST_LOOKED_AT = 1000  # variables
 _SMALLEST_CLUSTERS = 4  # samples, on average
+_NUMBERED = 2  # Codes span at most twice their number. Other values may be a measurement that clusters share.
 _NOTICEABLE = 0.03  # of the variance
 
 
-def answer_notes(data: pd.DataFrame, how: Preparation) -> list[Note]:
-    """``data`` is one layer of ratings, as it was read."""
-    items = without_codes(data, how.as_missing).loc[:, on_a_shared_scale(data.to_numpy(float))]
-    return [*_code_notes(items, how), *_one_answer_notes(items, how)]
+def answer_notes(examined: Examined) -> list[Note]:
+    return examined.of_each_layer(_of_a_layer)
+
+
+def _of_a_layer(layer: Layer) -> list[Note]:
+    if layer.kind != "ratings":
+        return []
+    items = without_codes(layer.raw, layer.how.as_missing).loc[:, on_a_shared_scale(layer.raw.to_numpy(float))]
+    return [*(_code_notes(items, layer.how) or _zero_notes(items, layer.how)), *_one_answer_notes(items, layer.how)]
+
+
+def _zero_notes(items: pd.DataFrame, how: Preparation) -> list[Note]:
+    """It could be an answer, so only the user can say."""
+    if how.zeros_missing or not items.size or not zero_is_no_answer(items.to_numpy(float)):
+        return []
+    message = (
+        f"{count(int((items == 0).to_numpy().sum()), 'answer')} are 0, and do not behave like the lowest answer of "
+        "the scale. Does 0 mean “no answer”? Taken as answers, they link the items that people skip together."
+    )
+    return [Note(message, Kind.MISSING, Severity.GRAVE, Fix("Take 0 as missing", {"zeros_missing": True}), "zeros")]
 
 
 def _code_notes(items: pd.DataFrame, how: Preparation) -> list[Note]:
@@ -31,10 +48,10 @@ def _code_notes(items: pd.DataFrame, how: Preparation) -> list[Note]:
     codes, scale = [f"{code:g}" for code in np.unique(values[found])], values[~found]
     message = (
         f"{count(int(found.sum()), 'answer')} of {listing(codes)} stand apart from the scale of {np.nanmin(scale):g} "
-        f"to {np.nanmax(scale):g}. Do they mean “no answer”? Taken as answers, they link the items that people skip "
-        "together."
+        f"to {np.nanmax(scale):g}. Such codes mean “no answer”. Taken as answers, they link the items that people "
+        "skip together."
     )
-    fix = Fix("Take them as missing", {"as_missing": (*how.as_missing, *codes)})
+    fix = Fix("Take them as missing", {"as_missing": (*how.as_missing, *codes)}, automatic=True)
     return [Note(message, Kind.MISSING, Severity.GRAVE, fix, "codes")]
 
 
@@ -58,10 +75,10 @@ def _one_answer_notes(items: pd.DataFrame, how: Preparation) -> list[Note]:
     return [Note(message, Kind.SAMPLES, severity, fix, "one-answer")]
 
 
-def cluster_code_notes(prepared: Table, kind: str, how: Preparation) -> list[Note]:
+def cluster_code_notes(examined: Examined) -> list[Note]:
     """A variable of whole numbers, unlike the others, whose values explain them as labels and not as amounts."""
-    data = prepared.data
-    if data.shape[1] > _MOST_LOOKED_AT or kind not in ("ratings", "logged"):
+    data, how, kind = examined.prepared.before_conditioning.data, examined.how, examined.kinds.get("")
+    if not examined.direct or data.shape[1] > _MOST_LOOKED_AT or kind not in ("ratings", "logged"):
         return []
     values = data.to_numpy(float)
     whole = ~(values % 1 > 0).any(axis=0)
@@ -82,6 +99,8 @@ def cluster_code_notes(prepared: Table, kind: str, how: Preparation) -> list[Not
                 f"“{name}” looks like a label of {data[name].nunique()} clusters of samples, such as sites, and no "
                 f"measurement. It explains {found.share.iloc[0]:.0%} of the other variables, so they seem linked."
             )
-            changes = {"as_category": (*how.as_category, str(name)), "adjust": (*how.adjust, str(name))}
-            return [Note(message, Kind.CONTRAST, Severity.GRAVE, Fix("Adjust for it", changes), f"column={name}")]
+            changes = {"as_category": (*how.as_category, str(name)), "given": (*how.given, str(name))}
+            numbered = np.ptp(data[name].dropna()) < _NUMBERED * data[name].nunique()
+            fix = Fix("Find the edges given it", changes, automatic=bool(numbered))
+            return [Note(message, Kind.CONTRAST, Severity.GRAVE, fix, f"column={name}")]
     return []

@@ -1,40 +1,36 @@
-"""How much of a table its sample sheet, or time, explains; and whether its samples depend on each other."""
+"""How much of a table its sample sheet, or time, explains, and what to do about each column."""
 
-import re
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
 import scipy
 
 from ..errors import InputError
-from ..notes import Fix, Kind, Note, Severity, keeping
+from ..notes import Fix, Kind, Note, Severity
 from ..support.limits import MAX_LEVELS
 from ..support.types import Floats
 from ..support.wording import listing
+from ..tables.columns import describes_the_samples, few_valued, is_technical, may_be_a_cause
 from ..tables.covariates import SEASON, TREND, design_for
 from ..tables.dates import parse_dates
 from ..tables.preparation import Preparation
-from ..tables.prepare import prepare
 from ..tables.resemblance import scores_of
-from ..tables.samples import is_categorical
+from ..tables.samples import CROSS, crossed, is_categorical, level_names, pairing_columns, sheet_column, varies_within
 from ..tables.table import Table
-from .dependence import dependence_notes, subject_note
+from .dependence import subject_note
+from .examined import Examined
 
 _MUCH = 0.1  # of the variance
 BEYOND_CHANCE = 1e-3
-_COSTLY = 0.2  # of the samples, as degrees of freedom
 _FEWEST_LEFT = 4  # degrees of freedom
 _FEWEST_SAMPLES = 8
-_MOST_LEVELS_READ = 12
-_STUDIED = {
-    *("condition", "treatment", "treated", "untreated", "control", "ctrl", "vehicle", "placebo", "mock", "drug"),
-    *("dose", "diet", "genotype", "wt", "ko", "mutant", "disease", "diagnosis", "case", "healthy", "infected"),
-    *("stimulation", "stimulated", "response", "outcome", "phenotype", "subtype", "stage", "timepoint", "exposure"),
-}
-_TECHNICAL = {"batch", "plate", "run", "lane", "chip", "site", "centre", "center", "study", "platform", "cluster"}
+_NOTICEABLE = 0.02  # of the variance. A column that explains less leaves hardly a false edge.
+_ANY_OF_MANY = 0.02  # The chance that some column of a long sheet passes for no reason.
+_MOST_USED = 0.5  # of the samples, as degrees of freedom, for steps that nobody asked for
 
 
 def explained_shares(table: Table, columns: Iterable[str] | None = None) -> pd.DataFrame:
@@ -96,63 +92,116 @@ def describing_columns(table: Table) -> list[str]:
         str(name)
         for name, column in sheet.items()
         if (levels := column.nunique()) > 1
+        and describes_the_samples(column)
         and (column.dtype.kind in "iuf" or levels <= min(0.6 * len(column), MAX_LEVELS))
     ]
     dated = parse_dates(table.data.index) is not None
     return [*usable, *(name for name in (TREND, SEASON) if dated and name not in sheet)]
 
 
-def confounding_notes(prepared: Table, how: Preparation) -> list[Note]:
-    """On the column that explains most. If that is kept as it is, also on what remains within its levels."""
-    if len(prepared.data) < _FEWEST_SAMPLES:
+def sheet_notes(examined: Examined) -> list[Note]:
+    """On the column that explains most, then on the one that explains most of what that leaves, and so on."""
+    prepared, how = examined.prepared, examined.how
+    sheet, taken = _with_interactions(prepared.samples, how), _dealt_with(examined)
+    names = [
+        name for name in describing_columns(replace(prepared, samples=sheet)) if name in sheet and name not in taken
+    ]
+    names = [name for name in names if name in prepared.source.data or may_be_a_cause(sheet[name])]
+    if len(prepared.data) < _FEWEST_SAMPLES or not names:
         return []
-    taken = {*how.adjust, *how.mark, *how.add_variables, *(one.partition("=")[0] for one in how.add_variables)}
-    shares = explained_shares(prepared, [name for name in describing_columns(prepared) if name not in taken])
-    shares = shares[(shares.share > _MUCH) & (shares.p_value < BEYOND_CHANCE)].share.sort_values(ascending=False)
-    if shares.empty:
-        return dependence_notes(prepared, how)
-    name, timed = str(shares.index[0]), [one for one in shares.index if one not in prepared.samples]
-    if name in timed:
-        return [_time_note(timed, shares[timed].sum(), how)]
-    note = subject_note(prepared, name, shares.iloc[0], how)
-    note = note or _batch_question(prepared, shares.drop(timed), how)
-    if note.topic not in how.keep_as_is and note.severity >= Severity.WARNING:
-        return [note]
-    rest = replace(prepared, samples=prepared.samples.drop(columns=name))
-    if note.kind is Kind.CONTRAST:
-        with suppress(InputError):
-            rest = replace(rest, data=prepare(prepared, Preparation(adjust=(name,)), {}).data)
-    # What is left of the values says nothing of replicates, so only other columns are asked about.
-    return [note, *(one for one in confounding_notes(rest, how) if one.about.startswith(("column=", "time")))]
+    scores, notes, used = scores_of(prepared.data.to_numpy()), list[Note](), prepared.degrees_of_freedom_used
+    level = min(BEYOND_CHANCE, _ANY_OF_MANY / len(names))
+    while names:
+        found = shares_of_scores(scores, sheet, names)
+        least = [_least_share(sheet[name], examined) for name in found.index]
+        if (shares := found.share[(found.p_value < level) & (found.share > least)]).empty:
+            break
+        name = str(shares.idxmax())
+        names = [other for other in names if other != name]
+        if name in prepared.samples and (
+            note := subject_note(
+                prepared, scores, name, shares[name], _kept_apart(sheet, name, [*shares.index, *how.adjust])
+            )
+        ):
+            notes.append(note)
+            if note.fix:  # The other columns are judged once that is done.
+                break
+            continue
+        try:
+            design = design_for(sheet, [name])
+        except InputError:
+            continue
+        used += design.degrees_used
+        batch = name in prepared.samples and is_technical(name) and not _holds_a_condition(sheet, name)
+        if batch or examined.direct:
+            notes.append(_column_note(sheet[name], shares[name], batch, used <= _MOST_USED * len(sheet), how))
+        axes = np.linalg.qr(design.matrix)[0]
+        scores = scores - axes @ (axes.T @ scores)
+    return notes
 
 
-def _time_note(timed: list[str], share: float, how: Preparation) -> Note:
-    named = " and the ".join(timed)
-    message = (
-        f"The {named} of these dated samples explain{'s' * (len(timed) < 2)} {min(share, 1):.0%} of the variance. "
-        "Whatever follows time seems linked."
+def _with_interactions(sheet: pd.DataFrame, how: Preparation) -> pd.DataFrame:
+    """A condition can have another effect in each batch, which taking out both leaves behind."""
+    taken = [name for name in few_valued(sheet) if name in (*how.adjust, *how.given) and is_categorical(sheet[name])]
+    names = [CROSS.join(two) for two in combinations(taken, 2)]
+    return sheet.assign(**{name: sheet_column(sheet, name) for name in names if crossed(name, sheet)})
+
+
+def _dealt_with(examined: Examined) -> set[str | None]:
+    how, compared = examined.how, examined.compared
+    added = (one.partition("=")[0] for one in how.add_variables)
+    pairs = pairing_columns(examined.prepared.samples, compared)
+    return {*how.adjust, *how.given, *how.mark, *how.add_variables, *added, how.average, compared, *pairs}
+
+
+def _least_share(column: pd.Series, examined: Examined) -> float:
+    """A fact that stood among the variables would have been conditioned on there, however little it explains."""
+    if column.name in examined.prepared.source.data:
+        return 0.0
+    return _NOTICEABLE
+
+
+def _kept_apart(sheet: pd.DataFrame, subjects: str, with_an_effect: list[str]) -> list[str]:
+    """The conditions, and the batches that matter, in which the samples of one subject differ."""
+    return [
+        name
+        for name in few_valued(sheet)
+        if (name in with_an_effect or not is_technical(name)) and varies_within(sheet[name], sheet[subjects])
+    ]
+
+
+def _holds_a_condition(sheet: pd.DataFrame, batch: str) -> bool:
+    """Whether taking the batch out of the table would take out a condition, or blend two."""
+    conditions = [name for name in few_valued(sheet) if not is_technical(name)]
+    return any(
+        not varies_within(sheet[name], sheet[batch]) or batch in pairing_columns(sheet, name) for name in conditions
     )
-    fix = Fix(f"Remove the {named}", {"adjust": (*how.adjust, *timed)})
-    return Note(message, Kind.CONFOUNDING, Severity.GRAVE, fix, "time")
 
 
-def _batch_question(prepared: Table, shares: pd.Series, how: Preparation) -> Note:
-    """Only the user knows the answer. The likelier one, by the column's words, comes first."""
-    name, n = str(shares.index[0]), len(prepared.data)
-    column = prepared.samples[name]
-    others = [f"“{one}” ({share:.0%})" for one, share in shares.iloc[1:].items()]
+def _column_note(column: pd.Series, share: float, batch: bool, affordable: bool, how: Preparation) -> Note:
+    name = str(column.name)
+    message = f"The samples' “{name}” explains {share:.0%} of the variance, so whatever differs with it seems linked."
+    if is_categorical(column):
+        message += f" Its levels are {listing(level_names(column).dropna().unique(), 4, 24)}."
+    if batch:
+        fix = Fix("Adjust for it", {"adjust": (*how.adjust, name)}, automatic=affordable)
+    else:
+        fix = Fix("Find the edges given it", {"given": (*how.given, name)}, automatic=affordable)
+    return Note(message, Kind.CONTRAST, Severity.GRAVE if share > _MUCH else Severity.REMARK, fix, f"column={name}")
+
+
+def time_notes(examined: Examined) -> list[Note]:
+    prepared, how = examined.prepared, examined.how
+    names = [name for name in (TREND, SEASON) if name not in (*prepared.samples, *how.adjust)]
+    if len(prepared.data) < _FEWEST_SAMPLES or not names or parse_dates(prepared.data.index) is None:
+        return []
+    shares = explained_shares(prepared, names)
+    if (shares := shares.share[(shares.share > _MUCH) & (shares.p_value < BEYOND_CHANCE)]).empty:
+        return []
+    named = " and the ".join(timed := shares.sort_values(ascending=False).index.tolist())
     message = (
-        f"The samples' “{name}” explains {shares.iloc[0]:.0%} of the variance, so variables that differ with it seem "
-        f"linked.{f' So does {listing(others, 3)}.' if others else ''} Is it a batch, or what you study? Adjusting "
-        "shows the links within it, and removes every finding about it, such as a module that rises with it. Keeping "
-        "it shows what responds to it together, though not all those links are direct."
+        f"The {named} of these dated samples explain{'s' * (len(timed) < 2)} {min(shares.sum(), 1):.0%} of the "
+        "variance. Whatever follows time seems linked."
     )
-    degrees_used = column.nunique() - 1 if is_categorical(column) else 1
-    if (left := n - degrees_used - prepared.degrees_of_freedom_used) < (1 - _COSTLY) * n:
-        message += f" Adjusting for it leaves the worth of {left:,} of the {n:,} samples, so expect far fewer edges."
-    note = Note(message, Kind.CONTRAST, Severity.GRAVE, about=f"column={name}")
-    answers = [Fix("Adjust for it", {"adjust": (*how.adjust, name)}), keeping(note, how.keep_as_is, "I study it")]
-    described = " ".join(map(str, [name, *column.dropna().unique()[:_MOST_LEVELS_READ]])).lower()
-    said = set(re.findall("[a-z]+", described))
-    first, second = answers[::-1] if said & _STUDIED and not said & _TECHNICAL else answers
-    return note.but(fix=replace(first, otherwise=second))
+    fix = Fix(f"Remove the {named}", {"adjust": (*how.adjust, *timed)}, automatic=True)
+    return [Note(message, Kind.CONFOUNDING, Severity.GRAVE, fix, "time")]

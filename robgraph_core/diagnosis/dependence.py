@@ -1,6 +1,7 @@
 """Samples that are not independent: replicates, subjects, and smoothed data."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,13 +10,15 @@ import scipy
 from ..notes import Fix, Kind, Note, Severity
 from ..support.types import Floats, Ints
 from ..support.wording import count, listing
+from ..tables import vocabulary as vocab
 from ..tables.averaging import AUTO
 from ..tables.clouds import find_clouds
 from ..tables.factors import leading_scores
-from ..tables.preparation import Preparation
 from ..tables.resemblance import LARGEST_GROUP, grouped, nearest, nearest_samples, replicates, scores_of
 from ..tables.samples import is_categorical
+from ..tables.subjects import DESIGN, centred_within
 from ..tables.table import Table
+from .examined import Examined
 from .series import series_notes
 
 FEWEST_SUBJECTS = 15  # With fewer, their means are too few for a network.
@@ -32,67 +35,51 @@ RESEMBLING = Note(
     "a series that is out of order. Start from the data as it was measured, or name the subjects in a sample sheet.",
     Kind.CONFOUNDING,
     Severity.GRAVE,
-    about="resemblance",
+    topic="resemblance",
 )
 
 
-def subject_note(table: Table, name: str, share: float, how: Preparation) -> Note | None:
+def subject_note(table: Table, scores: Floats, name: str, share: float, kept_apart: list[str]) -> Note | None:
     """If the column's levels are many and small, as subjects are. Its ``share`` of the variance is the intraclass
-    correlation. Where that hardly inflates the variance of a correlation, the note is a remark without a fix."""
-    column = table.samples[name]
+    correlation. ``kept_apart`` are columns in which a subject's samples differ, which averaging must not lose."""
+    column, how = table.samples[name], table.preparation
     groups = pd.factorize(column)[0]
-    n, levels = len(column), int(groups.max()) + 1
+    n, levels, sizes = len(column), int(groups.max()) + 1, np.bincount(groups[groups >= 0])
+    pairs, designed = np.median(sizes) < 3, DESIGN.fullmatch(vocab.words(name))
     if not is_categorical(column) or levels < FEWEST_SUBJECTS or n > LARGEST_GROUP * levels or how.average:
         return None
-    sizes = np.bincount(groups[groups >= 0])
-    inflation = 1 + ((sizes**2).sum() / sizes.sum() - 1) * share**2
+    if designed and not pairs:
+        return None
+    inflation = _inflation(sizes, share)
     alike = f"Samples with the same “{name}” are alike ({share:.0%} of the variance)"
     if inflation < _INFLATED:
         message = f"{alike}, but too little to matter: a correlation varies {inflation - 1:.0%} more by chance."
-        return Note(message, Kind.CONFOUNDING, about="subjects")
-
-    def warning(advice: str, fix: Fix | None = None) -> Note:
-        message = f"{alike}, and so count several times. {advice}"
-        return Note(message, Kind.CONFOUNDING, Severity.GRAVE, fix, "subjects")
-
-    between, within = _clear_pairs(scores_of(table.data.to_numpy())[groups >= 0], groups[groups >= 0])
-    noise = share >= _TECHNICAL or within <= max(1, between / 20)
-    averaging = _averaging(table.samples, name, how)
-    # Adjusting leaves only noise of replicates, and turns the samples of a pair into mirror images.
-    adjusting = None if noise or np.median(sizes) < 3 else {"adjust": (*how.adjust, name)}
-    means = f"Averaging leaves {levels:,} of the {n:,} samples, and shows what goes together from one to another"
-    changes = (
-        f"Adjusting leaves the worth of {n - levels - table.degrees_of_freedom_used:,}, and shows what changes "
-        f"together within one “{name}”"
-    )
-    if averaging and adjusting:
-        average, adjust = Fix("Between: average them", averaging), Fix("Within: adjust for it", adjusting)
-        first, second = (average, adjust) if share >= _MOSTLY_BETWEEN or between >= within else (adjust, average)
-        question = f"Is your question how variables go together between the “{name}” groups, or within each?"
-        return warning(
-            f"{question} {means}. {changes}. Expect far fewer edges either way.",
-            Fix(first.label, first.preparation, second),
+        return Note(message, Kind.CONFOUNDING, topic="subjects")
+    between, within = _clear_pairs(scores[groups >= 0], groups[groups >= 0])
+    averaging = {"average": name} | ({"given": tuple(dict.fromkeys([*how.given, *kept_apart]))} if kept_apart else {})
+    fix = Fix("Average them", averaging, automatic=True)
+    advice = f"Averaging leaves {levels:,} of the {n:,} samples, and shows what goes together from one to another."
+    # Conditioning leaves only noise of replicates, and turns the samples of a pair into mirror images.
+    if not (pairs or share >= _TECHNICAL or within <= max(1, between / 20)):
+        given = Fix("Find the edges within each", {"given": (*how.given, name)}, automatic=True)
+        first, second = (fix, given) if share >= _MOSTLY_BETWEEN or between >= within else (given, fix)
+        fix, advice = (
+            replace(first, otherwise=second),
+            f"{advice} Edges given “{name}” show what changes together within one.",
         )
-    if averaging:
-        advice = f"They differ little, as replicates do. {means}." if noise else f"{means}."
-        return warning(advice, Fix("Average them", averaging))
-    if adjusting:
-        return warning(f"{changes}.", Fix("Adjust for it", adjusting))
-    return warning(f"Keep one sample of each “{name}”, such as those of one condition.")
+    return Note(f"{alike}, and so count several times. {advice}", Kind.CONFOUNDING, Severity.GRAVE, fix, "subjects")
 
 
-def _averaging(sheet: pd.DataFrame, name: str, how: Preparation) -> dict[str, object] | None:
-    """A mean has no level of a column that varies within its subject, so that cannot stay adjusted for. If all subjects
-    have the same mix of its levels, averaging takes it out anyway. If not, their means would differ with the mix."""
-    mixed = [
-        other
-        for other in how.adjust
-        if other in sheet and is_categorical(sheet[other]) and sheet[other].groupby(sheet[name]).nunique().max() > 1
-    ]
-    if any(len(pd.crosstab(sheet[name], sheet[other], normalize="index").drop_duplicates()) > 1 for other in mixed):
-        return None
-    kept = tuple(other for other in how.adjust if other not in mixed)
-    return {"average": name, "adjust": kept} if mixed else {"average": name}
+def _inflation(sizes: Ints, intraclass: float) -> float:
+    """Of the variance of a correlation, by subjects with so many samples each."""
+    return float(1 + ((sizes**2).sum() / sizes.sum() - 1) * intraclass**2)
+
+
+def _matter(values: Floats, first: Ints) -> bool:
+    """Whether samples that pair up by their values are alike enough for that to do harm."""
+    groups, scores = pd.factorize(first)[0], scores_of(values)
+    within = (centred_within(scores, groups) ** 2).sum() / max(len(groups) - groups.max() - 1, 1)
+    return _inflation(np.bincount(groups), 1 - within / ((scores**2).sum() / (len(groups) - 1))) >= _INFLATED
 
 
 def _clear_pairs(scores: Floats, groups: Ints) -> tuple[int, int]:
@@ -109,14 +96,18 @@ def _clear_pairs(scores: Floats, groups: Ints) -> tuple[int, int]:
     return counts[0], counts[1]
 
 
-def dependence_notes(table: Table, how: Preparation) -> list[Note]:
+def dependence_notes(examined: Examined) -> list[Note]:
     """From the values alone. Adjustment and averaging bend the likeness of samples, so then only series are looked
     for."""
-    values, index = table.data.to_numpy(), table.data.index
-    found = [] if how.adjust or how.average or how.hidden_factors else nearest_samples(values)
+    how, whole = examined.how, examined.prepared.before_conditioning.data
+    values, index = whole.to_numpy(), whole.index
+    bent = how.adjust or how.average or how.hidden_factors or _given_subjects(examined.prepared)
+    found = [] if bent else nearest_samples(values)
     first = replicates(found, len(index))
     subjects = len(np.unique(first))
     if grouped(first).mean() >= _MANY_REPLICATED and subjects >= FEWEST_SUBJECTS:
+        if not _matter(values, first):
+            return series_notes(examined.prepared.data, how)
         example = listing(index[first == first[grouped(first)][0]], 3, 25)
         message = (
             f"{count(int(grouped(first).sum()), 'sample')} look like replicates of each other, such as {example}, "
@@ -124,13 +115,23 @@ def dependence_notes(table: Table, how: Preparation) -> list[Note]:
         )
         fix = Fix("Average the replicates", {"average": AUTO})
         return [Note(message, Kind.CONFOUNDING, Severity.GRAVE, fix, "replicates")]
-    if series := series_notes(table.data, how):
+    if series := series_notes(examined.prepared.data, how):
         return series
-    if found and subjects >= FEWEST_SUBJECTS and _too_close(values):
+    if found and subjects >= FEWEST_SUBJECTS and not how.given and _too_close(values):
         clouds = find_clouds(values)
         if not clouds.any() or _too_close(values - pd.DataFrame(values).groupby(clouds).transform("median").to_numpy()):
             return [RESEMBLING]
     return []
+
+
+def _given_subjects(table: Table) -> bool:
+    """Whether the sheet already names the groups that would pass for replicates."""
+    sheet = table.before_conditioning.samples
+    return any(
+        sheet[name].nunique() >= FEWEST_SUBJECTS and is_categorical(sheet[name])
+        for name in table.preparation.given
+        if name in sheet
+    )
 
 
 def closer_than_independent(values: Floats) -> bool:

@@ -1,12 +1,10 @@
-"""What the tested network shows: whether it rests on broad factors, dependent samples or a subgroup."""
+"""What the tested network shows: whether it rests on dependent samples or on a subgroup."""
 
 from ..inference.ranking import EdgeTests
-from ..notes import Kind, Note, Severity, at_least
+from ..notes import Kind, Note
 from ..support.wording import count, listing
-from ..tables.preparation import Preparation
 from ..tables.subgroups import Subgroup, find_subgroups
 from ..tables.table import Table
-from .broad import broad_notes
 from .dependence import RESEMBLING, closer_than_independent
 
 _FEWEST_SAMPLES = 30
@@ -14,22 +12,23 @@ _SIZEABLE = 0.03  # of the samples. A smaller subgroup is only listed with the s
 _DEPENDENT = 1.55  # as `Tester.spread`. Real tables without replicates have up to 1.4.
 
 
-def fitted_notes(prepared: Table, how: Preparation, tests: EdgeTests | None) -> list[Note]:
-    """Warnings, and remarks on subgroups and on broad factors that earn none. A penalised graph has no ``tests``."""
-    notes = broad_notes(prepared, how, tests)
-    if not tests or not tests.tester or at_least(Severity.GRAVE, notes):
-        return notes
-    data = prepared.data.loc[:, tests.places >= 0]
-    # Stormy spells and many faint links raise the spread too, and the tests allow for that.
-    spread_out = tests.tester.spread > _DEPENDENT and tests.samples >= _FEWEST_SAMPLES
-    if spread_out and closer_than_independent(data.to_numpy(float)):
-        return [*notes, RESEMBLING]
+def resemblance_notes(prepared: Table, tests: EdgeTests) -> list[Note]:
+    """Stormy spells and many faint links raise the spread too, and the tests allow for that."""
+    if not tests.tester or tests.tester.spread <= _DEPENDENT or tests.samples < _FEWEST_SAMPLES:
+        return []
+    return [RESEMBLING] * closer_than_independent(prepared.data.loc[:, tests.places >= 0].to_numpy(float))
+
+
+def subgroup_notes(prepared: Table, tests: EdgeTests) -> list[Note]:
+    if not tests.tester:
+        return []
+    data, how = prepared.data.loc[:, tests.places >= 0], prepared.preparation
     groups = [
         group
         for group in find_subgroups(data, (tests.tester.cells.trust.T < 0.5) & data.notna().to_numpy())
         if group.mark not in how.mark and len(group.samples) >= _SIZEABLE * tests.samples
     ]
-    return [*notes, _subgroup_note(groups)] if groups else notes
+    return [_subgroup_note(groups)] if groups else []
 
 
 def _subgroup_note(groups: list[Subgroup]) -> Note:
@@ -39,4 +38,4 @@ def _subgroup_note(groups: list[Subgroup]) -> Note:
         "no error. Those values were set aside, so these variables' edges describe the other samples. To make a "
         f"subgroup a covariate, mark it, as with --mark '{groups[0].mark}'."
     )
-    return Note(message, Kind.SAMPLES, about="subgroups")
+    return Note(message, Kind.SAMPLES, topic="subgroups")

@@ -14,6 +14,7 @@ from ..support.wording import count, listing
 from ..tables.preparation import Preparation
 from ..tables.presence import ancestors, times_seen
 from ..tables.resemblance import duplicates
+from .examined import Examined, Layer
 
 RARELY_SEEN = 3
 _HARMLESS_COPIES = 0.05  # of the samples
@@ -23,23 +24,25 @@ _SURE_COPY, _SURE_IF_PROPORTIONAL = 1e-25, 1e-4
 _ALL_BUT_EXACT, _A_PART = 0.005, 0.01  # The ridges leave a little even of an exact sum.
 
 
+def taxa_notes(examined: Examined) -> list[Note]:
+    """Nested taxa sum to a constant too, and must go before the ratios are taken."""
+
+    def of_a_layer(layer: Layer) -> list[Note]:
+        if layer.how.leaves_only or not (nested := ancestors([str(name) for name in layer.raw])).any():
+            return []
+        message = (
+            f"{count(int(nested.sum()), 'taxon', 'taxa')} stand beside their own descendants, whose sums they are: "
+            f"{listing(layer.raw.columns[nested], 2, 40)}. Those links would be the strongest."
+        )
+        fix = Fix("Keep the lowest ranks", {"leaves_only": True}, automatic=True)
+        return [Note(message, Kind.REDUNDANT, Severity.GRAVE, fix, "nested-taxa")]
+
+    return examined.of_each_layer(of_a_layer)
+
+
 def redundancy_notes(raw: pd.DataFrame, how: Preparation, closed: bool) -> list[Note]:
     """``raw`` is the untransformed part of the table that is analysed; ``closed`` says that its rows have one sum."""
     values, names, notes = raw.to_numpy(), raw.columns, []
-    if (nested := ancestors([str(name) for name in names])).any():
-        message = (
-            f"{count(int(nested.sum()), 'taxon', 'taxa')} stand beside their own descendants, whose sums they are: "
-            f"{listing(names[nested], 2, 40)}. Those links would be the strongest."
-        )
-        notes.append(
-            Note(
-                message,
-                Kind.REDUNDANT,
-                Severity.GRAVE,
-                Fix("Keep the lowest ranks", {"leaves_only": True}),
-                "nested-taxa",
-            )
-        )
     rare = (times_seen(values) <= RARELY_SEEN) & (len(values) > 3 * RARELY_SEEN)
     if rare.any():
         message = (
@@ -49,7 +52,7 @@ def redundancy_notes(raw: pd.DataFrame, how: Preparation, closed: bool) -> list[
         fix = Fix("Drop them", {"min_seen": RARELY_SEEN + 1}) if (~rare).sum() > 1 else None
         notes.append(Note(message, Kind.UNUSABLE, Severity.WARNING, fix, "rare"))
     plain = ~rare & usable_variables(values.T)
-    if not nested.any() and plain.sum() > 1:
+    if not ancestors([str(name) for name in names]).any() and plain.sum() > 1:
         distinct = duplicates(values) == np.arange(len(values))
         notes += _derived_notes(values[distinct][:, plain], names[plain], how, closed)
     return notes + _thin_notes(~np.isnan(values[:, plain]), names[plain], how)
@@ -145,7 +148,11 @@ def _likeliest_total(values: Floats, members: Ints) -> int:
     return int(members[alone[0] if len(alone) == 1 else -1])
 
 
-def duplicate_notes(raw: pd.DataFrame) -> list[Note]:
+def duplicate_notes(examined: Examined) -> list[Note]:
+    if examined.how.average:
+        return []
+    source = examined.prepared.source.data
+    raw = source.loc[source.index.isin(examined.prepared.data.index)]
     first = duplicates(raw.to_numpy())
     if not len(copies := np.flatnonzero(first != np.arange(len(first)))):
         return []
@@ -179,5 +186,6 @@ def _thin_notes(observed: Bools, names: pd.Index, how: Preparation) -> list[Note
             Kind.UNUSABLE,
             Severity.WARNING,
             Fix("Drop sparse variables", {"max_missing": most}) if possible else None,
+            "few-shared-samples",
         )
     ]

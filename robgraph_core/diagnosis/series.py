@@ -47,9 +47,17 @@ def _serial_notes(scores: Floats, dated: bool, how: Preparation) -> list[Note]:
     message = f"Each sample resembles the one before (correlation {lag:.2f}), as in a time series"
     if how.remove_past or (not dated and (later > _FADES * lag or _in_steps(scores[:_MOST_ROWS_FOR_STEPS]))):
         message += " or in sorted batches. If there are batches, give a sample sheet that names them."
-        return [Note(message, Kind.CONFOUNDING, Severity.GRAVE if dated else Severity.WARNING, about="series")]
+        return [Note(message, Kind.CONFOUNDING, Severity.GRAVE if dated else Severity.WARNING, topic="series")]
     message += ". Variables that drift together by chance then seem linked."
-    return [Note(message, Kind.CONFOUNDING, Severity.GRAVE, Fix("Take out the past", {"remove_past": True}), "series")]
+    return [
+        Note(
+            message,
+            Kind.CONFOUNDING,
+            Severity.GRAVE,
+            Fix("Take out the past", {"remove_past": True}, automatic=True),
+            "series",
+        )
+    ]
 
 
 def _autocorrelation(scores: Floats, step: int) -> float:
@@ -94,7 +102,7 @@ def _lead_notes(scores: Floats, names: pd.Index) -> list[Note]:
         "With such a lead and lag, links between the two groups are missed, and false ones appear within each. "
         "Use values taken at the same hour, or weekly ones."
     )
-    return [Note(message, Kind.CONFOUNDING, Severity.GRAVE, about="lead-lag")]
+    return [Note(message, Kind.CONFOUNDING, Severity.GRAVE, topic="lead-lag")]
 
 
 def _lagged(scores: Floats) -> Floats:

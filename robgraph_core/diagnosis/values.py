@@ -12,10 +12,12 @@ from ..tables.piles import at_a_limit
 from ..tables.preparation import Preparation
 from ..tables.resemblance import grouped, near_copies
 from ..tables.table import Table
+from .examined import Examined, Layer
 
 _SAMPLED = 600
 _PILED_CELLS, _GRAVELY_PILED = 0.02, 0.1
 _SPARSE = 0.3  # of the cells are 0
+_MOSTLY_ZEROS = 0.6  # of the cells, among the genes that are analysed. Shallow bulk samples have fewer.
 _TIED = 0.5  # of a sample's other cells share their value with another
 _LOW_TAIL, _PINNED = 0.1, 0.7
 _FEWEST_TO_PIN = 40  # variables, and half as many samples
@@ -25,27 +27,36 @@ _TWO_CLUSTERS = 0.8  # of the variance lies between the two sides of the best cu
 _ON_A_LINE, _UNLIKE_SHARES, _MOST_COMPARED = 0.25, 0.08, 60
 
 
-def value_notes(raw: pd.DataFrame, how: Preparation) -> list[Note]:
-    """``raw`` is one layer as it was read. Each of these explains the later ones, so only the first is told."""
+def value_notes(examined: Examined) -> list[Note]:
+    return examined.of_each_layer(
+        lambda layer: [] if layer.kind in ("ratings", "prices", "series") else _of_a_layer(layer)
+    )
+
+
+def _of_a_layer(layer: Layer) -> list[Note]:
+    """Each of these explains the later ones, so only the first is told."""
+    raw, how = layer.raw, layer.how
     values = raw.to_numpy(float)[:, :: raw.shape[1] // _SAMPLED + 1]
     seen = values[~np.isnan(values)]
     if not seen.size:
         return []
     zeros, whole = float(np.mean(seen == 0)), np.mean(seen[seen != 0] % 1 == 0) > 0.5 if seen.any() else True
-    if not whole and (_tied_within_samples(values) if zeros > _SPARSE else _has_shifted_zeros(values)):
+    bulk = layer.kind == "normalised" and zeros < _MOSTLY_ZEROS
+    if not whole and not bulk and (_tied_within_samples(values) if zeros > _SPARSE else _has_shifted_zeros(values)):
         message = (
             "These look like sparse counts that were normalised for each cell, as for single cells. A count of 1 then "
             "takes a value that only tells the cell's depth, which links all genes. Start from the counts."
         )
-        return [Note(message, Kind.SCALE, Severity.GRAVE, about="normalised-cells")]
-    piled = at_a_limit(np.where(values == 0, np.nan, values) if how.zeros_missing or (whole and zeros) else values)
+        return [Note(message, Kind.SCALE, Severity.GRAVE, topic="normalised-cells")]
+    counted = how.zeros_missing or layer.kind in ("counts", "normalised", "proportions") or (whole and zeros)
+    piled = at_a_limit(np.where(values == 0, np.nan, values) if counted else values)
     if not how.censor_limits and (share := piled.sum() / seen.size) > _PILED_CELLS:
         where = raw.columns[:: raw.shape[1] // _SAMPLED + 1][piled.any(axis=0)]
         message = (
             f"{share:.0%} of the values are at a floor or a detection limit, such as {values[piled][0]:g}, in "
             f"{listing(where, 2, 25)}. They only say “not detected”. At face value they distort those variables' links."
         )
-        fix = Fix("Take them as “beyond the limit”", {"censor_limits": True})
+        fix = Fix("Take them as “beyond the limit”", {"censor_limits": True}, automatic=True)
         return [
             Note(message, Kind.MISSING, Severity.GRAVE if share > _GRAVELY_PILED else Severity.WARNING, fix, "limits")
         ]
@@ -56,7 +67,7 @@ def value_notes(raw: pd.DataFrame, how: Preparation) -> list[Note]:
             "a detection limit are replaced by low draws. That links the faint variables. Start from the table "
             "with its gaps."
         )
-        return [Note(message, Kind.MISSING, Severity.GRAVE, about="imputed")]
+        return [Note(message, Kind.MISSING, Severity.GRAVE, topic="imputed")]
     return []
 
 

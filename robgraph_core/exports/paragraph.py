@@ -4,26 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..diagnosis.diagnose import withdraws_the_count
 from ..drawing.picture import Picture
+from ..inference.steps import Step
 from ..registry import GRAPHS, METHODS, RULES
 from ..support.version import __version__
-from ..support.wording import count, listing
-from ..tables.clouds import FOUND_CLUSTERS
-from ..tables.layers import layers_of
+from ..support.wording import count
 
 if TYPE_CHECKING:
     from ..results.result import Result
 
-_TRANSFORMS = {
-    "log-ratio": "normalised by the median of ratios and log2-transformed",
-    "equal-depth": "downsampled to equal depth and log2-transformed",
-    "log-cpm": "converted to log2 counts per million",
-    "log2": "transformed as log2(x + 1)",
-    "log2-plain": "log2-transformed",
-    "log-returns": "converted to log returns",
-    "differences": "converted to first differences",
-}
 _SOURCES = {"glasso": "Friedman et al. 2008", "nodewise": "Meinshausen and Bühlmann 2006", "clime": "Cai et al. 2011"}
 
 
@@ -39,34 +28,16 @@ def methods_paragraph(result: Result) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _in_a_row(parts: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
-
-
 def _on_preparation(result: Result) -> str:
-    table = result.prepared
-    how, wholes = table.preparation, layers_of(table.source)
-    own = {layer: how.of_layer(layer) for layer in wholes}
-    steps = [
-        f"{words} ({listing(layers, 9)})" if len(layers) < len(own) else words
-        for transform, words in _TRANSFORMS.items()
-        if (layers := [layer for layer, one in own.items() if one.transform == transform])
-    ]
-    covariates = ["sample clusters" if name in FOUND_CLUSTERS else name for name in how.adjust]
-    factors = "hidden factors" if how.hidden_factors == "auto" else count(int(how.hidden_factors), "hidden factor")
-    covariates += [factors] * bool(how.hidden_factors)
-    further = {
-        "treated as censored at detection limits": any(one.censor_limits for one in own.values()),
-        "merged over probes": any(one.merge for one in own.values()),
-        "averaged over replicates": how.average,
-        f"adjusted for {_in_a_row(covariates)} by robust regression": covariates,
-        "freed of autocorrelation": how.remove_past,
-    }
-    done = _in_a_row([*steps, *(words for words, taken in further.items() if taken)])
-    sentence = f"Values were {done}" if done else "Values were used as supplied, without further normalisation"
-    if any(one.top and one.top < len(wholes[layer].names) for layer, one in own.items()):
-        sentence += f"; of {len(table.source.names):,} variables, the most variable were kept"
-    return sentence + (f"; only samples with {listing(how.where, 4)} were used." if how.where else ".")
+    """The steps that acted, the network's own normal scores among them."""
+    tests, method = result.fit.tests, METHODS[result.analysis.settings.method]
+    if result.graph.plain:
+        scores = "Each variable was converted to normal scores." * method.robust
+    elif tests and Step.SCORES in tests.acted:
+        scores = f"{'All' if method.ranks else 'Skewed or discrete'} variables were transformed towards normal scores."
+    else:
+        scores = ""
+    return " ".join([*result.steps, scores]).strip() or "Values were used as supplied, without further normalisation."
 
 
 def _on_tests(result: Result) -> list[str]:
@@ -81,7 +52,7 @@ def _on_tests(result: Result) -> list[str]:
         "lasso (Sun and Zhang 2012)"
     )
     shown = "" if graph.n_edges == passing else f"; the {graph.n_edges:,} highest-ranked are shown"
-    doubted = withdraws_the_count([*result.prepared.notes, *result.advice])
+    doubted = result.doubted
     return [
         f"Outlying values were down-weighted cell-wise by the γ-divergence (γ = {settings.gamma:g}; Katayama et al. "
         "2018)." * METHODS[settings.method].uses_gamma,

@@ -5,11 +5,13 @@ from __future__ import annotations
 import shlex
 from dataclasses import replace
 from itertools import chain, repeat
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..analysis.analysis import Analysis
+from ..analysis.assembly import first_preparation
 from ..analysis.examples import EXAMPLES
 from ..analysis.origin import STANDARD_INPUT, Origin
+from ..analysis.same_variables import FILE, NO_BATCHES
 from ..drawing.view import View
 from ..support.options import as_flags, changed
 
@@ -25,7 +27,8 @@ def command(result: Result, view: View) -> str:
     analysis, settings = result.analysis, changed(result.analysis.settings)
     if analysis.origin.example and not (analysis.settings.density_given or analysis.settings.tested):
         settings["n_edges"] = result.fit.graph.n_edges  # or the example's own count would apply
-    if analysis.origin.example and not EXAMPLES[analysis.origin.example].n_edges:  # or its own method would
+    example = EXAMPLES.get(analysis.origin.example or "")
+    if analysis.settings.tested or (example and not example.n_edges):  # or another method would
         settings |= {"method": analysis.settings.method, "graph": analysis.settings.graph}
     words = ["robgraph", "fit", *_input_words(analysis), *as_flags(analysis.settings, settings)]
     words += as_flags(analysis.module_settings, changed(analysis.module_settings))
@@ -53,7 +56,7 @@ def contrast_command(result: Contrast) -> str:
 
 
 def _input_words(analysis: Analysis) -> list[str]:
-    origin, preparation, words = _origin(analysis), changed(analysis.preparation), []
+    origin, preparation, words = _origin(analysis), _every_step(analysis), []
     if not origin.example:
         name = str(origin.file)
         words.append("-" if name in _PIPED else f"./{name}" if name.startswith("-") else name)
@@ -61,7 +64,17 @@ def _input_words(analysis: Analysis) -> list[str]:
         preparation["transform"] = analysis.preparation.transform
     words += as_flags(origin, changed(origin)) + as_flags(origin.options, changed(origin.options))
     words += ["--pathways", "auto", "--species", analysis.pathways.species] if analysis.pathways else []
-    return words + as_flags(analysis.preparation, preparation)
+    return [*words, "--no-auto-prepare", *as_flags(analysis.preparation, preparation)]
+
+
+def _every_step(analysis: Analysis) -> dict[str, Any]:
+    """With those that were taken back, of the few that are taken even without automatic preparation."""
+    how, steps = analysis.preparation, changed(analysis.preparation)
+    if not how.top and changed(first_preparation(analysis.table)):
+        steps["top"] = "all"
+    if analysis.origin.stacked_files and FILE not in how.adjust:
+        steps["keep_as_is"] = tuple(dict.fromkeys([*how.keep_as_is, NO_BATCHES]))
+    return steps
 
 
 def python_lines(analysis: Analysis) -> str:
@@ -76,7 +89,9 @@ def python_lines(analysis: Analysis) -> str:
         "groups": origin.annotation or (None if origin.group_column else origin.groups_file),
         "species": analysis.pathways and analysis.pathways.species,
     }
-    options = {name: value for name, value in sources.items() if value} | {"top": None} | changed(analysis.preparation)
+    options = (
+        {name: value for name, value in sources.items() if value} | {"auto_prepare": False} | _every_step(analysis)
+    )
     options |= changed(analysis.module_settings) | changed(analysis.settings)
     options |= {"method": analysis.settings.method, "graph": analysis.settings.graph}
     read_groups = origin.group_column or (origin.example and analysis.matching.groups and "groups" not in options)

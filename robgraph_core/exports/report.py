@@ -38,7 +38,7 @@ _MOST_EDGES, _MOST_MODULES, _MOST_TRAITS, _MOST_FINDINGS = 200, 30, 12, 3
 
 def report_html(result: Result, view: View) -> str:
     """Its picture and its list of edges are of the view."""
-    analysis, notes, two = result.analysis, result.notes, None
+    analysis, notes, two = result.analysis, [*result.prepared.steps, *result.remarks], None
     settings = asdict(analysis.settings) | {"λ used": f"{result.graph.alpha:.7g}"}
     if analysis.settings.tested:
         settings = {name: settings[name] for name in ("method", "gamma", "graph", "n_edges", "fdr")}
@@ -67,8 +67,8 @@ def report_html(result: Result, view: View) -> str:
         supplement=result.supplement,
         formulas=supplement.formulas(result),
         settings={name: value for name, value in settings.items() if value is not None},
-        notes=[*notes, *(note for note in result.advice if note.severity < Severity.WARNING)],
-        advice=at_least(Severity.WARNING, [*result.advice, *at_least(Severity.GRAVE, result.prepared.notes)]),
+        notes=notes,
+        advice=result.warnings,
         command=recipe.command(result, view),
         python=recipe.python_lines(analysis),
         modules=result.module_table().drop_duplicates("module").head(_MOST_MODULES).to_dict("records"),
@@ -109,7 +109,9 @@ def _traits(result: Result) -> dict[str, Any] | None:
 
 def contrast_report_html(contrast: Contrast, view: View) -> str:
     two = _conditions(contrast, view)
-    return _rendered(contrast.analysis, two=two, notes=contrast.prepared.notes, advice=contrast.advice)
+    return _rendered(
+        contrast.analysis, two=two, notes=contrast.prepared.notes, advice=at_least(Severity.WARNING, contrast.advice)
+    )
 
 
 def _conditions(contrast: Contrast, view: View) -> dict[str, Any]:

@@ -6,6 +6,7 @@ earlier one in `_migrated`.
 
 import io
 import json
+import re
 import zipfile
 import zlib
 from dataclasses import asdict
@@ -30,9 +31,25 @@ from ..tables.grouping import Matching
 from ..tables.preparation import Preparation
 from .saved_table import only_texts, table_as_json, table_from_json
 
-VERSION = 4
+VERSION = 5
 _FORMAT = "robgraph-analysis"
 _VALUES, _COHORT_VALUES = "values.f64", "cohort.f64"
+_ONCE_UNNAMED = {
+    "confounding": "blended-conditions few-subjects repeated-subjects needless-covariate gaps-in-covariate "
+    "single-sample-levels labels-as-numbers few-variables-for-factors",
+    "density": "fewer-edges no-edge smallest-penalty",
+    "groups": "unknown-species missing-collections unmatched-pairs unmatched-groups",
+    "layout": "rows-of-one-day cut-short decimal-mark one-security doubtful-sheet doubtful-measurement repeated-rows "
+    "repeated-variables long-table",
+    "missing": "labelled-missing absent-rows",
+    "names": "renamed-samples missing-names levels-alike missing-headings",
+    "preparation": "day-and-month time-zone step-not-applied empty-samples",
+    "redundant": "samples-in-both-tables shared-samples shared-names",
+    "samples": "matched-by-order missing-covariates samples-not-in-sheet samples-not-in-layer",
+    "scale": "unequal-depth unequal-floor",
+    "set_aside": "unlike-samples samples-set-aside unread-files variables-not-read",
+    "unusable": "variables-not-compared constant-variables untested-pairs copies few-shared-samples",
+}
 
 
 def save_analysis(analysis: Analysis) -> bytes:
@@ -114,7 +131,31 @@ def _migrated(manifest: dict[str, Any]) -> dict[str, Any]:
     if manifest["version"] <= 3:
         manifest |= {"view": view_from_look(manifest.get("look", {})), "earlier": None}
         manifest |= {"module_settings": {}, "pathways": None, "known": None, "cohort": None, "replication": {}}
+    if manifest["version"] <= 4:
+        for table in filter(None, (manifest, manifest["cohort"])):
+            table["note_kinds"] = [
+                _note_with_a_topic(kind, severity, bool(table["earlier"])) for kind, severity in table["note_kinds"]
+            ]
+        with_fixed_topics(manifest["preparation"])
+        with_fixed_topics(manifest["replication"].get("preparation", {}))
     return manifest
+
+
+def _note_with_a_topic(kind: str, severity: str, prepared: bool) -> list[str]:
+    """Up to version 4 a note had no topic, and the steps of a table that a program had prepared were plain remarks."""
+    return [Kind.STEP if prepared and (kind, severity) == (Kind.PREPARATION, "remark") else kind, severity, kind]
+
+
+def with_fixed_topics(preparation: dict[str, Any]) -> None:
+    """Up to version 4, and in a browser's kept work up to its version 2, most answers were a warning's kind and a
+    checksum of its sentence. Each becomes the topics of that kind that had no name."""
+    topics = []
+    for answer in preparation.get("keep_as_is", ()):
+        if found := re.fullmatch(r"(.*:)?([a-z_]+)-[0-9a-f]{4}", answer):
+            topics += [f"{found[1] or ''}{topic}" for topic in (found[2], *_ONCE_UNNAMED.get(found[2], "").split())]
+        else:
+            topics.append(answer)
+    preparation["keep_as_is"] = list(dict.fromkeys(topics))
 
 
 def view_from_look(look: dict[str, Any]) -> dict[str, Any]:

@@ -21,7 +21,7 @@ def table_as_json(table: Table) -> dict[str, Any]:
         "variables": table.names,
         "notes": table.notes,
         "annotations": {str(name): _cells(column, "", str) for name, column in table.annotations.items()},
-        "note_kinds": [[note.kind, note.severity.name.lower()] for note in map(as_note, table.notes)],
+        "note_kinds": [[note.kind, note.severity.name.lower(), note.topic] for note in map(as_note, table.notes)],
         "sample_sheet": {name: _sheet_cells(column) for name, column in table.samples.items()},
         "categories": {
             name: {"levels": _sheet_cells(column.cat.categories.to_series()), "ordered": bool(column.cat.ordered)}
@@ -45,8 +45,8 @@ def table_from_json(manifest: dict[str, Any], values: bytes) -> Table:
     )
     kinds = manifest["note_kinds"]
     notes = [
-        Note(text, Kind(kind), Severity[severity.upper()])
-        for text, (kind, severity) in zip(only_texts(manifest["notes"]), kinds, strict=True)
+        Note(text, Kind(kind), Severity[severity.upper()], topic=str(topic))
+        for text, (kind, severity, topic) in zip(only_texts(manifest["notes"]), kinds, strict=True)
     ]
     facts = {name: _facts(cells) for name, cells in dict(manifest["sample_sheet"]).items()}
     for name, declared in manifest["categories"].items():

@@ -14,13 +14,10 @@ from ..inference.steps import ON_CELLS, Step
 from ..inference.steps import sentences as step_sentences
 from ..networks.partition import LEAST_STABILITY
 from ..pathways.collections import LARGEST_SET, SMALLEST_SET
-from ..registry import GRAPHS, METHODS, RULES, SCALES, TRANSFORMS
+from ..registry import GRAPHS, METHODS, RULES, SCALES
 from ..settings import Settings
 from ..support.version import __version__
 from ..support.wording import count, listing
-from ..tables.averaging import AUTO
-from ..tables.covariates import design_for
-from ..tables.layers import layers_of
 
 if TYPE_CHECKING:
     from ..results.contrast import Contrast
@@ -120,37 +117,13 @@ def contrast_paragraph(result: Contrast) -> str:
 
 
 def _on_preparation(result: Result | Contrast, tested: bool) -> list[str]:
-    how, degrees_used = result.prepared.preparation, result.prepared.degrees_of_freedom_used
-    design = design_for(result.prepared.samples, how.adjust) if how.adjust else None
-    factors = degrees_used - (design.degrees_used if design else 0)
-    own = {layer: how.of_layer(layer) for layer in layers_of(result.analysis.table)}
-    scales = {layer: one.transform for layer, one in own.items()}
+    table, degrees_used = result.prepared, result.prepared.degrees_of_freedom_used
+    layers = table.source.layers
     return [
-        f"The layers {listing(scales, 99)} were joined on their samples." if len(scales) > 1 else "",
-        *(
-            f"The {f'layer {layer}' if layer else 'data'} was transformed by {TRANSFORMS[transform].label}."
-            for layer, transform in scales.items()
-            if transform != "none"
-        ),
-        "Samples that repeated another were dropped." if how.drop_duplicates else "",
-        "Values at a detection limit were taken as censored, and replaced by the mean of the normal tail beyond it."
-        if any(one.censor_limits for one in own.values())
-        else "",
-        *{f"Variables were merged by their {one.merge}, by a resistant mean." for one in own.values() if one.merge},
-        "Replicates were averaged resistantly, "
-        f"{'found from their values' if how.average == AUTO else f'by {how.average}'}."
-        if how.average
-        else "",
-        "What each variable's own past predicts was taken out by a resistant autoregression."
-        if how.remove_past
-        else "",
-        f"From the sample sheet, {listing(how.add_variables, 99)} joined the variables." if how.add_variables else "",
-        f"Only samples with {listing(how.where, 99)} were used." if how.where else "",
-        f"Each variable was adjusted for {listing(design.described, 99)} by resistant regression (least absolute "
-        "deviations, then γ weights)."
-        if design and design.degrees_used
-        else "",
-        f"Hidden factors ({factors}) were estimated from the cleaned table and subtracted." if factors else "",
+        f"The layers {listing(layers, 99)} were joined on their samples." if layers[1:] else "",
+        *table.steps,
+        "The regression started by least absolute deviations, and ended with γ weights."
+        * any(step.topic in ("adjust", "given") for step in table.steps),
         f"The tests allowed for the {count(degrees_used, 'degree')} of freedom that this used."
         if degrees_used and tested
         else "",

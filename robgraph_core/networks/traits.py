@@ -21,6 +21,7 @@ from ..support.limits import MAX_LEVELS
 from ..support.types import Bools, Floats, Ints
 from ..support.wording import count, listing
 from ..tables.alignment import align
+from ..tables.columns import describes_the_samples
 from ..tables.covariates import design_for
 from ..tables.factors import leading_scores
 from ..tables.inputs import as_table
@@ -72,6 +73,8 @@ def traits_of(sheet: pd.DataFrame) -> dict[str, Trait]:
     """The columns that vary and are not names."""
     found = {}
     for name, column in sheet.items():
+        if not describes_the_samples(column):
+            continue
         if column.dtype == "category" and column.cat.ordered and column.nunique() > 2:
             amounts = column.cat.codes.where(column.notna()).to_numpy(float)
         elif column.dtype.kind in "iuf" and not is_categorical(column):

@@ -2,32 +2,28 @@
 
 import os
 import warnings
-from collections.abc import Mapping
-from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
 
 from ..analysis.analysis import Analysis
-from ..analysis.assembly import first_preparation
+from ..analysis.automatic import decided
 from ..analysis.files import Given, Role
 from ..analysis.gathering import gathered
 from ..analysis.in_memory import known_inputs, opened
+from ..analysis.left_open import LeftOpen
+from ..analysis.options import require_options
+from ..analysis.origin import Origin
+from ..diagnosis.checks import advice_on
 from ..errors import InputError, RobGraphWarning
 from ..exports.saved import open_analysis
 from ..notes import Note, Severity, at_least
-from ..registry import GRAPHS
-from ..settings import PAPER, TESTED, USUAL_FDR, ModuleSettings, Settings
+from ..settings import TESTED, Settings
+from ..support.checks import MIN_SAMPLES
 from ..support.remember import Memory
-from ..support.wording import listing
-from ..tables.preparation import Preparation
-from ..tables.prepare import preparation_from
-from .opening import direct_or_coexpression
-from .result import Result, prepared_table, require_pairs, run_analysis
+from ..tables.inputs import as_table
+from .result import Result, run_analysis
 
-_PREPARATION, _SETTINGS, _OF_MODULES = (
-    {field.name for field in fields(kind)} for kind in (Preparation, Settings, ModuleSettings)
-)
 _KEYWORDS = {
     Role.LAYER: "join_tables",
     Role.SAMPLES: "samples=",
@@ -47,6 +43,7 @@ def analyze(
     stack: Any = None,
     pathways: str | None = None,
     species: str | None = None,
+    auto_prepare: bool = True,
     **options: Any,
 ) -> Result:
     """Find the network of a table, with its modules and what they go with, as the app does.
@@ -54,6 +51,9 @@ def analyze(
     Unless told otherwise it is the tested network, with every pair that passes at a false discovery rate of 0.1; or
     co-expression, if there are too few samples for direct links. Of a table with over 2,000 variables, the 1,000 most
     variable are kept unless ``top`` is given; ``top=None`` keeps all. Warnings are raised as `RobGraphWarning`.
+
+    The table is prepared first: counts are normalised, batches are adjusted for, and so on. ``result.steps`` says what
+    was done. An option that you give always wins.
 
     Parameters
     ----------
@@ -64,12 +64,14 @@ def analyze(
         The same, with their roles named. A dict of groups maps each variable to its group, or each set to its members.
         ``groups`` may also name one of the data's annotations, such as a column of AnnData's ``var``.
     stack : path or table, or a list of them
-        More samples of the same variables. Unless ``adjust`` is given, each table is adjusted for as a batch.
+        More samples of the same variables. Each table is adjusted for as a batch.
     pathways : "auto" or "none"
         "auto" names the modules by open collections of gene sets, if the variables look like human or mouse genes. It
         downloads those once, and sends nothing of yours.
     species : "human" or "mouse"
         In place of the guess. It asks for the pathways too.
+    auto_prepare : bool
+        False takes only the steps that you ask for, and warns of the others.
     **options
         ``module_resolution`` and ``unsigned_modules``, and those of `prepare_table` and of `RobustGraph`.
         With both ``fdr`` and ``n_edges``, it is the first
@@ -83,12 +85,11 @@ def analyze(
     --------
     >>> import robgraph_core as rg
     >>> table, pathways = rg.load_example("two_conditions")
-    >>> result = rg.analyze(table, groups=pathways, adjust="batch")
-    >>> bool((result.edges.q_value <= 0.1).all()), result.warnings
-    (True, [])
+    >>> result = rg.analyze(table, groups=pathways)
+    >>> result.steps, result.warnings
+    (['Values were adjusted for batch (January, March, June) by robust regression.'], [])
     """
-    if unknown := [name for name in options if name not in _PREPARATION | _SETTINGS | _OF_MODULES]:
-        raise InputError(f"There is no option {listing(unknown)}. See help(prepare_table) and help(RobustGraph).")
+    require_options(options)
     if not inputs:
         raise InputError("Give the data: a file's name, a DataFrame, a Table or AnnData.")
     files = [Given(opened(one, f"table {place + 1}" if inputs[1:] else "the data")) for place, one in enumerate(inputs)]
@@ -104,20 +105,43 @@ def analyze(
     named += [Given(opened(one, Role.KNOWN, Role.KNOWN), Role.KNOWN) for one in known_inputs(known)]
     named += [Given(opened(one, f"table {k + 2}"), Role.MORE_SAMPLES) for k, one in enumerate(_each(stack))]
     saved = next((open_analysis(one.opened.file) for one in files if one.opened.is_saved), None)
-    analysis, doubts = gathered(files, named, saved, _KEYWORDS)
-    analysis = analysis.with_annotation(annotation) if annotation else analysis
-    analysis = _with_options(analysis, options, fresh=not saved)
-    analysis, notes = analysis.with_pathways_asked_for(pathways, species)
-    doubts += notes
-    prepared, remember = prepared_table(analysis), Memory()
-    require_pairs(prepared)
-    if not saved and "graph" not in options and analysis.settings.tested:
-        analysis = replace(analysis, settings=direct_or_coexpression(prepared, analysis.settings, remember))
-    result = run_analysis(analysis, prepared, remember)
+    if not isinstance(seed := options.get("random_state", 0), int | np.integer):
+        options["random_state"] = int((seed or np.random).randint(2**31 - 1))
+    options |= {"auto_prepare": auto_prepare, "annotation": annotation, "pathways": pathways, "species": species}
+    analysis, doubts = gathered(files, named, saved, options, TESTED, _KEYWORDS, cache := Memory())
+    result = run_analysis(analysis, cache)
     doubts += _beyond_the_fdr(result) if options.get("fdr") else []
-    for note in at_least(Severity.CAUTION, dict.fromkeys([*doubts, *result.warnings, *result.notes])):
+    for note in at_least(Severity.CAUTION, dict.fromkeys([*doubts, *result.warnings, *result.advice, *result.notes])):
         warnings.warn(note, RobGraphWarning, stacklevel=2)
     return result
+
+
+def diagnose(table: Any) -> list[Note]:
+    """The warnings that `analyze`, the app and the command line give about a table, taken as it is.
+
+    Parameters
+    ----------
+    table : Table, or any data that `RobustGraph.fit` takes
+
+    Returns
+    -------
+    list of str
+        The gravest first. If one has a ``fix``, ``fix.preparation`` holds the options of `prepare_table` that make
+        it, to be given beside those used so far; ``fix.otherwise`` is another way. Giving a warning's ``topic`` as
+        ``keep_as_is`` accepts it.
+
+    Examples
+    --------
+    >>> import robgraph_core as rg
+    >>> table, _ = rg.load_example("two_conditions")
+    >>> rg.diagnose(table)[0].fix.preparation
+    {'adjust': ('batch',)}
+    """
+    table, cache, settings = as_table(table), Memory(), Settings(**TESTED)
+    if len(table.data) < MIN_SAMPLES or len(table.names) < 2:
+        return at_least(Severity.WARNING, [*advice_on(table, settings, cache), *table.notes])
+    analysis = Analysis("", table, Origin(in_memory=True), settings=settings, left_open=LeftOpen(graph=True))
+    return run_analysis(decided(analysis, cache), cache).warnings
 
 
 def _is_annotation(name: str, files: list[Given]) -> bool:
@@ -136,28 +160,3 @@ def _beyond_the_fdr(result: Result) -> list[Note]:
 
 def _each(given: Any) -> list[Any]:
     return [] if given is None else given if isinstance(given, list) else [given]
-
-
-def _with_options(analysis: Analysis, options: Mapping[str, Any], fresh: bool) -> Analysis:
-    """A saved analysis keeps the choices that are not given anew."""
-    steps = {name: value for name, value in options.items() if name in _PREPARATION}
-    chosen = {name: value for name, value in options.items() if name in _SETTINGS}
-    if not isinstance(seed := chosen.get("random_state", 0), int | np.integer):
-        chosen["random_state"] = int((seed or np.random).randint(2**31 - 1))
-    how, settings = analysis.preparation, analysis.settings
-    if fresh:
-        how = first_preparation(analysis.table, bool(analysis.origin.stacked_files))
-        how = replace(how, for_layer=()) if "top" in steps else how
-        graph = GRAPHS.get(chosen.get("graph", ""))
-        penalised = (
-            not graph.tests_edges if graph else any(chosen.get(name) is not None for name in ("alpha", "select"))
-        )
-        settings = Settings(**PAPER if penalised else TESTED)
-    settings, given = settings.changed(**chosen), preparation_from(**steps)
-    if settings.tested and not settings.density_given:
-        settings = settings.changed(fdr=USUAL_FDR)
-    changes: dict[str, Any] = {name: getattr(given, name) for name in steps} | {
-        "for_layer": (*how.for_layer, *given.for_layer)
-    }
-    modules = replace(analysis.module_settings, **{name: options[name] for name in _OF_MODULES & options.keys()})
-    return replace(analysis, preparation=replace(how, **changes), settings=settings, module_settings=modules)

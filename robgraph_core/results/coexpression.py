@@ -1,7 +1,5 @@
 """What to say of a co-expression network."""
 
-from collections.abc import Iterable
-
 import numpy as np
 import pandas as pd
 
@@ -9,7 +7,6 @@ from ..cells.scores import unit_rows
 from ..graphs.graph import Graph
 from ..inference.correlation import CorrelationTests, samples_for_direct_links
 from ..networks.traits import traits_of
-from ..notes import Kind, Note, Severity
 from ..support.wording import listing
 from ..tables.factors import leading_scores
 from ..tables.table import Table
@@ -50,12 +47,3 @@ def one_contrast(table: Table, tests: CorrelationTests, graph: Graph) -> str:
     order = pd.Series(leading[:, 0], table.data.index).sort_values().index
     ends = (listing(end, 2, 20) for end in (order[:2], order[:-3:-1]))
     return f"One contrast among the samples, from {' to '.join(ends)}, explains {explained:.0%} of them."
-
-
-def for_coexpression(notes: Iterable[Note]) -> list[Note]:
-    """It is made for few samples. And variables that differ with a condition are correlated, and no false finding."""
-    return [
-        note.but(severity=min(note.severity, Severity.WARNING)) if note.kind is Kind.CONTRAST else note
-        for note in notes
-        if note.kind is not Kind.FEW_SAMPLES
-    ]

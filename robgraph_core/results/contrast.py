@@ -3,7 +3,7 @@
 import os
 import warnings
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,11 +15,12 @@ from ..analysis.analysis import Analysis
 from ..analysis.conditions import UNPAIRED, Conditions
 from ..analysis.in_memory import with_text_labels
 from ..analysis.origin import Origin
-from ..analysis.sheet_conditions import labels_of, subjects_of
+from ..analysis.sheet_conditions import labels_of, subjects_of, with_levels_apart
 from ..conditions.compare import find_differences, module_differences
 from ..conditions.design import ConditionDesign, design_of
 from ..conditions.differences import Differences
 from ..conditions.unequal import unequal_notes
+from ..diagnosis.checks import advice_on
 from ..drawing import palette
 from ..drawing.picture import EdgeStyle, Picture, narrowed
 from ..drawing.placement import digest, positions_for
@@ -31,13 +32,13 @@ from ..networks.set_titles import set_title
 from ..notes import Note, Severity, answered, at_least
 from ..settings import TESTED, USUAL_FDR, Settings
 from ..support.checks import data_matrix
-from ..support.remember import Remember, forget
+from ..support.remember import Remember, forget, within
 from ..support.wording import count
 from ..tables.inputs import as_table
+from ..tables.prepare import prepare
 from ..tables.samples import pairing_columns
 from ..tables.table import Table
 from . import echo
-from .advice import advice_from_values
 from .opening import readable_edges
 from .pictures import colouring_of, picture_of
 from .variables import Variables
@@ -95,6 +96,8 @@ class Contrast:
     design: ConditionDesign
     differences: Differences
     variables: Variables
+    prepared: Table
+    remember: Remember
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw each condition's network and the edges that differ, on one layout.
@@ -159,16 +162,12 @@ class Contrast:
     # What follows is for the app, the commands and the exports.
 
     @property
-    def prepared(self) -> Table:
-        return self.variables.table
-
-    @property
     def warnings(self) -> list[Note]:
         return at_least(Severity.WARNING, self.notes)
 
     @property
     def advice(self) -> list[Note]:
-        return advice_from_values(self.analysis, self.prepared, self.variables.remember, self.conditions.by)
+        return advice_on(self.prepared, self.analysis.settings, self.remember, self.conditions.by)
 
     @property
     def verdict(self) -> str:
@@ -299,6 +298,8 @@ def design_for_conditions(prepared: Table, conditions: Conditions) -> tuple[Cond
 
 
 def run_contrast(analysis: Analysis, prepared: Table, conditions: Conditions, remember: Remember) -> Contrast:
+    if (apart := with_levels_apart(prepared, conditions.by, remember)) is not prepared:
+        prepared, remember = apart, within(remember, apart.fingerprint)
     design, notes = design_for_conditions(prepared, conditions)
     levels, pairs = tuple(map(str, design.levels)), subjects_of(conditions, prepared) or UNPAIRED
     return _contrast(analysis, prepared, replace(conditions, levels=levels, pairs=pairs), design, notes, remember)
@@ -317,9 +318,13 @@ def _contrast(
     parts = (None if part is None else part.tobytes() for part in (design.samples, design.codes, design.subjects))
     key = (gamma, design.levels, *parts)
     found: Differences = remember(("differences", *key), lambda: find_differences(prepared, design, gamma))
+    # A module is often a broad factor itself, so it is compared with the factors left in.
+    with_factors = partial(prepare, prepared.before_conditioning, replace(prepared.conditioning, given_factors=0))
     partition, whole, modules = remember(
         ("module differences", *key, analysis.matching.digest),
-        lambda: module_differences(prepared, design, gamma, sets),
+        lambda: module_differences(
+            with_factors() if prepared.conditioning.given_factors else prepared, design, gamma, sets
+        ),
     )
     variables, sizes = replace(variables, within_conditions=partition), tuple(map(len, design.rows))
     members = ["; ".join(variables.labels[j] for j in places) for places in modules.members]
@@ -336,4 +341,6 @@ def _contrast(
         design=design,
         differences=found,
         variables=variables,
+        prepared=prepared,
+        remember=remember,
     )

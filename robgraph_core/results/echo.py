@@ -50,6 +50,7 @@ def _result_lines(result: "Result") -> list[str]:
     modules = [module.name for module in result.variables.modules]
     return [
         f"{GRAPHS[result.analysis.settings.graph].label} of {result.analysis.title}",
+        *result.steps,
         result.summary,
         *filter(None, [result.caveat]),
         f"{count(len(modules), 'module')}: {listing((f'“{name}”' for name in modules), 6)}"

@@ -1,30 +1,18 @@
-"""The network that a table opens on, until someone asks for another."""
+"""How many edges a picture opens with, until someone asks for another number."""
 
 from dataclasses import replace
 
 from ..analysis.analysis import Analysis
 from ..analysis.examples import EXAMPLES
-from ..diagnosis.advice import FEW_SAMPLES
 from ..fitting import edge_tests
-from ..inference.correlation import CorrelationTests, samples_for_direct_links
+from ..inference.correlation import CorrelationTests
 from ..inference.ranking import EdgeTests
 from ..settings import TESTED, USUAL_FDR, Settings
 from ..support.remember import Remember
 from ..tables.table import Table
 
 SKETCH_EDGES = 100
-_TOO_FEW, _FAR_MORE = 0.05, 3  # direct edges for each variable; and times as many pairs that are correlated
 _READABLE_A_VARIABLE, _ALWAYS_READABLE, _MOST_READABLE = 1.5, 100, 30_000
-
-
-def direct_or_coexpression(table: Table, settings: Settings, remember: Remember) -> Settings:
-    """Co-expression in place of the tested network, if there are too few samples for direct links."""
-    (n, p), plain = table.data.shape, replace(settings, graph="correlation")
-    passing = edge_tests(table, settings, remember).passing(USUAL_FDR)
-    if passing >= max(_TOO_FEW * p, 2) or n >= samples_for_direct_links(p):
-        return settings
-    correlated = edge_tests(table, plain, remember).passing(USUAL_FDR)
-    return plain if correlated > _FAR_MORE * passing or (n < FEW_SAMPLES and not passing) else settings
 
 
 def readable_edges(tests: EdgeTests, fdr: float) -> int | None:
@@ -47,7 +35,6 @@ def opening(analysis: Analysis, table: Table, remember: Remember) -> Settings:
     settings = analysis.settings
     if not settings.tested or settings.density_given:
         return settings
-    settings = direct_or_coexpression(table, settings, remember) if settings.direct else settings
     in_focus = analysis.view.focus and not set(analysis.view.focus.names).isdisjoint(table.names)
     if in_focus and settings.direct and 0 < edge_tests(table, settings, remember).passing(USUAL_FDR) <= _MOST_READABLE:
         return settings.changed(fdr=USUAL_FDR)  # A neighbourhood has room for every edge that passes.

@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from ..analysis.conditions import Conditions
-from ..analysis.sheet_conditions import labels_of
+from ..analysis.sheet_conditions import labels_of, with_levels_apart
 from ..cells.scores import resistant_scores
+from ..diagnosis.checks import advice_on
 from ..drawing import palette
 from ..drawing.picture import EdgeStyle, Picture, narrowed
 from ..drawing.view import View
@@ -27,8 +28,8 @@ from ..support.arrays import in_rows
 from ..support.remember import Remember, within
 from ..support.types import Floats
 from ..support.wording import count, listing
+from ..tables.table import Table
 from . import echo, graph_tables
-from .advice import advice_on
 from .pictures import before_filters
 from .second_cohort import SecondCohort, second_cohort
 
@@ -99,11 +100,11 @@ class Replication:
     @cached_property
     def eigengenes(self) -> pd.DataFrame:
         names = [module.name for module in self.first.variables.modules]
-        return pd.DataFrame(self._eigengenes.T.astype(float), self.second.table.data.index, names)
+        return pd.DataFrame(self._eigengenes.T.astype(float), self._whole_second.data.index, names)
 
     @cached_property
     def traits(self) -> pd.DataFrame:
-        return self._named(trait_replication(self.first.variables.relations, self.second.table, self._eigengenes))
+        return self._named(trait_replication(self.first.variables.relations, self._whole_second, self._eigengenes))
 
     @cached_property
     def warnings(self) -> list[Note]:
@@ -183,7 +184,14 @@ class Replication:
 
     @cached_property
     def _scores(self) -> Floats:
-        return self.remember(("scores",), lambda: resistant_scores(in_rows(self.second.table.data.to_numpy(float).T)))
+        table = self._whole_second
+        return self.remember(
+            ("scores", table.fingerprint), lambda: resistant_scores(in_rows(table.data.to_numpy(float).T))
+        )
+
+    @property
+    def _whole_second(self) -> Table:
+        return self.second.table.before_conditioning
 
     @cached_property
     def _eigengenes(self) -> Floats:
@@ -198,7 +206,7 @@ class Replication:
         analysis, second = self.first.analysis, self.second
         if analysis.replication.by:
             return list(second.notes)
-        found = [*second.table.notes, *second.notes, *advice_on(analysis, second.table, self.remember)]
+        found = [*second.table.notes, *second.notes, *advice_on(second.table, analysis.settings, self.remember)]
         return answered(found, second.table.preparation.keep_as_is)
 
     @cached_property
@@ -273,7 +281,14 @@ def run_replication(result: "Result") -> Replication:
         )
     made_from = (cohort.table.fingerprint, cohort.table.story, cohort.title, analysis.replication.preparation)
     second: SecondCohort = remember(
-        ("second cohort", *made_from, result.prepared.story, result.prepared.preparation),
+        (
+            "second cohort",
+            *made_from,
+            result.prepared.story,
+            result.prepared.preparation,
+            analysis.left_open,
+            analysis.settings.graph,
+        ),
         lambda: second_cohort(analysis, result.prepared),
     )
     key = second.table.fingerprint, second.places.tobytes()
@@ -281,7 +296,8 @@ def run_replication(result: "Result") -> Replication:
 
 
 def _between_levels(result: "Result") -> Replication:
-    analysis, by, table = result.analysis, result.analysis.replication.by, result.prepared
+    analysis, by = result.analysis, result.analysis.replication.by
+    table = with_levels_apart(result.prepared, by, result.remember)
     labels = labels_of(Conditions(by, analysis.replication.levels), table)
     if len(levels := labels.cat.categories) != 2:
         raise InputError(f"“{by}” has {count(len(levels), 'level')}: {listing(levels)}. Name the two to use, in order.")

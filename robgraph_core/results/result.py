@@ -13,11 +13,13 @@ import pandas as pd
 
 from ..analysis.analysis import Analysis
 from ..analysis.assembly import assemble
+from ..analysis.automatic import cache_of, prepared_table
 from ..analysis.cohort import ReplicationSettings
 from ..analysis.conditions import AUTO, UNPAIRED, Conditions
 from ..analysis.files import Given, Role
 from ..analysis.in_memory import opened
-from ..diagnosis.diagnose import withdraws_the_count
+from ..diagnosis.checks import advice_on
+from ..diagnosis.fitted import resemblance_notes, subgroup_notes
 from ..drawing.picture import Picture, narrowed
 from ..drawing.view import View
 from ..errors import InputError, RobGraphWarning
@@ -31,10 +33,11 @@ from ..exports.supplement import supplement
 from ..fitting import Fit, confidence_in, fit_graph
 from ..graphs.graph import Graph
 from ..inference.correlation import CorrelationTests
+from ..inference.ranking import EdgeTests
 from ..inference.verdicts import false_share
 from ..networks.known import MatchedPairs
 from ..networks.tables import as_networkx, share_within_groups
-from ..notes import Note, Severity, answered, at_least
+from ..notes import Kind, Note, Severity, answered, at_least, withdraws_the_count
 from ..reading.unpack import load
 from ..selection.confidence import Confidence
 from ..settings import USUAL_FDR, Settings
@@ -42,10 +45,9 @@ from ..support.execution import Execution
 from ..support.remember import Memory, Remember
 from ..support.wording import count
 from ..tables.names import several
-from ..tables.prepare import preparation_from, prepare
+from ..tables.prepare import preparation_from
 from ..tables.table import Table
 from . import echo, graph_tables, known_edges, module_tables, pictures
-from .advice import advice_on
 from .coexpression import caveat, one_contrast
 from .contrast import Contrast, run_contrast, warned
 from .module_core import module_core
@@ -81,6 +83,8 @@ class Result:
         module, trait, effect, p_value and q_value, as `relate_modules` gives them.
     enrichment : DataFrame
         module, set, overlap, set_size, expected, p_value and q_value, for overlaps of two or more.
+    steps : list of str
+        A sentence for each step that changed the data, whether RobGraph chose it or you did.
     warnings : list of str
         As `diagnose` gives them, the gravest first.
     methods, legend, supplement : str
@@ -103,8 +107,6 @@ class Result:
     remember: Remember
     """A cache for the prepared table, which other results of it share."""
     confidence: Confidence | None = None
-    quick_checks: bool = False
-    """Whether the warnings rest on this fit alone, which spares a command a second one."""
 
     @cached_property
     def edges(self) -> pd.DataFrame:
@@ -137,6 +139,10 @@ class Result:
     @cached_property
     def enrichment(self) -> pd.DataFrame:
         return module_tables.enrichment(self.variables)
+
+    @property
+    def steps(self) -> list[str]:
+        return [str(step) for step in self.prepared.steps]
 
     @cached_property
     def warnings(self) -> list[Note]:
@@ -272,8 +278,8 @@ class Result:
         ('control', 'treated')
         """
         analysis = self.analysis.comparing(str(by))
-        prepared = self.prepared if analysis is self.analysis else prepared_table(analysis)
-        remember = self.remember if analysis is self.analysis else Memory()
+        prepared = self.prepared if analysis is self.analysis else prepared_table(analysis, self.remember)
+        remember = self.remember if analysis is self.analysis else cache_of(prepared, self.remember)
         conditions = Conditions(str(by), several(levels), fdr, pairs or UNPAIRED)
         return warned(run_contrast(analysis, prepared, conditions, remember))
 
@@ -424,13 +430,28 @@ class Result:
 
     @cached_property
     def advice(self) -> list[Note]:
-        return advice_on(self.analysis, self.prepared, self.remember, self.fit if self.quick_checks else None)
+        found = advice_on(self.prepared, self.analysis.settings, self.remember)
+        if (tests := self._direct_tests) and not withdraws_the_count(found):
+            key = ("resemblance", *self.fit.key)
+            found = [*self.remember(key, lambda: resemblance_notes(self.prepared, tests)), *found]
+        return answered(found, self.prepared.preparation.keep_as_is)
+
+    @cached_property
+    def remarks(self) -> list[Note]:
+        """All that there is to tell besides the warnings and the steps."""
+        subgroups = subgroup_notes(self.prepared, tests) if (tests := self._direct_tests) else []
+        found = [*self.notes, *self.advice, *subgroups]
+        return [note for note in found if note.severity < Severity.WARNING and note.kind is not Kind.STEP]
+
+    @property
+    def _direct_tests(self) -> EdgeTests | None:
+        return self.fit.tests if self.analysis.settings.direct else None
 
     @property
     def notes(self) -> list[Note]:
         unmatched = at_least(Severity.WARNING, [self.known_share] if self.known_share else [])
         found = [*self.prepared.notes, *self.analysis.group_notes, *self.fit.notes, *unmatched]
-        return answered(found, self.analysis.preparation.keep_as_is)
+        return answered(found, self.prepared.preparation.keep_as_is)
 
     @cached_property
     def caveat(self) -> str:
@@ -440,9 +461,14 @@ class Result:
         return f"{caveat(self.prepared)} {one_contrast(self.prepared, tests, self.graph)}".strip()
 
     @property
+    def doubted(self) -> bool:
+        """Whether more edges will be false than their q-values say."""
+        return withdraws_the_count([*self.prepared.notes, *self.advice])
+
+    @property
     def chance(self) -> str:
         """How many of a tested network's edges may be chance, or that this cannot be said."""
-        if withdraws_the_count([*self.prepared.notes, *self.advice]):
+        if self.doubted:
             return "how many are false cannot be said, because of a grave warning"
         return false_share(self.graph.n_edges, self.graph.expected_false)
 
@@ -468,18 +494,16 @@ class Result:
         return f"{words} In all, {self.fit.tests.passing(graph.fdr):,} pass at an FDR of {100 * graph.fdr:g}%."
 
 
-def prepared_table(analysis: Analysis) -> Table:
-    return prepare(analysis.table, analysis.preparation, analysis.matching.groups)
-
-
 def require_pairs(prepared: Table) -> None:
     if prepared.data.shape[1] < 2:
         raise InputError("A network needs at least two variables. Exclude fewer, or swap rows and columns.")
 
 
-def run_analysis(analysis: Analysis, prepared: Table | None = None, remember: Remember | None = None) -> Result:
-    prepared, remember = prepared or prepared_table(analysis), remember or Memory()
-    require_pairs(prepared)
+def run_analysis(analysis: Analysis, cache: Remember | None = None) -> Result:
+    """``cache`` may serve any number of tables."""
+    cache = Memory() if cache is None else cache
+    require_pairs(prepared := prepared_table(analysis, cache))
+    remember = cache_of(prepared, cache)
     return Result(analysis, prepared, fit_graph(prepared, analysis.settings, remember), remember)
 
 

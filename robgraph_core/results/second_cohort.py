@@ -1,16 +1,22 @@
 """Make a second table ready to check a network in: the same preparation, the same variables, and no shared sample."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..analysis.analysis import Analysis
+from ..analysis.automatic import prepared_table, with_safe_steps
+from ..analysis.left_open import LeftOpen
 from ..analysis.same_variables import places_in_table, why_none_match
 from ..errors import InputError
 from ..notes import Kind, Note, Severity
 from ..registry import TRANSFORMS
 from ..support.checks import MIN_SAMPLES
+from ..support.options import changed
+from ..support.remember import Memory
 from ..support.types import Ints
 from ..support.wording import count, listing
 from ..tables.averaging import AUTO
@@ -18,14 +24,17 @@ from ..tables.clouds import FOUND_CLUSTERS
 from ..tables.covariates import SEASON, TREND
 from ..tables.dates import parse_dates
 from ..tables.matching import are_unnamed
-from ..tables.preparation import OF_A_LAYER, Preparation
+from ..tables.names import several
+from ..tables.preparation import STEPS, Inherited, Preparation
 from ..tables.prepare import prepare
 from ..tables.resemblance import duplicates, scores_of
+from ..tables.samples import crossed
 from ..tables.table import Table
 from ..tables.value_kinds import kind_of
 
 _ALIKE = 0.8  # Samples of one name whose values correlate so are one sample, perhaps normalised otherwise.
 _READY = ("logged", "returns")
+_ON_ITS_SAMPLES = {"average", "adjust", "remove_past", "given", "given_factors"}  # once its variables are matched
 _FEWEST_TO_COMPARE = 20  # variables
 
 
@@ -45,15 +54,15 @@ def second_cohort(analysis: Analysis, first: Table) -> SecondCohort:
     raw, notes = analysis.cohort.table, list[Note]()
     if ((as_read := places_in_table(first.source, raw, analysis.pathways)) >= 0).sum() < 2:
         raise InputError(why_none_match(first.source, raw))
-    how = _inherited(first, raw, as_read, notes).then(analysis.replication.preparation)
+    how = _inherited(first, analysis.left_open.taken, raw, as_read, notes).then(analysis.replication.preparation)
     shared = _shared_samples(first, raw, as_read, notes)
-    steps = replace(how, hidden_factors=0, exclude_samples=(*how.exclude_samples, *shared))
-    whole = _prepared(raw, steps, notes)
+    late = how.only("hidden_factors", "given", "given_factors", *["average"] * bool(first.conditioning.average))
+    whole = _prepared(analysis, raw, how.without(late).then(Preparation(exclude_samples=tuple(shared))), notes)
     places = places_in_table(first, whole, analysis.pathways)
     if (places >= 0).sum() < 2:
         raise InputError("The second cohort has fewer than two of the variables that were fitted. Keep more variables.")
-    table = whole.subset(variables=whole.data.columns[places[places >= 0]])
-    table = prepare(replace(table, notes=whole.notes), Preparation(hidden_factors=how.hidden_factors), {})
+    table = replace(whole.subset(variables=whole.data.columns[places[places >= 0]]), notes=whole.notes)
+    table = _with_own_steps(analysis, table, late, STEPS.keys() - _ON_ITS_SAMPLES)
     if len(missing := first.data.columns[places < 0]):
         message = (
             f"The second cohort lacks {count(len(missing), 'variable')}: {listing(missing, 5)}. Their edges cannot be "
@@ -64,35 +73,29 @@ def second_cohort(analysis: Analysis, first: Table) -> SecondCohort:
     return SecondCohort(analysis.cohort.title, table, places, tuple(notes))
 
 
-def _inherited(first: Table, raw: Table, as_read: Ints, notes: list[Note]) -> Preparation:
+def _inherited(first: Table, automatic: Preparation, raw: Table, as_read: Ints, notes: list[Note]) -> Preparation:
     """The first cohort's steps, as far as they apply. Its choice of variables is made by matching them."""
     how, columns = first.preparation, {*raw.samples, *raw.names}
+    own = how.without(automatic)
     if layers := first.source.layers:  # The second table is one of them.
         matched = first.source.annotations["layer"][as_read >= 0]
         how = how if raw.layers == layers else how.of_layer(matched.mode().iloc[0])
-    lacking = list[str]()
-
-    def having(chosen: tuple[str, ...], also: set[str] | None = None) -> tuple[str, ...]:
-        kept = tuple(one for one in chosen if {one, one.partition("=")[0]} & (columns | (also or set())))
-        lacking.extend(one for one in chosen if one not in kept)
-        return kept
-
     timed = {TREND} | ({SEASON} if parse_dates(raw.data.index) is not None else set())
-    inherited = Preparation(
-        **{name: getattr(how, name) for name in OF_A_LAYER if name not in ("top", "kind")},
-        for_layer=tuple(one for one in how.for_layer if ":top=" not in one),
-        adjust=having(how.adjust, {*FOUND_CLUSTERS, *timed}),
-        where=having(how.where),
-        add_variables=having(how.add_variables),
-        average=next(iter(having((how.average,) if how.average else (), {AUTO})), None),
-        as_category=tuple(name for name in how.as_category if name in columns),
-        as_number=tuple(name for name in how.as_number if name in columns),
-        hidden_factors=how.hidden_factors,
-        drop_duplicates=how.drop_duplicates,
-        remove_past=how.remove_past,
-        as_missing=how.as_missing,
-        keep_as_is=how.keep_as_is,
-    )
+    columns |= {*FOUND_CLUSTERS, *timed, AUTO}
+    columns |= {name for name in how.given if crossed(name, columns)}
+    steps, lacking = dict[str, Any](), list[str]()
+    for name, value in changed(how).items():
+        if STEPS[name].inherited is Inherited.ALWAYS:
+            steps[name] = value
+        elif STEPS[name].inherited is Inherited.WITH_THE_COLUMN:
+            kept = tuple(one for one in several(value) if {one, one.partition("=")[0]} & columns)
+            steps[name] = kept if isinstance(value, tuple) else next(iter(kept), None)
+            # What RobGraph chose for the first cohort, it chooses afresh for the second.
+            lacking += [one for one in several(getattr(own, name)) if one not in kept and STEPS[name].run]
+    inherited = Preparation(**steps)
+    for layer, options in how.layer_options().items():
+        taken = {name: value for name, value in options.items() if STEPS[name].inherited is Inherited.ALWAYS}
+        inherited = replace(inherited, **inherited.for_one(layer, taken))
     if lacking:
         message = (
             f"The first cohort's preparation used {listing(lacking)}, which the second cohort has no column for. If it "
@@ -107,13 +110,20 @@ def _inherited(first: Table, raw: Table, as_read: Ints, notes: list[Note]) -> Pr
     return inherited
 
 
-def _prepared(raw: Table, how: Preparation, notes: list[Note]) -> Table:
+def _with_own_steps(analysis: Analysis, table: Table, how: Preparation, not_yet: Iterable[str]) -> Table:
+    """It may need safe steps that the first cohort did not: it has other batches, or comes as counts."""
+    left = LeftOpen(analysis.left_open.steps, declined=analysis.left_open.declined).declining(Preparation(), *not_yet)
+    second = Analysis("", table, analysis.origin, preparation=how, settings=analysis.settings, left_open=left)
+    return prepared_table(with_safe_steps(second, cache := Memory()), cache)
+
+
+def _prepared(analysis: Analysis, raw: Table, how: Preparation, notes: list[Note]) -> Table:
     try:
-        return prepare(raw, how, {})
+        return _with_own_steps(analysis, raw, how, (*_ON_ITS_SAMPLES, "min_count"))
     except InputError as error:
         for name in ("where", "transform"):  # It may have other levels, or values that this transform cannot take.
             try:
-                found = prepare(raw, replace(how, **{name: getattr(Preparation, name)}), {})
+                found = prepare(raw, replace(how, **{name: getattr(Preparation, name)}))
             except InputError:
                 continue
             message = f"A step of the first cohort's preparation ({name}) does not apply to the second: {error}"

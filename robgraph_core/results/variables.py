@@ -15,7 +15,7 @@ from ..networks.traits import Relations, relations_of
 from ..pathways.genes import Gene
 from ..pathways.pathways import Pathways
 from ..settings import ModuleSettings
-from ..support.remember import Remember
+from ..support.remember import Remember, within
 from ..tables.grouping import Matching
 from ..tables.identifiers import symbols_of
 from ..tables.table import LAYER, Table
@@ -27,7 +27,7 @@ _MOST_TRIED = 300  # of a module's sets
 @dataclass(frozen=True, eq=False)
 class Variables:
     table: Table
-    """Prepared."""
+    """Prepared, and before any conditioning."""
     matching: Matching
     remember: Remember
     within_conditions: Partition | None = None
@@ -37,8 +37,9 @@ class Variables:
 
     @classmethod
     def of(cls, analysis: Analysis, prepared: Table, remember: Remember) -> "Variables":
-        modules = settings_for(prepared, analysis.module_settings)
-        return cls(prepared, analysis.matching, remember, None, analysis.pathways, modules)
+        table, modules = prepared.before_conditioning, settings_for(prepared, analysis.module_settings)
+        remember = remember if table is prepared else within(remember, table.fingerprint)
+        return cls(table, analysis.matching, remember, None, analysis.pathways, modules)
 
     @property
     def key(self) -> tuple[Hashable, ...]:

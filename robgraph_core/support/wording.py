@@ -8,6 +8,17 @@ def count(number: int, noun: str, plural: str | None = None) -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
+def were(number: int, noun: str) -> str:
+    """``were(1, "sample")`` is "1 sample was"."""
+    return f"{count(number, noun)} {'was' if number == 1 else 'were'}"
+
+
+def in_a_row(names: Iterable[object]) -> str:
+    """As in "a, b and c"."""
+    texts = [str(name) for name in names]
+    return " and ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
+
+
 def listing(names: Iterable[object], most: int = 8, longest: int = 80) -> str:
     """The first few names, and how many more there are."""
     texts = [str(name) for name in names]

@@ -7,18 +7,62 @@ fit starts by least absolute deviations and ends with γ's weights, and is subtr
 from __future__ import annotations
 
 import numpy as np
+import pandas as pd
 import scipy
 
 from ..covariance.margins import MAD_TO_SD
 from ..support.arrays import row_medians
 from ..support.progress import report
 from ..support.types import Floats
+from ..support.wording import count, in_a_row
+from .clouds import FOUND_CLUSTERS, find_clouds
+from .covariates import CovariateDesign, design_for
+from .draft import Draft, Facts
+from .preparation import Preparation
+from .samples import sheet_column
 
 _ABSOLUTE_ROUNDS, _GAMMA_ROUNDS = 10, 5
 _GAMMA = 0.2
 _SMOOTHING = 0.05  # of a variable's spread; smaller residuals weigh alike
 _NUMBERS_AT_ONCE = 4_000_000
 _FEW_LEVELS, _MOSTLY_ONE = 12, 0.4
+
+
+def adjust(draft: Draft, how: Preparation) -> Facts:
+    if wanted := [name for name in how.adjust if name in FOUND_CLUSTERS and name not in draft.sheet]:
+        known = design_for(draft.sheet, [name for name in how.adjust if name not in wanted])
+        values = draft.data.to_numpy(float)
+        found = find_clouds(adjusted(values, known.matrix) if known.degrees_used else values)
+        draft.sheet = draft.sheet.assign(
+            **{name: pd.Categorical([f"{name[:-1]} {k + 1}" for k in found]) for name in wanted}
+        )
+    design = design_for(draft.sheet, how.adjust)
+    draft.notes += design.notes
+    if not design.degrees_used:
+        return None
+    _take_out(draft, design, "Adjusting")
+    return {"columns": in_a_row(design.described.values())}
+
+
+def given(draft: Draft, how: Preparation) -> Facts:
+    """The columns that were adjusted for are fitted again with these, since the two may go together."""
+    for name in how.given:
+        sheet_column(draft.sheet, name)
+    earlier = [name for name in how.adjust if name in draft.sheet and 2 * draft.sheet[name].count() >= len(draft.sheet)]
+    design = design_for(draft.sheet, [*earlier, *how.given])
+    if not (added := [words for name, words in design.described.items() if name not in earlier]):
+        return None
+    for name in (name for name in how.given if name in design.described):
+        draft.notes += design_for(draft.sheet, [name]).notes
+    _take_out(draft, design, "Conditioning")
+    return {"columns": in_a_row(added)}
+
+
+def _take_out(draft: Draft, design: CovariateDesign, doing: str) -> None:
+    data, before = draft.data, draft.degrees.total
+    draft.data = pd.DataFrame(adjusted(data.to_numpy(float), design.matrix), data.index, data.columns)
+    draft.degrees = draft.degrees.after_adjusting(design.matrix)
+    draft.remark(f"{doing} cost the tests {count(draft.degrees.total - before, 'degree')} of freedom.")
 
 
 def adjusted(values: Floats, design: Floats) -> Floats:

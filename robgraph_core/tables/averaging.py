@@ -11,7 +11,10 @@ from ..support.arrays import row_medians
 from ..support.limits import MAX_COMPARED
 from ..support.types import Floats, Ints
 from ..support.wording import count, listing
+from .degrees import DegreesUsed
+from .draft import Draft, Facts
 from .identifiers import symbols_of
+from .preparation import Preparation
 from .resemblance import near_copies, nearest_samples, replicates, why_not_samples, why_not_variables
 from .samples import is_categorical, level_names, sheet_column
 from .table import Table
@@ -43,20 +46,23 @@ def resistant_means(values: Floats, groups: Ints) -> Floats:
     return means
 
 
-def averaged(data: pd.DataFrame, sheet: pd.DataFrame, by: str) -> tuple[pd.DataFrame, pd.DataFrame, Note]:
-    """``by`` is a column of the sheet, or `AUTO` to find replicates from their values. A mean keeps the name of its
+def average(draft: Draft, how: Preparation) -> Facts:
+    """By a column of the sheet, or by `AUTO`, which finds replicates from their values. A mean keeps the name of its
     first sample, and what the sheet says of all its samples."""
+    data, sheet, by = draft.data, draft.sheet, str(how.average)
     if by == AUTO and by not in sheet:
         if why := why_not_samples(len(data), data.shape[1], MAX_COMPARED):
             message = f"The samples were not compared, so none were averaged: {why}. Average by a column of the sheet."
-            return data, sheet, Note(message, Kind.PREPARATION, Severity.CAUTION)
+            draft.notes.append(Note(message, Kind.PREPARATION, Severity.CAUTION))
+            return None
         groups = pd.factorize(replicates(nearest_samples(data.to_numpy(float), MAX_COMPARED), len(data)))[0]
     else:
         codes = pd.factorize(level_names(sheet_column(sheet, by)))[0]
         groups = pd.factorize(np.where(codes < 0, -1 - np.arange(len(codes)), codes))[0]
     first = np.unique(groups, return_index=True)[1]
     if len(first) == len(data):
-        return data, sheet, Note("No replicates were found, so none were averaged.", Kind.PREPARATION, Severity.CAUTION)
+        draft.notes.append(Note("No replicates were found, so none were averaged.", Kind.PREPARATION, Severity.CAUTION))
+        return None
     means = pd.DataFrame(resistant_means(data.to_numpy(float), groups), data.index[first], data.columns)
     about = sheet.iloc[first].copy()
     for name, column in sheet.items():
@@ -65,15 +71,21 @@ def averaged(data: pd.DataFrame, sheet: pd.DataFrame, by: str) -> tuple[pd.DataF
                 about[name] = about[name].mask(mixed)
             else:
                 about[name] = pd.array(column.groupby(groups).mean().to_numpy(float, na_value=np.nan), "Float64")
-    example = listing(data.index[groups == np.bincount(groups).argmax()], 4)
-    how = f"that share a “{by}”" if by in sheet else "that are replicates by their values"
-    message = f"Averaged the samples {how}, such as {example}: {len(data):,} became {len(first):,}."
-    return means, about, Note(message, Kind.PREPARATION)
+    draft.remark(
+        f"Averaged into one sample, for example: {listing(data.index[groups == np.bincount(groups).argmax()], 4)}."
+    )
+    draft.data, draft.sheet, draft.degrees = means, about, DegreesUsed.shared_by(means.index, draft.degrees.total)
+    return {
+        "alike": f"with the same {by}" if by in sheet else "that are replicates by their values",
+        "purpose": " for the edges" * draft.for_edges,
+        "before": len(data),
+        "after": len(first),
+    }
 
 
-def merged(data: pd.DataFrame, annotations: pd.DataFrame, by: str) -> tuple[pd.DataFrame, pd.Series, Note]:
-    """``by`` is "symbol" or "values". A merged variable keeps the name and the units of its first member. It also
-    gives each one's members."""
+def merge(draft: Draft, how: Preparation) -> Facts:
+    """A merged variable keeps the name and the units of its first member, and the annotations list its members."""
+    data, annotations, by = draft.data, draft.annotations, how.merge
     values = data.to_numpy(float)
     if by == "symbol":
         symbols = symbols_of(Table(data, annotations=annotations))
@@ -84,20 +96,22 @@ def merged(data: pd.DataFrame, annotations: pd.DataFrame, by: str) -> tuple[pd.D
     groups = pd.factorize(np.array(symbols, object) if by == "symbol" else near_copies(values, MAX_COMPARED))[0]
     first, several = np.unique(groups, return_index=True)[1], np.bincount(groups)[groups] > 1
     members = pd.Series(data.columns, dtype="str").groupby(groups).agg("; ".join).set_axis(data.columns[first])
+    earlier = draft.annotations.get(MEMBERS, "")
+    draft.annotations = draft.annotations.assign(**{MEMBERS: members.reindex(draft.annotations.index).fillna(earlier)})
     if not several.any():
         message = "No variables were alike, so none were merged."
         if by != "symbol" and (why := why_not_variables(len(values), values.shape[1], MAX_COMPARED)):
             message = f"The variables were not compared, so none were merged: {why}. Merge them by their symbols."
-        return data, members, Note(message, Kind.PREPARATION, Severity.CAUTION)
+        draft.notes.append(Note(message, Kind.PREPARATION, Severity.CAUTION))
+        return None
     result, rows = values[:, first].copy(), np.ascontiguousarray(values[:, several].T)
     varying, (codes, which) = usable_variables(rows), pd.factorize(groups[several])
     margins, z = mad_margins(rows[varying]), np.full(rows.shape, np.nan)
     z[varying] = margins.standardise(rows[varying])
-    layer_notes, leaders = np.unique(codes[varying], return_index=True)  # Members that are constant say nothing.
-    means = resistant_means(z, codes).T[:, layer_notes]
-    result[:, which[layer_notes]] = means * margins.scale[leaders] + margins.location[leaders]
-    message = (
-        f"Merged {count(int(several.sum()), 'variable')} into {len(which):,} by their {by}, each under its first "
-        f"member's name: {listing(members.iloc[which], 3)}."
-    )
-    return pd.DataFrame(result, data.index, data.columns[first]), members, Note(message, Kind.PREPARATION)
+    present, leaders = np.unique(codes[varying], return_index=True)  # Members that are constant say nothing.
+    means = resistant_means(z, codes).T[:, present]
+    result[:, which[present]] = means * margins.scale[leaders] + margins.location[leaders]
+    draft.remark(f"Each merged variable has the name of its first member: {listing(members.iloc[which], 3)}.")
+    draft.data = pd.DataFrame(result, data.index, data.columns[first])
+    alike = "share a symbol" if by == "symbol" else "are near copies"
+    return {"variables": count(int(several.sum()), "variable"), "alike": alike, "merged": len(which)}

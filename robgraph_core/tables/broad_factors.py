@@ -41,7 +41,7 @@ _LEAST_NOISE = 0.05  # of a variable's variance, so that near copies do not give
 _TURNS = 60
 
 
-class _Search(NamedTuple):
+class _FactorSearch(NamedTuple):
     columns: Ints
     """The variables that are modelled."""
     covariance: Floats
@@ -70,7 +70,7 @@ def broad_scores(values: Floats, number: int) -> Floats | None:
     return np.linalg.qr(_cleaned(values[:, search.columns], len(values) - 1) @ search.models[number].weights)[0]
 
 
-def _search(values: Floats, degrees_used: int) -> _Search | None:
+def _search(values: Floats, degrees_used: int) -> _FactorSearch | None:
     """None if nothing is both strong and broad."""
     if len(values) - degrees_used <= _FEWEST_SAMPLES or values.shape[1] < _FEWEST_VARIABLES:
         return None
@@ -85,7 +85,9 @@ def _search(values: Floats, degrees_used: int) -> _Search | None:
     if not candidates.size:
         return None
     covariance = table.T @ table
-    return _Search(columns, covariance, free, (loadings**2).sum(axis=0), _nested_models(covariance, candidates, free))
+    return _FactorSearch(
+        columns, covariance, free, (loadings**2).sum(axis=0), _nested_models(covariance, candidates, free)
+    )
 
 
 def _selection(values: Floats) -> tuple[Ints, Ints]:
@@ -199,7 +201,7 @@ def _best(models: list[FactorModel], gain: float) -> int:
     return int(np.argmin([model.deviance + gain * model.loadings.size for model in models]))
 
 
-def _endless(search: _Search) -> bool:
+def _endless(search: _FactorSearch) -> bool:
     """Whether there are very many factors, or several that fade away among as many components as were looked for."""
     number, p = _best(search.models, _CHANCE_GAIN), len(search.covariance)
     if number < _SEVERAL:

@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..notes import Kind, Note, Severity
 from ..support.arrays import is_whole
 from ..support.limits import MAX_LEVELS
-from ..support.types import Floats
+from ..support.types import Bools, Floats
 from ..support.wording import count, listing
 from .dates import parse_dates
 from .samples import is_categorical, level_names, sheet_column, sounds_like_labels
@@ -21,6 +21,8 @@ TREND, SEASON = "trend", "season"
 _SAMPLES_A_KNOT, _MOST_KNOTS = 40, 8
 _HARMONICS = 2
 _DAYS_A_YEAR = 365.25
+_FEW_SAMPLES = 0.1  # of them all. What befalls no more than these hardly changes a network.
+_MOST_LEVELS_NAMED = 4
 _FEWEST_LEFT = 4  # degrees of freedom
 _MOST_STRAY, _MANY_VALUES = 0.2, 12  # A column with less text and more distinct numbers was meant as a quantity.
 
@@ -29,7 +31,8 @@ _MOST_STRAY, _MANY_VALUES = 0.2, 12  # A column with less text and more distinct
 class CovariateDesign:
     matrix: Floats
     """Samples × independent columns, the first of them constant."""
-    described: tuple[str, ...]
+    described: dict[str, str]
+    """Words for each of the sheet's columns that adds to it."""
     notes: tuple[Note, ...]
 
     @property
@@ -41,7 +44,7 @@ class CovariateDesign:
 def design_for(sheet: pd.DataFrame, names: Iterable[str]) -> CovariateDesign:
     """``sheet`` has a row for each sample, in the table's order."""
     n = len(sheet)
-    described: list[str] = []
+    described: dict[str, str] = {}
     matrix, basis, notes = np.ones((n, 1)), np.full((n, 1), n**-0.5), []
     for name in dict.fromkeys(names):
         columns, description, remarks = _columns(sheet, name)
@@ -54,13 +57,18 @@ def design_for(sheet: pd.DataFrame, names: Iterable[str]) -> CovariateDesign:
         if len(kept) < columns.shape[1] or not kept:
             notes.append(_overlap_note(name, bool(kept), columns.shape[1] > 0 and bool(described)))
         matrix, notes = np.column_stack([matrix, columns[:, kept]]), notes + remarks
-        described += [description] * bool(kept)
+        if kept:
+            described[name] = description
     if described and n - matrix.shape[1] < _FEWEST_LEFT:
         raise InputError(
-            f"Adjusting for {listing(described)} would use {matrix.shape[1]:,} degrees of freedom of {n:,} samples, "
-            "and leave nothing. Adjust for fewer columns, or for one with fewer levels."
+            f"Adjusting for {listing(described.values())} would use {matrix.shape[1]:,} degrees of freedom of "
+            f"{n:,} samples, and leave nothing. Adjust for fewer columns, or for one with fewer levels."
         )
-    return CovariateDesign(matrix, tuple(described), tuple(notes))
+    return CovariateDesign(matrix, described, tuple(notes))
+
+
+def _by_share(affected: Bools) -> Severity:
+    return Severity.WARNING if affected.mean() > _FEW_SAMPLES else Severity.REMARK
 
 
 def _overlap_note(name: str, adds_some: bool, duplicate: bool) -> Note:
@@ -93,7 +101,7 @@ def _columns(sheet: pd.DataFrame, name: str) -> tuple[Floats, str, list[Note]]:
             Note(
                 f"{message} Better, fill it in or leave them out.",
                 Kind.CONFOUNDING,
-                Severity.WARNING,
+                _by_share(gaps),
                 topic="gaps-in-covariate",
             )
         )
@@ -130,12 +138,14 @@ def _columns(sheet: pd.DataFrame, name: str) -> tuple[Floats, str, list[Note]]:
             f"{count(int(alone.sum()), 'sample')} had a “{name}” that no other has, and so nothing left after "
             f"adjustment: {listing(sheet.index[alone])}. Merge such levels, or leave those samples out."
         )
-        notes.append(Note(message, Kind.CONFOUNDING, Severity.WARNING, topic="single-sample-levels"))
+        notes.append(Note(message, Kind.CONFOUNDING, _by_share(alone), topic="single-sample-levels"))
     if 2 * (sizes[codes] == 2).sum() > len(codes):
         message = f"Most levels of “{name}” have two samples. They become mirror images, so both may show as outlying."
         notes.append(Note(message, Kind.CONFOUNDING))
     indicators = (codes[:, None] == np.arange(len(levels))).astype(float)
-    return np.delete(indicators, sizes.argmax(), axis=1), f"{name} ({count(len(levels), 'level')})", notes
+    named = [level for level in levels if isinstance(level, str)]
+    told = listing(named, longest=24) if len(named) <= _MOST_LEVELS_NAMED else count(len(named), "level")
+    return np.delete(indicators, sizes.argmax(), axis=1), f"{name} ({told})", notes
 
 
 def _refuse_stray_text(name: str, column: pd.Series) -> None:

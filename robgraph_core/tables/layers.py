@@ -74,7 +74,7 @@ def join_tables(tables: Mapping[str, Any]) -> Table:
         )
     costliest = max(tables, key=lambda layer: tables[layer].degrees_of_freedom_used)
     degrees = tables[costliest]._own_degrees().among(rows[costliest], samples)
-    layer_notes = [as_note(note).prefixed(f"{layer}: ") for layer, table in tables.items() for note in table.notes]
+    layer_notes = [as_note(note).of_layer(layer) for layer, table in tables.items() for note in table.notes]
     first = next(iter(tables.values()))
     about_variables = pd.concat(annotations).fillna("")
     joined = Table(data, layer_notes + notes, about_variables, first.reading, sheet, tuple(tables))

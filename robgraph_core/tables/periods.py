@@ -6,6 +6,8 @@ import pandas as pd
 from ..errors import InputError
 from ..support.wording import listing
 from .dates import parse_dates
+from .draft import Draft, Facts
+from .preparation import Preparation
 
 PERIOD = "period"
 
@@ -41,3 +43,9 @@ def _date(text: str, names: list[str], dates: pd.DatetimeIndex) -> pd.Timestamp:
         return pd.to_datetime(text, format="ISO8601").tz_localize(None)
     except ValueError:
         raise InputError(f"{text!r} is no date like 2005-06-30, and no sample's name. Give one of those.") from None
+
+
+def split(draft: Draft, how: Preparation) -> Facts:
+    found = periods(draft.data.index, str(how.split))
+    draft.sheet = draft.sheet.assign(**{PERIOD: found})
+    return {"periods": " and ".join(found.categories)}

@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from ..notes import Kind, Note
 from ..support.arrays import row_quantiles
 from ..support.types import Bools, Floats
-from ..support.wording import count
+from ..support.wording import were
+from .draft import Draft, Facts
+from .preparation import Preparation
 
 _FEWEST, _LEAST_SHARE = 3, 0.03
 _QUARTILES = np.array([0.25, 0.75])
@@ -33,10 +34,11 @@ def at_a_limit(values: Floats) -> Bools:
     return piled
 
 
-def censored(data: pd.DataFrame, raw: pd.DataFrame) -> tuple[pd.DataFrame, Note]:
-    """``data`` is ``raw`` transformed. The cells that were piled at a limit get the mean of the normal tail beyond it,
+def censor_limits(draft: Draft, _how: Preparation) -> Facts:
+    """The cells that were piled at a limit get the mean of the normal tail beyond it,
     from a line through the quartiles of the others against their normal quantiles (regression on order statistics).
     As missing cells, they would lose what they do say: that the value was low, or high."""
+    data, raw = draft.data, draft.data if draft.untransformed is None else draft.untransformed
     values, before = data.to_numpy(float, copy=True), raw.reindex(data.index).to_numpy(float)
     piled = at_a_limit(before) & ~np.isnan(values)
     for j in np.flatnonzero(piled.any(axis=0)):
@@ -51,8 +53,5 @@ def censored(data: pd.DataFrame, raw: pd.DataFrame) -> tuple[pd.DataFrame, Note]
             if share:
                 beyond = np.exp(-(scipy.special.ndtri(share) ** 2) / 2) / np.sqrt(2 * np.pi) / share
                 column[end] = at[0] + slope * (side * beyond - z[0])
-    message = (
-        f"{count(int(piled.sum()), 'value')} at a limit, in {count(int(piled.any(axis=0).sum()), 'variable')}, became "
-        "the value to expect beyond it."
-    )
-    return pd.DataFrame(values, data.index, data.columns), Note(message, Kind.PREPARATION)
+    draft.data = pd.DataFrame(values, data.index, data.columns)
+    return {"values_were": were(int(piled.sum()), "value")} if piled.any() else None

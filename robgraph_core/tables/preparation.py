@@ -1,86 +1,352 @@
-"""The choices that go into preparing a table, checked once."""
+"""The steps of a preparation, one record each, in the order in which they are taken.
+
+A step's keyword, flag, help, label in the app, sentence in the methods and place in a saved file all follow from its
+record, and so does whether a second cohort takes it too. Nothing heavy is imported here, so that help is immediate.
+"""
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
+from enum import Enum, auto
 from typing import Any
 
 from ..errors import InputError
-from ..registry import TRANSFORMS, VALUE_KINDS, option
+from ..registry import TRANSFORMS, VALUE_KINDS, Option
 from ..settings import non_negative, one_of, whole_number
+from ..support.wording import count
 
-OF_A_LAYER = (
-    "transform",
-    "zeros_missing",
-    "max_missing",
-    "top",
-    "min_seen",
-    "leaves_only",
-    "censor_limits",
-    "merge",
-    "kind",
-)
-"""The options that apply to each layer on its own, and that a layer can have its own value of."""
 MERGES = ("symbol", "values")
-_FOR_LAYER = re.compile(rf"(.+):({'|'.join(OF_A_LAYER).replace('_', '[-_]')})=([^:]+)")
+
+
+class Stage(Enum):
+    CHOOSING = auto()
+    """Of samples and variables."""
+    EACH_LAYER = auto()
+    ALL_LAYERS = auto()
+    EDGES = auto()
+    """For the edges alone. Modules and traits are found before it."""
+
+
+class Inherited(Enum):
+    """Whether a second cohort takes a step of the first. Its variables are chosen by matching them to the first's."""
+
+    NEVER = auto()
+    ALWAYS = auto()
+    WITH_THE_COLUMN = auto()
+
+
+@dataclass(frozen=True)
+class PreparationStep:
+    label: "str | Callable[[Preparation], str]"
+    """A few words for the app. Steps with the same label are shown, and removed, as one."""
+    run: str = ""
+    """``module:function`` in this package. The function changes a `Draft`, and gives the facts for ``sentence``, or
+    None if there was nothing to change."""
+    sentence: str = ""
+    stage: Stage = Stage.ALL_LAYERS
+    inherited: Inherited = Inherited.NEVER
+    of_a_layer: bool = False
+    """Whether a layer can have its own value."""
+    named: bool = False
+    """Whether its values follow the label."""
+    one_by_one: bool = False
+    """Whether each of its values is shown, and removed, on its own."""
+
+
+def step(default: Any, option: Option, record: PreparationStep) -> Any:
+    return field(default=default, metadata={"option": option, "step": record})
+
+
+def _of_each_layer(label: Any, run: str, sentence: str, inherited: Inherited = Inherited.ALWAYS) -> PreparationStep:
+    return PreparationStep(label, run, sentence, Stage.EACH_LAYER, inherited, of_a_layer=True)
+
+
+def _on_columns(label: str, run: str, sentence: str, stage: Stage = Stage.ALL_LAYERS) -> PreparationStep:
+    return PreparationStep(label, run, sentence, stage, Inherited.WITH_THE_COLUMN, named=True, one_by_one=True)
+
+
+def _factors(number: int | str) -> str:
+    return "hidden factors" if isinstance(number, str) else count(number, "hidden factor")
+
+
+_TYPE = PreparationStep("About the samples:", inherited=Inherited.WITH_THE_COLUMN, named=True)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Preparation:
     """The options of `prepare_table`, as a value."""
 
-    transform: str = option("none", "log2 is log2(x + 1).", choices=TRANSFORMS)
-    zeros_missing: bool = option(False, "Treat zeros as missing.", "--zeros-missing/--zeros-kept")
-    include: tuple[str, ...] = option((), "Keep only these variables.", metavar="VARIABLE")
-    exclude: tuple[str, ...] = option((), "Leave these variables out.", metavar="VARIABLE")
-    include_samples: tuple[str, ...] = option((), "Keep only these samples.", "--include-sample", "SAMPLE")
-    exclude_samples: tuple[str, ...] = option((), "Leave these samples out.", "--exclude-sample", "SAMPLE")
-    keep_groups: tuple[str, ...] = option((), "Keep only these groups.", "--keep-group", "GROUP")
-    max_missing: float = option(1.0, "Drop variables with more missing, 0 to 1.", metavar="SHARE")
-    top: int | None = option(None, "Keep the N variables with the largest robust spread.", metavar="N")
-    also: tuple[str, ...] = option((), "Keep these variables beside the top N.", metavar="VARIABLE")
-    where: tuple[str, ...] = option((), "Keep only the samples with this value.", metavar="COLUMN=VALUE")
-    adjust: tuple[str, ...] = option(
-        (), "Take out this batch or covariate; or trend, season or clusters (likely batches).", metavar="COLUMN"
+    kind: str | None = step(
+        None,
+        Option("What the values are, in place of what is recognised. It changes no value.", choices=VALUE_KINDS),
+        PreparationStep("", of_a_layer=True),
     )
-    hidden_factors: int | str = option(0, "Take out this many leading factors, or auto.", metavar="N|auto")
-    min_seen: int = option(0, "Drop variables seen (neither 0 nor missing) in fewer samples.", metavar="N")
-    leaves_only: bool = option(False, "Of nested taxa, keep those without descendants.", "--leaves-only/--all-ranks")
-    add_variables: tuple[str, ...] = option(
-        (), "Add this column of the sample sheet as a variable, or one level of it.", "--add-variable", "COLUMN[=LEVEL]"
+    as_category: tuple[str, ...] = step(
+        (), Option("Take this column, of the sheet or the data, as categories of samples.", metavar="COLUMN"), _TYPE
     )
-    as_category: tuple[str, ...] = option(
-        (), "Take this column, of the sheet or the data, as categories.", metavar="COLUMN"
+    as_number: tuple[str, ...] = step(
+        (),
+        Option("Take this column, of the sheet or the data, as a number about the samples.", metavar="COLUMN"),
+        _TYPE,
     )
-    as_number: tuple[str, ...] = option((), "Take this column of the sample sheet as numbers.", metavar="COLUMN")
-    drop_duplicates: bool = option(
-        False, "Drop each sample that repeats another.", "--drop-duplicates/--keep-duplicates"
+    split: str | None = step(
+        None,
+        Option("Add a column, period, whose later level begins at this date, sample or row.", metavar="DATE|ROW"),
+        PreparationStep(
+            "Split at",
+            "periods:split",
+            "The samples were split into two periods: {periods}.",
+            Stage.CHOOSING,
+            named=True,
+        ),
     )
-    censor_limits: bool = option(
-        False, "Take values at a detection limit as lying somewhere beyond it.", "--censor-limits/--limits-as-given"
+    include_samples: tuple[str, ...] = step(
+        (),
+        Option("Keep only these samples.", "--include-sample", "SAMPLE"),
+        PreparationStep(
+            lambda how: f"Only {count(len(how.include_samples), 'sample')}",
+            "choosing:include_samples",
+            "Only {samples_were} kept, chosen by name.",
+            Stage.CHOOSING,
+        ),
     )
-    merge: str | None = option(None, "Merge the variables that share a symbol, or are near copies.", choices=MERGES)
-    average: str | None = option(
-        None, "Average the samples that share this column, or auto: those alike in their values.", metavar="COLUMN|auto"
+    exclude_samples: tuple[str, ...] = step(
+        (),
+        Option("Leave these samples out.", "--exclude-sample", "SAMPLE"),
+        PreparationStep(
+            lambda how: f"Without {count(len(how.exclude_samples), 'sample')}",
+            "choosing:exclude_samples",
+            "{samples_were} left out by name.",
+            Stage.CHOOSING,
+        ),
     )
-    remove_past: bool = option(False, "Take out what each variable's own past predicts.", "--remove-past/--keep-past")
-    mark: tuple[str, ...] = option(
-        (), "Add a covariate: whether these variables are outlying together.", metavar="'VARIABLE & VARIABLE'"
+    where: tuple[str, ...] = step(
+        (),
+        Option("Keep only the samples with this value, as in tissue=liver.", metavar="COLUMN=VALUE"),
+        _on_columns(
+            "Only", "choosing:where", "Only samples with {values} were used, so {others_were} left out.", Stage.CHOOSING
+        ),
     )
-    split: str | None = option(
-        None, "Add a covariate, period, whose later level begins at this date or row.", metavar="DATE|ROW"
+    drop_duplicates: bool = step(
+        False,
+        Option("Leave out each sample that repeats another.", "--drop-duplicates/--keep-duplicates"),
+        PreparationStep(
+            "No duplicates",
+            "choosing:drop_duplicates",
+            "{samples_were} left out for repeating another.",
+            Stage.CHOOSING,
+            Inherited.ALWAYS,
+        ),
     )
-    kind: str | None = option(
-        None, "What the values are, if not as recognised. Advice follows it.", choices=VALUE_KINDS
+    include: tuple[str, ...] = step(
+        (),
+        Option("Keep only these variables.", metavar="VARIABLE"),
+        PreparationStep(
+            lambda how: f"Only {count(len(how.include), 'variable')}",
+            "choosing:include",
+            "Only {variables_were} kept, chosen by name.",
+            Stage.CHOOSING,
+        ),
     )
-    as_missing: tuple[str, ...] = option((), "A code for no answer, wherever it is off the scale.", metavar="CODE")
-    keep_as_is: tuple[str, ...] = option(
-        (), "Accept the warning of this topic. The report records it.", metavar="TOPIC"
+    exclude: tuple[str, ...] = step(
+        (),
+        Option("Leave these variables out.", metavar="VARIABLE"),
+        PreparationStep(
+            lambda how: f"Without {count(len(how.exclude), 'variable')}",
+            "choosing:exclude",
+            "{variables_were} left out by name.",
+            Stage.CHOOSING,
+        ),
     )
-    for_layer: tuple[str, ...] = option(
-        (), "An option for one layer only, as in rna:transform=log-ratio.", metavar="LAYER:OPTION=VALUE"
+    keep_groups: tuple[str, ...] = step(
+        (),
+        Option("Keep only the variables of these groups.", "--keep-group", "GROUP"),
+        PreparationStep(
+            lambda how: f"Only {count(len(how.keep_groups), 'group')}",
+            "choosing:keep_groups",
+            "Only the {variables} of the groups {groups} were kept.",
+            Stage.CHOOSING,
+        ),
+    )
+    leaves_only: bool = step(
+        False,
+        Option("Of nested taxa, keep those without descendants.", "--leaves-only/--all-ranks"),
+        _of_each_layer(
+            "Lowest ranks", "presence:leaves_only", "{variables_were} left out for standing above other taxa."
+        ),
+    )
+    min_count: float = step(
+        0.0,
+        Option(
+            "Leave out genes that have fewer reads, at the usual depth, in most samples and in every condition.",
+            metavar="READS",
+        ),
+        _of_each_layer(
+            "Low counts left out",
+            "presence:min_count",
+            "{variables_were} left out for staying under {least:g} in most samples of every condition.",
+            Inherited.NEVER,
+        ),
+    )
+    min_seen: int = step(
+        0,
+        Option("Leave out variables that are seen (neither 0 nor missing) in fewer samples.", metavar="N"),
+        _of_each_layer(
+            "Rare variables left out",
+            "presence:min_seen",
+            "{variables_were} left out for being seen in under {samples}.",
+        ),
+    )
+    as_missing: tuple[str, ...] = step(
+        (),
+        Option("A code for no answer, such as -9. It stays an answer where it lies on the scale.", metavar="CODE"),
+        PreparationStep(
+            "Missing:",
+            "presence:as_missing",
+            "{values_were} taken as missing, being the code {codes}.",
+            Stage.EACH_LAYER,
+            Inherited.ALWAYS,
+            named=True,
+        ),
+    )
+    zeros_missing: bool = step(
+        False,
+        Option("Take zeros as missing.", "--zeros-missing/--zeros-kept"),
+        _of_each_layer("Zeros missing", "presence:zeros_missing", "{zeros_were} taken as missing."),
+    )
+    transform: str = step(
+        "none",
+        Option("The scale on which the values are analysed. log2 is log2(x + 1).", choices=TRANSFORMS),
+        _of_each_layer(lambda how: TRANSFORMS[how.transform].label, "transforms:transform", "Values were {done}."),
+    )
+    censor_limits: bool = step(
+        False,
+        Option("Take values at a detection limit as lying somewhere beyond it.", "--censor-limits/--limits-as-given"),
+        _of_each_layer(
+            "Limits censored",
+            "piles:censor_limits",
+            "{values_were} at a detection limit, and replaced by the mean of the normal tail beyond it.",
+        ),
+    )
+    merge: str | None = step(
+        None,
+        Option("Merge the variables that share a symbol, or whose values are near copies.", choices=MERGES),
+        _of_each_layer("Probes merged", "averaging:merge", "{variables} that {alike} were merged into {merged:,}."),
+    )
+    max_missing: float = step(
+        1.0,
+        Option("Leave out variables with a larger share of their values missing, 0 to 1.", metavar="SHARE"),
+        _of_each_layer(
+            "Sparse variables left out",
+            "presence:max_missing",
+            "{variables_were} left out for lacking over {share:.0%} of the values.",
+        ),
+    )
+    average: str | None = step(
+        None,
+        Option(
+            "Average the samples that share this column, or auto: those alike in their values. If a column that is "
+            "given varies among them, they are averaged for the edges alone.",
+            metavar="COLUMN|auto",
+        ),
+        PreparationStep(
+            "Averaged by",
+            "averaging:average",
+            "Samples {alike} were averaged{purpose}, so that {before:,} became {after:,}.",
+            inherited=Inherited.WITH_THE_COLUMN,
+            named=True,
+        ),
+    )
+    mark: tuple[str, ...] = step(
+        (),
+        Option("Add a column that says where these variables are outlying together.", metavar="'VARIABLE & VARIABLE'"),
+        PreparationStep("Marked", "subgroups:mark", named=True, one_by_one=True),
+    )
+    add_variables: tuple[str, ...] = step(
+        (),
+        Option(
+            "Add this column of the sample sheet as a variable, or one level of it.", "--add-variable", "COLUMN[=LEVEL]"
+        ),
+        _on_columns(
+            "With", "traits:add_variables", "From the sample sheet, {columns} joined the variables, untransformed."
+        ),
+    )
+    adjust: tuple[str, ...] = step(
+        (),
+        Option("Take out this batch or covariate; or trend, season or clusters (likely batches).", metavar="COLUMN"),
+        _on_columns("Adjusted for", "adjustment:adjust", "Values were adjusted for {columns} by robust regression."),
+    )
+    remove_past: bool = step(
+        False,
+        Option("Take out what each variable's own past predicts.", "--remove-past/--keep-past"),
+        PreparationStep(
+            "Past taken out",
+            "series:remove_past",
+            "Autocorrelation was removed by a robust autoregression of order {lags}.",
+            inherited=Inherited.ALWAYS,
+        ),
+    )
+    top: int | None = step(
+        None,
+        Option("Keep the N variables with the largest robust spread (MAD).", metavar="N|all", worded=True),
+        PreparationStep(
+            lambda how: f"Top {how.top:,}" if how.top else "All variables",
+            "spread:top",
+            "The most variable {kept} were kept, by their median absolute deviation{also}.",
+            of_a_layer=True,
+        ),
+    )
+    also: tuple[str, ...] = step(
+        (),
+        Option("Keep these variables beside the top N.", metavar="VARIABLE"),
+        PreparationStep(lambda how: f"Also {count(len(how.also), 'variable')}"),
+    )
+    hidden_factors: int | str = step(
+        0,
+        Option("Take this many leading factors out of the table, or auto.", metavar="N|auto", worded=True),
+        PreparationStep(
+            lambda how: f"Without {_factors(how.hidden_factors)}",
+            "hidden_factors:hidden_factors",
+            "{factors_were} removed, with {share:.0%} of the variance.",
+            inherited=Inherited.ALWAYS,
+        ),
+    )
+    given: tuple[str, ...] = step(
+        (),
+        Option("Find the edges given this column, such as a condition. Modules and traits keep it.", metavar="COLUMN"),
+        _on_columns(
+            "Edges given",
+            "adjustment:given",
+            "Edges were estimated given {columns}, whose effect was kept for modules and traits.",
+            Stage.EDGES,
+        ),
+    )
+    given_factors: int | str = step(
+        0,
+        Option(
+            "Find the edges given this many hidden factors, or auto. Modules keep them.", metavar="N|auto", worded=True
+        ),
+        PreparationStep(
+            lambda how: f"Edges given {_factors(how.given_factors)}",
+            "hidden_factors:given_factors",
+            "Edges were estimated given {factors} with {share:.0%} of the variance, which the modules kept.",
+            Stage.EDGES,
+            Inherited.ALWAYS,
+        ),
+    )
+    keep_as_is: tuple[str, ...] = step(
+        (),
+        Option(
+            "Accept the warning of this topic, and take no step about it. The report records that.", metavar="TOPIC"
+        ),
+        PreparationStep("Kept as it is:", inherited=Inherited.ALWAYS, named=True, one_by_one=True),
+    )
+    for_layer: tuple[str, ...] = step(
+        (),
+        Option("An option for one layer only, as in rna:transform=log-ratio.", metavar="LAYER:OPTION=VALUE"),
+        PreparationStep(""),
     )
 
     def __post_init__(self) -> None:
@@ -89,18 +355,20 @@ class Preparation:
             raise InputError(f"The largest share of missing cells is {self.max_missing}. Give a share from 0 to 1.")
         if self.top is not None:
             whole_number(self.top, "The number of variables to keep", 2)
-        if self.hidden_factors != "auto":
-            whole_number(self.hidden_factors, 'The number of hidden factors, unless it is "auto",', 0)  # type: ignore[arg-type]
+        for number in (self.hidden_factors, self.given_factors):
+            if number != "auto":
+                whole_number(number, 'The number of hidden factors, unless it is "auto",', 0)  # type: ignore[arg-type]
+        non_negative(self.min_count, "The fewest reads that a gene must have")
         whole_number(self.min_seen, "The fewest samples that a variable must be seen in", 0)
         one_of(self.merge, (None, *MERGES), "way to merge variables")
         one_of(self.kind, (None, *VALUE_KINDS), "kind of values")
-        if self.average in self.adjust:
+        if self.average in (*self.adjust, *self.given):
             raise InputError(
                 f"Once averaged, each “{self.average}” has one sample, so it cannot be adjusted for too. Choose one."
             )
         if both := set(self.as_category) & set(self.as_number):
             raise InputError(f"“{min(both)}” cannot be both categories and numbers. Choose one.")
-        if both := set(self.add_variables) & set(self.adjust):
+        if both := set(self.add_variables) & {*self.adjust, *self.given}:
             raise InputError(
                 f"Adjusting for “{min(both)}” leaves nothing of it to add as a variable. Do one or the other."
             )
@@ -110,20 +378,35 @@ class Preparation:
     def then(self, later: "Preparation") -> "Preparation":
         """Both as one, for advice and adjustment to go by. Where only one value can stand, the later does."""
         both = {}
-        for field in fields(self):
-            first, second = getattr(self, field.name), getattr(later, field.name)
-            if first == field.default or second == field.default:
-                both[field.name] = second if first == field.default else first
+        for name in STEPS:
+            first, second, default = (getattr(one, name) for one in (self, later, Preparation))
+            if default in (first, second):
+                both[name] = second if first == default else first
             else:
-                both[field.name] = _combined(field.name, first, second)
+                both[name] = _combined(name, first, second)
         for name, overruled_by in (
             ("as_category", later.as_number),
             ("as_number", later.as_category),
-            ("add_variables", both["adjust"]),
+            ("add_variables", (*both["adjust"], *both["given"])),
             ("adjust", [both["average"]]),
+            ("given", [both["average"]]),
         ):
             both[name] = tuple(column for column in both[name] if column not in overruled_by)
         return Preparation(**both)
+
+    def without(self, other: "Preparation") -> "Preparation":
+        """Less the steps that ``other`` has too."""
+        left: dict[str, Any] = {}
+        for name in STEPS:
+            ours, theirs = getattr(self, name), getattr(other, name)
+            if isinstance(ours, tuple):
+                left[name] = tuple(one for one in ours if one not in theirs) if theirs else ours
+            elif ours != theirs:
+                left[name] = ours
+        return Preparation(**left)
+
+    def only(self, *names: str) -> "Preparation":
+        return Preparation(**{name: getattr(self, name) for name in names})
 
     def layer_options(self) -> dict[str, dict[str, Any]]:
         """Where a layer's option is given twice, the last holds."""
@@ -135,7 +418,7 @@ class Preparation:
             name, value = parts[2].replace("-", "_"), parts[3]
             with suppress(ValueError):
                 value = json.loads(value.lower().replace("all", "null"))
-            if name in ("zeros_missing", "leaves_only", "censor_limits"):
+            if isinstance(getattr(Preparation, name), bool):
                 one_of(value, (True, False), f"value of {parts[2]}")
             found.setdefault(parts[1], {})[name] = value
         return found
@@ -162,13 +445,18 @@ class Preparation:
         return {name: value for name, value in changes.items() if name not in own} | {"for_layer": tuple(texts)}
 
 
+STEPS: dict[str, PreparationStep] = {one.name: one.metadata["step"] for one in fields(Preparation)}
+OF_A_LAYER = tuple(name for name, record in STEPS.items() if record.of_a_layer)
+_FOR_LAYER = re.compile(rf"(.+):({'|'.join(OF_A_LAYER).replace('_', '[-_]')})=([^:]+)")
+
+
 def _combined(name: str, first: Any, second: Any) -> Any:
     """Of an option that two preparations in a row both set."""
     if name in ("max_missing", "top"):
         return min(first, second)
-    if name == "min_seen":
+    if name in ("min_seen", "min_count"):
         return max(first, second)
-    if name == "hidden_factors":
+    if name in ("hidden_factors", "given_factors"):
         return "auto" if "auto" in (first, second) else first + second
     if name == "where":
         narrowed = {condition.partition("=")[0] for condition in second}

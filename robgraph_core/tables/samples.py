@@ -1,6 +1,6 @@
 """Sample sheets: what is known about each sample."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +15,7 @@ from . import vocabulary as vocab
 from .alignment import Matched, align
 from .table import Table
 
+CROSS = " × "
 _FEW_TO_A_LEVEL = 4
 _FEW_CODES, _MOST_CODES, _TO_A_CODE = 12, 60, 10
 
@@ -71,7 +72,17 @@ def retyped(sheet: pd.DataFrame, as_category: Iterable[str], as_number: Iterable
     return sheet.assign(**changed) if changed else sheet
 
 
+def crossed(name: str, columns: Collection[str]) -> list[str]:
+    """The two columns that a name such as "study × tissue" stands for; otherwise none."""
+    parts = name.split(CROSS)
+    return parts if name not in columns and len(parts) == 2 and all(part in columns for part in parts) else []
+
+
 def sheet_column(sheet: pd.DataFrame, name: str) -> pd.Series:
+    """Of two columns that are `crossed`, each combination of their levels is a level."""
+    if parts := crossed(name, sheet):
+        first, second = (level_names(sheet[part]) for part in parts)
+        return (first + CROSS + second).rename(name)
     if name not in sheet:
         offered = (
             f"Choose from: {listing(sheet.columns, 20)}." if sheet.shape[1] else "Give a sample sheet (--samples)."
@@ -105,6 +116,10 @@ def is_categorical(column: pd.Series) -> bool:
 
 def sounds_like_labels(name: str) -> bool:
     return any(words.fullmatch(vocab.words(name)) for words in (vocab.SAMPLE_LABEL, vocab.IDENTIFIER, vocab.PEDIGREE))
+
+
+def varies_within(column: pd.Series, subjects: pd.Series) -> bool:
+    return bool(column.groupby(subjects, observed=True).nunique().max() > 1)
 
 
 def pairing_columns(sheet: pd.DataFrame, by: str | None) -> list[str]:

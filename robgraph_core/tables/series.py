@@ -9,7 +9,10 @@ from ..support.arrays import row_medians
 from ..support.types import Floats
 from ..support.wording import count, listing
 from .dates import parse_dates
+from .degrees import DegreesUsed
+from .draft import Draft, Facts
 from .factors import spreads
+from .preparation import Preparation
 
 _MOST_LAGS, _SAMPLES_A_LAG = 8, 20
 _FAR = 4.0  # SDs. A cell this far from its prediction is not used to predict the next.
@@ -18,14 +21,14 @@ _LONGEST_CLOSURE = 5  # rows
 _CLOSED_FOR = 0.1  # of the variables, at least
 
 
-def without_own_past(data: pd.DataFrame) -> tuple[pd.DataFrame, Note]:
+def remove_past(draft: Draft, _how: Preparation) -> Facts:
     """Each variable less what its last few values predict, by autoregression; it keeps its level.
 
     Past values come from a robust filter, which replaces one that is missing or far from its prediction by that
     prediction. Otherwise a bad cell would spoil the next ones too. The number of lags is chosen by BIC, for all
     variables.
     """
-    if len(data) < _SAMPLES_A_LAG:
+    if len(data := draft.data) < _SAMPLES_A_LAG:
         raise InputError(
             f"It takes {_SAMPLES_A_LAG} samples or more to learn what the past predicts. Leave that step out."
         )
@@ -41,10 +44,11 @@ def without_own_past(data: pd.DataFrame) -> tuple[pd.DataFrame, Note]:
         weights, noise = _autoregression(past, trusted, most)
         past, trusted, left = _filtered(z, weights, noise)
     lags = len(weights)
-    message = (
-        f"Took out what each variable's last {count(lags, 'value')} predict, which used up the first {lags} samples."
-    )
-    return pd.DataFrame(left * unit + level, data.index, data.columns).iloc[lags:], Note(message, Kind.PREPARATION)
+    draft.remark(f"The autoregression used up the first {count(lags, 'sample')}.")
+    draft.data = pd.DataFrame(left * unit + level, data.index, data.columns).iloc[lags:]
+    draft.sheet = draft.sheet.reindex(draft.data.index)
+    draft.degrees = DegreesUsed.shared_by(draft.data.index, draft.degrees.total)
+    return {"lags": lags}
 
 
 def _autoregression(past: Floats, trusted: np.ndarray, most: int) -> tuple[Floats, Floats]:

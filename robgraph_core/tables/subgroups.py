@@ -12,6 +12,8 @@ from ..covariance.mixture import RESISTANT_GAMMA
 from ..errors import InputError
 from ..support.types import Bools, Floats, Ints
 from ..support.wording import listing
+from .draft import Draft, Facts
+from .preparation import Preparation
 
 SEPARATOR = " & "
 _FAR = 3.5  # resistant SDs
@@ -90,3 +92,9 @@ def _sides(values: Floats) -> Ints:
     columns = np.ascontiguousarray(values.T)
     z = gamma_margins(columns, RESISTANT_GAMMA).standardise(columns).T
     return (z > _FAR) * 1 - (z < -_FAR)
+
+
+def mark(draft: Draft, how: Preparation) -> Facts:
+    """It adds to the sample sheet, and changes no value."""
+    draft.sheet = draft.sheet.assign(**marked(draft.data, how.mark))
+    return None

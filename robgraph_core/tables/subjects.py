@@ -14,18 +14,18 @@ import scipy
 from ..support.arrays import is_whole
 from ..support.types import Bools, Floats, Ints
 from . import vocabulary as vocab
+from .columns import is_technical
 from .samples import level_names
 
 _SUBJECT = re.compile(
     r"(.* )?(u?subj(ect)?|donor|patient|pat|pt|participant|individual|person|volunteer|respondent|proband|animal|"
     r"mouse|rat|pig|cage|litter|tank|family|household|pair|twin)s? ?(id|no|nr|number|num|code|name|#)?|[pi]id"
 )
-_DESIGN = re.compile(
+DESIGN = re.compile(
     r".*\b(group|condition|treatment|treated|arm|dos(e|age)|conc(entration)?|drug|compound|diet|\w*type|tissue|organ|"
     r"stage|grade|status|diagnosis|disease|class|category|clusters?|clouds|sector|strain|species|time ?(point)?|visit|"
     r"hour|day|week|month|year|age|score|level|temperature)s?\b(?! id$).*"
 )
-_TECHNICAL = re.compile(r".*\b(batch|plate|run|lane|site|study|cent(er|re)|slide|kit|lot)\b.*")
 _REFERENCE = re.compile(r"(control|ctrl|vehicle|dmso|untreated|placebo|mock|sham|baseline|healthy|normal|wt)( ?0)?")
 _NUMBERED = re.compile(r"\D+\d+")
 _FEWEST_NUMBERED, _FEWEST_PLAIN, _MOST_GROUPS = 4, 5, 11  # levels
@@ -47,7 +47,7 @@ class Subjects:
 
     @property
     def technical(self) -> bool:
-        return not self.named and bool(_TECHNICAL.fullmatch(vocab.words(self.name)))
+        return not self.named and is_technical(self.name)
 
     @property
     def surely_alike(self) -> bool:
@@ -98,7 +98,7 @@ def _could_be_subjects(heading: str, column: pd.Series, codes: Ints, texts: list
     sizes = np.bincount(codes[codes >= 0])
     if len(texts) < (_FEWEST_NUMBERED if numbered else _FEWEST_PLAIN) or 2 * sizes[sizes > 1].sum() < sizes.sum():
         return False
-    if _DESIGN.fullmatch(heading) or (vocab.COVARIATE.fullmatch(heading) and column.dtype.kind in "iuf"):
+    if DESIGN.fullmatch(heading) or (vocab.COVARIATE.fullmatch(heading) and column.dtype.kind in "iuf"):
         return numbered and len(texts) > _MOST_GROUPS and heading in ("group", "cluster")
     return not any(_REFERENCE.fullmatch(vocab.words(text)) for text in texts)
 

@@ -40,6 +40,8 @@ class Provenance:
     """As it was read."""
     preparation: Preparation
     """All that was done to it since."""
+    before_conditioning: "Table | None" = None
+    """If there were steps for the edges alone."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -91,6 +93,21 @@ class Table:
     def preparation(self) -> Preparation:
         return self._history.preparation if self._history else Preparation()
 
+    @property
+    def before_conditioning(self) -> "Table":
+        """Without the steps that are for the edges alone. Modules and traits are found in it."""
+        return (self._history and self._history.before_conditioning) or self
+
+    @property
+    def conditioning(self) -> Preparation:
+        """Those steps."""
+        return self.preparation.only("given", "given_factors", "average").without(self.before_conditioning.preparation)
+
+    @property
+    def steps(self) -> list[Note]:
+        """A sentence for each step that changed the data."""
+        return [note for note in map(as_note, self.notes) if note.kind is Kind.STEP]
+
     @cached_property
     def degrees_of_freedom_used(self) -> int:
         return self._own_degrees().total
@@ -125,25 +142,40 @@ class Table:
             exclude_samples=_left_out(self.data.index, rows, self.source.data.index),
             exclude=_left_out(self.data.columns, columns, self.source.data.columns),
         )
-        message = f"Kept a subset of {count(len(rows), 'sample')} and {count(len(columns), 'variable')}."
+        message = f"A subset of {count(len(rows), 'sample')} and {count(len(columns), 'variable')} was kept."
         if degrees.total != self.degrees_of_freedom_used:
             message += f" In it, the tests lose {count(degrees.total, 'degree')} of freedom."
         return replace(
             self,
             data=data,
-            notes=[*self.notes, Note(message, Kind.PREPARATION)],
+            notes=[*self.notes, Note(message, Kind.STEP, topic="subset")],
             annotations=annotations,
             samples=_rows_for(self.samples, self.data.index, rows),
             layers=tuple(layer for layer in self.layers if layer in present),
-            _history=Provenance(self.source, self.preparation.then(left_out)),
+            _history=Provenance(self.source, self.preparation.then(left_out), self._whole_subset(rows, columns)),
         )._with_degrees(degrees)
+
+    def _whole_subset(self, rows: Ints, columns: Ints) -> "Table | None":
+        """The same part of the table before conditioning, where a mean stands for all its samples."""
+        if (whole := self.before_conditioning) is self:
+            return None
+        samples = self.data.index[rows]
+        if by := self.conditioning.average:
+            subjects = whole.samples[by]
+            samples = whole.data.index[subjects.isin(subjects[samples].dropna()) | whole.data.index.isin(samples)]
+        return whole.subset(samples, self.data.columns[columns])
 
     def _relabelled(self, samples: pd.Index, variables: pd.Index) -> "Table":
         """The same under other labels. Its source's become text."""
         history = self._history
         if history:
             source = history.source
-            history = replace(history, source=source._relabelled(source.data.index.map(str), pd.Index(source.names)))
+            whole = history.before_conditioning
+            history = Provenance(
+                source._relabelled(source.data.index.map(str), pd.Index(source.names)),
+                history.preparation,
+                whole and whole._relabelled(whole.data.index.map(str), variables),
+            )
         everything = [np.arange(size) for size in self.data.shape]
         return replace(
             self,
@@ -195,6 +227,7 @@ class Table:
     @property
     def nbytes(self) -> int:
         numbers = self.data.size + (self._degrees.directions.size if self._degrees else 0)
+        numbers += self.before_conditioning.data.size * (self.before_conditioning is not self)
         return 8 * numbers + 100 * (sum(self.data.shape) + self.annotations.size + self.samples.size)
 
     def __repr__(self) -> str:
@@ -205,12 +238,11 @@ class Table:
 
     def _facts(self) -> dict[str, list[str]]:
         warnings = at_least(Severity.WARNING, self.notes)
-        notes = [as_note(note) for note in self.notes if note not in warnings]
         return {
             "Layers": [listing(self.layers)],
             "Covariates and traits": [listing(self.samples.columns)],
             "Annotations": [listing(self.annotations.columns)],
-            "Steps": [note for note in notes if note.kind is Kind.PREPARATION],
+            "Steps": list(self.steps),
             "Degrees of freedom used": [f"{self.degrees_of_freedom_used:,}"] if self.degrees_of_freedom_used else [],
             "Warnings": list(warnings),
         }

@@ -6,11 +6,15 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..support.wording import listing
+from ..support.wording import in_a_row, listing
+from .draft import Draft, Facts
+from .preparation import Preparation
 from .samples import chosen_by, is_categorical, level_names, sheet_column
+from .table import LAYER
 
 TRAITS = "sample sheet"
 """The layer that they make."""
+_MEASURED = "data"  # The layer of a single table, once columns of its sample sheet stand beside it.
 _MOST_LEVELS_OFFERED = 30
 
 
@@ -50,3 +54,14 @@ def possible_traits(sheet: pd.DataFrame) -> list[str]:
         elif 2 < levels <= _MOST_LEVELS_OFFERED:
             found += [f"{name}={level}" for level in sorted(level_names(column).dropna().unique())]
     return found
+
+
+def add_variables(draft: Draft, how: Preparation) -> Facts:
+    traits = trait_values(draft.sheet, how.add_variables)
+    traits.columns = [f"{name} ({TRAITS})" if name in draft.data else name for name in traits]
+    draft.data = pd.concat([draft.data, traits], axis=1)
+    about = draft.annotations.reindex(draft.data.columns)
+    layers = np.where(draft.data.columns.isin(traits.columns), TRAITS, about[LAYER] if draft.layers else _MEASURED)
+    draft.annotations = about.fillna("").assign(**{LAYER: layers})
+    draft.layers = tuple(dict.fromkeys([*(draft.layers or [_MEASURED]), TRAITS]))
+    return {"columns": in_a_row(traits)}

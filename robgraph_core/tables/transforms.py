@@ -10,6 +10,8 @@ from ..support.arrays import row_medians
 from ..support.types import Bools, Floats
 from ..support.wording import count, listing
 from .dates import parse_dates
+from .draft import Draft, Facts
+from .preparation import Preparation
 from .series import on_shared_days
 from .thinning import depths, thinned
 
@@ -19,6 +21,16 @@ _MOSTLY = 0.5
 _FEW_AMONG_COUNTS, _FEWEST_TO_TELL = 0.25, 10
 _MOST_MEASUREMENTS = 30  # More variables with fractions than this are a quantifier's genes.
 _LARGEST_SHARE = 100  # Proportions and percentages end here, and an offset of 1 would flatten them.
+
+
+def transform(draft: Draft, how: Preparation) -> Facts:
+    chosen, rows = draft.data, draft.measured.index
+    # The samples that were left out come back as blanks, so that no return spans one.
+    whole = chosen if len(chosen) == len(rows) else chosen.reindex(rows)
+    data, notes = transformed(whole, how.transform, sample_sizes(draft.measured, how.transform))
+    draft.untransformed, draft.data = chosen, data if whole is chosen else data[data.index.isin(chosen.index)]
+    draft.notes += notes
+    return {"done": TRANSFORMS[how.transform].done}
 
 
 def sample_sizes(data: pd.DataFrame, transform: str) -> Floats | None:
@@ -50,8 +62,6 @@ def _median_ratios(values: Floats) -> Floats:
 
 
 def transformed(data: pd.DataFrame, transform: str, sizes: Floats | None) -> tuple[pd.DataFrame, list[Note]]:
-    if transform == "none":
-        return data, []
     if sizes is not None and (other := _no_counts(data.to_numpy(), sizes)).any():
         counted, notes = transformed(data.loc[:, ~other], transform, sizes)
         message = (
@@ -62,7 +72,7 @@ def transformed(data: pd.DataFrame, transform: str, sizes: Floats | None) -> tup
             *notes,
             Note(message, Kind.PREPARATION),
         ]
-    notes = [Note(f"Transformed: {TRANSFORMS[transform].label}.", Kind.PREPARATION)]
+    notes = []
     if transform == "equal-depth" and sizes is not None:
         data, told_of_depth = thinned(data, sizes)
         return np.log2(data + 1), notes + told_of_depth
@@ -76,9 +86,8 @@ def transformed(data: pd.DataFrame, transform: str, sizes: Floats | None) -> tup
         return (np.log(data) if transform == "log-returns" else data).diff().iloc[1:], notes
     offset = float(transform != "log2-plain")
     if transform == "log-ratio" and sizes is not None:
-        values = data.to_numpy()
         # One offset for all, added after the division, so that a zero says nothing of its sample's depth.
-        offset = float(np.quantile(values[values > 0], 0.01)) if (values == 0).any() and (values > 0).any() else 0.0
+        offset = _offset(data.to_numpy())
         if offset:
             notes.append(Note(f"Since there are zeros, {offset:.3g} was added before the logarithm.", Kind.PREPARATION))
         if len(empty := data.index[np.isnan(sizes) & data.notna().any(axis=1)]):

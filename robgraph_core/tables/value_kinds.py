@@ -2,16 +2,20 @@
 
 import re
 from collections.abc import Sequence
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ..support.arrays import is_whole, median, row_means, row_medians, row_quantiles, row_sds
 from ..support.types import Floats
 from .dates import parse_dates
+from .layers import layers_of
+from .preparation import Preparation
 from .ratings import are_ratings
 from .table import Table
 from .vocabulary import GENE_NAME, UNIT, share
 
+_RECOGNISED: WeakKeyDictionary[Table, dict[str, str]] = WeakKeyDictionary()
 MANY_VARIABLES = 20  # Among fewer, a sample's median says too little of its depth.
 _MOST = 0.6
 _SAME_SUM = 0.005
@@ -162,7 +166,7 @@ def drifts(values: Floats, dated: bool = False) -> bool:
     reach = median(row_medians(np.abs(series[:, 10:] - series[:, :-10])) / step)
     trend = len(values) >= _FEWEST_IN_SERIES and reach > _DRIFTING
     # Prices move together, so beyond a few, more of them do not make the share of turns any surer.
-    by_chance = 0.5 + 1 / np.sqrt(pairs if len(series) >= MANY_VARIABLES else min(pairs, 3 * len(values)))
+    by_chance = 0.5 + 1 / np.sqrt(pairs if len(series) >= MANY_VARIABLES else min(int(pairs), 3 * len(values)))
     return bool(median(sizes / largest) < 1 and (trend or turning < max(_TURNING, by_chance)))
 
 
@@ -217,3 +221,10 @@ def _is_bulk(counts: Floats, variables: int) -> bool:
     logs -= row_medians(logs.T)
     steady = median(row_sds(logs.T - row_medians(logs))) < _ERRATIC
     return bool(in_deep > _MANY_DEEP and (steady or variables > _GENOME)) or _steadier_than_counts(counts)
+
+
+def kinds_of(table: Table, how: Preparation) -> dict[str, str]:
+    """Each layer's kind of values: as chosen, or else as recognised. A table is looked at only once."""
+    if table not in _RECOGNISED:
+        _RECOGNISED[table] = {layer: kind_of(part) for layer, part in layers_of(table).items()}
+    return {layer: how.of_layer(layer).kind or kind for layer, kind in _RECOGNISED[table].items()}

@@ -68,6 +68,9 @@ RUN_METADATA = re.compile(
     r"feature) rna|percent mt|"
     r"event( #| number| id)?|(sample |tube |vial )(no|nr|number)"
 )
+REPLICATE = re.compile(
+    r"((tech(nical)?|bio(logical)?) )?(rep|replicate|repeat|duplicate|aliquot)( (id|no|nr|number|num))?"
+)
 PANEL_UNIT = re.compile(
     r"(county|district|state|country|region|city|village|firm|company|school|hospital|cent(er|re)|household|fips|zip)"
     r"( ?(code|no|number))?"

@@ -4,35 +4,39 @@ import os
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 
 from robgraph_core import InputError
+from robgraph_core.analysis import automatic
 from robgraph_core.analysis.analysis import Analysis
-from robgraph_core.diagnosis.advice import kinds_of
+from robgraph_core.analysis.automatic import cache_of, prepared_table
+from robgraph_core.analysis.sheet_conditions import with_levels_apart
+from robgraph_core.diagnosis.checks import advice_on
 from robgraph_core.fitting import Fit, edge_tests, fit_graph
 from robgraph_core.inference.outliers import Outliers, distrusted_cells
 from robgraph_core.inference.ranking import EdgeTests
 from robgraph_core.notes import Note
-from robgraph_core.results.advice import advice_from_network, advice_from_values
 from robgraph_core.results.opening import opening
-from robgraph_core.results.result import Result, prepared_table, require_pairs
+from robgraph_core.results.result import Result, require_pairs
 from robgraph_core.settings import TESTED, Settings
 from robgraph_core.support.execution import Execution
 from robgraph_core.support.limits import MAX_EDGES_IN_APP, MAX_TESTED_IN_APP, MAX_VARIABLES_IN_APP
 from robgraph_core.support.remember import Remember
-from robgraph_core.tables.preparation import Preparation
 from robgraph_core.tables.table import Table
 
 from .cache import CACHE, Value
 
 
 def prepared(analysis: Analysis) -> Table:
-    table, how, groups = analysis.table, analysis.preparation, analysis.matching.groups
-    if how == Preparation():
-        return table
-    # Notes and annotations travel with the result, so they belong in the key too.
-    key = (table.fingerprint, table.story, how, tuple(groups.items()) if how.keep_groups else ())
-    return CACHE.get(("prepared", *key), lambda: prepared_table(analysis))
+    return prepared_table(analysis, CACHE.get)
+
+
+def decided(analysis: Analysis) -> Analysis:
+    return automatic.decided(analysis, CACHE.get)
+
+
+def levels_apart(analysis: Analysis, by: str) -> Table:
+    table = prepared(analysis)
+    return with_levels_apart(table, by, remember(table))
 
 
 def for_table(table: Table, key: tuple[Hashable, ...], compute: Callable[[], Value]) -> Value:
@@ -40,25 +44,12 @@ def for_table(table: Table, key: tuple[Hashable, ...], compute: Callable[[], Val
 
 
 def remember(table: Table) -> Remember:
-    return partial(for_table, table)
+    return cache_of(table, CACHE.get)
 
 
 def advice(analysis: Analysis, compared: str | None = None) -> list[Note]:
     table = prepared(analysis)
-    return advice_from_values(analysis, table, remember(table), compared)
-
-
-def kinds(analysis: Analysis) -> dict[str, str]:
-    table, how = analysis.table, analysis.preparation
-    found: dict[str, str] = for_table(
-        table, ("kinds", table.layers, how.kind, how.for_layer), lambda: kinds_of(table, how)
-    )
-    return found
-
-
-def fitted_advice(analysis: Analysis) -> list[Note]:
-    table = prepared(analysis)
-    return advice_from_network(table, remember(table)) if len(table.names) <= MAX_TESTED_IN_APP else []
+    return advice_on(table, analysis.settings, remember(table), compared)
 
 
 def require_fittable(table: Table, settings: Settings | None = None) -> None:

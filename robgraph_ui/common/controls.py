@@ -11,11 +11,10 @@ from robgraph_core.analysis.examples import EXAMPLES
 from robgraph_core.fitting import Fit
 from robgraph_core.graphs.graph import Graph
 from robgraph_core.registry import GRAPHS, METHODS, RULES, SCALES, Entry
-from robgraph_core.results.opening import SKETCH_EDGES, readable_edges
+from robgraph_core.results.opening import readable_edges
 from robgraph_core.settings import PAPER, TESTED, USUAL_FDR, Settings
 from robgraph_core.support.limits import MAX_EDGES_IN_APP
 
-from . import compute
 from .manual import CITATION
 from .state import Visitor, bound, guarded
 
@@ -82,13 +81,8 @@ def network_switch(visitor: Visitor, shown: Settings | None = None) -> None:
         example = EXAMPLES.get(visitor.analysis.origin.example or "")
         if kind == "paper":
             visitor.change_settings(**PAPER, n_edges=example.n_edges if example else None)
-            return
-        # Left to itself, the tested network would turn to co-expression again.
-        sketch = SKETCH_EDGES if kind == "tested" and not settings.direct else None
-        p = len(compute.prepared(visitor.analysis).names) if sketch else 0
-        visitor.change_settings(
-            **TESTED | {"graph": kind}, n_edges=sketch and min(sketch, p // 2), fdr=sketch and USUAL_FDR
-        )
+        else:
+            visitor.change_settings(**TESTED | {"graph": kind}, n_edges=None)
 
     kinds = {"tested": "Tested", "paper": "Penalised (λ)"}
     if seen.coexpression_of == visitor.analysis.table.fingerprint:

@@ -7,17 +7,17 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from robgraph_core import InputError
-from robgraph_core.analysis.steps import steps_in_force
 from robgraph_core.registry import VALUE_KINDS
 from robgraph_core.support.wording import count, listing
 from robgraph_core.tables.preparation import Preparation
 from robgraph_core.tables.table import Reading, Table
+from robgraph_core.tables.value_kinds import kinds_of
 
 from . import compute, history, loading
-from .buttons import one_off_button
 from .pathways import pathway_control
 from .sources import ask_roles
 from .state import Visitor, bound, guarded
+from .steps import line_of_steps
 from .text import notice
 
 
@@ -42,7 +42,6 @@ def data_heading(visitor: Visitor, link: bool = True) -> DeltaGenerator:
         notice(analysis.title, "heading")
         notice(facts, "caption")
         _kind_control(visitor)
-        _steps(visitor)
         if reading and not reading.guessed and not analysis.table.layers and not steps_taken:
             st.button(
                 "Swap rows and columns",
@@ -55,6 +54,7 @@ def data_heading(visitor: Visitor, link: bool = True) -> DeltaGenerator:
         if link and not analysis.origin.example:
             notes = len(table.notes) + len(analysis.group_notes)
             st.page_link("pages/data.py", label=count(notes, "note"), icon=":material/notes:")
+    line_of_steps(visitor, table)
     if visitor.problem:
         notice(visitor.problem, "error")
     if visitor.said:
@@ -74,33 +74,18 @@ def data_heading(visitor: Visitor, link: bool = True) -> DeltaGenerator:
 def _kind_control(visitor: Visitor) -> None:
     if visitor.analysis.origin.example:
         return
-    kinds = compute.kinds(visitor.analysis)
+    kinds = kinds_of(visitor.analysis.table.source, visitor.analysis.preparation)
 
     def store(layer: str, kind: str) -> None:
         visitor.change_preparation(**visitor.analysis.preparation.for_one(layer, {"kind": kind}))
 
     label = ", ".join(VALUE_KINDS[kind].partition(",")[0] for kind in dict.fromkeys(kinds.values()))
-    with st.popover(label, type="tertiary", help="What the values are. The advice follows from this."):
+    with st.popover(label, type="tertiary", help="What the values are. The transform follows from this."):
         for number, (layer, kind) in enumerate(kinds.items()):
             if layer:
                 notice(layer, "caption")
             chosen = bound(f"kind_{number}", kind, partial(store, layer))
             st.selectbox("Kind of values", list(VALUE_KINDS), format_func=VALUE_KINDS.__getitem__, **chosen)
-
-
-def _steps(visitor: Visitor) -> None:
-    """A label is Markdown, in which only a code span keeps a name as text. The top N is told with the size."""
-    for step in steps_in_force(replace(visitor.analysis.preparation, top=None)):
-        name = step.name and f" `{listing([step.name.replace('`', chr(39))], 1, 24)}`"
-        one_off_button(
-            "step",
-            repr(step),
-            step.words + " ".join(name.splitlines()),
-            partial(visitor.change_preparation, **step.undone),
-            icon=":material/close:",
-            icon_position="right",
-            help="Take this step back.",
-        )
 
 
 def _ask_orientation(visitor: Visitor, table: Table, reading: Reading) -> None:

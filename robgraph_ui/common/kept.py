@@ -14,12 +14,13 @@ from typing import Any
 from robgraph_core import InputError
 from robgraph_core.analysis.analysis import Analysis
 from robgraph_core.analysis.assembly import assemble
-from robgraph_core.analysis.choices import EditedGroups, analysis_of, choices_in
+from robgraph_core.analysis.choices import EditedGroups, as_chosen, choices_in
 from robgraph_core.analysis.cohort import ReplicationSettings
 from robgraph_core.analysis.conditions import Conditions
 from robgraph_core.analysis.files import Given, Opened, Role
+from robgraph_core.analysis.left_open import LeftOpen
 from robgraph_core.drawing.view import View
-from robgraph_core.exports.saved import view_from_look
+from robgraph_core.exports.saved import view_from_look, with_fixed_topics
 from robgraph_core.notes import Kind, Note, Severity
 from robgraph_core.reading.options import ReadOptions
 from robgraph_core.reading.unpack import File
@@ -29,9 +30,10 @@ from robgraph_core.support.options import from_json
 from robgraph_core.tables.grouping import Matching
 from robgraph_core.tables.preparation import Preparation
 
+from . import compute
 from .loading import base_of
 
-VERSION = 2
+VERSION = 3
 _CHOICES = {
     "preparation": Preparation,
     "settings": Settings,
@@ -39,6 +41,7 @@ _CHOICES = {
     "view": View,
     "module_settings": ModuleSettings,
     "replication": ReplicationSettings,
+    "left_open": LeftOpen,
 }
 
 
@@ -86,7 +89,15 @@ def restored(chosen: str, packed: bytes) -> tuple[Analysis, tuple[Given, ...]]:
                 "replication": {},
                 "species": None,
             }
-        return _restored(found, _files(found["files"], packed) if found["files"] else ())
+        if found["version"] > 2:
+            return _restored(found, _files(found["files"], packed) if found["files"] else ())
+        with_fixed_topics(found["preparation"])
+        with_fixed_topics(found["replication"].get("preparation", {}))
+        # No step was automatic then. Co-expression was, until the visitor chose a number of edges.
+        settings = from_json(Settings, found["settings"])
+        found["left_open"] = {"graph": settings.direct and not settings.density_given}
+        analysis, files = _restored(found, _files(found["files"], packed) if found["files"] else ())
+        return compute.decided(analysis), files
     except InputError:
         raise
     except (
@@ -142,7 +153,7 @@ def _restored(found: dict[str, Any], files: tuple[Given, ...]) -> tuple[Analysis
     wanted = replace(
         choices_in(plain, files), annotation=found["annotation"], groups_removed=not found["grouped"], **chosen
     )
-    analysis = analysis_of(files, base, wanted)
+    analysis = as_chosen(files, base, wanted)
     if found["species"] != (analysis.pathways and analysis.pathways.species):
         analysis = _named_again(analysis, found["species"])
     return analysis, files

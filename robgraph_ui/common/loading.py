@@ -31,7 +31,7 @@ def _act(visitor: Visitor, action: Callable[[Work], Change], failure: str = "") 
     visitor.clear_messages()
     try:
         change = action(visitor.work)
-        visitor.work, visitor.dropped = transition(visitor.work, change, base_of)
+        visitor.work, visitor.dropped = transition(visitor.work, change, base_of, CACHE.get)
         visitor.said = change.said
     except InputError as error:
         visitor.problem = f"{failure}{error}"

@@ -12,6 +12,7 @@ import streamlit as st
 
 from robgraph_core import InputError
 from robgraph_core.analysis.analysis import Analysis, example_analysis
+from robgraph_core.analysis.automatic import decided
 from robgraph_core.analysis.files import Given, Role
 from robgraph_core.analysis.work import Work
 from robgraph_core.results.result import Result
@@ -33,7 +34,7 @@ class Visitor:
     dropped: Sequence[str] = ()
     """The files and choices that the last change cost."""
     wanted: list[Callable[[], None]] = field(default_factory=list)
-    """Changes to the files that are still to be made."""
+    """Slow changes that are still to be made."""
     wanted_example: str | None = None
     """Chosen, and still to be opened: that may take a download, which a widget's callback should not."""
     uploads: Counter[str] = field(default_factory=Counter)
@@ -86,13 +87,20 @@ class Visitor:
         return state
 
     def change_settings(self, **changes: Any) -> None:
-        self.analysis = replace(self.analysis, settings=self.analysis.settings.changed(**changes))
+        before, self.analysis = self.analysis.settings, self.analysis.with_settings(**changes)
+        if before.graph != self.analysis.settings.graph:
+            self.wanted.append(self._decide)
         self.clear_messages()
 
     def change_preparation(self, **changes: Any) -> None:
-        self.analysis = replace(self.analysis, preparation=replace(self.analysis.preparation, **changes))
+        self.analysis = self.analysis.with_steps(**changes)
+        self.wanted.append(self._decide)
         self.change_view(layout=None)
         self.clear_messages()
+
+    def _decide(self) -> None:
+        """The safe steps that the change calls for. That can be slow, which a widget's callback should not be."""
+        self.analysis = decided(self.analysis, CACHE.get)
 
     def change_view(self, **changes: Any) -> None:
         self.analysis = replace(self.analysis, view=replace(self.analysis.view, **changes))

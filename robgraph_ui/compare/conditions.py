@@ -69,7 +69,7 @@ def choose_conditions(visitor: Visitor, table: Table, chosen: Conditions | None)
     def store_column(name: str | None) -> None:
         if name:
             visitor.analysis = visitor.analysis.comparing(name)
-            store(conditions_in(compute.prepared(visitor.analysis), name))
+            store(conditions_in(compute.prepared(visitor.analysis).before_conditioning, name))
 
     by = bound("by", chosen and chosen.by, store_column)
     st.selectbox("Column with the conditions", [*levels, *inline], index=None, **by)
@@ -132,7 +132,7 @@ def show_conditions(visitor: Visitor, table: Table, conditions: Conditions) -> N
             notice(note, "caption")
     st.caption("An edge drawn in only one condition need not differ: it may just have missed the cut in another.")
     if len(found.edges):
-        work = partial(shared_by_halves, table, found.design, analysis.settings.gamma, len(found.edges))
+        work = partial(shared_by_halves, found.prepared, found.design, analysis.settings.gamma, len(found.edges))
         background.when_ready(background.beside(visitor, "halves", key, work), partial(_show_halves, len(found.edges)))
         _edge_table(state, found)
     if len(sets := found.set_table()):

@@ -210,6 +210,14 @@ def preparation_form(visitor: Visitor) -> None:
         left.number_input(
             "Seen in at least … samples", 0, help="Seen means neither 0 nor missing.", **field("min_seen")
         )
+        right.number_input(
+            "Fewest reads of a gene",
+            0.0,
+            step=1.0,
+            format="%g",
+            help="A gene stays if it has so many in half of the samples, or in most samples of one condition.",
+            **field("min_count"),
+        )
         right.checkbox("Only the lowest ranks", help="Of taxa nested in their ancestors.", **field("leaves_only"))
         if groups := sorted(set(analysis.matching.groups.values())):
             choosing.multiselect(

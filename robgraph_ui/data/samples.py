@@ -1,5 +1,6 @@
 """The Samples view: what the samples' batches, subjects and hidden factors do, and taking them out."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -8,7 +9,6 @@ import streamlit as st
 from robgraph_core import InputError
 from robgraph_core.diagnosis.confounding import describing_columns
 from robgraph_core.diagnosis.overview import Overview, overview
-from robgraph_core.notes import Kind, Note, Severity
 from robgraph_core.tables.averaging import AUTO
 from robgraph_core.tables.clouds import CLUSTERS
 from robgraph_core.tables.samples import is_categorical, level_names, retyped
@@ -16,10 +16,8 @@ from robgraph_core.tables.table import Table
 from robgraph_core.tables.traits import possible_traits
 
 from ..common import charts, compute
-from ..common.banner import with_advice
 from ..common.sources import sample_sheet_box
 from ..common.state import Visitor, bound
-from ..common.text import notice
 from .charts import component_scatter, explained_bars
 from .panels import preparation_field
 
@@ -34,15 +32,16 @@ class SamplesState:
 def samples_view(visitor: Visitor) -> None:
     analysis, state = visitor.analysis, visitor.page(SamplesState)
     how = analysis.preparation
-    before = compute.prepared(
-        replace(analysis, preparation=replace(how, adjust=(), hidden_factors=0, remove_past=False))
-    )
+    taken_out = how.only("adjust", "given", "hidden_factors", "given_factors", "remove_past")
+    with suppress(InputError):
+        taken_out = taken_out.then(compute.prepared(analysis).conditioning)
+    before = compute.prepared(replace(analysis, preparation=how.without(taken_out)))
     seen = {"Before": _overview(before)}
     left, right = st.columns([1, 3], gap="large")
     with left:
         sample_sheet_box(visitor)
         _controls(visitor, before)
-    if how.adjust or how.hidden_factors:
+    if how.adjust or how.given or how.hidden_factors or how.given_factors:
         seen["After"] = _overview(compute.prepared(analysis))
     columns = [str(name) for name in before.samples]
     likeliest = next(
@@ -81,20 +80,41 @@ def _controls(visitor: Visitor, table: Table) -> None:
         "found from the values.",
         **preparation_field(visitor, "adjust"),
     )
+    st.multiselect(
+        "Find the edges given",
+        [
+            name
+            for name in dict.fromkeys([*how.given, *describing_columns(table)])
+            if name in (*table.samples, *how.given) and name not in (*how.add_variables, how.average)
+        ],
+        placeholder="Nothing",
+        help="For a condition that you study. Its effect is taken out for the edges, and kept for modules and traits.",
+        **preparation_field(visitor, "given"),
+    )
+    st.selectbox(
+        "Hidden factors, for the edges",
+        list(dict.fromkeys([0, *range(1, 11), how.given_factors])),
+        format_func=_number_of_factors,
+        help="For batches that nobody wrote down, or the market. Modules and traits keep them.",
+        **preparation_field(visitor, "given_factors"),
+    )
     st.selectbox(
         "Remove hidden factors",
         list(dict.fromkeys([0, "auto", *range(1, 11), how.hidden_factors])),
-        format_func=lambda number: {0: "None", "auto": "Automatic number"}.get(number, str(number)),
-        help="For batches that nobody wrote down.",
+        format_func=_number_of_factors,
+        help="Takes them out of the whole table, so that modules and traits lose them too.",
         **preparation_field(visitor, "hidden_factors"),
     )
     if how.hidden_factors:
         st.caption("This removes broad real signal too, such as a response that many variables share.")
-    with_advice(visitor, _factor_remark)
     subjects = [str(name) for name, column in visitor.analysis.table.samples.items() if is_categorical(column)]
     st.selectbox(
         "Average replicates",
-        [name for name in dict.fromkeys([AUTO, *subjects, how.average]) if name and name not in how.adjust],
+        [
+            name
+            for name in dict.fromkeys([AUTO, *subjects, how.average])
+            if name and name not in (*how.adjust, *how.given)
+        ],
         None,
         lambda name: "Found from their values" if name == AUTO else f"With the same {name}",
         placeholder="No",
@@ -116,7 +136,7 @@ def _controls(visitor: Visitor, table: Table) -> None:
     if traits := list(dict.fromkeys([*how.add_variables, *possible_traits(table.samples)])):
         st.multiselect(
             "Add as variables",
-            [name for name in traits if name not in how.adjust],
+            [name for name in traits if name not in (*how.adjust, *how.given)],
             placeholder="None",
             help="A trait such as body weight becomes a node. It is not transformed.",
             **preparation_field(visitor, "add_variables"),
@@ -137,10 +157,8 @@ def _controls(visitor: Visitor, table: Table) -> None:
         _types(visitor, table)
 
 
-def _factor_remark(notes: list[Note]) -> None:
-    for note in notes:
-        if note.kind is Kind.CONTRAST and note.severity is Severity.REMARK:
-            notice(note, "caption")
+def _number_of_factors(number: int | str) -> str:
+    return {0: "None", "auto": "Automatic number"}.get(number, str(number))
 
 
 def _types(visitor: Visitor, table: Table) -> None:

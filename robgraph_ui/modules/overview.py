@@ -57,7 +57,7 @@ def _list(state: ModulesState, result: Result) -> None:
     st.caption(
         "A module's variables go together, and do so again in resamples. Click one to open it."
         + " None is enriched in any set, so they are named for their hubs." * bool(variables.sets and len(columns) < 5)
-        + " Drop a sample sheet to see what they go with." * (not result.prepared.samples.shape[1])
+        + " Drop a sample sheet to see what they go with." * (not result.variables.table.samples.shape[1])
     )
     st.dataframe(
         table[list(columns)],

@@ -33,7 +33,7 @@ def offer_all(visitor: Visitor, result: Result) -> None:
     st.button(
         "Analyse all",
         on_click=guarded(start),
-        help=f"The tested network of all {total:,}. This picture stays until it is ready.",
+        help="The tested network of all variables. This picture stays until it is ready.",
     )
 
 
@@ -48,8 +48,10 @@ def take_finished(visitor: Visitor) -> None:
     elif job.problem:
         visitor.problem, state.job = job.problem, None
     elif job.done:
-        wanted = _with_all(before)
-        visitor.analysis = replace(now, preparation=wanted.preparation, settings=wanted.settings)
+        found = job.value
+        visitor.analysis = replace(
+            now, preparation=found.preparation, settings=found.settings, left_open=found.left_open
+        )
         state.job = None
     if not state.job:
         state.started_from = None
@@ -72,10 +74,12 @@ def _watch() -> None:
 
 def _with_all(analysis: Analysis) -> Analysis:
     settings = analysis.settings.changed(n_edges=None, **TESTED)
-    return replace(analysis, preparation=replace(analysis.preparation, top=None, also=()), settings=settings)
+    return replace(analysis.with_steps(top=None, also=()), settings=settings)
 
 
-def _work(wanted: Analysis) -> None:
+def _work(wanted: Analysis) -> Analysis:
     """It leaves all that the page will need in the cache."""
-    before_filters(compute.result(wanted), wanted.view)
-    compute.advice(wanted)
+    found = compute.decided(wanted)
+    before_filters(compute.result(found), found.view)
+    compute.advice(found)
+    return found

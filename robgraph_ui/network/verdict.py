@@ -5,18 +5,15 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from robgraph_core.diagnosis.diagnose import withdraws_the_count
 from robgraph_core.fitting import Problem, two_halves
 from robgraph_core.graphs.graph import Graph
 from robgraph_core.inference.halves import FEWEST_SAMPLES
 from robgraph_core.inference.ranking import EdgeTests
-from robgraph_core.notes import Note
 from robgraph_core.results.result import Result
 from robgraph_core.selection.edge_count import ladder
 from robgraph_core.settings import USUAL_FDR
 
 from ..common import background, charts, compute
-from ..common.banner import with_advice
 from ..common.controls import slider_reach
 from ..common.frontend import component
 from ..common.state import Visitor
@@ -34,7 +31,7 @@ def show_verdict(visitor: Visitor, result: Result, place: DeltaGenerator) -> Non
     fit, graph = result.fit, result.fit.graph
     if fit.tests:
         with place:
-            with_advice(visitor, partial(_show_ranking, path_id(result), fit.tests, graph), direct=not graph.plain)
+            _show_ranking(path_id(result), fit.tests, graph, result.doubted)
             if fit.tests.samples >= FEWEST_SAMPLES and graph.n_edges:
                 table, settings = result.prepared, result.analysis.settings
                 work = partial(two_halves, table, settings, result.remember)
@@ -53,12 +50,12 @@ def show_verdict(visitor: Visitor, result: Result, place: DeltaGenerator) -> Non
         )
 
 
-def _show_ranking(path: str, tests: EdgeTests, shown: Graph, advice: list[Note]) -> None:
+def _show_ranking(path: str, tests: EdgeTests, shown: Graph, doubted: bool) -> None:
     """The ranking goes out as far as the slider reaches."""
     reach = tests.passed(shown.fdr, slider_reach(tests.size))
     assert reach.chances is not None
     facts = {"count": shown.n_edges, "expected": shown.expected_false, "failing": int(shown.unproven.sum())}
-    facts |= {"passing": tests.passing(shown.fdr), "fdr": shown.fdr, "doubted": withdraws_the_count(advice)}
+    facts |= {"passing": tests.passing(shown.fdr), "fdr": shown.fdr, "doubted": doubted}
     ranked = {"pathId": path, "edges": preview_of(reach), "chances": packed(reach.chances, "<f4")}
     component("ranking")(key="ranking", data=ranked | facts)
 

@@ -39,7 +39,7 @@ def test_twenty_thousand_genes_just_work(visit):
     counts = pd.DataFrame(rng.poisson(np.exp(rng.normal(4, 2, (20_000, 1)) + 0.4 * rng.standard_normal((20_000, 40)))))
     page = visit().upload(("counts.csv", counts.add_prefix("G", axis=0).add_prefix("s").to_csv().encode()))
     assert "the top 1,000 of 20,000 variables" in page.text
-    assert len(page.click("Use log-ratios").set("Network", "paper").edges) == 1000
+    assert len(page.set("Network", "paper").edges) == 1000
 
 
 def test_compare_sets_an_upload_against_the_papers_method(visit):
@@ -152,11 +152,10 @@ def test_a_doubtful_reading_is_shown_both_ways_for_one_click(visit):
     assert list(page.click("Read it this way").picture.names) == [*"uvwxyz"] and "Which is right?" not in page.text
 
 
-def test_a_batch_is_named_mended_by_its_button_and_seen_in_the_samples_view(visit):
+def test_a_batch_is_adjusted_for_once_its_sheet_comes_and_is_seen_in_the_samples_view(visit):
     page = visit().go("data").upload(("data.csv", with_batches().rename_axis("sample").to_csv().encode()))
     page.tab("data_tab", "Samples").upload(("sheet.csv", SHEET.to_csv().encode()), box="Sample sheet")
-    assert "“batch” explains" in page.texts("warning")[0]
-    page.click("Adjust for it").tab("data_tab", "Samples")
+    page.tab("data_tab", "Samples")
     assert page.widget("Adjust for").value == ["batch"] and page.widget("Colour by").value == "batch"
     assert len(page.app.get("plotly_chart")) == 3
     assert "48 samples" in page.set("Only samples with", ["sex=f"]).text
@@ -164,6 +163,7 @@ def test_a_batch_is_named_mended_by_its_button_and_seen_in_the_samples_view(visi
 
 def test_the_pooled_network_keeps_its_warning_when_conditions_are_compared(visit):
     page = visit().upload(("data.csv", with_batches().join(SHEET.batch).to_csv().encode()))
+    page.click("Take this step back")
     assert page.component("ranking")["doubted"] and "“batch”" in page.texts("warning")[0]
     page.go("compare").set("Compare", "Conditions").set("Column with the conditions", "batch")
     assert not any("“batch”" in text for text in page.texts("warning"))

@@ -42,7 +42,7 @@ def test_new_data_takes_the_place_of_the_old(asked):
 
 
 def test_dated_rows_are_split_without_a_sheet(visit):
-    page = visit().upload(("prices.csv", prices().to_csv().encode())).click("Use log returns").go("compare")
+    page = visit().upload(("prices.csv", prices().to_csv().encode())).go("compare")
     page.set("Compare", "Replication").app.date_input[0].set_value("2020-12-16").run()
     assert "tested in period: from 2020-12-16 (250 samples)" in page.text
     assert "tested in period: before" in page.set("Found in", "from 2020-12-16").text
