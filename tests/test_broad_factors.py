@@ -12,6 +12,7 @@ from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.design import STRUCTURES
 from robgraph_core.simulation.truth import true_model
 from robgraph_core.support.degrees import AdjustedData
+from robgraph_core.tables import broad_factors
 from robgraph_core.tables.broad_factors import count_broad_factors
 from robgraph_core.tables.factor_model import fit_factor_model
 from robgraph_core.tables.factor_removal import without_factors
@@ -135,3 +136,11 @@ def test_a_market_and_pooled_studies_are_found_and_a_tissues_own_biology_stays()
     )
     colon = rg.prepare_table(rg.Table(data), samples=sheet, adjust=["tissue"], top=1000)
     assert count_broad_factors(colon.data.to_numpy(), colon.degrees_of_freedom_used) == 0
+
+
+def test_rounding_does_not_change_which_variables_are_looked_at():
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=(80, 1500))
+    rounded = values * (1 + 1e-13 * rng.normal(size=values.shape))
+    for ours, theirs in zip(broad_factors._selection(values), broad_factors._selection(rounded), strict=True):
+        assert (ours == theirs).all()

@@ -8,14 +8,13 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 import scipy
 
 from ..cells.judging import JudgingOptions, judge
 from ..covariance.estimate import usable_variables
 from ..covariance.gamma import gamma_margins
 from ..covariance.mixture import RESISTANT_GAMMA
-from ..support.arrays import row_medians
+from ..support.arrays import row_means, row_medians, rows_by_pattern
 from ..support.types import Floats, Ints
 from .factor_model import FactorModel, fit_factor_model
 from .factors import leading_scores, spreads
@@ -91,15 +90,19 @@ def _search(values: Floats, degrees_used: int) -> _FactorSearch | None:
 
 
 def _selection(values: Floats) -> tuple[Ints, Ints]:
-    """Usable samples and variables. They are shuffled by a hash of their values, so their order plays no part."""
-    bits, seen = np.asarray(values, float).view(np.uint64), ~np.isnan(values)
-    keys = pd.util.hash_array(bits.sum(axis=0, where=seen))
+    """Usable samples and variables, shuffled in a way that neither their order nor rounding has a part in."""
+    seen = ~np.isnan(values)
     usable = np.flatnonzero(usable_variables(values.T) & (seen.sum(axis=0) >= _LEAST_SEEN * seen.any(axis=1).sum()))
-    columns = usable[np.argsort(keys[usable])[:_MOST_VARIABLES]]
-    row_keys = pd.util.hash_array((bits[:, columns] * keys[columns]).sum(axis=1, where=seen[:, columns]))
-    rows = np.flatnonzero(seen[:, columns].any(axis=1))
-    rows = rows[np.argsort(row_keys[rows])[:_MOST_SAMPLES]]
+    sizes = np.nan_to_num(np.abs(values[:, usable] - row_means(values[:, usable].T)))
+    sizes /= np.maximum(sizes.mean(axis=0), 1e-300)
+    chosen = _shuffled(sizes.T)[:_MOST_VARIABLES]
+    columns, rows = usable[chosen], np.flatnonzero(seen[:, usable[chosen]].any(axis=1))
+    rows = rows[_shuffled(sizes[np.ix_(rows, chosen)])[:_MOST_SAMPLES]]
     return rows, columns[usable_variables(values[np.ix_(rows, columns)].T)] if len(rows) else columns
+
+
+def _shuffled(sizes: Floats) -> Ints:
+    return rows_by_pattern(sizes)[np.random.default_rng(0).permutation(len(sizes))]
 
 
 def _modelled(values: Floats) -> Ints:
