@@ -1,3 +1,3 @@
-from robgraph_ui.common.shell import navigation
+from robgraph_ui.frame.shell import navigation
 
 navigation().run()

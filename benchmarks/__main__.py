@@ -5,7 +5,7 @@ import sys
 import warnings
 
 from robgraph_core import RobGraphWarning
-from robgraph_core.analysis.warmup import warm
+from robgraph_core.results.warmup import warm
 from robgraph_core.support.threads import core_count
 
 from . import browser, compute, genome, load, peers

@@ -13,8 +13,8 @@ import pandas as pd
 
 import robgraph_core as rg
 from robgraph_core.analysis.steps import steps_in_force
-from robgraph_core.analysis.warmup import warm
 from robgraph_core.notes import Severity, at_least
+from robgraph_core.results.warmup import warm
 from robgraph_core.support.options import changed
 
 from .common import SHARED, heading

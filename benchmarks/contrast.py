@@ -9,9 +9,9 @@ import pandas as pd
 from scipy import stats
 
 import robgraph_core as rg
-from robgraph_core.conditions.compare import find_differences, shared_by_halves
-from robgraph_core.conditions.design import design_of
-from robgraph_core.conditions.steps import Unguarded
+from robgraph_core.comparison.conditions.compare import find_differences, shared_by_halves
+from robgraph_core.comparison.conditions.design import design_of
+from robgraph_core.comparison.conditions.steps import Unguarded
 from robgraph_core.settings import TESTED
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.truth import run_generator, true_model

@@ -9,7 +9,7 @@ import pandas as pd
 from sklearn.metrics import adjusted_rand_score
 
 import robgraph_core as rg
-from robgraph_core.networks.partition import find_modules
+from robgraph_core.modules.partition import find_modules
 
 from .common import heading, stock_returns
 from .steady import STEADY, real_table

@@ -11,12 +11,12 @@ import pandas as pd
 
 import robgraph_core as rg
 from robgraph_core.analysis.automatic import prepared_table
-from robgraph_core.drawing.view import View
-from robgraph_core.pathways.collections import collections_for
-from robgraph_core.pathways.pathways import find_pathways
-from robgraph_core.pathways.species import guess_species
+from robgraph_core.modules.pathways.collections import collections_for
+from robgraph_core.modules.pathways.pathways import find_pathways
+from robgraph_core.modules.pathways.species import guess_species
+from robgraph_core.plotting.view import View
+from robgraph_core.support.cache import Memory, forget
 from robgraph_core.support.downloads import fetch
-from robgraph_core.support.remember import Memory, forget
 
 from .common import SHARED, heading
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import robgraph_core as rg
-from robgraph_core.diagnosis.confounding import explained_shares
+from robgraph_core.diagnostics.confounding import explained_shares
 from robgraph_core.fitting import fit_graph
 from robgraph_core.settings import TESTED, Settings
 from robgraph_core.simulation.contamination import Contamination

@@ -9,7 +9,7 @@ import robgraph_core as rg
 from robgraph_core.covariance.refined import refine
 from robgraph_core.fitting import fit_graph
 from robgraph_core.graphs.path import GraphPath
-from robgraph_core.networks.comparison import shared_edges
+from robgraph_core.networks.overlap import shared_edges
 from robgraph_core.networks.tables import share_within_groups
 from robgraph_core.settings import Settings
 from robgraph_core.simulation.contamination import Contamination

@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 
 import robgraph_core as rg
-from robgraph_core.cells.scores import resistant_scores
+from robgraph_core.comparison.replication.edges import EdgeReplication, replicate_edges
+from robgraph_core.comparison.replication.modules import preservation, projected_eigengenes
+from robgraph_core.data.table import Table
 from robgraph_core.fitting import edge_tests, fit_graph
 from robgraph_core.graphs.graph import Graph
-from robgraph_core.networks.partition import find_modules
-from robgraph_core.networks.traits import FINDING, Relations
-from robgraph_core.replication.edges import EdgeReplication, replicate_edges
-from robgraph_core.replication.modules import preservation, projected_eigengenes
+from robgraph_core.inference.cells.scores import resistant_scores
+from robgraph_core.modules.partition import find_modules
+from robgraph_core.modules.traits import FINDING, Relations
 from robgraph_core.settings import PAPER, TESTED, USUAL_FDR, Settings
 from robgraph_core.simulation.contamination import Contamination
-from robgraph_core.tables.table import Table
 
 from .common import figure, heading, seconds
 from .steady import STEADY, learnt_truth, likeliest_covariance, real_table

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 import robgraph_core as rg
-from robgraph_core.cells.shape import normal_scores
 from robgraph_core.fitting import edge_tests, fit_graph
 from robgraph_core.graphs.graph import Graph
+from robgraph_core.inference.cells.shape import normal_scores
 from robgraph_core.settings import PAPER, TESTED, Settings
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.design import STRUCTURES

@@ -8,18 +8,20 @@ from robgraph_core import InputError
 from robgraph_core.analysis.sheet_conditions import likely_conditions
 from robgraph_core.results.contrast import design_for_conditions
 from robgraph_core.settings import USUAL_FDR
-from robgraph_ui.common import compute, controls
-from robgraph_ui.common.banner import banner
-from robgraph_ui.common.compare_state import COMPARISONS, CompareState
-from robgraph_ui.common.heading import data_heading
-from robgraph_ui.common.shell import EndOfPage, page
-from robgraph_ui.common.sources import data_sources
-from robgraph_ui.common.state import bound, visitor
-from robgraph_ui.common.text import notice
 from robgraph_ui.compare import methods
 from robgraph_ui.compare.conditions import choose_conditions, show_conditions, still_possible
 from robgraph_ui.compare.periods import split_control
 from robgraph_ui.compare.replication import choose_cohorts, show_replication
+from robgraph_ui.frame.banner import banner
+from robgraph_ui.frame.heading import data_heading
+from robgraph_ui.frame.shell import page
+from robgraph_ui.frame.sources import data_sources
+from robgraph_ui.session import compute
+from robgraph_ui.session.page_states import COMPARISONS, CompareState
+from robgraph_ui.session.state import bound, visitor
+from robgraph_ui.widgets import controls
+from robgraph_ui.widgets.errors import EndOfPage
+from robgraph_ui.widgets.text import notice
 
 with page():
     me = visitor()

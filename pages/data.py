@@ -2,16 +2,18 @@
 
 import streamlit as st
 
-from robgraph_ui.common import charts, compute
-from robgraph_ui.common.banner import banner
-from robgraph_ui.common.heading import data_heading
-from robgraph_ui.common.shell import page, plain_errors
-from robgraph_ui.common.sources import data_sources
-from robgraph_ui.common.state import visitor
-from robgraph_ui.common.text import bullet_list
 from robgraph_ui.data import panels as data_panels
 from robgraph_ui.data.charts import missing_bars, spread_boxes, value_histogram
 from robgraph_ui.data.samples import samples_view
+from robgraph_ui.frame.banner import banner
+from robgraph_ui.frame.heading import data_heading
+from robgraph_ui.frame.shell import page
+from robgraph_ui.frame.sources import data_sources
+from robgraph_ui.session import compute
+from robgraph_ui.session.state import visitor
+from robgraph_ui.widgets import charts
+from robgraph_ui.widgets.errors import plain_errors
+from robgraph_ui.widgets.text import bullet_list
 
 PREVIEW_ROWS, PREVIEW_COLUMNS = 200, 60
 

@@ -5,18 +5,19 @@ from functools import partial
 import streamlit as st
 
 from robgraph_core.covariance.pair import examine_pair
-from robgraph_ui.common import charts
-from robgraph_ui.common.figure import figure_dialog
-from robgraph_ui.common.frontend import frontend_file
-from robgraph_ui.common.pair_chart import pair_scatter
-from robgraph_ui.common.shell import EndOfPage, page
-from robgraph_ui.common.state import bound, visitor
-from robgraph_ui.common.text import notice
-from robgraph_ui.common.viewer import show_pictures
+from robgraph_ui.components import frontend_file
+from robgraph_ui.frame.shell import page
 from robgraph_ui.lab import scenes as lab
 from robgraph_ui.lab.charts import SHOWN_ROWS, bad_cell_map, recovery_chart, roc_chart
 from robgraph_ui.lab.controls import lab_controls, level_slider
 from robgraph_ui.lab.state import SCENES, LabState
+from robgraph_ui.session.state import bound, visitor
+from robgraph_ui.widgets import charts
+from robgraph_ui.widgets.errors import EndOfPage
+from robgraph_ui.widgets.figure import figure_dialog
+from robgraph_ui.widgets.pair_chart import pair_scatter
+from robgraph_ui.widgets.text import notice
+from robgraph_ui.widgets.viewer import show_pictures
 
 with page():
     me = visitor()

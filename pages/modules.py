@@ -2,17 +2,18 @@
 
 import streamlit as st
 
-from robgraph_ui.common import compute
-from robgraph_ui.common.banner import banner
-from robgraph_ui.common.heading import data_heading
-from robgraph_ui.common.shell import EndOfPage, page
-from robgraph_ui.common.sources import data_sources
-from robgraph_ui.common.state import visitor
-from robgraph_ui.common.text import notice
+from robgraph_ui.frame.banner import banner
+from robgraph_ui.frame.heading import data_heading
+from robgraph_ui.frame.shell import page
+from robgraph_ui.frame.sources import data_sources
 from robgraph_ui.modules import controls
 from robgraph_ui.modules.detail import one_module
 from robgraph_ui.modules.overview import overview
 from robgraph_ui.modules.state import ALL_MODULES, ONE_MODULE, TABS_KEY, ModulesState
+from robgraph_ui.session import compute
+from robgraph_ui.session.state import visitor
+from robgraph_ui.widgets.errors import EndOfPage
+from robgraph_ui.widgets.text import notice
 
 with page():
     me = visitor()

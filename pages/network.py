@@ -3,14 +3,10 @@
 import streamlit as st
 
 from robgraph_core.notes import Severity
-from robgraph_ui.common import controls
-from robgraph_ui.common.banner import banner
-from robgraph_ui.common.heading import data_heading
-from robgraph_ui.common.pair_view import pair_dialog
-from robgraph_ui.common.shell import EndOfPage, page, plain_errors
-from robgraph_ui.common.sources import data_sources
-from robgraph_ui.common.state import visitor
-from robgraph_ui.common.text import notice
+from robgraph_ui.frame.banner import banner
+from robgraph_ui.frame.heading import data_heading
+from robgraph_ui.frame.shell import page
+from robgraph_ui.frame.sources import data_sources
 from robgraph_ui.network import confidence
 from robgraph_ui.network.downloads import download_figure
 from robgraph_ui.network.focus import answer_search, focus_controls, focus_line
@@ -19,6 +15,11 @@ from robgraph_ui.network.picture import bring_up_to_date, show_picture
 from robgraph_ui.network.state import NetworkState
 from robgraph_ui.network.tabs import network_tabs
 from robgraph_ui.network.verdict import show_verdict
+from robgraph_ui.session.state import visitor
+from robgraph_ui.widgets import controls
+from robgraph_ui.widgets.errors import EndOfPage, plain_errors
+from robgraph_ui.widgets.pair_view import pair_dialog
+from robgraph_ui.widgets.text import notice
 
 _WELCOME = (
     "RobGraph finds direct links between variables, at a known false discovery rate, even if many values are corrupt. "

@@ -7,17 +7,18 @@ import streamlit as st
 
 from robgraph_core.exports.spreadsheet import csv_bytes
 from robgraph_core.inference.outliers import how_distrusted
-from robgraph_ui.common import charts, compute, controls
-from robgraph_ui.common.banner import banner
-from robgraph_ui.common.download import download_button
-from robgraph_ui.common.heading import data_heading
-from robgraph_ui.common.shell import page
-from robgraph_ui.common.sources import data_sources
-from robgraph_ui.common.state import visitor
+from robgraph_ui.frame.banner import banner
+from robgraph_ui.frame.heading import data_heading
+from robgraph_ui.frame.shell import page
+from robgraph_ui.frame.sources import data_sources
 from robgraph_ui.outliers.charts import MOST_MARKS, cell_map
 from robgraph_ui.outliers.edge import show_edge
 from robgraph_ui.outliers.subgroups import show_subgroups
 from robgraph_ui.outliers.symbols import distinct_labels, with_symbols
+from robgraph_ui.session import compute
+from robgraph_ui.session.state import visitor
+from robgraph_ui.widgets import charts, controls
+from robgraph_ui.widgets.buttons import download_button
 
 LISTED = 1000
 

@@ -8,16 +8,17 @@ from robgraph_core.exports.spreadsheet import csv_bytes
 from robgraph_core.simulation.design import Study
 from robgraph_core.simulation.figures import figures_html, interactive_figure, printed_figure, study_plots
 from robgraph_core.simulation.study import remaining_runs, summarise, tidy
-from robgraph_ui.common import charts, keeper
-from robgraph_ui.common.compute import execution
-from robgraph_ui.common.download import download_button
-from robgraph_ui.common.figure import figure_dialog
-from robgraph_ui.common.shell import page
-from robgraph_ui.common.state import visitor
-from robgraph_ui.common.study_state import StudyState
-from robgraph_ui.common.text import notice
+from robgraph_ui.frame.shell import page
+from robgraph_ui.session import keeper
+from robgraph_ui.session.compute import execution
+from robgraph_ui.session.page_states import StudyState
+from robgraph_ui.session.state import visitor
 from robgraph_ui.study.form import study_command, study_form
 from robgraph_ui.study.means import in_words
+from robgraph_ui.widgets import charts
+from robgraph_ui.widgets.buttons import download_button
+from robgraph_ui.widgets.figure import figure_dialog
+from robgraph_ui.widgets.text import notice
 
 with page():
     state = visitor().page(StudyState)

@@ -14,12 +14,15 @@ if TYPE_CHECKING:
     from .analysis.examples import load_example
     from .covariance.estimate import CovarianceEstimate, estimate_covariance
     from .covariance.projection import nearest_psd
+    from .data.layers import join_tables
+    from .data.table import Table
     from .graphs.clime import clime
     from .graphs.glasso import graphical_lasso
     from .graphs.nodewise import nodewise_lasso
     from .inference.outliers import Outliers, find_outliers
     from .model import RobustGraph
-    from .networks.traits import relate_modules
+    from .modules.traits import relate_modules
+    from .preprocessing.prepare import prepare_table
     from .reading.groups import read_groups
     from .reading.read import read_table
     from .reading.samples import read_samples
@@ -30,9 +33,6 @@ if TYPE_CHECKING:
     from .simulation.design import Study
     from .simulation.study import run_study
     from .support.limits import estimate_memory
-    from .tables.layers import join_tables
-    from .tables.prepare import prepare_table
-    from .tables.table import Table
 
 _HOMES = {
     "Contrast": "results.contrast",
@@ -42,7 +42,7 @@ _HOMES = {
     "Result": "results.result",
     "RobustGraph": "model",
     "Study": "simulation.design",
-    "Table": "tables.table",
+    "Table": "data.table",
     "analyze": "results.analyze",
     "clime": "graphs.clime",
     "compare_conditions": "results.contrast",
@@ -51,15 +51,15 @@ _HOMES = {
     "estimate_memory": "support.limits",
     "find_outliers": "inference.outliers",
     "graphical_lasso": "graphs.glasso",
-    "join_tables": "tables.layers",
+    "join_tables": "data.layers",
     "load_example": "analysis.examples",
     "nearest_psd": "covariance.projection",
     "nodewise_lasso": "graphs.nodewise",
-    "prepare_table": "tables.prepare",
+    "prepare_table": "preprocessing.prepare",
     "read_groups": "reading.groups",
     "read_samples": "reading.samples",
     "read_table": "reading.read",
-    "relate_modules": "networks.traits",
+    "relate_modules": "modules.traits",
     "run_study": "simulation.study",
 }
 

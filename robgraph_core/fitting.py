@@ -21,10 +21,10 @@ from .selection.confidence import SUBSAMPLE_SHARE, Confidence, edge_confidence
 from .selection.edge_count import graph_with_edges
 from .selection.rules import Selection
 from .settings import USUAL_FDR, Settings
+from .support.adjusted_data import AdjustedData, Data, degrees_of_freedom_used
+from .support.cache import Remember, forget
 from .support.checks import as_floats, as_pandas, data_matrix
-from .support.degrees import AdjustedData, Data, degrees_of_freedom_used
 from .support.execution import Execution
-from .support.remember import Remember, forget
 from .support.types import Floats, Ints
 from .support.wording import count
 

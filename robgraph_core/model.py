@@ -15,23 +15,23 @@ from sklearn.exceptions import NotFittedError
 from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from .cells.shape import Shape
 from .covariance.estimate import CovarianceEstimate, estimate_covariance
+from .data.table import Table
 from .errors import InputError, RobGraphWarning
 from .fitting import confidence_in, fit_graph
+from .inference.cells.shape import Shape
+from .modules.partition import find_modules
 from .networks.network import upgraded
-from .networks.partition import find_modules
 from .networks.tables import as_networkx, edge_table, strongest_first
 from .notes import Severity
 from .selection.prediction import prediction_score
 from .settings import Settings
+from .support.adjusted_data import AdjustedData, degrees_of_freedom_used
+from .support.cache import Memory, Remember, forget
 from .support.checks import as_pandas, refuse_text_columns, variable_names
-from .support.degrees import AdjustedData, degrees_of_freedom_used
 from .support.execution import Execution
 from .support.limits import WIDE
-from .support.remember import Memory, Remember, forget
 from .support.wording import listing
-from .tables.table import Table
 
 
 class RobustGraph(BaseEstimator):

@@ -45,7 +45,7 @@ def _or_stop(release: Callable[..., None], *arguments: object) -> None:
 
 
 def _sweep(sessions: Sessions) -> None:
-    from .common.cache import CACHE
+    from .session.cache import CACHE
 
     since_release = _COLLECTIONS[-1]
     while True:

@@ -6,10 +6,10 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import robgraph_core as rg
-from robgraph_core.diagnosis.checks import advice_on
+from robgraph_core.diagnostics.checks import advice_on
 from robgraph_core.registry import GRAPHS
 from robgraph_core.settings import TESTED, Settings
-from robgraph_core.support.remember import forget
+from robgraph_core.support.cache import forget
 
 HERE = Path(__file__).parent
 SHARED = HERE.parent.parent / "shared"

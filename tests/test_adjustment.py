@@ -13,16 +13,16 @@ from scipy import stats
 
 import robgraph_core as rg
 from benchmarks.preparation import one_run
+from robgraph_core.analysis.saved import open_analysis
 from robgraph_core.cli import main
-from robgraph_core.diagnosis.confounding import explained_shares
-from robgraph_core.exports.saved import open_analysis
+from robgraph_core.data.preparation import Preparation
+from robgraph_core.diagnostics.confounding import explained_shares
 from robgraph_core.notes import Kind
+from robgraph_core.preprocessing.prepare import prepare
 from robgraph_core.reading.unpack import load
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.design import STRUCTURES
 from robgraph_core.simulation.truth import true_model
-from robgraph_core.tables.preparation import Preparation
-from robgraph_core.tables.prepare import prepare
 
 from .conftest import HERE, advice, shared
 

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import robgraph_core as rg
+from robgraph_core.data.value_kinds import kind_of
 from robgraph_core.notes import Kind, withdraws_the_count
-from robgraph_core.tables.value_kinds import kind_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::robgraph_core.RobGraphWarning")
 LIKERT, FLOOR, RARE = (-1.3, -0.5, 0.5, 1.3), (0, 0.7, 1.3), (0.8,)

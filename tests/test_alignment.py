@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import robgraph_core as rg
-from robgraph_core.conditions.design import design_of
+from robgraph_core.comparison.conditions.design import design_of
+from robgraph_core.data.inputs import as_table
 from robgraph_core.notes import Severity, at_least
-from robgraph_core.tables.inputs import as_table
 
 pytestmark = pytest.mark.filterwarnings("error::robgraph_core.RobGraphWarning")
 

@@ -7,15 +7,15 @@ import pytest
 import robgraph_core as rg
 from benchmarks.common import module_data
 from robgraph_core.fitting import edge_tests
+from robgraph_core.preprocessing import broad_factors
+from robgraph_core.preprocessing.broad_factors import count_broad_factors
+from robgraph_core.preprocessing.factor_model import fit_factor_model
+from robgraph_core.preprocessing.factor_removal import without_factors
 from robgraph_core.settings import TESTED, Settings
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.design import STRUCTURES
 from robgraph_core.simulation.truth import true_model
-from robgraph_core.support.degrees import AdjustedData
-from robgraph_core.tables import broad_factors
-from robgraph_core.tables.broad_factors import count_broad_factors
-from robgraph_core.tables.factor_model import fit_factor_model
-from robgraph_core.tables.factor_removal import without_factors
+from robgraph_core.support.adjusted_data import AdjustedData
 
 from .conftest import shared
 

@@ -1,6 +1,6 @@
 import numpy as np
 
-from robgraph_ui.common.cache import Cache
+from robgraph_ui.session.cache import Cache
 
 
 def test_the_cache_is_bounded_in_bytes_and_keeps_what_is_used():

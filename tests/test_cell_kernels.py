@@ -11,19 +11,20 @@ import scipy
 from hypothesis import given
 from hypothesis import strategies as st
 
-from robgraph_core.cells import judging, reference
-from robgraph_core.cells.blocks import begin_block, fill_block, trusted
-from robgraph_core.cells.filling import fill
-from robgraph_core.cells.neighbourhoods import find_neighbourhoods, shortlisted
-from robgraph_core.cells.regression import scaled_lasso, tableau
-from robgraph_core.cells.screening import best_partners
-from robgraph_core.cells.shape import normal_scores
-from robgraph_core.cells.totals import totals_of
-from robgraph_core.cells.workspace import workspace
+from robgraph_core.inference.cells import judging
+from robgraph_core.inference.cells.blocks import begin_block, fill_block, trusted
+from robgraph_core.inference.cells.filling import fill
+from robgraph_core.inference.cells.neighbourhoods import find_neighbourhoods, shortlisted
+from robgraph_core.inference.cells.regression import scaled_lasso, tableau
+from robgraph_core.inference.cells.screening import best_partners
+from robgraph_core.inference.cells.shape import normal_scores
+from robgraph_core.inference.cells.totals import totals_of
+from robgraph_core.inference.cells.workspace import workspace
+from robgraph_core.numerics.arrays import in_rows
+from robgraph_core.numerics.products import row_products
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.truth import true_model
-from robgraph_core.support.arrays import in_rows
-from robgraph_core.support.products import row_products
+from tests.oracles import cells as reference
 
 
 def correlated_cells(p, n, rng):

@@ -11,11 +11,18 @@ import pytest
 import scipy
 
 from benchmarks import steady
-from robgraph_core.cells import judging, scores, shape
-from robgraph_core.cells.blocks import trusted
-from robgraph_core.cells.filling import fill, predict
-from robgraph_core.cells.neighbourhoods import SURE, USUAL, closest, find_neighbourhoods, searched, shortlisted
 from robgraph_core.fitting import fit_graph
+from robgraph_core.inference.cells import judging, scores, shape
+from robgraph_core.inference.cells.blocks import trusted
+from robgraph_core.inference.cells.filling import fill, predict
+from robgraph_core.inference.cells.neighbourhoods import (
+    SURE,
+    USUAL,
+    closest,
+    find_neighbourhoods,
+    searched,
+    shortlisted,
+)
 from robgraph_core.settings import TESTED, Settings
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.scores import false_share

@@ -15,15 +15,15 @@ import robgraph_core as rg
 from benchmarks import trouble_cases
 from benchmarks.contrast import dense_run, one_run, real, shifted_apart, unchanged
 from benchmarks.steady import LEARNT
-from robgraph_core.analysis import invented
+from robgraph_core.analysis import simulated_examples as invented
 from robgraph_core.cli import main
-from robgraph_core.conditions import omnibus
-from robgraph_core.conditions.compare import find_differences
-from robgraph_core.conditions.design import design_of
-from robgraph_core.conditions.pair_tests import cochran_z
-from robgraph_core.conditions.pooling import pooled_scores
-from robgraph_core.conditions.steps import Safeguard
-from robgraph_core.drawing.view import View
+from robgraph_core.comparison.conditions import omnibus
+from robgraph_core.comparison.conditions.compare import find_differences
+from robgraph_core.comparison.conditions.design import design_of
+from robgraph_core.comparison.conditions.pair_tests import cochran_z
+from robgraph_core.comparison.conditions.pooling import pooled_scores
+from robgraph_core.comparison.conditions.steps import Safeguard
+from robgraph_core.plotting.view import View
 from robgraph_core.support import limits
 
 from .conftest import HERE, pairs, shared

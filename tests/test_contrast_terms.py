@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from benchmarks import contrast
-from robgraph_core.conditions import compare, omnibus, pair_tests, pooling
-from robgraph_core.conditions.design import design_of
-from robgraph_core.conditions.steps import Safeguard
+from robgraph_core.comparison.conditions import compare, omnibus, pair_tests, pooling
+from robgraph_core.comparison.conditions.design import design_of
+from robgraph_core.comparison.conditions.steps import Safeguard
 from robgraph_core.simulation.truth import true_model
 
 from .conftest import shared

@@ -6,10 +6,10 @@ import pytest
 
 import robgraph_core as rg
 from benchmarks.trouble_cases import chains, smoothed_noise
-from robgraph_core.diagnosis.dependence import dependence_notes
-from robgraph_core.diagnosis.examined import Examined
+from robgraph_core.diagnostics.dependence import dependence_notes
+from robgraph_core.diagnostics.examined import Examined
 from robgraph_core.notes import Severity
-from robgraph_core.support.remember import forget
+from robgraph_core.support.cache import forget
 
 pytestmark = pytest.mark.filterwarnings("ignore::robgraph_core.RobGraphWarning")
 

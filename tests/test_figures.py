@@ -13,9 +13,9 @@ from scipy.spatial.distance import pdist
 
 from robgraph_core import InputError
 from robgraph_core.analysis.analysis import example_analysis
-from robgraph_core.drawing import figure, palette
-from robgraph_core.drawing.picture import EdgeStyle
-from robgraph_core.drawing.style import FigureStyle
+from robgraph_core.plotting import figure, palette
+from robgraph_core.plotting.picture import EdgeStyle
+from robgraph_core.plotting.style import FigureStyle
 from robgraph_core.results.result import run_analysis
 
 

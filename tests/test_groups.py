@@ -6,11 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import robgraph_core as rg
-from robgraph_core.drawing.palette import group_style
+from robgraph_core.data.grouping import match_groups
+from robgraph_core.plotting.palette import group_style
 from robgraph_core.reading.groups import read_group_file
 from robgraph_core.reading.unpack import File
 from robgraph_core.support import limits
-from robgraph_core.tables.grouping import match_groups
 
 from .conftest import HERE
 

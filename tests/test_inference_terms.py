@@ -10,9 +10,9 @@ import pytest
 import scipy
 
 from benchmarks import steps
-from robgraph_core.cells import neighbourhoods
-from robgraph_core.cells.neighbourhoods import Neighbourhoods
 from robgraph_core.inference import candidates, copies, corrections, correlation, edge_tests, shuffling, tester, weights
+from robgraph_core.inference.cells import neighbourhoods
+from robgraph_core.inference.cells.neighbourhoods import Neighbourhoods
 from robgraph_core.inference.steps import Step
 from robgraph_core.simulation.truth import true_model
 

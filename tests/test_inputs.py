@@ -10,8 +10,8 @@ import pytest
 from scipy.sparse import csr_matrix
 
 import robgraph_core as rg
-from robgraph_core.tables.preparation import Preparation
-from robgraph_core.tables.prepare import preparation_from
+from robgraph_core.data.preparation import Preparation
+from robgraph_core.preprocessing.prepare import preparation_from
 
 RNG = np.random.default_rng(0)
 VALUES = (RNG.normal(50, 5, (60, 1)) + RNG.normal(0, 5, (60, 5))).round()

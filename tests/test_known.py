@@ -9,12 +9,12 @@ import pandas as pd
 import pytest
 
 import robgraph_core as rg
-from robgraph_core.analysis.files import Given, Opened, Role
-from robgraph_core.analysis.roles import sort_out
-from robgraph_core.drawing.marks import edge_tooltips
-from robgraph_core.drawing.picture import signed_styles
-from robgraph_core.drawing.view import View
+from robgraph_core.analysis.inputs.files import Given, Opened, Role
+from robgraph_core.analysis.inputs.roles import sort_out
 from robgraph_core.exports.report import report_html
+from robgraph_core.plotting.marks import edge_tooltips
+from robgraph_core.plotting.picture import signed_styles
+from robgraph_core.plotting.view import View
 from robgraph_core.reading.unpack import File
 
 pytestmark = pytest.mark.filterwarnings("ignore::robgraph_core.RobGraphWarning")

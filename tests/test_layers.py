@@ -16,12 +16,12 @@ import robgraph_core as rg
 from benchmarks import trouble_cases
 from robgraph_core.analysis.analysis import Analysis
 from robgraph_core.analysis.origin import Origin
+from robgraph_core.analysis.saved import open_analysis, save_analysis
 from robgraph_core.cli import main
-from robgraph_core.diagnosis.confounding import explained_shares
-from robgraph_core.exports.saved import open_analysis, save_analysis
+from robgraph_core.data.matching import places_in
+from robgraph_core.data.samples import is_categorical
+from robgraph_core.diagnostics.confounding import explained_shares
 from robgraph_core.reading.unpack import File, load
-from robgraph_core.tables.matching import places_in
-from robgraph_core.tables.samples import is_categorical
 
 from .conftest import HERE, pairs
 

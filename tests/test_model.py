@@ -13,10 +13,10 @@ from scipy import stats
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import robgraph_core as rg
-from robgraph_core.analysis.warmup import warm
-from robgraph_core.cells import shape
-from robgraph_core.networks.partition import find_modules
+from robgraph_core.inference.cells import shape
+from robgraph_core.modules.partition import find_modules
 from robgraph_core.registry import GRAPHS, METHODS, SCALES
+from robgraph_core.results.warmup import warm
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.truth import true_model
 

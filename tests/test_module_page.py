@@ -7,10 +7,10 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 import robgraph_core as rg
-from robgraph_core.drawing import module_figures
-from robgraph_core.drawing.style import FigureStyle
-from robgraph_core.drawing.trait_charts import trait_grid
-from robgraph_core.networks.partition import find_modules
+from robgraph_core.modules.partition import find_modules
+from robgraph_core.plotting import module_figures
+from robgraph_core.plotting.style import FigureStyle
+from robgraph_core.plotting.trait_charts import trait_grid
 from robgraph_core.results.module_core import module_core
 from robgraph_core.results.module_profile import module_profile
 from robgraph_core.settings import ModuleSettings

@@ -13,19 +13,19 @@ from scipy.stats import false_discovery_control, hypergeom
 import robgraph_core as rg
 from robgraph_core.analysis.search import find_variables
 from robgraph_core.cli import main
-from robgraph_core.drawing.islands import settled
-from robgraph_core.drawing.lettering import Lettering, beside
-from robgraph_core.drawing.marks import module_titles
-from robgraph_core.drawing.picture import narrowed
-from robgraph_core.drawing.placement import positions_for
-from robgraph_core.drawing.view import ColourBy, View
+from robgraph_core.data.grouping import match_groups
 from robgraph_core.graphs.graph import Graph
-from robgraph_core.networks.gene_sets import gene_sets
-from robgraph_core.networks.partition import find_modules
+from robgraph_core.modules.gene_sets import gene_sets
+from robgraph_core.modules.partition import find_modules
+from robgraph_core.plotting.islands import settled
+from robgraph_core.plotting.lettering import Lettering, beside
+from robgraph_core.plotting.marks import module_titles
+from robgraph_core.plotting.picture import narrowed
+from robgraph_core.plotting.placement import positions_for
+from robgraph_core.plotting.view import ColourBy, View
 from robgraph_core.results.pictures import colouring_of, picture_of
 from robgraph_core.results.variables import Variables
-from robgraph_core.support.remember import forget
-from robgraph_core.tables.grouping import match_groups
+from robgraph_core.support.cache import forget
 
 NAMES = [f"id{j}" for j in range(400)]
 TABLE = rg.Table(

@@ -12,9 +12,9 @@ from sklearn.metrics import adjusted_rand_score
 
 import robgraph_core as rg
 from robgraph_core.cli import main
-from robgraph_core.networks import partition
-from robgraph_core.networks.louvain import louvain
-from robgraph_core.networks.partition import find_modules
+from robgraph_core.modules import partition
+from robgraph_core.modules.louvain import louvain
+from robgraph_core.modules.partition import find_modules
 
 from .conftest import SHARED
 

@@ -14,9 +14,9 @@ from scipy.stats import false_discovery_control, hypergeom
 
 import robgraph_core as rg
 from benchmarks import pathways as benchmark
-from robgraph_core.networks.set_titles import set_title
-from robgraph_core.pathways import collections
-from robgraph_core.pathways.species import guess_species
+from robgraph_core.modules.pathways import collections
+from robgraph_core.modules.pathways.species import guess_species
+from robgraph_core.modules.set_titles import set_title
 
 from .conftest import shared
 from .test_cli import run

@@ -15,7 +15,7 @@ from sklearn.model_selection import GridSearchCV
 
 import install
 import robgraph_core as rg
-from robgraph_core.exports.saved import open_analysis
+from robgraph_core.analysis.saved import open_analysis
 from robgraph_core.exports.spreadsheet import write_files
 from robgraph_core.reading.unpack import load
 from robgraph_core.simulation.contamination import Contamination

@@ -10,8 +10,8 @@ import pytest
 import scipy.sparse
 
 import robgraph_core as rg
+from robgraph_core.data.identifiers import symbols_of
 from robgraph_core.support import limits
-from robgraph_core.tables.identifiers import symbols_of
 
 from .test_read_table import GENES, VALUES, notes, read, zipped
 

@@ -6,13 +6,13 @@ import pyreadstat
 import pytest
 
 import robgraph_core as rg
-from robgraph_core.analysis.files import Given, Opened, Role
-from robgraph_core.analysis.roles import sort_out
+from robgraph_core.analysis.inputs.files import Given, Opened, Role
+from robgraph_core.analysis.inputs.roles import sort_out
+from robgraph_core.data.matching import places_in
+from robgraph_core.data.samples import match_sheet
 from robgraph_core.notes import Severity, at_least
 from robgraph_core.reading.non_answers import is_non_answer
 from robgraph_core.reading.unpack import File
-from robgraph_core.tables.matching import places_in
-from robgraph_core.tables.samples import match_sheet
 
 from .test_read_containers import classed, r_object, rds
 from .test_read_sheets import sheet, told

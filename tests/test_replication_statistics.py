@@ -8,15 +8,15 @@ import pytest
 import scipy
 
 import robgraph_core as rg
-from robgraph_core.cells.scores import resistant_scores
+from robgraph_core.comparison.replication.edges import replicate_edges
+from robgraph_core.comparison.replication.modules import _tail, preservation, projected_eigengenes, trait_replication
+from robgraph_core.comparison.replication.power import expected_share
+from robgraph_core.data.table import Table
 from robgraph_core.fitting import edge_tests, fit_graph
 from robgraph_core.graphs.graph import Graph
-from robgraph_core.networks.traits import relations_of
-from robgraph_core.replication.edges import replicate_edges
-from robgraph_core.replication.modules import _tail, preservation, projected_eigengenes, trait_replication
-from robgraph_core.replication.power import expected_share
+from robgraph_core.inference.cells.scores import resistant_scores
+from robgraph_core.modules.traits import relations_of
 from robgraph_core.settings import PAPER, TESTED, Settings
-from robgraph_core.tables.table import Table
 
 P = 30
 DIRECT, PLAIN = Settings(**TESTED), Settings(method="refined", graph="correlation")

@@ -6,8 +6,8 @@ import pytest
 
 import robgraph_core as rg
 from benchmarks import steady, tested, trouble_cases
-from robgraph_core.cells.shape import choose_shape
 from robgraph_core.fitting import edge_tests, fit_graph, two_halves
+from robgraph_core.inference.cells.shape import choose_shape
 from robgraph_core.inference.discoveries import chances
 from robgraph_core.inference.edge_tests import run_edge_tests
 from robgraph_core.inference.outliers import distrusted_cells

@@ -10,10 +10,9 @@ import robgraph_core as rg
 from benchmarks import steps
 from robgraph_core.analysis.analysis import Analysis
 from robgraph_core.analysis.origin import Origin
-from robgraph_core.cells.totals import NO_TOTALS
 from robgraph_core.exports.supplement import supplement
 from robgraph_core.fitting import edge_tests
-from robgraph_core.inference import reference
+from robgraph_core.inference.cells.totals import NO_TOTALS
 from robgraph_core.inference.edge_tests import run_edge_tests
 from robgraph_core.inference.measured import measure
 from robgraph_core.inference.pair_kernels import pair_moments
@@ -22,6 +21,7 @@ from robgraph_core.results.result import run_analysis
 from robgraph_core.settings import TESTED, Settings
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.truth import true_model
+from tests.oracles import pairs as reference
 
 from .conftest import HERE
 

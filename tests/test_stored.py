@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pytest
 
-from robgraph_core.exports.saved import open_analysis
+from robgraph_core.analysis.saved import open_analysis
 from robgraph_core.reading.unpack import load
 from robgraph_core.results.result import run_analysis
-from robgraph_ui.common import kept
+from robgraph_ui.session import kept
 
 STORED = Path(__file__).parent / "stored"
 

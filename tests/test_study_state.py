@@ -2,7 +2,7 @@ from dataclasses import replace
 
 from robgraph_core.simulation.design import Study
 from robgraph_core.simulation.study import one_run
-from robgraph_ui.common.study_state import StudyState
+from robgraph_ui.session.page_states import StudyState
 
 
 def test_a_study_s_results_serve_its_methods_in_any_order_and_fewer_of_them():

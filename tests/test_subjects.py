@@ -6,12 +6,12 @@ import pytest
 
 import robgraph_core as rg
 from benchmarks.modules import subject_study
-from robgraph_core.cells.scores import resistant_scores
-from robgraph_core.conditions.design import design_of
-from robgraph_core.conditions.unequal import unequal_notes
-from robgraph_core.networks.traits import relations_of
+from robgraph_core.comparison.conditions.design import design_of
+from robgraph_core.comparison.conditions.unequal import unequal_notes
+from robgraph_core.comparison.replication.modules import trait_replication
+from robgraph_core.inference.cells.scores import resistant_scores
+from robgraph_core.modules.traits import relations_of
 from robgraph_core.notes import Severity
-from robgraph_core.replication.modules import trait_replication
 
 
 def study(sizes, seed=0, **options):

@@ -10,13 +10,13 @@ import pandas as pd
 import pytest
 
 import robgraph_core as rg
+from robgraph_core.data.preparation import Preparation
 from robgraph_core.fitting import confidence_in, edge_tests, two_halves
 from robgraph_core.inference.outliers import distrusted_cells
-from robgraph_core.networks.partition import find_modules
+from robgraph_core.modules.partition import find_modules
 from robgraph_core.settings import TESTED, Settings
-from robgraph_core.support.degrees import AdjustedData, degrees_of_freedom_used
+from robgraph_core.support.adjusted_data import AdjustedData, degrees_of_freedom_used
 from robgraph_core.support.execution import Execution
-from robgraph_core.tables.preparation import Preparation
 
 
 @pytest.fixture(scope="module")

@@ -9,10 +9,10 @@ import robgraph_core as rg
 from benchmarks import trouble_cases
 from benchmarks.troubles import PUT_RIGHT, analysed, scored
 from robgraph_core.notes import withdraws_the_count
+from robgraph_core.preprocessing.averaging import resistant_means
+from robgraph_core.preprocessing.clusters import find_clusters
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.truth import true_model
-from robgraph_core.tables.averaging import resistant_means
-from robgraph_core.tables.clouds import find_clouds
 
 from .conftest import SHARED
 
@@ -108,9 +108,9 @@ def test_faint_batches_are_found_beside_stronger_modules_in_any_order():
     values, _, rng = simulated("modules", 200, 100)
     batch = rng.integers(6, size=200)
     values = spoiled(values + rng.normal(0, 0.55, (6, 100))[batch], rng)
-    found, order = find_clouds(values), rng.permutation(200)
+    found, order = find_clusters(values), rng.permutation(200)
     assert pd.crosstab(found, batch).max(axis=1).sum() >= 196 and found.max() == 5
-    assert (pd.crosstab(find_clouds(values[order]), found[order]) > 0).sum().sum() == 6
+    assert (pd.crosstab(find_clusters(values[order]), found[order]) > 0).sum().sum() == 6
 
 
 def test_uneven_replicates_with_bad_cells_are_found_whole():

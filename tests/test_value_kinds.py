@@ -6,9 +6,9 @@ import pytest
 
 import robgraph_core as rg
 from benchmarks.trouble_cases import traits_among_counts
-from robgraph_core.tables.ratings import coded, on_a_shared_scale, zero_is_no_answer
-from robgraph_core.tables.transforms import _median_ratios, _no_counts, _offset
-from robgraph_core.tables.value_kinds import is_sparse, kind_of
+from robgraph_core.data.ratings import coded, on_a_shared_scale, zero_is_no_answer
+from robgraph_core.data.value_kinds import is_sparse, kind_of
+from robgraph_core.preprocessing.transforms import _median_ratios, _no_counts, _offset
 
 from .conftest import shared
 

@@ -14,16 +14,16 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, 
 
 from robgraph_core import InputError
 from robgraph_core.analysis.choices import analysis_of
-from robgraph_core.analysis.files import Role
+from robgraph_core.analysis.inputs.files import Role
+from robgraph_core.analysis.saved import save_analysis
 from robgraph_core.analysis.steps import steps_in_force
 from robgraph_core.analysis.work import Work
-from robgraph_core.exports.saved import save_analysis
 from robgraph_core.reading.unpack import File
 from robgraph_core.results.result import run_analysis
+from robgraph_core.support.cache import Memory
 from robgraph_core.support.progress import report
-from robgraph_core.support.remember import Memory
-from robgraph_ui.common import background, history, kept, loading
-from robgraph_ui.common.state import Visitor, load_example
+from robgraph_ui.session import background, history, kept, loading
+from robgraph_ui.session.state import Visitor, load_example
 
 pytestmark = pytest.mark.filterwarnings("ignore::robgraph_core.RobGraphWarning")
 RNG = np.random.default_rng(0)

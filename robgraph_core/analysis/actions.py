@@ -4,15 +4,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from ..data.grouping import Matching
+from ..data.table import Table
 from ..errors import InputError
 from ..notes import Kind, Note
-from ..tables.grouping import Matching
-from ..tables.table import Table
 from .assembly import MANY_VARIABLES, first_preparation
 from .choices import Choices, EditedGroups
-from .files import Given, Opened, Role
-from .roles import sort_out
-from .versions import with_distinct_names
+from .inputs.corrected_copies import with_distinct_names
+from .inputs.files import Given, Opened, Role
+from .inputs.roles import sort_out
 from .work import Change, Work
 
 FIRST_EXAMPLE = "simulated"

@@ -6,24 +6,23 @@ from typing import Any
 
 import pandas as pd
 
-from ..drawing.view import View
+from ..data.grouping import Matching, annotation_groups, match_groups
+from ..data.identifiers import with_identifiers
+from ..data.preparation import Preparation
+from ..data.samples import with_sheet
+from ..data.table import Table
 from ..errors import InputError
+from ..modules.pathways.pathways import Pathways, find_pathways, with_gene_names, without_gene_names
+from ..modules.pathways.species import BRING_YOUR_OWN, SPECIES, guess_species
 from ..networks.known import KnownPairs
 from ..notes import Kind, Note, Severity
-from ..pathways.pathways import Pathways, find_pathways, with_gene_names, without_gene_names
-from ..pathways.species import BRING_YOUR_OWN, SPECIES, guess_species
+from ..plotting.view import View
 from ..reading.groups import read_group_file
 from ..reading.texts import read_texts
 from ..reading.unpack import File
 from ..settings import TESTED, ModuleSettings, Settings, one_of
 from ..support.wording import listing
-from ..tables.grouping import Matching, annotation_groups, match_groups
-from ..tables.identifiers import with_identifiers
-from ..tables.preparation import Preparation
-from ..tables.samples import with_sheet
-from ..tables.table import Table
-from .cohort import Cohort, ReplicationSettings
-from .conditions import Conditions
+from .comparisons import Cohort, Conditions, ReplicationSettings
 from .examples import EXAMPLES, load_example
 from .left_open import LeftOpen
 from .origin import Origin

@@ -4,20 +4,20 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 
+from ..data.layers import join_tables, layers_of
+from ..data.matching import are_unnamed, places_in
+from ..data.preparation import Preparation
+from ..data.samples import with_sheet
+from ..data.table import Table
 from ..errors import InputError
 from ..networks.known import KnownPairs
 from ..notes import Kind, Note
 from ..support.wording import listing
-from ..tables.layers import join_tables, layers_of
-from ..tables.matching import are_unnamed, places_in
-from ..tables.preparation import Preparation
-from ..tables.samples import with_sheet
-from ..tables.table import Table
 from .analysis import Analysis
-from .cohort import Cohort
-from .files import Given, Role
+from .comparisons import Cohort
+from .inputs.files import Given, Role
+from .inputs.same_variables import stacked
 from .origin import Origin
-from .same_variables import stacked
 
 MANY_VARIABLES = 2000
 DEFAULT_TOP = 1000

@@ -3,20 +3,20 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from ..diagnosis.checks import notes_in_turn
-from ..diagnosis.examined import Examined
-from ..diagnosis.variables import FEW_SAMPLES
+from ..data.preparation import STEPS, Preparation, Stage
+from ..data.table import Table
+from ..diagnostics.checks import notes_in_turn
+from ..diagnostics.examined import Examined
+from ..diagnostics.variables import FEW_SAMPLES
 from ..errors import InputError
 from ..fitting import edge_tests
 from ..inference.correlation import samples_for_direct_links
 from ..notes import Note
+from ..preprocessing.prepare import prepare
 from ..settings import USUAL_FDR, Settings
+from ..support.cache import Remember, within
 from ..support.limits import MAX_TESTED_IN_APP
 from ..support.options import changed
-from ..support.remember import Remember, within
-from ..tables.preparation import STEPS, Preparation, Stage
-from ..tables.prepare import prepare
-from ..tables.table import Table
 from .analysis import Analysis
 from .left_open import LeftOpen
 

@@ -4,30 +4,29 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from ..drawing.view import View
+from ..data.covariates import SEASON, TREND
+from ..data.grouping import Matching
+from ..data.preparation import OF_A_LAYER, Preparation
+from ..data.samples import crossed, level_names
+from ..data.table import Table
 from ..errors import InputError
-from ..pathways.pathways import Pathways, pathways_like, with_gene_names
+from ..modules.pathways.pathways import Pathways, pathways_like, with_gene_names
+from ..plotting.view import View
+from ..preprocessing.averaging import AUTO
+from ..preprocessing.clusters import FOUND_CLUSTERS
+from ..preprocessing.periods import PERIOD
+from ..preprocessing.subgroups import SEPARATOR
 from ..settings import TESTED, ModuleSettings, Settings
+from ..support.cache import Remember
 from ..support.options import changed
-from ..support.remember import Remember
-from ..tables.averaging import AUTO
-from ..tables.clouds import FOUND_CLUSTERS
-from ..tables.covariates import SEASON, TREND
-from ..tables.grouping import Matching
-from ..tables.periods import PERIOD
-from ..tables.preparation import OF_A_LAYER, Preparation
-from ..tables.samples import crossed, level_names
-from ..tables.subgroups import SEPARATOR
-from ..tables.table import Table
 from .analysis import Analysis
 from .assembly import assemble, first_preparation
 from .automatic import decided
-from .cohort import ReplicationSettings
-from .conditions import Conditions
-from .files import Given, Role
+from .comparisons import Conditions, ReplicationSettings
+from .inputs.files import Given, Role
+from .inputs.same_variables import FILE
 from .left_open import LeftOpen
 from .options import with_options
-from .same_variables import FILE
 
 
 @dataclass(frozen=True, eq=False)

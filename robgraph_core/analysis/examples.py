@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..data.table import Table
 from ..notes import Note
 from ..settings import one_of
 from ..support.downloads import Published, fetch
-from ..tables.table import Table
-from . import invented
+from . import simulated_examples as invented
 
 _RAW = "https://raw.githubusercontent.com"
 _GENES = Published(

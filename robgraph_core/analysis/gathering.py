@@ -7,13 +7,13 @@ from typing import Any
 from ..errors import InputError
 from ..notes import Kind, Note, Severity
 from ..settings import USUAL_FDR, Settings
-from ..support.remember import Remember
+from ..support.cache import Remember
 from .analysis import Analysis
 from .choices import Choices, analysis_of, choices_in, for_files
-from .files import Given, Role
-from .in_memory import InMemory
+from .inputs.files import Given, Role
+from .inputs.in_memory import InMemory
+from .inputs.roles import KEPT, sort_out
 from .options import settings_asked_for
-from .roles import KEPT, sort_out
 
 
 def gathered(

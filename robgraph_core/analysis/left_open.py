@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
+from ..data.preparation import OF_A_LAYER, Preparation
 from ..support.options import changed
-from ..tables.preparation import OF_A_LAYER, Preparation
 
 
 @dataclass(frozen=True)

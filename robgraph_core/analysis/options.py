@@ -4,14 +4,14 @@ from collections.abc import Collection, Mapping
 from dataclasses import fields, replace
 from typing import Any
 
+from ..data.preparation import STEPS, Preparation
 from ..errors import InputError
+from ..preprocessing.prepare import preparation_from
 from ..registry import GRAPHS
 from ..settings import PAPER, TESTED, ModuleSettings, Settings
 from ..support.wording import listing
-from ..tables.preparation import STEPS, Preparation
-from ..tables.prepare import preparation_from
 from .analysis import Analysis
-from .same_variables import FILE, NO_BATCHES
+from .inputs.same_variables import FILE, NO_BATCHES
 
 _SETTINGS, _OF_MODULES = ({field.name for field in fields(kind)} for kind in (Settings, ModuleSettings))
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
+from ..data.grouping import loose
+from ..data.identifiers import symbols_of
+from ..data.table import LAYER, Table
+from ..preprocessing.averaging import MEMBERS
 from ..support.wording import listing
-from ..tables.averaging import MEMBERS
-from ..tables.grouping import loose
-from ..tables.identifiers import symbols_of
-from ..tables.table import LAYER, Table
 from .analysis import Analysis
 
 _SHORTEST_PART = 3  # characters

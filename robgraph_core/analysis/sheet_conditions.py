@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ..conditions.design import FEWEST_SAMPLES
+from ..comparison.conditions.design import FEWEST_SAMPLES
+from ..data import vocabulary
+from ..data.columns import is_technical
+from ..data.samples import is_categorical, level_names, pairing_columns, sheet_column, varies_within
+from ..data.table import Table
 from ..errors import InputError
+from ..preprocessing.prepare import prepare
+from ..support.cache import Remember, within
 from ..support.limits import MAX_CONDITIONS
-from ..support.remember import Remember, within
 from ..support.wording import listing
-from ..tables import vocabulary
-from ..tables.columns import is_technical
-from ..tables.prepare import prepare
-from ..tables.samples import is_categorical, level_names, pairing_columns, sheet_column, varies_within
-from ..tables.table import Table
-from .conditions import AUTO, UNPAIRED, Conditions
+from .comparisons import AUTO, UNPAIRED, Conditions
 
 _NO_CONDITION = re.compile(r".*\b(donor|subject|clouds)\b.*")
 _OF_INTEREST = re.compile(r".*(condition|treat|group|arm|tissue|type|status|diagnos|disease|class|visit|time|dose).*")

@@ -2,8 +2,8 @@
 
 from typing import Any, NamedTuple
 
+from ..data.preparation import STEPS, Preparation
 from ..support.options import changed
-from ..tables.preparation import STEPS, Preparation
 
 
 class StepInForce(NamedTuple):

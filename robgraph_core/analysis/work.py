@@ -3,15 +3,15 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
-from ..drawing.view import ColourBy
+from ..data.preparation import Preparation
+from ..plotting.view import ColourBy
 from ..settings import TESTED, USUAL_FDR
-from ..support.remember import Remember
-from ..tables.preparation import Preparation
+from ..support.cache import Remember
 from .analysis import Analysis
 from .choices import Choices, analysis_of, choices_in, for_files, with_those_waiting
-from .files import Given, Role
+from .inputs.corrected_copies import is_version_of
+from .inputs.files import Given, Role
 from .steps import steps_in_force
-from .versions import is_version_of
 
 Base = Callable[[Given | None, str | None], Analysis | None]
 """Opens what an analysis starts from: its leading file if that is a saved analysis, or else the example named."""

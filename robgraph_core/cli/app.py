@@ -33,7 +33,7 @@ def app(port: int | None, host: str, browser: bool | None) -> None:
 
     from robgraph_ui.server import keep_private
 
-    from ..analysis.warmup import warm_in_background
+    from ..results.warmup import warm_in_background
 
     keep_private()
     warm_in_background()
@@ -46,7 +46,7 @@ def compile_kernels() -> None:
 
     They are otherwise compiled on first use. Either way they are kept on disk.
     """
-    from ..analysis.warmup import warm
+    from ..results.warmup import warm
 
     tell("Compiling the numerical kernels. This takes about a minute the first time.")
     with reporting(tell_compiling=False):

@@ -6,13 +6,13 @@ from typing import Any
 
 import click
 
-from ..analysis.conditions import Conditions
+from ..analysis.comparisons import Conditions
 from ..analysis.origin import Origin
+from ..data.preparation import Preparation
 from ..errors import InputError
 from ..reading.options import ReadOptions
 from ..settings import TESTED
 from ..support.wording import count, listing
-from ..tables.preparation import Preparation
 from .console import reporting, tell
 from .help import GroupedCommand
 from .inputs import (
@@ -50,10 +50,10 @@ def contrast(outs: tuple[Path, ...], two: tuple[str, ...] | None, **given: Any) 
       robgraph contrast survey.sav --by sex --out report.html
     """
     from ..analysis.automatic import cache_of, prepared_table
-    from ..drawing.view import View
     from ..exports.contrast import CONTRAST_EXPORTS, contrast_export_for
+    from ..plotting.view import View
     from ..results.contrast import run_contrast
-    from ..support.remember import Memory
+    from ..support.cache import Memory
 
     with reporting():
         exports = {path: contrast_export_for(path) for path in outs}

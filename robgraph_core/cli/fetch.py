@@ -13,7 +13,7 @@ def fetch(species: str | None) -> None:
 
     They go to the cache, which ROBGRAPH_CACHE_DIR can name.
     """
-    from ..pathways.collections import COLLECTIONS, collections_for
+    from ..modules.pathways.collections import COLLECTIONS, collections_for
     from ..support import downloads
 
     with reporting():

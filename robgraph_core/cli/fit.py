@@ -7,12 +7,12 @@ from typing import Any
 import click
 
 from ..analysis.origin import Origin
+from ..data.preparation import Preparation
 from ..errors import InputError
 from ..notes import answered
 from ..reading.options import ReadOptions
 from ..settings import MAX_REPEATS, PAPER, ModuleSettings, Settings, whole_number
 from ..support.execution import Execution
-from ..tables.preparation import Preparation
 from .console import reporting, tell
 from .help import GroupedCommand
 from .inputs import (
@@ -75,13 +75,13 @@ def fit(
     The edges go to standard output as CSV, or to each --out. The steps taken, and all notes, go to standard error.
     """
     from ..analysis.automatic import prepared_table
-    from ..drawing.view import ColourBy
     from ..exports.catalogue import EXPORTS, export_for
     from ..exports.replication import is_of_a_replication, replication_export_for
     from ..exports.spreadsheet import FORMULA_STARTS
-    from ..networks.traits import require_trait
+    from ..modules.traits import require_trait
+    from ..plotting.view import ColourBy
     from ..results.result import run_analysis
-    from ..support.remember import Memory
+    from ..support.cache import Memory
 
     with reporting():
         exports = {path: export_for(path) for path in outs if not is_of_a_replication(path)}

@@ -4,11 +4,11 @@ from dataclasses import fields
 
 import click
 
-from ..analysis.conditions import Conditions
+from ..analysis.comparisons import Conditions
 from ..analysis.origin import Origin
+from ..data.preparation import Preparation
 from ..reading.options import ReadOptions
 from ..settings import ModuleSettings, Settings
-from ..tables.preparation import Preparation
 
 
 def _of(kind: type) -> list[str]:

@@ -9,19 +9,19 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..analysis.origin import STANDARD_INPUT
+from ..data.preparation import Preparation
 from ..errors import InputError
 from ..notes import Fix, Kind, Note, Severity, keeping
 from ..reading.options import ReadOptions
 from ..settings import ModuleSettings, Settings
 from ..support.options import as_flags
-from ..tables.preparation import Preparation
 from .console import tell
 from .options import Command, given_for
 
 if TYPE_CHECKING:
     from ..analysis.analysis import Analysis
-    from ..analysis.files import Opened
-    from ..support.remember import Remember
+    from ..analysis.inputs.files import Opened
+    from ..support.cache import Remember
 
 
 def check_destinations(outs: tuple[Path, ...], given: dict[str, Any]) -> None:
@@ -42,10 +42,10 @@ def check_destinations(outs: tuple[Path, ...], given: dict[str, Any]) -> None:
 def analysis_from(given: dict[str, Any], usual: dict[str, Any], cache: "Remember") -> "Analysis":
     """``usual`` has the method and the graph for options that name none. It tells what each file was taken for."""
     from ..analysis.analysis import example_analysis
-    from ..analysis.cohort import ReplicationSettings
-    from ..analysis.files import Given, Role
+    from ..analysis.comparisons import ReplicationSettings
     from ..analysis.gathering import gathered
-    from ..exports.saved import open_analysis
+    from ..analysis.inputs.files import Given, Role
+    from ..analysis.saved import open_analysis
 
     if bool(given["data"]) == bool(given["example"]):
         raise InputError("Give either a data file or --example.")
@@ -95,7 +95,7 @@ def analysis_from(given: dict[str, Any], usual: dict[str, Any], cache: "Remember
 
 
 def _opened(name: str) -> "Opened":
-    from ..analysis.files import Opened
+    from ..analysis.inputs.files import Opened
     from ..reading.unpack import load
 
     return Opened(replace(load(sys.stdin.buffer), name=STANDARD_INPUT) if name == "-" else load(name))

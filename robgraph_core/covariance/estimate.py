@@ -8,8 +8,8 @@ import numpy as np
 from ..notes import Kind, Note, Severity
 from ..registry import METHODS
 from ..settings import Settings
+from ..support.adjusted_data import Data
 from ..support.checks import data_matrix
-from ..support.degrees import Data
 from ..support.limits import require_fit_memory
 from ..support.types import Bools, Floats
 from ..support.wording import count, listing

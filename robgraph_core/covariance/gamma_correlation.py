@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..support.compile import LOG2_E, count_bits, exp2, fast_kernel
+from ..numerics.compile import LOG2_E, count_bits, exp2, fast_kernel
 from ..support.threads import run_pairs
 from ..support.types import Floats, Ints
 from .gamma_objective import BOUND, LANES, TOLERANCE, descend, evaluate

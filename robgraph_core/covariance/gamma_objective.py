@@ -15,7 +15,7 @@ so one pass over the samples gives a step of third order, and from a good start 
 
 import numpy as np
 
-from ..support.compile import LOG2_E, exp2, fast_kernel
+from ..numerics.compile import LOG2_E, exp2, fast_kernel
 from ..support.types import Floats
 
 BOUND = 0.99

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..support.compile import LOG2_E, exp2, fast_kernel
+from ..numerics.compile import LOG2_E, exp2, fast_kernel
 from ..support.threads import run_tiles
 from ..support.types import Floats
 

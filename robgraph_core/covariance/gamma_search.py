@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ..support.compile import LOG2_E, exp2, fast_kernel
+from ..numerics.compile import LOG2_E, exp2, fast_kernel
 from ..support.types import Floats
 from .gamma_objective import BOUND, LANES, TOLERANCE, descend, evaluate
 

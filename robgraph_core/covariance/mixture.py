@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from ..support.arrays import row_medians
-from ..support.compile import LOG2_E, exp2, fast_kernel
+from ..numerics.arrays import row_medians
+from ..numerics.compile import LOG2_E, exp2, fast_kernel
 from ..support.threads import by_rows
 from ..support.types import Bools, Floats, Ints
 from .margins import MAD_TO_SD

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..settings import non_negative
+from ..support.adjusted_data import Data
 from ..support.checks import data_matrix, symmetric_matrix
-from ..support.degrees import Data
 from ..support.progress import announce, report
 from ..support.types import Floats
 from .estimate import CovarianceEstimate

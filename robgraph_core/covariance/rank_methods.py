@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import ndtri
 
-from ..support.compile import kernel
+from ..numerics.compile import kernel
 from ..support.threads import run_pairs
 from ..support.types import Floats, Ints
 from .margins import Moments, mad_margins

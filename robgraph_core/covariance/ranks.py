@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..support.compile import kernel
+from ..numerics.compile import kernel
 from ..support.threads import by_rows, run_tiles
 from ..support.types import Bools, Floats, Ints
 from .pearson import pearson_correlation

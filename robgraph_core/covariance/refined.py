@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..support.lasso_sweep import sweep
+from ..numerics.lasso_sweep import sweep
 from ..support.progress import report
 from ..support.types import Bools, Floats
 from .gamma import gamma_margins

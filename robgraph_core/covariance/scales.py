@@ -8,7 +8,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from ..support.compile import kernel
+from ..numerics.compile import kernel
 from ..support.types import Floats, Ints
 from .margins import MAD_TO_SD, mads, medians
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..drawing.picture import Picture
+from ..plotting.picture import Picture
 from ..support.limits import require_edge_file
 from .spreadsheet import csv_bytes
 

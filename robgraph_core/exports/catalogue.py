@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ..analysis.files import SAVED_SUFFIX
-from ..drawing.view import View
+from ..analysis.inputs.files import SAVED_SUFFIX
+from ..analysis.saved import save_analysis
 from ..errors import InputError
+from ..plotting.view import View
 from ..support.limits import MAX_EDGES_IN_APP, require_graph_file
 from ..support.types import Floats
 from .bounds import best_edges, edge_file
 from .graph_files import gexf, graphml
 from .names import refuse_other_table
-from .saved import save_analysis
 from .spreadsheet import csv_bytes
 
 if TYPE_CHECKING:
@@ -68,13 +68,13 @@ def _precision_units(result: "Result") -> str:
 
 
 def _figure(kind: str, result: "Result", view: View) -> bytes:
-    from ..drawing.figure import network_figure  # Matplotlib takes a second to load.
+    from ..plotting.figure import network_figure  # Matplotlib takes a second to load.
 
     return network_figure([result.picture(view)], kind)
 
 
 def _interactive(result: "Result", view: View) -> bytes:
-    from ..drawing.standalone import standalone_html
+    from ..plotting.standalone import standalone_html
 
     return standalone_html(best_edges(result.picture(view), MAX_EDGES_IN_APP), result.analysis.title).encode()
 

@@ -5,14 +5,14 @@ from functools import partial
 from pathlib import PurePath
 from typing import TYPE_CHECKING
 
-from ..analysis.files import SAVED_SUFFIX
-from ..drawing.style import KINDS
-from ..drawing.view import View
+from ..analysis.inputs.files import SAVED_SUFFIX
+from ..analysis.saved import save_analysis
 from ..errors import InputError
+from ..plotting.style import KINDS
+from ..plotting.view import View
 from .bounds import edge_file
 from .graph_files import graphml
 from .names import refuse_other_table
-from .saved import save_analysis
 from .spreadsheet import csv_bytes
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ ContrastExport = Callable[["Contrast", View], bytes]
 
 
 def _figure(kind: str, contrast: "Contrast", view: View) -> bytes:
-    from ..drawing.figure import network_figure  # Matplotlib takes a second to load.
+    from ..plotting.figure import network_figure  # Matplotlib takes a second to load.
 
     return network_figure(contrast.pictures(view), kind)
 

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ..drawing.picture import Picture
 from ..networks.tables import as_networkx
+from ..plotting.picture import Picture
 from ..support.limits import require_graph_file
 
 if TYPE_CHECKING:

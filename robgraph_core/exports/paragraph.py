@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..drawing.picture import Picture
 from ..inference.steps import Step
+from ..plotting.picture import Picture
 from ..registry import GRAPHS, METHODS, RULES
 from ..support.version import __version__
 from ..support.wording import count

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 from ..analysis.analysis import Analysis
 from ..analysis.assembly import first_preparation
 from ..analysis.examples import EXAMPLES
+from ..analysis.inputs.same_variables import FILE, NO_BATCHES
 from ..analysis.origin import STANDARD_INPUT, Origin
-from ..analysis.same_variables import FILE, NO_BATCHES
-from ..drawing.view import View
+from ..plotting.view import View
 from ..support.options import as_flags, changed
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import PurePath
 from typing import TYPE_CHECKING
 
-from ..drawing.style import KINDS
+from ..plotting.style import KINDS
 from .bounds import edge_file
 from .catalogue import EXPORTS, export_for
 from .graph_files import graphml
@@ -18,13 +18,13 @@ ReplicationExport = Callable[["Replication"], bytes]
 
 
 def _network(kind: str, found: "Replication") -> bytes:
-    from ..drawing.figure import network_figure  # Matplotlib takes a second to load.
+    from ..plotting.figure import network_figure  # Matplotlib takes a second to load.
 
     return network_figure([found.picture(found.first.analysis.view)], kind)
 
 
 def _weights(kind: str, found: "Replication") -> bytes:
-    from ..drawing.weights_chart import weights_figure
+    from ..plotting.weights_chart import weights_figure
 
     return weights_figure(*found.weights_chart(), kind)
 

@@ -12,14 +12,14 @@ import jinja2
 import pandas as pd
 
 from ..analysis.analysis import Analysis
-from ..drawing.figure import network_figure
-from ..drawing.picture import Picture
-from ..drawing.trait_charts import finding_figure
-from ..drawing.view import View
-from ..drawing.weights_chart import weights_figure
 from ..errors import InputError
-from ..networks.traits import FINDING
+from ..modules.traits import FINDING
 from ..notes import Note, Severity, at_least
+from ..plotting.figure import network_figure
+from ..plotting.picture import Picture
+from ..plotting.trait_charts import finding_figure
+from ..plotting.view import View
+from ..plotting.weights_chart import weights_figure
 from ..support.limits import MAX_EDGES_IN_REPORT
 from ..support.options import changed
 from ..support.wording import full_name, listing, small_value

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ..analysis.conditions import UNPAIRED
-from ..conditions.steps import Safeguard
+from ..analysis.comparisons import UNPAIRED
+from ..comparison.conditions.steps import Safeguard
 from ..fitting import two_halves
 from ..graphs.graph import Graph
 from ..inference.halves import FEWEST_SAMPLES
 from ..inference.ranking import EdgeTests
 from ..inference.steps import ON_CELLS, Step
 from ..inference.steps import sentences as step_sentences
-from ..networks.partition import LEAST_STABILITY
-from ..pathways.collections import LARGEST_SET, SMALLEST_SET
+from ..modules.partition import LEAST_STABILITY
+from ..modules.pathways.collections import LARGEST_SET, SMALLEST_SET
 from ..registry import GRAPHS, METHODS, RULES, SCALES
 from ..settings import Settings
 from ..support.version import __version__

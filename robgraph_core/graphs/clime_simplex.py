@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from ..support.compile import fast_kernel
+from ..numerics.compile import fast_kernel
 from ..support.types import Floats, Ints
 
 SOLVED, INFEASIBLE, STUCK = range(3)

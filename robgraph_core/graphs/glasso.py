@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError, PenaltyTooSmallError
+from ..numerics.lasso_sweep import sweep
 from ..settings import Settings, non_negative
 from ..support.checks import symmetric_matrix
-from ..support.lasso_sweep import sweep
 from ..support.progress import report
 from ..support.types import Floats, Ints
 from . import glasso_kernels as kernels

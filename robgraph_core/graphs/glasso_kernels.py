@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ..support.compile import fast_kernel, kernel
+from ..numerics.compile import fast_kernel, kernel
 from ..support.types import Floats, Ints
 
 

@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError, PenaltyTooSmallError
+from ..numerics.compile import fast_kernel
+from ..numerics.lasso import solve_lasso
 from ..settings import Settings, non_negative
 from ..support.checks import symmetric_matrix
-from ..support.compile import fast_kernel
-from ..support.lasso import solve_lasso
 from ..support.threads import run_tiles
 from ..support.types import Floats
 from .graph import CERTIFIED, Graph, ranked_entry

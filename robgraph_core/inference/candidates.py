@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..cells.neighbourhoods import Neighbourhoods
 from ..support.limits import WIDE
 from ..support.types import Bools, Floats, Ints
+from .cells.neighbourhoods import Neighbourhoods
 
 _STRENGTH_COUNTS = 10.0
 _OWN_EVIDENCE = 2.0  # A pair with a smaller z is marked down in proportion, however strong: it may well be indirect.

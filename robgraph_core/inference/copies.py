@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from ..cells.scores import resistant_scores
 from ..covariance.ranks import rank_shares
-from ..support.arrays import rowwise
+from ..numerics.arrays import rowwise
 from ..support.types import Floats, Ints
+from .cells.scores import resistant_scores
 
 _FIRST_LOOK = 24  # samples. A copy agrees on their order too, so few variables need ranking whole.
 _ORDER_SUFFICES = 12  # With fewer values, unrelated variables can come in the same order by chance.

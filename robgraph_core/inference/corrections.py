@@ -7,8 +7,8 @@ import math
 import numpy as np
 import scipy
 
-from ..support.arrays import in_rows, rows_by_deviations
-from ..support.products import row_products
+from ..numerics.arrays import in_rows, rows_by_deviations
+from ..numerics.products import row_products
 from ..support.types import Floats
 from .pair_kernels import PairMoments
 from .steps import NO_STEPS, Step, Without

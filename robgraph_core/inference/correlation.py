@@ -11,17 +11,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 import scipy
 
-from ..cells.scores import resistant_scores, shuffled, unit_rows
 from ..covariance.estimate import unusable_note
 from ..graphs.graph import Graph
 from ..notes import Kind, Note, Severity
+from ..numerics.arrays import row_means
 from ..settings import USUAL_FDR
-from ..support.arrays import row_means
+from ..support.adjusted_data import Data, degrees_of_freedom_used
+from ..support.cache import Remember, forget
 from ..support.checks import data_matrix
-from ..support.degrees import Data, degrees_of_freedom_used
 from ..support.limits import MAX_CORRELATIONS, require_fit_memory
-from ..support.remember import Remember, forget
 from ..support.types import Floats, Ints
+from .cells.scores import resistant_scores, shuffled, unit_rows
 from .copies import at_least_the_best_match, best_match_chances, find_copies
 from .corrections import residual_shape
 from .discoveries import chances, q_values

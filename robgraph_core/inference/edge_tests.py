@@ -9,20 +9,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..cells.blocks import with_totals
-from ..cells.neighbourhoods import Neighbourhoods
-from ..cells.totals import is_long
-from ..cells.verdicts import Verdicts, verdicts_on
 from ..covariance.estimate import thin_note
 from ..notes import Note
-from ..support.arrays import in_rows
+from ..numerics.arrays import in_rows
+from ..support.adjusted_data import Data, degrees_of_freedom_used
+from ..support.cache import Remember, forget, within
 from ..support.checks import data_matrix
-from ..support.degrees import Data, degrees_of_freedom_used
 from ..support.limits import require_fit_memory
-from ..support.remember import Remember, forget, within
 from ..support.types import Floats, Ints
 from . import corrections
 from .candidates import Candidates, choose_candidates, ranks
+from .cells.blocks import with_totals
+from .cells.neighbourhoods import Neighbourhoods
+from .cells.totals import is_long
+from .cells.verdicts import Verdicts, verdicts_on
 from .copies import at_least_the_best_match, best_match_chances
 from .discoveries import chances, q_values
 from .measured import Participants, measure, participants

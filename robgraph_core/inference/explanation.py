@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..cells.blocks import EXPLAINED
 from ..graphs.graph import Graph
 from ..support.types import Floats, Ints
+from .cells.blocks import EXPLAINED
 from .ranking import EdgeTests, interval
 
 _MOST_STEPS = 6

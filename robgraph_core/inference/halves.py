@@ -6,9 +6,9 @@ from functools import partial
 import numpy as np
 
 from ..covariance.ranks import rank_shares
-from ..support.arrays import columns_by_size
+from ..numerics.arrays import columns_by_size
+from ..support.adjusted_data import AdjustedData, Data, degrees_of_freedom_used
 from ..support.checks import data_matrix
-from ..support.degrees import AdjustedData, Data, degrees_of_freedom_used
 from ..support.progress import step
 from ..support.types import Floats, Ints
 from .correlation import run_correlation_tests

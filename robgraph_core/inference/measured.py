@@ -4,16 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..cells.judging import Judgement, JudgingOptions, judge
-from ..cells.neighbourhoods import SURE, USUAL
-from ..cells.shape import Shape, choose_shape, plain_shape, remembered_shape
 from ..covariance.estimate import unusable_note, usable_variables
 from ..notes import Kind, Note, Severity
+from ..numerics.arrays import row_means, rowwise
 from ..registry import METHODS
-from ..support.arrays import row_means, rowwise
-from ..support.remember import Remember, forget
+from ..support.cache import Remember, forget
 from ..support.types import Bools, Floats, Ints
 from ..support.wording import count, listing
+from .cells.judging import Judgement, JudgingOptions, judge
+from .cells.neighbourhoods import SURE, USUAL
+from .cells.shape import Shape, choose_shape, plain_shape, remembered_shape
 from .copies import Copies, find_copies
 from .steps import Acted, Step, Without
 

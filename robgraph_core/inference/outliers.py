@@ -5,18 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..cells.scores import resistant_scores
-from ..cells.verdicts import verdicts_on
 from ..covariance.estimate import usable_variables
 from ..covariance.gamma import gamma_margins
 from ..covariance.mixture import RESISTANT_GAMMA
 from ..covariance.refined import refine
 from ..registry import METHODS
 from ..settings import Settings
+from ..support.adjusted_data import Data, degrees_of_freedom_used
 from ..support.checks import as_pandas, data_matrix
-from ..support.degrees import Data, degrees_of_freedom_used
 from ..support.limits import require_fit_memory
 from ..support.types import Bools, Floats
+from .cells.scores import resistant_scores
+from .cells.verdicts import verdicts_on
 from .measured import measure, participants
 from .ranking import EdgeTests
 from .steps import NO_STEPS, Step

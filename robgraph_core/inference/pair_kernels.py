@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..cells.blocks import EXPLAINED, JudgedCells, fill_block
-from ..cells.neighbourhoods import Holds
-from ..cells.workspace import Workspace, workspace
-from ..support.compile import lean_kernel
-from ..support.lanes import aligned, padded
+from ..numerics.compile import lean_kernel
+from ..numerics.lanes import aligned, padded
 from ..support.threads import run_tiles
 from ..support.types import Floats, Ints
+from .cells.blocks import EXPLAINED, JudgedCells, fill_block
+from .cells.neighbourhoods import Holds
+from .cells.workspace import Workspace, workspace
 
 _CELLS_A_TILE, _MOST_A_TILE = 8_000_000, 256
 _NEARLY_ONE = 1 - 1e-9

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..cells.scores import unit_rows
-from ..cells.verdicts import Verdicts
 from ..graphs.graph import Evidence, Graph
 from ..notes import Note
 from ..settings import USUAL_FDR
 from ..support.types import Floats, Ints
+from .cells.scores import unit_rows
+from .cells.verdicts import Verdicts
 from .copies import Copies
 from .steps import Acted
 from .tester import Tester

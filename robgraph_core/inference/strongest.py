@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..cells.scores import unit_rows
-from ..cells.screening import products_beyond
-from ..support.compile import lean_kernel
-from ..support.lanes import padded
-from ..support.products import ROWS, in_panels
+from ..numerics.compile import lean_kernel
+from ..numerics.lanes import padded
+from ..numerics.products import ROWS, in_panels
 from ..support.progress import report
 from ..support.threads import by_rows, run_tiles
 from ..support.types import Floats, Ints
+from .cells.scores import unit_rows
+from .cells.screening import products_beyond
 
 FEWEST_SHARED = 5
 _TILE_CELLS, _LOT_CELLS, _MOST_A_TILE = 2_000_000, 10_000_000, 64

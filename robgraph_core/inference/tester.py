@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 import scipy
 
-from ..cells.blocks import JudgedCells, fill_block
-from ..cells.judging import Judgement
-from ..cells.neighbourhoods import UNEXPLAINED, Holds, Neighbourhoods, find_neighbourhoods, searched
-from ..cells.workspace import workspace
 from ..support.types import Floats, Ints
 from . import corrections
+from .cells.blocks import JudgedCells, fill_block
+from .cells.judging import Judgement
+from .cells.neighbourhoods import UNEXPLAINED, Holds, Neighbourhoods, find_neighbourhoods, searched
+from .cells.workspace import workspace
 from .pair_kernels import PairMoments, pair_moments
 from .steps import Step, Without
 

@@ -12,12 +12,12 @@ import math
 import numpy as np
 import scipy
 
-from ..cells.filling import combined
+from ..numerics.arrays import rows_by_deviations
+from ..numerics.compile import lean_kernel
 from ..settings import USUAL_FDR
-from ..support.arrays import rows_by_deviations
-from ..support.compile import lean_kernel
 from ..support.threads import by_rows
 from ..support.types import Floats, Ints
+from .cells.filling import combined
 from .discoveries import q_values
 
 _AT_LARGE = 10_000  # pairs, of which the rarest share that is told apart has 50

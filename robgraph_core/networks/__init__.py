@@ -1,1 +1,1 @@
-"""Graphs with names and groups, and what can be read from them."""
+"""What is measured on a fitted graph: centrality, overlap, known pairs, and its tables."""

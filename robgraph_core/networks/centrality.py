@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..graphs.graph import Graph
-from ..support.compile import kernel
+from ..numerics.compile import kernel
 from ..support.threads import run_tiles
 from ..support.types import Floats, Ints
 

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..data import vocabulary as vocab
+from ..data.table import Reading, Table
 from ..errors import InputError
 from ..notes import Kind, Note, Severity
 from ..support.types import Floats, Ints
 from ..support.wording import count, listing
-from ..tables import vocabulary as vocab
-from ..tables.table import Reading, Table
 from .containers.frames import as_annotations
 from .gaps import Axis, blank_codes, cut, note_gaps
 from .layout import Layout, Orientation

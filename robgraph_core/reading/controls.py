@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ..data import vocabulary as vocab
+from ..data.table import Table
 from ..notes import Kind, Note
 from ..support.types import Bools
 from ..support.wording import count, listing
-from ..tables import vocabulary as vocab
-from ..tables.table import Table
 
 _ANNOTATIONS_READ, _MOST_CLASSES = 40, 30
 _MOST_OFFERED = 100

@@ -8,10 +8,10 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from ..data import vocabulary as vocab
+from ..data.dates import parse_dates
+from ..data.table import Table
 from ..notes import Kind, Note, Severity
-from ..tables import vocabulary as vocab
-from ..tables.dates import parse_dates
-from ..tables.table import Table
 
 _DAY_AND_MONTH_FIRST = re.compile(r"^(\d\d?)[-.](\d\d?)[-.](?=\d\d(\d\d)?\b)")
 _STYLES = ("%m/%d/%Y", "%d/%m/%Y", "%d.%m.%Y", "%d-%m-%Y")  # Each is one that `parse_dates` reads.

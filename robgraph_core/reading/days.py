@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ..data import vocabulary as vocab
+from ..data.table import Table
 from ..notes import Kind, Note, Severity
 from ..support.types import Bools
-from ..tables import vocabulary as vocab
-from ..tables.table import Table
 from .dates import read_dates
 
 _TIME = re.compile(r"(?i)[ T](\d\d?):\d\d(?:[:.\d]* ?([ap])m)?.*")

@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 
 from ..notes import Kind, Note
-from ..support.compile import kernel
+from ..numerics.compile import kernel
 from ..support.limits import require_cell, require_text
 from ..support.types import Ints
 from .cells import Cells

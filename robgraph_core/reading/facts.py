@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..notes import Kind, Note, Severity
-from ..support.arrays import is_whole
+from ..numerics.arrays import is_whole
 from ..support.text_columns import text_column
 from ..support.types import Bools, Ints
 from ..support.wording import count, listing

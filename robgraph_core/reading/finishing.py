@@ -5,13 +5,13 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
+from ..data import vocabulary as vocab
+from ..data.identifiers import SYMBOL, is_symbol_heading
+from ..data.table import Table
 from ..errors import InputError
 from ..notes import Kind, Note
 from ..support.limits import require_variables
 from ..support.wording import count, listing
-from ..tables import vocabulary as vocab
-from ..tables.identifiers import SYMBOL, is_symbol_heading
-from ..tables.table import Table
 from .controls import without_controls
 from .days import with_one_row_a_day
 

@@ -2,8 +2,8 @@
 
 import re
 
+from ..data import vocabulary as vocab
 from ..notes import Kind, Note
-from ..tables import vocabulary as vocab
 
 Rows = list[list[str]]
 Pairs = list[tuple[str, str]]

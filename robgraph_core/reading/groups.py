@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from ..data import vocabulary as vocab
+from ..data.grouping import loose
 from ..errors import InputError
 from ..notes import Kind, Note
 from ..support.limits import require_sets, require_side_table
 from ..support.wording import count, listing
-from ..tables import vocabulary as vocab
-from ..tables.grouping import loose
 from .containers import list_sheets
 from .containers.sheet import Matrix
 from .group_layouts import is_heading, wide_pairs

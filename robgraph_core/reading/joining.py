@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..data import vocabulary as vocab
+from ..data.dates import parse_dates
+from ..data.table import Reading, Table
 from ..errors import InputError
 from ..notes import Kind, Note, Severity
 from ..support import limits
 from ..support.wording import listing
-from ..tables import vocabulary as vocab
-from ..tables.dates import parse_dates
-from ..tables.table import Reading, Table
 from .containers.sheet import Sheet, Standing
 from .dates import date_style
 from .days import days_and_hours

@@ -5,9 +5,9 @@ from collections.abc import Collection
 
 import pandas as pd
 
+from ..data import vocabulary as vocab
 from ..notes import Kind, Note, Severity
 from ..support.wording import listing
-from ..tables import vocabulary as vocab
 
 _GENETIC = re.compile(r"\b(geno(type)?|alleles?|zygosity|knock ?out|mutation|mutant)s?\b")
 _GENOTYPE = re.compile(r"(?i)wt|wild[-_ ]?type|het(ero(zygous|zygote)?)?|flox(ed)?|fl/fl|\+/[-+]")

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import scipy
 
+from ..data.table import Reading, Table
 from ..errors import InputError
 from ..notes import Kind, Note, Severity
 from ..support.limits import dense_variables
 from ..support.types import Ints
 from ..support.wording import count
-from ..tables.table import Reading, Table
 from .containers.frames import as_annotations
 from .containers.sheet import Matrix
 from .gaps import blank_codes

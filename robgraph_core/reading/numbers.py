@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ..notes import Kind, Note, Severity
-from ..support.compile import kernel
+from ..numerics.compile import kernel
 from ..support.limits import require_cells
 from ..support.threads import run_tiles
 from ..support.types import Bools, Floats, Ints

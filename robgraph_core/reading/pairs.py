@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..data import vocabulary as vocab
+from ..data.identifiers import is_symbol_heading
 from ..errors import InputError
 from ..support.limits import require_text
 from ..support.types import Ints
-from ..tables import vocabulary as vocab
-from ..tables.identifiers import is_symbol_heading
 from .cells import Cells
 from .containers import list_sheets
 from .containers.sheet import Matrix

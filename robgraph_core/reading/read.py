@@ -5,11 +5,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
+from ..data.names import several
+from ..data.table import Table
 from ..errors import InputError, RobGraphWarning
 from ..notes import Kind, Note, Severity, at_least
 from ..support.wording import listing
-from ..tables.names import several
-from ..tables.table import Table
 from .assemble import assemble
 from .containers import list_sheets
 from .containers.sheet import Matrix, Sheet

@@ -9,15 +9,15 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ..data import vocabulary as vocab
+from ..data.alignment import IN_ORDER
+from ..data.grouping import loose
 from ..errors import InputError
 from ..notes import Kind, Note, Severity
-from ..support.arrays import is_whole
+from ..numerics.arrays import is_whole
 from ..support.limits import require_side_table
 from ..support.types import Ints
 from ..support.wording import count, listing
-from ..tables import vocabulary as vocab
-from ..tables.alignment import IN_ORDER
-from ..tables.grouping import loose
 from .cells import Cells
 from .containers import list_sheets
 from .containers.frames import frame_cells

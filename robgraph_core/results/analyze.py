@@ -8,20 +8,20 @@ import numpy as np
 
 from ..analysis.analysis import Analysis
 from ..analysis.automatic import decided
-from ..analysis.files import Given, Role
 from ..analysis.gathering import gathered
-from ..analysis.in_memory import known_inputs, opened
+from ..analysis.inputs.files import Given, Role
+from ..analysis.inputs.in_memory import known_inputs, opened
 from ..analysis.left_open import LeftOpen
 from ..analysis.options import require_options
 from ..analysis.origin import Origin
-from ..diagnosis.checks import advice_on
+from ..analysis.saved import open_analysis
+from ..data.inputs import as_table
+from ..diagnostics.checks import advice_on
 from ..errors import InputError, RobGraphWarning
-from ..exports.saved import open_analysis
 from ..notes import Note, Severity, at_least
 from ..settings import TESTED, Settings
+from ..support.cache import Memory
 from ..support.checks import MIN_SAMPLES
-from ..support.remember import Memory
-from ..tables.inputs import as_table
 from .result import Result, run_analysis
 
 _KEYWORDS = {

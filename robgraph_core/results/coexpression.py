@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from ..cells.scores import unit_rows
+from ..data.table import Table
 from ..graphs.graph import Graph
+from ..inference.cells.scores import unit_rows
 from ..inference.correlation import CorrelationTests, samples_for_direct_links
-from ..networks.traits import traits_of
+from ..modules.traits import traits_of
+from ..preprocessing.components import leading_scores
 from ..support.wording import listing
-from ..tables.factors import leading_scores
-from ..tables.table import Table
 
 _MOST = 0.5
 _MOST_LOOKED_AT = 20_000  # edges

@@ -12,34 +12,34 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..analysis.analysis import Analysis
-from ..analysis.conditions import UNPAIRED, Conditions
-from ..analysis.in_memory import with_text_labels
+from ..analysis.comparisons import UNPAIRED, Conditions
+from ..analysis.inputs.in_memory import with_text_labels
 from ..analysis.origin import Origin
 from ..analysis.sheet_conditions import labels_of, subjects_of, with_levels_apart
-from ..conditions.compare import find_differences, module_differences
-from ..conditions.design import ConditionDesign, design_of
-from ..conditions.differences import Differences
-from ..conditions.unequal import unequal_notes
-from ..diagnosis.checks import advice_on
-from ..drawing import palette
-from ..drawing.picture import EdgeStyle, Picture, narrowed
-from ..drawing.placement import digest, positions_for
-from ..drawing.view import ColourBy, View
+from ..comparison.conditions.compare import find_differences, module_differences
+from ..comparison.conditions.design import ConditionDesign, design_of
+from ..comparison.conditions.differences import Differences
+from ..comparison.conditions.unequal import unequal_notes
+from ..data.inputs import as_table
+from ..data.samples import pairing_columns
+from ..data.table import Table
+from ..diagnostics.checks import advice_on
 from ..errors import InputError, RobGraphWarning
 from ..exports.contrast import contrast_export_for
 from ..exports.spreadsheet import write_files
-from ..networks.set_titles import set_title
+from ..modules.set_titles import set_title
 from ..notes import Note, Severity, answered, at_least
+from ..plotting import palette
+from ..plotting.picture import EdgeStyle, Picture, narrowed
+from ..plotting.placement import digest, positions_for
+from ..plotting.view import ColourBy, View
+from ..preprocessing.prepare import prepare
 from ..settings import TESTED, USUAL_FDR, Settings
+from ..support.cache import Remember, forget, within
 from ..support.checks import data_matrix
-from ..support.remember import Remember, forget, within
 from ..support.wording import count
-from ..tables.inputs import as_table
-from ..tables.prepare import prepare
-from ..tables.samples import pairing_columns
-from ..tables.table import Table
-from . import echo
-from .opening import readable_edges
+from . import display as echo
+from .first_picture import readable_edges
 from .pictures import colouring_of, picture_of
 from .variables import Variables
 
@@ -118,7 +118,7 @@ class Contrast:
         >>> result = rg.analyze(rg.load_example("two_conditions")[0], adjust="batch")
         >>> ax = result.compare("condition").plot(Figure().subplots())
         """
-        from ..drawing.figure import plot_network  # Matplotlib takes a second to load.
+        from ..plotting.figure import plot_network  # Matplotlib takes a second to load.
 
         self._require_data()
         return plot_network(self.pictures(View()), ax)

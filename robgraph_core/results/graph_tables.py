@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ..drawing.colouring import by_groups
-from ..drawing.placement import digest
+from ..modules.naming import communities
 from ..networks.centrality import betweenness
-from ..networks.modules import communities
 from ..networks.tables import between_groups, edge_table, node_sums, strongest_first
+from ..plotting.colouring import by_groups
+from ..plotting.placement import digest
+from ..preprocessing.averaging import MEMBERS
 from ..support.types import Ints
-from ..tables.averaging import MEMBERS
 
 if TYPE_CHECKING:
     from .result import Result

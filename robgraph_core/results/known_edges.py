@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ..analysis.pair_names import variables_meant
+from ..analysis.inputs.pairs import variables_meant
 from ..networks.known import MatchedPairs, match_pairs
 from ..notes import Kind, Note, Severity
 from ..support.wording import count, listing

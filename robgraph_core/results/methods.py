@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..drawing.picture import EdgeStyle, Picture
-from ..drawing.placement import digest, positions_for
-from ..drawing.view import ColourBy
-from ..networks.comparison import support
+from ..networks.overlap import support
+from ..plotting.picture import EdgeStyle, Picture
+from ..plotting.placement import digest, positions_for
+from ..plotting.view import ColourBy
 from ..support.wording import count
 from .pictures import colouring_of, picture_of
 from .result import Result

@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 import scipy
 
-from ..cells.scores import unit_rows
-from ..drawing import palette
-from ..drawing.colouring import MODULES, Colouring, by_groups
-from ..drawing.layout import lay_out
-from ..drawing.picture import EdgeStyle, Picture
-from ..drawing.placement import digest
 from ..fitting import edge_tests
 from ..graphs.graph import Graph
-from ..networks.set_titles import set_title
+from ..inference.cells.scores import unit_rows
+from ..modules.set_titles import set_title
+from ..plotting import palette
+from ..plotting.colouring import MODULES, Colouring, by_groups
+from ..plotting.layout import lay_out
+from ..plotting.picture import EdgeStyle, Picture
+from ..plotting.placement import digest
 from ..settings import TESTED, USUAL_FDR
 from ..support.types import Bools, Floats, Ints
 from .variables import Variables

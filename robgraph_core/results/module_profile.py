@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from ..drawing.module_profile import ModuleProfile
-from ..networks.set_titles import full_title
+from ..modules.set_titles import full_title
+from ..plotting.module_profile import ModuleProfile
 from .variables import Variables
 
 _MOST_TERMS = 10

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ..networks.traits import FINDING
+from ..modules.traits import FINDING
 from .variables import Variables
 
 _HUBS = 3

@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 
 from ..analysis.search import find_variables
-from ..drawing.colouring import LAYERS, Colouring, by_groups, by_modules, by_sets, by_trait
-from ..drawing.islands import LARGE
-from ..drawing.picture import Picture, signed_styles, with_known
-from ..drawing.placement import digest, node_layout, positions_for, positions_in_focus, positions_on
-from ..drawing.view import ColourBy, Focus, NodeLayout, View
 from ..errors import InputError
 from ..fitting import Fit
 from ..graphs.graph import Graph
-from ..networks.set_titles import set_title
-from ..networks.traits import require_trait
+from ..modules.set_titles import set_title
+from ..modules.traits import require_trait
+from ..plotting.colouring import LAYERS, Colouring, by_groups, by_modules, by_sets, by_trait
+from ..plotting.islands import LARGE
+from ..plotting.picture import Picture, signed_styles, with_known
+from ..plotting.placement import digest, node_layout, positions_for, positions_in_focus, positions_on
+from ..plotting.view import ColourBy, Focus, NodeLayout, View
 from ..support.types import Bools, Floats
 from ..support.wording import listing
 from .variables import Variables

@@ -9,27 +9,28 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ..analysis.conditions import Conditions
+from ..analysis.comparisons import Conditions
 from ..analysis.sheet_conditions import labels_of, with_levels_apart
-from ..cells.scores import resistant_scores
-from ..diagnosis.checks import advice_on
-from ..drawing import palette
-from ..drawing.picture import EdgeStyle, Picture, narrowed
-from ..drawing.view import View
+from ..comparison.replication.edges import EdgeReplication, replicate_edges
+from ..comparison.replication.modules import preservation, projected_eigengenes, trait_replication
+from ..data.table import Table
+from ..diagnostics.checks import advice_on
 from ..errors import InputError
 from ..exports.replication import replication_export_for
 from ..exports.spreadsheet import write_files
 from ..fitting import edge_tests, fit_graph
+from ..inference.cells.scores import resistant_scores
 from ..notes import Note, Severity, answered, at_least
-from ..replication.edges import EdgeReplication, replicate_edges
-from ..replication.modules import preservation, projected_eigengenes, trait_replication
+from ..numerics.arrays import in_rows
+from ..plotting import palette
+from ..plotting.picture import EdgeStyle, Picture, narrowed
+from ..plotting.view import View
 from ..settings import TESTED, USUAL_FDR
-from ..support.arrays import in_rows
-from ..support.remember import Remember, within
+from ..support.cache import Remember, within
 from ..support.types import Floats
 from ..support.wording import count, listing
-from ..tables.table import Table
-from . import echo, graph_tables
+from . import display as echo
+from . import graph_tables
 from .pictures import before_filters
 from .second_cohort import SecondCohort, second_cohort
 
@@ -131,8 +132,8 @@ class Replication:
         >>> data = rg.load_example("simulated")[0].data
         >>> ax = rg.analyze(data[:150]).replicate(data[150:]).plot(Figure().subplots(), weights=True)
         """
-        from ..drawing.figure import plot_network  # Matplotlib takes a second to load.
-        from ..drawing.weights_chart import plot_weights
+        from ..plotting.figure import plot_network  # Matplotlib takes a second to load.
+        from ..plotting.weights_chart import plot_weights
 
         if weights:
             return plot_weights(*self.weights_chart(), ax)

@@ -14,20 +14,19 @@ import pandas as pd
 from ..analysis.analysis import Analysis
 from ..analysis.assembly import assemble
 from ..analysis.automatic import cache_of, prepared_table
-from ..analysis.cohort import ReplicationSettings
-from ..analysis.conditions import AUTO, UNPAIRED, Conditions
-from ..analysis.files import Given, Role
-from ..analysis.in_memory import opened
-from ..diagnosis.checks import advice_on
-from ..diagnosis.fitted import resemblance_notes, subgroup_notes
-from ..drawing.picture import Picture, narrowed
-from ..drawing.view import View
+from ..analysis.comparisons import AUTO, UNPAIRED, Conditions, ReplicationSettings
+from ..analysis.inputs.files import Given, Role
+from ..analysis.inputs.in_memory import opened
+from ..analysis.saved import open_analysis, save_analysis
+from ..data.names import several
+from ..data.table import Table
+from ..diagnostics.checks import advice_on
+from ..diagnostics.fitted import resemblance_notes, subgroup_notes
 from ..errors import InputError, RobGraphWarning
 from ..exports.catalogue import export_for
 from ..exports.paragraph import figure_legend, methods_paragraph
 from ..exports.references import cited_in
 from ..exports.replication import is_of_a_replication, replication_export_for
-from ..exports.saved import open_analysis, save_analysis
 from ..exports.spreadsheet import write_files
 from ..exports.supplement import supplement
 from ..fitting import Fit, confidence_in, fit_graph
@@ -38,20 +37,21 @@ from ..inference.verdicts import false_share
 from ..networks.known import MatchedPairs
 from ..networks.tables import as_networkx, share_within_groups
 from ..notes import Kind, Note, Severity, answered, at_least, withdraws_the_count
+from ..plotting.picture import Picture, narrowed
+from ..plotting.view import View
+from ..preprocessing.prepare import preparation_from
 from ..reading.unpack import load
 from ..selection.confidence import Confidence
 from ..settings import USUAL_FDR, Settings
+from ..support.cache import Memory, Remember
 from ..support.execution import Execution
-from ..support.remember import Memory, Remember
 from ..support.wording import count
-from ..tables.names import several
-from ..tables.prepare import preparation_from
-from ..tables.table import Table
-from . import echo, graph_tables, known_edges, module_tables, pictures
+from . import display as echo
+from . import graph_tables, known_edges, module_tables, pictures
 from .coexpression import caveat, one_contrast
 from .contrast import Contrast, run_contrast, warned
+from .first_picture import readable_edges, usual_settings
 from .module_core import module_core
-from .opening import readable_edges, usual_settings
 from .replication import Replication, run_replication
 from .variables import Variables
 
@@ -187,7 +187,7 @@ class Result:
         >>> result = rg.analyze(rg.load_example("simulated")[0])
         >>> ax = result.plot(Figure().subplots(), focus="CYC1")
         """
-        from ..drawing.figure import plot_network  # Matplotlib takes a second to load.
+        from ..plotting.figure import plot_network  # Matplotlib takes a second to load.
 
         names = [module.name for module in self.variables.modules] if isinstance(focus, str) and not color_by else []
         if names and focus in names and focus not in self.variables.names:
@@ -208,7 +208,7 @@ class Result:
         >>> len(rg.analyze(rg.load_example("simulated")[0]).to_pyvis().nodes)
         60
         """
-        from ..drawing.pyvis_network import pyvis_network  # pyvis loads IPython.
+        from ..plotting.pyvis_network import pyvis_network  # pyvis loads IPython.
 
         return pyvis_network(self.picture(self.analysis.view.of_everything()), self.analysis.title)
 

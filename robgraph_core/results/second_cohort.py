@@ -9,28 +9,28 @@ import pandas as pd
 
 from ..analysis.analysis import Analysis
 from ..analysis.automatic import prepared_table, with_safe_steps
+from ..analysis.inputs.same_variables import places_in_table, why_none_match
 from ..analysis.left_open import LeftOpen
-from ..analysis.same_variables import places_in_table, why_none_match
+from ..data.covariates import SEASON, TREND
+from ..data.dates import parse_dates
+from ..data.matching import are_unnamed
+from ..data.names import several
+from ..data.preparation import STEPS, Inherited, Preparation
+from ..data.samples import crossed
+from ..data.table import Table
+from ..data.value_kinds import kind_of
 from ..errors import InputError
 from ..notes import Kind, Note, Severity
+from ..preprocessing.averaging import AUTO
+from ..preprocessing.clusters import FOUND_CLUSTERS
+from ..preprocessing.prepare import prepare
+from ..preprocessing.resemblance import duplicates, scores_of
 from ..registry import TRANSFORMS
+from ..support.cache import Memory
 from ..support.checks import MIN_SAMPLES
 from ..support.options import changed
-from ..support.remember import Memory
 from ..support.types import Ints
 from ..support.wording import count, listing
-from ..tables.averaging import AUTO
-from ..tables.clouds import FOUND_CLUSTERS
-from ..tables.covariates import SEASON, TREND
-from ..tables.dates import parse_dates
-from ..tables.matching import are_unnamed
-from ..tables.names import several
-from ..tables.preparation import STEPS, Inherited, Preparation
-from ..tables.prepare import prepare
-from ..tables.resemblance import duplicates, scores_of
-from ..tables.samples import crossed
-from ..tables.table import Table
-from ..tables.value_kinds import kind_of
 
 _ALIKE = 0.8  # Samples of one name whose values correlate so are one sample, perhaps normalised otherwise.
 _READY = ("logged", "returns")

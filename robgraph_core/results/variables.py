@@ -8,17 +8,17 @@ from typing import TypeVar
 import pandas as pd
 
 from ..analysis.analysis import Analysis
-from ..networks.gene_sets import GeneSets, gene_sets
-from ..networks.modules import Module, named_modules
-from ..networks.partition import Partition, find_modules, settings_for
-from ..networks.traits import Relations, relations_of
-from ..pathways.genes import Gene
-from ..pathways.pathways import Pathways
+from ..data.grouping import Matching
+from ..data.identifiers import symbols_of
+from ..data.table import LAYER, Table
+from ..modules.gene_sets import GeneSets, gene_sets
+from ..modules.naming import Module, named_modules
+from ..modules.partition import Partition, find_modules, settings_for
+from ..modules.pathways.genes import Gene
+from ..modules.pathways.pathways import Pathways
+from ..modules.traits import Relations, relations_of
 from ..settings import ModuleSettings
-from ..support.remember import Remember, within
-from ..tables.grouping import Matching
-from ..tables.identifiers import symbols_of
-from ..tables.table import LAYER, Table
+from ..support.cache import Remember, within
 
 Value = TypeVar("Value")
 _MOST_TRIED = 300  # of a module's sets

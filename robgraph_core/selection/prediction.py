@@ -5,7 +5,7 @@ import numpy as np
 from ..covariance.estimate import estimate_covariance
 from ..covariance.projection import nearest_psd
 from ..graphs.graph import Graph
-from ..support.degrees import Data
+from ..support.adjusted_data import Data
 from ..support.types import Floats
 
 _GAMMA = 0.3  # The same for every model, or each would be marked against a different answer.

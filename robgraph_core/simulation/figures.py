@@ -10,8 +10,8 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from ..drawing.palette import COLOURS
-from ..drawing.style import FigureStyle, saved, styled
+from ..plotting.palette import COLOURS
+from ..plotting.style import FigureStyle, saved, styled
 from ..registry import GRAPHS
 from ..support.types import Floats
 from .design import MEASURES, STRUCTURES, method_label
@@ -65,7 +65,7 @@ def interactive_figure(plot: Plot) -> go.Figure:
 
 def printed_figure(plot: Plot, kind: str, style: FigureStyle | None = None) -> bytes:
     """As "svg", "png" or "pdf", at exactly the style's size."""
-    from ..drawing.page import Key, Page, legends, wrapped  # These load Matplotlib.
+    from ..plotting.page import Key, Page, legends, wrapped  # These load Matplotlib.
 
     style, results = style or FigureStyle(plot.title), plot.results
     methods, structures, cases = _facets(results)

@@ -8,7 +8,7 @@ import pandas as pd
 from ..covariance.estimate import usable_variables
 from ..covariance.margins import mad_margins
 from ..graphs.graph import Graph
-from ..networks.comparison import shared_edges
+from ..networks.overlap import shared_edges
 from ..support.types import Bools, Floats
 from .contamination import Contamination
 from .truth import run_generator, true_model

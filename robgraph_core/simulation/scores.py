@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import PenaltyTooSmallError
 from ..graphs.graph import Graph
 from ..graphs.path import GraphPath
-from ..networks.comparison import shared_edges
+from ..networks.overlap import shared_edges
 from ..selection.rules import alpha_grid
 from ..support.types import Floats, Ints
 

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from .degrees import Data, is_prepared
+from .adjusted_data import Data, is_prepared
 from .limits import require_memory
 from .types import Floats
 from .wording import count, listing

@@ -2,7 +2,7 @@
 
 import plotly.graph_objects as go
 
-from ..common.charts import BLUE, figure
+from ..widgets.charts import BLUE, figure
 
 
 def share_bars(shares: dict[str, float]) -> go.Figure:

@@ -8,7 +8,7 @@ import numpy as np
 import streamlit as st
 
 from robgraph_core.analysis.analysis import Analysis
-from robgraph_core.analysis.conditions import UNPAIRED, Conditions
+from robgraph_core.analysis.comparisons import UNPAIRED, Conditions
 from robgraph_core.analysis.sheet_conditions import (
     conditions_in,
     labels_of,
@@ -16,27 +16,28 @@ from robgraph_core.analysis.sheet_conditions import (
     subjects_of,
     variables_like_conditions,
 )
-from robgraph_core.conditions.compare import shared_by_halves
-from robgraph_core.drawing.style import FigureStyle
-from robgraph_core.drawing.view import View
+from robgraph_core.comparison.conditions.compare import shared_by_halves
+from robgraph_core.data.table import Table
 from robgraph_core.exports.contrast import CONTRAST_EXPORTS
 from robgraph_core.exports.names import file_name
 from robgraph_core.notes import Severity
+from robgraph_core.plotting.style import FigureStyle
+from robgraph_core.plotting.view import View
 from robgraph_core.results.contrast import Contrast, run_contrast
 from robgraph_core.support.limits import MAX_CONDITIONS
 from robgraph_core.support.wording import count, full_name, small_value
-from robgraph_core.tables.table import Table
 
-from ..common import background, compute
-from ..common.controls import EDGE_COLUMNS
-from ..common.download import download_button, extent_control
-from ..common.figure import figure_dialog
-from ..common.pair_view import show_pair
-from ..common.shell import plain_errors
-from ..common.sources import sample_sheet_box
-from ..common.state import Visitor, bound, guarded
-from ..common.text import notice, with_symbols_first
-from ..common.viewer import Reported, show_pictures
+from ..frame.sources import sample_sheet_box
+from ..session import background, compute
+from ..session.reported import Reported
+from ..session.state import Visitor, bound, guarded
+from ..widgets.buttons import download_button, extent_control
+from ..widgets.controls import EDGE_COLUMNS
+from ..widgets.errors import plain_errors
+from ..widgets.figure import figure_dialog
+from ..widgets.pair_view import show_pair
+from ..widgets.text import notice, with_symbols_first
+from ..widgets.viewer import show_pictures
 
 _DOWNLOADS = {
     "differences.csv": ("Differences (CSV)", ".csv"),
@@ -147,7 +148,7 @@ def show_conditions(visitor: Visitor, table: Table, conditions: Conditions) -> N
     _downloads(state, found)
 
     def figure(kind: str, style: FigureStyle) -> bytes:
-        from robgraph_core.drawing.figure import network_figure  # Matplotlib takes a second to load.
+        from robgraph_core.plotting.figure import network_figure  # Matplotlib takes a second to load.
 
         return network_figure(found.pictures(state.reported.view), kind, style)
 

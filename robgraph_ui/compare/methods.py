@@ -5,27 +5,28 @@ from typing import Any
 
 import streamlit as st
 
-from robgraph_core.drawing.colouring import GROUPS
-from robgraph_core.drawing.picture import narrowed
-from robgraph_core.drawing.style import FigureStyle
 from robgraph_core.exports.bounds import edge_file
 from robgraph_core.exports.names import file_name
-from robgraph_core.networks.comparison import overlap
+from robgraph_core.networks.overlap import overlap
 from robgraph_core.notes import Severity, at_least
+from robgraph_core.plotting.colouring import GROUPS
+from robgraph_core.plotting.picture import narrowed
+from robgraph_core.plotting.style import FigureStyle
 from robgraph_core.registry import METHODS
 from robgraph_core.results.methods import method_edges, method_panels
 from robgraph_core.results.result import Result
 from robgraph_core.settings import PAPER, TESTED, USUAL_FDR, Settings
 
-from ..common import charts, compute
-from ..common.charts import count_matrix
-from ..common.compare_state import CompareState
-from ..common.controls import EDGE_COLUMNS, PAPER_LABEL, TESTED_LABEL
-from ..common.download import download_button, extent_control
-from ..common.figure import figure_dialog
-from ..common.state import Visitor
-from ..common.text import warnings, with_symbols_first
-from ..common.viewer import show_pictures
+from ..session import compute
+from ..session.page_states import CompareState
+from ..session.state import Visitor
+from ..widgets import charts
+from ..widgets.buttons import download_button, extent_control
+from ..widgets.charts import count_matrix
+from ..widgets.controls import EDGE_COLUMNS, PAPER_LABEL, TESTED_LABEL
+from ..widgets.figure import figure_dialog
+from ..widgets.text import warnings, with_symbols_first
+from ..widgets.viewer import show_pictures
 from .charts import share_bars
 
 
@@ -83,7 +84,7 @@ def show_methods(visitor: Visitor, state: CompareState, labels: list[str], n_edg
     warnings(at_least(Severity.CAUTION, dict.fromkeys(note for one in results.values() for note in one.fit.notes)))
 
     def figure(kind: str, style: FigureStyle) -> bytes:
-        from robgraph_core.drawing.figure import network_figure  # Matplotlib takes a second to load.
+        from robgraph_core.plotting.figure import network_figure  # Matplotlib takes a second to load.
 
         return network_figure(narrowed(panels, state.reported.view), kind, style)
 

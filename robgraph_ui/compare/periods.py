@@ -6,12 +6,11 @@ from dataclasses import replace
 
 import streamlit as st
 
-from robgraph_core.analysis.cohort import ReplicationSettings
-from robgraph_core.analysis.conditions import Conditions
-from robgraph_core.tables.dates import parse_dates
-from robgraph_core.tables.periods import PERIOD
+from robgraph_core.analysis.comparisons import Conditions, ReplicationSettings
+from robgraph_core.data.dates import parse_dates
+from robgraph_core.preprocessing.periods import PERIOD
 
-from ..common.state import Visitor, bound
+from ..session.state import Visitor, bound
 
 _HELP = "The later period begins here. The two can then be compared, or one checked in the other."
 

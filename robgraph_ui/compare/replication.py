@@ -9,27 +9,29 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from robgraph_core.analysis.sheet_conditions import large_levels, possible_conditions
-from robgraph_core.drawing.style import FigureStyle
-from robgraph_core.drawing.view import View
+from robgraph_core.data.preparation import Preparation
+from robgraph_core.data.table import Table
 from robgraph_core.exports.bounds import edge_file
 from robgraph_core.exports.names import file_name
 from robgraph_core.exports.replication import REPLICATION_EXPORTS
 from robgraph_core.exports.report import report_html
 from robgraph_core.notes import Severity
+from robgraph_core.plotting.style import FigureStyle
+from robgraph_core.plotting.view import View
 from robgraph_core.results.replication import PRESERVED, Replication, run_replication
 from robgraph_core.support.options import changed
-from robgraph_core.tables.preparation import Preparation
-from robgraph_core.tables.table import Table
 
-from ..common import charts, compute
-from ..common.banner import show_warnings
-from ..common.controls import EDGE_COLUMNS
-from ..common.download import download_button, extent_control
-from ..common.figure import figure_dialog
-from ..common.sources import cohort_box
-from ..common.state import Visitor, bound, guarded
-from ..common.text import bullet_list, chart_text, notice, with_symbols_first
-from ..common.viewer import Reported, show_pictures
+from ..frame.banner import show_warnings
+from ..frame.sources import cohort_box
+from ..session import compute
+from ..session.reported import Reported
+from ..session.state import Visitor, bound, guarded
+from ..widgets import charts
+from ..widgets.buttons import download_button, extent_control
+from ..widgets.controls import EDGE_COLUMNS
+from ..widgets.figure import figure_dialog
+from ..widgets.text import bullet_list, chart_text, notice, with_symbols_first
+from ..widgets.viewer import show_pictures
 
 _NUMBER = st.column_config.NumberColumn
 _COLUMNS: dict[str, Any] = {
@@ -139,13 +141,13 @@ def _own_steps(visitor: Visitor) -> None:
 
 
 def _network_figure(found: Replication, view: View, kind: str, style: FigureStyle) -> bytes:
-    from robgraph_core.drawing.figure import network_figure  # Matplotlib takes a second to load.
+    from robgraph_core.plotting.figure import network_figure  # Matplotlib takes a second to load.
 
     return network_figure([found.picture(view)], kind, style)
 
 
 def _weights_figure(found: Replication, kind: str, style: FigureStyle) -> bytes:
-    from robgraph_core.drawing.weights_chart import weights_figure
+    from robgraph_core.plotting.weights_chart import weights_figure
 
     return weights_figure(*found.weights_chart(), kind, style)
 

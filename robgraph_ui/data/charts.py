@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from robgraph_core.diagnosis.overview import Overview
-from robgraph_core.drawing.palette import COLOURS
-from robgraph_core.tables.samples import is_categorical, level_names
+from robgraph_core.data.samples import is_categorical, level_names
+from robgraph_core.diagnostics.overview import Overview
+from robgraph_core.plotting.palette import COLOURS
 
-from ..common.charts import BLUE, ORANGE, figure
-from ..common.text import chart_text
+from ..widgets.charts import BLUE, ORANGE, figure
+from ..widgets.text import chart_text
 
 _MOST = 60
 

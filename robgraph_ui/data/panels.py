@@ -8,18 +8,18 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from robgraph_core.analysis.files import Role
+from robgraph_core.analysis.inputs.files import Role
+from robgraph_core.data.layers import layers_of
+from robgraph_core.data.preparation import MERGES, OF_A_LAYER
 from robgraph_core.reading.groups import read_group_file
 from robgraph_core.reading.options import SEPARATORS
 from robgraph_core.registry import TRANSFORMS
 from robgraph_core.support.limits import MAX_VARIABLES_IN_APP
-from robgraph_core.tables.layers import layers_of
-from robgraph_core.tables.preparation import MERGES, OF_A_LAYER
 
-from ..common import loading
-from ..common.controls import entry_choice
-from ..common.state import Visitor, bound, guarded
-from ..common.text import bullet_list
+from ..session import loading
+from ..session.state import Visitor, bound, guarded
+from ..widgets.controls import entry_choice
+from ..widgets.text import bullet_list
 
 _ENCODINGS = ["utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "mac_roman", "cp850", "shift_jis", "gb18030", "euc_kr"]
 _CODES = {

@@ -7,17 +7,18 @@ import pandas as pd
 import streamlit as st
 
 from robgraph_core import InputError
-from robgraph_core.diagnosis.confounding import describing_columns
-from robgraph_core.diagnosis.overview import Overview, overview
-from robgraph_core.tables.averaging import AUTO
-from robgraph_core.tables.clouds import CLUSTERS
-from robgraph_core.tables.samples import is_categorical, level_names, retyped
-from robgraph_core.tables.table import Table
-from robgraph_core.tables.traits import possible_traits
+from robgraph_core.data.samples import is_categorical, level_names, retyped
+from robgraph_core.data.table import Table
+from robgraph_core.diagnostics.confounding import describing_columns
+from robgraph_core.diagnostics.overview import Overview, overview
+from robgraph_core.preprocessing.added_variables import possible_traits
+from robgraph_core.preprocessing.averaging import AUTO
+from robgraph_core.preprocessing.clusters import CLUSTERS
 
-from ..common import charts, compute
-from ..common.sources import sample_sheet_box
-from ..common.state import Visitor, bound
+from ..frame.sources import sample_sheet_box
+from ..session import compute
+from ..session.state import Visitor, bound
+from ..widgets import charts
 from .charts import component_scatter, explained_bars
 from .panels import preparation_field
 

@@ -1,4 +1,4 @@
-// Keeps the work in the browser, and hands it back to a server that has lost it. common/keeper.py is the other half.
+// Keeps the work in the browser, and hands it back to a server that has lost it. session/keeper.py is the other half.
 
 import { Sending } from "./pieces.js";
 import * as shelf from "./shelf.js";

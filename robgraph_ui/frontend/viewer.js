@@ -12,7 +12,7 @@ import { counted, signed, smallValue } from "./wording.js";
 const SETTLE_MS = 120;
 const NARROW = 640;
 const UNHEARD_MS = 1000;
-// The parts of a view, by their names in the core's drawing/view.py.
+// The parts of a view, by their names in the core's plotting/view.py.
 const FILTERS = { hide_isolated: ".hide-isolated", between_groups: ".between", between_layers: ".between-layers" };
 const FLEETING = ["box", "singled_out", "selected"];
 
@@ -185,7 +185,7 @@ class Viewer {
     return label === name ? name : `${label} (${name})`;
   }
 
-  /** What its own controls make of the picture. `narrowed` in the core's drawing/picture.py does the same with it. */
+  /** What its own controls make of the picture. `narrowed` in the core's plotting/picture.py does the same with it. */
   view() {
     const [painter] = this.painters;
     const [left, top, right, bottom] = [...painter.toLayout(0, 0), ...painter.toLayout(painter.width, painter.height)];

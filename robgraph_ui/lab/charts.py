@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from robgraph_core.drawing.palette import COLOURS
+from robgraph_core.plotting.palette import COLOURS
 from robgraph_core.support.types import Bools, Floats
 
-from ..common.charts import BLUE, GREY, ORANGE, RED, figure
+from ..widgets.charts import BLUE, GREY, ORANGE, RED, figure
 
 SHOWN_ROWS, SHOWN_COLUMNS = 60, 100
 _COLOURS = (ORANGE, BLUE, *COLOURS[2:])

@@ -7,8 +7,8 @@ import streamlit as st
 from robgraph_core.registry import METHODS
 from robgraph_core.simulation.design import STRUCTURES
 
-from ..common.controls import GAMMA_HELP, TESTED_LABEL
-from ..common.state import held
+from ..session.state import held
+from ..widgets.controls import GAMMA_HELP, TESTED_LABEL
 from .state import TESTED_METHOD, LabState
 
 

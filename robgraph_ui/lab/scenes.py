@@ -5,13 +5,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from robgraph_core.analysis.analysis import Analysis
-from robgraph_core.drawing.colouring import by_groups
-from robgraph_core.drawing.layout import lay_out
-from robgraph_core.drawing.picture import EdgeStyle, Picture
-from robgraph_core.drawing.placement import digest
-from robgraph_core.drawing.style import FigureStyle
+from robgraph_core.data.identifiers import symbols_of
+from robgraph_core.data.table import Table
 from robgraph_core.fitting import Fit, fit_graph
 from robgraph_core.graphs.graph import Graph
+from robgraph_core.plotting.colouring import by_groups
+from robgraph_core.plotting.layout import lay_out
+from robgraph_core.plotting.picture import EdgeStyle, Picture
+from robgraph_core.plotting.placement import digest
+from robgraph_core.plotting.style import FigureStyle
 from robgraph_core.registry import METHODS
 from robgraph_core.settings import TESTED, Settings
 from robgraph_core.simulation.contamination import Contamination
@@ -19,12 +21,10 @@ from robgraph_core.simulation.lab import corrupt, indirect_edges, simulated_samp
 from robgraph_core.simulation.scores import ranking_curve, roc_curve
 from robgraph_core.support.progress import step
 from robgraph_core.support.types import Bools, Floats
-from robgraph_core.tables.identifiers import symbols_of
-from robgraph_core.tables.table import Table
 
-from ..common import compute
-from ..common.cache import CACHE
-from ..common.controls import TESTED_LABEL
+from ..session import compute
+from ..session.cache import CACHE
+from ..widgets.controls import TESTED_LABEL
 from .state import TESTED_METHOD, LabState
 
 LEVELS = tuple(range(0, 41, 5))
@@ -133,7 +133,7 @@ def _judged(scene: Scene, like: Picture, method: str, graph: Graph) -> Picture:
 
 def figure(pictures: list[Picture], kind: str, style: FigureStyle) -> bytes:
     """As on the page, nodes have no labels unless they are asked for."""
-    from robgraph_core.drawing.figure import network_figure  # Matplotlib takes a second to load.
+    from robgraph_core.plotting.figure import network_figure  # Matplotlib takes a second to load.
 
     return network_figure(pictures, kind, replace(style, labels="none") if style.labels == "auto" else style)
 

@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from robgraph_core.drawing.module_profile import (
+from robgraph_core.data.samples import level_names
+from robgraph_core.modules.traits import FINDING
+from robgraph_core.plotting.module_profile import (
     EVIDENCE,
     MEMBERSHIP,
     NAMED_SAMPLES,
@@ -16,12 +18,10 @@ from robgraph_core.drawing.module_profile import (
     SIGNIFICANT,
     ModuleProfile,
 )
-from robgraph_core.drawing.trait_charts import HIGH, LOW, PALE, TraitGrid, against_trait, heat_map
-from robgraph_core.networks.traits import FINDING
-from robgraph_core.tables.samples import level_names
+from robgraph_core.plotting.trait_charts import HIGH, LOW, PALE, TraitGrid, against_trait, heat_map
 
-from ..common.charts import BLUE, GREY, figure
-from ..common.text import chart_text
+from ..widgets.charts import BLUE, GREY, figure
+from ..widgets.text import chart_text
 
 _DIVERGING = [[0, LOW], [0.5, "#F7F7F7"], [1, HIGH]]
 

@@ -8,15 +8,15 @@ import streamlit as st
 
 from robgraph_core.exports.catalogue import EXPORTS
 from robgraph_core.exports.names import file_name
-from robgraph_core.networks.partition import settings_for
+from robgraph_core.modules.partition import settings_for
 from robgraph_core.results.result import Result
 from robgraph_core.results.variables import Variables
 from robgraph_core.support.wording import count
 
-from ..common import compute
-from ..common.download import download_button
-from ..common.state import Visitor, bound, guarded
-from ..common.text import notice
+from ..session import compute
+from ..session.state import Visitor, bound, guarded
+from ..widgets.buttons import download_button
+from ..widgets.text import notice
 
 _RESOLUTIONS = (0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 10.0)
 

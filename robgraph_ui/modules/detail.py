@@ -6,24 +6,24 @@ from typing import Any
 
 import streamlit as st
 
-from robgraph_core.drawing.module_profile import MEMBERSHIP, ModuleProfile
-from robgraph_core.drawing.picture import narrowed
-from robgraph_core.drawing.style import FigureStyle
-from robgraph_core.drawing.trait_charts import MOST_MEMBERS
-from robgraph_core.drawing.view import ColourBy
 from robgraph_core.exports.names import file_name
 from robgraph_core.exports.spreadsheet import csv_bytes
+from robgraph_core.plotting.module_profile import MEMBERSHIP, ModuleProfile
+from robgraph_core.plotting.picture import narrowed
+from robgraph_core.plotting.style import FigureStyle
+from robgraph_core.plotting.trait_charts import MOST_MEMBERS
+from robgraph_core.plotting.view import ColourBy
 from robgraph_core.results.module_core import module_core
 from robgraph_core.results.module_profile import module_profile, traits_by_evidence
 from robgraph_core.results.result import Result
 from robgraph_core.support.wording import count
 
-from ..common import charts
-from ..common.download import download_button
-from ..common.figure import figure_dialog
-from ..common.state import Visitor, bound
-from ..common.text import notice
-from ..common.viewer import show_pictures
+from ..session.state import Visitor, bound
+from ..widgets import charts
+from ..widgets.buttons import download_button
+from ..widgets.figure import figure_dialog
+from ..widgets.text import notice
+from ..widgets.viewer import show_pictures
 from .charts import eigengene_chart, member_heat_map, membership_chart, terms_chart
 from .panel import ChartFigure, chart_heading
 from .state import ModulesState
@@ -87,7 +87,7 @@ def _core(visitor: Visitor, state: ModulesState, result: Result, profile: Module
         panels = narrowed([picture], reported.view)
 
         def make(kind: str, style: FigureStyle) -> bytes:
-            from robgraph_core.drawing.figure import network_figure  # Matplotlib takes a second to load.
+            from robgraph_core.plotting.figure import network_figure  # Matplotlib takes a second to load.
 
             return network_figure(panels, kind, style)
 

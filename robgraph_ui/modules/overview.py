@@ -4,15 +4,15 @@ from typing import Any
 
 import streamlit as st
 
-from robgraph_core.drawing.trait_charts import trait_grid
-from robgraph_core.networks.traits import FINDING
+from robgraph_core.modules.traits import FINDING
+from robgraph_core.plotting.trait_charts import trait_grid
 from robgraph_core.results.result import Result
 from robgraph_core.results.variables import Variables
 from robgraph_core.support.wording import count
 
-from ..common import charts
-from ..common.state import Visitor, guarded
-from ..common.text import notice
+from ..session.state import Visitor, guarded
+from ..widgets import charts
+from ..widgets.text import notice
 from .charts import trait_heat_map
 from .panel import ChartFigure, chart_heading
 from .state import ModulesState

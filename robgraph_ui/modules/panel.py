@@ -5,11 +5,11 @@ from typing import Any
 
 import streamlit as st
 
-from robgraph_core.drawing.style import FigureStyle
 from robgraph_core.exports.names import file_name
+from robgraph_core.plotting.style import FigureStyle
 
-from ..common.figure import figure_dialog
-from ..common.state import Visitor
+from ..session.state import Visitor
+from ..widgets.figure import figure_dialog
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class ChartFigure:
     title: str
 
     def make(self, kind: str, style: FigureStyle) -> bytes:
-        from robgraph_core.drawing import module_figures  # Matplotlib takes a second to load.
+        from robgraph_core.plotting import module_figures  # Matplotlib takes a second to load.
 
         made: bytes = getattr(module_figures, f"{self.name}_figure")(self.content, kind, style)
         return made

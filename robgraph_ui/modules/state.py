@@ -6,7 +6,7 @@ import streamlit as st
 
 from robgraph_core.results.variables import Variables
 
-from ..common.viewer import Reported
+from ..session.reported import Reported
 
 TABS_KEY, ALL_MODULES, ONE_MODULE = "modules_tab", "All modules", "One module"
 

@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 
 from robgraph_core.selection.rules import Selection
 
-from ..common.charts import BLUE, GREY, ORANGE, figure
+from ..widgets.charts import BLUE, GREY, ORANGE, figure
 
 _MARK = {"size": 11, "color": ORANGE}
 

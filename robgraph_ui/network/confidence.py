@@ -9,8 +9,8 @@ import streamlit as st
 from robgraph_core.results.pictures import STABLE
 from robgraph_core.results.result import Result
 
-from ..common.compute import execution
-from ..common.state import Visitor, bound, held
+from ..session.compute import execution
+from ..session.state import Visitor, bound, held
 from .state import NetworkState
 
 FREQUENCY = (

@@ -4,20 +4,20 @@ from functools import partial
 
 import streamlit as st
 
-from robgraph_core.drawing.style import FigureStyle
-from robgraph_core.drawing.view import View
 from robgraph_core.exports.catalogue import EXPORTS
 from robgraph_core.exports.names import file_name
 from robgraph_core.exports.paragraph import figure_legend
+from robgraph_core.plotting.style import FigureStyle
+from robgraph_core.plotting.view import View
 from robgraph_core.results.pictures import with_positions
 from robgraph_core.results.result import Result
 from robgraph_core.support.limits import MAX_EDGES_IN_APP, MAX_VARIABLES_IN_APP
 from robgraph_core.support.wording import count
 
-from ..common.download import download_button, extent_control
-from ..common.figure import figure_dialog
-from ..common.state import Visitor
-from ..common.text import notice
+from ..session.state import Visitor
+from ..widgets.buttons import download_button, extent_control
+from ..widgets.figure import figure_dialog
+from ..widgets.text import notice
 from .picture import on_screen
 from .state import NetworkState
 
@@ -40,7 +40,7 @@ def download_figure(visitor: Visitor, state: NetworkState, result: Result) -> No
     view = on_screen(visitor, state)
 
     def make(kind: str, style: FigureStyle) -> bytes:
-        from robgraph_core.drawing.figure import network_figure  # Matplotlib takes a second to load.
+        from robgraph_core.plotting.figure import network_figure  # Matplotlib takes a second to load.
 
         return network_figure([result.picture(view)], kind, style)
 

@@ -8,13 +8,13 @@ from functools import partial
 import streamlit as st
 
 from robgraph_core.analysis.search import find_variables, search, where_else
-from robgraph_core.drawing.view import ColourBy, Focus
-from robgraph_core.networks.set_titles import full_title, set_title
+from robgraph_core.modules.set_titles import full_title, set_title
+from robgraph_core.plotting.view import ColourBy, Focus
 from robgraph_core.results.result import Result
 from robgraph_core.support.wording import count, full_name, listing
 
-from ..common.state import Visitor, bound, guarded, held
-from ..common.text import notice
+from ..session.state import Visitor, bound, guarded, held
+from ..widgets.text import notice
 from .state import NetworkState
 
 _MOST_MODULES, _MOST_ADDED = 200, 50

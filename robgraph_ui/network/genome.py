@@ -11,8 +11,8 @@ from robgraph_core.results.result import Result
 from robgraph_core.settings import TESTED
 from robgraph_core.support.limits import MAX_TESTED_IN_APP
 
-from ..common import background, compute
-from ..common.state import Visitor, guarded
+from ..session import background, compute
+from ..session.state import Visitor, guarded
 
 
 @dataclass

@@ -6,14 +6,14 @@ from typing import Any
 
 import streamlit as st
 
-from robgraph_core.drawing.placement import node_layout
-from robgraph_core.drawing.view import Focus, View
+from robgraph_core.plotting.placement import node_layout
+from robgraph_core.plotting.view import Focus, View
 from robgraph_core.results.pictures import before_filters, laid_out_afresh
 from robgraph_core.results.result import Result
 
-from ..common import compute
-from ..common.state import Visitor
-from ..common.viewer import show_pictures
+from ..session import compute
+from ..session.state import Visitor
+from ..widgets.viewer import show_pictures
 from . import confidence
 from .state import NetworkState
 from .verdict import path_id

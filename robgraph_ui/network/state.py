@@ -3,11 +3,11 @@
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 
-from robgraph_core.drawing.picture import Picture
+from robgraph_core.plotting.picture import Picture
 from robgraph_core.results.result import Result
 from robgraph_core.selection.confidence import Confidence
 
-from ..common.viewer import Reported
+from ..session.reported import Reported
 
 
 @dataclass

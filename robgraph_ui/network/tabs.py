@@ -6,10 +6,10 @@ from typing import Any
 
 import streamlit as st
 
-from robgraph_core.drawing.colouring import GROUPS, LAYERS, MODULES
-from robgraph_core.drawing.picture import narrowed
 from robgraph_core.networks.tables import group_edge_counts
 from robgraph_core.notes import Kind
+from robgraph_core.plotting.colouring import GROUPS, LAYERS, MODULES
+from robgraph_core.plotting.picture import narrowed
 from robgraph_core.results import graph_tables
 from robgraph_core.results.graph_tables import NEWER_NAMES
 from robgraph_core.results.pictures import before_filters
@@ -17,11 +17,11 @@ from robgraph_core.results.result import Result
 from robgraph_core.support.limits import MAX_VARIABLES_IN_APP
 from robgraph_core.support.wording import count
 
-from ..common import charts
-from ..common.charts import count_matrix
-from ..common.controls import EDGE_COLUMNS
-from ..common.state import Visitor
-from ..common.text import notice, with_symbols_first
+from ..session.state import Visitor
+from ..widgets import charts
+from ..widgets.charts import count_matrix
+from ..widgets.controls import EDGE_COLUMNS
+from ..widgets.text import notice, with_symbols_first
 from . import confidence
 from .downloads import downloads
 from .state import NetworkState

@@ -13,12 +13,13 @@ from robgraph_core.results.result import Result
 from robgraph_core.selection.edge_count import ladder
 from robgraph_core.settings import USUAL_FDR
 
-from ..common import background, charts, compute
-from ..common.controls import slider_reach
-from ..common.frontend import component
-from ..common.state import Visitor
-from ..common.text import notice
-from ..common.viewer import packed, preview_of
+from ..components import component
+from ..session import background, compute
+from ..session.state import Visitor
+from ..widgets import charts
+from ..widgets.controls import slider_reach
+from ..widgets.text import notice
+from ..widgets.viewer import packed, preview_of
 from .charts import criterion_chart
 
 

@@ -9,8 +9,8 @@ from robgraph_core.inference.explanation import correlated_without_edge
 from robgraph_core.results.result import Result
 from robgraph_core.support.wording import full_name
 
-from ..common.pair_view import show_pair, show_test
-from ..common.state import bound
+from ..session.state import bound
+from ..widgets.pair_view import show_pair, show_test
 from .state import NetworkState
 
 

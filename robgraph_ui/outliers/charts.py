@@ -7,8 +7,8 @@ import plotly.graph_objects as go
 
 from robgraph_core.support.types import Floats
 
-from ..common.charts import BLUE, RED, figure
-from ..common.text import chart_text
+from ..widgets.charts import BLUE, RED, figure
+from ..widgets.text import chart_text
 
 MOST_MARKS = 8000
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 import streamlit as st
 
+from robgraph_core.data.identifiers import symbols_of
+from robgraph_core.data.table import Table
 from robgraph_core.graphs.graph import Graph
 from robgraph_core.support.wording import full_name
-from robgraph_core.tables.identifiers import symbols_of
-from robgraph_core.tables.table import Table
 
-from ..common.pair_view import show_pair
-from ..common.state import Visitor, bound
-from ..common.text import notice
+from ..session.state import Visitor, bound
+from ..widgets.pair_view import show_pair
+from ..widgets.text import notice
 
 _LISTED = 5000
 

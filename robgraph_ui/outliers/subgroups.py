@@ -4,15 +4,15 @@ from functools import partial
 
 import streamlit as st
 
+from robgraph_core.data.table import Table
 from robgraph_core.inference.outliers import Outliers
+from robgraph_core.preprocessing.subgroups import find_subgroups
 from robgraph_core.settings import Settings
 from robgraph_core.support.wording import count, listing
-from robgraph_core.tables.subgroups import find_subgroups
-from robgraph_core.tables.table import Table
 
-from ..common import compute
-from ..common.state import Visitor, guarded
-from ..common.text import notice
+from ..session import compute
+from ..session.state import Visitor, guarded
+from ..widgets.text import notice
 from .symbols import distinct_labels
 
 _LISTED = 8

@@ -4,9 +4,9 @@ from collections import Counter
 
 import pandas as pd
 
+from robgraph_core.data.identifiers import symbols_of
+from robgraph_core.data.table import Table
 from robgraph_core.support.wording import full_name
-from robgraph_core.tables.identifiers import symbols_of
-from robgraph_core.tables.table import Table
 
 
 def distinct_labels(table: Table) -> dict[str, str]:

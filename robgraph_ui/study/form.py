@@ -10,9 +10,9 @@ from robgraph_core.registry import GRAPHS, METHODS, SCALES
 from robgraph_core.simulation.design import MEASURES, PRESETS, SIDES, STRUCTURES, STUDIED, Study, method_label
 from robgraph_core.support.options import as_flags, changed
 
-from ..common.controls import entry_choice
-from ..common.state import bound
-from ..common.study_state import StudyState
+from ..session.page_states import StudyState
+from ..session.state import bound
+from ..widgets.controls import entry_choice
 
 _METHODS = ["gamma_0.1", "gamma_0.3", "gamma_0.5", "gamma_0.7", *(name for name in METHODS if name != "gamma")]
 _LEVELS = [level / 100 for level in range(0, 41, 5)]

@@ -9,8 +9,8 @@ import pytest
 from streamlit.runtime.pages_manager import PagesManager
 from streamlit.testing.v1 import AppTest
 
-from robgraph_ui.common import background
 from robgraph_ui.network.state import NetworkState
+from robgraph_ui.session import background
 
 from ..conftest import HERE, pairs
 

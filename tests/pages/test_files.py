@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from robgraph_core.analysis.files import Given, Opened, Role
-from robgraph_core.analysis.roles import sort_out
+from robgraph_core.analysis.inputs.files import Given, Opened, Role
+from robgraph_core.analysis.inputs.roles import sort_out
 from robgraph_core.reading.unpack import File, load
-from robgraph_ui.common import loading
+from robgraph_ui.session import loading
 
 from ..conftest import shared
 

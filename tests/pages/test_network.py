@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 
 import robgraph_core as rg
-from robgraph_core.exports.saved import save_analysis
+from robgraph_core.analysis.saved import save_analysis
 from robgraph_core.settings import TESTED
 from robgraph_ui.network.state import NetworkState
 

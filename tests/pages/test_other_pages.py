@@ -11,14 +11,14 @@ from click.testing import CliRunner
 import robgraph_core as rg
 from robgraph_core.analysis.search import search
 from robgraph_core.cli import main
+from robgraph_core.data.identifiers import symbols_of
 from robgraph_core.simulation.design import Study
 from robgraph_core.simulation.lab import tally
 from robgraph_core.simulation.study import tidy
-from robgraph_core.tables.identifiers import symbols_of
-from robgraph_ui.common.study_state import StudyState
 from robgraph_ui.lab.scenes import build_scene
 from robgraph_ui.lab.state import SCENES, LabState
 from robgraph_ui.outliers.symbols import with_symbols
+from robgraph_ui.session.page_states import StudyState
 
 from ..conftest import HERE, SHARED
 from ..test_adjustment import SHEET, with_batches

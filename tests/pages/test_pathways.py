@@ -1,8 +1,8 @@
 """Naming by pathway in the app."""
 
-from robgraph_core.exports.saved import save_analysis
-from robgraph_ui.common import kept
+from robgraph_core.analysis.saved import save_analysis
 from robgraph_ui.network.state import NetworkState
+from robgraph_ui.session import kept
 
 from ..test_pathways import IDS, NAMES, SYMBOLS, go_offline, measured, served  # noqa: F401
 

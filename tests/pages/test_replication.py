@@ -3,7 +3,7 @@
 import pytest
 
 import robgraph_core as rg
-from robgraph_ui.common import kept
+from robgraph_ui.session import kept
 
 from ..test_replication import cohort, prices
 

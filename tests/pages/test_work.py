@@ -11,7 +11,7 @@ import pytest
 from scipy.spatial.distance import pdist
 
 import robgraph_core as rg
-from robgraph_ui.common import history, keeper, kept
+from robgraph_ui.session import history, keeper, kept
 
 from ..conftest import HERE
 from ..test_partition import planted

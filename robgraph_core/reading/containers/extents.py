@@ -11,7 +11,7 @@ from xml.parsers import expat
 
 import numpy as np
 
-from ...support.compile import kernel
+from ...numerics.compile import kernel
 from ...support.limits import require_sheet
 from ...support.types import Ints
 

@@ -12,7 +12,7 @@ import pandas as pd
 import pyreadstat
 
 from ...notes import Kind, Note
-from ...support.arrays import is_whole
+from ...numerics.arrays import is_whole
 from ...support.limits import require_cells
 from ...support.wording import listing
 from ..cells import Cells

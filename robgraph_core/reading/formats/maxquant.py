@@ -3,8 +3,8 @@
 import re
 from dataclasses import replace
 
+from ...data import vocabulary as vocab
 from ...support.wording import count
-from ...tables import vocabulary as vocab
 from ..layout import Layout, Orientation
 from ..numbers import Grid
 from ..rules.families import without_totals

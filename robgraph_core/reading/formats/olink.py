@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ...tables import vocabulary as vocab
+from ...data import vocabulary as vocab
 from ..layout import Layout, Orientation
 from ..numbers import Grid
 

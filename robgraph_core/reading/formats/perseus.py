@@ -5,7 +5,7 @@ from itertools import takewhile
 
 import numpy as np
 
-from ...tables import vocabulary as vocab
+from ...data import vocabulary as vocab
 from ..layout import Layout, Orientation
 from ..numbers import Grid
 

@@ -3,9 +3,9 @@
 import re
 from dataclasses import replace
 
+from ...data import vocabulary as vocab
 from ...support.limits import MAX_PRICE_COLUMNS
 from ...support.wording import listing
-from ...tables import vocabulary as vocab
 from ..layout import Layout, Orientation
 from ..numbers import Grid
 from ..rules.securities import PRICE_FIELDS

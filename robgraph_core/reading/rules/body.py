@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...data import vocabulary as vocab
 from ...errors import InputError
 from ...notes import Kind, Note
 from ...support.types import Ints
 from ...support.wording import count, listing
-from ...tables import vocabulary as vocab
 from ..layout import Layout
 from ..numbers import MISSING
 from .rows import HALF, Rows

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...data import vocabulary as vocab
 from ...errors import InputError
 from ...support.types import Ints
-from ...tables import vocabulary as vocab
 from ..layout import Layout
 from ..numbers import NUMBER, TEXT, Grid
 from ..options import ReadOptions

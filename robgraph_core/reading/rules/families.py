@@ -10,12 +10,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...data import vocabulary as vocab
 from ...notes import Severity
-from ...support.arrays import median, row_medians
+from ...numerics.arrays import median, row_medians
 from ...support.limits import MAX_FAMILY_COLUMNS
 from ...support.types import Floats
 from ...support.wording import listing
-from ...tables import vocabulary as vocab
 from ..layout import Layout, Orientation
 from ..numbers import NUMBER, Grid
 

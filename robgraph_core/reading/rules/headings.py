@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...data import vocabulary as vocab
 from ...notes import Kind, Note, Severity
-from ...support.arrays import is_whole
+from ...numerics.arrays import is_whole
 from ...support.types import Ints
-from ...tables import vocabulary as vocab
 from ..layout import Layout
 from ..numbers import EMPTY, NUMBER, TEXT, Grid
 from .likeness import named_alike

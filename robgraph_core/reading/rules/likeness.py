@@ -10,11 +10,11 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
+from ...data import vocabulary as vocab
 from ...notes import Kind, Note
-from ...support.arrays import is_whole, median, row_means, row_medians, row_quantiles
+from ...numerics.arrays import is_whole, median, row_means, row_medians, row_quantiles
 from ...support.types import Bools, Floats, Ints
 from ...support.wording import listing
-from ...tables import vocabulary as vocab
 from ..gaps import Axis
 from .roles import describing_role, is_counter
 

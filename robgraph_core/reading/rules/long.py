@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ...data import vocabulary as vocab
+from ...data.table import Reading, Table
 from ...notes import Kind, Note, Severity
-from ...support.arrays import is_whole
+from ...numerics.arrays import is_whole
 from ...support.limits import MAX_LONG_COLUMNS, require_cells
 from ...support.types import Floats, Ints
 from ...support.wording import listing
-from ...tables import vocabulary as vocab
-from ...tables.table import Reading, Table
 from ..containers.frames import as_annotations
 from ..gaps import blank_codes
 from ..layout import Layout, Orientation

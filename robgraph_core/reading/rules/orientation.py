@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ...data import vocabulary as vocab
 from ...notes import Kind, Note, Severity
-from ...support.arrays import is_whole, row_means, row_quantiles
+from ...numerics.arrays import is_whole, row_means, row_quantiles
 from ...support.types import Floats
 from ...support.wording import count, listing
-from ...tables import vocabulary as vocab
 from ..layout import Orientation
 
 _SURE, _LEAD = 1.9, 1.7  # The winning clues must outweigh the others by this much, and this many times.

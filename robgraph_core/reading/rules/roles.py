@@ -6,9 +6,9 @@ from itertools import takewhile
 
 import numpy as np
 
-from ...support.arrays import is_whole
+from ...data import vocabulary as vocab
+from ...numerics.arrays import is_whole
 from ...support.types import Bools, Floats
-from ...tables import vocabulary as vocab
 
 _DIGIT = re.compile(r"\d")
 _NEAR_AN_END = 30  # Labels stand beside the measurements, not among them.

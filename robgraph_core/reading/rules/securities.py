@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ...support.arrays import row_medians
+from ...data import vocabulary as vocab
+from ...data.dates import parse_dates
+from ...numerics.arrays import row_medians
 from ...support.types import Floats
-from ...tables import vocabulary as vocab
-from ...tables.dates import parse_dates
 
 PRICE_FIELDS = {
     "adj close": "Adj Close", "adjusted": "Adj Close", "adjusted close": "Adj Close", "close": "Close",

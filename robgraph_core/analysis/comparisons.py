@@ -1,0 +1,48 @@
+"""What an analysis compares: its conditions, and the second cohort in which it is checked."""
+
+from dataclasses import dataclass, field
+
+from ..data.preparation import Preparation
+from ..data.table import Table
+from ..errors import InputError
+from ..registry import option
+from ..settings import USUAL_FDR, Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Cohort:
+    title: str
+    table: Table
+    """As read, with its own sample sheet."""
+    files: tuple[str, ...] = ()
+    """That of the table, then those of its sheets."""
+
+
+@dataclass(frozen=True)
+class ReplicationSettings:
+    by: str = ""
+    """A sample column whose levels are the cohorts, such as two periods, in place of a second table."""
+    levels: tuple[str, ...] = ()
+    """That in which the network is found, and that in which it is checked."""
+    preparation: Preparation = field(default_factory=Preparation)
+    """The second table's own steps, beside those that it takes from the first."""
+
+    def __post_init__(self) -> None:
+        if self.levels and len(set(self.levels)) != 2:
+            raise InputError("Name two levels: that in which the network is found, and that in which it is checked.")
+
+
+AUTO, UNPAIRED = "auto", "none"
+
+
+@dataclass(frozen=True)
+class Conditions:
+    by: str = option("", "The column about the samples that holds the conditions.", metavar="COLUMN")
+    levels: tuple[str, ...] = option((), "A condition to compare, in order; otherwise all are.", "--level", "LEVEL")
+    fdr: float = option(USUAL_FDR, "The false discovery rate.", metavar="Q")
+    pairs: str = option(AUTO, "The column of subjects, if those have several samples.", metavar="COLUMN|auto|none")
+
+    def __post_init__(self) -> None:
+        Settings(graph="tested", fdr=self.fdr)
+        if len(self.levels) == 1 or len(set(self.levels)) < len(self.levels):
+            raise InputError("Choose at least two different levels to compare.")

@@ -1,0 +1,1 @@
+"""The files and tables that someone gives, and the role of each."""

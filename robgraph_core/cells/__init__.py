@@ -1,1 +1,0 @@
-"""Which cells can be trusted, and which other variables predict each variable."""

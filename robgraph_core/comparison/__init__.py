@@ -1,0 +1,1 @@
+"""Two or more sets of samples: how conditions differ, and what replicates."""

@@ -1,0 +1,1 @@
+"""The tests of whether, and in which edges, conditions differ."""

@@ -1,0 +1,123 @@
+"""Which direct links differ between conditions, and whether any do."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ...errors import InputError
+from ...inference.discoveries import q_values as q_of
+from ...inference.halves import random_order
+from ...inference.shuffling import BY_CHANCE, PROBES, SHUFFLES, chance_p_values
+from ...modules.partition import SMALLEST, Partition, partition_of
+from ...notes import Kind, Note, Severity
+from ...settings import USUAL_FDR
+from ...support.adjusted_data import Data, degrees_of_freedom_used
+from ...support.checks import data_matrix
+from ...support.limits import estimate_memory, require_memory
+from ...support.types import Floats, Ints
+from ...support.wording import count, listing
+from .design import FEWEST_SAMPLES, ConditionDesign
+from .differences import Differences
+from .omnibus import set_p_values
+from .pair_tests import compare_parts
+from .pooling import pooled_scores, pooled_values
+from .steps import Safeguard, Unguarded
+
+_MUCH_SPENT = 0.15  # of the samples
+_ENOUGH_FOR_PROBES = 50  # samples in each condition. With fewer, a mild excess of findings is too common to stop early.
+_MOST_SETS = 1000
+# Not that of the relabellings, the first of which would then undo the order and split the samples by size.
+_ORDER_SEED = 1
+
+
+def module_differences(
+    X: Data, design: ConditionDesign, gamma: float, sets: Mapping[str, Ints]
+) -> tuple[Partition, float, pd.DataFrame]:
+    """The modules of the samples pooled, without the conditions' own levels; the p-value of all correlations
+    together; and a table with that of each module and each of the ``sets``."""
+    scores = pooled_scores(data_matrix(X)[0], design, gamma)
+    partition = partition_of(scores, degrees_of_freedom_used(X))
+    large = [(name, members) for name, members in sets.items() if len(members) >= SMALLEST]
+    tested: list[tuple[str, object, Ints]] = [("module", *one) for one in enumerate(partition.members())]
+    tested += [("set", *one) for one in sorted(large, key=lambda one: -len(one[1]))[:_MOST_SETS]]
+    members = [one for *_, one in tested]
+    whole, *own = set_p_values(scores, design, random_order(scores.T.astype(float), _ORDER_SEED), members)
+    rows = [(name, kind, len(places), p) for (kind, name, places), p in zip(tested, own, strict=True)]
+    table = pd.DataFrame(rows, columns=["name", "kind", "size", "p_value"]).astype({"name": object, "p_value": float})
+    table["q_value"], table["members"] = q_of(table.p_value.to_numpy(), len(table)), pd.Series(members, dtype=object)
+    return partition, float(whole), table.sort_values("p_value", kind="stable", ignore_index=True)
+
+
+def find_differences(X: Data, design: ConditionDesign, gamma: float, without: Unguarded = frozenset()) -> Differences:
+    (values, names), degrees_used, notes = data_matrix(X), degrees_of_freedom_used(X), []
+    _require_memory(len(names), design)
+    if degrees_used > _MUCH_SPENT * len(values):
+        message = (
+            f"Adjustment used {degrees_used:,} degrees of freedom of {len(values):,}. If that was for subjects "
+            "with samples in both conditions, it blended them and hid their differences: compare them without it."
+        )
+        notes.append(Note(message, Kind.CONFOUNDING, Severity.WARNING, topic="blended-conditions"))
+    found = compare_parts(
+        [np.ascontiguousarray(values[rows].T) for rows in design.rows], names, gamma, degrees_used, without
+    )
+    if not (both := found.compared).all():
+        message = (
+            f"{count(int((~both).sum()), 'variable')} constant, nearly empty or a copy in a condition, and not compared"
+        )
+        notes.append(
+            Note(
+                f"{message}: {listing(names[~both])}.", Kind.UNUSABLE, Severity.WARNING, topic="variables-not-compared"
+            )
+        )
+    pooled = pooled_values(values[:, both], design)
+    order = random_order(pooled.T, _ORDER_SEED)
+
+    def relabelled(rng: np.random.Generator) -> Floats:
+        codes = design.relabelled(order, rng)[order]
+        parts = [pooled.take(order[codes == code], axis=1) for code in range(len(design.levels))]
+        try:
+            return compare_parts(parts, names[both], gamma, degrees_used, without).weighted
+        except InputError:  # Too few variables vary in all parts.
+            return np.empty(0)
+
+    few, chance = min(map(len, design.rows)) < _ENOUGH_FOR_PROBES, None
+    if Safeguard.RELABELLED not in without:
+        probes, tolerated = (SHUFFLES, -1) if few else (PROBES, BY_CHANCE)
+        chance = chance_p_values(found.weighted, found.pairs, relabelled, probes, tolerated)
+    q_values = np.maximum(
+        q_of(np.maximum(found.weighted, 0 if chance is None else chance), found.pairs), found.p_values
+    )
+    if found.passing(USUAL_FDR) > (q_values <= USUAL_FDR).sum():
+        message = (
+            "Random labels gave findings too, as few samples or uneven data do, so the q-values were raised to match."
+        )
+        notes.append(Note(message, Kind.ESTIMATOR))
+    return replace(found, q_values=q_values, notes=tuple(notes)).most_evidence_first()
+
+
+def _require_memory(p: int, design: ConditionDesign) -> None:
+    """Every condition's fit is kept while the others are made."""
+    require_memory(
+        sum(estimate_memory(len(rows), p, graph="tested") for rows in design.rows),
+        f"Comparing {p:,} variables in {len(design.levels)} conditions",
+        "Keep fewer variables, such as those with the largest spread (--top), or compare fewer conditions.",
+    )
+
+
+def shared_by_halves(X: Data, design: ConditionDesign, gamma: float, most: int, seed: int = 0) -> int | None:
+    """Of the ``most`` best differences in one half of each condition, how many are among those of the other half.
+    Subjects stay together. None if the halves are too small."""
+    units = np.arange(len(design.codes)) if design.subjects is None else design.subjects
+    units = np.where(units < 0, units.max() + 1 + np.arange(len(units)), units)
+    order = random_order(data_matrix(X)[0][design.samples], seed)
+    in_turn = pd.factorize(units[order[np.argsort(design.codes[order], kind="stable")]])[1]
+    tops = []
+    for half in (np.isin(units, in_turn[start::2]) for start in (0, 1)):
+        if np.bincount(design.codes[half], minlength=len(design.levels)).min() < FEWEST_SAMPLES:
+            return None
+        part = replace(design, samples=design.samples[half], codes=design.codes[half], subjects=None)
+        found = find_differences(X, part, gamma, frozenset([Safeguard.RELABELLED]))
+        tops.append(set(zip(found.first[:most].tolist(), found.second[:most].tolist(), strict=True)))
+    return len(tops[0] & tops[1])

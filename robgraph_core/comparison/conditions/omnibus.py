@@ -1,0 +1,102 @@
+"""Do the conditions differ at all: in the whole network, or within a set of variables?
+
+Networks of direct links are the same just if the correlations are. So each pair's correlations are compared by
+Cochran's Q, and a set's Q's are summed in three ways: all alike, for a change that is everywhere; those of the closest
+partners, for a change in the links; and squared, for a change in a few. The largest of the three, standardised, is held
+against random relabellings. Nothing is refitted, so hundreds are cheap.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import chain, islice
+
+import numpy as np
+import scipy
+
+from ...inference.cells.scores import unit_rows
+from ...inference.cells.screening import best_partners
+from ...numerics.arrays import rows_by_pattern
+from ...support.progress import report
+from ...support.types import Bools, Floats, Ints
+from .design import ConditionDesign
+
+_RELABELLINGS, _WORTH_MORE = (199, 800), 0.015  # The second lot is drawn if a p-value is this small after the first.
+_PARTNERS = 3
+_PAIRS_OF_ALL, _PAIRS_OF_A_SET, _PAIRS_OF_SETS = 8000, 1000, 40_000
+_TILE = 200  # pairs
+_MOST_CELLS = 8_000_000  # of a tile's products, and of a batch of labellings, however many the samples
+_NEARLY_ONE = 0.995  # Beyond it, the chance differences of near copies would drown all others.
+
+
+def set_p_values(scores: Floats, design: ConditionDesign, order: Ints, sets: Sequence[Ints]) -> Floats:
+    """For the whole, then for each set. ``scores`` is variables × the design's samples, with NaN for a cell that does
+    not count, and no difference in level or spread between the conditions."""
+    p, rng, unit = len(scores), np.random.default_rng(0), unit_rows(scores)
+    # The pairs are chosen without the labels, and by the variables' own values and not their places.
+    by_value = rows_by_pattern(np.abs(unit_rows(scores.astype(float))))
+    close = np.sort(
+        [np.repeat(np.arange(p), min(_PARTNERS, p - 1)), best_partners(unit, unit, _PARTNERS).ravel()], axis=0
+    )
+    most = int(np.clip(_PAIRS_OF_SETS / max(len(sets), 1), 50, _PAIRS_OF_A_SET))
+    listed = [_pairs_in(by_value, close, _PAIRS_OF_ALL, p)]
+    listed += [_pairs_in(by_value[np.isin(by_value, members)], close, most, p) for members in sets]
+    codes, places = np.unique(np.concatenate(listed), return_inverse=True)
+    owners = np.repeat(np.arange(len(listed)), list(map(len, listed)))
+    inside = scipy.sparse.csc_array((np.ones(len(places), np.float32), (owners, places)), (len(listed), len(codes)))
+    is_close = np.isin(codes, close[0] * p + close[1])[:, None]
+    sums, p_values = np.zeros((3, len(listed), 0)), np.zeros(len(listed))
+    n = scores.shape[1]
+    stride, batch = min(_TILE, _MOST_CELLS // (6 * n) + 1), _MOST_CELLS // (len(design.levels) * n) + 1
+    for more in _RELABELLINGS:
+        if p_values.min() > _WORTH_MORE:
+            break
+        labellings = chain([design.codes] * (not sums.size), (design.relabelled(order, rng) for _ in range(more)))
+        found = []
+        while labels := list(islice(labellings, batch)):
+            cochran_q = _CochranQ(scores, np.array(labels, np.int8), len(design.levels))
+            found.append(np.zeros((3, len(listed), len(labels))))
+            for start in range(0, len(codes), stride):
+                done = (len(found) - 1) * batch + len(labels) * start / len(codes)
+                report(done / (more + 1), "Comparing the networks as a whole")
+                q = cochran_q(*np.divmod(codes[(tile := slice(start, start + stride))], p))
+                found[-1] += [inside[:, tile] @ one for one in _summands(q, is_close[tile])]
+        logs = np.log((sums := np.concatenate([sums, *found], axis=2)) + 1e-9)
+        best = ((logs - logs.mean(axis=2, keepdims=True)) / np.maximum(logs.std(axis=2, keepdims=True), 1e-6)).max(
+            axis=0
+        )
+        p_values = (best >= best[:, :1] - 1e-4).mean(axis=1)
+    return p_values
+
+
+def _summands(q: Floats, is_close: Bools) -> list[Floats]:
+    return [q, q * is_close, q * q]
+
+
+def _pairs_in(members: Ints, close: Ints, most: int, p: int) -> Ints:
+    """The codes of all pairs if they are few, and otherwise of the close ones and a random choice."""
+    if len(members) * (len(members) - 1) <= 2 * most:
+        ends = members[np.array(np.triu_indices(len(members), 1))]
+    else:
+        drawn = np.random.default_rng(0).choice(members, (2, most))
+        ends = np.hstack([close[:, np.isin(close, members).all(axis=0)], drawn[:, drawn[0] != drawn[1]]])
+    return np.unique(ends.min(axis=0) * p + ends.max(axis=0))
+
+
+class _CochranQ:
+    """Cochran's Q of some pairs' correlations, under each labelling: pairs × labellings."""
+
+    def __init__(self, scores: Floats, labels: Ints, conditions: int) -> None:
+        self.values, self.seen = np.nan_to_num(scores), (~np.isnan(scores)).astype(np.float32)
+        self.members = np.equal.outer(np.arange(conditions), labels.T).astype(np.float32)
+
+    def __call__(self, first: Ints, second: Ints) -> Floats:
+        both = self.seen[first] * self.seen[second]
+        x, y = self.values[first] * both, self.values[second] * both
+        products, total, weighted, squares = np.array([both, x, y, x * x, y * y, x * y]), *np.zeros(3, np.float32)
+        for members in self.members:
+            shared, x, y, xx, yy, xy = products @ members
+            r = (shared * xy - x * y) / np.sqrt(np.maximum((shared * xx - x * x) * (shared * yy - y * y), 1e-2))
+            z, weights = np.arctanh(r.clip(-_NEARLY_ONE, _NEARLY_ONE)), np.maximum(shared - 3, 1e-3)
+            total, weighted, squares = total + weights, weighted + weights * z, squares + weights * z * z
+        return np.maximum(squares - weighted * weighted / total, 0)

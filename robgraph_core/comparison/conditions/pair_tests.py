@@ -1,0 +1,179 @@
+"""Test each pair for a difference between conditions.
+
+Each condition is standardised and cleaned on its own, so means, scales and bad cells may differ. A pair's
+partial correlation is then taken in each, given the same variables: the neighbours that the end with fewer has
+in any condition. That alone would let a change elsewhere show as a change in a link's strength, so the
+partial correlations given both ends' neighbours, which are the ones reported, must bear it out.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from ...covariance.estimate import usable_variables
+from ...errors import InputError
+from ...inference import corrections
+from ...inference.cells.neighbourhoods import Holds
+from ...inference.cells.shape import choose_shape
+from ...inference.discoveries import q_values
+from ...inference.edge_tests import examined, run_edge_tests
+from ...inference.pair_kernels import pair_moments
+from ...inference.ranking import EdgeTests
+from ...inference.tester import Tester
+from ...settings import USUAL_FDR
+from ...support.adjusted_data import AdjustedData
+from ...support.progress import step
+from ...support.types import Bools, Floats, Ints
+from .differences import Differences
+from .steps import Safeguard, Unguarded
+
+_FIRMER = 2.0  # At 1, up to a quarter of the findings are false where many links change. At 3, hardly fewer are.
+_LEEWAY = 1.0  # How far the z given one end's neighbours may exceed that given both ends'.
+_TIMES_IF_GONE = 3.0  # Or how many times, if the link is missing or reversed in one condition.
+_STILL_THERE = 1.5  # in standard errors of one condition
+_PLAINLY_LINKED = 2.5  # in standard errors of the two conditions together
+
+
+def compare_parts(
+    parts: list[Floats], names: np.ndarray, gamma: float, degrees_used: int, without: Unguarded
+) -> Differences:
+    """Each of the ``parts`` has shape (p, its samples). They share the degrees of freedom used."""
+    tests, scored = [], _shared_scores(parts, gamma)
+    for number, part in enumerate(parts):
+        frame = pd.DataFrame(part.T, columns=names)
+        data = AdjustedData(frame, round(degrees_used * len(frame) / sum(one.shape[1] for one in parts)))
+        with step(number, len(parts), "Fitting each condition"):
+            tests.append(run_edge_tests(data, "refined", gamma, examined(len(names), None), scored))
+    both = np.all([one.places >= 0 for one in tests], axis=0)
+    if both.sum() < 2:
+        raise InputError("Fewer than two variables vary in every condition, so there is no pair to compare.")
+    return _tested_pairs(tests, both, without)
+
+
+def _shared_scores(parts: list[Floats], gamma: float) -> Floats:
+    """How far each variable takes normal scores, in all conditions alike. They change the correlations of a mixed
+    population so much that taking them in one condition alone would pass for a difference."""
+    usable, scored = np.all([usable_variables(part) for part in parts], axis=0), np.zeros(len(parts[0]))
+    for part in parts if usable.any() else []:
+        scored[usable] = np.maximum(scored[usable], choose_shape(part[usable], gamma).scored)
+    return scored
+
+
+def _tested_pairs(tests: list[EdgeTests], both: Bools, without: Unguarded) -> Differences:
+    """Those that any condition looked at closely. A pair that is unlinked in all cannot differ."""
+    p, kept = len(both), np.flatnonzero(both)
+    testers, pairs = _with_common_neighbours(tests, both), len(kept) * (len(kept) - 1) // 2
+    first, second = np.divmod(np.unique(np.concatenate([one.pair_codes() for one in tests])), p)
+    first, second = (end[both[first] & both[second]] for end in (first, second))
+    if not len(first):
+        raise InputError("No two variables share enough samples in any condition. Drop the sparse ones.")
+    whole, whole_variances = _fisher(tests, testers, first, second, without, both=True)
+    fisher, variances = _given_smaller_side(tests, testers, first, second, without)
+    z = cochran_z(fisher, variances)
+    if Safeguard.FIRM not in without:  # Alone, the firm test would be too bold for a few samples of mixed populations.
+        firm = list(map(_firmer, testers))
+        z = np.minimum(z, cochran_z(*_given_smaller_side(tests, firm, first, second, without)))
+    if Safeguard.BORNE_OUT not in without:
+        z = np.minimum(z, _confirmed(fisher / np.sqrt(variances), cochran_z(whole, whole_variances)))
+        z *= _same_direction(fisher, variances, whole, whole_variances)
+    linked = np.abs((fisher / variances).sum(axis=0)) > _PLAINLY_LINKED * np.sqrt((1 / variances).sum(axis=0))
+    favour = 0.5 + 0.5 * pairs / max(int(linked.sum()), 1)
+    factor = 1.0 if Safeguard.FEW_SAMPLES in without else _few_samples(testers)
+    p_values = np.minimum(2 * scipy.special.ndtr(-z) * factor, 1.0)
+    weighted = p_values if Safeguard.LINKED in without else p_values / np.where(linked, favour, 0.5)
+    usual = math.sqrt(2 * float(np.median(whole_variances.mean(axis=0))))
+    detectable = float(-scipy.special.ndtri(USUAL_FDR / 2 * (favour if linked.any() else 1) / pairs) * usual)
+    return Differences(
+        tests=tuple(tests),
+        compared=both,
+        pairs=pairs,
+        first=first,
+        second=second,
+        weights=np.tanh(whole),
+        variances=whole_variances,
+        p_values=p_values,
+        weighted=weighted,
+        q_values=q_values(weighted, pairs),
+        detectable=detectable,
+    )
+
+
+def cochran_z(fisher: Floats, variances: Floats) -> Floats:
+    """Cochran's Q of each column, as the size of a normal deviate that is as unlikely. For two rows it is their z."""
+    q = (_about_their_mean(fisher, variances) ** 2 / variances).sum(axis=0)
+    if len(fisher) == 2:
+        return np.sqrt(q)
+    return -scipy.special.ndtri(np.maximum(scipy.special.chdtrc(len(fisher) - 1, q), 1e-300) / 2)
+
+
+def _about_their_mean(fisher: Floats, variances: Floats) -> Floats:
+    return fisher - (fisher / variances).sum(axis=0) / (1 / variances).sum(axis=0)
+
+
+def _same_direction(fisher: Floats, variances: Floats, whole: Floats, whole_variances: Floats) -> Bools:
+    products = _about_their_mean(fisher, variances) * _about_their_mean(whole, whole_variances)
+    return (products / variances).sum(axis=0) > 0
+
+
+def _confirmed(own: Floats, given_both: Floats) -> Floats:
+    """The largest z that the difference ``given_both`` ends' neighbours allows. ``own`` is the link's z in each
+    condition."""
+    in_all = (own > _STILL_THERE).all(axis=0) | (own < -_STILL_THERE).all(axis=0)
+    return np.maximum(given_both + _LEEWAY, np.where(in_all, 0.0, _TIMES_IF_GONE * given_both))
+
+
+def _fisher(
+    tests: list[EdgeTests], testers: list[Tester], first: Ints, second: Ints, without: Unguarded, both: bool = False
+) -> Floats:
+    """Each condition's partial correlations on Fisher's scale, and their variances: given the neighbours of ``first``
+    or, with ``both``, those of either."""
+    found = []
+    for tester, one in zip(testers, tests, strict=True):
+        moments = pair_moments(tester.cells, tester.holds, one.places[first], one.places[second], both)
+        found.append((moments.correlation, tester.variances(moments), moments.influence))
+    weights, variances, influence = np.array(found).transpose(1, 0, 2)
+    heavy_tails = 1.0 if Safeguard.HEAVY_TAILS in without else np.maximum(influence.max(axis=0), 1.0)
+    return np.array([np.arctanh(weights), variances * heavy_tails])
+
+
+def _given_smaller_side(
+    tests: list[EdgeTests], testers: list[Tester], first: Ints, second: Ints, without: Unguarded
+) -> Floats:
+    """`_fisher` given each end's neighbours, averaged as `Step.SMALLER_SIDE` does."""
+    share = testers[0].says(tests[0].places[first], tests[0].places[second])
+    found = np.zeros((2, len(tests), len(first)))
+    for mine, theirs, say in ((first, second, share), (second, first, 1 - share)):
+        asked = say > 0
+        found[:, :, asked] += say[asked] * _fisher(tests, testers, mine[asked], theirs[asked], without)
+    return found
+
+
+def _few_samples(testers: list[Tester]) -> float:
+    fewest = min(one.cells.trust.shape[1] * one.free_share for one in testers)
+    return float(corrections.few_samples(fewest, np.array(fewest)))
+
+
+def _with_common_neighbours(tests: list[EdgeTests], both: Bools) -> list[Tester]:
+    """Each neighbour gets the mean of its conditioning weights, in all conditions alike."""
+    testers, kept = [one.tester for one in tests if one.tester], [np.flatnonzero(one.places >= 0) for one in tests]
+    firmness = []
+    for tester, names in zip(testers, kept, strict=True):
+        holds = tester.holds
+        rows, columns = names[np.repeat(np.arange(len(names)), np.diff(holds.starts))], names[holds.members]
+        entries = both[rows] * both[columns] / holds.ridges
+        firmness.append(scipy.sparse.csr_array((entries, (rows, columns)), (len(both),) * 2))
+    mean, common = sum(firmness[1:], firmness[0]) / len(firmness), []
+    for tester, names in zip(testers, kept, strict=True):
+        own = mean[names][:, names]
+        pattern = own.indptr.astype(np.int64), own.indices.astype(np.int64)
+        holds = Holds(*pattern, 1 / own.data, own.data / (1 + own.data), tester.holds.samples, 0.0)
+        common.append(replace(tester, holds=holds))
+    return common
+
+
+def _firmer(tester: Tester) -> Tester:
+    ridges = tester.holds.ridges / _FIRMER
+    return replace(tester, holds=tester.holds._replace(ridges=ridges, shares=1 / (1 + ridges)))

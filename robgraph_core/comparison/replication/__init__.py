@@ -1,0 +1,1 @@
+"""The tests of edges and modules in a second cohort."""

@@ -1,1 +1,0 @@
-"""How the network differs between conditions. docs/conditions.md gives the method."""

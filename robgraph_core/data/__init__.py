@@ -1,0 +1,1 @@
+"""A table, what is known of its samples, the matching of names, and the record of its preparation."""

@@ -1,1 +1,0 @@
-"""What would mislead in a table, and the change that fixes it."""

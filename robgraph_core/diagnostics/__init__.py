@@ -1,0 +1,1 @@
+"""What would mislead in a table, and the step that fixes it."""

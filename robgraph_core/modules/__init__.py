@@ -1,0 +1,1 @@
+"""Co-expression modules: their clustering, their names, and what they go with."""

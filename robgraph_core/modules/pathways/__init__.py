@@ -1,0 +1,1 @@
+"""Open collections of gene sets, and the matching of genes to them."""

@@ -1,0 +1,44 @@
+"""The open files of gene sets and gene names. RobGraph ships only this list of them."""
+
+import json
+from dataclasses import dataclass
+from importlib import resources
+from pathlib import Path
+
+from ...support.downloads import Published
+from ...support.options import from_json
+
+SMALLEST_SET, LARGEST_SET = 10, 500  # genes. A smaller set is seldom covered, and a larger one says little.
+
+
+@dataclass(frozen=True)
+class Collection:
+    title: str
+    kind: str
+    """Either "identifiers" or "gene sets"."""
+    species: tuple[str, ...]
+    """Its own first. It serves any other by symbols that differ only in letter case."""
+    licence: str
+    credit: str
+    """With its version."""
+    file: Published
+
+    def cited_for(self, species: str) -> str:
+        borrowed = f", from the {self.species[0]} sets by their symbols" * (species != self.species[0])
+        return f"{self.title}{borrowed}: {self.credit}. Licence: {self.licence}."
+
+
+COLLECTIONS = [
+    from_json(Collection, entry)
+    for entry in json.loads(resources.files(__package__).joinpath("collections.json").read_text(encoding="utf-8"))
+]
+
+
+def collections_for(species: str) -> list[Collection]:
+    return [one for one in COLLECTIONS if species in one.species]
+
+
+def read_sets(path: Path) -> dict[str, list[str]]:
+    """Of a GMT file, with the symbols in capitals."""
+    rows = (line.split("\t") for line in path.read_text(encoding="utf-8").upper().splitlines())
+    return {row[0]: row[2:] for row in rows if SMALLEST_SET <= len(row) - 2 <= LARGEST_SET}

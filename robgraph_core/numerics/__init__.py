@@ -1,0 +1,1 @@
+"""Numba's kernels and the array routines that several stages share."""

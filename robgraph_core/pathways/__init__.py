@@ -1,1 +1,0 @@
-"""Open collections of gene sets, and which of their genes a table measures."""

@@ -1,0 +1,1 @@
+"""Pictures and figures. They take plain values, and know no result."""

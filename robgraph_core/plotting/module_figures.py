@@ -1,0 +1,169 @@
+"""The charts about modules as SVG, PNG or PDF figures. Importing this loads Matplotlib."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.lines import Line2D
+
+from ..errors import InputError
+from ..modules.traits import FINDING
+from . import palette
+from .module_profile import EVIDENCE, MEMBERSHIP, NAMED_SAMPLES, NOT_SIGNIFICANT, SIGNIFICANT, ModuleProfile
+from .page import wrapped
+from .style import SIDES, FigureStyle, saved, styled
+from .trait_charts import HIGH, LOW, PALE, TraitGrid, against_trait, heat_map
+
+_BLUE, _GREY = "#2A86C6", "#8A94A1"
+_MILLIMETRES_A_POINT = 25.4 / 72
+_MARGINS = 9  # in text sizes, for the title and the axis below
+_NARROWEST = 36  # in text sizes
+
+
+def _figure(draw: Callable[[Axes], None], kind: str, style: FigureStyle, lines: float | None = None) -> bytes:
+    """``lines`` is the height, in text sizes, that a chart of rows would like."""
+    size = style.text_size
+    wanted = 0.62 * style.width if lines is None else (lines + _MARGINS) * size * _MILLIMETRES_A_POINT
+    style = replace(style, height=style.height or float(np.clip(round(wanted), *SIDES)))
+    width, height = style.points
+    if width < _NARROWEST * size or height < (_MARGINS + (lines or 10) / 2) * size:
+        raise style.too_small()
+    with styled(), rc_context({"font.size": size, "axes.linewidth": 0.6, "legend.frameon": False}):
+        figure = Figure(figsize=(width / 72, height / 72), layout=ConstrainedLayoutEngine(w_pad=0.1, h_pad=0.07))
+        if style.title:
+            title = "\n".join(wrapped(style.title, width - 2 * size, style.title_size, True, most=2))
+            figure.suptitle(title, x=0.01, ha="left", fontsize=style.title_size, fontweight="bold")
+        axes = figure.subplots()
+        axes.spines[["top", "right"]].set_visible(False)
+        draw(axes)
+        return saved(figure, kind)
+
+
+def _fitted(texts: Iterable[object], style: FigureStyle, share: float, lines: int = 1) -> list[str]:
+    """Each in no more than that share of the figure's width."""
+    return ["\n".join(wrapped(str(one), share * style.points[0], style.text_size, most=lines)) for one in texts]
+
+
+def _label_columns(axes: Axes, texts: Iterable[object], style: FigureStyle, slanted: bool = True) -> None:
+    labels = _fitted(texts, style, 0.2)
+    axes.set_xticks(range(len(labels)), labels)
+    for label in axes.get_xticklabels() if slanted else ():
+        label.set(rotation=40, ha="right", rotation_mode="anchor")
+
+
+def _significance_legend(axes: Axes, style: FigureStyle) -> None:
+    keys = [
+        Line2D([], [], marker="o", linestyle="", markersize=0.7 * style.text_size, color=edge, markerfacecolor=face)
+        for edge, face in ((_BLUE, _BLUE), (_GREY, "white"))
+    ]
+    axes.legend(keys, [SIGNIFICANT, NOT_SIGNIFICANT], loc="lower right", bbox_to_anchor=(1, 1), ncols=2)
+
+
+def traits_figure(grid: TraitGrid, kind: str, style: FigureStyle) -> bytes:
+    def draw(axes: Axes) -> None:
+        scale = LinearSegmentedColormap.from_list("", PALE)
+        across, down = np.arange(len(grid.traits) + 1) - 0.5, np.arange(len(grid.modules) + 1) - 0.5
+        mesh = axes.pcolormesh(across, down, grid.effects, cmap=scale, vmin=-1, vmax=1, edgecolors="white")
+        for column, row, effect, q in grid.cells[["column", "row", "effect", "q_value"]].to_numpy():
+            weight, colour = ("bold", palette.INK) if q <= FINDING else ("normal", "#6B7480")
+            size = 0.9 * style.text_size
+            axes.text(column, row, f"{effect:.2f}", ha="center", va="center", weight=weight, color=colour, size=size)
+        axes.set_yticks(range(len(grid.names)), _fitted(grid.names, style, 0.33))
+        _label_columns(axes, grid.headings, style)
+        axes.invert_yaxis()
+        axes.tick_params(length=0)
+        axes.spines[:].set_visible(False)
+        axes.set_xlabel(f"Bold: {SIGNIFICANT}")
+        signed = all(trait.signed for trait in grid.traits)
+        label = "Correlation" if signed else "Correlation, or η"
+        axes.figure.colorbar(mesh, ax=axes, label=label, shrink=0.6, ticks=[-1, 0, 1])
+
+    return _figure(draw, kind, style, 2.1 * len(grid.modules) + 7)
+
+
+def terms_figure(profile: ModuleProfile, kind: str, style: FigureStyle) -> bytes:
+    if not len(terms := profile.terms):
+        raise InputError("No set has two or more of this module's members, so there are no terms to draw.")
+
+    def draw(axes: Axes) -> None:
+        rows, passes = np.arange(len(terms)), terms.q_value <= FINDING
+        areas = style.text_size**2 * (0.3 + 2.2 * terms.overlap / terms.overlap.max())
+        faces, edges = np.where(passes, _BLUE, "white").tolist(), np.where(passes, _BLUE, _GREY).tolist()
+        axes.scatter(terms.evidence, rows, areas, facecolors=faces, edgecolors=edges, zorder=3, clip_on=False)
+        axes.axvline(-np.log10(FINDING), color=_GREY, linestyle=":", linewidth=0.8)
+        for row, (evidence, overlap, size) in enumerate(terms[["evidence", "overlap", "set_size"]].to_numpy()):
+            offset = (1.2 * style.text_size, 0)
+            axes.annotate(
+                f"{overlap:.0f} of {size:.0f}", (evidence, row), offset, textcoords="offset points", va="center"
+            )
+        axes.set_yticks(rows, _fitted(terms.title, style, 0.42, lines=2))
+        axes.set(xlabel=EVIDENCE, xlim=(0, 1.25 * max(terms.evidence.max(), 1.5)), ylim=(len(terms) - 0.4, -0.6))
+        _significance_legend(axes, style)
+
+    return _figure(draw, kind, style, 2.7 * len(terms) + 2)
+
+
+def membership_figure(profile: ModuleProfile, kind: str, style: FigureStyle) -> bytes:
+    members = profile.members
+
+    def draw(axes: Axes) -> None:
+        passes = members.q_value <= FINDING
+        faces, edges = np.where(passes, _BLUE, "white").tolist(), np.where(passes, _BLUE, _GREY).tolist()
+        area = 0.35 * style.text_size**2
+        axes.scatter(members.membership, members.effect, area, facecolors=faces, edgecolors=edges, alpha=0.75, lw=0.6)
+        named = members.iloc[profile.worth_naming()]
+        for label, x, y in zip(_fitted(named.symbol, style, 0.2), named.membership, named.effect, strict=True):
+            axes.annotate(label, (x, y), (0.5 * style.text_size, 0), textcoords="offset points", va="center")
+        axes.set(xlabel=MEMBERSHIP, ylabel=_fitted([profile.effect_title], style, 0.5, lines=2)[0])
+        _significance_legend(axes, style)
+
+    return _figure(draw, kind, style)
+
+
+def eigengene_figure(profile: ModuleProfile, kind: str, style: FigureStyle) -> bytes:
+    """Against the trait or, without one, in the samples' order."""
+
+    def draw(axes: Axes) -> None:
+        axes.set_ylabel("Eigengene")
+        if trait := profile.trait:
+            x, y = against_trait(profile.relations, profile.number, trait.name)
+            axes.scatter(x, y, 0.35 * style.text_size**2, color=_BLUE, alpha=0.7, linewidths=0)
+            axes.set_xlabel(_fitted([trait.name], style, 0.8)[0])
+            axes.set_title(profile.link, loc="right", fontsize=style.text_size)
+            if trait.levels:
+                _label_columns(axes, trait.levels, style, slanted=len(trait.levels) > 4)
+            return
+        eigengene = profile.relations.eigengenes[profile.number]
+        axes.bar(range(len(eigengene)), eigengene, color=np.where(eigengene > 0, HIGH, LOW).tolist(), linewidth=0)
+        _label_columns(axes, profile.samples if len(eigengene) <= NAMED_SAMPLES else [], style)
+        axes.set_xlabel("Samples")
+
+    return _figure(draw, kind, style)
+
+
+def members_figure(profile: ModuleProfile, kind: str, style: FigureStyle) -> bytes:
+    """The members in each sample, under strips of the traits."""
+    heat = heat_map(profile.relations, profile.number, profile.trait.name if profile.trait else None)
+    rows = [*heat.strips, *[""] * bool(heat.strips), *(profile.labels[j] for j in heat.members)]
+
+    def draw(axes: Axes) -> None:
+        across, top = (-0.5, len(heat.samples) - 0.5), len(rows) - len(heat.members) - 0.5
+        if heat.strips:
+            strips = list(heat.strips.values())
+            axes.imshow(strips, "viridis", interpolation="nearest", extent=(*across, len(strips) - 0.5, -0.5))
+        scale = LinearSegmentedColormap.from_list("", [LOW, "#F7F7F7", HIGH]).with_extremes(bad="#A0A7B0")
+        extent = (*across, len(rows) - 0.5, top)
+        image = axes.imshow(heat.scores, scale, interpolation="nearest", vmin=-2.5, vmax=2.5, extent=extent)
+        axes.set_yticks(range(len(rows)), _fitted(rows, style, 0.25))
+        _label_columns(axes, profile.samples[heat.samples] if len(heat.samples) <= NAMED_SAMPLES else [], style)
+        axes.set(aspect="auto", ylim=(len(rows) - 0.5, -0.5), xlabel="Samples (grey: missing or outlying)")
+        axes.tick_params(length=0)
+        axes.spines[:].set_visible(False)
+        axes.figure.colorbar(image, ax=axes, label="Normal score", shrink=0.4)
+
+    return _figure(draw, kind, style, 1.2 * len(rows) + 2)

@@ -1,0 +1,1 @@
+"""The steps of a preparation, and the driver that takes them."""

@@ -1,1 +1,0 @@
-"""Whether what one cohort showed holds in another."""

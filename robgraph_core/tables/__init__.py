@@ -1,1 +1,0 @@
-"""A table of measurements: its groups, its preparation, and checks of its data."""

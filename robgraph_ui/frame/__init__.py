@@ -1,0 +1,1 @@
+"""What stands round every page: navigation, files, heading, steps and banner."""

@@ -1,0 +1,192 @@
+"""The upload boxes, the list of files with their roles, and the examples."""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from robgraph_core import InputError
+from robgraph_core.analysis.examples import EXAMPLES
+from robgraph_core.analysis.inputs.files import SAVED_SUFFIX, Given, Role
+from robgraph_core.analysis.saved import save_analysis
+from robgraph_core.exports.names import file_name
+from robgraph_core.reading.unpack import File
+from robgraph_core.results.pictures import with_positions
+
+from .. import streamlit_internals
+from ..session import compute, history, keeper, loading
+from ..session.state import Visitor, bound, guarded
+from ..widgets.buttons import download_button
+from ..widgets.text import notice
+
+_BOXES = ("data", "samples", "cohort")
+_REMOVE = "Remove"
+_ANSWERS = {
+    Role.MORE_SAMPLES: "One network of all the samples, with each file adjusted for as a batch.",
+    Role.COHORT: "The network stays as it is, and Compare tests whether it holds in these samples.",
+    Role.DATA: "A new analysis, in place of this one.",
+}
+_MOST_IN_SIGHT, _ROW_HEIGHT = 4, 26
+_SHORT = {
+    Role.KNOWN: "pairs",
+    Role.LAYER: "layer",
+    Role.SAMPLES: "samples",
+    Role.IDENTIFIERS: "identifiers",
+    Role.SAVED: "analysis",
+    Role.COHORT: "cohort 2",
+    Role.COHORT_SAMPLES: "samples 2",
+}
+
+
+def data_sources(visitor: Visitor) -> None:
+    """Take in whatever is new in any box, then draw the sidebar's."""
+    with visitor.intake:
+        for kind in _BOXES:
+            _take(kind, visitor)
+        if visitor.wanted_example:
+            guarded(loading.open_example)(visitor, visitor.wanted_example)
+            visitor.wanted_example = None
+    with st.sidebar:
+        st.file_uploader(
+            "Your data",
+            key=_box(visitor, "data"),
+            accept_multiple_files=True,
+            help="Drop everything at once, in any order: tables of measurements, a sample sheet, pathways or sectors, "
+            "an identifier map, known pairs, or a saved analysis. CSV, text, Excel, Parquet, R, AnnData, 10x, SPSS or "
+            "Stata, packed or not, up to 200 MB each.",
+        )
+        many = len(visitor.files) > _MOST_IN_SIGHT
+        with st.container(key="files", height=_ROW_HEIGHT * _MOST_IN_SIGHT + 12 if many else "content", border=False):
+            for place, given in enumerate(visitor.files):
+                _file_row(visitor, place, given)
+        st.selectbox(
+            "Example",
+            list(EXAMPLES),
+            format_func=lambda name: EXAMPLES[name].label + " (download)" * EXAMPLES[name].downloaded,
+            placeholder="Or choose an example",
+            label_visibility="collapsed",
+            index=None,
+            **bound("example", visitor.analysis.origin.example, partial(setattr, visitor, "wanted_example")),
+        )
+        _undo_and_save(visitor)
+        keeper.show_status()
+
+
+def _undo_and_save(visitor: Visitor) -> None:
+    steps = history.note(visitor)
+    with st.container(horizontal=True, wrap=False, gap="xsmall", key="undo_row"):
+        st.button(
+            "Undo", icon=":material/undo:", disabled=not steps.past, on_click=guarded(history.undo), args=(visitor,)
+        )
+        st.button(
+            "Redo", icon=":material/redo:", disabled=not steps.future, on_click=guarded(history.redo), args=(visitor,)
+        )
+        download_button(
+            "Save",
+            partial(_saved, visitor),
+            file_name(visitor.analysis.title, ending=f"analysis{SAVED_SUFFIX}"),
+            icon=":material/save:",
+            help="Data, settings and the picture as it is, in one file. Drop it here to carry on.",
+        )
+
+
+def _saved(visitor: Visitor) -> bytes:
+    analysis = compute.to_save(visitor.analysis)
+    with suppress(InputError):
+        if visitor.on_screen and visitor.on_screen.prepared.fingerprint == compute.prepared(analysis).fingerprint:
+            analysis = replace(analysis, view=with_positions(visitor.on_screen, analysis.view))
+    return save_analysis(analysis)
+
+
+def ask_roles(visitor: Visitor) -> None:
+    """One question at a time."""
+    for place, given in [(place, one) for place, one in enumerate(visitor.files) if one.undecided][:1]:
+        answers = {
+            "More samples of this study": Role.MORE_SAMPLES,
+            "A second cohort": Role.COHORT,
+            "New data": Role.DATA,
+        }
+        with st.container(horizontal=True, vertical_alignment="center", key="role_question"):
+            notice(f"{given.name} has the same variables, and other samples. What is it?", "warning")
+            with st.container(horizontal=True, width="content"):
+                for label, answer in answers.items():
+                    st.button(
+                        label,
+                        on_click=guarded(_want),
+                        args=(visitor, place, given.opened.digest, answer),
+                        help=_ANSWERS[answer],
+                    )
+        return
+    for place, given in [(place, one) for place, one in enumerate(visitor.files) if one.rival and one.role][:1]:
+        with st.container(horizontal=True, vertical_alignment="center", key="role_question"):
+            notice(f"What is {given.name}? For now it is taken as: {given.role}.", "warning")
+            with st.container(horizontal=True, width="content", wrap=False):
+                for role in filter(None, (given.role, given.rival)):
+                    st.button(
+                        role.capitalize(), on_click=guarded(_want), args=(visitor, place, given.opened.digest, role)
+                    )
+
+
+def _file_row(visitor: Visitor, place: int, given: Given) -> None:
+    roles = [] if given.opened.is_saved else [role for role in Role if role not in (Role.SAVED, given.role)]
+    digest = given.opened.digest
+    key = f"role_{place}_{digest[:8]}"
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        notice(given.name, "file")
+        st.menu_button(
+            _SHORT.get(given.role, given.role) if given.role else "not used",
+            [*roles, _REMOVE],
+            format_func=lambda role: role if role == _REMOVE else f"Use as {role}",
+            type="tertiary",
+            key=key,
+            on_click=guarded(lambda: _want(visitor, place, digest, st.session_state[key])),
+        )
+
+
+def _want(visitor: Visitor, place: int, digest: str, role: str) -> None:
+    """It may mean reading a file, which a widget's callback should not. Nor may it hold the file: Streamlit keeps
+    the callback of every widget that a session has ever had."""
+    if place >= len(visitor.files) or (given := visitor.files[place]).opened.digest != digest:
+        return
+    change = (
+        partial(loading.remove, visitor, given)
+        if role == _REMOVE
+        else partial(loading.give_role, visitor, given, Role(role))
+    )
+    visitor.wanted.append(change)
+
+
+def _box(visitor: Visitor, kind: str) -> str:
+    return f"upload_{kind}_{visitor.uploads[kind]}"
+
+
+def _take(kind: str, visitor: Visitor) -> None:
+    """A box is emptied once read, so it is always ready for the next files and holds no second copy."""
+    if not (uploads := st.session_state.get(_box(visitor, kind))):
+        return
+    files = [File(upload.name, upload.getvalue()) for upload in uploads]
+    guarded(loading.take_in)(visitor, files, may_lead=kind == "data" or len(files) > 1)
+    if kind == "cohort" and (waiting := next((one for one in visitor.files if one.undecided), None)):
+        loading.give_role(visitor, waiting, Role.COHORT)
+    visitor.uploads[kind] += 1
+    streamlit_internals.release_uploads(uploads)
+
+
+def sample_sheet_box(visitor: Visitor) -> None:
+    """Shown only where a sheet is wanted. It takes any files, but one alone never replaces the data."""
+    st.file_uploader(
+        "Sample sheet",
+        key=_box(visitor, "samples"),
+        accept_multiple_files=True,
+        help="A table with a row for each sample: its name, and its batch, subject, condition or age. Any order.",
+    )
+
+
+def cohort_box(visitor: Visitor) -> None:
+    st.file_uploader(
+        "Second cohort",
+        key=_box(visitor, "cohort"),
+        accept_multiple_files=True,
+        help="Other samples of the same variables, as they were measured, and their own sample sheet if they have one.",
+    )

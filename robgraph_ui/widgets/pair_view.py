@@ -1,0 +1,102 @@
+"""One pair of variables up close, on the Outliers page and when an edge is clicked."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import streamlit as st
+
+from robgraph_core.covariance.pair import examine_pair
+from robgraph_core.data.identifiers import symbols_of
+from robgraph_core.data.table import Table
+from robgraph_core.inference.explanation import explain
+from robgraph_core.modules.set_titles import full_title
+from robgraph_core.results.result import Result
+from robgraph_core.settings import USUAL_FDR
+from robgraph_core.support.wording import count, full_name, listing, small_value
+
+from ..session import compute
+from . import charts
+from .errors import plain_errors
+from .pair_chart import pair_scatter
+from .text import bullet_list, notice
+
+
+def show_pair(table: Table, first: int, second: int, gamma: float, key: str = "pair") -> None:
+    labels, pair = symbols_of(table), examine_pair(table.data, first, second, gamma)
+    pair = replace(pair, data=pair.data.set_axis([labels[first], labels[second]], axis=1))
+    notice(
+        f"{labels[first]} and {labels[second]}, given nothing else: ordinary correlation "
+        f"{pair.ordinary.correlation:.2f}, robust {pair.robust.correlation:.2f} (γ = {gamma:g}). Of "
+        f"{count(len(pair.weights), 'sample')}, {int((pair.weights < 0.05).sum()):,} have a weight below 0.05.",
+        "caption",
+    )
+    zoomed = st.toggle("Zoom in on the bulk", help="Leaves the outlying points off the chart.", key=f"{key}_zoom")
+    charts.show(pair_scatter(pair, zoomed=zoomed), key, tools=True)
+
+
+def _show_own_weight(result: Result, first: int, second: int) -> None:
+    """Of an edge that is not a test of a direct link. The test is another estimator, with another number."""
+    graph = result.graph
+    edge = np.flatnonzero((graph.first == min(first, second)) & (graph.second == max(first, second)))
+    if not len(edge):
+        return
+    if graph.evidence:
+        low, high, p_value, q_value = (column[edge[0]] for column in graph.evidence)
+        notice(
+            f"This edge is a correlation of {graph.weights[edge[0]]:.3f} (95% interval {low:.2f} to {high:.2f}), "
+            f"{small_value('p', p_value)}, {small_value('q', q_value)}.",
+            "info" if q_value <= graph.fdr else "warning",
+        )
+        notice("Is it direct? This is what is left given the neighbours:", "caption")
+    else:
+        notice(
+            f"This edge's weight is {graph.weights[edge[0]]:.3f}: a partial correlation that the penalty has shrunk."
+        )
+        notice("The tested network is a second estimator, without that shrinkage. It finds:", "caption")
+
+
+def show_test(result: Result, first: int, second: int) -> None:
+    settings, labels = result.analysis.settings, result.variables.labels
+    if not (settings.tested and settings.direct):
+        _show_own_weight(result, first, second)
+    tests = compute.tests_beside(result.prepared, settings)
+    if not (found := explain(tests, first, second)):
+        notice("One of the two is constant, nearly empty or a copy of another variable, so the pair has no test.")
+        return
+
+    def named(variables: Sequence[int]) -> str:
+        return listing((labels[j] for j in variables), 15) or "nothing, as it has no other neighbour"
+
+    passes = found.q_value <= (settings.fdr or USUAL_FDR)
+    unsure = passes and found.low < 0 < found.high
+    verdict = "It passes the test, but may be indirect" if unsure else "It passes the test"
+    notice(
+        f"{verdict if passes else 'No direct link is shown'}: partial correlation "
+        f"{found.partial_correlation:.3f} (95% interval {found.low:.2f} to {found.high:.2f}), "
+        f"{small_value('p', found.p_value)}, {small_value('q', found.q_value)}.",
+        "info" if passes and not unsure else "warning",
+    )
+    lines = [f"Tested given {named(found.tested_given)}.", f"Weight and interval given {named(found.weighed_given)}."]
+    if found.low < 0 < found.high and (passes or found.p_value < 0.05):
+        lines.append("The interval includes 0 because it allows for more neighbours, which may explain the link.")
+    if found.steps:
+        steps = ", then ".join(f"to {left:.2f} given {labels[j]}" for j, left in found.steps)
+        lines.insert(0, f"Their correlation in the cleaned table, {found.correlation:.2f}, falls {steps}.")
+    elif not passes:
+        lines.insert(
+            0, f"No variable explains their correlation of {found.correlation:.2f}, but it is not shown to be direct."
+        )
+    bullet_list(lines)
+
+
+@st.dialog("The evidence for this edge", width="medium")
+def pair_dialog(result: Result, first: int, second: int) -> None:
+    names, labels = result.variables.names, result.variables.labels
+    with plain_errors():
+        notice(" – ".join(full_name(names[j], labels[j]) for j in (first, second)), "heading")
+        if (sets := result.variables.sets) and (shared := sets.names_of(first, second)):
+            more = f" They share {count(len(shared) - 1, 'larger set')} too." * (len(shared) > 1)
+            notice(f"Both are in {full_title(shared[0])}.{more}", "caption")
+        show_test(result, first, second)
+        show_pair(result.prepared, first, second, result.analysis.settings.gamma, "dialog_pair")
