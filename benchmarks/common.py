@@ -16,6 +16,7 @@ import pandas as pd
 
 import robgraph_core as rg
 
+SEED = 31_415  # No constant was chosen on these runs.
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 if (SHARED / "data").is_dir():  # It has the paper's data, which spares the download.
     os.environ.setdefault("ROBGRAPH_DATA_DIR", str(SHARED / "data"))

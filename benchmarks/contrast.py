@@ -16,9 +16,9 @@ from robgraph_core.settings import TESTED
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.truth import run_generator, true_model
 
-from .common import SHARED, heading, in_own_process
-from .steady import LEARNT, learnt_truth
-from .tested import SEED, means
+from .common import SEED, SHARED, heading, in_own_process
+from .learnt import LEARNT, learnt_truth
+from .tested import means
 
 _SIZE, _BAD, _CHANGES = 300, 0.1, 10
 

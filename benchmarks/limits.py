@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 import robgraph_core as rg
-from robgraph_core.exports import catalogue, report
+from robgraph_core.exports import formats
+from robgraph_core.results.report import page as report
 from robgraph_core.support.limits import BYTES_A_DRAWN_EDGE, BYTES_A_GRAPH_CELL, BYTES_A_TABLE_CELL
 
 from .common import figure, heading, in_own_process, peak_mb
@@ -33,9 +34,9 @@ def export(name: str, bounded: bool = True) -> list[float]:
     before = _reset_peak()
     with (
         patch.object(report, "MAX_EDGES_IN_REPORT", report.MAX_EDGES_IN_REPORT if bounded else EDGES),
-        patch.object(catalogue, "MAX_EDGES_IN_APP", catalogue.MAX_EDGES_IN_APP if bounded else EDGES),
+        patch.object(formats, "MAX_EDGES_IN_APP", formats.MAX_EDGES_IN_APP if bounded else EDGES),
     ):
-        content = catalogue.EXPORTS[name].as_saved(result)
+        content = result.exported(Path(name))
     return [len(content) / 1e6, peak_mb() - before, result.edge_table().shape[1]]
 
 

@@ -11,9 +11,9 @@ from sklearn.metrics import adjusted_rand_score
 import robgraph_core as rg
 from robgraph_core.modules.partition import find_modules
 
-from .common import heading, stock_returns
+from .common import SEED, heading, stock_returns
 from .steady import STEADY, real_table
-from .tested import SEED, means
+from .tested import means
 
 CORRELATION: dict[str, Any] = {"method": "refined", "graph": "correlation"}
 

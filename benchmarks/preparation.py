@@ -15,8 +15,8 @@ from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.scores import false_share, rates
 from robgraph_core.simulation.truth import run_generator, true_model
 
-from .common import SHARED, heading
-from .tested import SEED, means
+from .common import SEED, SHARED, heading
+from .tested import means
 
 TROUBLES = (
     "Counts of unequal depth, 3% of cells × 50",

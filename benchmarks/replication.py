@@ -20,7 +20,7 @@ from robgraph_core.settings import PAPER, TESTED, USUAL_FDR, Settings
 from robgraph_core.simulation.contamination import Contamination
 
 from .common import figure, heading, seconds
-from .steady import STEADY, learnt_truth, likeliest_covariance, real_table
+from .learnt import STEADY, learnt_truth, likeliest_covariance, real_table
 
 SEED, MISSING, BRCA = 2031, 30, "tcga_brca_counts"
 KINDS = {

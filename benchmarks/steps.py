@@ -17,8 +17,8 @@ from robgraph_core.inference.steps import Step
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.truth import true_model
 
-from .common import heading
-from .tested import SEED, means
+from .common import SEED, heading
+from .tested import means
 
 Data = tuple[np.ndarray, np.ndarray]
 """A table, and the true partial correlations, or just which pairs are linked."""

@@ -21,9 +21,9 @@ from robgraph_core.simulation.scores import false_share, rates
 from robgraph_core.simulation.truth import run_generator, true_model
 from robgraph_core.support.execution import Execution, run_tasks
 
-from .common import SHARED, heading, stock_returns
+from .common import SEED, SHARED, heading, stock_returns
+from .learnt import LEARNT, learnt_truth
 
-SEED = 31_415  # No constant was chosen on these runs.
 SCENARIOS = {
     "Clean": Contamination(0),
     "10% at ±10": Contamination(0.1, True),
@@ -149,8 +149,6 @@ def weights(runs: int) -> None:
 
 def gain(task: tuple[str, int, int]) -> list[float]:
     """The false share and share found with the learnt weights; without; and without, cut at as many edges."""
-    from .steady import learnt_truth  # It imports this module.
-
     (covariance, linked), rng = learnt_truth(task[0]), np.random.default_rng([SEED, *task[1:], *task[0].encode()])
     clean = rng.standard_normal((task[1], len(linked))) @ np.linalg.cholesky(covariance).T
     X = Contamination(0.05, True, 8).apply(clean, rng)[0]
@@ -166,8 +164,6 @@ def gain(task: tuple[str, int, int]) -> list[float]:
 
 
 def power(runs: int) -> None:
-    from .steady import LEARNT
-
     sizes, runs = (100, 400), max(runs // 8, 1)
     found = means(gain, [(name, n) for name in LEARNT for n in sizes], runs)
     title = f"Learnt truths, 5% outlying values: FDR / share found, {runs} runs each"

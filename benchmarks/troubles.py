@@ -13,8 +13,8 @@ from robgraph_core.simulation.design import STRUCTURES
 from robgraph_core.simulation.truth import run_generator, true_model
 
 from . import trouble_cases
-from .common import heading
-from .tested import SEED, means
+from .common import SEED, heading
+from .tested import means
 
 TARGET = 0.15
 PUT_RIGHT = {

@@ -6,7 +6,8 @@ import streamlit as st
 
 from robgraph_core import InputError
 from robgraph_core.analysis.sheet_conditions import likely_conditions
-from robgraph_core.results.contrast import design_for_conditions
+from robgraph_core.results.conditions import design_for_conditions
+from robgraph_core.results.methods_compared import method_choices
 from robgraph_core.settings import USUAL_FDR
 from robgraph_ui.compare import methods
 from robgraph_ui.compare.conditions import choose_conditions, show_conditions, still_possible
@@ -78,7 +79,7 @@ with page():
     with st.sidebar:
         st.multiselect(
             "Methods to compare",
-            list(methods.method_choices()),
+            list(method_choices()),
             max_selections=4,
             help="Two to four. A covariance method or a γ alone is fitted with the graph estimator chosen below.",
             **bound("compared", chosen, lambda labels: setattr(state, "compared", labels)),

@@ -14,7 +14,7 @@ from scipy.stats import chi2, norm
 import robgraph_core as rg
 from benchmarks import trouble_cases
 from benchmarks.contrast import dense_run, one_run, real, shifted_apart, unchanged
-from benchmarks.steady import LEARNT
+from benchmarks.learnt import LEARNT
 from robgraph_core.analysis import simulated_examples as invented
 from robgraph_core.cli import main
 from robgraph_core.comparison.conditions import omnibus

@@ -11,11 +11,11 @@ import pytest
 import robgraph_core as rg
 from robgraph_core.analysis.inputs.files import Given, Opened, Role
 from robgraph_core.analysis.inputs.roles import sort_out
-from robgraph_core.exports.report import report_html
 from robgraph_core.plotting.marks import edge_tooltips
 from robgraph_core.plotting.picture import signed_styles
 from robgraph_core.plotting.view import View
 from robgraph_core.reading.unpack import File
+from robgraph_core.results.report.page import report_html
 
 pytestmark = pytest.mark.filterwarnings("ignore::robgraph_core.RobGraphWarning")
 

@@ -12,12 +12,13 @@ from robgraph_core.comparison.conditions.design import design_of
 from robgraph_core.comparison.conditions.omnibus import set_p_values
 from robgraph_core.data.covariates import design_for
 from robgraph_core.errors import InputError
-from robgraph_core.exports import bounds, catalogue, report
+from robgraph_core.exports import bounds, catalogue
 from robgraph_core.inference.cells.shape import normal_scores
 from robgraph_core.inference.halves import random_order
 from robgraph_core.modules.partition import find_modules
 from robgraph_core.plotting.figure import network_figure
 from robgraph_core.preprocessing import averaging, resemblance
+from robgraph_core.results.report import page as report
 from robgraph_core.results.result import Result
 from robgraph_core.support import limits
 

@@ -10,13 +10,13 @@ import robgraph_core as rg
 from benchmarks import steps
 from robgraph_core.analysis.analysis import Analysis
 from robgraph_core.analysis.origin import Origin
-from robgraph_core.exports.supplement import supplement
 from robgraph_core.fitting import edge_tests
 from robgraph_core.inference.cells.totals import NO_TOTALS
 from robgraph_core.inference.edge_tests import run_edge_tests
 from robgraph_core.inference.measured import measure
 from robgraph_core.inference.pair_kernels import pair_moments
 from robgraph_core.inference.steps import NO_STEPS, Account, Step
+from robgraph_core.results.report.supplement import supplement
 from robgraph_core.results.result import run_analysis
 from robgraph_core.settings import TESTED, Settings
 from robgraph_core.simulation.contamination import Contamination

@@ -18,9 +18,9 @@ from robgraph_core import registry
 from robgraph_core.analysis.analysis import example_analysis
 from robgraph_core.cli.options import given_for, options_of
 from robgraph_core.data.preparation import Preparation
-from robgraph_core.exports.report import report_html
 from robgraph_core.notes import Fix, Kind, Note, Severity, at_least
 from robgraph_core.reading.options import ReadOptions
+from robgraph_core.results.report.page import report_html
 from robgraph_core.results.result import run_analysis
 from robgraph_core.settings import Settings
 from robgraph_core.support.options import as_flags, changed, from_json

@@ -1,18 +1,21 @@
 """What an analysis compares: its conditions, and the second cohort in which it is checked."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from ..data.preparation import Preparation
-from ..data.table import Table
 from ..errors import InputError
 from ..registry import option
 from ..settings import USUAL_FDR, Settings
+
+if TYPE_CHECKING:  # The commands' help reads this module, and must not wait for pandas.
+    from ..data.table import Table
 
 
 @dataclass(frozen=True, eq=False)
 class Cohort:
     title: str
-    table: Table
+    table: "Table"
     """As read, with its own sample sheet."""
     files: tuple[str, ...] = ()
     """That of the table, then those of its sheets."""

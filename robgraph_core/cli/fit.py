@@ -9,17 +9,20 @@ import click
 from ..analysis.origin import Origin
 from ..data.preparation import Preparation
 from ..errors import InputError
+from ..exports.outputs import output_for
 from ..notes import answered
 from ..reading.options import ReadOptions
+from ..results.outputs import NETWORK_OUTPUTS, REPLICATION_OUTPUTS, asks_for_a_replication
 from ..settings import MAX_REPEATS, PAPER, ModuleSettings, Settings, whole_number
 from ..support.execution import Execution
 from .console import reporting, tell
 from .help import GroupedCommand
 from .inputs import (
     analysis_from,
+    asked_of_outputs,
     auto_prepare_option,
     check_destinations,
-    excel_option,
+    output_options,
     pathway_options,
     tell_notes,
     write_outputs,
@@ -29,10 +32,10 @@ from .options import options_of
 
 @click.command(
     cls=GroupedCommand,
-    epilog="""--out takes .csv or .tsv (edges), .graphml, .gexf, .html, .svg, .png, .pdf and .robgraph (the saved
-    analysis). A name that ends in nodes.csv, modules.csv, members.csv, eigengenes.csv, enrichment.csv, traits.csv,
-    covariance.csv, correlation.csv, precision.csv, partial_correlation.csv or report.html gives that instead. With a
-    second cohort, so do preservation.csv, weights.svg, and any name with replication in it.""",
+    outputs={
+        "The ends of the names that --out takes": NETWORK_OUTPUTS,
+        "With a second cohort, after “replication” anywhere in the name": REPLICATION_OUTPUTS,
+    },
 )
 @click.argument("data", nargs=-1)
 @options_of(Origin, ReadOptions, Preparation, Settings, ModuleSettings)
@@ -42,20 +45,14 @@ from .options import options_of
     "--confidence", type=int, metavar="N", help="Add how often each edge is selected in N subsamples, up to 10,000."
 )
 @click.option("--between-layers", is_flag=True, help="In the edges and the figure, show only links between layers.")
-@click.option("--colour-by", metavar="TRAIT", help="Colour the figure by each variable's correlation with this trait.")
+@click.option("--module", metavar="NAME", help="For a figure of one module.  [default: that with the best trait]")
+@click.option("--trait", metavar="COLUMN", help="For a figure of one module and one trait.")
 @click.option("--replicate-in", metavar="FILE", help="Test the edges and the modules in this second cohort.")
 @click.option("--replicate-samples", metavar="FILE", multiple=True, help="The second cohort's own sample sheet.")
 @click.option("--replicate-by", metavar="COLUMN", help="Find the network in one level of it, and test it in another.")
 @click.option("--replicate-levels", nargs=2, metavar="A B", help="Those two levels, in that order.")
 @options_of(Execution)
-@excel_option
-@click.option(
-    "--out",
-    "outs",
-    multiple=True,
-    type=click.Path(dir_okay=False, path_type=Path),
-    help="What to write; see below. Repeatable.",
-)
+@output_options
 def fit(
     outs: tuple[Path, ...], confidence: int | None, workers: int | None, scheduler: str | None, **given: Any
 ) -> None:
@@ -75,16 +72,12 @@ def fit(
     The edges go to standard output as CSV, or to each --out. The steps taken, and all notes, go to standard error.
     """
     from ..analysis.automatic import prepared_table
-    from ..exports.catalogue import EXPORTS, export_for
-    from ..exports.replication import is_of_a_replication, replication_export_for
     from ..exports.spreadsheet import FORMULA_STARTS
-    from ..modules.traits import require_trait
-    from ..plotting.view import ColourBy
     from ..results.result import run_analysis
     from ..support.cache import Memory
 
     with reporting():
-        exports = {path: export_for(path) for path in outs if not is_of_a_replication(path)}
+        exports = {path: output_for(path, NETWORK_OUTPUTS) for path in outs if not asks_for_a_replication(path)}
         execution = Execution(workers, scheduler, threads=True)
         if confidence is not None:
             whole_number(confidence, "The number of subsamples", 2, MAX_REPEATS)
@@ -96,9 +89,6 @@ def fit(
             if not prepared.layers[1:]:
                 raise InputError("--between-layers needs several layers. Add one with --layer or --add-variable.")
             analysis = replace(analysis, view=replace(analysis.view, between_layers=True, hide_isolated=True))
-        if trait := given["colour_by"]:
-            require_trait(prepared.before_conditioning, trait)
-            analysis = replace(analysis, view=replace(analysis.view, colour_by=ColourBy("trait", (trait,))))
         result = run_analysis(analysis, cache)
         tell_notes(*(note for note in (*result.remarks, *result.warnings) if note not in told))
         if result.caveat:
@@ -120,9 +110,10 @@ def fit(
         of_a_part = given["replicate_by"]
 
         def content(path: Path) -> bytes:
-            edges = path in exports and exports[path] in (EXPORTS["edges.csv"], EXPORTS["edges.tsv"])
-            return replication_export_for(path)(result.replication) if of_a_part and edges else result.exported(path)
+            edges = of_a_part and exports.get(path) is NETWORK_OUTPUTS[0]
+            return (result.replication if edges else result).exported(path, **asked)
 
+        asked = asked_of_outputs(given)
         write_outputs({path: content(path) for path in outs}, given["excel"])
         if not outs:
-            click.echo(result.exported(Path("replication.csv" if of_a_part else "edges.csv")), nl=False)
+            click.echo(result.exported(Path("replication.csv" if of_a_part else "edges.csv"), **asked), nl=False)

@@ -1,12 +1,15 @@
 """A command's help, with its examples first and its options in groups."""
 
+from collections.abc import Sequence
 from dataclasses import fields
+from typing import Any
 
 import click
 
 from ..analysis.comparisons import Conditions
 from ..analysis.origin import Origin
 from ..data.preparation import Preparation
+from ..exports.outputs import Output, listed
 from ..reading.options import ReadOptions
 from ..settings import ModuleSettings, Settings
 
@@ -21,8 +24,19 @@ _ADJUSTING = (
 )
 _PENALISED = "alpha select scale floor penalize_diagonal rule cv_repeats"
 _GROUPS = {
-    "Output": ["outs", "colour_by", "between_layers", "excel"],
-    "Conditions": [*(name for name in _of(Conditions) if name != "fdr"), "two"],
+    "Output": [
+        "outs",
+        "focus",
+        "color_by",
+        "module",
+        "trait",
+        "title",
+        "width_mm",
+        "height_mm",
+        "between_layers",
+        "excel",
+    ],
+    "Conditions": [*(name for name in _of(Conditions) if name != "fdr")],
     "The network": [*(name for name in _of(Settings) if name not in _PENALISED.split()), "confidence"],
     "Further files": _of(Origin),
     "Normalising": [
@@ -39,10 +53,16 @@ _GROUPS = {
 
 
 class GroupedCommand(click.Command):
+    def __init__(self, *arguments: Any, outputs: dict[str, Sequence[Output]], **named: Any) -> None:
+        """``outputs`` are what --out takes, under their headings."""
+        super().__init__(*arguments, **named)
+        self.outputs = outputs
+
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         left = {one.name: record for one in self.get_params(ctx) if (record := one.get_help_record(ctx))}
         groups = {title: [left.pop(name) for name in names if name in left] for title, names in _GROUPS.items()}
-        for title, records in (groups | {"Other": list(left.values())}).items():
+        files = {title: listed(outputs) for title, outputs in self.outputs.items()}
+        for title, records in (groups | {"Other": list(left.values())} | files).items():
             if records:
                 with formatter.section(title):
                     formatter.write_dl(records)

@@ -137,6 +137,42 @@ excel_option = click.option(
 )
 
 
+_FIGURE_OPTIONS = (
+    click.option(
+        "--focus",
+        multiple=True,
+        metavar="NAME",
+        help="Show this variable with its neighbours, or a module or set. Repeatable.",
+    ),
+    click.option(
+        "--colour-by", "color_by", metavar="NAME", help="Colour by modules, groups, layers, a set or a trait."
+    ),
+    click.option("--title", help="A figure's title."),
+    click.option("--width-mm", type=float, help="A figure's width.  [default: 180]"),
+    click.option("--height-mm", type=float, help="A figure's height. With a width alone, it follows the content."),
+    click.option(
+        "--out",
+        "outs",
+        multiple=True,
+        type=click.Path(dir_okay=False, path_type=Path),
+        help="What to write; see below. Repeatable.",
+    ),
+)
+
+
+def output_options(command: Command) -> Command:
+    for option in _FIGURE_OPTIONS:
+        command = option(command)
+    return excel_option(command)
+
+
+def asked_of_outputs(given: dict[str, Any]) -> dict[str, Any]:
+    """The keywords of `save`."""
+    names = ("color_by", "module", "trait", "title", "width_mm", "height_mm")
+    focus = given["focus"][0] if len(given["focus"]) == 1 else list(given["focus"]) or None
+    return {name: given[name] for name in names if given.get(name) is not None} | {"focus": focus}
+
+
 def write_outputs(contents: dict[Path, bytes], excel: bool) -> None:
     from ..exports.spreadsheet import for_excel, write_files
 

@@ -1,1 +1,1 @@
-"""From a result to files."""
+"""Files from plain values: tables, graph files and figures. Nothing here knows a result."""

@@ -62,14 +62,10 @@ def network_figure(panels: Sequence[Picture], kind: str, style: FigureStyle | No
         return saved(page.figure, kind)
 
 
-def plot_network(panels: Sequence[Picture], axes: Axes | None) -> Axes:
-    """The same figure in someone's Matplotlib axes, or in a new figure of pyplot's."""
-    if axes is None:
-        from matplotlib import pyplot
-
-        axes = pyplot.figure(figsize=(10, 7)).add_axes((0, 0, 1, 1))
+def plot_network(panels: Sequence[Picture], axes: Axes, title: str = "") -> Axes:
+    """The same figure in someone's Matplotlib axes."""
     width, height = np.clip(25.4 * np.array(axes.bbox.size) / axes.figure.dpi, *SIDES).tolist()
-    style = FigureStyle(width=width, height=height, text_size=float(np.clip(width / 30, TEXT_SIZES[0], 9)))
+    style = FigureStyle(title, width, height, float(np.clip(width / 30, TEXT_SIZES[0], 9)))
     with styled():
         page = Page(style, axes)
         _draw(page, panels, _arranged(page, panels))

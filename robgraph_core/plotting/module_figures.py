@@ -1,47 +1,22 @@
-"""The charts about modules as SVG, PNG or PDF figures. Importing this loads Matplotlib."""
+"""The charts about modules in Matplotlib. Importing this loads Matplotlib."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import replace
+from collections.abc import Iterable
 
 import numpy as np
-from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
-from matplotlib.figure import Figure
-from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 
 from ..errors import InputError
 from ..modules.traits import FINDING
 from . import palette
+from .drawings import Chart
 from .module_profile import EVIDENCE, MEMBERSHIP, NAMED_SAMPLES, NOT_SIGNIFICANT, SIGNIFICANT, ModuleProfile
 from .page import wrapped
-from .style import SIDES, FigureStyle, saved, styled
+from .style import FigureStyle
 from .trait_charts import HIGH, LOW, PALE, TraitGrid, against_trait, heat_map
 
 _BLUE, _GREY = "#2A86C6", "#8A94A1"
-_MILLIMETRES_A_POINT = 25.4 / 72
-_MARGINS = 9  # in text sizes, for the title and the axis below
-_NARROWEST = 36  # in text sizes
-
-
-def _figure(draw: Callable[[Axes], None], kind: str, style: FigureStyle, lines: float | None = None) -> bytes:
-    """``lines`` is the height, in text sizes, that a chart of rows would like."""
-    size = style.text_size
-    wanted = 0.62 * style.width if lines is None else (lines + _MARGINS) * size * _MILLIMETRES_A_POINT
-    style = replace(style, height=style.height or float(np.clip(round(wanted), *SIDES)))
-    width, height = style.points
-    if width < _NARROWEST * size or height < (_MARGINS + (lines or 10) / 2) * size:
-        raise style.too_small()
-    with styled(), rc_context({"font.size": size, "axes.linewidth": 0.6, "legend.frameon": False}):
-        figure = Figure(figsize=(width / 72, height / 72), layout=ConstrainedLayoutEngine(w_pad=0.1, h_pad=0.07))
-        if style.title:
-            title = "\n".join(wrapped(style.title, width - 2 * size, style.title_size, True, most=2))
-            figure.suptitle(title, x=0.01, ha="left", fontsize=style.title_size, fontweight="bold")
-        axes = figure.subplots()
-        axes.spines[["top", "right"]].set_visible(False)
-        draw(axes)
-        return saved(figure, kind)
 
 
 def _fitted(texts: Iterable[object], style: FigureStyle, share: float, lines: int = 1) -> list[str]:
@@ -64,8 +39,8 @@ def _significance_legend(axes: Axes, style: FigureStyle) -> None:
     axes.legend(keys, [SIGNIFICANT, NOT_SIGNIFICANT], loc="lower right", bbox_to_anchor=(1, 1), ncols=2)
 
 
-def traits_figure(grid: TraitGrid, kind: str, style: FigureStyle) -> bytes:
-    def draw(axes: Axes) -> None:
+def traits_chart(grid: TraitGrid) -> Chart:
+    def draw(axes: Axes, style: FigureStyle) -> None:
         scale = LinearSegmentedColormap.from_list("", PALE)
         across, down = np.arange(len(grid.traits) + 1) - 0.5, np.arange(len(grid.modules) + 1) - 0.5
         mesh = axes.pcolormesh(across, down, grid.effects, cmap=scale, vmin=-1, vmax=1, edgecolors="white")
@@ -83,14 +58,14 @@ def traits_figure(grid: TraitGrid, kind: str, style: FigureStyle) -> bytes:
         label = "Correlation" if signed else "Correlation, or η"
         axes.figure.colorbar(mesh, ax=axes, label=label, shrink=0.6, ticks=[-1, 0, 1])
 
-    return _figure(draw, kind, style, 2.1 * len(grid.modules) + 7)
+    return Chart(draw, 2.1 * len(grid.modules) + 7)
 
 
-def terms_figure(profile: ModuleProfile, kind: str, style: FigureStyle) -> bytes:
+def enrichment_chart(profile: ModuleProfile) -> Chart:
     if not len(terms := profile.terms):
         raise InputError("No set has two or more of this module's members, so there are no terms to draw.")
 
-    def draw(axes: Axes) -> None:
+    def draw(axes: Axes, style: FigureStyle) -> None:
         rows, passes = np.arange(len(terms)), terms.q_value <= FINDING
         areas = style.text_size**2 * (0.3 + 2.2 * terms.overlap / terms.overlap.max())
         faces, edges = np.where(passes, _BLUE, "white").tolist(), np.where(passes, _BLUE, _GREY).tolist()
@@ -105,13 +80,13 @@ def terms_figure(profile: ModuleProfile, kind: str, style: FigureStyle) -> bytes
         axes.set(xlabel=EVIDENCE, xlim=(0, 1.25 * max(terms.evidence.max(), 1.5)), ylim=(len(terms) - 0.4, -0.6))
         _significance_legend(axes, style)
 
-    return _figure(draw, kind, style, 2.7 * len(terms) + 2)
+    return Chart(draw, 2.7 * len(terms) + 2)
 
 
-def membership_figure(profile: ModuleProfile, kind: str, style: FigureStyle) -> bytes:
+def membership_chart(profile: ModuleProfile) -> Chart:
     members = profile.members
 
-    def draw(axes: Axes) -> None:
+    def draw(axes: Axes, style: FigureStyle) -> None:
         passes = members.q_value <= FINDING
         faces, edges = np.where(passes, _BLUE, "white").tolist(), np.where(passes, _BLUE, _GREY).tolist()
         area = 0.35 * style.text_size**2
@@ -122,13 +97,13 @@ def membership_figure(profile: ModuleProfile, kind: str, style: FigureStyle) -> 
         axes.set(xlabel=MEMBERSHIP, ylabel=_fitted([profile.effect_title], style, 0.5, lines=2)[0])
         _significance_legend(axes, style)
 
-    return _figure(draw, kind, style)
+    return Chart(draw)
 
 
-def eigengene_figure(profile: ModuleProfile, kind: str, style: FigureStyle) -> bytes:
+def eigengene_chart(profile: ModuleProfile) -> Chart:
     """Against the trait or, without one, in the samples' order."""
 
-    def draw(axes: Axes) -> None:
+    def draw(axes: Axes, style: FigureStyle) -> None:
         axes.set_ylabel("Eigengene")
         if trait := profile.trait:
             x, y = against_trait(profile.relations, profile.number, trait.name)
@@ -143,15 +118,15 @@ def eigengene_figure(profile: ModuleProfile, kind: str, style: FigureStyle) -> b
         _label_columns(axes, profile.samples if len(eigengene) <= NAMED_SAMPLES else [], style)
         axes.set_xlabel("Samples")
 
-    return _figure(draw, kind, style)
+    return Chart(draw)
 
 
-def members_figure(profile: ModuleProfile, kind: str, style: FigureStyle) -> bytes:
+def members_chart(profile: ModuleProfile) -> Chart:
     """The members in each sample, under strips of the traits."""
     heat = heat_map(profile.relations, profile.number, profile.trait.name if profile.trait else None)
     rows = [*heat.strips, *[""] * bool(heat.strips), *(profile.labels[j] for j in heat.members)]
 
-    def draw(axes: Axes) -> None:
+    def draw(axes: Axes, style: FigureStyle) -> None:
         across, top = (-0.5, len(heat.samples) - 0.5), len(rows) - len(heat.members) - 0.5
         if heat.strips:
             strips = list(heat.strips.values())
@@ -166,4 +141,12 @@ def members_figure(profile: ModuleProfile, kind: str, style: FigureStyle) -> byt
         axes.spines[:].set_visible(False)
         axes.figure.colorbar(image, ax=axes, label="Normal score", shrink=0.4)
 
-    return _figure(draw, kind, style, 1.2 * len(rows) + 2)
+    return Chart(draw, 1.2 * len(rows) + 2)
+
+
+OF_A_MODULE = {
+    "enrichment": enrichment_chart,
+    "membership": membership_chart,
+    "eigengene": eigengene_chart,
+    "members": members_chart,
+}

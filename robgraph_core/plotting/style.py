@@ -99,8 +99,10 @@ def saved(figure: "Figure", kind: str) -> bytes:
 
 
 @contextmanager
-def styled() -> Iterator[None]:
+def styled(text_size: float | None = None) -> Iterator[None]:
+    """With ``text_size``, as for a chart with axes."""
     import matplotlib
 
-    with _lock, matplotlib.rc_context(_STYLE):
+    chart = {"font.size": text_size, "axes.linewidth": 0.6, "legend.frameon": False} if text_size else {}
+    with _lock, matplotlib.rc_context(_STYLE | chart):
         yield

@@ -1,6 +1,5 @@
-"""Modules against traits: what their charts are made of, and the chart for the report."""
+"""Modules against traits: what their charts are made of."""
 
-import io
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -82,29 +81,3 @@ def against_trait(relations: Relations, module: int, name: str) -> tuple[Floats,
         return np.where(codes < 0, np.nan, codes + np.random.default_rng(0).uniform(-0.2, 0.2, len(codes))), summary
     amounts = trait.column.cat.codes.where(trait.known) if trait.column.dtype == "category" else trait.column
     return amounts.to_numpy(float, na_value=np.nan), summary
-
-
-def finding_figure(relations: Relations, module: int, name: str, labels: Sequence[str]) -> bytes:
-    from matplotlib.colors import LinearSegmentedColormap
-    from matplotlib.figure import Figure
-
-    from .style import styled
-
-    heat, trait = heat_map(relations, module, name), relations.traits[name]
-    with styled():
-        figure = Figure(figsize=(10, 4.6), layout="constrained")
-        axes = figure.subplot_mosaic("as;ah", width_ratios=[1, 2], height_ratios=[len(heat.strips), 24])
-        axes["a"].scatter(*against_trait(relations, module, name), s=12, color="#2A86C6", alpha=0.7, linewidths=0)
-        axes["a"].set(xlabel=name, ylabel="Eigengene")
-        if trait.levels:
-            axes["a"].set_xticks(range(len(trait.levels)), trait.levels, rotation=30 * (len(trait.levels) > 3))
-        axes["s"].imshow(list(heat.strips.values()), "viridis", aspect="auto", interpolation="nearest")
-        axes["s"].set_yticks(range(len(heat.strips)), list(heat.strips), fontsize=6)
-        scale = LinearSegmentedColormap.from_list("", [LOW, "#F7F7F7", HIGH]).with_extremes(bad="#A0A7B0")
-        image = axes["h"].imshow(heat.scores, scale, aspect="auto", interpolation="nearest", vmin=-2.5, vmax=2.5)
-        axes["h"].set_yticks(range(len(heat.members)), [labels[j][:24] for j in heat.members], fontsize=4.5)
-        axes["h"].set(xticks=[], xlabel="Samples (grey: missing or outlying)")
-        axes["s"].set_xticks([])
-        figure.colorbar(image, ax=axes["h"], label="Normal score", shrink=0.5)
-        figure.savefig(buffer := io.BytesIO(), format="png", dpi=150)
-    return buffer.getvalue()

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
+from .drawings import Chart
 from .page import one_line
 from .picture import EdgeStyle
-from .style import FigureStyle, saved, styled
 
 _LONGEST_TITLE = 70
 
@@ -28,23 +27,6 @@ def _draw(axes: Axes, edges: pd.DataFrame, styles: Sequence[EdgeStyle], titles: 
         axes.legend(fontsize=size, frameon=False, loc="upper left", handletextpad=0.2)
 
 
-def plot_weights(edges: pd.DataFrame, styles: Sequence[EdgeStyle], titles: Sequence[str], axes: Axes | None) -> Axes:
+def weights_chart(edges: pd.DataFrame, styles: Sequence[EdgeStyle], titles: Sequence[str]) -> Chart:
     """``edges`` has the columns first, second and style."""
-    if axes is None:
-        from matplotlib import pyplot
-
-        axes = pyplot.figure(figsize=(5.5, 5.5), layout="constrained").subplots()
-    _draw(axes, edges, styles, titles, 9)
-    return axes
-
-
-def weights_figure(
-    edges: pd.DataFrame, styles: Sequence[EdgeStyle], titles: Sequence[str], kind: str, style: FigureStyle | None = None
-) -> bytes:
-    style = style or FigureStyle(width=110, height=110)
-    with styled():
-        figure = Figure(figsize=(style.width / 25.4, (style.height or style.width) / 25.4), layout="constrained")
-        _draw(figure.subplots(), edges, styles, titles, style.text_size)
-        if style.title:
-            figure.suptitle(one_line(style.title), size=style.title_size, weight="bold", wrap=True)
-        return saved(figure, kind)
+    return Chart(lambda axes, style: _draw(axes, edges, styles, titles, style.text_size), aspect=1.0)

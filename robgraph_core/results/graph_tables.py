@@ -1,7 +1,5 @@
 """The tables of a result's edges and nodes."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
@@ -12,19 +10,13 @@ from ..plotting.colouring import by_groups
 from ..plotting.placement import digest
 from ..preprocessing.averaging import MEMBERS
 from ..support.types import Ints
+from .fitted import Fitted
 
-if TYPE_CHECKING:
-    from .result import Result
-
-NEWER_NAMES = {
-    "expected_influence": "signed_strength",
-    "bridge_strength": "strength_between_groups",
-    "predictability": "explained",
-}
-"""The field's names for three columns of the node table. Programs read the earlier ones, so both are there."""
+LAST_COLUMNS = ("expected_influence", "bridge_strength", "predictability")
+"""Of the node table."""
 
 
-def edges(result: "Result", chosen: Ints | None = None) -> pd.DataFrame:
+def edges(result: Fitted, chosen: Ints | None = None) -> pd.DataFrame:
     """In order of rank, and indexed by their places in the graph. Without ``chosen`` places, all of them."""
     graph, variables = result.graph, result.variables
     order = np.arange(graph.n_edges) if graph.evidence else strongest_first(graph)
@@ -40,7 +32,7 @@ def edges(result: "Result", chosen: Ints | None = None) -> pd.DataFrame:
     return table.assign(known=result.known_pairs.of(graph)[order]) if result.known_pairs else table
 
 
-def nodes(result: "Result", chosen: Ints | None = None) -> pd.DataFrame:
+def nodes(result: Fitted, chosen: Ints | None = None) -> pd.DataFrame:
     """The best connected first, indexed by their places in the table. The measures are those of the whole network."""
     graph, variables, annotations = result.graph, result.variables, result.prepared.annotations
     groups, sizes = by_groups(groups_or_communities(result)), np.abs(graph.weights)
@@ -58,20 +50,17 @@ def nodes(result: "Result", chosen: Ints | None = None) -> pd.DataFrame:
         }
         | ({"layer": variables.layers} if variables.layers else {})
         | ({"members": annotations[MEMBERS].tolist()} if MEMBERS in annotations else {})
-        | {"module": modules, "signed_strength": node_sums(graph, graph.weights)}
-        | {"strength_between_groups": node_sums(graph, sizes * crossing), "explained": result.fit.explained()}
+        | {"module": modules}
         | ({"hub_confidence": result.confidence.as_hub} if result.confidence else {})
         | {"candidates": _candidates(result)}
     )
     table = variables.with_symbols(table if chosen is None else table.iloc[chosen], "variable")
+    measures = node_sums(graph, graph.weights), node_sums(graph, sizes * crossing), result.fit.explained()
+    table = table.assign(**{name: values[table.index] for name, values in zip(LAST_COLUMNS, measures, strict=True)})
     return table.sort_values(["degree", "strength"], ascending=False)
 
 
-def with_newer_names(table: pd.DataFrame) -> pd.DataFrame:
-    return table.assign(**{new: table[old] for new, old in NEWER_NAMES.items()})
-
-
-def groups_or_communities(result: "Result") -> list[str | None]:
+def groups_or_communities(result: Fitted) -> list[str | None]:
     """Without groups, numbered communities stand in: the modules of a tested graph, and otherwise its edges' own."""
     graph, variables = result.graph, result.variables
     if any(group is not None for group in variables.groups):
@@ -82,7 +71,7 @@ def groups_or_communities(result: "Result") -> list[str | None]:
     return labels.tolist()
 
 
-def _candidates(result: "Result") -> list[str]:
+def _candidates(result: Fitted) -> list[str]:
     """Of each variable without an edge, those that it is most correlated with."""
     partition, labels = result.variables.partition, result.variables.labels
     return [

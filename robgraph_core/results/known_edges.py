@@ -1,36 +1,29 @@
 """Which of a result's edges were known before, and how that compares with chance."""
 
-from typing import TYPE_CHECKING
-
 from ..analysis.inputs.pairs import variables_meant
-from ..networks.known import MatchedPairs, match_pairs
+from ..graphs.graph import Graph
+from ..networks.known import KnownPairs, MatchedPairs, match_pairs
 from ..notes import Kind, Note, Severity
 from ..support.wording import count, listing
-
-if TYPE_CHECKING:
-    from .result import Result
+from .variables import Variables
 
 
-def matched(result: "Result") -> MatchedPairs | None:
-    if not (known := result.analysis.known):
-        return None
-    table, pathways = result.prepared, result.analysis.pathways
-    found: MatchedPairs = result.remember(
-        ("known pairs", known, *result.variables.key),
-        lambda: match_pairs(known, variables_meant(known.names(), table, pathways), len(table.names)),
+def matched(known: KnownPairs, variables: Variables) -> MatchedPairs:
+    table = variables.table
+    found: MatchedPairs = variables.remember(
+        ("known pairs", known, *variables.key),
+        lambda: match_pairs(known, variables_meant(known.names(), table, variables.pathways), len(table.names)),
     )
     return found
 
 
-def finding(result: "Result") -> Note | None:
+def finding(known: KnownPairs, variables: Variables, graph: Graph) -> Note:
     """An edge with an end that the list lacks could not be known, so it counts neither way."""
-    pairs, known, graph = result.known_pairs, result.analysis.known, result.graph
-    if not pairs or not known:
-        return None
+    pairs = matched(known, variables)
     if not len(pairs.codes):
         words = (
             f"No known pair has both its ends among the variables. The list has names like {listing(known.names(), 3)}"
-            f"; the variables are like {listing(result.variables.labels, 3)}. If those are different kinds of name, "
+            f"; the variables are like {listing(variables.labels, 3)}. If those are different kinds of name, "
             "add an identifier map or, for genes, name them by pathway."
         )
         return Note(words, Kind.GROUPS, Severity.WARNING, topic="unmatched-pairs")

@@ -1,8 +1,6 @@
 """A picture of a module's most central members. Direct edges alone would leave them in scraps, since members mostly
 share one cause, so their strongest correlations join them too."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import scipy
 
@@ -17,10 +15,8 @@ from ..plotting.picture import EdgeStyle, Picture
 from ..plotting.placement import digest
 from ..settings import TESTED, USUAL_FDR
 from ..support.types import Bools, Floats, Ints
+from .fitted import Fitted
 from .variables import Variables
-
-if TYPE_CHECKING:
-    from .result import Result
 
 CORE_SIZE = 28  # So many can all be labelled on a slide.
 _PARTNERS = 2  # With more, co-expression hides the direct edges.
@@ -28,7 +24,7 @@ _MOST_TIED = 2  # A module's name may be that of these members, so they are alwa
 _FAINT = "#A9B0B9"
 
 
-def module_core(result: "Result", number: int, size: int = CORE_SIZE) -> Picture:
+def module_core(result: Fitted, number: int, size: int = CORE_SIZE) -> Picture:
     """Connected, and with every node labelled. All weights are plain correlations; an edge's style tells whether it
     passes in the tested network. Its edges are not the result's, so their places there are −1."""
     variables = result.variables
@@ -66,7 +62,7 @@ def _central_members(variables: Variables, number: int, size: int) -> Ints:
     return np.sort(list(dict.fromkeys([*most_tied, *hubs]))[:size])
 
 
-def _direct_signs(result: "Result", nodes: Ints, fdr: float) -> Floats:
+def _direct_signs(result: Fitted, nodes: Ints, fdr: float) -> Floats:
     """Nodes × nodes, above the diagonal: the sign of each edge that passes, whichever network is on screen."""
     settings = result.analysis.settings
     if not (tests := result.fit.tests) or not settings.direct:

@@ -23,14 +23,13 @@ def modules_with_sets(variables: Variables) -> pd.DataFrame:
             "hubs": "; ".join(list(dict.fromkeys(variables.labels[j] for j in ranked))[:_HUBS]),
             **test,
             "members": "; ".join(variables.names[j] for j in module.members),
-            "comes_again": round(module.stability, 2),
             "stability": round(module.stability, 2),
             "symbols": "; ".join(variables.labels[j] for j in module.members),
         }
         for module, ranked in zip(variables.modules, variables.relations.by_membership, strict=True)
         for test in ([{}] if module.enriched is None else module.enriched[_TESTS].to_dict("records"))
     ]
-    columns = ["module", "size", "hubs", *_TESTS, "members", "comes_again", "stability"]
+    columns = ["module", "size", "hubs", *_TESTS, "members", "stability"]
     table = pd.DataFrame(rows, columns=columns + ["symbols"] * (variables.labels != variables.names))
     return table.astype({"overlap": "Int64", "set_size": "Int64"})
 

@@ -1,7 +1,7 @@
 """From a result and a view to a picture."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,10 +19,8 @@ from ..plotting.placement import digest, node_layout, positions_for, positions_i
 from ..plotting.view import ColourBy, Focus, NodeLayout, View
 from ..support.types import Bools, Floats
 from ..support.wording import listing
+from .fitted import Fitted
 from .variables import Variables
-
-if TYPE_CHECKING:
-    from .result import Result
 
 STABLE = 0.5  # An edge with less confidence is dashed.
 _MOST_STEPS = 2
@@ -75,7 +73,7 @@ def _failing(graph: Graph) -> str:
     return f"{'Fails the test' if graph.plain else 'Not shown to be direct'} (q > {graph.fdr:g})"
 
 
-def before_filters(result: "Result", view: View) -> Picture:
+def before_filters(result: Fitted, view: View) -> Picture:
     """With the view's colours, layout, focus and least confidence. `narrowed` does the rest, as the viewer does."""
     graph, variables = result.graph, result.variables
     colouring = colouring_of(variables, view.colour_by)
@@ -94,19 +92,19 @@ def before_filters(result: "Result", view: View) -> Picture:
     return picture
 
 
-def _usual_layout(result: "Result") -> NodeLayout:
+def _usual_layout(result: Fitted) -> NodeLayout:
     fit = result.usual_fit
     return result.remember(
         ("layout", result.variables.module_settings, fit.key, fit.graph.n_edges), lambda: _layout_for(result, fit, 0)
     )
 
 
-def _layout_for(result: "Result", fit: Fit, seed: int) -> NodeLayout:
+def _layout_for(result: Fitted, fit: Fit, seed: int) -> NodeLayout:
     positions = positions_for([fit.graph], lambda: fit.correlation, seed, clusters=result.variables.partition.clusters)
     return node_layout(result.variables.names, positions, fit.graph.degrees())
 
 
-def laid_out_afresh(result: "Result", view: View, seed: int) -> View:
+def laid_out_afresh(result: Fitted, view: View, seed: int) -> View:
     """With new positions for the edges that are now shown."""
     if not view.focus or not (nodes := _nodes_in_focus(result, view.focus)).any():
         return view.with_layout(_layout_for(result, result.fit, seed), of_focus=False)
@@ -114,7 +112,7 @@ def laid_out_afresh(result: "Result", view: View, seed: int) -> View:
     return view.with_layout(node_layout(names, positions_in_focus(part, seed), part.degrees()), of_focus=True)
 
 
-def with_positions(result: "Result", view: View) -> View:
+def with_positions(result: Fitted, view: View) -> View:
     """With the whole network's positions spelled out, so that a saved analysis looks the same in any release."""
     whole = before_filters(result, view.of_everything())
     return replace(view, layout=node_layout(whole.names, whole.positions, whole.degrees, whole.layout_id))
@@ -131,7 +129,7 @@ def _with_confidence(picture: Picture, graph: Graph, confidence: Floats, least: 
     return picture.part(edges=confidence >= least - 1e-9, saying=f"Only edges with a confidence of {least:.0%} or more")
 
 
-def _nodes_in_focus(result: "Result", focus: Focus) -> Bools:
+def _nodes_in_focus(result: Fitted, focus: Focus) -> Bools:
     centre = pd.Index(result.variables.names).isin(focus.names)
     return result.graph.neighbourhood(centre, min(focus.steps, _MOST_STEPS))
 
@@ -153,6 +151,21 @@ def _focused(picture: Picture, graph: Graph, nodes: Bools, focus: Focus) -> Pict
         every_label=bool(nodes.sum() <= LARGE),
         focal=focal,
     )
+
+
+def focused_together(panels: list[Picture], focus: Focus | None) -> list[Picture]:
+    """Panels on one layout, with the variables that are in focus in any of them."""
+    if not focus:
+        return panels
+    nodes = pd.Index(panels[0].names).isin(focus.names)
+    first, second = (np.concatenate(ends) for ends in zip(*((one.first, one.second) for one in panels), strict=True))
+    for _ in range(min(focus.steps, _MOST_STEPS)):
+        touching = nodes[first] | nodes[second]
+        nodes[first[touching]] = nodes[second[touching]] = True
+    saying = f"{'Around' if focus.steps else 'Only'} {focus.title}: {nodes.sum():,} of {len(nodes):,} variables"
+    return [
+        replace(one.part(nodes, saying=saying), in_focus=True, every_label=bool(nodes.sum() <= LARGE)) for one in panels
+    ]
 
 
 def view_from(variables: Variables, view: View, focus: Any, colour_by: str | None) -> View:

@@ -1,56 +1,22 @@
-"""Whether a network holds in a second cohort, or in another period."""
+"""The public face of a replication."""
 
-import os
-from dataclasses import dataclass, replace
-from functools import cached_property
-from pathlib import Path
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, fields
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-import pandas as pd
-
-from ..analysis.comparisons import Conditions
-from ..analysis.sheet_conditions import labels_of, with_levels_apart
-from ..comparison.replication.edges import EdgeReplication, replicate_edges
-from ..comparison.replication.modules import preservation, projected_eigengenes, trait_replication
-from ..data.table import Table
-from ..diagnostics.checks import advice_on
-from ..errors import InputError
-from ..exports.replication import replication_export_for
-from ..exports.spreadsheet import write_files
-from ..fitting import edge_tests, fit_graph
-from ..inference.cells.scores import resistant_scores
-from ..notes import Note, Severity, answered, at_least
-from ..numerics.arrays import in_rows
-from ..plotting import palette
-from ..plotting.picture import EdgeStyle, Picture, narrowed
 from ..plotting.view import View
-from ..settings import TESTED, USUAL_FDR
-from ..support.cache import Remember, within
-from ..support.types import Floats
-from ..support.wording import count, listing
-from . import display as echo
-from . import graph_tables
-from .pictures import before_filters
-from .second_cohort import SecondCohort, second_cohort
+from . import display
+from .network import Network
+from .outputs import REPLICATION_OUTPUTS
+from .replicated import Replicated, replicated
+from .saving import WithOutputs
+from .variables import Variables
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from .result import Result
-
-PRESERVED = 0.05  # as a q-value
-_LITTLE_POWER = 0.5  # If fewer than this share of true edges would replicate, a failure says little.
-STYLES = (
-    EdgeStyle("Replicates", palette.HIGHER_IN_FIRST, opacity=0.9),
-    EdgeStyle("Same sign, not significant", "#98A2AE", strength=0.15, opacity=0.7),
-    EdgeStyle("Opposite sign", palette.NEGATIVE, strength=0.15, opacity=0.8),
-    EdgeStyle("Could not be tested", "#98A2AE", dashed=True, strength=0.05, opacity=0.7),
-)
-
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Replication:
+class Replication(Replicated, WithOutputs):
     """What `Result.replicate` found. Its public names are these attributes, `plot` and `save`.
 
     Attributes
@@ -78,40 +44,9 @@ class Replication:
     True
     """
 
-    whole: "Result"
-    """That of the analysis."""
-    first: "Result"
-    """That which is checked. It is the same, unless the cohorts are two parts of one table."""
-    first_title: str
-    second: SecondCohort
-    remember: Remember
-    """A cache for the second cohort's table."""
+    OUTPUTS = REPLICATION_OUTPUTS
 
-    @cached_property
-    def edges(self) -> pd.DataFrame:
-        order, found = graph_tables.edges(self.first).index, self.tests
-        columns = {self.first.edges.columns[2]: found.weights, "p_value": found.p_values, "q_value": found.q_values}
-        return self.first.edges.assign(**{f"replication_{name}": values[order] for name, values in columns.items()})
-
-    @cached_property
-    def modules(self) -> pd.DataFrame:
-        relations, key = self.first.variables.relations, ("preservation", *self.first.variables.key)
-        return self._named(self.remember(key, lambda: preservation(relations, self._scores, self.second.places)))
-
-    @cached_property
-    def eigengenes(self) -> pd.DataFrame:
-        names = [module.name for module in self.first.variables.modules]
-        return pd.DataFrame(self._eigengenes.T.astype(float), self._whole_second.data.index, names)
-
-    @cached_property
-    def traits(self) -> pd.DataFrame:
-        return self._named(trait_replication(self.first.variables.relations, self._whole_second, self._eigengenes))
-
-    @cached_property
-    def warnings(self) -> list[Note]:
-        return at_least(Severity.WARNING, self.notes)
-
-    def plot(self, ax: "Axes | None" = None, weights: bool = False) -> "Axes":
+    def plot(self, ax: "Axes | None" = None, weights: bool = False, **options: Any) -> "Axes":  # type: ignore[override]
         """Draw the network with the edges that replicate marked.
 
         Parameters
@@ -119,7 +54,9 @@ class Replication:
         ax : Axes
             Without it, pyplot makes a new figure.
         weights : bool
-            Draw one cohort's weights against the other's instead.
+            Draw one cohort's weights against the other's instead, as ``kind="weights"`` does.
+        **options
+            Those of `Result.plot`.
 
         Returns
         -------
@@ -132,184 +69,23 @@ class Replication:
         >>> data = rg.load_example("simulated")[0].data
         >>> ax = rg.analyze(data[:150]).replicate(data[150:]).plot(Figure().subplots(), weights=True)
         """
-        from ..plotting.figure import plot_network  # Matplotlib takes a second to load.
-        from ..plotting.weights_chart import plot_weights
-
         if weights:
-            return plot_weights(*self.weights_chart(), ax)
-        return plot_network([self.picture(self.first.analysis.view)], ax)
+            options["kind"] = "weights"
+        return super().plot(ax, **options)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """Write a table, a figure, the report or the saved analysis.
-
-        Parameters
-        ----------
-        path : str or Path
-            As for `Result.save`. The edges, modules.csv, eigengenes.csv, traits.csv and figures are the replication's;
-            a figure whose name ends in weights is that of one cohort's weights against the other's.
-
-        Returns
-        -------
-        None
-
-        Examples
-        --------
-        >>> import tempfile
-        >>> import robgraph_core as rg
-        >>> data = rg.load_example("simulated")[0].data
-        >>> with tempfile.TemporaryDirectory() as folder:
-        ...     rg.analyze(data[:150]).replicate(data[150:]).save(f"{folder}/edges.csv")
-        """
-        write_files({Path(path): replication_export_for(Path(path))(self)})
+    def _own_view(self) -> tuple[Variables, View]:
+        return self.first.variables, self.first.analysis.view
 
     def __repr__(self) -> str:
-        return echo.replication_as_text(self)
+        return display.as_text(self._lines(), self.warnings, self.modules)
 
     def _repr_html_(self) -> str:
-        return echo.replication_as_html(self)
+        return display.as_html(self._lines(), self.warnings, [self.picture(self.first.analysis.view)], self.modules)
 
-    # What follows is for the app, the commands and the exports.
-
-    @cached_property
-    def tests(self) -> EdgeReplication:
-        graph, second, settings = self.first.graph, self.second, self.first.analysis.settings
-        return replicate_edges(graph, second.table, second.places, settings, self.remember, self._first_weights)
-
-    @cached_property
-    def _first_weights(self) -> Floats:
-        """Without a penalty's shrinkage, so that both cohorts' are of one estimator."""
-        first, settings = self.first, self.first.analysis.settings
-        if settings.tested:
-            return first.graph.weights
-        return edge_tests(first.prepared, settings.changed(**TESTED), first.remember).weights_of(first.graph)
-
-    @cached_property
-    def _scores(self) -> Floats:
-        table = self._whole_second
-        return self.remember(
-            ("scores", table.fingerprint), lambda: resistant_scores(in_rows(table.data.to_numpy(float).T))
-        )
-
-    @property
-    def _whole_second(self) -> Table:
-        return self.second.table.before_conditioning
-
-    @cached_property
-    def _eigengenes(self) -> Floats:
-        return projected_eigengenes(self.first.variables.relations, self._scores, self.second.places)
-
-    def _named(self, table: pd.DataFrame) -> pd.DataFrame:
-        return table.assign(module=[self.first.variables.modules[number].name for number in table.module])
-
-    @cached_property
-    def notes(self) -> list[Note]:
-        """Of the second cohort. Two parts of one table have had their advice as a whole."""
-        analysis, second = self.first.analysis, self.second
-        if analysis.replication.by:
-            return list(second.notes)
-        found = [*second.table.notes, *second.notes, *advice_on(second.table, analysis.settings, self.remember)]
-        return answered(found, second.table.preparation.keep_as_is)
-
-    @cached_property
-    def outcomes(self) -> np.ndarray:
-        """For each edge of the graph, its place in `STYLES`."""
-        found = self.tests
-        same_sign = found.weights * self.first.graph.weights > 0
-        return np.select([np.isnan(found.q_values), found.q_values <= USUAL_FDR, same_sign], [3, 0, 1], 2)
-
-    @property
-    def too_small(self) -> bool:
-        """The power is only an estimate, which many edges that do replicate overrule."""
-        replicated = np.mean(self.outcomes[self.outcomes < 3] == 0) if (self.outcomes < 3).any() else 0
-        return bool(max(self.tests.power, replicated) < _LITTLE_POWER)
-
-    @property
-    def summary(self) -> list[str]:
-        """Sentences on the edges, the modules and the traits."""
-        replicated, _, _, untested = np.bincount(self.outcomes, minlength=len(STYLES)).tolist()
-        tested, n = self.first.graph.n_edges - untested, len(self.second.table.data)
-        same_sign = int((self.tests.weights * self.first.graph.weights > 0).sum())
-        lines = [f"No edge could be tested in {self.second.title}."]
-        if tested:
-            lines = [
-                f"Of the {count(tested, 'edge')} tested in {self.second.title} ({count(n, 'sample')}), "
-                f"{same_sign / tested:.0%} have the same sign, where chance gives 50%, and {replicated:,} "
-                f"({replicated / tested:.0%}) replicate at FDR 10%."
-            ]
-        if tested and self.too_small:
-            lines.append(
-                f"The second cohort is too small to tell for single edges: even if all were real, only about "
-                f"{self.tests.power:.0%} would replicate. Go by the signs and the modules."
-            )
-        elif self.tests.like_any_pairs:
-            lines.append("They do no better than random pairs, so none counts. Check that the names are not mixed up.")
-        if untested:
-            lines.append(f"{count(untested, 'edge')} could not be tested, which is no failure.")
-        if modules := int(self.modules.q_value.count()):
-            lines.append(f"Modules preserved: {(self.modules.q_value <= PRESERVED).sum():,} of {modules:,} tested.")
-        if links := int(self.traits.replication_q_value.count()):
-            held = (self.traits.replication_q_value <= PRESERVED).sum()
-            lines.append(f"Links of modules to traits that hold: {held:,} of {links:,} tested.")
-        return lines
-
-    def before_filters(self, view: View) -> Picture:
-        picture = before_filters(self.first, view)
-        return replace(picture, styles=self.outcomes[picture.edges], edge_styles=STYLES)
-
-    def picture(self, view: View) -> Picture:
-        return narrowed([self.before_filters(view)], view)[0]
-
-    def edge_table(self, view: View) -> pd.DataFrame:
-        return self.edges[graph_tables.edges(self.first).index.isin(self.picture(view).edges)]
-
-    def weights_chart(self) -> tuple[pd.DataFrame, tuple[EdgeStyle, ...], tuple[str, str]]:
-        """The edges that were tested, as pair, first, second and style; the styles; and the titles of the axes."""
-        graph, labels = self.first.graph, self.first.variables.labels
-        pairs = [f"{labels[j]} – {labels[k]}" for j, k in zip(graph.first, graph.second, strict=True)]
-        table = pd.DataFrame({"pair": pairs, "first": self._first_weights, "second": self.tests.weights})
-        titles = (f"{graph.measure.capitalize()} in {name}" for name in (self.first_title, self.second.title))
-        return table.assign(style=self.outcomes).dropna(), STYLES, (next(titles), next(titles))
+    def _lines(self) -> list[str]:
+        return [f"Replication of {self.first_title}", *self.summary]
 
 
-def run_replication(result: "Result") -> Replication:
-    """In its analysis's second cohort or, if that names a sample column, in one level of what another shows."""
-    analysis, remember = result.analysis, result.remember
-    if analysis.replication.by:
-        return _between_levels(result)
-    if not (cohort := analysis.cohort):
-        raise InputError(
-            "Give a second table to replicate in, or name the column of the sheet that has the two cohorts."
-        )
-    made_from = (cohort.table.fingerprint, cohort.table.story, cohort.title, analysis.replication.preparation)
-    second: SecondCohort = remember(
-        (
-            "second cohort",
-            *made_from,
-            result.prepared.story,
-            result.prepared.preparation,
-            analysis.left_open,
-            analysis.settings.graph,
-        ),
-        lambda: second_cohort(analysis, result.prepared),
-    )
-    key = second.table.fingerprint, second.places.tobytes()
-    return Replication(result, result, analysis.title, second, within(remember, key))
-
-
-def _between_levels(result: "Result") -> Replication:
-    analysis, by = result.analysis, result.analysis.replication.by
-    table = with_levels_apart(result.prepared, by, result.remember)
-    labels = labels_of(Conditions(by, analysis.replication.levels), table)
-    if len(levels := labels.cat.categories) != 2:
-        raise InputError(f"“{by}” has {count(len(levels), 'level')}: {listing(levels)}. Name the two to use, in order.")
-    one, other = (table.subset((labels == level).to_numpy()) for level in levels)
-    remember, settings = within(result.remember, one.fingerprint), analysis.settings
-    fit = fit_graph(one, settings, remember)
-    if settings.fdr and fit.graph.unproven.any():  # Fewer pass in a part than in the whole.
-        fit = fit_graph(one, settings := settings.changed(fdr=settings.fdr), remember)
-    first = replace(
-        result, analysis=replace(analysis, settings=settings), prepared=one, fit=fit, remember=remember, confidence=None
-    )
-    second = SecondCohort(f"{by}: {levels[1]}", other, np.arange(len(table.names)))
-    key = other.fingerprint, one.fingerprint
-    return Replication(result, first, f"{by}: {levels[0]}", second, within(result.remember, key))
+def run_replication(network: Network) -> Replication:
+    found = replicated(network)
+    return Replication(**{one.name: getattr(found, one.name) for one in fields(found)})

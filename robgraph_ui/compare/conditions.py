@@ -18,12 +18,11 @@ from robgraph_core.analysis.sheet_conditions import (
 )
 from robgraph_core.comparison.conditions.compare import shared_by_halves
 from robgraph_core.data.table import Table
-from robgraph_core.exports.contrast import CONTRAST_EXPORTS
-from robgraph_core.exports.names import file_name
 from robgraph_core.notes import Severity
-from robgraph_core.plotting.style import FigureStyle
 from robgraph_core.plotting.view import View
-from robgraph_core.results.contrast import Contrast, run_contrast
+from robgraph_core.results.conditions import compared
+from robgraph_core.results.contrast import Contrast
+from robgraph_core.results.request import Request
 from robgraph_core.support.limits import MAX_CONDITIONS
 from robgraph_core.support.wording import count, full_name, small_value
 
@@ -31,20 +30,14 @@ from ..frame.sources import sample_sheet_box
 from ..session import background, compute
 from ..session.reported import Reported
 from ..session.state import Visitor, bound, guarded
-from ..widgets.buttons import download_button, extent_control
+from ..widgets.buttons import extent_control, output_buttons
 from ..widgets.controls import EDGE_COLUMNS
 from ..widgets.errors import plain_errors
-from ..widgets.figure import figure_dialog
+from ..widgets.figure import output_dialog
 from ..widgets.pair_view import show_pair
 from ..widgets.text import notice, with_symbols_first
 from ..widgets.viewer import show_pictures
 
-_DOWNLOADS = {
-    "differences.csv": ("Differences (CSV)", ".csv"),
-    "modules.csv": ("Modules and sets (CSV)", "modules.csv"),
-    "differences.graphml": ("GraphML", ".graphml"),
-    "report.html": ("Report (HTML)", ".html"),
-}
 _HEIGHT = 400
 
 
@@ -118,7 +111,7 @@ def show_conditions(visitor: Visitor, table: Table, conditions: Conditions) -> N
     compute.require_fittable(table)
     state, analysis = visitor.page(ConditionsState), visitor.analysis
     if not state.last or state.last[0] is not analysis:
-        state.last = analysis, run_contrast(analysis, table, conditions, compute.remember(table))
+        state.last = analysis, Contrast.of(compared(analysis, table, conditions, compute.remember(table)))
     found, key = state.last[1], f"{table.fingerprint}{conditions}{analysis.settings.gamma}"
     doubted = any(note.severity is Severity.GRAVE for note in found.notes)
     caveat = " Given the warning above, a difference may come from its cause, and not from the conditions."
@@ -147,27 +140,29 @@ def show_conditions(visitor: Visitor, table: Table, conditions: Conditions) -> N
         st.dataframe(sets, hide_index=True, column_config=columns)
     _downloads(state, found)
 
-    def figure(kind: str, style: FigureStyle) -> bytes:
-        from robgraph_core.plotting.figure import network_figure  # Matplotlib takes a second to load.
-
-        return network_figure(found.pictures(state.reported.view), kind, style)
-
     pair, state.clicked = state.clicked, None
     if state.reported.figure_wanted() and not pair:
-        figure_dialog(visitor, figure, file_name(analysis.title, conditions.by, ending="differences"), analysis.title)
+        output_dialog(
+            visitor,
+            found,
+            "network",
+            Request(state.reported.view),
+            (analysis.title, conditions.by, "differences"),
+            analysis.title,
+        )
     if pair:
         _pair_dialog(found, *sorted(pair))
 
 
 def _downloads(state: ConditionsState, found: Contrast) -> None:
-    def make(export: str) -> bytes:
-        return CONTRAST_EXPORTS[export](found, View() if state.everything else state.reported.view)
+    def request() -> Request:
+        return Request(View(hide_isolated=False) if state.everything else state.reported.view)
 
-    about = found.analysis.title, found.conditions.by, "all" if state.everything else "shown"
     with st.container(horizontal=True, vertical_alignment="center"):
         extent_control(state)
-        for name, (label, export) in _DOWNLOADS.items():
-            download_button(label, partial(make, export), file_name(*about, ending=name), icon=":material/download:")
+        output_buttons(
+            found, request, (found.analysis.title, found.conditions.by), "all" if state.everything else "shown"
+        )
 
 
 def _show_halves(most: int, job: background.Job) -> None:

@@ -1,21 +1,25 @@
 """Several methods' networks of one table, on one layout."""
 
 from dataclasses import replace
-from typing import Any
 
 import streamlit as st
-
 from robgraph_core.exports.bounds import edge_file
-from robgraph_core.exports.names import file_name
+
+from robgraph_core.exports.outputs import file_name
 from robgraph_core.networks.overlap import overlap
 from robgraph_core.notes import Severity, at_least
 from robgraph_core.plotting.colouring import GROUPS
 from robgraph_core.plotting.picture import narrowed
 from robgraph_core.plotting.style import FigureStyle
-from robgraph_core.registry import METHODS
-from robgraph_core.results.methods import method_edges, method_panels
+from robgraph_core.results.methods_compared import (
+    method_choices,
+    method_edges,
+    method_panels,
+    settings_of_method,
+    usual_methods,
+)
 from robgraph_core.results.result import Result
-from robgraph_core.settings import PAPER, TESTED, USUAL_FDR, Settings
+from robgraph_core.settings import Settings
 
 from ..session import compute
 from ..session.page_states import CompareState
@@ -23,15 +27,11 @@ from ..session.state import Visitor
 from ..widgets import charts
 from ..widgets.buttons import download_button, extent_control
 from ..widgets.charts import count_matrix
-from ..widgets.controls import EDGE_COLUMNS, PAPER_LABEL, TESTED_LABEL
+from ..widgets.controls import EDGE_COLUMNS
 from ..widgets.figure import figure_dialog
 from ..widgets.text import warnings, with_symbols_first
 from ..widgets.viewer import show_pictures
 from .charts import share_bars
-
-
-def usual_methods(settings: Settings) -> list[str]:
-    return [TESTED_LABEL, PAPER_LABEL] if settings.tested else ["γ = 0.3", "Pearson"]
 
 
 def chosen_methods(state: CompareState, settings: Settings) -> list[str]:
@@ -41,26 +41,8 @@ def chosen_methods(state: CompareState, settings: Settings) -> list[str]:
     return [label for label in state.compared if label in method_choices()]
 
 
-def method_choices() -> dict[str, dict[str, Any]]:
-    """The settings behind each label in a list of methods: the two usual networks; then, with the visitor's graph
-    estimator, the usual γ, the other methods, and every other γ."""
-
-    def at(*gammas: float) -> dict[str, dict[str, Any]]:
-        return {f"γ = {gamma:g}": {"method": "gamma", "gamma": gamma} for gamma in gammas}
-
-    others = {method.label: {"method": name} for name, method in METHODS.items() if name != "gamma"}
-    return (
-        {TESTED_LABEL: TESTED, PAPER_LABEL: PAPER}
-        | at(0.1, 0.3, 0.5)
-        | others
-        | at(*(step / 20 for step in range(1, 21)))
-    )
-
-
 def _result(visitor: Visitor, label: str, n_edges: int) -> Result:
-    own = visitor.analysis.settings
-    settings = replace(own.changed(n_edges=n_edges, gamma=Settings.gamma), **method_choices()[label])
-    settings = replace(settings, fdr=own.fdr or USUAL_FDR) if settings.tested else settings
+    settings = settings_of_method(visitor.analysis.settings, label, n_edges)
     return compute.result(replace(visitor.analysis, settings=settings))
 
 

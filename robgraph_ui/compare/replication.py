@@ -11,14 +11,11 @@ import streamlit as st
 from robgraph_core.analysis.sheet_conditions import large_levels, possible_conditions
 from robgraph_core.data.preparation import Preparation
 from robgraph_core.data.table import Table
-from robgraph_core.exports.bounds import edge_file
-from robgraph_core.exports.names import file_name
-from robgraph_core.exports.replication import REPLICATION_EXPORTS
-from robgraph_core.exports.report import report_html
 from robgraph_core.notes import Severity
-from robgraph_core.plotting.style import FigureStyle
 from robgraph_core.plotting.view import View
-from robgraph_core.results.replication import PRESERVED, Replication, run_replication
+from robgraph_core.results.replicated import PRESERVED
+from robgraph_core.results.replication import Replication, run_replication
+from robgraph_core.results.request import Request
 from robgraph_core.support.options import changed
 
 from ..frame.banner import show_warnings
@@ -27,9 +24,9 @@ from ..session import compute
 from ..session.reported import Reported
 from ..session.state import Visitor, bound, guarded
 from ..widgets import charts
-from ..widgets.buttons import download_button, extent_control
+from ..widgets.buttons import extent_control, output_buttons
 from ..widgets.controls import EDGE_COLUMNS
-from ..widgets.figure import figure_dialog
+from ..widgets.figure import output_dialog
 from ..widgets.text import bullet_list, chart_text, notice, with_symbols_first
 from ..widgets.viewer import show_pictures
 
@@ -46,7 +43,6 @@ _COLUMNS: dict[str, Any] = {
     "effect": _NUMBER("Effect", format="%.2f"),
     "replication_effect": _NUMBER("In the second", format="%.2f"),
 }
-_TABLES = {"modules.csv": "Preservation (CSV)", "eigengenes.csv": "New eigengenes (CSV)", "traits.csv": "Traits (CSV)"}
 
 
 @dataclass
@@ -123,11 +119,9 @@ def show_replication(visitor: Visitor) -> None:
         wants_weights = st.button("Download this chart", icon=":material/download:")
     _tables(found)
     _downloads(state, found, view)
-    title, name = analysis.title, partial(file_name, analysis.title, found.second.title)
-    if state.reported.figure_wanted():
-        figure_dialog(visitor, partial(_network_figure, found, view), name(ending="replication"), title)
-    elif wants_weights:
-        figure_dialog(visitor, partial(_weights_figure, found), name(ending="weights"), title, labels=False)
+    if name := "network" if state.reported.figure_wanted() else "weights" * wants_weights:
+        about = analysis.title, found.second.title, "replication"
+        output_dialog(visitor, found, name, Request(view), about, analysis.title)
 
 
 def _own_steps(visitor: Visitor) -> None:
@@ -140,20 +134,8 @@ def _own_steps(visitor: Visitor) -> None:
         )
 
 
-def _network_figure(found: Replication, view: View, kind: str, style: FigureStyle) -> bytes:
-    from robgraph_core.plotting.figure import network_figure  # Matplotlib takes a second to load.
-
-    return network_figure([found.picture(view)], kind, style)
-
-
-def _weights_figure(found: Replication, kind: str, style: FigureStyle) -> bytes:
-    from robgraph_core.plotting.weights_chart import weights_figure
-
-    return weights_figure(*found.weights_chart(), kind, style)
-
-
 def _weights_chart(found: Replication) -> go.Figure:
-    edges, styles, titles = found.weights_chart()
+    edges, styles, titles = found.weights()
     points = [
         go.Scatter(
             x=own["first"],
@@ -198,25 +180,11 @@ def _tables(found: Replication) -> None:
 
 
 def _downloads(state: ReplicationState, found: Replication, view: View) -> None:
-    name, icon = (
-        partial(file_name, found.first.analysis.title, found.second.title, "replication"),
-        ":material/download:",
-    )
+    def request() -> Request:
+        shown = replace(state.reported.view, colour_by=view.colour_by, layout=view.layout)
+        return Request(shown.of_everything() if state.everything else shown)
 
-    def edges() -> bytes:
-        return edge_file(found.edges if state.everything else found.edge_table(state.reported.view))
-
+    about = found.first.analysis.title, found.second.title, "replication"
     with st.container(horizontal=True, vertical_alignment="center"):
         extent_control(state)
-        download_button(
-            "Edges (CSV)", edges, name("all" if state.everything else "shown", ending="edges.csv"), icon=icon
-        )
-        for ending, label in _TABLES.items():
-            download_button(label, partial(REPLICATION_EXPORTS[ending], found), name(ending=ending), icon=icon)
-        whole = found.whole
-        download_button(
-            "Report (HTML)",
-            lambda: report_html(whole, whole.analysis.view).encode(),
-            name(ending="report.html"),
-            icon=icon,
-        )
+        output_buttons(found, request, about, "all" if state.everything else "shown")

@@ -10,7 +10,7 @@ from robgraph_core import InputError
 from robgraph_core.analysis.examples import EXAMPLES
 from robgraph_core.analysis.inputs.files import SAVED_SUFFIX, Given, Role
 from robgraph_core.analysis.saved import save_analysis
-from robgraph_core.exports.names import file_name
+from robgraph_core.exports.outputs import file_name
 from robgraph_core.reading.unpack import File
 from robgraph_core.results.pictures import with_positions
 

@@ -5,10 +5,11 @@ from functools import partial
 import streamlit as st
 
 from robgraph_core.registry import METHODS
+from robgraph_core.results.methods_compared import TESTED_LABEL
 from robgraph_core.simulation.design import STRUCTURES
 
 from ..session.state import held
-from ..widgets.controls import GAMMA_HELP, TESTED_LABEL
+from ..widgets.controls import GAMMA_HELP
 from .state import TESTED_METHOD, LabState
 
 

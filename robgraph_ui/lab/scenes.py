@@ -15,6 +15,7 @@ from robgraph_core.plotting.picture import EdgeStyle, Picture
 from robgraph_core.plotting.placement import digest
 from robgraph_core.plotting.style import FigureStyle
 from robgraph_core.registry import METHODS
+from robgraph_core.results.methods_compared import TESTED_LABEL
 from robgraph_core.settings import TESTED, Settings
 from robgraph_core.simulation.contamination import Contamination
 from robgraph_core.simulation.lab import corrupt, indirect_edges, simulated_sample, tally
@@ -24,7 +25,6 @@ from robgraph_core.support.types import Bools, Floats
 
 from ..session import compute
 from ..session.cache import CACHE
-from ..widgets.controls import TESTED_LABEL
 from .state import TESTED_METHOD, LabState
 
 LEVELS = tuple(range(0, 41, 5))

@@ -6,9 +6,9 @@ from typing import Any
 
 import streamlit as st
 
-from robgraph_core.exports.catalogue import EXPORTS
-from robgraph_core.exports.names import file_name
+from robgraph_core.exports.outputs import MODULES, file_name
 from robgraph_core.modules.partition import settings_for
+from robgraph_core.results.request import Request
 from robgraph_core.results.result import Result
 from robgraph_core.results.variables import Variables
 from robgraph_core.support.wording import count
@@ -69,11 +69,10 @@ def offer_unsigned(visitor: Visitor, variables: Variables) -> None:
 
 
 def table_downloads(result: Result) -> None:
-    variables = result.variables
-    names = ["modules.csv", "members.csv", "eigengenes.csv"]
-    names += ["enrichment.csv"] * bool(variables.sets) + ["traits.csv"] * bool(len(variables.relations.table))
     with st.popover("Download tables", icon=":material/download:", width="stretch"):
-        for name in names:
-            export = EXPORTS[name]
-            file = file_name(result.analysis.title, ending=name)
-            download_button(export.label, partial(export.as_saved, result), file, help=export.help, width="stretch")
+        for output in (one for one in result.OUTPUTS if one.group == MODULES):
+            make, file = (
+                partial(result.download, output, Request()),
+                file_name(result.analysis.title, ending=output.file),
+            )
+            download_button(output.title, make, file, help=output.help, width="stretch")

@@ -6,22 +6,21 @@ from typing import Any
 
 import streamlit as st
 
-from robgraph_core.exports.names import file_name
+from robgraph_core.exports.outputs import file_name
 from robgraph_core.exports.spreadsheet import csv_bytes
 from robgraph_core.plotting.module_profile import MEMBERSHIP, ModuleProfile
-from robgraph_core.plotting.picture import narrowed
-from robgraph_core.plotting.style import FigureStyle
 from robgraph_core.plotting.trait_charts import MOST_MEMBERS
 from robgraph_core.plotting.view import ColourBy
 from robgraph_core.results.module_core import module_core
 from robgraph_core.results.module_profile import module_profile, traits_by_evidence
+from robgraph_core.results.request import Request
 from robgraph_core.results.result import Result
 from robgraph_core.support.wording import count
 
 from ..session.state import Visitor, bound
 from ..widgets import charts
 from ..widgets.buttons import download_button
-from ..widgets.figure import figure_dialog
+from ..widgets.figure import output_dialog
 from ..widgets.text import notice
 from ..widgets.viewer import show_pictures
 from .charts import eigengene_chart, member_heat_map, membership_chart, terms_chart
@@ -39,16 +38,16 @@ def one_module(visitor: Visitor, state: ModulesState, result: Result) -> None:
     left, right = st.container(key="wide_columns").columns(2, gap="large")
     with left:
         if result.variables.sets:
-            _terms(visitor, profile)
-        _eigengene(visitor, profile)
+            _terms(visitor, result, profile)
+        _eigengene(visitor, result, profile)
     with right:
         _members(result, profile)
         if profile.trait:
-            _membership(visitor, profile)
+            _membership(visitor, result, profile)
     with (box := st.expander("Its members in each sample", key="member_map_box", on_change="rerun")):
         if box.open:
             explanation = f"Up to {MOST_MEMBERS} central members, as normal scores. Blanks are missing or outlying."
-            chart_heading(visitor, "Heat map", explanation, ChartFigure("members", profile, profile.name))
+            chart_heading(visitor, "Heat map", explanation, ChartFigure("members", result, profile))
             charts.show(member_heat_map(profile), "module_map")
 
 
@@ -84,22 +83,15 @@ def _core(visitor: Visitor, state: ModulesState, result: Result, profile: Module
     captioned, events = replace(picture, caption=caption), {"view": reported.take}
     show_pictures("module_core", [captioned], result.variables, reported.view, reported.serial, events, panelHeight=400)
     if reported.figure_wanted():
-        panels = narrowed([picture], reported.view)
-
-        def make(kind: str, style: FigureStyle) -> bytes:
-            from robgraph_core.plotting.figure import network_figure  # Matplotlib takes a second to load.
-
-            return network_figure(panels, kind, style)
-
-        figure_dialog(visitor, make, file_name(profile.name, ending="core"), profile.name)
+        output_dialog(visitor, result, "core", Request(reported.view, profile.name), [profile.name], profile.name)
 
 
-def _terms(visitor: Visitor, profile: ModuleProfile) -> None:
+def _terms(visitor: Visitor, result: Result, profile: ModuleProfile) -> None:
     explanation = (
         "A hypergeometric test against the variables analysed, without near copies of better sets. Beside each dot: "
         "how many of the set's variables are members."
     )
-    figure = ChartFigure("terms", profile, profile.name) if len(profile.terms) else None
+    figure = ChartFigure("enrichment", result, profile) if len(profile.terms) else None
     chart_heading(visitor, "What it is enriched in", explanation, figure)
     if figure:
         charts.show(terms_chart(profile), "module_terms")
@@ -107,15 +99,15 @@ def _terms(visitor: Visitor, profile: ModuleProfile) -> None:
         st.caption("No set has two or more of its members.")
 
 
-def _eigengene(visitor: Visitor, profile: ModuleProfile) -> None:
+def _eigengene(visitor: Visitor, result: Result, profile: ModuleProfile) -> None:
     explanation = "The eigengene sums up the members in one number for each sample: their first principal component."
-    chart_heading(visitor, "Its eigengene in each sample", explanation, ChartFigure("eigengene", profile, profile.name))
+    chart_heading(visitor, "Its eigengene in each sample", explanation, ChartFigure("eigengene", result, profile))
     charts.show(eigengene_chart(profile), "module_samples")
 
 
-def _membership(visitor: Visitor, profile: ModuleProfile) -> None:
+def _membership(visitor: Visitor, result: Result, profile: ModuleProfile) -> None:
     explanation = "Each dot is a member. Those far out on both axes are central to the module and follow the trait."
-    chart_heading(visitor, "Membership and the trait", explanation, ChartFigure("membership", profile, profile.name))
+    chart_heading(visitor, "Membership and the trait", explanation, ChartFigure("membership", result, profile))
     charts.show(membership_chart(profile), "module_membership")
 
 

@@ -7,7 +7,6 @@ import streamlit as st
 from robgraph_core.modules.traits import FINDING
 from robgraph_core.plotting.trait_charts import trait_grid
 from robgraph_core.results.result import Result
-from robgraph_core.results.variables import Variables
 from robgraph_core.support.wording import count
 
 from ..session.state import Visitor, guarded
@@ -24,7 +23,7 @@ def overview(visitor: Visitor, state: ModulesState, result: Result) -> None:
     variables = result.variables
     _list(state, result)
     if len(variables.relations.table):
-        _traits(visitor, state, variables)
+        _traits(visitor, state, result)
     if sentences := variables.relations.subject_sentences:
         notice(" ".join(["Samples of one subject are not independent.", *sentences.values()]))
 
@@ -72,7 +71,8 @@ def _list(state: ModulesState, result: Result) -> None:
     )
 
 
-def _traits(visitor: Visitor, state: ModulesState, variables: Variables) -> None:
+def _traits(visitor: Visitor, state: ModulesState, result: Result) -> None:
+    variables = result.variables
     table = variables.relations.table
     grid = trait_grid(variables.relations, [module.name for module in variables.modules])
 
@@ -81,7 +81,7 @@ def _traits(visitor: Visitor, state: ModulesState, variables: Variables) -> None
             state.open(variables, grid.modules[int(point["y"])], grid.traits[int(point["x"])].name)
 
     explanation = "The correlation of each module's eigengene, which sums up its members, with each trait."
-    chart_heading(visitor, "Modules and traits", explanation, ChartFigure("traits", grid, "Modules and traits"))
+    chart_heading(visitor, "Modules and traits", explanation, ChartFigure("traits", result))
     cut = " Those with most evidence are shown." * (len(grid.cells) < len(table))
     st.caption(
         f"{count(int((table.q_value <= FINDING).sum()), 'finding')} at q ≤ {FINDING:g}, in bold. A trait with several "

@@ -1,29 +1,24 @@
 """The line above each chart: what it is, and the button for its figure."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import streamlit as st
 
-from robgraph_core.exports.names import file_name
-from robgraph_core.plotting.style import FigureStyle
+from robgraph_core.plotting.module_profile import ModuleProfile
+from robgraph_core.results.request import Request
+from robgraph_core.results.result import Result
 
 from ..session.state import Visitor
-from ..widgets.figure import figure_dialog
+from ..widgets.figure import output_dialog
 
 
 @dataclass(frozen=True)
 class ChartFigure:
+    """One of the result's figures, by its name."""
+
     name: str
-    """Of its function in `module_figures`, without "_figure"."""
-    content: Any
-    title: str
-
-    def make(self, kind: str, style: FigureStyle) -> bytes:
-        from robgraph_core.plotting import module_figures  # Matplotlib takes a second to load.
-
-        made: bytes = getattr(module_figures, f"{self.name}_figure")(self.content, kind, style)
-        return made
+    result: Result
+    profile: ModuleProfile | None = None
 
 
 def chart_heading(visitor: Visitor, heading: str, explanation: str, figure: ChartFigure | None = None) -> None:
@@ -31,5 +26,8 @@ def chart_heading(visitor: Visitor, heading: str, explanation: str, figure: Char
     with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
         st.markdown(f"**{heading}**", help=explanation, width="content")
         if figure and st.button("Figure", type="tertiary", icon=":material/download:", key=f"{figure.name}_figure"):
-            name = file_name(figure.title, ending=figure.name)
-            figure_dialog(visitor, figure.make, name, figure.title, labels=False)
+            profile = figure.profile
+            title = profile.name if profile else "Modules and traits"
+            trait = profile.trait.name if profile and profile.trait else None
+            request = Request(module=profile.name, trait=trait) if profile else Request()
+            output_dialog(visitor, figure.result, figure.name, request, [title], title)

@@ -4,30 +4,21 @@ from functools import partial
 
 import streamlit as st
 
-from robgraph_core.exports.catalogue import EXPORTS
-from robgraph_core.exports.names import file_name
-from robgraph_core.exports.paragraph import figure_legend
-from robgraph_core.plotting.style import FigureStyle
+from robgraph_core.exports.outputs import ANALYSIS, MATRICES, Output, file_name
 from robgraph_core.plotting.view import View
 from robgraph_core.results.pictures import with_positions
+from robgraph_core.results.report.paragraph import figure_legend
+from robgraph_core.results.request import Request
 from robgraph_core.results.result import Result
 from robgraph_core.support.limits import MAX_EDGES_IN_APP, MAX_VARIABLES_IN_APP
 from robgraph_core.support.wording import count
 
 from ..session.state import Visitor
 from ..widgets.buttons import download_button, extent_control
-from ..widgets.figure import figure_dialog
+from ..widgets.figure import output_dialog
 from ..widgets.text import notice
 from .picture import on_screen
 from .state import NetworkState
-
-_SAVED = "analysis.robgraph"
-_DOWNLOADS = {
-    "The network": ["edges.csv", "nodes.csv", "network.graphml", "network.gexf", "network.html"],
-    "Modules": ["modules.csv", "members.csv", "eigengenes.csv", "enrichment.csv", "traits.csv"],
-    "Matrices of all variables": ["covariance.csv", "correlation.csv", "precision.csv", "partial_correlation.csv"],
-    "The analysis": ["report.html", _SAVED],
-}
 
 
 def _about(result: Result, view: View | None = None) -> list[str]:
@@ -38,13 +29,7 @@ def _about(result: Result, view: View | None = None) -> list[str]:
 
 def download_figure(visitor: Visitor, state: NetworkState, result: Result) -> None:
     view = on_screen(visitor, state)
-
-    def make(kind: str, style: FigureStyle) -> bytes:
-        from robgraph_core.plotting.figure import network_figure  # Matplotlib takes a second to load.
-
-        return network_figure([result.picture(view)], kind, style)
-
-    figure_dialog(visitor, make, file_name(*_about(result, view), ending="network"), result.analysis.title)
+    output_dialog(visitor, result, "network", Request(view), _about(result, view), result.analysis.title)
 
 
 def _all_that_pass(result: Result) -> Result:
@@ -60,31 +45,35 @@ def downloads(visitor: Visitor, state: NetworkState, result: Result) -> None:
         view = on_screen(visitor, state)
         return (_all_that_pass(result), view.of_everything()) if state.everything else (result, view)
 
-    def make(name: str) -> bytes:
-        if name == _SAVED:
-            return EXPORTS[name].make(result, with_positions(result, visitor.analysis.view))
-        return EXPORTS[name].make(*chosen())
+    def make(output: Output) -> bytes:
+        if output.group == ANALYSIS and not output.of_the_view:
+            return result.download(output, Request(with_positions(result, visitor.analysis.view)))
+        whole, view = chosen()
+        return whole.download(output, Request(view))
 
     whole, view = chosen()
     with st.container(horizontal=True, vertical_alignment="center"):
         extent_control(state)
         notice(_contents(whole, view, state.everything), "caption")
     wide = len(result.prepared.names) > MAX_VARIABLES_IN_APP
-    for column, (heading, names) in zip(st.columns(len(_DOWNLOADS)), _DOWNLOADS.items(), strict=True):
+    groups = list(dict.fromkeys(one.group for one in result.OUTPUTS if one.group))
+    columns = dict(zip(groups, st.columns(len(groups)), strict=True))
+    for heading, column in columns.items():
         column.caption(heading)
-        for name in names:
-            export, of_view = EXPORTS[name], heading == "The network" or name == "report.html"
-            words = [*_about(result, view), "all" if state.everything else "shown"] if of_view else _about(result)
-            with column:
-                download_button(
-                    export.label,
-                    partial(make, name),
-                    file_name(*words, export.units(result), ending=name),
-                    help=export.help,
-                    width="stretch",
-                    disabled=heading.startswith("Matrices") and (wide or (result.graph.plain and name[0] == "p")),
-                    icon=":material/download:",
-                )
+    for output in (one for one in result.OUTPUTS if one.group):
+        words = (
+            [*_about(result, view), "all" if state.everything else "shown"] if output.of_the_view else _about(result)
+        )
+        with columns[output.group]:
+            download_button(
+                output.title,
+                partial(make, output),
+                file_name(*words, output.units(result), ending=output.file),
+                help=output.help,
+                width="stretch",
+                disabled=(wide and output.group == MATRICES) or bool(output.lacking(result)),
+                icon=":material/download:",
+            )
     st.caption("For a figure, use Download above the picture.")
     with (box := st.expander("Methods paragraph and figure legend", key="paragraph_box", on_change="rerun")):
         if box.open:

@@ -11,7 +11,6 @@ from robgraph_core.notes import Kind
 from robgraph_core.plotting.colouring import GROUPS, LAYERS, MODULES
 from robgraph_core.plotting.picture import narrowed
 from robgraph_core.results import graph_tables
-from robgraph_core.results.graph_tables import NEWER_NAMES
 from robgraph_core.results.pictures import before_filters
 from robgraph_core.results.result import Result
 from robgraph_core.support.limits import MAX_VARIABLES_IN_APP
@@ -97,9 +96,9 @@ def _nodes(_state: NetworkState, result: Result) -> None:
         "strength": number("Strength", help="The sum of the sizes of its edges' weights."),
         "module": "Module",
         "members": "Merged from",
-        "signed_strength": number("Expected influence", help="The sum of its edges' weights, with their signs."),
-        "strength_between_groups": number("Bridge strength", help="The part of its strength that leaves its group."),
-        "explained": number(
+        "expected_influence": number("Expected influence", help="The sum of its edges' weights, with their signs."),
+        "bridge_strength": number("Bridge strength", help="The part of its strength that leaves its group."),
+        "predictability": number(
             "Predictability", help="The share of its variance that its neighbours explain.", format="percent"
         ),
         "hub_confidence": number("As a hub", help="How often it is in the best connected tenth.", format="percent"),
@@ -109,7 +108,7 @@ def _nodes(_state: NetworkState, result: Result) -> None:
         "betweenness": number(
             "Betweenness", help="The share of shortest paths between other nodes that pass through it."
         ),
-    } | dict.fromkeys(NEWER_NAMES)
+    }
     table = with_symbols_first(result.node_table())
     st.dataframe(table, hide_index=True, placeholder="", column_config=columns)
 

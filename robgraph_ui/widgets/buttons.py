@@ -1,12 +1,16 @@
 """Buttons that change the data, and buttons that download."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 from zlib import crc32
 
 import streamlit as st
 
+from robgraph_core.exports.outputs import file_name
 from robgraph_core.exports.spreadsheet import for_excel
+from robgraph_core.results.request import Request
+from robgraph_core.results.saving import WithOutputs
 
 from .. import streamlit_internals
 from ..session.state import guarded, held
@@ -46,3 +50,15 @@ def extent_control(state: object) -> None:
         label_visibility="collapsed",
         **held(state, "everything", type(state).__name__),
     )
+
+
+def output_buttons(result: WithOutputs, request: Callable[[], Request], about: Sequence[str], extent: str) -> None:
+    """One for each download. The request is read on the click, and ``extent`` says if it has all or what is shown."""
+    for output in (one for one in result.OUTPUTS if one.group):
+        download_button(
+            output.title,
+            partial(lambda one: result.download(one, request()), output),
+            file_name(*about, extent * output.of_the_view, ending=output.file),
+            help=output.help,
+            icon=":material/download:",
+        )

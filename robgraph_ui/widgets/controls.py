@@ -40,7 +40,6 @@ EDGE_COLUMNS: dict[str, Any] = {
         "q-value", format="%.1e", help="The false discovery rate (FDR) of this edge and those with more evidence."
     ),
 }
-TESTED_LABEL, PAPER_LABEL = "Tested, refined", "γ, graphical lasso"
 _FDRS = (0.01, 0.05, 0.1, 0.2)
 _EDGES, _ALPHA, _RULE = "Edges", "λ", "Automatic"
 

@@ -1,14 +1,18 @@
 """The dialog in which a figure is finished and downloaded."""
 
 import base64
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
+from robgraph_core.exports.outputs import file_name
 from robgraph_core.plotting.style import KINDS, LABELS, LONGEST_TITLE, SIDES, TEXT_SIZES, FigureStyle
+from robgraph_core.results.outputs import named
+from robgraph_core.results.request import Request
+from robgraph_core.results.saving import WithOutputs
 
 from ..session.state import Visitor, bound, held
 from .buttons import download_button
@@ -36,6 +40,15 @@ class FigureState:
 
     def change(self, name: str, value: Any) -> None:
         self.style = replace(self.style, **{name: value})
+
+
+def output_dialog(
+    visitor: Visitor, result: WithOutputs, name: str, request: Request, about: Sequence[str], title: str
+) -> None:
+    """For the result's figure of that name. ``about`` are words for its file's name."""
+    output = named(result.OUTPUTS, name)
+    make = partial(result.download, output, request)
+    figure_dialog(visitor, make, file_name(*about, ending=name), title, labels=output.of_the_view or name == "core")
 
 
 @st.dialog("Download the figure", width="large")

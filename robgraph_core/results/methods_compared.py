@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,10 +11,13 @@ from ..networks.overlap import support
 from ..plotting.picture import EdgeStyle, Picture
 from ..plotting.placement import digest, positions_for
 from ..plotting.view import ColourBy
+from ..registry import METHODS
+from ..settings import PAPER, TESTED, USUAL_FDR, Settings
 from ..support.wording import count
+from .fitted import Fitted
 from .pictures import colouring_of, picture_of
-from .result import Result
 
+TESTED_LABEL, PAPER_LABEL = "Tested, refined", "γ, graphical lasso"
 # Edges on which methods differ are mostly the weakest, so they get a fixed width to be seen by.
 _AGREEMENT = (
     EdgeStyle("Shared by all", "#98A2AE"),
@@ -22,7 +26,32 @@ _AGREEMENT = (
 )
 
 
-def method_panels(results: Mapping[str, Result], seed: int = 0) -> list[Picture]:
+def usual_methods(settings: Settings) -> list[str]:
+    return [TESTED_LABEL, PAPER_LABEL] if settings.tested else ["γ = 0.3", "Pearson"]
+
+
+def method_choices() -> dict[str, dict[str, Any]]:
+    """The settings behind each label in a list of methods: the two usual networks; then, with the analysis's own graph
+    estimator, the usual γ, the other methods, and every other γ."""
+
+    def at(*gammas: float) -> dict[str, dict[str, Any]]:
+        return {f"γ = {gamma:g}": {"method": "gamma", "gamma": gamma} for gamma in gammas}
+
+    others = {method.label: {"method": name} for name, method in METHODS.items() if name != "gamma"}
+    return (
+        {TESTED_LABEL: TESTED, PAPER_LABEL: PAPER}
+        | at(0.1, 0.3, 0.5)
+        | others
+        | at(*(step / 20 for step in range(1, 21)))
+    )
+
+
+def settings_of_method(own: Settings, label: str, n_edges: int) -> Settings:
+    settings = replace(own.changed(n_edges=n_edges, gamma=Settings.gamma), **method_choices()[label])
+    return replace(settings, fdr=own.fdr or USUAL_FDR) if settings.tested else settings
+
+
+def method_panels(results: Mapping[str, Fitted], seed: int = 0) -> list[Picture]:
     """On one layout, which stays as the number of edges changes, and coloured like the first."""
     first = next(iter(results.values()))
     graphs, variables = [result.graph for result in results.values()], first.variables

@@ -1,43 +1,42 @@
 """One self-contained HTML page that tells the whole analysis."""
 
-from __future__ import annotations
-
 import base64
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import jinja2
 import pandas as pd
 
-from ..analysis.analysis import Analysis
-from ..errors import InputError
-from ..modules.traits import FINDING
-from ..notes import Note, Severity, at_least
-from ..plotting.figure import network_figure
-from ..plotting.picture import Picture
-from ..plotting.trait_charts import finding_figure
-from ..plotting.view import View
-from ..plotting.weights_chart import weights_figure
-from ..support.limits import MAX_EDGES_IN_REPORT
-from ..support.options import changed
-from ..support.wording import full_name, listing, small_value
+from ...analysis.analysis import Analysis
+from ...errors import InputError
+from ...exports.formats import rendered
+from ...exports.outputs import Output
+from ...exports.spreadsheet import csv_bytes
+from ...modules.traits import FINDING
+from ...notes import Note, Severity, at_least
+from ...plotting.drawings import best_edges
+from ...plotting.figure import network_figure
+from ...plotting.picture import Picture
+from ...plotting.style import FigureStyle
+from ...plotting.view import View
+from ...support.limits import MAX_EDGES_IN_REPORT
+from ...support.options import changed
+from ...support.wording import full_name, listing, small_value
+from ..conditions import ComparedConditions, compared
+from ..network import Network
+from ..replicated import Replicated, replicated
+from ..request import Request
 from . import recipe, supplement
-from .bounds import best_edges
-from .paragraph import figure_legend
-from .spreadsheet import csv_bytes
-
-if TYPE_CHECKING:
-    from ..results.contrast import Contrast
-    from ..results.replication import Replication
-    from ..results.result import Result
+from .paragraph import figure_legend, methods_paragraph, references_of
 
 _MOST_EDGES, _MOST_MODULES, _MOST_TRAITS, _MOST_FINDINGS = 200, 30, 12, 3
+_SMALL = FigureStyle(width=110, height=None)
 
 
-def report_html(result: Result, view: View) -> str:
-    """Its picture and its list of edges are of the view."""
+def report_html(result: Network, view: View, outputs: Sequence[Output]) -> str:
+    """Its picture and its list of edges are of the view. ``outputs`` are the result's."""
     analysis, notes, two = result.analysis, [*result.prepared.steps, *result.remarks], None
     settings = asdict(analysis.settings) | {"λ used": f"{result.graph.alpha:.7g}"}
     if analysis.settings.tested:
@@ -45,13 +44,13 @@ def report_html(result: Result, view: View) -> str:
     settings |= changed(result.prepared.preparation)
     if analysis.conditions:
         try:
-            two = _conditions(result.contrast(analysis.conditions), View())
+            two = _conditions(compared(analysis, result.prepared, analysis.conditions, result.remember), View())
         except InputError as error:
             notes.append(Note(f"The conditions were not compared. {error}"))
     again = None
     if analysis.cohort or analysis.replication.by:
         try:
-            again = _replication(result.replication, view.of_everything())
+            again = _replication(replicated(result), view.of_everything())
         except InputError as error:
             notes.append(Note(f"The network was not checked in a second cohort. {error}"))
     picture, edges = result.picture(view), result.edge_table(view)
@@ -61,10 +60,10 @@ def report_html(result: Result, view: View) -> str:
         analysis,
         picture=_drawn([picture]),
         left_out=picture.left_out,
-        methods=result.methods,
-        references=result.references,
+        methods=methods_paragraph(result),
+        references=references_of(result),
         legend=figure_legend(result, picture),
-        supplement=result.supplement,
+        supplement=supplement.supplement(result),
         formulas=supplement.formulas(result),
         settings={name: value for name, value in settings.items() if value is not None},
         notes=notes,
@@ -75,7 +74,7 @@ def report_html(result: Result, view: View) -> str:
         caveat=result.caveat,
         known=result.known_share,
         hubs=result.confidence.on_hubs(result.graph) if result.confidence else "",
-        members=_embedded(csv_bytes(result.member_table())),
+        tables=_tables(result, outputs),
         traits=_traits(result),
         two=two,
         again=again,
@@ -83,17 +82,29 @@ def report_html(result: Result, view: View) -> str:
     )
 
 
-def _traits(result: Result) -> dict[str, Any] | None:
+def _tables(result: Network | ComparedConditions, outputs: Sequence[Output]) -> list[dict[str, str]]:
+    """Those about modules, to be saved from the page."""
+    tables = {one: one.make(result, Request()) for one in outputs if one.in_the_report}
+    return [
+        {"file": one.file, "title": one.title, "content": _embedded(rendered(table, "csv", FigureStyle()))}
+        for one, table in tables.items()
+        if table.size
+    ]
+
+
+def _traits(result: Network) -> dict[str, Any] | None:
     variables, relations = result.variables, result.variables.relations
     if (table := relations.table).empty:
         return None
     columns, findings = table.trait.unique()[:_MOST_TRAITS].tolist(), []
     for row in table[table.q_value <= FINDING].drop_duplicates("trait").head(_MOST_FINDINGS).itertuples():
         links = relations.of_variables(row.trait).iloc[relations.members[row.module]].sort_values("p_value")
+        asked = Request(module=variables.modules[row.module].name, trait=row.trait)
         findings.append(
             {
                 "title": f"{variables.modules[row.module].name} {relations.traits[row.trait].meaning(row.effect)}",
-                "picture": _embedded(finding_figure(relations, row.module, row.trait, variables.labels)),
+                "picture": _embedded(result.module_chart("eigengene", asked).figure("svg", _SMALL)),
+                "heat_map": _embedded(result.module_chart("members", asked).figure("svg", FigureStyle(height=None))),
                 "members": listing((f"{variables.labels[j]} ({r:+.2f})" for j, r in links.effect.items()), 15),
             }
         )
@@ -102,19 +113,22 @@ def _traits(result: Result) -> dict[str, Any] | None:
         (module.name, [cells.get((number, trait)) for trait in columns])
         for number, module in enumerate(variables.modules[:_MOST_MODULES])
     ]
-    whole = _embedded(csv_bytes(result.traits))
-    shown = {"columns": columns, "rows": rows, "findings": findings, "whole": whole, "finding": FINDING}
+    shown = {"columns": columns, "rows": rows, "findings": findings, "finding": FINDING}
     return shown | {"subjects": list(relations.subject_sentences.values())}
 
 
-def contrast_report_html(contrast: Contrast, view: View) -> str:
+def contrast_report_html(contrast: ComparedConditions, view: View, outputs: Sequence[Output]) -> str:
     two = _conditions(contrast, view)
     return _rendered(
-        contrast.analysis, two=two, notes=contrast.prepared.notes, advice=at_least(Severity.WARNING, contrast.advice)
+        contrast.analysis,
+        two=two,
+        tables=_tables(contrast, outputs),
+        notes=contrast.prepared.notes,
+        advice=at_least(Severity.WARNING, contrast.advice),
     )
 
 
-def _conditions(contrast: Contrast, view: View) -> dict[str, Any]:
+def _conditions(contrast: ComparedConditions, view: View) -> dict[str, Any]:
     return {
         "title": f"{contrast.conditions.by}: {' against '.join(contrast.conditions.levels)}",
         "methods": supplement.contrast_paragraph(contrast),
@@ -127,8 +141,8 @@ def _conditions(contrast: Contrast, view: View) -> dict[str, Any]:
     }
 
 
-def _replication(found: Replication, view: View) -> dict[str, Any]:
-    points, styles, titles = found.weights_chart()
+def _replication(found: Replicated, view: View) -> dict[str, Any]:
+    points = found.weights()[0]
     step = max(-(-len(points) // MAX_EDGES_IN_REPORT), 1)
     thinned = [Note(f"The plot of weights has one in {step:,} of the {len(points):,} tested edges.")] * (step > 1)
     return {
@@ -138,7 +152,7 @@ def _replication(found: Replication, view: View) -> dict[str, Any]:
         "warnings": found.warnings,
         "notes": [note for note in found.notes if note.severity < Severity.WARNING] + thinned,
         "picture": _drawn([found.picture(replace(view, hide_isolated=None))]),
-        "weights": _embedded(weights_figure(points.iloc[::step], styles, titles, "svg")),
+        "weights": _embedded(found.weights_chart(MAX_EDGES_IN_REPORT).figure("svg", _SMALL)),
         "tables": [_printed(table.head(_MOST_MODULES)) for table in (found.modules, found.traits) if len(table)],
         **_listed(found.edges),
     }

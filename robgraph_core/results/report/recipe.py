@@ -1,29 +1,25 @@
 """How an analysis was done: as a command, and as Python."""
 
-from __future__ import annotations
-
 import shlex
 from dataclasses import replace
 from itertools import chain, repeat
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from ..analysis.analysis import Analysis
-from ..analysis.assembly import first_preparation
-from ..analysis.examples import EXAMPLES
-from ..analysis.inputs.same_variables import FILE, NO_BATCHES
-from ..analysis.origin import STANDARD_INPUT, Origin
-from ..plotting.view import View
-from ..support.options import as_flags, changed
-
-if TYPE_CHECKING:
-    from ..results.contrast import Contrast
-    from ..results.result import Result
+from ...analysis.analysis import Analysis
+from ...analysis.assembly import first_preparation
+from ...analysis.examples import EXAMPLES
+from ...analysis.inputs.same_variables import FILE, NO_BATCHES
+from ...analysis.origin import STANDARD_INPUT, Origin
+from ...plotting.view import View
+from ...support.options import as_flags, changed
+from ..conditions import ComparedConditions
+from ..network import Network
 
 GROUPS_FILE = "edited_groups.csv"
 _PIPED = (STANDARD_INPUT, "<stdin>", "")
 
 
-def command(result: Result, view: View) -> str:
+def command(result: Network, view: View) -> str:
     analysis, settings = result.analysis, changed(result.analysis.settings)
     if analysis.origin.example and not (analysis.settings.density_given or analysis.settings.tested):
         settings["n_edges"] = result.fit.graph.n_edges  # or the example's own count would apply
@@ -36,6 +32,8 @@ def command(result: Result, view: View) -> str:
     words += ["--between-layers"] * view.between_layers
     if view.colour_by.by == "trait":
         words += ["--colour-by", *view.colour_by.names]
+    if view.focus and view.focus.steps == 1:
+        words += [word for name in view.focus.names for word in ("--focus", name)]
     if result.confidence:
         words += ["--confidence", str(result.confidence.subsamples)]
     return shlex.join(words)
@@ -49,7 +47,7 @@ def _replication_words(analysis: Analysis) -> list[str]:
     return [word for both in zip(flags, cohort.files if cohort else (), strict=False) for word in both]
 
 
-def contrast_command(result: Contrast) -> str:
+def contrast_command(result: ComparedConditions) -> str:
     chosen = as_flags(result.conditions, changed(result.conditions))
     gamma = ["--gamma", f"{result.analysis.settings.gamma:g}"]
     return shlex.join(["robgraph", "contrast", *_input_words(result.analysis), *chosen, *gamma])

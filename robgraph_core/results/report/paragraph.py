@@ -1,22 +1,17 @@
 """What goes into a paper: a methods paragraph of about 150 words, and a figure legend. `supplement` has the rest."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
-from ..inference.steps import Step
-from ..plotting.picture import Picture
-from ..registry import GRAPHS, METHODS, RULES
-from ..support.version import __version__
-from ..support.wording import count
-
-if TYPE_CHECKING:
-    from ..results.result import Result
+from ...inference.steps import Step
+from ...plotting.picture import Picture
+from ...registry import GRAPHS, METHODS, RULES
+from ...support.version import __version__
+from ...support.wording import count
+from ..network import Network
+from .references import cited_in
 
 _SOURCES = {"glasso": "Friedman et al. 2008", "nodewise": "Meinshausen and Bühlmann 2006", "clime": "Cai et al. 2011"}
 
 
-def methods_paragraph(result: Result) -> str:
+def methods_paragraph(result: Network) -> str:
     n, p = result.prepared.data.shape
     kind = "A co-expression network" if result.graph.plain else "A Gaussian graphical model"
     sentences = [
@@ -28,7 +23,12 @@ def methods_paragraph(result: Result) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _on_preparation(result: Result) -> str:
+def references_of(result: Network) -> list[str]:
+    pathways = result.analysis.pathways
+    return [*cited_in(methods_paragraph(result)), *(pathways.credits if pathways else ())]
+
+
+def _on_preparation(result: Network) -> str:
     """The steps that acted, the network's own normal scores among them."""
     tests, method = result.fit.tests, METHODS[result.analysis.settings.method]
     if result.graph.plain:
@@ -40,7 +40,7 @@ def _on_preparation(result: Result) -> str:
     return " ".join([*result.steps, scores]).strip() or "Values were used as supplied, without further normalisation."
 
 
-def _on_tests(result: Result) -> list[str]:
+def _on_tests(result: Network) -> list[str]:
     settings, graph, tests = result.analysis.settings, result.graph, result.fit.tests
     assert tests
     passing, weights = tests.passing(graph.fdr), "" if graph.plain else "weighted "
@@ -63,7 +63,7 @@ def _on_tests(result: Result) -> list[str]:
     ]
 
 
-def _on_penalty(result: Result) -> list[str]:
+def _on_penalty(result: Network) -> list[str]:
     settings, graph = result.analysis.settings, result.graph
     method, estimator = METHODS[settings.method], GRAPHS[settings.graph].label
     gamma = f" (γ = {settings.gamma:g}; Katayama et al. 2018)" * method.uses_gamma
@@ -79,7 +79,7 @@ def _on_penalty(result: Result) -> list[str]:
     ]
 
 
-def _on_modules(result: Result) -> list[str]:
+def _on_modules(result: Network) -> list[str]:
     variables, pathways = result.variables, result.analysis.pathways
     if not variables.modules:
         return []
@@ -94,7 +94,7 @@ def _on_modules(result: Result) -> list[str]:
     ]
 
 
-def figure_legend(result: Result, picture: Picture) -> str:
+def figure_legend(result: Network, picture: Picture) -> str:
     graph, colouring = result.graph, picture.colouring
     kind = "Co-expression network" if graph.plain else "Network of direct dependences"
     failing = int(graph.unproven[picture.edges].sum())

@@ -1,28 +1,22 @@
 """Every step of an analysis in words, for a paper's supplement."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
-from ..analysis.comparisons import UNPAIRED
-from ..comparison.conditions.steps import Safeguard
-from ..fitting import two_halves
-from ..graphs.graph import Graph
-from ..inference.halves import FEWEST_SAMPLES
-from ..inference.ranking import EdgeTests
-from ..inference.steps import ON_CELLS, Step
-from ..inference.steps import sentences as step_sentences
-from ..modules.partition import LEAST_STABILITY
-from ..modules.pathways.collections import LARGEST_SET, SMALLEST_SET
-from ..registry import GRAPHS, METHODS, RULES, SCALES
-from ..settings import Settings
-from ..support.version import __version__
-from ..support.wording import count, listing
-
-if TYPE_CHECKING:
-    from ..results.contrast import Contrast
-    from ..results.replication import Replication
-    from ..results.result import Result
+from ...analysis.comparisons import UNPAIRED
+from ...comparison.conditions.steps import Safeguard
+from ...fitting import two_halves
+from ...graphs.graph import Graph
+from ...inference.halves import FEWEST_SAMPLES
+from ...inference.ranking import EdgeTests
+from ...inference.steps import ON_CELLS, Step
+from ...inference.steps import sentences as step_sentences
+from ...modules.partition import LEAST_STABILITY
+from ...modules.pathways.collections import LARGEST_SET, SMALLEST_SET
+from ...registry import GRAPHS, METHODS, RULES, SCALES
+from ...settings import Settings
+from ...support.version import __version__
+from ...support.wording import count, listing
+from ..conditions import ComparedConditions
+from ..network import Network
+from ..replicated import Replicated
 
 _MODULES = (
     "Modules were found by Louvain's method among each variable's closest correlations beyond chance, as the consensus "
@@ -35,7 +29,7 @@ _TRAITS = (
 )
 
 
-def replication_paragraph(found: Replication) -> str:
+def replication_paragraph(found: Replicated) -> str:
     prepared = (
         "was prepared as the first where that applied"
         if not found.whole.analysis.replication.by
@@ -51,7 +45,7 @@ def replication_paragraph(found: Replication) -> str:
     )
 
 
-def supplement(result: Result) -> str:
+def supplement(result: Network) -> str:
     (n, p), missing = result.prepared.data.shape, int(result.prepared.data.isna().to_numpy().sum())
     settings, fit = result.analysis.settings, result.fit
     sentences = [
@@ -78,7 +72,7 @@ def supplement(result: Result) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _on_modules(result: Result) -> str:
+def _on_modules(result: Network) -> str:
     settings, pathways, sentences = result.variables.module_settings, result.analysis.pathways, [_MODULES]
     if settings.module_resolution != 1:
         sentences.append(f"The resolution was {settings.module_resolution:g} times the default.")
@@ -93,7 +87,7 @@ def _on_modules(result: Result) -> str:
     return " ".join(sentences)
 
 
-def contrast_paragraph(result: Contrast) -> str:
+def contrast_paragraph(result: ComparedConditions) -> str:
     sides = (f"{level} ({count(size, 'sample')})" for level, size in zip(result.levels, result.sizes, strict=True))
     sentences = [
         f"The networks of {count(len(result.prepared.names), 'variable')} in {' and '.join(sides)} were "
@@ -116,7 +110,7 @@ def contrast_paragraph(result: Contrast) -> str:
     return " ".join(filter(None, sentences))
 
 
-def _on_preparation(result: Result | Contrast, tested: bool) -> list[str]:
+def _on_preparation(result: Network | ComparedConditions, tested: bool) -> list[str]:
     table, degrees_used = result.prepared, result.prepared.degrees_of_freedom_used
     layers = table.source.layers
     return [
@@ -182,6 +176,6 @@ def _on_penalty(moved: float, graph: Graph, settings: Settings) -> list[str]:
     ]
 
 
-def formulas(result: Result) -> list[Step]:
+def formulas(result: Network) -> list[Step]:
     """The steps that acted. Each has a title, a formula and a source."""
     return [step for step in Step if result.fit.tests and step in result.fit.tests.acted]

@@ -1,0 +1,109 @@
+"""What can become a file or be drawn in someone's axes: networks side by side, or a chart.
+
+Matplotlib takes a second to load, so only drawing loads it.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .picture import Picture
+from .style import SIDES, FigureStyle, saved, styled
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MILLIMETRES_A_POINT = 25.4 / 72
+_MARGINS = 9  # in text sizes, for the title and the axis below
+_NARROWEST = 34  # in text sizes, which one column of a journal has
+
+
+@dataclass(frozen=True, eq=False)
+class Panels:
+    pictures: Sequence[Picture]
+    title: str = ""
+    """For a page that is given none."""
+
+    def figure(self, kind: str, style: FigureStyle) -> bytes:
+        from .figure import network_figure
+
+        return network_figure(self.pictures, kind, style)
+
+    def plot(self, axes: "Axes | None", style: FigureStyle) -> "Axes":
+        from .figure import plot_network
+
+        if axes is None:
+            from matplotlib import pyplot
+
+            axes = pyplot.figure(figsize=_inches(style)).add_axes((0, 0, 1, 1))
+        return plot_network(self.pictures, axes, style.title)
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    draw: "Callable[[Axes, FigureStyle], None]"
+    lines: float | None = None
+    """The height, in text sizes, that a chart of rows would like."""
+    aspect: float = 0.62
+    """Otherwise its height, as a share of its width."""
+
+    def figure(self, kind: str, style: FigureStyle) -> bytes:
+        from matplotlib.figure import Figure
+
+        style = self._sized(style)
+        if (
+            style.points[0] < _NARROWEST * style.text_size
+            or style.points[1] < (_MARGINS + (self.lines or 10) / 2) * style.text_size
+        ):
+            raise style.too_small()
+        with styled(style.text_size):
+            figure = Figure(figsize=_inches(style), layout="constrained")
+            if style.title:
+                figure.suptitle(_title(style), x=0.01, ha="left", fontsize=style.title_size, fontweight="bold")
+            self._draw(figure.subplots(), style)
+            return saved(figure, kind)
+
+    def plot(self, axes: "Axes | None", style: FigureStyle) -> "Axes":
+        style = self._sized(style)
+        with styled(style.text_size):
+            if axes is None:
+                from matplotlib import pyplot
+
+                axes = pyplot.figure(figsize=_inches(style), layout="constrained").subplots()
+            self._draw(axes, style)
+            axes.set_title(_title(style), loc="left", fontsize=style.title_size, fontweight="bold")
+        return axes
+
+    def _sized(self, style: FigureStyle) -> FigureStyle:
+        wanted = (
+            self.aspect * style.width
+            if self.lines is None
+            else (self.lines + _MARGINS) * style.text_size * _MILLIMETRES_A_POINT
+        )
+        return replace(style, height=style.height or float(np.clip(round(wanted), *SIDES)))
+
+    def _draw(self, axes: "Axes", style: FigureStyle) -> None:
+        axes.spines[["top", "right"]].set_visible(False)
+        self.draw(axes, style)
+
+
+def _inches(style: FigureStyle) -> tuple[float, float]:
+    return style.points[0] / 72, style.points[1] / 72
+
+
+def _title(style: FigureStyle) -> str:
+    from .page import wrapped
+
+    return "\n".join(wrapped(style.title, style.points[0] - 2 * style.text_size, style.title_size, True, most=2))
+
+
+def best_edges(picture: Picture, most: int) -> Picture:
+    """With at most so many, and saying so: the strongest, unless they were tested and so are in order of rank."""
+    if (total := len(picture.edges)) <= most:
+        return picture
+    tested, kept = "q_value" in picture.evidence, np.zeros(total, bool)
+    kept[np.argsort(picture.edges if tested else -np.abs(picture.weights), kind="stable")[:most]] = True
+    which = "highest-ranked" if tested else "strongest"
+    return picture.part(edges=kept, saying=f"Drawn: the {most:,} {which} of {total:,} edges")

@@ -1,0 +1,134 @@
+"""The tables and pictures of a fitted network."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..exports.formats import GraphFile
+from ..plotting.drawings import Chart, Panels
+from ..plotting.module_profile import ModuleProfile
+from ..plotting.picture import Picture, narrowed
+from ..plotting.trait_charts import trait_grid
+from ..plotting.view import View
+from ..support.limits import require_graph_file
+from ..support.types import Floats
+from ..support.wording import listing
+from . import graph_tables, module_tables, pictures
+from .fitted import Fitted
+from .methods_compared import method_panels, settings_of_method, usual_methods
+from .module_core import module_core
+from .module_profile import module_profile, traits_by_evidence
+from .request import Request
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network(Fitted):
+    @cached_property
+    def edges(self) -> pd.DataFrame:
+        table = self.edge_table()
+        added = {"rank": np.arange(1, len(table) + 1), "z": table.pop("z") if "z" in table else np.nan}
+        table = table.drop(columns="rank", errors="ignore")
+        own = 3 + len(self.graph.evidence or ())
+        return pd.concat([table.iloc[:, :own].assign(**added), table.iloc[:, own:]], axis=1)
+
+    @cached_property
+    def nodes(self) -> pd.DataFrame:
+        return self.node_table()
+
+    @cached_property
+    def modules(self) -> pd.DataFrame:
+        return module_tables.modules(self.variables)
+
+    @cached_property
+    def members(self) -> pd.DataFrame:
+        return module_tables.members(self.variables).reset_index(drop=True)
+
+    @cached_property
+    def eigengenes(self) -> pd.DataFrame:
+        return module_tables.eigengenes(self.variables)
+
+    @cached_property
+    def traits(self) -> pd.DataFrame:
+        return module_tables.traits(self.variables)
+
+    @cached_property
+    def enrichment(self) -> pd.DataFrame:
+        return module_tables.enrichment(self.variables)
+
+    def picture(self, view: View) -> Picture:
+        return narrowed([pictures.before_filters(self, view)], view)[0]
+
+    def edge_table(self, view: View | None = None) -> pd.DataFrame:
+        return graph_tables.edges(self, self.picture(view).edges if view else None).reset_index(drop=True)
+
+    def node_table(self, view: View | None = None) -> pd.DataFrame:
+        """With a view, a further column says what each one's colour stands for."""
+        picture = self.picture(view) if view else None
+        table = graph_tables.nodes(self, picture.nodes if picture else None)
+        if picture:
+            legend = picture.colouring.legend
+            colours = pd.Series([legend[code].label for code in picture.colouring.codes], picture.nodes)
+            table.insert(table.shape[1] - len(graph_tables.LAST_COLUMNS), "color_group", colours)
+        return table.reset_index(drop=True)
+
+    def module_table(self) -> pd.DataFrame:
+        return module_tables.modules_with_sets(self.variables)
+
+    def member_table(self) -> pd.DataFrame:
+        return module_tables.members_with_traits(self.variables)
+
+    def edges_in(self, view: View) -> pd.DataFrame:
+        """Where nothing is left out, no layout is needed."""
+        return self.edge_table(None if view == view.of_everything() else view)
+
+    def nodes_in(self, view: View) -> pd.DataFrame:
+        return self.node_table(None if view == View(layout=view.layout, hide_isolated=False) else view)
+
+    def graph_file(self, view: View) -> GraphFile:
+        edges = self.edge_table(view)
+        require_graph_file(*edges.shape)  # Before the nodes' measures, which are slow.
+        return GraphFile(self.picture(view), edges, edges.columns[2], self.node_table(view))
+
+    def matrix(self, values: Floats) -> pd.DataFrame:
+        return pd.DataFrame(values, pd.Index(self.prepared.names, name=""), self.prepared.names)
+
+    def drawing(self, view: View) -> Panels:
+        return Panels([self.picture(view)], self.analysis.title)
+
+    def core(self, request: Request) -> Panels:
+        return Panels(narrowed([module_core(self, self._module(request))], request.view))
+
+    def methods_drawing(self, view: View) -> Panels:
+        own, edges = self.analysis.settings, self.graph.n_edges
+        fits = {label: self.with_settings(settings_of_method(own, label, edges)) for label in usual_methods(own)}
+        return Panels(narrowed(pictures.focused_together(method_panels(fits), view.focus), view))
+
+    def traits_chart(self) -> Chart:
+        from ..plotting.module_figures import traits_chart  # Matplotlib takes a second to load.
+
+        return traits_chart(trait_grid(self.variables.relations, [module.name for module in self.variables.modules]))
+
+    def module_chart(self, name: str, request: Request) -> Chart:
+        from ..plotting.module_figures import OF_A_MODULE
+
+        return OF_A_MODULE[name](self.profile(request))
+
+    def profile(self, request: Request) -> ModuleProfile:
+        number, trait = self._module(request), request.trait
+        if trait is not None and trait not in (tested := traits_by_evidence(self.variables, number)):
+            raise InputError(
+                f"The module was not tested against {trait!r}. Choose from: {listing(tested, 20) or 'none'}."
+            )
+        return module_profile(self.variables, number, trait)
+
+    def _module(self, request: Request) -> int:
+        """Unless one is named, that with the best link to the trait, or to any trait; otherwise the first."""
+        names, links = [module.name for module in self.variables.modules], self.variables.relations.table
+        if request.module is None:
+            return next(iter(links.module[links.trait == request.trait] if request.trait else links.module), 0)
+        if request.module not in names:
+            raise InputError(f"There is no module called {request.module!r}. Choose from: {listing(names, 20)}.")
+        return names.index(request.module)
