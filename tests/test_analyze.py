@@ -13,7 +13,6 @@ from pandas.testing import assert_frame_equal
 
 import robgraph_core as rg
 from robgraph_core.cli import main
-from robgraph_core.exports.catalogue import EXPORTS
 
 from .conftest import pairs, shared
 
@@ -180,8 +179,8 @@ def test_every_kind_of_result_has_every_part(study, kind, tmp_path):
 
 
 def test_every_download_can_be_saved(result, tmp_path):
-    for name in EXPORTS:
-        result.save(tmp_path / name)
+    for output in result.OUTPUTS:
+        result.save(tmp_path / output.file)
     for name in ("edges", "nodes", "traits", "enrichment"):
         assert pd.read_csv(tmp_path / f"{name}.csv").shape == getattr(result, name).shape
     assert nx.read_graphml(tmp_path / "network.graphml").number_of_edges() == len(result.edges)

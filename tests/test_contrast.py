@@ -308,7 +308,7 @@ def test_the_command_its_report_and_its_saved_analysis_agree(tmp_path):
 
 def test_no_difference_gives_headings_and_a_reason(tmp_path):
     assert "--by" in contrast(*TRIAL).stderr
-    words = [*TRIAL, "--by", "batch", "--levels", "January", "June", "--fdr", 0.01]
+    words = [*TRIAL, "--by", "batch", "--level", "January", "--level", "June", "--fdr", 0.01]
     result = contrast(*words)
     assert pd.read_csv(io.StringIO(result.stdout)).empty and "would have to change" in result.stderr
     assert not contrast(*words, f"--out={tmp_path}/d.png", f"--out={tmp_path}/d.html").exit_code

@@ -2,6 +2,7 @@
 
 import itertools
 import pickle
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -15,7 +16,6 @@ from robgraph_core.plotting.marks import edge_tooltips
 from robgraph_core.plotting.picture import signed_styles
 from robgraph_core.plotting.view import View
 from robgraph_core.reading.unpack import File
-from robgraph_core.results.report.page import report_html
 
 pytestmark = pytest.mark.filterwarnings("ignore::robgraph_core.RobGraphWarning")
 
@@ -100,7 +100,7 @@ def test_pairs_mark_the_edges_and_leave_the_fit_alone(data):
     assert known_edges(result) == {frozenset(PAIRS[0]), frozenset(PAIRS[2])}
     # Six variables are listed, so 6 of 15 pairs are known.
     assert "2 of the 2 edges with both ends in the list (100.0%, against 40.0% by chance)" in result.summary
-    assert result.known_share in report_html(result, View())
+    assert result.known_share in result.exported(Path("report.html")).decode()
     picture = result.picture(View())
     assert picture.edge_styles[:4] == signed_styles(picture.measure, picture.edge_styles[2].label)
     assert sorted(picture.styles[picture.styles > 3]) == [4, 5]

@@ -2,6 +2,7 @@
 
 import base64
 import re
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,10 +13,11 @@ from robgraph_core.comparison.conditions.design import design_of
 from robgraph_core.comparison.conditions.omnibus import set_p_values
 from robgraph_core.data.covariates import design_for
 from robgraph_core.errors import InputError
-from robgraph_core.exports import bounds, catalogue
+from robgraph_core.exports import formats
 from robgraph_core.inference.cells.shape import normal_scores
 from robgraph_core.inference.halves import random_order
 from robgraph_core.modules.partition import find_modules
+from robgraph_core.plotting.drawings import best_edges
 from robgraph_core.plotting.figure import network_figure
 from robgraph_core.preprocessing import averaging, resemblance
 from robgraph_core.results.report import page as report
@@ -70,7 +72,7 @@ def test_the_whole_differs_as_much_in_any_order_of_columns() -> None:
 
 def test_a_report_holds_only_the_best_edges_and_says_so(result: Result, monkeypatch: pytest.MonkeyPatch) -> None:
     monkeypatch.setattr(report, "MAX_EDGES_IN_REPORT", 20)
-    page = report.report_html(result, result.analysis.view)
+    page = result.exported(Path("report.html")).decode()
     picture = base64.b64decode(re.findall(r'svg\+xml;base64,([^"]+)', page)[0]).decode()
     table = base64.b64decode(re.findall(r'"edges.csv" href="data:text/csv;base64,([^"]+)', page)[0])
     assert "Drawn: the 20 highest-ranked of 150" in picture
@@ -82,22 +84,22 @@ def test_a_report_holds_only_the_best_edges_and_says_so(result: Result, monkeypa
 def test_a_report_thins_the_plot_of_a_replication(result: Result, monkeypatch: pytest.MonkeyPatch) -> None:
     monkeypatch.setattr(report, "MAX_EDGES_IN_REPORT", 50)
     second = frame(blocks(160, 40)).iloc[80:]
-    page = report.report_html(result.replicate(second).whole, result.analysis.view)
+    page = result.replicate(second).exported(Path("report.html")).decode()
     assert "The plot of weights has one in 3 of the 150 tested edges." in page
 
 
 def test_the_interactive_page_draws_only_the_best_edges(result: Result, monkeypatch: pytest.MonkeyPatch) -> None:
-    monkeypatch.setattr(catalogue, "MAX_EDGES_IN_APP", 20)
-    page = catalogue.EXPORTS["network.html"].as_saved(result).decode()
+    monkeypatch.setattr(formats, "MAX_EDGES_IN_APP", 20)
+    page = result.exported(Path("network.html")).decode()
     assert "Drawn: the 20 highest-ranked of 150 edges" in page
     assert page.count('"tip":') == 20
-    assert bounds.best_edges(result.picture(result.analysis.view), 20).edges.tolist() == list(range(20))
+    assert best_edges(result.picture(result.analysis.view), 20).edges.tolist() == list(range(20))
 
 
 def test_without_tests_the_best_edges_are_the_strongest() -> None:
     fitted = rg.analyze(frame(blocks(80, 20)), graph="glasso", n_edges=30, pathways="none")
     whole = fitted.picture(fitted.analysis.view)
-    part = bounds.best_edges(whole, 5)
+    part = best_edges(whole, 5)
     assert sorted(np.abs(part.weights)) == sorted(np.abs(whole.weights))[-5:]
     assert part.left_out[-1] == "Drawn: the 5 strongest of 30 edges"
 
@@ -109,7 +111,7 @@ def test_a_file_too_large_for_memory_is_refused(name: str, result: Result, monke
         monkeypatch.setattr(limits, cost, 10**7)
     monkeypatch.setattr(limits, "_free_memory", lambda: 10**9)
     with pytest.raises(InputError, match=r"of 150 edges needs about .* Keep fewer edges"):
-        catalogue.EXPORTS[name].as_saved(result)
+        result.exported(Path(name))
 
 
 def test_the_writer_of_figures_refuses_whoever_calls_it(result: Result, monkeypatch: pytest.MonkeyPatch) -> None:
@@ -182,5 +184,5 @@ def test_too_many_levels_are_refused_for_the_limit() -> None:
 
 def test_four_samples_have_a_report() -> None:
     found = rg.analyze(frame(blocks(4, 12)), pathways="none")
-    assert "<h2>Methods</h2>" in report.report_html(found, found.analysis.view)
+    assert "<h2>Methods</h2>" in found.exported(Path("report.html")).decode()
     assert design_for(pd.DataFrame({"batch": ["a"] * 4}), ["batch"]).degrees_used == 0

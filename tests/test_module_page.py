@@ -78,13 +78,13 @@ def test_figures_keep_names_as_text_and_refuse_too_little_room(result):
     profile = module_profile(variables, 0)
     grid = trait_grid(variables.relations, result.modules.module)
     for draw, content, expected in (
-        (module_figures.traits_figure, grid, "$weight$"),
-        (module_figures.terms_figure, profile, "Set0"),
-        (module_figures.membership_figure, profile, "Correlation with $weight$"),
-        (module_figures.eigengene_figure, module_profile(variables, 1, "arm"), "&lt;b&gt;"),
-        (module_figures.members_figure, profile, profile.members.symbol.iloc[0]),
+        (module_figures.traits_chart, grid, "$weight$"),
+        (module_figures.enrichment_chart, profile, "Set0"),
+        (module_figures.membership_chart, profile, "Correlation with $weight$"),
+        (module_figures.eigengene_chart, module_profile(variables, 1, "arm"), "&lt;b&gt;"),
+        (module_figures.members_chart, profile, profile.members.symbol.iloc[0]),
     ):
-        svg = draw(content, "svg", style).decode()
+        svg = draw(content).figure("svg", style).decode()
         assert f">{expected}<" in svg and ">A title<" in svg
         with pytest.raises(rg.InputError, match="does not fit"):
-            draw(content, "svg", FigureStyle(width=40, text_size=20))
+            draw(content).figure("svg", FigureStyle(width=40, text_size=20))

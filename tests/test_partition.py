@@ -158,8 +158,10 @@ def test_the_node_tables_measures_are_as_defined(tmp_path):
     ]
     CliRunner().invoke(main, ["fit", *files, "--graph=tested", "--edges=2"])
     b, edges = pd.read_csv(tmp_path / "nodes.csv").iloc[0], pd.read_csv(tmp_path / "e.csv").partial_correlation
-    assert b.explained == pytest.approx(2 / 3, abs=0.03) and b.signed_strength == pytest.approx(edges.sum(), abs=1e-5)
-    assert b.strength_between_groups == pytest.approx(-edges.min(), abs=1e-5)
+    assert b.predictability == pytest.approx(2 / 3, abs=0.03) and b.expected_influence == pytest.approx(
+        edges.sum(), abs=1e-5
+    )
+    assert b.bridge_strength == pytest.approx(-edges.min(), abs=1e-5)
 
 
 @real

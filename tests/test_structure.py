@@ -7,6 +7,7 @@ import threading
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
+from pathlib import Path
 
 import click
 import pytest
@@ -20,7 +21,6 @@ from robgraph_core.cli.options import given_for, options_of
 from robgraph_core.data.preparation import Preparation
 from robgraph_core.notes import Fix, Kind, Note, Severity, at_least
 from robgraph_core.reading.options import ReadOptions
-from robgraph_core.results.report.page import report_html
 from robgraph_core.results.result import run_analysis
 from robgraph_core.settings import Settings
 from robgraph_core.support.options import as_flags, changed, from_json
@@ -54,7 +54,7 @@ def test_an_estimator_added_by_the_registry_alone_works_in_the_report(monkeypatc
     monkeypatch.setitem(registry.GRAPHS, "other", registry.Estimator("Otherness", "", "graphs.nodewise:Nodewise"))
     analysis = example_analysis("simulated")
     analysis = type(analysis)(**vars(analysis) | {"settings": Settings(method="mine", graph="other", n_edges=9)})
-    report = report_html(run_analysis(analysis), analysis.view)
+    report = run_analysis(analysis).exported(Path("report.html")).decode()
     assert "by the Homely method" in report and "fitted by Otherness" in report
     assert "--method mine --graph other" in report
 

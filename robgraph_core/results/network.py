@@ -1,18 +1,22 @@
 """The tables and pictures of a fitted network."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from ..covariance.pair import examine_pair
+from ..diagnostics.overview import overview
 from ..errors import InputError
 from ..exports.formats import GraphFile
+from ..inference.outliers import Outliers, distrusted_cells
 from ..plotting.drawings import Chart, Panels
 from ..plotting.module_profile import ModuleProfile
 from ..plotting.picture import Picture, narrowed
 from ..plotting.trait_charts import trait_grid
 from ..plotting.view import View
+from ..settings import one_of
 from ..support.limits import require_graph_file
 from ..support.types import Floats
 from ..support.wording import listing
@@ -115,6 +119,40 @@ class Network(Fitted):
         from ..plotting.module_figures import OF_A_MODULE
 
         return OF_A_MODULE[name](self.profile(request))
+
+    def pair_chart(self, request: Request) -> Chart:
+        """Of the two variables in focus, or else of the first edge."""
+        from ..plotting.data_figures import pair_chart
+
+        focus = request.view.focus
+        names = focus.names if focus else self.edges[["source", "target"]].to_numpy()[:1].ravel().tolist()
+        if len(names) != 2:
+            raise InputError("The figure of a pair needs two variables. Give both as the focus.")
+        first, second = map(self.prepared.names.index, names)
+        pair = examine_pair(self.prepared.data, first, second, self.analysis.settings.gamma)
+        labels = [self.variables.labels[first], self.variables.labels[second]]
+        return pair_chart(replace(pair, data=pair.data.set_axis(labels, axis=1)))
+
+    def outliers_chart(self) -> Chart:
+        from ..plotting.data_figures import outliers_chart
+
+        return outliers_chart(np.where(self.outliers.flagged, self.outliers.deviation, np.nan))
+
+    def samples_chart(self, request: Request) -> Chart:
+        """Coloured by the trait, or else by the column that explains most."""
+        from ..plotting.data_figures import samples_chart
+
+        table = self.variables.table
+        found, sheet = overview(table), table.samples
+        if request.trait is not None:
+            one_of(request.trait, list(sheet), "column of the sample sheet")
+        likeliest = (name for name in found.explained.sort_values(ascending=False).index if name in sheet)
+        name = request.trait or next(likeliest, None)
+        return samples_chart(found, sheet[name] if name else None)
+
+    @cached_property
+    def outliers(self) -> Outliers:
+        return distrusted_cells(self.prepared, self.analysis.settings, self._direct_tests)
 
     def profile(self, request: Request) -> ModuleProfile:
         number, trait = self._module(request), request.trait

@@ -206,6 +206,19 @@ NETWORK_OUTPUTS = (
         of_the_view=True,
     ),
     Output(
+        "pair", "A pair", "The scatter plot of two variables.", FIGURE, lambda result, asked: result.pair_chart(asked)
+    ),
+    Output(
+        "outliers", "Outlying values", "The map of outlying values.", FIGURE, lambda result, _: result.outliers_chart()
+    ),
+    Output(
+        "components",
+        "Samples",
+        "The samples on the two leading components.",
+        FIGURE,
+        lambda result, asked: result.samples_chart(asked),
+    ),
+    Output(
         "covariance",
         "Covariance (data's units)",
         "In the prepared data's own units, before projection. The precision matrix is not its inverse.",
