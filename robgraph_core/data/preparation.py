@@ -226,7 +226,7 @@ class Preparation:
         Option("Take values at a detection limit as lying somewhere beyond it.", "--censor-limits/--limits-as-given"),
         _of_each_layer(
             "Limits censored",
-            "piles:censor_limits",
+            "detection_limits:censor_limits",
             "{values_were} at a detection limit, and replaced by the mean of the normal tail beyond it.",
         ),
     )
@@ -270,7 +270,9 @@ class Preparation:
             "Add this column of the sample sheet as a variable, or one level of it.", "--add-variable", "COLUMN[=LEVEL]"
         ),
         _on_columns(
-            "With", "traits:add_variables", "From the sample sheet, {columns} joined the variables, untransformed."
+            "With",
+            "added_variables:add_variables",
+            "From the sample sheet, {columns} joined the variables, untransformed.",
         ),
     )
     adjust: tuple[str, ...] = step(
@@ -293,7 +295,7 @@ class Preparation:
         Option("Keep the N variables with the largest robust spread (MAD).", metavar="N|all", worded=True),
         PreparationStep(
             lambda how: f"Top {how.top:,}" if how.top else "All variables",
-            "spread:top",
+            "most_variable:top",
             "The most variable {kept} were kept, by their median absolute deviation{also}.",
             of_a_layer=True,
         ),
