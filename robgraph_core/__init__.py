@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from .errors import InputError, RobGraphWarning
+from .migrations.former_names import serve_former_names
 from .support.progress import progress
 from .support.version import __version__
 
@@ -95,6 +96,8 @@ __all__ = [
     "relate_modules",
     "run_study",
 ]
+
+serve_former_names()
 
 
 def __getattr__(name: str) -> Any:

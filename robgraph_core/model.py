@@ -19,11 +19,12 @@ from .covariance.estimate import CovarianceEstimate, estimate_covariance
 from .data.table import Table
 from .errors import InputError, RobGraphWarning
 from .fitting import confidence_in, fit_graph
+from .graphs.graph import Evidence, Graph
 from .inference.cells.shape import Shape
+from .migrations import pickles
 from .modules.partition import find_modules
-from .networks.network import upgraded
 from .networks.tables import as_networkx, edge_table, strongest_first
-from .notes import Severity
+from .notes import Severity, notes_from, plain_notes
 from .selection.prediction import prediction_score
 from .settings import Settings
 from .support.adjusted_data import AdjustedData, degrees_of_freedom_used
@@ -34,6 +35,7 @@ from .support.limits import WIDE
 from .support.wording import listing
 
 
+@pickles.public
 class RobustGraph(BaseEstimator):
     """A sparse network of direct dependences, from data in which single cells may be corrupt.
 
@@ -171,21 +173,36 @@ class RobustGraph(BaseEstimator):
     @cached_property
     def modules_(self) -> pd.Series:
         check_is_fitted(self)
-        if getattr(self, "_data", None) is None:
+        if self._data is None:
             raise NotFittedError("This model was pickled by a release without modules. Fit it again to get modules_.")
         return pd.Series(find_modules(self._data, remember=self._remember).modules, self._names, name="module")
 
     def __getstate__(self) -> dict[str, Any]:
         """A pickle has what the data would still be needed for, and not the data. The exception is a tested graph of
         so many variables that its covariance matrix would dwarf them."""
-        needed: dict[str, Any] = {}
-        if getattr(self, "_data", None) is not None and (self._covariance is not None or self.n_features_in_ <= WIDE):
-            self._estimate()
-            needed = {"_data": None, "modules_": self.modules_}
-        return {name: value for name, value in super().__getstate__().items() if name != "_remember"} | needed
+        state = {name: value for name, value in super().__getstate__().items() if name != "_remember"}
+        if "_graph" in state:
+            if self._data is not None and (self._covariance is not None or self.n_features_in_ <= WIDE):
+                state |= {"_data": None, "_covariance": self._estimate(), "modules_": self.modules_}
+            evidence = self._graph.evidence
+            state |= {
+                "_graph": vars(self._graph) | {"evidence": evidence and evidence._asdict()},
+                "_settings": dict(vars(self._settings)),
+                "_data": state["_data"] and dict(vars(self._data)),
+                "notes_": plain_notes(self.notes_),
+            }
+        return pickles.with_version(state)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        super().__setstate__(upgraded(state))
+        state = pickles.model_state(state)
+        if graph := state.get("_graph"):
+            state |= {
+                "_graph": Graph(**graph | {"evidence": graph["evidence"] and Evidence(**graph["evidence"])}),
+                "_settings": Settings(**state["_settings"]),
+                "_data": state["_data"] and AdjustedData(**state["_data"]),
+                "notes_": notes_from(state["notes_"]),
+            }
+        super().__setstate__(state)
 
     @cached_property
     def precision_(self) -> np.ndarray:

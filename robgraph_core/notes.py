@@ -1,9 +1,11 @@
 """What RobGraph tells people about their data. Code reads a note's kind, severity and fix, never its sentence."""
 
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from enum import IntEnum, StrEnum, auto
 from typing import Any, Self
+
+from .migrations import pickles
 
 
 class Kind(StrEnum):
@@ -60,9 +62,6 @@ class Fix:
     """Whether it is safe to make unasked."""
 
 
-Mend = Fix  # as pickles of earlier releases name it
-
-
 class Note(str):
     """A sentence that knows what it is about. It is a string, since the public ``notes`` are lists of strings."""
 
@@ -84,14 +83,8 @@ class Note(str):
         note.kind, note.severity, note.fix, note.topic = kind, severity, fix, topic
         return note
 
-    @property
-    def mend(self) -> Fix | None:
-        """The name that `fix` was released under."""
-        return self.fix
-
     def __setstate__(self, state: dict[str, Any]) -> None:
-        names = {"mend": "fix", "about": "topic"}  # as pickles of earlier releases have them
-        vars(self).update({names.get(name, name): value for name, value in state.items()})
+        vars(self).update(pickles.note_state(state))
 
     def but(self, **changes: Any) -> "Note":
         return Note(**{"text": str(self), **vars(self), **changes})
@@ -108,6 +101,31 @@ class Note(str):
 def as_note(text: str) -> Note:
     """Callers may give a Table plain strings."""
     return text if isinstance(text, Note) else Note(text)
+
+
+def plain_notes(notes: Iterable[str]) -> list[dict[str, Any]]:
+    """As a pickle holds them."""
+    return [
+        {
+            "text": str(note),
+            "kind": note.kind.value,
+            "severity": note.severity.name.lower(),
+            "topic": str(note.topic),
+            "fix": note.fix and asdict(note.fix),
+        }
+        for note in map(as_note, notes)
+    ]
+
+
+def notes_from(plain: Iterable[dict[str, Any]]) -> list[Note]:
+    return [
+        Note(one["text"], Kind(one["kind"]), Severity[one["severity"].upper()], _fix_from(one["fix"]), one["topic"])
+        for one in plain
+    ]
+
+
+def _fix_from(plain: dict[str, Any] | None) -> Fix | None:
+    return replace(Fix(**plain), otherwise=_fix_from(plain["otherwise"])) if plain else None
 
 
 def at_least(severity: Severity, notes: Iterable[str]) -> list[Note]:

@@ -16,9 +16,9 @@ from benchmarks import advice, trouble_cases
 from benchmarks.troubles import analysed, scored
 from robgraph_core.analysis.analysis import example_analysis
 from robgraph_core.analysis.automatic import decided
-from robgraph_core.analysis.saved import with_fixed_topics
 from robgraph_core.analysis.steps import steps_in_force
 from robgraph_core.data.preparation import STEPS, Preparation
+from robgraph_core.migrations.options import with_fixed_topics
 from robgraph_core.support.cache import Memory
 
 from .conftest import HERE, pairs, shared

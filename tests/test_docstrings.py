@@ -24,7 +24,7 @@ def test_a_public_name_has_its_sections(name):
 @pytest.mark.parametrize("name", PUBLIC)
 def test_its_examples_run(name):
     runner, report = doctest.DocTestRunner(verbose=False, optionflags=doctest.ELLIPSIS), []
-    for example in doctest.DocTestFinder().find(getattr(rg, name), name, globs={}):
+    for example in doctest.DocTestFinder().find(getattr(rg, name), name, module=False, globs={}):
         runner.run(example, out=report.append)
     assert not runner.failures, "".join(report)
     assert runner.tries

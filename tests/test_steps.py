@@ -16,7 +16,7 @@ from robgraph_core.inference.cells.totals import NO_TOTALS
 from robgraph_core.inference.edge_tests import run_edge_tests
 from robgraph_core.inference.measured import measure
 from robgraph_core.inference.pair_kernels import pair_moments
-from robgraph_core.inference.steps import NO_STEPS, Account, Step
+from robgraph_core.inference.steps import NO_STEPS, Step
 from robgraph_core.results.result import run_analysis
 from robgraph_core.settings import TESTED, Settings
 from robgraph_core.simulation.contamination import Contamination
@@ -144,7 +144,6 @@ def test_only_variables_that_normal_scores_changed_are_counted():
 
 
 def test_a_pickled_step_outlives_its_wording():
-    assert Step(Account("Empirical null", "", "", "")) is Step.SPREAD
     assert Step.SPREAD.title.encode() not in (stored := pickle.dumps(Step.SPREAD))
     assert pickle.loads(stored) is Step.SPREAD
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from robgraph_core.analysis.saved import open_analysis
-from robgraph_core.reading.unpack import load
+from robgraph_core.reading.unpack import File, load
 from robgraph_core.results.result import run_analysis
 from robgraph_ui.session import kept
 
@@ -32,3 +32,17 @@ def test_it_opens_whole(opened):
     edges = run_analysis(analysis).replication.edges
     assert sorted(edges.source + edges.target) == [f"gene{j}gene{j + 1}" for j in (0, 2, 4, 6)]
     assert (edges.replication_q_value < 0.01).all()
+
+
+@pytest.mark.parametrize("column", ["site", "clusters", "clouds"])
+def test_adjusting_for_clouds_gives_the_network_that_it_gave(column):
+    """The sheet has one column, which says nothing of the clusters. Only if that is named clouds is it adjusted for."""
+    record = json.loads((STORED / "release4_clouds.json").read_text())[column]
+    saved = open_analysis(File("", base64.b64decode(record["saved"])))
+    analysis, files = kept.restored(record["choices"], base64.b64decode(record["bundle"]))
+    kept_again = kept.restored(kept.choices(analysis, files), kept.bundle(files))[0]
+    assert saved.preparation.adjust == (("clouds",) if column == "clouds" else ("clusters",))
+    for one in (saved, analysis, kept_again):
+        edges = run_analysis(one).edges
+        assert edges[["source", "target"]].to_numpy().tolist() == [edge[:2] for edge in record["edges"]]
+        assert edges.partial_correlation.tolist() == pytest.approx([edge[2] for edge in record["edges"]], abs=1e-3)

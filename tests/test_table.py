@@ -3,7 +3,6 @@
 import copy
 import io
 import json
-import pickle
 
 import numpy as np
 import pandas as pd
@@ -124,17 +123,6 @@ def test_a_subset_that_cannot_be_made_is_refused(raw, samples):
 def test_traits_can_be_related_in_a_subset_with_one_sample_of_each_subject(raw, adjusted):
     part = adjusted.subset(slice(0, None, 4))
     assert set(rg.relate_modules(part, {"v0": 0, "v1": 0}, part.samples).trait) == {"batch", "age"}
-
-
-def test_a_table_pickled_by_an_earlier_release_has_its_history(raw, adjusted):
-    data = adjusted.data.copy()
-    data.attrs = {"degrees_of_freedom_spent": 99}
-    old = object.__new__(rg.Table)
-    released = {name: getattr(adjusted, name) for name in ("notes", "annotations", "reading", "samples", "layers")}
-    vars(old).update(released, data=data, fingerprint="stale", _made_from=(raw, adjusted.preparation))
-    loaded = pickle.loads(pickle.dumps(old))
-    assert (loaded.fingerprint, loaded.preparation) == (adjusted.fingerprint, adjusted.preparation)
-    assert loaded.source.fingerprint == raw.fingerprint and loaded.subset(slice(100)).degrees_of_freedom_used == 25
 
 
 def test_a_table_echoes_briefly_and_names_stay_text(adjusted):

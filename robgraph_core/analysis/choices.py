@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..modules.pathways.pathways import Pathways, pathways_like, with_gene_names
 from ..plotting.view import View
 from ..preprocessing.averaging import AUTO
-from ..preprocessing.clusters import FOUND_CLUSTERS
+from ..preprocessing.clusters import CLUSTERS
 from ..preprocessing.periods import PERIOD
 from ..preprocessing.subgroups import SEPARATOR
 from ..settings import TESTED, ModuleSettings, Settings
@@ -216,7 +216,7 @@ def _applicable(how: Preparation, analysis: Analysis) -> Preparation:
         add_variables=tuple(filter(has_level, how.add_variables)),
         as_category=among(how.as_category, columns),
         as_number=among(how.as_number, columns),
-        adjust=among(how.adjust, columns | {TREND, SEASON, *FOUND_CLUSTERS}),
+        adjust=among(how.adjust, columns | {TREND, SEASON, CLUSTERS}),
         given=tuple(name for name in how.given if name in columns or crossed(name, columns)),
         average=how.average if how.average in columns | {AUTO} else None,
         mark=marks,

@@ -1,12 +1,11 @@
 """A saved analysis: one zip holding ``analysis.json`` and the table's values. No pickle.
 
 docs/exports.md specifies the format. A change to it needs a new version, and a migration from each
-earlier one in `_migrated`.
+earlier one in `migrations.saved`.
 """
 
 import io
 import json
-import re
 import zipfile
 import zlib
 from dataclasses import asdict
@@ -15,9 +14,10 @@ from typing import Any
 from ..data.grouping import Matching
 from ..data.preparation import Preparation
 from ..errors import InputError
+from ..migrations.saved import migrated
 from ..modules.pathways.pathways import Pathways
 from ..networks.known import KnownPairs
-from ..notes import Kind, Note
+from ..notes import Note
 from ..plotting.view import View
 from ..reading.unpack import File
 from ..settings import ModuleSettings, Settings
@@ -33,22 +33,6 @@ from .saved_table import only_texts, table_as_json, table_from_json
 VERSION = 5
 _FORMAT = "robgraph-analysis"
 _VALUES, _COHORT_VALUES = "values.f64", "cohort.f64"
-_ONCE_UNNAMED = {
-    "confounding": "blended-conditions few-subjects repeated-subjects needless-covariate gaps-in-covariate "
-    "single-sample-levels labels-as-numbers few-variables-for-factors",
-    "density": "fewer-edges no-edge smallest-penalty",
-    "groups": "unknown-species missing-collections unmatched-pairs unmatched-groups",
-    "layout": "rows-of-one-day cut-short decimal-mark one-security doubtful-sheet doubtful-measurement repeated-rows "
-    "repeated-variables long-table",
-    "missing": "labelled-missing absent-rows",
-    "names": "renamed-samples missing-names levels-alike missing-headings",
-    "preparation": "day-and-month time-zone step-not-applied empty-samples",
-    "redundant": "samples-in-both-tables shared-samples shared-names",
-    "samples": "matched-by-order missing-covariates samples-not-in-sheet samples-not-in-layer",
-    "scale": "unequal-depth unequal-floor",
-    "set_aside": "unlike-samples samples-set-aside unread-files variables-not-read",
-    "unusable": "variables-not-compared constant-variables untested-pairs copies few-shared-samples",
-}
 
 
 def save_analysis(analysis: Analysis) -> bytes:
@@ -99,7 +83,7 @@ def open_analysis(file: File) -> Analysis:
                     f"This analysis was saved by a newer RobGraph (format {manifest['version']}; this one reads up "
                     f"to {VERSION}). Upgrade RobGraph to open it."
                 )
-            return _from_json(_migrated(manifest), archive)
+            return _from_json(migrated(manifest), archive)
     except InputError:
         raise
     except (
@@ -116,54 +100,6 @@ def open_analysis(file: File) -> Analysis:
         raise InputError(
             "This saved analysis is damaged or incomplete. Use another copy, or start again from the data file."
         ) from error
-
-
-def _migrated(manifest: dict[str, Any]) -> dict[str, Any]:
-    """Options that an older version lacks keep their defaults, and need nothing here."""
-    if manifest["version"] == 1:
-        manifest |= {"note_kinds": [[Kind.GENERAL, "remark"]] * len(manifest["notes"]), "sample_sheet": {}}
-        manifest |= {"sets": {}, "conditions": None}
-    if manifest["version"] <= 2:
-        sheet = manifest["origin"].pop("samples_file", None)
-        manifest["origin"]["samples_files"] = [sheet] if sheet else []
-        manifest |= {"categories": {}, "layers": []}
-    if manifest["version"] <= 3:
-        manifest |= {"view": view_from_look(manifest.get("look", {})), "earlier": None}
-        manifest |= {"module_settings": {}, "pathways": None, "known": None, "cohort": None, "replication": {}}
-    if manifest["version"] <= 4:
-        for table in filter(None, (manifest, manifest["cohort"])):
-            table["note_kinds"] = [
-                _note_with_a_topic(kind, severity, bool(table["earlier"])) for kind, severity in table["note_kinds"]
-            ]
-        with_fixed_topics(manifest["preparation"])
-        with_fixed_topics(manifest["replication"].get("preparation", {}))
-    return manifest
-
-
-def _note_with_a_topic(kind: str, severity: str, prepared: bool) -> list[str]:
-    """Up to version 4 a note had no topic, and the steps of a table that a program had prepared were plain remarks."""
-    return [Kind.STEP if prepared and (kind, severity) == (Kind.PREPARATION, "remark") else kind, severity, kind]
-
-
-def with_fixed_topics(preparation: dict[str, Any]) -> None:
-    """Up to version 4, and in a browser's kept work up to its version 2, most answers were a warning's kind and a
-    checksum of its sentence. Each becomes the topics of that kind that had no name."""
-    topics = []
-    for answer in preparation.get("keep_as_is", ()):
-        if found := re.fullmatch(r"(.*:)?([a-z_]+)-[0-9a-f]{4}", answer):
-            topics += [f"{found[1] or ''}{topic}" for topic in (found[2], *_ONCE_UNNAMED.get(found[2], "").split())]
-        else:
-            topics.append(answer)
-    preparation["keep_as_is"] = list(dict.fromkeys(topics))
-
-
-def view_from_look(look: dict[str, Any]) -> dict[str, Any]:
-    """Version 3, and the first format of a browser's kept work, have fewer parts of the view, under other names."""
-    names = {"colouring": "colour_by", "places": "layout"}
-    view = {names.get(name, name): value for name, value in look.items()}
-    if view.get("focus"):
-        view["focus"] = {names.get(name, name): value for name, value in view["focus"].items()}
-    return view
 
 
 def _from_json(manifest: dict[str, Any], archive: zipfile.ZipFile) -> Analysis:

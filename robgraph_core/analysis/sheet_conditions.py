@@ -17,7 +17,7 @@ from ..support.limits import MAX_CONDITIONS
 from ..support.wording import listing
 from .comparisons import AUTO, UNPAIRED, Conditions
 
-_NO_CONDITION = re.compile(r".*\b(donor|subject|clouds)\b.*")
+_NO_CONDITION = re.compile(r".*\b(donor|subject)\b.*")
 _OF_INTEREST = re.compile(r".*(condition|treat|group|arm|tissue|type|status|diagnos|disease|class|visit|time|dose).*")
 _MOST_OPENED = 6
 _MOST_ITEMS = 300

@@ -2,10 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from ..notes import Kind, Note, Severity
+from ..migrations import pickles
+from ..notes import Kind, Note, Severity, notes_from, plain_notes
 from ..registry import METHODS
 from ..settings import Settings
 from ..support.adjusted_data import Data
@@ -18,6 +20,7 @@ MIN_OBSERVED = 3
 MIN_SHARED = 5
 
 
+@pickles.public
 @dataclass(frozen=True)
 class CovarianceEstimate:
     """A covariance estimate before projection.
@@ -51,6 +54,13 @@ class CovarianceEstimate:
     @property
     def covariance(self) -> Floats:
         return self.correlation * np.outer(self.scale, self.scale)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return pickles.with_version(vars(self) | {"notes": plain_notes(self.notes)})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        state = pickles.estimate_state(state)
+        vars(self).update(state, notes=tuple(notes_from(state["notes"])))
 
 
 def estimate_covariance(X: Data, method: str = "gamma", gamma: float = 0.3) -> CovarianceEstimate:

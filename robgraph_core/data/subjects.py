@@ -23,7 +23,7 @@ _SUBJECT = re.compile(
 )
 DESIGN = re.compile(
     r".*\b(group|condition|treatment|treated|arm|dos(e|age)|conc(entration)?|drug|compound|diet|\w*type|tissue|organ|"
-    r"stage|grade|status|diagnosis|disease|class|category|clusters?|clouds|sector|strain|species|time ?(point)?|visit|"
+    r"stage|grade|status|diagnosis|disease|class|category|clusters?|sector|strain|species|time ?(point)?|visit|"
     r"hour|day|week|month|year|age|score|level|temperature)s?\b(?! id$).*"
 )
 _REFERENCE = re.compile(r"(control|ctrl|vehicle|dmso|untreated|placebo|mock|sham|baseline|healthy|normal|wt)( ?0)?")

@@ -1,7 +1,7 @@
 """A table of measurements, with the story of how it came to be."""
 
 import hashlib
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..notes import Kind, Note, Severity, as_note, at_least
+from ..migrations import pickles
+from ..notes import Kind, Note, Severity, as_note, at_least, notes_from, plain_notes
 from ..support.adjusted_data import SAMPLES, SHARES, TOTAL, as_attrs, degrees_of_freedom_used
 from ..support.types import Ints
 from ..support.wording import count, listing
@@ -44,6 +45,7 @@ class Provenance:
     """If there were steps for the edges alone."""
 
 
+@pickles.public
 @dataclass(frozen=True, eq=False, repr=False)
 class Table:
     """Measurements, with what is known about their samples and variables, and what was done to them.
@@ -247,13 +249,41 @@ class Table:
             "Warnings": list(warnings),
         }
 
+    def __getstate__(self) -> dict[str, Any]:
+        history = self._history
+        return pickles.with_version(
+            {
+                "data": _with_plain_attrs(self.data),
+                "notes": plain_notes(self.notes),
+                "annotations": _with_plain_attrs(self.annotations),
+                "reading": self.reading and asdict(self.reading),
+                "samples": _with_plain_attrs(self.samples),
+                "layers": self.layers,
+                "_history": history and vars(history) | {"preparation": asdict(history.preparation)},
+                "_degrees": self._degrees and dict(vars(self._degrees)),
+            }
+        )
+
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Earlier releases kept only the last preparation, and left the degrees of freedom out of the fingerprint."""
-        state = {name: value for name, value in state.items() if name != "fingerprint"}
-        if made_from := state.pop("_made_from", None):
-            before, how = made_from
-            state["_history"] = Provenance(before.source, before.preparation.then(how))
-        vars(self).update(state)
+        state = pickles.table_state(state)
+        reading, history, degrees = state["reading"], state["_history"], state["_degrees"]
+        vars(self).update(
+            state,
+            notes=notes_from(state["notes"]),
+            reading=reading and Reading(**reading),
+            _history=history and Provenance(**history | {"preparation": Preparation(**history["preparation"])}),
+            _degrees=degrees and DegreesUsed(**degrees),
+        )
+
+
+def _with_plain_attrs(frame: pd.DataFrame) -> pd.DataFrame:
+    """The notes that a reader put in ``attrs`` become plain strings."""
+    if "notes" in frame.attrs and isinstance(frame.attrs["notes"], list):
+        frame = frame.copy(deep=False)
+        frame.attrs = frame.attrs | {
+            "notes": [str(one) if isinstance(one, Note) else one for one in frame.attrs["notes"]]
+        }
+    return frame
 
 
 def _rows_for(facts: pd.DataFrame, labels: pd.Index, chosen: Ints) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """Which cells a network distrusted."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from ..covariance.estimate import usable_variables
 from ..covariance.gamma import gamma_margins
 from ..covariance.mixture import RESISTANT_GAMMA
 from ..covariance.refined import refine
+from ..migrations import pickles
 from ..registry import METHODS
 from ..settings import Settings
 from ..support.adjusted_data import Data, degrees_of_freedom_used
@@ -22,6 +24,7 @@ from .ranking import EdgeTests
 from .steps import NO_STEPS, Step
 
 
+@pickles.public
 @dataclass(frozen=True, eq=False)
 class Outliers:
     """A diagnosis of each cell. The arrays have the data's shape, with NaN where a cell is missing.
@@ -56,6 +59,12 @@ class Outliers:
     probability: Floats
     expected: Floats
     deviation: Floats
+
+    def __getstate__(self) -> dict[str, Any]:
+        return pickles.with_version(vars(self))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(pickles.without_version(state))
 
     @property
     def flagged(self) -> Bools:

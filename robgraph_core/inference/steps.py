@@ -155,28 +155,7 @@ class Step(Account, Enum):
         """By name, so that a pickle outlives a change of wording."""
         return getattr, (type(self), self.name)
 
-    @classmethod
-    def _missing_(cls, value: object) -> "Step | None":
-        """Earlier pickles hold a step's whole account, in the words of their day."""
-        if not isinstance(value, Account):
-            return None
-        named = {step.title: step.name for step in cls} | _FORMER_TITLES
-        return cls.__members__.get(named.get(value.title, ""))
 
-
-_FORMER_TITLES = {
-    "Judged cells": "CELLS",
-    "Sure judges": "SURE_JUDGES",
-    "Held neighbours": "NEIGHBOURS",
-    "Firm hubs": "FIRM_HUBS",
-    "Smaller side": "SMALLER_SIDE",
-    "Partial trust": "PARTIAL_TRUST",
-    "Coupled sizes": "COUPLING",
-    "Empirical null": "SPREAD",
-    "Few samples": "FEW_SAMPLES",
-    "Hub weights": "WEIGHTS",
-    "Shuffles": "SHUFFLES",
-}
 ON_CELLS = (Step.CELLS, Step.SURE_JUDGES, Step.SAMPLE_SCALES)
 Without = frozenset[Step]
 NO_STEPS: Without = frozenset()

@@ -18,7 +18,7 @@ from ..numerics.arrays import row_medians
 from ..support.progress import report
 from ..support.types import Floats
 from ..support.wording import count, in_a_row
-from .clusters import FOUND_CLUSTERS, find_clusters
+from .clusters import CLUSTERS, find_clusters
 from .draft import Draft, Facts
 
 _ABSOLUTE_ROUNDS, _GAMMA_ROUNDS = 10, 5
@@ -29,13 +29,11 @@ _FEW_LEVELS, _MOSTLY_ONE = 12, 0.4
 
 
 def adjust(draft: Draft, how: Preparation) -> Facts:
-    if wanted := [name for name in how.adjust if name in FOUND_CLUSTERS and name not in draft.sheet]:
-        known = design_for(draft.sheet, [name for name in how.adjust if name not in wanted])
+    if CLUSTERS in how.adjust and CLUSTERS not in draft.sheet:
+        known = design_for(draft.sheet, [name for name in how.adjust if name != CLUSTERS])
         values = draft.data.to_numpy(float)
         found = find_clusters(adjusted(values, known.matrix) if known.degrees_used else values)
-        draft.sheet = draft.sheet.assign(
-            **{name: pd.Categorical([f"{name[:-1]} {k + 1}" for k in found]) for name in wanted}
-        )
+        draft.sheet = draft.sheet.assign(**{CLUSTERS: pd.Categorical([f"cluster {k + 1}" for k in found])})
     design = design_for(draft.sheet, how.adjust)
     draft.notes += design.notes
     if not design.degrees_used:

@@ -13,7 +13,6 @@ from .components import leading_scores
 from .resemblance import tamed
 
 CLUSTERS = "clusters"
-FOUND_CLUSTERS = (CLUSTERS, "clouds")
 """What can be adjusted for, without a sheet."""
 _MOST_CLUSTERS, _MOST_COMPONENTS, _MOST_VARIABLES, _MOST_SAMPLES = 16, 20, 600, 1500
 _FEWEST_VARIABLES, _FEWEST_SAMPLES, _SMALLEST = 12, 20, 4

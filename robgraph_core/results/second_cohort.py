@@ -22,7 +22,7 @@ from ..data.value_kinds import kind_of
 from ..errors import InputError
 from ..notes import Kind, Note, Severity
 from ..preprocessing.averaging import AUTO
-from ..preprocessing.clusters import FOUND_CLUSTERS
+from ..preprocessing.clusters import CLUSTERS
 from ..preprocessing.prepare import prepare
 from ..preprocessing.resemblance import duplicates, scores_of
 from ..registry import TRANSFORMS
@@ -81,7 +81,7 @@ def _inherited(first: Table, automatic: Preparation, raw: Table, as_read: Ints, 
         matched = first.source.annotations["layer"][as_read >= 0]
         how = how if raw.layers == layers else how.of_layer(matched.mode().iloc[0])
     timed = {TREND} | ({SEASON} if parse_dates(raw.data.index) is not None else set())
-    columns |= {*FOUND_CLUSTERS, *timed, AUTO}
+    columns |= {CLUSTERS, *timed, AUTO}
     columns |= {name for name in how.given if crossed(name, columns)}
     steps, lacking = dict[str, Any](), list[str]()
     for name, value in changed(how).items():

@@ -5,6 +5,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from ..errors import InputError
+from ..migrations import pickles
 from ..registry import GRAPHS, METHODS, RULES, SCALES, option
 from ..settings import MAX_RUNS, Settings, non_negative, one_of, whole_number
 from ..support.wording import count
@@ -35,6 +36,7 @@ STUDIED = {name: graph for name, graph in GRAPHS.items() if graph.direct}
 """A study scores graphs against the direct links."""
 
 
+@pickles.public
 @dataclass(frozen=True, kw_only=True)
 class Study:
     """A grid of settings; each tuple is one of its axes. The defaults are the paper's Table 1.
@@ -120,6 +122,12 @@ class Study:
             if self.rules[0] == "fdr":
                 raise InputError("The rule fdr needs the tested graph. Add it, or choose a rule for λ.")
             Settings(graph=self.graphs[0], select=self.rules[0])  # says which rules do apply
+
+    def __getstate__(self) -> dict[str, Any]:
+        return pickles.with_version(vars(self))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(pickles.without_version(state))
 
     def fits(self) -> list[tuple[str, str]]:
         """The pairs of graph and rule that go together. A tested graph uses fdr in place of a rule for λ."""

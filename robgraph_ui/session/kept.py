@@ -1,6 +1,6 @@
 """A visitor's work as their browser keeps it: the files as they came, in a zip, and the choices as JSON.
 
-Browsers hold these for weeks, so a change to either needs a new `VERSION`, and must still read the old.
+Browsers hold these for weeks, so a change to either needs a new `VERSION`, and a migration in `migrations.kept`.
 """
 
 import hashlib
@@ -9,7 +9,10 @@ import json
 import zipfile
 import zlib
 from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
+
+import pandas as pd
 
 from robgraph_core import InputError
 from robgraph_core.analysis.analysis import Analysis
@@ -18,9 +21,9 @@ from robgraph_core.analysis.choices import EditedGroups, as_chosen, choices_in
 from robgraph_core.analysis.comparisons import Conditions, ReplicationSettings
 from robgraph_core.analysis.inputs.files import Given, Opened, Role
 from robgraph_core.analysis.left_open import LeftOpen
-from robgraph_core.analysis.saved import view_from_look, with_fixed_topics
 from robgraph_core.data.grouping import Matching
 from robgraph_core.data.preparation import Preparation
+from robgraph_core.migrations.kept import had_open_choices, lacking_sheet, migrated
 from robgraph_core.notes import Kind, Note, Severity
 from robgraph_core.plotting.view import View
 from robgraph_core.reading.options import ReadOptions
@@ -81,22 +84,8 @@ def restored(chosen: str, packed: bytes) -> tuple[Analysis, tuple[Given, ...]]:
         found = json.loads(chosen)
         if found["version"] > VERSION:
             raise InputError("It was kept by a newer RobGraph.")
-        if found["version"] == 1:
-            found |= {
-                "view": view_from_look(found["look"]),
-                "module_settings": {},
-                "replication": {},
-                "species": None,
-            }
-        if found["version"] > 2:
-            return _restored(found, _files(found["files"], packed) if found["files"] else ())
-        with_fixed_topics(found["preparation"])
-        with_fixed_topics(found["replication"].get("preparation", {}))
-        # No step was automatic then. Co-expression was, until the visitor chose a number of edges.
-        settings = from_json(Settings, found["settings"])
-        found["left_open"] = {"graph": settings.direct and not settings.density_given}
         analysis, files = _restored(found, _files(found["files"], packed) if found["files"] else ())
-        return compute.decided(analysis), files
+        return analysis if had_open_choices(found) else compute.decided(analysis), files
     except InputError:
         raise
     except (
@@ -140,9 +129,15 @@ def _named_again(analysis: Analysis, species: str | None) -> Analysis:
         return replace(analysis, matching=replace(analysis.matching, notes=(*analysis.matching.notes, note)))
 
 
+def _prepared_sheet(analysis: Analysis, sheet: pd.DataFrame, steps: dict[str, Any]) -> pd.DataFrame:
+    table, how = replace(analysis.table, samples=sheet), from_json(Preparation, steps)
+    return compute.prepared(replace(analysis, table=table, preparation=how)).samples
+
+
 def _restored(found: dict[str, Any], files: tuple[Given, ...]) -> tuple[Analysis, tuple[Given, ...]]:
     base = base_of(next((one for one in files if one.leads), None), found["example"])
     plain = assemble(files, base)
+    found = migrated(found, plain.table.samples.columns, plain.cohort.table.samples.columns if plain.cohort else ())
     chosen: dict[str, Any] = {
         name: None if found[name] is None else from_json(kind, found[name]) for name, kind in _CHOICES.items()
     }
@@ -153,6 +148,9 @@ def _restored(found: dict[str, Any], files: tuple[Given, ...]) -> tuple[Analysis
         choices_in(plain, files), annotation=found["annotation"], groups_removed=not found["grouped"], **chosen
     )
     analysis = as_chosen(files, base, wanted)
+    if sheet := lacking_sheet(found, analysis.table.samples, partial(_prepared_sheet, analysis)):
+        files = (*files, Given(Opened(File(*sheet)), Role.SAMPLES, chosen=True))
+        analysis = as_chosen(files, base, wanted)
     if found["species"] != (analysis.pathways and analysis.pathways.species):
         analysis = _named_again(analysis, found["species"])
     return analysis, files

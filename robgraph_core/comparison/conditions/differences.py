@@ -4,8 +4,6 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from importlib import import_module
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,13 +16,6 @@ from ...support.text_columns import text_column
 from ...support.types import Bools, Floats, Ints
 
 _APART = 0.05  # for all pairs of conditions together
-
-
-def __getattr__(name: str) -> Any:
-    """Pickles of earlier releases look for `Contrast` here."""
-    if name != "Contrast":
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return import_module("..results.contrast", __package__).Contrast
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
