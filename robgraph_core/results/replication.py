@@ -3,8 +3,9 @@
 from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
+from ..migrations.pickles import public
 from ..plotting.view import View
-from . import display
+from . import display, pickling
 from .network import Network
 from .outputs import REPLICATION_OUTPUTS
 from .replicated import Replicated, replicated
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class Replication(Replicated, WithOutputs):
     """What `Result.replicate` found. Its public names are these attributes, `plot` and `save`.
@@ -81,6 +83,12 @@ class Replication(Replicated, WithOutputs):
 
     def _repr_html_(self) -> str:
         return display.as_html(self._lines(), self.warnings, [self.picture(self.first.analysis.view)], self.modules)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return pickling.replication_state(self.whole)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(vars(pickling.result_from(state).replication))
 
     def _lines(self) -> list[str]:
         return [f"Replication of {self.first_title}", *self.summary]

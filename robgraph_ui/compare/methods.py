@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 import streamlit as st
-from robgraph_core.exports.bounds import edge_file
 
+from robgraph_core.exports.formats import rendered
 from robgraph_core.exports.outputs import file_name
 from robgraph_core.networks.overlap import overlap
 from robgraph_core.notes import Severity, at_least
@@ -71,7 +71,9 @@ def show_methods(visitor: Visitor, state: CompareState, labels: list[str], n_edg
         return network_figure(narrowed(panels, state.reported.view), kind, style)
 
     def edges() -> bytes:
-        return edge_file(method_edges(panels if state.everything else narrowed(panels, state.reported.view)))
+        return rendered(
+            method_edges(panels if state.everything else narrowed(panels, state.reported.view)), "csv", FigureStyle()
+        )
 
     with st.container(horizontal=True, vertical_alignment="center"):
         extent_control(state)
