@@ -107,7 +107,7 @@ SPELLINGS = {
     "trailing separators": PLAIN.replace("\n", ",\n"),
     "row numbers": "".join(f"{i - 1 if i else ''},{line}\n" for i, line in enumerate(PLAIN.splitlines())),
     "utf-16": PLAIN.encode("utf-16"),
-    "utf-16 without a mark": PLAIN.encode("utf-16-be"),
+    "utf-32": PLAIN.encode("utf-32"),
     "gzip": gzip.compress(PLAIN.encode()),
     "zip": zipped({"README.txt": "About", "__MACOSX/._t.csv": "x" * 999, "t.csv.gz": gzip.compress(PLAIN.encode())}),
 }
@@ -119,12 +119,27 @@ def test_spellings_of_one_table(name):
 
 
 @pytest.mark.parametrize(
-    ("encoding", "name"), [("cp1252", "Größe µg"), ("mac_roman", "Température"), ("cp1251", "Температура воды утром")]
+    ("encoding", "name"),
+    [*(("cp1252", name) for name in ("Größe µg", "año", "µM", "T °C")), ("gb18030", "温度"), ("gb18030", "浓度")],
 )
 def test_legacy_encodings_are_found_and_told(encoding, name):
     table = read(PLAIN.replace(",a,", f",{name},").encode(encoding))
     assert table.data.columns[0] == name
-    assert "not UTF-8" in notes(table)
+    assert f"was read as {encoding}" in notes(table)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name"),
+    [("mac_roman", "Température"), ("cp1251", "Температура воды"), ("shift_jis", "温度"), ("utf-16-be", "a")],
+)
+def test_other_encodings_need_the_option_and_the_user_is_told_so(encoding, name):
+    content = PLAIN.replace(",a,", f",{name},").encode(encoding)
+    assert read(content, encoding=encoding).data.columns[0] == name
+    try:
+        told = notes(read(content))
+    except rg.InputError as error:
+        told = str(error)
+    assert "set the Encoding option" in told
 
 
 @pytest.mark.parametrize(
@@ -210,10 +225,10 @@ def test_every_guess_can_be_overridden():
     )
 
 
-def test_a_stray_byte_does_not_spoil_utf_8():
-    table = read(PLAIN.replace(",a,b,c", ",Größe,Température,c").encode().replace(b",c", b",\xb5g"))
-    assert list(table.data.columns) == ["Größe", "Température", "µg"]
-    assert "1 byte" in notes(table)
+@pytest.mark.parametrize("rows", [3, 3000])
+def test_valid_utf_8_is_never_taken_for_a_code_page(rows):
+    table = read("sample,a\x01é\x02b,±×²\n" + "".join(f"s{i},{i % 7}.5,{i * i % 11}.25\n" for i in range(rows)))
+    assert "é" in table.names[0] and table.names[1] == "±×²" and "not UTF-8" not in notes(table)
 
 
 def test_genes_that_excel_turned_into_dates_are_named():
