@@ -1,5 +1,7 @@
 """Dates among the names of samples."""
 
+from collections.abc import Iterable
+
 import pandas as pd
 
 from . import vocabulary as vocab
@@ -28,7 +30,7 @@ _FORMS = (
 
 
 def parse_dates(labels: pd.Index) -> pd.DatetimeIndex | None:
-    """None unless all are dates. Of month-first and day-first, the one that puts them in order, closest together."""
+    """None unless all are dates."""
     if isinstance(labels, pd.DatetimeIndex):
         return labels
     texts = labels.astype(str)
@@ -36,11 +38,13 @@ def parse_dates(labels: pd.Index) -> pd.DatetimeIndex | None:
         return None
     forms = [form for form in _FORMS if not pd.to_datetime(texts[:20], format=form, errors="coerce", utc=True).hasnans]
     readings = [pd.to_datetime(texts, format=form, errors="coerce", utc=True) for form in forms]
-    return min(
-        (dates for dates in readings if not dates.hasnans),
-        key=lambda dates: (
-            not (dates.is_monotonic_increasing or dates.is_monotonic_decreasing),
-            dates.max() - dates.min(),
-        ),
-        default=None,
-    )
+    return likeliest_reading(dates for dates in readings if not dates.hasnans)
+
+
+def likeliest_reading(readings: Iterable[pd.DatetimeIndex]) -> pd.DatetimeIndex | None:
+    """Day first or month first: the reading that puts the dates in order, and closest together."""
+    return min(readings, key=lambda dates: (not in_order(dates), dates.max() - dates.min()), default=None)
+
+
+def in_order(dates: pd.DatetimeIndex) -> bool:
+    return bool(dates.is_monotonic_increasing or dates.is_monotonic_decreasing)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..data import vocabulary as vocab
-from ..data.dates import parse_dates
+from ..data.dates import in_order, likeliest_reading, parse_dates
 from ..data.table import Table
 from ..notes import Kind, Note, Severity
 
@@ -32,11 +32,7 @@ def read_dates(labels: pd.Index) -> pd.DatetimeIndex | None:
         return None
     back = np.argsort(np.concatenate(list(styles.values())))
     readings = product(*(_readings([texts[place] for place in places]) for places in styles.values()))
-    return min(
-        (parts[0].append(list(parts[1:]))[back] for parts in readings),
-        key=lambda dates: (not _in_order(dates), dates.max() - dates.min()),
-        default=None,
-    )
+    return likeliest_reading(parts[0].append(list(parts[1:]))[back] for parts in readings)
 
 
 def _readings(texts: list[str]) -> list[pd.DatetimeIndex]:
@@ -48,10 +44,6 @@ def _readings(texts: list[str]) -> list[pd.DatetimeIndex]:
     if dates.day.max() > 12 or re.search(r"[^\W\d]", texts[0]):
         return [dates]
     return [dates, pd.DatetimeIndex([date.replace(month=date.day, day=date.month) for date in dates])]
-
-
-def _in_order(dates: pd.DatetimeIndex) -> bool:
-    return bool(dates.is_monotonic_increasing or dates.is_monotonic_decreasing)
 
 
 def date_style(dates: pd.DatetimeIndex, labels: Sequence[str]) -> str:
@@ -71,7 +63,7 @@ def with_one_date_style(table: Table) -> Table:
         return table
     told = f"The dates were brought to one style: {labels[changed[0]]} was read as {dates[changed[0]]:%d %B %Y}."
     doubt = " They are not in order, so day and month are a guess. Write them all as 2024-12-31." * (
-        not _in_order(dates)
+        not in_order(dates)
     )
     note = Note(told + doubt, Kind.PREPARATION, Severity.WARNING if doubt else Severity.REMARK, topic="day-and-month")
     samples = table.samples.set_axis(names) if table.samples.shape[1] else table.samples
