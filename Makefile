@@ -36,7 +36,7 @@ lint: .venv/.tools node_modules/.package-lock.json
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
-	$(NODE)/bin/node node_modules/eslint/bin/eslint.js robgraph_ui/frontend tests/frontend
+	$(NODE)/bin/node node_modules/eslint/bin/eslint.js robgraph_core/plotting/viewer robgraph_ui/frontend tests/frontend
 
 benchmark: .venv/.tools
 	$(BIN)/pip install --quiet --constraint requirements.txt gglasso

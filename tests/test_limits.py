@@ -21,6 +21,8 @@ from robgraph_core.preprocessing import averaging, resemblance
 from robgraph_core.results.result import Result
 from robgraph_core.support import limits
 
+from .test_frontend import edge_styles_in
+
 pytestmark = pytest.mark.filterwarnings("ignore::robgraph_core.RobGraphWarning")
 
 
@@ -89,7 +91,7 @@ def test_the_interactive_page_draws_only_the_best_edges(result: Result, monkeypa
     monkeypatch.setattr(catalogue, "MAX_EDGES_IN_APP", 20)
     page = catalogue.EXPORTS["network.html"].as_saved(result).decode()
     assert "Drawn: the 20 highest-ranked of 150 edges" in page
-    assert page.count('"tip":') == 20
+    assert len(edge_styles_in(page)) == 20
     assert bounds.best_edges(result.picture(result.analysis.view), 20).edges.tolist() == list(range(20))
 
 

@@ -28,6 +28,7 @@ from robgraph_core.simulation.design import STRUCTURES
 from robgraph_core.simulation.truth import true_model
 
 from .conftest import HERE, correlated, pairs, shared
+from .test_frontend import edge_styles_in
 
 pytestmark = pytest.mark.filterwarnings("ignore::robgraph_core.RobGraphWarning", "error::RuntimeWarning")
 COLUMNS = ["source", "target", "partial_correlation", "ci_low", "ci_high", "p_value", "q_value", "rank", "z"]
@@ -240,7 +241,7 @@ def test_every_export_carries_the_tests(tmp_path):
     edges = pd.read_csv(tmp_path / "edges.csv")
     assert list(edges) == COLUMNS and 45 <= int(re.search(r"about (\d+) of these 120 may be", run.stderr)[1]) <= 60
     assert nx.read_graphml(tmp_path / "n.graphml").edges[edges.source[0], edges.target[0]]["q_value"] < 1e-9
-    assert len(re.findall('"style": [23]', (tmp_path / "n.html").read_text())) == (edges.q_value > 0.1).sum() > 0
+    assert (edge_styles_in((tmp_path / "n.html").read_text("utf-8")) >= 2).sum() == (edges.q_value > 0.1).sum() > 0
     assert "Not shown to be direct" in (tmp_path / "n.svg").read_text()
     report = (tmp_path / "report.html").read_text()
     assert "Benjamini–Hochberg" in report and "--graph tested" in report and "λ =" not in report.split("<h2>Methods")[1]

@@ -1,8 +1,8 @@
 // The chart of edges against λ, and the network's following of a held slider. Both work from solutions
 // computed ahead. The current point comes from the viewer, so this component's data rarely changes.
 
-import { shape } from "./elements.js";
-import { ticks } from "./geometry.js";
+import { shape } from "../../robgraph_core/plotting/viewer/elements.js";
+import { ticks } from "../../robgraph_core/plotting/viewer/geometry.js";
 import { announce, followSliders } from "./slider.js";
 
 const SLIDERS = { ".st-key-edge_slider": "count", ".st-key-alpha_slider": "alpha" };

@@ -1,8 +1,8 @@
 // Beside a tested network's slider: how many of its edges may be chance. It and the network follow the drag.
 
-import { unpack } from "./edges.js";
+import { unpack } from "../../robgraph_core/plotting/viewer/edges.js";
 import { announce, followSliders } from "./slider.js";
-import { falseShare, passingWords } from "./wording.js";
+import { falseShare, passingWords } from "../../robgraph_core/plotting/viewer/wording.js";
 
 export default function ({ parentElement, data }) {
   const qValues = unpack(data.edges.qValues, Float32Array);

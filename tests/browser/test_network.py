@@ -39,7 +39,8 @@ def test_arabidopsis_from_upload_to_download(visit, tmp_path):
     assert pairs(pd.read_csv(io.BytesIO(app.click("Everything", "radio").download("Edges (CSV)")))) == expected
     app.context.set_offline(True)
     app.page.goto((tmp_path / "network.html").as_uri())
-    assert app.page.evaluate("edges.length") == sum(pathways[list(edge)].nunique() == 2 for edge in expected)
+    between = sum(pathways[list(edge)].nunique() == 2 for edge in expected)
+    expect(app.page.locator(".viewer")).to_have_attribute("data-edges", str(between))
 
 
 def test_stocks_become_returns_in_one_click_and_sectors_lie_apart(visit):

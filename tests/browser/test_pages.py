@@ -135,7 +135,8 @@ def test_names_stay_text_on_every_page_and_in_every_export(visit, tmp_path):
         (tmp_path / f"{index}.html").write_bytes(content)
         app.page.goto((tmp_path / f"{index}.html").as_uri())
         if not index:
+            app.page.wait_for_selector(".viewer[data-edges]")
             app.page.get_by_placeholder("Find a variable").fill(TRAPS[1])
             app.page.get_by_placeholder("Find a variable").press("Enter")
-            expect(app.page.locator("#details")).to_contain_text(f"Neighbours of {TRAPS[1]}")
+            expect(app.page.locator(".details .title")).to_contain_text(TRAPS[1])
         check()

@@ -59,9 +59,10 @@ def assert_downloads_show(app, nodes, edges):
     assert set(pd.read_csv(io.BytesIO(app.download("Nodes (CSV)"))).variable) == nodes
     graph = nx.read_graphml(io.BytesIO(app.download("GraphML")))
     assert (set(graph), set(map(frozenset, graph.edges))) == (nodes, edges)
-    data = json.loads(re.search(r"everyLabel } = (.*);\n", app.download("Interactive HTML").decode())[1])
-    names = [node["name"] for node in data["nodes"]]
-    assert (set(names), {frozenset([names[one["from"]], names[one["to"]]]) for one in data["edges"]}) == (nodes, edges)
+    data = json.loads(re.search('application/json">(.*?)</script>', app.download("Interactive HTML").decode())[1])
+    ends = (np.frombuffer(base64.b64decode(data["panels"][0][end]), "<u2") for end in ("first", "second"))
+    drawn = {frozenset([data["names"][a], data["names"][b]]) for a, b in zip(*ends, strict=True)}
+    assert (set(data["names"]), drawn) == (nodes, edges)
 
 
 def assert_report_shows(app, nodes, edges):

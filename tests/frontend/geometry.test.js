@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { OUTLINES, cameraFor, distanceToSegment, scaleOf, ticks, zoomed } from "../../robgraph_ui/frontend/geometry.js";
+import { OUTLINES, cameraFor, distanceToSegment, scaleOf, ticks, zoomed } from "../../robgraph_core/plotting/viewer/geometry.js";
 
 const near = (a, b) => assert.ok(Math.abs(a - b) < 1e-9, `${a} is not ${b}`);
 

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { Space, placeLabels } from "../../robgraph_ui/frontend/labels.js";
+import { Space, placeLabels } from "../../robgraph_core/plotting/viewer/labels.js";
 
 const measure = (text) => 7 * text.length;
 const node = (x, y, more = {}) => ({ x, y, radius: 5, text: "GENE", neighbours: [], ...more });

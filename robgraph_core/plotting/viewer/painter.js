@@ -7,6 +7,7 @@ import { shortened } from "./wording.js";
 const SLOW_FRAME_MS = 8;
 const ROOM_FOR_MODULES = 420; // In fewer pixels their names would cover them, and are left to the legend.
 const BRIDGE_OPACITY = 0.4; // of an edge between modules, so that those inside them stand out
+const ringRadius = (radius) => 1.3 * radius + 2;
 
 export class Painter {
   constructor(canvas, viewer) {
@@ -63,6 +64,7 @@ export class Painter {
     const lit = viewer.litNodes(this.edges);
     this.drawEdges(lit);
     this.drawNodes(lit);
+    this.drawRings();
     this.drawLabels(lit);
     // Drawing commands are only queued here, so the number of edges stands in for the rest of the cost.
     this.cost = performance.now() - started + this.edges.shown.length / 150;
@@ -98,7 +100,7 @@ export class Painter {
         const b = edges.second[e];
         if (Math.max(px[a], px[b]) < 0 || Math.min(px[a], px[b]) > this.width) continue;
         if (Math.max(py[a], py[b]) < 0 || Math.min(py[a], py[b]) > this.height) continue;
-        context.globalAlpha = !lit ? opacity * (module && !look.opacity && module[a] !== module[b] ? BRIDGE_OPACITY : 1) : viewer.isLitEdge(a, b) ? 0.9 : 0.06;
+        context.globalAlpha = !lit ? opacity * (module && !look.opacity && module[a] !== module[b] ? BRIDGE_OPACITY : 1) : viewer.isLitEdge(e, a, b) ? 0.9 : 0.06;
         context.beginPath();
         context.moveTo(px[a], py[a]);
         context.lineTo(px[b], py[b]);
@@ -137,6 +139,17 @@ export class Painter {
     context.globalAlpha = 1;
   }
 
+  /** Around the variables that the picture is the neighbourhood of. */
+  drawRings() {
+    const { context, viewer, px, py, radii } = this;
+    Object.assign(context, { strokeStyle: viewer.theme.text, lineWidth: 1.5 });
+    for (const node of (viewer.data.ringed ?? []).filter((one) => this.onScreen(one))) {
+      context.beginPath();
+      context.arc(px[node], py[node], ringRadius(radii[node]), 0, 2 * Math.PI);
+      context.stroke();
+    }
+  }
+
   /** The best connected nodes are labelled first, each on a free side. Zooming in makes room for more. */
   drawLabels(lit) {
     const { context, viewer, px, py, radii } = this;
@@ -145,13 +158,14 @@ export class Painter {
     const size = this.scale > 24 ? 13 : 11;
     const shown = this.edges.byDegree.filter((node) => this.onScreen(node) && (!lit || lit.has(node)));
     if (shown.includes(viewer.selected)) shown.unshift(...shown.splice(shown.indexOf(viewer.selected), 1));
+    const ringed = new Set(viewer.data.ringed);
     const nodes = shown.map((node) => ({
       x: px[node],
       y: py[node],
-      radius: radii[node],
+      radius: ringed.has(node) ? ringRadius(radii[node]) : radii[node],
       text: shortened(viewer.labels[node], 24),
       neighbours: (this.edges.neighbours[node] ?? []).map((other) => [px[other], py[other]]),
-      forced: node === viewer.selected || viewer.data.everyLabel,
+      forced: node === viewer.selected || ringed.has(node) || viewer.data.everyLabel,
       faint: !this.edges.degrees[node] && !lit,
     }));
     const space = new Space(this.width, this.height);

@@ -228,7 +228,8 @@ class Viewer {
     const { totalEdges, passing, pathId, alpha } = this.data;
     const total = edges.frequencies || !pathId ? totalEdges : edges.count;
     const parts = [(edges.shown.length < total ? `${edges.shown.length.toLocaleString("en")} of ` : "") + counted(total, "edge")];
-    if (!edges.qValues) parts.push(`λ = ${(edges.alpha ?? alpha).toPrecision(4)}`);
+    if (this.data.remarks) parts.push(...this.data.remarks);
+    else if (!edges.qValues) parts.push(`λ = ${(edges.alpha ?? alpha).toPrecision(4)}`);
     else parts.push(passing ? `${passing.toLocaleString("en")} pass the test in all` : `${edges.count ? "a sketch: " : ""}none passes the test`);
     const grouped = sets ? edges.shown.filter((e) => sets[edges.first[e]].length && sets[edges.second[e]].length) : [];
     const within = grouped.filter((e) => sets[edges.first[e]].some((set) => sets[edges.second[e]].includes(set))).length;
@@ -241,11 +242,14 @@ class Viewer {
   /** The nodes to keep bright, or null if nothing is singled out. */
   litNodes(edges) {
     if (this.selected !== null) return new Set([this.selected, ...(edges.neighbours[this.selected] ?? [])]);
-    return this.litGroup === null ? null : new Set([...this.x.keys()].filter((node) => this.data.group[node] === this.litGroup));
+    // A saved page stays faded as the picture was when it was saved.
+    if (this.litGroup === null) return this.data.bright ? new Set(this.data.bright.nodes) : null;
+    return new Set([...this.x.keys()].filter((node) => this.data.group[node] === this.litGroup));
   }
 
-  isLitEdge(a, b) {
+  isLitEdge(edge, a, b) {
     if (this.selected !== null) return a === this.selected || b === this.selected;
+    if (this.litGroup === null) return this.data.bright.edges[edge];
     return this.data.group[a] === this.litGroup || this.data.group[b] === this.litGroup;
   }
 
@@ -291,6 +295,7 @@ class Viewer {
     const lines = node !== undefined
       ? [this.fullName(node), `${legend[group[node]].label} · ${counted(edges.degrees[node], "edge")}`]
       : [`${names[edges.first[edge]]} – ${names[edges.second[edge]]}`, `${edges.measure} ${signed(edges.weights[edge])}`];
+    if (edge !== undefined && edges.lows) lines.push(`95% interval ${edges.lows[edge].toFixed(2)} to ${edges.highs[edge].toFixed(2)}`);
     if (edge !== undefined && edges.qValues) lines.push(smallValue("q", edges.qValues[edge]));
     if (edge !== undefined && edges.frequencies) lines.push(`Selected in ${Math.round(100 * edges.frequencies[edge])}% of subsamples`);
     if (edge !== undefined && this.data.edgeStyles.some(({ known }) => known)) lines.push(this.data.edgeStyles[edges.styles[edge]].known ? "Known pair" : "New: not among the known pairs");

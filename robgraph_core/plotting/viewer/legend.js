@@ -25,7 +25,8 @@ export function fillLegend(viewer) {
   }).filter((_, code) => sizes[code]);
   const edgePart = [element("h4", "", "Edges"), ...lines];
   const groupPart = groupLegend === false ? [] : [element("h4", "", colouredBy), ...groups];
-  const hint = viewer.data.fillScreen ? [element("div", "hint", "Wider is stronger. Scroll to zoom, drag to move, click a node or an edge.")] : [];
+  const clickable = viewer.data.events.includes("edge") ? "a node or an edge" : "a node";
+  const hint = viewer.data.fillScreen ? [element("div", "hint", `Wider is stronger. Scroll to zoom, drag to move, click ${clickable}.`)] : [];
   viewer.part(".legend").replaceChildren(...(groups.length > 21 || !viewer.data.fillScreen ? [...edgePart, ...hint, ...groupPart] : [...groupPart, ...edgePart, ...hint]));
 }
 

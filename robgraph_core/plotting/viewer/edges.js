@@ -1,4 +1,4 @@
-// A panel's edges, unpacked from the server's base64 arrays.
+// A panel's edges, unpacked from the base64 arrays that data.py makes.
 
 const STRENGTH_LEVELS = 12;
 const FEW_EDGES = 20; // Among no more, the strongest alone is at full width.
@@ -13,12 +13,14 @@ export function unpack(text, Type) {
 export class Edges {
   constructor(panel, nodeCount) {
     const read = (name, Type) => (panel[name] === undefined ? null : unpack(panel[name], Type).subarray(0, panel.limit));
-    this.first = read("first", Uint16Array);
-    this.second = read("second", Uint16Array);
+    const Index = panel.wide ? Uint32Array : Uint16Array;
+    this.first = read("first", Index);
+    this.second = read("second", Index);
     this.weights = read("weights", Float32Array);
     this.styles = read("styles", Uint8Array);
     this.frequencies = read("frequencies", Float32Array);
     this.qValues = read("qValues", Float32Array);
+    [this.lows, this.highs] = [read("lows", Float32Array), read("highs", Float32Array)];
     this.count = this.first.length;
     this.alpha = panel.alpha;
     this.onlyLinked = Boolean(panel.onlyLinked);
