@@ -1,6 +1,7 @@
 """A picture's nodes and edges as GraphML and GEXF."""
 
 import io
+import re
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -13,6 +14,8 @@ if TYPE_CHECKING:
     import networkx as nx
 
 _PIXELS = 50  # for each layout unit
+# What XML cannot hold in any form: most control characters, U+FFFE, U+FFFF, and half of a surrogate pair.
+_NOT_XML = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]|\xef\xbf[\xbe\xbf]|&#(5[5-7]\d{3});")
 
 
 def _placed_graph(picture: Picture, edges: pd.DataFrame, measure: str, facts: pd.DataFrame | None) -> "nx.Graph":
@@ -30,12 +33,19 @@ def _placed_graph(picture: Picture, edges: pd.DataFrame, measure: str, facts: pd
     return as_networkx(nodes, edges, measure)
 
 
+def _well_formed(xml: bytes) -> bytes:
+    r"""Such a character is spelt out, as \x01, so that two names which differ only in it stay two nodes."""
+    return _NOT_XML.sub(
+        lambda found: (chr(int(found[1])) if found[1] else found[0].decode()).encode("unicode_escape"), xml
+    )
+
+
 def graphml(picture: Picture, edges: pd.DataFrame, measure: str, facts: pd.DataFrame | None = None) -> bytes:
     """``edges`` has its weights in the column ``measure``. ``facts`` has further columns about each "variable"."""
     import networkx as nx
 
     nx.write_graphml_xml(_placed_graph(picture, edges, measure, facts), buffer := io.BytesIO(), named_key_ids=True)
-    return buffer.getvalue()
+    return _well_formed(buffer.getvalue())
 
 
 def gexf(picture: Picture, edges: pd.DataFrame, measure: str, facts: pd.DataFrame | None = None) -> bytes:
@@ -47,4 +57,4 @@ def gexf(picture: Picture, edges: pd.DataFrame, measure: str, facts: pd.DataFram
         position = {"x": node.pop("x"), "y": -node.pop("y"), "z": 0.0}
         node["viz"] = {"position": position, "color": {part: node.pop(part) for part in "rgb"} | {"a": 1.0}}
     nx.write_gexf(graph, buffer := io.BytesIO())
-    return buffer.getvalue()
+    return _well_formed(buffer.getvalue())
