@@ -11,7 +11,8 @@ pytestmark = pytest.mark.browser
 THREE_JOBS = """
 import time
 import streamlit as st
-from robgraph_ui.common import background, text
+from robgraph_ui.session import background
+from robgraph_ui.widgets import text
 def show(job):
     text.notice(f"{job.key}: {job.done}", "caption")
     time.sleep(0.5 * (job.key == "slow" and "jobs" in st.session_state))
@@ -25,7 +26,8 @@ st.session_state["jobs"] = jobs
 SLOW_UPLOAD = """
 import time
 import streamlit as st
-from robgraph_ui.common import state, text
+from robgraph_ui.session import state
+from robgraph_ui.widgets import text
 values = st.session_state.setdefault("values", [70])
 st.fragment(lambda: None, run_every=0.4)()
 if st.button("Upload"):
