@@ -111,7 +111,7 @@ def gestures() -> None:
             app.enter("Exact number of edges", 2500)
             show("New γ, S&P at 2,500 edges", new_positions(app, "gamma", (0.1, 0.4, 0.5, 0.2, 0.6)), 37)
             show("Upload to first network, S&P prices, at another γ", _price_uploads(app, range(1, 4)), 40)
-            _held_slider(app.click("Use log returns"))
+            _held_slider(app)
             if (pine := SHARED / "field/real/salmon_pine.tsv").exists():
                 lines = pine.read_bytes().splitlines(keepends=True)
                 # Each lacks a different sample, so that none is found in the cache.

@@ -16,7 +16,7 @@ _HARD_TO_REACH = 0.3  # Few direct links in real data are stronger.
 
 
 def false_share(n_edges: int, expected: float) -> str:
-    """As in "about 3 of these 120 may be chance". frontend/wording.js says the same while a slider is held."""
+    """As in "about 3 of these 120 may be chance". viewer/wording.js says the same while a slider is held."""
     if n_edges <= 1:
         return (
             f"this edge {'may be' if expected > USUAL_FDR else 'is unlikely to be'} chance" if n_edges else "no edges"

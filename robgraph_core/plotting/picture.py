@@ -131,7 +131,7 @@ def hides_isolated(panels: Sequence[Picture], view: View) -> bool:
 
 
 def narrowed(panels: Sequence[Picture], view: View) -> list[Picture]:
-    """What the viewer's own controls leave of panels that have the same nodes. frontend/viewer.js does the same."""
+    """What the viewer's own controls leave of panels that have the same nodes. viewer/viewer.js does the same."""
     hide = hides_isolated(panels, view)
     panels = [_singled_out(_filtered(panel, view), view) for panel in panels]
     linked = _linked(panels)

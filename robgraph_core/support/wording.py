@@ -27,7 +27,7 @@ def listing(names: Iterable[object], most: int = 8, longest: int = 80) -> str:
 
 
 def small_value(name: str, value: float) -> str:
-    """As in "q = 0.031". One that underflowed is not 0. frontend/wording.js does the same."""
+    """As in "q = 0.031". One that underflowed is not 0. viewer/wording.js does the same."""
     return f"{name} < 1e-30" if value < 1e-30 else f"{name} = {value:.2g}"
 
 

@@ -68,7 +68,7 @@ def test_a_pasted_list_is_fitted_alone(visit):
 
 @pytest.mark.slow
 def test_the_walk_through_of_two_conditions(visit):
-    app = visit().choose("Example", "Simulated trial").click("Adjust for it").go("Compare")
+    app = visit().choose("Example", "Simulated trial").go("Compare")
     expect(app.page.get_by_text("The networks differ")).to_be_visible()
     assert frozenset(["STR1", "STR2"]) in app.drawn_edges(2)
     assert len(app.view("v.painters[2].labels")) == len(set().union(*app.drawn_edges(2)))

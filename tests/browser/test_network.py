@@ -39,12 +39,13 @@ def test_arabidopsis_from_upload_to_download(visit, tmp_path):
     assert pairs(pd.read_csv(io.BytesIO(app.click("Everything", "radio").download("Edges (CSV)")))) == expected
     app.context.set_offline(True)
     app.page.goto((tmp_path / "network.html").as_uri())
-    assert app.page.evaluate("edges.length") == sum(pathways[list(edge)].nunique() == 2 for edge in expected)
+    between = sum(pathways[list(edge)].nunique() == 2 for edge in expected)
+    expect(app.page.locator(".viewer")).to_have_attribute("data-edges", str(between))
 
 
 def test_stocks_become_returns_in_one_click_and_sectors_lie_apart(visit):
     app = visit().upload(shared("data/sp500_sectors.csv")).upload(shared("data/sp500_prices.csv"))
-    app.click("Use log returns").click("Penalised (λ)", "radio").enter("Exact number of edges", 2500).expect_edges(2500)
+    app.click("Penalised (λ)", "radio").enter("Exact number of edges", 2500).expect_edges(2500)
     expect(app.viewer).to_contain_text("82% within groups")
     x, y, group = map(np.array, app.view("[Array.from(v.x), Array.from(v.y), v.data.group]"))
     nearest = np.hypot(x[:, None] - x, y[:, None] - y).argsort(axis=1)[:, 1]

@@ -88,7 +88,7 @@ def test_a_double_click_makes_one_fix_and_each_step_can_be_taken_back(visit):
             if (next && keyOf(next) !== seen) requestAnimationFrame(look);
         }).observe(document.body, { subtree: true, childList: true, attributes: true }));
     }""")
-    steps = app.click("Use log-ratios").page.locator('[class*="st-key-step_"]')
+    steps = app.page.locator('[class*="st-key-step_"]')
     assert app.page.evaluate("landed") == "none"
     expect(steps).to_have_count(1)
     app.click("Undo")
