@@ -7,17 +7,18 @@ import pandas as pd
 
 from ..comparison.conditions.design import FEWEST_SAMPLES
 from ..data import vocabulary
-from ..data.columns import is_technical
+from ..data.design import study_design
+from ..data.roles import Role
 from ..data.samples import is_categorical, level_names, pairing_columns, sheet_column, varies_within
 from ..data.table import Table
 from ..errors import InputError
+from ..preprocessing.clusters import CLUSTERS
 from ..preprocessing.prepare import prepare
 from ..support.cache import Remember, within
 from ..support.limits import MAX_CONDITIONS
 from ..support.wording import listing
 from .comparisons import AUTO, UNPAIRED, Conditions
 
-_NO_CONDITION = re.compile(r".*\b(donor|subject|clouds)\b.*")
 _OF_INTEREST = re.compile(r".*(condition|treat|group|arm|tissue|type|status|diagnos|disease|class|visit|time|dose).*")
 _MOST_OPENED = 6
 _MOST_ITEMS = 300
@@ -36,13 +37,10 @@ def labels_of(conditions: Conditions, table: Table) -> pd.Series:
 
 
 def subjects_of(conditions: Conditions, table: Table) -> str | None:
-    """The column that pairs the samples."""
+    """The column of subjects that have several samples."""
     if conditions.pairs not in (AUTO, UNPAIRED):
         return str(sheet_column(table.samples, conditions.pairs).name)
-    labels = labels_of(conditions, table)
-    sheet = table.samples.reindex(table.data.index)[labels.notna()]
-    found = pairing_columns(sheet, conditions.by) if conditions.pairs == AUTO else []
-    return max(found, key=lambda name: sheet[name].nunique(), default=None)
+    return study_design(table).subjects_for(labels_of(conditions, table)) if conditions.pairs == AUTO else None
 
 
 def large_levels(column: pd.Series) -> list[str]:
@@ -85,7 +83,8 @@ def likely_conditions(table: Table, adjusted: tuple[str, ...]) -> Conditions | N
         for name in possible_conditions(table)
         if 2 <= len(large_levels(table.samples[name])) <= _MOST_OPENED
         and name not in adjusted
-        and not (is_technical(name) or _NO_CONDITION.fullmatch(vocabulary.words(name)))
+        and study_design(table).roles[name] is Role.CONDITION
+        and name != CLUSTERS
     ]
     names.sort(key=lambda name: not is_categorical(table.samples[name]))
     names.sort(key=lambda name: not _OF_INTEREST.fullmatch(vocabulary.words(name)))

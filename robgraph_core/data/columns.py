@@ -5,6 +5,7 @@ import re
 import pandas as pd
 
 from . import vocabulary as vocab
+from .roles import Role
 from .samples import is_categorical
 
 _TECHNICAL = re.compile(
@@ -12,7 +13,7 @@ _TECHNICAL = re.compile(
     r"instrument|dataset|file)(es|s|\d+)?( (id|no|nr|number|name|code|date|\d+))?"
 )
 _CAUSE = re.compile(r"(age|dos(e|age)|pmi|passage|days?|hours?|weeks?)( .{1,20})?|time( ?point)?")
-_MOST_CONDITIONS, _FEWEST_TO_A_DOSE = 12, 3
+_MOST_CONDITIONS = 12
 
 
 def is_technical(name: str) -> bool:
@@ -29,15 +30,13 @@ def describes_the_samples(column: pd.Series) -> bool:
     return not (numbering or vocab.COUNTER_SUMMARY.fullmatch(name))
 
 
-def may_be_a_cause(column: pd.Series) -> bool:
-    """Any other amount, such as a weight, may be an outcome. Conditioning on an outcome links its causes."""
+def may_be_a_cause(column: pd.Series, role: Role | None) -> bool:
+    """Any other trait, such as a weight or a survival time, may be an outcome. Conditioning on one links its causes.
+    Two crossed columns have no role."""
     heading = vocab.words(str(column.name))
-    set_by_design = column.nunique() <= min(_MOST_CONDITIONS, len(column) / _FEWEST_TO_A_DOSE)
-    return (
-        is_categorical(column)
-        or set_by_design
-        or bool(_CAUSE.fullmatch(heading) or vocab.RUN_METADATA.fullmatch(heading))
-    )
+    if role is Role.TRAIT and not is_categorical(column):
+        return bool(_CAUSE.fullmatch(heading) or vocab.RUN_METADATA.fullmatch(heading))
+    return role in (None, Role.SUBJECT, Role.TECHNICAL, Role.CONDITION)
 
 
 def few_valued(sheet: pd.DataFrame) -> list[str]:

@@ -16,6 +16,7 @@ from ..errors import InputError
 from ..registry import TRANSFORMS, VALUE_KINDS, Option
 from ..settings import non_negative, one_of, whole_number
 from ..support.wording import count
+from .roles import Role, chosen_roles
 
 MERGES = ("symbol", "values")
 
@@ -90,6 +91,22 @@ class Preparation:
         (),
         Option("Take this column, of the sheet or the data, as a number about the samples.", metavar="COLUMN"),
         _TYPE,
+    )
+    design: tuple[str, ...] = step(
+        (),
+        Option(f"What a column of the sample sheet is: {', '.join(Role)}.", metavar="COLUMN=ROLE"),
+        _on_columns("Design:", "", ""),
+    )
+    subjects_in_names: bool = step(
+        False,
+        Option("Take the subjects from names such as Donor3_rep2.", "--subjects-in-names/--plain-names"),
+        PreparationStep(
+            "Subjects from the names",
+            "named_subjects:subjects_in_names",
+            "The samples' names were read as those of {number:,} subjects, such as {examples}.",
+            Stage.CHOOSING,
+            Inherited.ALWAYS,
+        ),
     )
     split: str | None = step(
         None,
@@ -362,6 +379,7 @@ class Preparation:
                 whole_number(number, 'The number of hidden factors, unless it is "auto",', 0)  # type: ignore[arg-type]
         non_negative(self.min_count, "The fewest reads that a gene must have")
         whole_number(self.min_seen, "The fewest samples that a variable must be seen in", 0)
+        chosen_roles(self.design)
         one_of(self.merge, (None, *MERGES), "way to merge variables")
         one_of(self.kind, (None, *VALUE_KINDS), "kind of values")
         if self.average in (*self.adjust, *self.given):
@@ -460,7 +478,7 @@ def _combined(name: str, first: Any, second: Any) -> Any:
         return max(first, second)
     if name in ("hidden_factors", "given_factors"):
         return "auto" if "auto" in (first, second) else first + second
-    if name == "where":
+    if name in ("where", "design"):
         narrowed = {condition.partition("=")[0] for condition in second}
         return (*(condition for condition in first if condition.partition("=")[0] not in narrowed), *second)
     if name == "for_layer":

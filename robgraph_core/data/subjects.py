@@ -1,10 +1,10 @@
 """Subjects with several samples each: which columns of a sheet name them, and how a trait lies among them.
 
-A subject is any unit whose samples are not independent: a donor, a mouse, its cage. docs/modules.md has the rules.
+A subject is any unit whose samples are not independent: a donor, a mouse, its cage. docs/design.md has the rules.
 """
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,23 +14,28 @@ import scipy
 from ..numerics.arrays import is_whole
 from ..support.types import Bools, Floats, Ints
 from . import vocabulary as vocab
-from .columns import is_technical
+from .roles import Role
 from .samples import level_names
+from .traits import CONTROL
 
 _SUBJECT = re.compile(
     r"(.* )?(u?subj(ect)?|donor|patient|pat|pt|participant|individual|person|volunteer|respondent|proband|animal|"
     r"mouse|rat|pig|cage|litter|tank|family|household|pair|twin)s? ?(id|no|nr|number|num|code|name|#)?|[pi]id"
 )
-DESIGN = re.compile(
+_DESIGN = re.compile(
     r".*\b(group|condition|treatment|treated|arm|dos(e|age)|conc(entration)?|drug|compound|diet|\w*type|tissue|organ|"
     r"stage|grade|status|diagnosis|disease|class|category|clusters?|clouds|sector|strain|species|time ?(point)?|visit|"
     r"hour|day|week|month|year|age|score|level|temperature)s?\b(?! id$).*"
 )
-_REFERENCE = re.compile(r"(control|ctrl|vehicle|dmso|untreated|placebo|mock|sham|baseline|healthy|normal|wt)( ?0)?")
 _NUMBERED = re.compile(r"\D+\d+")
+_LINES = re.compile(r"(.* )?(strain|genotype|line|accession|ecotype|breed|cultivar|variety|clone)s?( id| name)?")
+_DOSED = re.compile(
+    r"(.* )?(dos(e|age)|conc(entration)?|time ?(point)?|hour|day|week|month|year|visit|temp(erature)?|moi|stage|grade|"
+    r"level|passage|dilution|cluster)s?( .*)?"
+)
+MANY_LEVELS = 8
 _FEWEST_NUMBERED, _FEWEST_PLAIN, _MOST_GROUPS = 4, 5, 11  # levels
-_FEW_TO_A_SUBJECT, _MOST_VARIABLES = 4, 500
-_MAYBE_ALIKE, _SURELY_ALIKE = 0.1, 1e-3  # p-values
+_MAYBE_ALIKE, SURELY_ALIKE = 0.1, 1e-3  # p-values
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,14 +49,12 @@ class Subjects:
     """Whether the levels read like D1, D2 and D3."""
     chance: float
     """The p-value of the samples being as alike within the levels as they are."""
-
-    @property
-    def technical(self) -> bool:
-        return not self.named and is_technical(self.name)
+    designed: bool = False
+    """Whether it reads like a factor of the design, by its heading or by a level such as control."""
 
     @property
     def surely_alike(self) -> bool:
-        return self.chance < _SURELY_ALIKE
+        return self.chance < SURELY_ALIKE
 
     def among(self, known: Bools) -> Ints:
         return np.unique(self.codes[known], return_inverse=True)[1]
@@ -61,7 +64,7 @@ class Subjects:
 
     def holds(self, known: Bools, design: Floats) -> bool:
         """Whether a trait, given for the known samples, is constant within subjects of which some have several."""
-        return self.count(known) < len(design) and _share_within(design, self.among(known)) < 1e-9
+        return self.count(known) < len(design) and share_within(design, self.among(known)) < 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,41 +75,54 @@ class Strata:
     within: Subjects | None = None
 
 
-def possible_subjects(sheet: pd.DataFrame, scores: Floats) -> list[Subjects]:
-    """The columns that are named like subjects, or whose samples are alike and that are no factor of the design.
-    ``scores`` are variables × samples."""
+def possible_subjects(sheet: pd.DataFrame, scores: Callable[[], Floats], chosen: Mapping[str, Role]) -> list[Subjects]:
+    """The columns that are named like subjects, or whose samples are alike. ``scores`` gives samples × variables."""
     found = []
     for name, column in sheet.items():
-        heading, (codes, levels) = vocab.words(str(name)), pd.factorize(column)
-        if not 2 <= len(levels) < (codes >= 0).sum():
+        heading, (codes, levels), role = vocab.words(name), pd.factorize(column), chosen.get(name)
+        if role not in (None, Role.SUBJECT, Role.TECHNICAL) or not 2 <= len(levels) < (codes >= 0).sum():
             continue
-        if column.dtype.kind == "f" and not is_whole(np.asarray(levels, float)):
+        if not role and column.dtype.kind == "f" and not is_whole(np.asarray(levels, float)):
             continue
         texts = level_names(pd.Series(levels)).tolist()
         numbered = all(_NUMBERED.search(text) for text in texts)
         # Two levels of "patient" are yes and no.
-        named = bool(_SUBJECT.fullmatch(heading)) and (len(levels) > 2 or numbered)
-        if not named and not _could_be_subjects(heading, column, codes, texts, numbered):
+        named = role is Role.SUBJECT or (not role and names_subjects(heading) and (len(levels) > 2 or numbered))
+        if not named and not _could_be_subjects(heading, column, codes, numbered):
             continue
         codes = np.where(codes < 0, len(levels) + np.cumsum(codes < 0) - 1, codes)
-        if (chance := _chance_of_likeness(scores, codes)) < _MAYBE_ALIKE or named:
-            found.append(Subjects(str(name), codes, named, numbered, chance))
+        if (chance := chance_of_likeness(scores(), codes)) < _MAYBE_ALIKE or named:
+            found.append(
+                Subjects(name, codes, named, numbered, chance, not named and _designed(heading, texts, numbered))
+            )
     return found
 
 
-def _could_be_subjects(heading: str, column: pd.Series, codes: Ints, texts: list[str], numbered: bool) -> bool:
+def names_subjects(heading: str) -> bool:
+    return bool(_SUBJECT.fullmatch(heading))
+
+
+def _could_be_subjects(heading: str, column: pd.Series, codes: Ints, numbered: bool) -> bool:
     sizes = np.bincount(codes[codes >= 0])
-    if len(texts) < (_FEWEST_NUMBERED if numbered else _FEWEST_PLAIN) or 2 * sizes[sizes > 1].sum() < sizes.sum():
+    if len(sizes) < (_FEWEST_NUMBERED if numbered else _FEWEST_PLAIN) or 2 * sizes[sizes > 1].sum() < sizes.sum():
         return False
-    if DESIGN.fullmatch(heading) or (vocab.COVARIATE.fullmatch(heading) and column.dtype.kind in "iuf"):
-        return numbered and len(texts) > _MOST_GROUPS and heading in ("group", "cluster")
-    return not any(_REFERENCE.fullmatch(vocab.words(text)) for text in texts)
+    return not (column.dtype.kind in "iuf" and (vocab.COVARIATE.fullmatch(heading) or is_set_by_design(heading)))
 
 
-def _chance_of_likeness(scores: Floats, codes: Ints) -> float:
+def is_set_by_design(heading: str) -> bool:
+    """Such a value is given to a group of samples, and not measured on a subject."""
+    return bool(_DOSED.fullmatch(heading))
+
+
+def _designed(heading: str, texts: list[str], numbered: bool) -> bool:
+    if _LINES.fullmatch(heading) or (numbered and heading in ("group", "cluster")):
+        return len(texts) < (MANY_LEVELS if _LINES.fullmatch(heading) else _MOST_GROUPS + 1)
+    return bool(_DESIGN.fullmatch(heading)) or any(CONTROL.fullmatch(vocab.words(text)) for text in texts)
+
+
+def chance_of_likeness(scores: Floats, codes: Ints) -> float:
     """An F test pooled over the variables, which count as fewer the more they correlate (Box's correction)."""
-    values = np.nan_to_num(scores[:: max(len(scores) // _MOST_VARIABLES, 1)].T.astype(float))
-    values -= values.mean(axis=0)
+    values = scores - scores.mean(axis=0)
     inside = centred_within(values, codes)
     within, total, used = (inside**2).sum(), (values**2).sum(), int(codes.max())
     if total <= 0 or within <= 1e-12 * total:
@@ -130,7 +146,7 @@ def centred_within(values: Floats, codes: Ints) -> Floats:
     return values - subject_means(values, codes)[codes]
 
 
-def _share_within(design: Floats, codes: Ints) -> float:
+def share_within(design: Floats, codes: Ints) -> float:
     return float((centred_within(design, codes) ** 2).sum() / max(((design - design.mean(axis=0)) ** 2).sum(), 1e-12))
 
 
@@ -142,35 +158,3 @@ def holder_of(candidates: Sequence[Subjects], known: Bools, design: Floats) -> S
     plain = [one for one in enough if one.named or one.numbered] or enough
     untestable = [one for one in holding if one.named]
     return min(plain or untestable, key=lambda one: (one.count(known), not one.named), default=None)
-
-
-def strata_of(candidates: Sequence[Subjects], holders: Collection[str], known: Bools, design: Floats) -> Strata:
-    """For a trait with that design. ``holders`` are the candidates of which some trait is a property."""
-    between = holder_of(candidates, known, design)
-    crossing = [
-        one
-        for one in candidates
-        if one.count(known) < len(design) and _are_subjects(one, holders) and not one.holds(known, design)
-        if between is None or between.holds(known, one.codes[known, None].astype(float))
-    ]
-    if not crossing:
-        return Strata(between)
-    finest = max(crossing, key=lambda one: (one.named, one.count(known)))
-    # Whichever side knows more of the trait, if half of a variable's variance lies between subjects.
-    share, each = _share_within(design, finest.among(known)), len(design) / finest.count(known)
-    return Strata(between, finest) if share > (1 - share) / (1 + each) else Strata(between or finest)
-
-
-def _are_subjects(one: Subjects, holders: Collection[str]) -> bool:
-    """A trait with an effect also makes samples alike, so an unknown heading needs more than that."""
-    if one.named or one.technical:
-        return one.named
-    sizes = np.bincount(one.codes)
-    regular = one.numbered or np.mean(sizes == np.median(sizes)) > 0.75
-    return one.name in holders or (one.surely_alike and bool(regular) and len(sizes) > _FEWEST_PLAIN)
-
-
-def is_only_a_name(one: Subjects, holders: Collection[str]) -> bool:
-    """Whether it is no finding that these differ from each other."""
-    small = len(one.codes) <= _FEW_TO_A_SUBJECT * (one.codes.max() + 1)
-    return _are_subjects(one, holders) and (one.named or one.name in holders or bool(small))

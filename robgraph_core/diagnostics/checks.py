@@ -14,6 +14,7 @@ from ..support.cache import Remember
 from .answers import answer_notes, cluster_code_notes
 from .confounding import sheet_notes, time_notes
 from .dependence import dependence_notes
+from .design import name_notes, survival_notes
 from .examined import Examined
 from .facts import fact_notes
 from .hidden_factors import factor_notes
@@ -27,6 +28,7 @@ Check = Callable[[Examined], list[Note]]
 _OF_WHAT_IS_KNOWN: tuple[Check, ...] = (
     duplicate_notes,
     fact_notes,
+    name_notes,
     answer_notes,
     taxa_notes,
     season_notes,
@@ -37,7 +39,7 @@ _OF_WHAT_IS_KNOWN: tuple[Check, ...] = (
 )
 _OF_WHAT_IS_LEFT: tuple[Check, ...] = (time_notes, dependence_notes, factor_notes)
 """These would only find a grave trouble again under another name, so they wait until none stands."""
-_WITHOUT_A_SAFE_FIX: tuple[Check, ...] = (variable_notes, few_samples_notes, flagged_notes)
+_WITHOUT_A_SAFE_FIX: tuple[Check, ...] = (variable_notes, few_samples_notes, flagged_notes, survival_notes)
 
 
 def notes_in_turn(examined: Examined) -> Iterator[list[Note]]:

@@ -9,10 +9,12 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from ..data.columns import describes_the_samples, few_valued, is_technical, may_be_a_cause
+from ..data.columns import describes_the_samples, few_valued, may_be_a_cause
 from ..data.covariates import SEASON, TREND, design_for
 from ..data.dates import parse_dates
+from ..data.design import study_design
 from ..data.preparation import Preparation
+from ..data.roles import Role
 from ..data.samples import CROSS, crossed, is_categorical, level_names, pairing_columns, sheet_column, varies_within
 from ..data.table import Table
 from ..errors import InputError
@@ -106,7 +108,8 @@ def sheet_notes(examined: Examined) -> list[Note]:
     names = [
         name for name in describing_columns(replace(prepared, samples=sheet)) if name in sheet and name not in taken
     ]
-    names = [name for name in names if name in prepared.source.data or may_be_a_cause(sheet[name])]
+    roles = study_design(prepared).roles
+    names = [name for name in names if name in prepared.source.data or may_be_a_cause(sheet[name], roles.get(name))]
     if len(prepared.data) < _FEWEST_SAMPLES or not names:
         return []
     scores, notes, used = scores_of(prepared.data.to_numpy()), list[Note](), prepared.degrees_of_freedom_used
@@ -120,7 +123,7 @@ def sheet_notes(examined: Examined) -> list[Note]:
         names = [other for other in names if other != name]
         if name in prepared.samples and (
             note := subject_note(
-                prepared, scores, name, shares[name], _kept_apart(sheet, name, [*shares.index, *how.adjust])
+                prepared, scores, name, shares[name], _kept_apart(prepared, name, [*shares.index, *how.adjust])
             )
         ):
             notes.append(note)
@@ -132,7 +135,7 @@ def sheet_notes(examined: Examined) -> list[Note]:
         except InputError:
             continue
         used += design.degrees_used
-        batch = name in prepared.samples and is_technical(name) and not _holds_a_condition(sheet, name)
+        batch = roles.get(name) is Role.TECHNICAL and not _holds_a_condition(prepared, name)
         if batch or examined.direct:
             notes.append(_column_note(sheet[name], shares[name], batch, used <= _MOST_USED * len(sheet), how))
         axes = np.linalg.qr(design.matrix)[0]
@@ -161,18 +164,20 @@ def _least_share(column: pd.Series, examined: Examined) -> float:
     return _NOTICEABLE
 
 
-def _kept_apart(sheet: pd.DataFrame, subjects: str, with_an_effect: list[str]) -> list[str]:
+def _kept_apart(table: Table, subjects: str, with_an_effect: list[str]) -> list[str]:
     """The conditions, and the batches that matter, in which the samples of one subject differ."""
+    sheet, technical = table.samples, study_design(table).having(Role.TECHNICAL)
     return [
         name
         for name in few_valued(sheet)
-        if (name in with_an_effect or not is_technical(name)) and varies_within(sheet[name], sheet[subjects])
+        if (name in with_an_effect or name not in technical) and varies_within(sheet[name], sheet[subjects])
     ]
 
 
-def _holds_a_condition(sheet: pd.DataFrame, batch: str) -> bool:
+def _holds_a_condition(table: Table, batch: str) -> bool:
     """Whether taking the batch out of the table would take out a condition, or blend two."""
-    conditions = [name for name in few_valued(sheet) if not is_technical(name)]
+    sheet, roles = table.samples, study_design(table).roles
+    conditions = [name for name in few_valued(sheet) if roles[name] is Role.CONDITION]
     return any(
         not varies_within(sheet[name], sheet[batch]) or batch in pairing_columns(sheet, name) for name in conditions
     )

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from ..data import vocabulary as vocab
+from ..data.design import study_design
+from ..data.roles import Role
 from ..data.samples import is_categorical
-from ..data.subjects import DESIGN, centred_within
+from ..data.subjects import centred_within
 from ..data.table import Table
 from ..notes import Fix, Kind, Note, Severity
 from ..preprocessing.averaging import AUTO
@@ -45,10 +46,10 @@ def subject_note(table: Table, scores: Floats, name: str, share: float, kept_apa
     column, how = table.samples[name], table.preparation
     groups = pd.factorize(column)[0]
     n, levels, sizes = len(column), int(groups.max()) + 1, np.bincount(groups[groups >= 0])
-    pairs, designed = np.median(sizes) < 3, DESIGN.fullmatch(vocab.words(name))
+    pairs, role = np.median(sizes) < 3, study_design(table).roles[name]
     if not is_categorical(column) or levels < FEWEST_SUBJECTS or n > LARGEST_GROUP * levels or how.average:
         return None
-    if designed and not pairs:
+    if role not in (Role.SUBJECT, Role.TECHNICAL):
         return None
     inflation = _inflation(sizes, share)
     alike = f"Samples with the same “{name}” are alike ({share:.0%} of the variance)"

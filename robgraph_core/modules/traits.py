@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -12,21 +12,17 @@ import pandas as pd
 import scipy
 
 from ..data.alignment import align
-from ..data.columns import describes_the_samples
 from ..data.covariates import design_for
+from ..data.design import design_with, study_design
 from ..data.inputs import as_table
-from ..data.samples import is_categorical, level_names, sheet_column
+from ..data.samples import sheet_column
 from ..data.subjects import (
     Strata,
-    Subjects,
     centred_within,
-    holder_of,
-    is_only_a_name,
-    possible_subjects,
-    strata_of,
     subject_means,
 )
 from ..data.table import Table
+from ..data.traits import Trait
 from ..errors import InputError, RobGraphWarning
 from ..inference.cells.scores import resistant_scores, unit_rows
 from ..inference.cells.shape import normal_scores
@@ -34,61 +30,14 @@ from ..inference.discoveries import q_values
 from ..notes import Severity, at_least
 from ..preprocessing.components import leading_scores
 from ..support.checks import data_matrix
-from ..support.limits import MAX_LEVELS
 from ..support.types import Bools, Floats, Ints
 from ..support.wording import count, listing
+from .survival import cox_regression, score_tests
 
 FINDING = 0.05  # the q-value
 _FEWEST_LEFT, _FEWEST_LEFT_OF_SUBJECTS = 3, 1  # degrees of freedom
-_RECURS = 0.6  # A category with more levels for each sample is a name, and no trait.
 _FEWEST_KNOWN = 0.25  # of a module's members, for a sample to have a summary
 _OPPOSITE = -0.35  # A scale's plain and reverse-worded halves correlate below this, even if people tend to agree.
-
-
-@dataclass(frozen=True, eq=False)
-class Trait:
-    name: str
-    column: pd.Series
-    known: Bools
-    levels: tuple[str, ...]
-    """Empty for an amount."""
-    design: Floats
-    """Known samples × columns: normal scores of an amount, or one column for each level but the first."""
-
-    @property
-    def signed(self) -> bool:
-        return len(self.levels) <= 2
-
-    def meaning(self, effect: float) -> str:
-        if not self.signed:
-            return f"differs with {self.name}"
-        return (
-            f"is higher where {self.name} is {self.levels[int(effect > 0)]}"
-            if self.levels
-            else f"{'rises' if effect > 0 else 'falls'} with {self.name}"
-        )
-
-
-def traits_of(sheet: pd.DataFrame) -> dict[str, Trait]:
-    """The columns that vary and are not names."""
-    found = {}
-    for name, column in sheet.items():
-        if not describes_the_samples(column):
-            continue
-        if column.dtype == "category" and column.cat.ordered and column.nunique() > 2:
-            amounts = column.cat.codes.where(column.notna()).to_numpy(float)
-        elif column.dtype.kind in "iuf" and not is_categorical(column):
-            amounts = column.to_numpy(float, na_value=np.nan)
-        else:
-            known = column.notna().to_numpy()
-            codes, levels = pd.factorize(column[known] if column.dtype != object else column[known].astype("str"), True)
-            if 1 < len(levels) <= min(_RECURS * known.sum(), MAX_LEVELS):
-                names = tuple(level_names(pd.Series(levels)))
-                found[str(name)] = Trait(str(name), column, known, names, np.eye(len(levels))[codes, 1:])
-            continue
-        if len(np.unique(amounts[known := np.isfinite(amounts)])) > 1:
-            found[str(name)] = Trait(str(name), column, known, (), normal_scores(amounts[None, known]).T)
-    return found
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,18 +104,37 @@ class Relations:
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """module (its number), trait, effect, p_value and q_value, for every pair that can be tested."""
+        """`result.traits` with each module's number, for every pair that can be tested."""
+        rows = []
+        for trait in self._tested:
+            reference, level = trait.levels if len(trait.levels) == 2 else (None, None)
+            if trait.events is None:
+                test, found = "F test", (*self._links(self.eigengenes, trait), np.full(len(self.members), np.nan))
+            else:
+                test, found = "Cox regression", self._hazards(trait)
+            rows += [
+                (module, trait.name, effect, p_value, np.nan, level, reference, test, ratio)
+                for module, (effect, p_value, ratio) in enumerate(zip(*found, strict=True))
+            ]
+        columns = ["module", "trait", "effect", "p_value", "q_value", "level", "reference", "test", "hazard_ratio"]
+        return _with_q_values(pd.DataFrame(rows, columns=columns).astype({"hazard_ratio": float}))
+
+    @cached_property
+    def levels(self) -> pd.DataFrame:
+        """`result.trait_levels` likewise: each level against the rest, for the traits that have over two."""
         rows = [
-            (module, name, effect, p_value)
-            for name in self.traits
-            if name not in self.subject_columns
-            for module, (effect, p_value) in enumerate(zip(*self._links(self.eigengenes, name), strict=True))
-            if not np.isnan(p_value)
+            (module, trait.name, level, *found)
+            for trait in self._tested
+            for level in (() if trait.signed else trait.levels)
+            for module, found in enumerate(
+                zip(*self._links(self.eigengenes, trait.against_the_rest(level)), strict=True)
+            )
         ]
-        table = pd.DataFrame(rows, columns=["module", "trait", "effect", "p_value"])
-        table = table.astype({"module": int, "effect": float, "p_value": float})
-        table["q_value"] = q_values(table.p_value.to_numpy(), len(table))
-        return table.sort_values("p_value", kind="stable", ignore_index=True)
+        return _with_q_values(pd.DataFrame(rows, columns=["module", "trait", "level", "effect", "p_value"]))
+
+    @property
+    def _tested(self) -> list[Trait]:
+        return [trait for name, trait in self.traits.items() if name not in self.subject_columns]
 
     @cached_property
     def subject_sentences(self) -> dict[str, str]:
@@ -185,16 +153,35 @@ class Relations:
 
     def of_variables(self, trait: str) -> pd.DataFrame:
         """Each variable's own effect, p_value and q_value."""
-        effects, p_values = self._links(self.scores, trait)
+        if self.traits[trait].events is None:
+            effects, p_values = self._links(self.scores, self.traits[trait])
+        else:
+            rows, covariates, times, events = self.survival_data(self.scores, self.traits[trait])
+            effects, p_values = _from_z(score_tests(rows, covariates, times, events), int(events.sum()))
         q = q_values(np.nan_to_num(p_values, nan=1.0), max(int(np.isfinite(p_values).sum()), 1))
         return pd.DataFrame({"effect": effects, "p_value": p_values, "q_value": q})
 
-    def _links(self, rows: Floats, name: str) -> tuple[Floats, Floats]:
+    def survival_data(self, rows: Floats, trait: Trait) -> tuple[Floats, Floats, Floats, Bools]:
+        """The rows, the covariates, the times and the events, with each subject once."""
+        assert trait.events is not None
+        times = trait.column.to_numpy(float, na_value=np.nan)[trait.known]
+        parts = [rows[:, trait.known].T.astype(float), self.adjusted_for[trait.known], np.c_[times, trait.events]]
+        if between := self.strata.get(trait.name, Strata()).between:
+            parts = [subject_means(one, between.among(trait.known)) for one in parts]
+        covariates = _basis(parts[1] - parts[1].mean(axis=0)) * np.sqrt(len(parts[1]))
+        return parts[0].T, covariates, parts[2][:, 0].round(9), parts[2][:, 1] > 0.5
+
+    def _hazards(self, trait: Trait) -> tuple[Floats, Floats, Floats]:
+        rows, covariates, times, events = self.survival_data(self.eigengenes, trait)
+        logs, z = np.reshape([cox_regression(row, covariates, times, events) for row in rows], (-1, 2)).T
+        return *_from_z(z, int(events.sum())), np.exp(logs.clip(-50, 50))
+
+    def _links(self, rows: Floats, trait: Trait) -> tuple[Floats, Floats]:
         """An F test of what the trait adds to the columns adjusted for, over the samples that each row has. The effect
         is the partial correlation or, for several levels, its unsigned counterpart η less what chance would give.
         A property of subjects is tested on their means, and a trait that varies within them on what does so."""
-        trait, found = self.traits[name], np.full((2, len(rows)), np.nan)
-        strata, fewest = self.strata.get(name, Strata()), _FEWEST_LEFT
+        found = np.full((2, len(rows)), np.nan)
+        strata, fewest = self.strata.get(trait.name, Strata()), _FEWEST_LEFT
         values, covariates, levels = rows[:, trait.known].astype(float), self.adjusted_for[trait.known], trait.design
         blocks = strata.within.among(trait.known) if strata.within else None
         if strata.between:
@@ -225,6 +212,17 @@ class Relations:
         return found[0], found[1]
 
 
+def _with_q_values(table: pd.DataFrame) -> pd.DataFrame:
+    table = table.astype({"module": int, "effect": float, "p_value": float}).dropna(subset="p_value")
+    table = table.assign(q_value=q_values(table.p_value.to_numpy(), len(table)))
+    return table.sort_values("p_value", kind="stable", ignore_index=True)
+
+
+def _from_z(z: Floats, events: int) -> tuple[Floats, Floats]:
+    """The correlation that has this z in as many samples as there are events, and the p-value."""
+    return z / np.sqrt(z * z + max(events, 1)), 2 * scipy.special.ndtr(-np.abs(z))
+
+
 @np.errstate(all="ignore")
 def _correlations(rows: Floats, other: Floats) -> Floats:
     """Of each row with ``other``, over the samples that both have."""
@@ -242,51 +240,24 @@ def _basis(columns: Floats) -> Floats:
 
 def relations_of(table: Table, scores: Floats, members: Sequence[Ints], sheet: pd.DataFrame | None = None) -> Relations:
     """With the traits of ``sheet``, or else the table's own. Subjects are looked for in both."""
-    adjust, design = table.preparation.adjust, _adjustment_design(table)
-    whole = table.samples.reindex(table.data.index).rename(columns=str)
-    if sheet is not None:
-        given = sheet.rename(columns=str).set_axis(whole.index)
-        whole = pd.concat([whole.drop(columns=given.columns, errors="ignore"), given], axis=1)
-    candidates = possible_subjects(whole, scores) if scores.size else []
-    every = {name: _of_subjects(trait, candidates) for name, trait in traits_of(whole).items()}
-    traits = every if sheet is None else {name: every[name] for name in map(str, sheet) if name in every}
-    traits = {name: trait for name, trait in traits.items() if name not in adjust and name not in table.data}
-    further = max(table.degrees_of_freedom_used - (design.shape[1] - 1), 0)
-    return Relations(scores, members, traits, design, further, *_strata(traits, every, candidates, adjust))
-
-
-def _of_subjects(trait: Trait, candidates: Sequence[Subjects]) -> Trait:
-    """The ages of a few donors recur as codes do, but are amounts."""
-    if trait.column.dtype.kind not in "iuf" or trait.signed:
-        return trait
-    others = [one for one in candidates if one.name != trait.name and one.holds(trait.known, trait.design)]
-    if not any(len(trait.levels) > _RECURS * one.count(trait.known) for one in others):
-        return trait
-    amounts = trait.column.to_numpy(float, na_value=np.nan)[None, trait.known]
-    return replace(trait, levels=(), design=normal_scores(amounts).T)
-
-
-def _strata(
-    traits: dict[str, Trait], every: dict[str, Trait], candidates: Sequence[Subjects], adjusted: Sequence[str]
-) -> tuple[dict[str, Strata], tuple[str, ...]]:
-    """How ``traits`` are tested, and which only name subjects. ``every`` trait of the sheet helps to find those."""
-
-    def others(name: str) -> list[Subjects]:
-        return [one for one in candidates if one.name != name]
-
-    holders = {one.name for name, t in every.items() if (one := holder_of(others(name), t.known, t.design))}
-    names = {one.name: one for one in candidates if one.name in traits and is_only_a_name(one, holders)}
-    found = {}
-    for name, trait in traits.items():
-        if name in names and (names[name].named or trait.levels):
-            continue
-        # Numbers under an unknown heading may be an amount after all, which a test between their levels still shows.
-        strata = strata_of(candidates if names.pop(name, None) else others(name), holders, trait.known, trait.design)
-        if strata.within and strata.within.name in adjusted:
-            strata = Strata(strata.between)
-        if strata.between or strata.within:
-            found[name] = strata
-    return found, tuple(names)
+    adjust, adjusted_for = table.preparation.adjust, _adjustment_design(table)
+    if sheet is None:
+        design, wanted = study_design(table), table.samples
+    else:
+        wanted, own = sheet.rename(columns=str).set_axis(table.data.index), table.samples.reindex(table.data.index)
+        own = own.rename(columns=str).drop(columns=wanted.columns, errors="ignore")
+        design = design_with(table, pd.concat([own, wanted], axis=1))
+    names = [
+        name for name in map(str, wanted) if name in design.traits and name not in adjust and name not in table.data
+    ]
+    traits, subjects = {name: design.traits[name] for name in names}, tuple(filter(design.only_names_subjects, names))
+    strata = {name: design.strata(trait) for name, trait in traits.items() if name not in subjects}
+    for name, one in strata.items():
+        if one.within and (one.within.name in adjust or traits[name].events is not None):
+            strata[name] = Strata(one.between)
+    strata = {name: one for name, one in strata.items() if one.between or one.within}
+    further = max(table.degrees_of_freedom_used - (adjusted_for.shape[1] - 1), 0)
+    return Relations(scores, members, traits, adjusted_for, further, strata, subjects)
 
 
 def _adjustment_design(table: Table) -> Floats:
@@ -326,9 +297,9 @@ def relate_modules(X: Any, modules: Any, traits: Any) -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        module, trait, effect, p_value and q_value, most evidence first. The effect is a correlation with the module's
-        eigengene. For two levels it is positive if the later one in sorted order is higher; for more it is η, which
-        has no sign.
+        module, trait, effect, p_value, q_value, level, reference, test and hazard_ratio, most evidence first. The
+        effect is a correlation with the module's eigengene. For two levels it is positive if ``level`` is higher than
+        ``reference``; for more it is η, which has no sign. A survival time has a hazard ratio for each SD.
 
     Examples
     --------

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..modules.traits import FINDING, Relations, Trait
+from ..data.traits import Trait
+from ..modules.traits import FINDING, Relations
 from ..support.types import Ints
 from ..support.wording import small_value
 

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ..data.samples import level_names
-from ..modules.traits import Relations, Trait
+from ..data.traits import Trait
+from ..modules.traits import Relations
 from ..support.types import Floats, Ints
 
 MOST_MEMBERS, _MOST_SAMPLES, _MOST_STRIPS = 60, 400, 6

@@ -18,7 +18,8 @@ from ..data.layers import layers_of
 from ..data.names import require_known, several
 from ..data.preparation import STEPS, Preparation, Stage
 from ..data.ratings import without_codes
-from ..data.samples import level_names, retyped, varies_within, with_sheet
+from ..data.roles import chosen_roles
+from ..data.samples import level_names, retyped, sheet_column, varies_within, with_sheet
 from ..data.table import Provenance, Table
 from ..errors import InputError, RobGraphWarning
 from ..notes import Kind, Note, Severity, answered, at_least
@@ -39,8 +40,9 @@ def prepare_table(
     """A new table, whose notes go on to tell what was done. It takes only the steps that are asked for.
 
     The steps are taken in the order of their options below. Each layer of a joined table is transformed, and has its
-    ``top``, on its own. Wherever names are asked for, one name will do. ``where`` also takes a mapping, such as
-    ``{"batch": [1, 2]}``. A variable that an option names as a column about the samples becomes one.
+    ``top``, on its own. Wherever names are asked for, one name will do. ``where`` and ``design`` also take a mapping,
+    such as ``{"batch": [1, 2]}`` or ``{"strain": "subject"}``.
+    A variable that an option names as a column about the samples becomes one.
 
     Parameters
     ----------
@@ -103,6 +105,8 @@ def preparation_from(**keywords: Any) -> Preparation:
         keywords["where"] = [
             f"{name}={level}" for name, values in where.items() for level in level_names(pd.Series(np.ravel(values)))
         ]
+    if isinstance(design := keywords.get("design"), Mapping):
+        keywords["design"] = [f"{name}={role}" for name, role in design.items()]
     keywords |= {name: keywords.get(name) or 0 for name in ("hidden_factors", "given_factors")}
     keywords |= {"top": None} if keywords.get("top") == "all" else {}
     keywords |= {name: str(keywords[name]) for name in ("average", "split") if keywords.get(name) is not None}
@@ -153,6 +157,8 @@ def _for_all(table: Table, how: Preparation, moved: tuple[str, ...], groups: Map
         raise InputError("The preparation leaves no data. Exclude less, or allow more missing cells.")
     draft.sheet, draft.degrees = draft.sheet.reindex(draft.data.index), draft.degrees.of(draft.data.index)
     _take(Stage.ALL_LAYERS, draft, how)
+    for name in chosen_roles(how.design):
+        sheet_column(draft.sheet, name)
     return _table_of(draft, table, Provenance(source, table.preparation.then(how)))
 
 

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from ..data.design import study_design
 from ..data.table import Table
 from ..graphs.graph import Graph
 from ..inference.cells.scores import unit_rows
 from ..inference.correlation import CorrelationTests, samples_for_direct_links
-from ..modules.traits import traits_of
 from ..preprocessing.components import leading_scores
 from ..support.wording import listing
 
@@ -34,7 +34,7 @@ def one_contrast(table: Table, tests: CorrelationTests, graph: Graph) -> str:
         return float(np.mean((along[first] * along[second]).sum(axis=1) / graph.weights[edges] > _MOST))
 
     shares = {}
-    for name, trait in traits_of(table.samples.reindex(table.data.index)).items():
+    for name, trait in study_design(table).traits.items():
         if len(trait.levels) <= _MOST_LEVELS:
             design = np.zeros((unit.shape[1], trait.design.shape[1]))
             design[trait.known] = trait.design - trait.design.mean(axis=0)

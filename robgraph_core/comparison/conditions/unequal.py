@@ -6,10 +6,8 @@ import pandas as pd
 from ...data.layers import layers_of
 from ...data.preparation import Preparation
 from ...data.samples import is_categorical
-from ...data.subjects import holder_of, possible_subjects
 from ...data.table import Table
 from ...diagnostics.confounding import explained_shares
-from ...inference.cells.scores import resistant_scores
 from ...notes import Fix, Kind, Note, Severity
 from ...numerics.arrays import is_whole, row_quantiles
 from ...preprocessing.thinning import depths
@@ -20,7 +18,6 @@ from .design import ConditionDesign
 _MORE_TIED, _MANY_TIED = 0.2, 0.15  # of a variable's cells; and of the variables
 _DEEPER, _NOISY_COUNT, _FEWEST_COUNTED, _FEW_LEVELS = 1.4, 100, 10, 12
 _MANY_A_SUBJECT, _SUBJECTS_SHOW, _BEYOND_CHANCE = 3, 0.005, 1e-3
-_FEW_REPEATS = 0.9  # subjects for each sample
 
 
 def unequal_notes(table: Table, design: ConditionDesign) -> list[Note]:
@@ -34,7 +31,7 @@ def unequal_notes(table: Table, design: ConditionDesign) -> list[Note]:
         if note := (not thinned and _depth_note(raw.to_numpy(float), kept, design)) or _floor_note(kept, design):
             fix = note.fix and Fix(note.fix.label, how.for_one(layer, note.fix.preparation))
             notes.append(note.of_layer(layer).but(fix=fix))
-    return notes + (_subject_notes(table, how, design) or _repeat_notes(table, how, design))
+    return notes + _subject_notes(table, how, design)
 
 
 def _depth_note(raw: Floats, kept: Floats, design: ConditionDesign) -> Note | None:
@@ -111,35 +108,5 @@ def _subject_notes(table: Table, how: Preparation, design: ConditionDesign) -> l
             Severity.GRAVE,
             Fix("Adjust for it", {"adjust": (*how.adjust, name)}),
             topic="few-subjects",
-        )
-    ]
-
-
-def _repeat_notes(table: Table, how: Preparation, design: ConditionDesign) -> list[Note]:
-    """The same of subjects that are no plain category: those with two samples each, or with numbers for names."""
-    data, sheet = table.data.iloc[design.samples], table.samples.reindex(table.data.index).iloc[design.samples]
-    scores = resistant_scores(np.ascontiguousarray((data - data.groupby(design.codes).transform("median")).T, float))
-    candidates = possible_subjects(sheet.drop(columns=[*how.adjust, *how.given], errors="ignore"), scores)
-    everyone, conditions = np.ones(len(data), bool), np.eye(len(design.levels))[design.codes, 1:]
-    found = holder_of([one for one in candidates if one.surely_alike], everyone, conditions)
-    if found is None or found.count(everyone) > _FEW_REPEATS * len(data):
-        return []
-    if (
-        design.subjects is not None
-        and (design.subjects >= 0).sum() >= (np.bincount(found.codes)[found.codes] > 1).sum()
-    ):
-        return []
-    message = (
-        f"The {len(data):,} samples come from only {found.count(everyone):,} of “{found.name}”, each in one condition. "
-        "Taken as independent, they make false differences. Take each one's mean (--average), or name that column as "
-        "the subjects (--pairs)."
-    )
-    return [
-        Note(
-            message,
-            Kind.CONFOUNDING,
-            Severity.GRAVE,
-            Fix("Average them", {"average": found.name}),
-            topic="repeated-subjects",
         )
     ]

@@ -8,9 +8,10 @@ import scipy
 
 from ...data.samples import level_names
 from ...data.table import Table
+from ...data.traits import Trait
 from ...inference.cells.scores import unit_rows
 from ...inference.discoveries import q_values
-from ...modules.traits import FINDING, Relations, Trait, relations_of
+from ...modules.traits import FINDING, Relations, relations_of
 from ...numerics.arrays import rows_by_pattern
 from ...preprocessing.components import leading_scores
 from ...support.types import Floats, Ints
