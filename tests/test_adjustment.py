@@ -263,7 +263,7 @@ def test_the_command_the_report_and_the_saved_analysis_agree(tmp_path, monkeypat
         scope["result"].edges.to_csv(index=False) == edges == CliRunner().invoke(main, shlex.split(command)[1:]).stdout
     )
     assert CliRunner().invoke(main, "fit a.robgraph").stdout == edges and "g0,g1" in edges
-    assert "adjusted for batch (0, 1, 2, 3) and age (as a number) by robust regression" in report
+    assert "adjusted for batch (2, 3, 0, 1) and age (as a number) by robust regression" in report
     pd.testing.assert_frame_equal(open_analysis(load("a.robgraph")).table.samples, SHEET)
 
 

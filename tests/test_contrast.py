@@ -132,7 +132,7 @@ def test_three_conditions_give_each_weight_and_which_differ(tmp_path):
     assert found.p_value < 0.001 and found.sizes == (200, 200, 200)
     frame = pd.DataFrame(values).add_prefix("g").add_prefix("sample", axis=0).assign(arm=np.repeat(list("abc"), 200))
     frame.to_csv(tmp_path / "d.csv")
-    outs = (f"--out={tmp_path / name}" for name in ("d.svg", "d.html", "d.graphml", "modules.csv"))
+    outs = (f"--out={tmp_path / name}" for name in ("d.svg", "d_report.html", "d.graphml", "modules.csv"))
     assert "The networks differ" in contrast(tmp_path / "d.csv", "--by", "arm", *outs).stderr
     assert all(text in (tmp_path / "d.svg").read_text() for text in ("arm: c", "Differs between the conditions"))
 
@@ -292,9 +292,9 @@ def test_bad_labels_are_explained(labels, message):
 
 
 def test_the_command_its_report_and_its_saved_analysis_agree(tmp_path):
-    names = ("d.csv", "d.html", "d.robgraph", "d.graphml", "d.svg")
+    names = ("d.csv", "d_report.html", "d.robgraph", "d.graphml", "d.svg")
     assert not contrast(*TRIAL, "--by", "condition", *(f"--out={tmp_path / name}" for name in names)).exit_code
-    table, report = (tmp_path / "d.csv").read_text(), (tmp_path / "d.html").read_text()
+    table, report = (tmp_path / "d.csv").read_text(), (tmp_path / "d_report.html").read_text()
     assert (
         "STR1" in table and "adjusted for batch" in report and "Higher in treated" in (tmp_path / "d.svg").read_text()
     )

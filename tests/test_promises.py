@@ -36,7 +36,7 @@ def test_the_install_falls_back_from_the_pins_and_never_builds():
 
 
 def test_a_kernel_is_compiled_again_when_what_it_calls_changes(tmp_path):
-    head = "from robgraph_core.support.compile import kernel\n"
+    head = "from robgraph_core.numerics.compile import kernel\n"
     (tmp_path / "outer.py").write_text(f"{head}from inner import value\n@kernel\ndef twice(): return 2 * value()\n")
     code = "import outer; print(outer.twice(), sum(outer.twice.stats.cache_hits.values()))"
     for value, printed in ((1, "2 0"), (1, "2 1"), (30, "60 0")):
@@ -45,7 +45,7 @@ def test_a_kernel_is_compiled_again_when_what_it_calls_changes(tmp_path):
 
 
 def test_a_kernel_from_before_an_update_gives_way_when_its_argument_was_renamed(tmp_path):
-    head = "from typing import NamedTuple\nfrom robgraph_core.support.compile import kernel\n"
+    head = "from typing import NamedTuple\nfrom robgraph_core.numerics.compile import kernel\n"
     for name in ("Old", "New"):
         source = f"{head}@kernel\ndef first(pair): return pair.a\nclass {name}(NamedTuple): a: int; b: float\n"
         (tmp_path / "renamed.py").write_text(source)

@@ -8,7 +8,7 @@ import pandas as pd
 from ..comparison.conditions.design import FEWEST_SAMPLES
 from ..data import vocabulary
 from ..data.design import study_design
-from ..data.roles import Role
+from ..data.roles import ColumnRole
 from ..data.samples import is_categorical, level_names, pairing_columns, sheet_column, varies_within
 from ..data.table import Table
 from ..errors import InputError
@@ -83,7 +83,7 @@ def likely_conditions(table: Table, adjusted: tuple[str, ...]) -> Conditions | N
         for name in possible_conditions(table)
         if 2 <= len(large_levels(table.samples[name])) <= _MOST_OPENED
         and name not in adjusted
-        and study_design(table).roles[name] is Role.CONDITION
+        and study_design(table).roles[name] is ColumnRole.CONDITION
         and name != CLUSTERS
     ]
     names.sort(key=lambda name: not is_categorical(table.samples[name]))

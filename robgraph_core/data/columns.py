@@ -5,7 +5,7 @@ import re
 import pandas as pd
 
 from . import vocabulary as vocab
-from .roles import Role
+from .roles import ColumnRole
 from .samples import is_categorical
 
 _TECHNICAL = re.compile(
@@ -30,13 +30,13 @@ def describes_the_samples(column: pd.Series) -> bool:
     return not (numbering or vocab.COUNTER_SUMMARY.fullmatch(name))
 
 
-def may_be_a_cause(column: pd.Series, role: Role | None) -> bool:
+def may_be_a_cause(column: pd.Series, role: ColumnRole | None) -> bool:
     """Any other trait, such as a weight or a survival time, may be an outcome. Conditioning on one links its causes.
     Two crossed columns have no role."""
     heading = vocab.words(str(column.name))
-    if role is Role.TRAIT and not is_categorical(column):
+    if role is ColumnRole.TRAIT and not is_categorical(column):
         return bool(_CAUSE.fullmatch(heading) or vocab.RUN_METADATA.fullmatch(heading))
-    return role in (None, Role.SUBJECT, Role.TECHNICAL, Role.CONDITION)
+    return role in (None, ColumnRole.SUBJECT, ColumnRole.TECHNICAL, ColumnRole.CONDITION)
 
 
 def few_valued(sheet: pd.DataFrame) -> list[str]:

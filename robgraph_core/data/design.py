@@ -17,7 +17,7 @@ from ..inference.cells.shape import normal_scores
 from ..support.types import Floats
 from . import vocabulary as vocab
 from .columns import describes_the_samples, is_technical
-from .roles import Role, chosen_roles
+from .roles import ColumnRole, chosen_roles
 from .samples import pairing_columns
 from .subjects import MANY_LEVELS, Strata, Subjects, holder_of, is_set_by_design, possible_subjects, share_within
 from .survival import happened, role_of_events, survival_columns
@@ -25,7 +25,8 @@ from .table import Table
 from .traits import RECURS, Trait, trait_of
 
 _MOST_VARIABLES, _MANY_VARIABLES = 500, 50
-_FEW_TO_A_SUBJECT, _MANY_SUBJECTS, _FEWEST_BLOCKS = 4, 15, 6
+_FEW_TO_A_SUBJECT, _MOST_TO_A_SUBJECT = 4, 24
+_MANY_SUBJECTS, _FEWEST_BLOCKS = 15, 6
 _MOST_CONDITIONS, _FEWEST_TO_A_DOSE = 12, 3
 _DESIGNS: WeakKeyDictionary[Table, "StudyDesign"] = WeakKeyDictionary()
 
@@ -33,7 +34,7 @@ _DESIGNS: WeakKeyDictionary[Table, "StudyDesign"] = WeakKeyDictionary()
 @dataclass(frozen=True, eq=False)
 class StudyDesign:
     sheet: pd.DataFrame
-    roles: dict[str, Role]
+    roles: dict[str, ColumnRole]
     traits: dict[str, Trait]
     """The columns that can be tested, or can colour a picture."""
     events: dict[str, str | None]
@@ -43,12 +44,12 @@ class StudyDesign:
     blocks: frozenset[str]
     """Those within whose levels a trait that varies there is tested."""
 
-    def having(self, *roles: Role) -> list[str]:
+    def having(self, *roles: ColumnRole) -> list[str]:
         return [name for name, role in self.roles.items() if role in roles]
 
     @property
     def subjects(self) -> list[Subjects]:
-        return [one for one in self.units if self.roles[one.name] is Role.SUBJECT]
+        return [one for one in self.units if self.roles[one.name] is ColumnRole.SUBJECT]
 
     def only_names_subjects(self, name: str) -> bool:
         """Numbers under an unknown heading may be an amount after all, and are tested between their levels."""
@@ -56,7 +57,7 @@ class StudyDesign:
 
     def strata(self, trait: Trait) -> Strata:
         known, design = trait.known, trait.design
-        units = [one for one in self.units if one.name != trait.name or self.roles[one.name] is Role.SUBJECT]
+        units = [one for one in self.units if one.name != trait.name or self.roles[one.name] is ColumnRole.SUBJECT]
         between = holder_of(units, known, design)
         crossing = [
             one
@@ -76,7 +77,7 @@ class StudyDesign:
         have NaN. It is the coarsest that the conditions belong to, or else the finest that pairs them."""
         known, name = labels.notna().to_numpy(), str(labels.name)
         codes = pd.factorize(labels[known])[0]
-        units = [one for one in self.units if one.name != name and self.roles[one.name] is not Role.TECHNICAL]
+        units = [one for one in self.units if one.name != name and self.roles[one.name] is not ColumnRole.TECHNICAL]
         if holder := holder_of(units, known, np.eye(codes.max(initial=0) + 1)[codes, 1:]):
             return holder.name
         repeated = [one.name for one in self.subjects if one.name != name and one.count(known) < known.sum()]
@@ -109,15 +110,17 @@ def likeness_scores(table: Table) -> Floats:
     return scores - scores.mean(axis=1, keepdims=True) if scores.shape[1] >= _MANY_VARIABLES else scores
 
 
-def _decided(sheet: pd.DataFrame, scores: Callable[[], Floats], chosen: Mapping[str, Role]) -> StudyDesign:
+def _decided(sheet: pd.DataFrame, scores: Callable[[], Floats], chosen: Mapping[str, ColumnRole]) -> StudyDesign:
     events = survival_columns(sheet, chosen)
-    roles = dict.fromkeys(events, Role.SURVIVAL) | {one: role_of_events(one, chosen) for one in events.values() if one}
+    roles = dict.fromkeys(events, ColumnRole.SURVIVAL) | {
+        one: role_of_events(one, chosen) for one in events.values() if one
+    }
     roles |= {name: role for name, role in chosen.items() if name in sheet}
     describing = [name for name in sheet if name in roles or describes_the_samples(sheet[name])]
     traits = {
         one.name: one
         for name in describing
-        if roles.get(name) is not Role.IDENTIFIER and (one := trait_of(sheet[name]))
+        if roles.get(name) is not ColumnRole.IDENTIFIER and (one := trait_of(sheet[name]))
     }
     candidates = possible_subjects(sheet, scores, roles)
     traits = {name: _of_subjects(trait, candidates) for name, trait in traits.items()}
@@ -127,10 +130,12 @@ def _decided(sheet: pd.DataFrame, scores: Callable[[], Floats], chosen: Mapping[
         for name, trait in traits.items()
         if (holder := holder_of([unit for unit in units if unit.name != name], trait.known, trait.design))
     }
-    technical = {name for name in sheet if roles.get(name, Role.TECHNICAL * is_technical(name)) == Role.TECHNICAL}
+    technical = {
+        name for name in sheet if roles.get(name, ColumnRole.TECHNICAL * is_technical(name)) == ColumnRole.TECHNICAL
+    }
     blocks = [one for one in units if one.named or (one.name not in technical and _is_a_block(one, holders))]
-    roles = {one.name: Role.SUBJECT for one in blocks if _names_subjects(one, holders, sheet[one.name])} | roles
-    roles = {name: roles.get(name) or _plain_role(traits.get(name), name in technical) for name in sheet}
+    roles = {one.name: ColumnRole.SUBJECT for one in blocks if _names_subjects(one, holders, sheet[one.name])} | roles
+    roles = {name: roles.get(name) or _plain_role(traits.get(name), name in technical, blocks) for name in sheet}
     for time, event in events.items():
         if (trait := traits.pop(time, None)) and event:
             traits |= _with_events(trait, happened(sheet[event], roles[event]))
@@ -180,19 +185,22 @@ def _is_a_block(one: Subjects, holders: set[str]) -> bool:
 def _names_subjects(one: Subjects, holders: set[str], column: pd.Series) -> bool:
     """Whether it is no finding that its levels differ. A few with names of their own, as viruses have, are studied."""
     levels = int(one.codes.max()) + 1
-    if one.named or levels >= _MANY_SUBJECTS or len(one.codes) <= _FEW_TO_A_SUBJECT * levels:
+    if one.named or len(one.codes) <= levels * (_MOST_TO_A_SUBJECT if levels >= _MANY_SUBJECTS else _FEW_TO_A_SUBJECT):
         return True
     one_series = len({vocab.mask(str(level)) for level in column.dropna().unique()}) == 1
     return one.name in holders and not one.designed and (one_series or levels >= MANY_LEVELS)
 
 
-def _plain_role(trait: Trait | None, technical: bool) -> Role:
+def _plain_role(trait: Trait | None, technical: bool, blocks: Sequence[Subjects]) -> ColumnRole:
     if trait is None:
-        return Role.IDENTIFIER
-    if technical:
-        return Role.TECHNICAL
+        return ColumnRole.IDENTIFIER
+    if technical or vocab.REPLICATE.fullmatch(vocab.words(trait.name)):
+        return ColumnRole.TECHNICAL
     few = trait.column.nunique() <= min(_MOST_CONDITIONS, len(trait.column) / _FEWEST_TO_A_DOSE)
-    return Role.CONDITION if trait.levels or few else Role.TRAIT
+    measured = not is_set_by_design(vocab.words(trait.name)) and any(
+        one.holds(trait.known, trait.design) for one in blocks if one.name != trait.name
+    )
+    return ColumnRole.CONDITION if trait.levels or (few and not measured) else ColumnRole.TRAIT
 
 
 def _with_events(trait: Trait, marks: pd.Series) -> dict[str, Trait]:

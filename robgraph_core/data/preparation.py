@@ -16,7 +16,7 @@ from ..errors import InputError
 from ..registry import TRANSFORMS, VALUE_KINDS, Option
 from ..settings import non_negative, one_of, whole_number
 from ..support.wording import count
-from .roles import Role, chosen_roles
+from .roles import ColumnRole, chosen_roles
 
 MERGES = ("symbol", "values")
 
@@ -94,7 +94,7 @@ class Preparation:
     )
     design: tuple[str, ...] = step(
         (),
-        Option(f"What a column of the sample sheet is: {', '.join(Role)}.", metavar="COLUMN=ROLE"),
+        Option(f"What a column of the sample sheet is: {', '.join(ColumnRole)}.", metavar="COLUMN=ROLE"),
         _on_columns("Design:", "", ""),
     )
     subjects_in_names: bool = step(

@@ -6,7 +6,7 @@ from enum import StrEnum
 from ..settings import one_of
 
 
-class Role(StrEnum):
+class ColumnRole(StrEnum):
     SUBJECT = "subject"
     TECHNICAL = "technical"
     CONDITION = "condition"
@@ -19,11 +19,11 @@ class Role(StrEnum):
     IDENTIFIER = "identifier"
 
 
-def chosen_roles(texts: Iterable[str]) -> dict[str, Role]:
+def chosen_roles(texts: Iterable[str]) -> dict[str, ColumnRole]:
     """Each is COLUMN=ROLE. Of two for one column, the later holds."""
     found = {}
     for text in texts:
         name, _, role = text.rpartition("=")
-        one_of(role if name else text, [one.value for one in Role], "role of a column, as in donor=subject,")
-        found[name] = Role(role)
+        one_of(role if name else text, [one.value for one in ColumnRole], "role of a column, as in donor=subject,")
+        found[name] = ColumnRole(role)
     return found

@@ -14,7 +14,7 @@ import scipy
 from ..numerics.arrays import is_whole
 from ..support.types import Bools, Floats, Ints
 from . import vocabulary as vocab
-from .roles import Role
+from .roles import ColumnRole
 from .samples import level_names
 from .traits import CONTROL
 
@@ -24,7 +24,7 @@ _SUBJECT = re.compile(
 )
 _DESIGN = re.compile(
     r".*\b(group|condition|treatment|treated|arm|dos(e|age)|conc(entration)?|drug|compound|diet|\w*type|tissue|organ|"
-    r"stage|grade|status|diagnosis|disease|class|category|clusters?|clouds|sector|strain|species|time ?(point)?|visit|"
+    r"stage|grade|status|diagnosis|disease|class|category|clusters?|leiden|louvain|sector|strain|species|time ?(point)?|visit|"
     r"hour|day|week|month|year|age|score|level|temperature)s?\b(?! id$).*"
 )
 _NUMBERED = re.compile(r"\D+\d+")
@@ -75,19 +75,21 @@ class Strata:
     within: Subjects | None = None
 
 
-def possible_subjects(sheet: pd.DataFrame, scores: Callable[[], Floats], chosen: Mapping[str, Role]) -> list[Subjects]:
+def possible_subjects(
+    sheet: pd.DataFrame, scores: Callable[[], Floats], chosen: Mapping[str, ColumnRole]
+) -> list[Subjects]:
     """The columns that are named like subjects, or whose samples are alike. ``scores`` gives samples × variables."""
     found = []
     for name, column in sheet.items():
         heading, (codes, levels), role = vocab.words(name), pd.factorize(column), chosen.get(name)
-        if role not in (None, Role.SUBJECT, Role.TECHNICAL) or not 2 <= len(levels) < (codes >= 0).sum():
+        if role not in (None, ColumnRole.SUBJECT, ColumnRole.TECHNICAL) or not 2 <= len(levels) < (codes >= 0).sum():
             continue
         if not role and column.dtype.kind == "f" and not is_whole(np.asarray(levels, float)):
             continue
         texts = level_names(pd.Series(levels)).tolist()
         numbered = all(_NUMBERED.search(text) for text in texts)
         # Two levels of "patient" are yes and no.
-        named = role is Role.SUBJECT or (not role and names_subjects(heading) and (len(levels) > 2 or numbered))
+        named = role is ColumnRole.SUBJECT or (not role and names_subjects(heading) and (len(levels) > 2 or numbered))
         if not named and not _could_be_subjects(heading, column, codes, numbered):
             continue
         codes = np.where(codes < 0, len(levels) + np.cumsum(codes < 0) - 1, codes)

@@ -8,7 +8,7 @@ import pandas as pd
 from ..errors import InputError
 from ..support.wording import listing
 from . import vocabulary as vocab
-from .roles import Role
+from .roles import ColumnRole
 from .samples import level_names
 
 _ANY_TIME = re.compile(r"(t|time|days|months|years|duration|[fs]u?time|lenfol|tte|\w+ time|time \w+)")
@@ -22,7 +22,7 @@ _SAYS_NOTHING = {"time", "days", "months", "years", "status", "event", "censor",
 _MANY_TIMES = 12
 
 
-def survival_columns(sheet: pd.DataFrame, chosen: Mapping[str, Role]) -> dict[str, str | None]:
+def survival_columns(sheet: pd.DataFrame, chosen: Mapping[str, ColumnRole]) -> dict[str, str | None]:
     """Each column of times, with that of its events if it has one. A plain heading, such as time, needs one."""
     events = [name for name in sheet if _marks_events(sheet[name], chosen.get(name))]
     times = [name for name in sheet if _could_be_times(sheet[name], chosen.get(name)) and name not in events]
@@ -34,11 +34,11 @@ def survival_columns(sheet: pd.DataFrame, chosen: Mapping[str, Role]) -> dict[st
     return found
 
 
-def role_of_events(name: str, chosen: Mapping[str, Role]) -> Role:
-    return chosen.get(name, Role.CENSORED if _CENSORED.fullmatch(vocab.words(name)) else Role.EVENT)
+def role_of_events(name: str, chosen: Mapping[str, ColumnRole]) -> ColumnRole:
+    return chosen.get(name, ColumnRole.CENSORED if _CENSORED.fullmatch(vocab.words(name)) else ColumnRole.EVENT)
 
 
-def happened(column: pd.Series, role: Role) -> pd.Series:
+def happened(column: pd.Series, role: ColumnRole) -> pd.Series:
     """1 where the event was seen, 0 where the time is censored, and NaN where that is not known."""
     if (marks := _marks(column)) is None:
         raise InputError(
@@ -46,7 +46,7 @@ def happened(column: pd.Series, role: Role) -> pd.Series:
             "Write 1 for an event, and 0 for a censored time."
         )
     said_in_words = level_names(column).str.contains("(?i)dead|deceased|alive|living|censored", na=False).any()
-    return 1 - marks if role is Role.CENSORED and not said_in_words else marks
+    return 1 - marks if role is ColumnRole.CENSORED and not said_in_words else marks
 
 
 def _marks(column: pd.Series) -> pd.Series | None:
@@ -64,9 +64,9 @@ def _names_survival(name: str) -> bool:
     return bool(vocab.SURVIVAL.fullmatch(heading) or vocab.ENDPOINT.fullmatch(heading))
 
 
-def _marks_events(column: pd.Series, role: Role | None) -> bool:
+def _marks_events(column: pd.Series, role: ColumnRole | None) -> bool:
     if role:
-        return role in (Role.EVENT, Role.CENSORED)
+        return role in (ColumnRole.EVENT, ColumnRole.CENSORED)
     heading = vocab.words(str(column.name))
     named = (
         _names_survival(heading) or _ANY_EVENT.fullmatch(heading) or any(map(vocab.EVENT.fullmatch, heading.split()))
@@ -74,12 +74,12 @@ def _marks_events(column: pd.Series, role: Role | None) -> bool:
     return bool(named) and column.nunique() <= 4 and _marks(column) is not None
 
 
-def _could_be_times(column: pd.Series, role: Role | None) -> bool:
+def _could_be_times(column: pd.Series, role: ColumnRole | None) -> bool:
     numeric = column.dtype.kind in "iuf"
-    if role is Role.SURVIVAL and not numeric:
+    if role is ColumnRole.SURVIVAL and not numeric:
         raise InputError(f"“{column.name}” cannot hold survival times, because not all its values are numbers.")
     if role or not numeric:
-        return role is Role.SURVIVAL
+        return role is ColumnRole.SURVIVAL
     if _names_survival(str(column.name)):
         return bool(column.nunique() > 2)
     return bool(_ANY_TIME.fullmatch(vocab.words(str(column.name))) and column.nunique() > _MANY_TIMES)

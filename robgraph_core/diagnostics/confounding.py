@@ -14,7 +14,7 @@ from ..data.covariates import SEASON, TREND, design_for
 from ..data.dates import parse_dates
 from ..data.design import study_design
 from ..data.preparation import Preparation
-from ..data.roles import Role
+from ..data.roles import ColumnRole
 from ..data.samples import CROSS, crossed, is_categorical, level_names, pairing_columns, sheet_column, varies_within
 from ..data.table import Table
 from ..errors import InputError
@@ -135,7 +135,7 @@ def sheet_notes(examined: Examined) -> list[Note]:
         except InputError:
             continue
         used += design.degrees_used
-        batch = roles.get(name) is Role.TECHNICAL and not _holds_a_condition(prepared, name)
+        batch = roles.get(name) is ColumnRole.TECHNICAL and not _holds_a_condition(prepared, name)
         if batch or examined.direct:
             notes.append(_column_note(sheet[name], shares[name], batch, used <= _MOST_USED * len(sheet), how))
         axes = np.linalg.qr(design.matrix)[0]
@@ -166,7 +166,7 @@ def _least_share(column: pd.Series, examined: Examined) -> float:
 
 def _kept_apart(table: Table, subjects: str, with_an_effect: list[str]) -> list[str]:
     """The conditions, and the batches that matter, in which the samples of one subject differ."""
-    sheet, technical = table.samples, study_design(table).having(Role.TECHNICAL)
+    sheet, technical = table.samples, study_design(table).having(ColumnRole.TECHNICAL)
     return [
         name
         for name in few_valued(sheet)
@@ -177,7 +177,7 @@ def _kept_apart(table: Table, subjects: str, with_an_effect: list[str]) -> list[
 def _holds_a_condition(table: Table, batch: str) -> bool:
     """Whether taking the batch out of the table would take out a condition, or blend two."""
     sheet, roles = table.samples, study_design(table).roles
-    conditions = [name for name in few_valued(sheet) if roles[name] is Role.CONDITION]
+    conditions = [name for name in few_valued(sheet) if roles[name] is ColumnRole.CONDITION]
     return any(
         not varies_within(sheet[name], sheet[batch]) or batch in pairing_columns(sheet, name) for name in conditions
     )

@@ -8,7 +8,7 @@ import pandas as pd
 import scipy
 
 from ..data.design import study_design
-from ..data.roles import Role
+from ..data.roles import ColumnRole
 from ..data.samples import is_categorical
 from ..data.subjects import centred_within
 from ..data.table import Table
@@ -49,7 +49,7 @@ def subject_note(table: Table, scores: Floats, name: str, share: float, kept_apa
     pairs, role = np.median(sizes) < 3, study_design(table).roles[name]
     if not is_categorical(column) or levels < FEWEST_SUBJECTS or n > LARGEST_GROUP * levels or how.average:
         return None
-    if role not in (Role.SUBJECT, Role.TECHNICAL):
+    if role not in (ColumnRole.SUBJECT, ColumnRole.TECHNICAL):
         return None
     inflation = _inflation(sizes, share)
     alike = f"Samples with the same “{name}” are alike ({share:.0%} of the variance)"

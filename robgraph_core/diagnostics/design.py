@@ -1,7 +1,7 @@
 """What the design of the study lacks."""
 
 from ..data.design import likeness_scores, study_design
-from ..data.roles import Role
+from ..data.roles import ColumnRole
 from ..data.sample_names import SUBJECT, design_in_names, parts_of_names
 from ..notes import Fix, Kind, Note, Severity
 from ..support.wording import listing
@@ -31,7 +31,7 @@ def survival_notes(examined: Examined) -> list[Note]:
             "tested. Were some of them censored? If so, add a column with 1 for an event and 0 for a censored time.",
             Kind.SAMPLES,
             Severity.WARNING,
-            Fix("None was censored", {"design": (*examined.how.design, f"{name}={Role.TRAIT}")}),
+            Fix("None was censored", {"design": (*examined.how.design, f"{name}={ColumnRole.TRAIT}")}),
             f"survival={name}",
         )
         for name, events in study_design(examined.prepared.before_conditioning).events.items()

@@ -20,7 +20,8 @@ def pair_chart(pair: Pair) -> Chart:
 
     def draw(axes: Axes, _: FigureStyle) -> None:
         scale = LinearSegmentedColormap.from_list("", [HIGH, palette.UNGROUPED, LOW])
-        points = axes.scatter(*pair.data.to_numpy().T, s=8, c=pair.weights, cmap=scale, vmin=0, vmax=1)
+        x, y = pair.data.to_numpy().T
+        points = axes.scatter(x, y, s=8, c=pair.weights, cmap=scale, vmin=0, vmax=1)
         for name, fit, line in (("Ordinary", pair.ordinary, "--"), ("Robust", pair.robust, "-")):
             axes.plot(*fit.outline(), line, color=palette.INK, linewidth=1, label=f"{name} r = {fit.correlation:.2f}")
         axes.set(xlabel=pair.data.columns[0], ylabel=pair.data.columns[1])

@@ -64,7 +64,8 @@ class ComparedConditions:
 
     @property
     def verdict(self) -> str:
-        p = self.p_value
+        if np.isnan(p := self.p_value):
+            return "The networks were not tested as a whole."
         words = "The networks differ" if p <= 0.05 else "No difference between the networks as a whole is shown"
         return f"{words} (p {'< 0.002' if p < 0.002 else f'= {p:.2g}'})."
 

@@ -17,21 +17,21 @@ from ..comparison.conditions.unequal import unequal_notes
 from ..data.inputs import as_table
 from ..data.table import Table
 from ..errors import InputError, RobGraphWarning
+from ..migrations.pickles import public
 from ..notes import Severity, at_least
 from ..plotting.view import View
 from ..settings import TESTED, USUAL_FDR, Settings
 from ..support.cache import forget
 from ..support.checks import data_matrix
 from ..support.wording import count, listing
-from . import display
+from . import display, pickling
 from .conditions import ComparedConditions, with_design
 from .outputs import CONTRAST_OUTPUTS
 from .saving import WithOutputs
 from .variables import Variables
 
-_PUBLIC = ("edges", "levels", "sizes", "notes", "p_value", "modules")
 
-
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class Contrast(ComparedConditions, WithOutputs):
     """What `compare_conditions` and `Result.compare` found.
@@ -87,7 +87,10 @@ class Contrast(ComparedConditions, WithOutputs):
         return [f"Comparison of {listing(sides, 12)}", f"{self.verdict} Edges that differ: {len(self.edges):,}."]
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in _PUBLIC}
+        return pickling.contrast_state(vars(self))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(pickling.contrast_from(state))
 
 
 def compare_conditions(

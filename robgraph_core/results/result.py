@@ -1,6 +1,5 @@
 """The public face of an analysis."""
 
-import io
 import warnings
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,22 +12,21 @@ from ..analysis.automatic import cache_of, prepared_table
 from ..analysis.comparisons import AUTO, UNPAIRED, Conditions, ReplicationSettings
 from ..analysis.inputs.files import Given, Role
 from ..analysis.inputs.in_memory import opened
-from ..analysis.saved import open_analysis, save_analysis
 from ..data.names import several
 from ..data.table import Table
 from ..errors import InputError, RobGraphWarning
 from ..exports.outputs import output_for
 from ..fitting import fit_graph
+from ..migrations.pickles import public
 from ..networks.tables import as_networkx
 from ..notes import Severity, at_least
 from ..plotting.view import View
 from ..preprocessing.prepare import preparation_from
-from ..reading.unpack import load
 from ..registry import GRAPHS
 from ..settings import USUAL_FDR
 from ..support.cache import Memory, Remember
 from ..support.wording import count, listing
-from . import display, graph_tables
+from . import display, graph_tables, pickling
 from .conditions import compared
 from .contrast import Contrast, warned
 from .network import Network
@@ -44,6 +42,7 @@ if TYPE_CHECKING:
     from pyvis.network import Network as PyvisNetwork
 
 
+@public
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(Network, WithOutputs):
     """What `analyze` found. Each part is worked out when first asked for.
@@ -217,9 +216,11 @@ class Result(Network, WithOutputs):
             warnings.warn(f"Second cohort: {note}", RobGraphWarning, stacklevel=2)
         return found
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        """A pickle holds the saved analysis, which every later release opens."""
-        return _reopened, (save_analysis(self.analysis),)
+    def __getstate__(self) -> dict[str, Any]:
+        return pickling.analysis_state(self.analysis)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(vars(run_analysis(pickling.analysis_from(state))))
 
     @cached_property
     def replication(self) -> Replication:
@@ -270,7 +271,3 @@ def run_analysis(analysis: Analysis, cache: Remember | None = None) -> Result:
     require_pairs(prepared := prepared_table(analysis, cache))
     remember = cache_of(prepared, cache)
     return Result(analysis, prepared, fit_graph(prepared, analysis.settings, remember), remember)
-
-
-def _reopened(saved: bytes) -> Result:
-    return run_analysis(open_analysis(load(io.BytesIO(saved))))
