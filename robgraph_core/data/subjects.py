@@ -24,8 +24,8 @@ _SUBJECT = re.compile(
 )
 _DESIGN = re.compile(
     r".*\b(group|condition|treatment|treated|arm|dos(e|age)|conc(entration)?|drug|compound|diet|\w*type|tissue|organ|"
-    r"stage|grade|status|diagnosis|disease|class|category|clusters?|leiden|louvain|sector|strain|species|time ?(point)?|visit|"
-    r"hour|day|week|month|year|age|score|level|temperature)s?\b(?! id$).*"
+    r"stage|grade|status|diagnosis|disease|class|category|clusters?|sector|strain|species|time ?(point)?|visit|"
+    r"leiden|louvain|hour|day|week|month|year|age|score|level|temperature)s?\b(?! id$).*"
 )
 _NUMBERED = re.compile(r"\D+\d+")
 _LINES = re.compile(r"(.* )?(strain|genotype|line|accession|ecotype|breed|cultivar|variety|clone)s?( id| name)?")
