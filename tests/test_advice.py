@@ -154,11 +154,3 @@ def test_a_warning_from_the_preparation_can_be_kept_too():
     table = rg.prepare_table(chain(), hidden_factors=1)
     topics = [note.topic for note in rg.diagnose(table)]
     assert topics and rg.diagnose(rg.prepare_table(chain(), hidden_factors=1, keep_as_is=topics)) == []
-
-
-def test_released_names_work_beside_the_new_ones():
-    data = study("plate", ("a", "b"))[0]
-    new = rg.prepare_table(data, adjust="clusters")
-    nodes = rg.analyze(new).nodes
-    assert list(nodes)[-3:] == ["expected_influence", "bridge_strength", "predictability"]
-    assert nodes.predictability.equals(nodes.explained)

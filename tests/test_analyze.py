@@ -21,7 +21,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::robgraph_core.RobGraphWarning")
 COLUMNS = {
     "modules": ["module", "size", "stability", "hubs", "set", "q_value"],
     "members": ["module", "variable", "symbol", "membership"],
-    "traits": ["module", "trait", "effect", "p_value", "q_value"],
+    "traits": ["module", "trait", "effect", "p_value", "q_value", "level", "reference", "test", "hazard_ratio"],
     "enrichment": ["module", "set", "overlap", "set_size", "expected", "p_value", "q_value"],
 }
 TABLES = ["edges", "nodes", "eigengenes", *COLUMNS]
@@ -180,7 +180,8 @@ def test_every_kind_of_result_has_every_part(study, kind, tmp_path):
 
 def test_every_download_can_be_saved(result, tmp_path):
     for output in result.OUTPUTS:
-        result.save(tmp_path / output.file)
+        if not output.lacking(result):
+            result.save(tmp_path / output.file)
     for name in ("edges", "nodes", "traits", "enrichment"):
         assert pd.read_csv(tmp_path / f"{name}.csv").shape == getattr(result, name).shape
     assert nx.read_graphml(tmp_path / "network.graphml").number_of_edges() == len(result.edges)

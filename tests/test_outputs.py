@@ -4,6 +4,8 @@ import re
 import xml.etree.ElementTree as ET
 
 import networkx as nx
+import numpy as np
+import pandas as pd
 import pytest
 from click.testing import CliRunner
 from matplotlib.figure import Figure
@@ -17,17 +19,14 @@ pytestmark = pytest.mark.filterwarnings("ignore::robgraph_core.RobGraphWarning")
 @pytest.fixture(scope="module")
 def result():
     table, groups = rg.load_example("two_conditions")
-    return rg.analyze(table.subset(variables=slice(60)), groups=groups, pathways="none")
+    rng, n = np.random.default_rng(0), len(table.data)
+    more = {"OS_time": rng.exponential(size=n), "OS": rng.integers(0, 2, n), "type": rng.choice(list("abc"), n)}
+    return rg.analyze(table, pd.DataFrame(more, table.data.index), groups=groups, pathways="none")
 
 
 @pytest.fixture(scope="module")
 def kinds(result):
-    by = next(
-        name
-        for name in result.variables.table.samples
-        if name != "batch" and result.variables.table.samples[name].nunique() == 2
-    )
-    return {"result": result, "contrast": result.compare(by), "replication": result.replicate(by=by)}
+    return {"result": result, "contrast": result.compare("condition"), "replication": result.replicate(by="condition")}
 
 
 def texts(path):
@@ -35,11 +34,12 @@ def texts(path):
 
 
 @pytest.mark.parametrize("kind", ["result", "contrast", "replication"])
-def test_every_output_is_written_and_no_two_are_the_same(kinds, kind, tmp_path):
+def test_every_output_is_written_with_its_own_content(kinds, kind, tmp_path):
     found = kinds[kind]
     for output in found.OUTPUTS:
         found.save(tmp_path / f"run1_{output.file}")
-    assert len({path.read_bytes() for path in tmp_path.iterdir()}) == len(found.OUTPUTS)
+    # Against a survival time, the eigengene's figure is that of survival.
+    assert len({path.read_bytes() for path in tmp_path.iterdir()}) >= len(found.OUTPUTS) - (kind == "result")
     assert "<h2>" in (tmp_path / "run1_report.html").read_text()
     assert "<h2>" not in (tmp_path / "run1_network.html").read_text()
 

@@ -6,12 +6,10 @@ import pytest
 
 import robgraph_core as rg
 from benchmarks.modules import subject_study
-from robgraph_core.comparison.conditions.design import design_of
-from robgraph_core.comparison.conditions.unequal import unequal_notes
 from robgraph_core.comparison.replication.modules import trait_replication
+from robgraph_core.data.design import study_design
 from robgraph_core.inference.cells.scores import resistant_scores
 from robgraph_core.modules.traits import relations_of
-from robgraph_core.notes import Severity
 
 
 def study(sizes, seed=0, **options):
@@ -81,12 +79,9 @@ def test_a_second_cohort_is_tested_between_its_subjects():
     assert found.replication_p_value[0] > 1e-5
 
 
-def test_conditions_of_subjects_with_two_samples_each_get_a_grave_note():
+def test_the_design_names_the_subjects_that_conditions_belong_to():
     data, _, sheet = study([2] * 40, alike=0.8)
-    table = rg.Table(data, samples=sheet)
-    (note,) = unequal_notes(table, design_of(data, sheet.age_group, None, 80)[0])
-    assert note.severity == Severity.GRAVE and "“donor”" in note and "--average" in note
-    assert not unequal_notes(table, design_of(data, sheet.age_group, sheet.donor, 80)[0])
+    assert study_design(rg.Table(data, samples=sheet)).subjects_for(sheet.age_group) == "donor"
 
 
 @pytest.mark.filterwarnings("ignore::robgraph_core.RobGraphWarning")

@@ -11,7 +11,7 @@ from . import vocabulary as vocab
 from .roles import ColumnRole
 from .samples import level_names
 
-_ANY_TIME = re.compile(r"(t|time|days|months|years|duration|[fs]u?time|lenfol|tte|\w+ time|time \w+)")
+_ANY_TIME = re.compile(r"(t|time|days|months|years|duration|[fs]u?time|lenfol|tte|\w+ time|(t|time) \w+)")
 _ANY_EVENT = re.compile(r"(.* )?(e|d|fustat|fstat|cnsr|outcome|vital|mortality|recur|relapsed|metastasis)( .*)?")
 _CENSORED = re.compile(r"(is )?(censored|cnsr|alive|living)")
 _HAPPENED = re.compile(

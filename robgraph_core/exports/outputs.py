@@ -13,7 +13,7 @@ FIGURE = ("svg", "png", "pdf")
 _ELSEWHERE = re.compile(
     r"(node|module|member(ship)?|trait|eigengene|enrichment|pathway|hub|cluster|degree|outlier|covariance|correlation|"
     r"weight|position|warning|note|method|difference|core)s?|kme|communit(y|ies)|centrality|cleaned|adjacency|matrix|"
-    r"precision|layout|preservation|summary|report|survival|heatmap"
+    r"precision|layout|preservation|summary|report|survival|heatmap|levels"
 )
 """Words for what some result has, or a user may hope for. A name that ends in one never gets the default."""
 _EDGES = re.compile(r"edges?|edgelist|links?|pairs|network")

@@ -84,11 +84,13 @@ def by_modules(modules: Sequence[Module], n_variables: int) -> Colouring:
 def by_trait(relations: Relations, name: str) -> Colouring:
     trait, links = relations.traits[name], relations.of_variables(name)
     ways = [f"Higher in {level}" for level in trait.levels[::-1]] or [f"Rises with {name}", f"Falls with {name}"]
+    if trait.events is not None:
+        ways = [f"Higher hazard for {name}", f"Lower hazard for {name}"]
     up, down = ways if trait.signed else (f"Differs with {name}", "")
     sizes = links.effect[links.q_value <= FINDING].abs()
     strong = round(float(sizes.quantile(_STRONG)), 2) if len(sizes) else 1.0
     steps = (f"{up}, by over {strong}", up, down, f"{down}, by over {strong}")[: 4 if trait.signed else 2]
     step = np.select([links.effect > strong, links.effect >= 0, links.effect > -strong], [0, 1, 2], 3)
     groups = [steps[code] if q <= FINDING else None for code, q in zip(step, links.q_value, strict=True)]
-    found = by_groups(groups, steps, f"Correlation with {name}")
+    found = by_groups(groups, steps, f"Correlation with {trait.title}")
     return replace(found, rest=f"No clear link to {name} (q > {FINDING:g})", scale=(*_RISES, *_FALLS[::-1]))

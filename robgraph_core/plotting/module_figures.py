@@ -11,10 +11,18 @@ from ..errors import InputError
 from ..modules.traits import FINDING
 from . import palette
 from .drawings import Chart
-from .module_profile import EVIDENCE, MEMBERSHIP, NAMED_SAMPLES, NOT_SIGNIFICANT, SIGNIFICANT, ModuleProfile
+from .module_profile import (
+    EVIDENCE,
+    MEMBERSHIP,
+    NAMED_SAMPLES,
+    NOT_SIGNIFICANT,
+    SIGNIFICANT,
+    WITHOUT_EVENT,
+    ModuleProfile,
+)
 from .page import wrapped
 from .style import FigureStyle
-from .trait_charts import HIGH, LOW, PALE, TraitGrid, against_trait, heat_map
+from .trait_charts import HIGH, LOW, PALE, TraitGrid, against_trait, heat_map, survival_curves
 
 _BLUE, _GREY = "#2A86C6", "#8A94A1"
 
@@ -24,8 +32,10 @@ def _fitted(texts: Iterable[object], style: FigureStyle, share: float, lines: in
     return ["\n".join(wrapped(str(one), share * style.points[0], style.text_size, most=lines)) for one in texts]
 
 
-def _label_columns(axes: Axes, texts: Iterable[object], style: FigureStyle, slanted: bool = True) -> None:
-    labels = _fitted(texts, style, 0.2)
+def _label_columns(
+    axes: Axes, texts: Iterable[object], style: FigureStyle, slanted: bool = True, share: float = 0.2, lines: int = 1
+) -> None:
+    labels = _fitted(texts, style, share, lines)
     axes.set_xticks(range(len(labels)), labels)
     for label in axes.get_xticklabels() if slanted else ():
         label.set(rotation=40, ha="right", rotation_mode="anchor")
@@ -49,16 +59,15 @@ def traits_chart(grid: TraitGrid) -> Chart:
             size = 0.9 * style.text_size
             axes.text(column, row, f"{effect:.2f}", ha="center", va="center", weight=weight, color=colour, size=size)
         axes.set_yticks(range(len(grid.names)), _fitted(grid.names, style, 0.33))
-        _label_columns(axes, grid.headings, style)
+        _label_columns(axes, grid.headings, style, share=0.45, lines=2)
         axes.invert_yaxis()
         axes.tick_params(length=0)
         axes.spines[:].set_visible(False)
         axes.set_xlabel(f"Bold: {SIGNIFICANT}")
-        signed = all(trait.signed for trait in grid.traits)
-        label = "Correlation" if signed else "Correlation, or η"
+        label = "Correlation, or η" if grid.has_unsigned else "Correlation"
         axes.figure.colorbar(mesh, ax=axes, label=label, shrink=0.6, ticks=[-1, 0, 1])
 
-    return Chart(draw, 2.1 * len(grid.modules) + 7)
+    return Chart(draw, 2.1 * len(grid.modules) + 9)
 
 
 def enrichment_chart(profile: ModuleProfile) -> Chart:
@@ -100,8 +109,25 @@ def membership_chart(profile: ModuleProfile) -> Chart:
     return Chart(draw)
 
 
+def survival_chart(profile: ModuleProfile) -> Chart:
+    if not (trait := profile.trait) or trait.events is None:
+        raise InputError("A Kaplan–Meier figure needs a survival time with its events. Name one as the trait.")
+
+    def draw(axes: Axes, style: FigureStyle) -> None:
+        for curve in survival_curves(profile.relations, profile.number, trait):
+            axes.step(curve.times, curve.shares, where="post", color=curve.colour, linewidth=1.2, label=curve.label)
+            axes.plot(curve.times[curve.censored], curve.shares[curve.censored], "|", color=curve.colour, ms=4, mew=0.6)
+        axes.set(xlabel=_fitted([trait.name], style, 0.8)[0], ylabel=WITHOUT_EVENT, ylim=(0, 1.03), xlim=(0, None))
+        axes.set_title(profile.link, loc="right", fontsize=style.text_size)
+        axes.legend(title=_fitted([profile.name], style, 0.5)[0], loc="best")
+
+    return Chart(draw)
+
+
 def eigengene_chart(profile: ModuleProfile) -> Chart:
-    """Against the trait or, without one, in the samples' order."""
+    """Against the trait or, without one, in the samples' order. A censored time is no place on an axis."""
+    if profile.trait and profile.trait.events is not None:
+        return survival_chart(profile)
 
     def draw(axes: Axes, style: FigureStyle) -> None:
         axes.set_ylabel("Eigengene")
@@ -148,5 +174,6 @@ OF_A_MODULE = {
     "enrichment": enrichment_chart,
     "membership": membership_chart,
     "eigengene": eigengene_chart,
+    "survival": survival_chart,
     "members": members_chart,
 }

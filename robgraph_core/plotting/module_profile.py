@@ -13,6 +13,7 @@ from ..support.wording import small_value
 
 MEMBERSHIP, EVIDENCE = "Membership (kME)", "−log₁₀ q"
 SIGNIFICANT, NOT_SIGNIFICANT = f"q ≤ {FINDING:g}", "Not significant"
+WITHOUT_EVENT = "Share without the event"
 NAMED_SAMPLES = 40  # More names would overlap.
 
 
@@ -35,12 +36,14 @@ class ModuleProfile:
         assert self.trait
         if not self.trait.signed:
             return f"Association with {self.trait.name} (η)"
-        return f"Correlation with {self.trait.name}" + (f": {self.trait.levels[1]}" if self.trait.levels else "")
+        return f"Correlation with {self.trait.title}"
 
     @property
     def link(self) -> str:
         """The eigengene's effect and q-value for the trait."""
         row = self._test()
+        if not np.isnan(row.hazard_ratio):
+            return f"hazard ratio {row.hazard_ratio:.2f} for each SD, {small_value('q', row.q_value)}"
         return f"{'r' if self.trait and self.trait.signed else 'η'} = {row.effect:.2f}, {small_value('q', row.q_value)}"
 
     @property
@@ -48,6 +51,9 @@ class ModuleProfile:
         assert self.trait
         row = self._test()
         verdict = self.trait.meaning(row.effect)
+        levels = self.relations.levels
+        if len(own := levels[(levels.module == self.number) & (levels.trait == self.trait.name)].sort_values("effect")):
+            verdict += f", and is highest in {own.level.iloc[-1]} and lowest in {own.level.iloc[0]}"
         if row.q_value > FINDING:
             verdict = f"shows no clear link to {self.trait.name}"
         return f"{self.name} {verdict}: {self.link}."

@@ -8,11 +8,13 @@ import pandas as pd
 
 from ..data.samples import level_names
 from ..data.traits import Trait
+from ..modules.survival import kaplan_meier
 from ..modules.traits import Relations
 from ..support.types import Floats, Ints
+from ..support.wording import count
 
 MOST_MEMBERS, _MOST_SAMPLES, _MOST_STRIPS = 60, 400, 6
-_MOST_MODULES, _MOST_TRAITS = 25, 12
+_MOST_MODULES, _MOST_TRAITS, _MOST_LEVELS = 25, 12, 10
 LOW, HIGH = "#542788", "#B35806"
 PALE = ("#998EC3", "#F7F7F7", "#F1A340")  # for dark text to stand on
 
@@ -24,12 +26,17 @@ class TraitGrid:
     modules: list[int]
     names: list[str]
     traits: list[Trait]
+    """One for each column. A trait with several levels has a column for each."""
+    headings: list[str]
     cells: pd.DataFrame
-    """Their rows of `Relations.table`, with each one's row and column."""
+    """Their effects and q-values, with each one's row and column."""
 
     @property
-    def headings(self) -> list[str]:
-        return [f"{one.name}: {one.levels[1]}" if len(one.levels) == 2 else one.name for one in self.traits]
+    def has_unsigned(self) -> bool:
+        return any(
+            heading == trait.name and not trait.signed
+            for trait, heading in zip(self.traits, self.headings, strict=True)
+        )
 
     @property
     def effects(self) -> Floats:
@@ -39,14 +46,43 @@ class TraitGrid:
 
 
 def trait_grid(relations: Relations, names: Sequence[str]) -> TraitGrid:
-    table = relations.table
-    modules = sorted(table.module.unique()[:_MOST_MODULES].tolist())
-    traits = table.trait.unique()[:_MOST_TRAITS].tolist()
-    cells = table[table.module.isin(modules) & table.trait.isin(traits)]
-    cells = cells.assign(
-        row=pd.Index(modules).get_indexer(cells.module), column=pd.Index(traits).get_indexer(cells.trait)
-    )
-    return TraitGrid(modules, [names[one] for one in modules], [relations.traits[one] for one in traits], cells)
+    table, levels = relations.table, relations.levels
+    modules, columns = sorted(table.module.unique()[:_MOST_MODULES].tolist()), list[tuple[Trait, str, pd.DataFrame]]()
+    for name in table.trait.unique():
+        trait, own = relations.traits[name], levels[levels.trait == name]
+        if len(columns) >= _MOST_TRAITS:
+            break
+        if own.empty or len(trait.levels) > _MOST_LEVELS:
+            columns.append((trait, trait.title, table[table.trait == name]))
+        else:
+            columns += [(trait, f"{name}: {level} vs rest", own[own.level == level]) for level in trait.levels]
+    parts = [rows[["module", "effect", "q_value"]].assign(column=place) for place, (*_, rows) in enumerate(columns)]
+    cells = pd.concat(parts) if parts else table.assign(column=0)
+    cells = cells.assign(row=pd.Index(modules).get_indexer(cells.module)).query("row >= 0")
+    traits, headings = [one[0] for one in columns], [one[1] for one in columns]
+    return TraitGrid(modules, [names[one] for one in modules], traits, headings, cells)
+
+
+@dataclass(frozen=True)
+class SurvivalCurve:
+    label: str
+    colour: str
+    times: Floats
+    shares: Floats
+    """Without the event, just after each time."""
+    censored: Ints
+    """The places of the times at which someone was censored."""
+
+
+def survival_curves(relations: Relations, module: int, trait: Trait) -> list[SurvivalCurve]:
+    """Kaplan and Meier's, for the halves above and below the eigengene's median."""
+    (values,), _, times, events = relations.survival_data(relations.eigengenes[[module]], trait)
+    curves, middle = [], np.nanmedian(values)
+    for name, colour, half in (("High", HIGH, values > middle), ("Low", LOW, values <= middle)):
+        when, shares = kaplan_meier(times[half], events[half])
+        label = f"{name} ({count(int(events[half].sum()), 'event')} in {half.sum():,})"
+        curves.append(SurvivalCurve(label, colour, when, shares, np.flatnonzero(np.isin(when, times[half & ~events]))))
+    return curves
 
 
 @dataclass(frozen=True)

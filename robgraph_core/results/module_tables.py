@@ -56,11 +56,13 @@ def members(variables: Variables) -> pd.DataFrame:
 def members_with_traits(variables: Variables) -> pd.DataFrame:
     """With their own correlations with the traits that any module goes with."""
     table, found = members(variables), variables.relations.table
-    membership = table.pop("membership")
+    membership, signs = table.pop("membership"), dict[str, str]()
     for trait in found.trait[found.q_value <= FINDING].unique():
         links = variables.relations.of_variables(trait)
         table[f"{trait}: effect"], table[f"{trait}: q_value"] = links.effect, links.q_value
-    return table.drop(columns=["symbol"] * (variables.labels == variables.names)).assign(membership=membership)
+        if len(levels := variables.relations.traits[trait].levels) == 2:
+            signs[f"{trait}: levels"] = f"{levels[1]} vs {levels[0]}"
+    return table.drop(columns=["symbol"] * (variables.labels == variables.names)).assign(membership=membership, **signs)
 
 
 def eigengenes(variables: Variables) -> pd.DataFrame:
@@ -70,6 +72,10 @@ def eigengenes(variables: Variables) -> pd.DataFrame:
 
 def traits(variables: Variables) -> pd.DataFrame:
     return _named(variables, variables.relations.table)
+
+
+def trait_levels(variables: Variables) -> pd.DataFrame:
+    return _named(variables, variables.relations.levels)
 
 
 def enrichment(variables: Variables) -> pd.DataFrame:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..covariance.pair import examine_pair
+from ..data.design import study_design
 from ..diagnostics.overview import overview
 from ..errors import InputError
 from ..exports.formats import GraphFile
@@ -57,6 +58,14 @@ class Network(Fitted):
     @cached_property
     def traits(self) -> pd.DataFrame:
         return module_tables.traits(self.variables)
+
+    @cached_property
+    def trait_levels(self) -> pd.DataFrame:
+        return module_tables.trait_levels(self.variables)
+
+    @cached_property
+    def design(self) -> dict[str, str]:
+        return {name: role.value for name, role in study_design(self.variables.table).roles.items()}
 
     @cached_property
     def enrichment(self) -> pd.DataFrame:
@@ -118,6 +127,9 @@ class Network(Fitted):
     def module_chart(self, name: str, request: Request) -> Chart:
         from ..plotting.module_figures import OF_A_MODULE
 
+        if name == "survival" and request.trait is None:
+            timed = self.traits.trait[self.traits.hazard_ratio.notna()]
+            request = replace(request, trait=next(iter(timed), None))
         return OF_A_MODULE[name](self.profile(request))
 
     def pair_chart(self, request: Request) -> Chart:

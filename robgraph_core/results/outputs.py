@@ -32,6 +32,11 @@ def _without_traits(result: Network) -> str:
     return _without_modules(result) or ("" if tested else "No trait was tested. Give a sample sheet that has one.")
 
 
+def _without_survival(result: Network) -> str:
+    tested = result.traits.hazard_ratio.notna().any()
+    return _without_modules(result) or ("" if tested else "The sample sheet has no survival time with its events.")
+
+
 def _without_sets(result: Network) -> str:
     return _without_modules(result) or (
         "" if result.variables.sets else "There are no gene sets. Give groups or pathways."
@@ -176,6 +181,15 @@ NETWORK_OUTPUTS = (
         MODULES,
     ),
     Output(
+        "trait_levels",
+        "Levels of traits (CSV)",
+        "Each module in each level of a trait, against the other levels.",
+        _CSV,
+        lambda result, _: result.trait_levels,
+        MODULES,
+        lacking=lambda result: "No trait has over two levels." * result.trait_levels.empty,
+    ),
+    Output(
         "traits",
         "Modules and traits",
         "The heat map of modules against traits.",
@@ -196,6 +210,7 @@ NETWORK_OUTPUTS = (
     _of_a_module(
         "membership", "Membership and a trait", "Each member's membership against its link to a trait.", _without_traits
     ),
+    _of_a_module("survival", "Survival", "Kaplan–Meier curves, by a module's eigengene.", _without_survival),
     _of_a_module("members", "A module's members", "The heat map of a module's members in each sample."),
     Output(
         "methods",

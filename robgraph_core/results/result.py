@@ -63,6 +63,10 @@ class Result(Network, WithOutputs):
         Samples × modules.
     traits : DataFrame
         module, trait, effect, p_value and q_value, as `relate_modules` gives them.
+    trait_levels : DataFrame
+        module, trait, level, effect, p_value and q_value: each level against the rest, for traits with over two.
+    design : dict
+        What each column of the sample sheet is taken for. The option ``design`` changes it.
     enrichment : DataFrame
         module, set, overlap, set_size, expected, p_value and q_value, for overlaps of two or more.
     steps : list of str

@@ -20,6 +20,7 @@ from ..session import compute
 from ..session.state import Visitor, bound
 from ..widgets import charts
 from .charts import component_scatter, explained_bars
+from .design import design_panel
 from .panels import preparation_field
 
 _MOST_LEVELS_OFFERED = 30
@@ -61,6 +62,7 @@ def samples_view(visitor: Visitor) -> None:
         if len(seen["Before"].explained):
             st.caption("How much of the variables' variance each column explains, beyond chance.")
             charts.show(explained_bars({title: found.explained for title, found in seen.items()}), "explained")
+        design_panel(visitor, before)
 
 
 def _overview(table: Table) -> Overview:

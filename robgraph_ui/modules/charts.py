@@ -16,9 +16,19 @@ from robgraph_core.plotting.module_profile import (
     NAMED_SAMPLES,
     NOT_SIGNIFICANT,
     SIGNIFICANT,
+    WITHOUT_EVENT,
     ModuleProfile,
 )
-from robgraph_core.plotting.trait_charts import HIGH, LOW, PALE, TraitGrid, against_trait, heat_map
+from robgraph_core.plotting.trait_charts import (
+    HIGH,
+    LOW,
+    PALE,
+    SurvivalCurve,
+    TraitGrid,
+    against_trait,
+    heat_map,
+    survival_curves,
+)
 
 from ..widgets.charts import BLUE, GREY, figure
 from ..widgets.text import chart_text
@@ -63,10 +73,10 @@ def trait_heat_map(grid: TraitGrid) -> go.Figure:
         customdata=table.q_value.tolist(),
         hovertemplate="q = %{customdata:.2g}<extra></extra>",
     )
-    across = _ticks(grid.headings) | {"side": "top", "range": [-0.5, max(len(grid.traits), 4) - 0.5]}
+    across = _ticks(grid.headings, 18, 3) | {"side": "top", "range": [-0.5, max(len(grid.traits), 4) - 0.5]}
     down = _ticks(grid.names) | {"range": [rows - 0.5, -0.5]}
     fixed = {"fixedrange": True}
-    return figure([heat, cells], 90 + 26 * rows, xaxis=across | fixed, yaxis=down | fixed, hoverdistance=60)
+    return figure([heat, cells], 110 + 26 * rows, xaxis=across | fixed, yaxis=down | fixed, hoverdistance=60)
 
 
 def terms_chart(profile: ModuleProfile) -> go.Figure:
@@ -118,6 +128,8 @@ def membership_chart(profile: ModuleProfile) -> go.Figure:
 def eigengene_chart(profile: ModuleProfile) -> go.Figure:
     """Against the trait or, without one, in the samples' order."""
     hover = {"hovertext": list(map(chart_text, profile.samples)), "hoverinfo": "text"}
+    if profile.trait and profile.trait.events is not None:
+        return _kaplan_meier(survival_curves(profile.relations, profile.number, profile.trait), profile.trait.name)
     if trait := profile.trait:
         x, y = against_trait(profile.relations, profile.number, trait.name)
         points = go.Scatter(x=x, y=y, mode="markers", marker={"color": BLUE, "opacity": 0.7}, **hover)
@@ -127,6 +139,22 @@ def eigengene_chart(profile: ModuleProfile) -> go.Figure:
     bars = go.Bar(y=eigengene, marker={"color": np.where(eigengene > 0, HIGH, LOW), "line": {"width": 0}}, **hover)
     across = _ticks(profile.samples.tolist() if len(eigengene) <= NAMED_SAMPLES else [])
     return figure([bars], 320, "Samples", "Eigengene", xaxis=across)
+
+
+def _kaplan_meier(curves: list[SurvivalCurve], time: str) -> go.Figure:
+    lines = [
+        go.Scatter(
+            x=curve.times,
+            y=curve.shares,
+            name=curve.label,
+            mode="lines+markers",
+            line={"color": curve.colour, "shape": "hv"},
+            marker={"symbol": "line-ns-open", "size": 7 * np.isin(np.arange(len(curve.times)), curve.censored)},
+            hovertemplate="%{x}: %{y:.0%}<extra></extra>",
+        )
+        for curve in curves
+    ]
+    return figure(lines, 320, chart_text(time), WITHOUT_EVENT, yaxis={"range": [0, 1.03]}, showlegend=True)
 
 
 def member_heat_map(profile: ModuleProfile) -> go.Figure:

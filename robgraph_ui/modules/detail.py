@@ -101,7 +101,11 @@ def _terms(visitor: Visitor, result: Result, profile: ModuleProfile) -> None:
 
 def _eigengene(visitor: Visitor, result: Result, profile: ModuleProfile) -> None:
     explanation = "The eigengene sums up the members in one number for each sample: their first principal component."
-    chart_heading(visitor, "Its eigengene in each sample", explanation, ChartFigure("eigengene", result, profile))
+    heading, figure = "Its eigengene in each sample", "eigengene"
+    if profile.trait and profile.trait.events is not None:
+        heading, figure = "Survival, by its eigengene", "survival"
+        explanation += " The curves are Kaplan and Meier's, above and below its median. Ticks are censored times."
+    chart_heading(visitor, heading, explanation, ChartFigure(figure, result, profile))
     charts.show(eigengene_chart(profile), "module_samples")
 
 

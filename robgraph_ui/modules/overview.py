@@ -82,9 +82,11 @@ def _traits(visitor: Visitor, state: ModulesState, result: Result) -> None:
 
     explanation = "The correlation of each module's eigengene, which sums up its members, with each trait."
     chart_heading(visitor, "Modules and traits", explanation, ChartFigure("traits", result))
-    cut = " Those with most evidence are shown." * (len(grid.cells) < len(table))
+    cut = " Those with most evidence are shown." * (
+        len(grid.modules) < table.module.nunique() or len({one.name for one in grid.traits}) < table.trait.nunique()
+    )
     st.caption(
-        f"{count(int((table.q_value <= FINDING).sum()), 'finding')} at q ≤ {FINDING:g}, in bold. A trait with several "
-        f"levels has no sign. Click a cell to open it.{cut}"
+        f"{count(int((grid.cells.q_value <= FINDING).sum()), 'finding')} at q ≤ {FINDING:g}, in bold. A positive "
+        f"number means higher in the level named first, or a higher hazard. Click a cell to open it.{cut}"
     )
     charts.show(trait_heat_map(grid), "trait_map", pick=pick)

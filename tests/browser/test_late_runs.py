@@ -10,7 +10,8 @@ pytestmark = pytest.mark.browser
 LATE_WARNING = """
 import threading
 import streamlit as st
-from robgraph_ui.common import background, buttons, text
+from robgraph_ui.session import background
+from robgraph_ui.widgets import buttons, text
 def show(job):
     text.notice(f"done: {job.done}", "caption")
     if job.done:
@@ -26,8 +27,8 @@ dialog()
 """
 BUSY_PAGE = """
 import streamlit as st
-from robgraph_ui.common import download, text
-download.download_button("Save", lambda: b"content", "file.txt")
+from robgraph_ui.widgets import buttons, text
+buttons.download_button("Save", lambda: b"content", "file.txt")
 @st.fragment(run_every=0.1)
 def tick():
     st.session_state["runs"] = st.session_state.get("runs", 0) + 1

@@ -20,6 +20,7 @@ from ...plotting.drawings import best_edges
 from ...plotting.figure import network_figure
 from ...plotting.picture import Picture
 from ...plotting.style import FigureStyle
+from ...plotting.trait_charts import trait_grid
 from ...plotting.view import View
 from ...support.limits import MAX_EDGES_IN_REPORT
 from ...support.options import changed
@@ -31,7 +32,7 @@ from ..request import Request
 from . import recipe, supplement
 from .paragraph import figure_legend, methods_paragraph, references_of
 
-_MOST_EDGES, _MOST_MODULES, _MOST_TRAITS, _MOST_FINDINGS = 200, 30, 12, 3
+_MOST_EDGES, _MOST_MODULES, _MOST_FINDINGS = 200, 30, 3
 _SMALL = FigureStyle(width=110, height=None)
 
 
@@ -96,24 +97,22 @@ def _traits(result: Network) -> dict[str, Any] | None:
     variables, relations = result.variables, result.variables.relations
     if (table := relations.table).empty:
         return None
-    columns, findings = table.trait.unique()[:_MOST_TRAITS].tolist(), []
+    findings = []
     for row in table[table.q_value <= FINDING].drop_duplicates("trait").head(_MOST_FINDINGS).itertuples():
         links = relations.of_variables(row.trait).iloc[relations.members[row.module]].sort_values("p_value")
         asked = Request(module=variables.modules[row.module].name, trait=row.trait)
         findings.append(
             {
-                "title": f"{variables.modules[row.module].name} {relations.traits[row.trait].meaning(row.effect)}",
+                "title": result.profile(asked).finding,
                 "picture": _embedded(result.module_chart("eigengene", asked).figure("svg", _SMALL)),
                 "heat_map": _embedded(result.module_chart("members", asked).figure("svg", FigureStyle(height=None))),
                 "members": listing((f"{variables.labels[j]} ({r:+.2f})" for j, r in links.effect.items()), 15),
             }
         )
-    cells = {(row.module, row.trait): row for row in table.itertuples()}
-    rows = [
-        (module.name, [cells.get((number, trait)) for trait in columns])
-        for number, module in enumerate(variables.modules[:_MOST_MODULES])
-    ]
-    shown = {"columns": columns, "rows": rows, "findings": findings, "finding": FINDING}
+    grid = trait_grid(relations, [module.name for module in variables.modules])
+    cells = {(cell.row, cell.column): cell for cell in grid.cells.itertuples()}
+    rows = [(name, [cells.get((row, at)) for at in range(len(grid.headings))]) for row, name in enumerate(grid.names)]
+    shown = {"columns": grid.headings, "rows": rows, "findings": findings, "finding": FINDING}
     return shown | {"subjects": list(relations.subject_sentences.values())}
 
 

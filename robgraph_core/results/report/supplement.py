@@ -2,6 +2,7 @@
 
 from ...analysis.comparisons import UNPAIRED
 from ...comparison.conditions.steps import Safeguard
+from ...data.design import study_design
 from ...fitting import two_halves
 from ...graphs.graph import Graph
 from ...inference.halves import FEWEST_SAMPLES
@@ -63,6 +64,11 @@ def supplement(result: Network) -> str:
         sentences.append(f"The {matrix} was estimated by {METHODS[settings.method].described(settings)}.")
         sentences += _on_penalty(fit.problem.matrix.moved, fit.graph, settings)
     sentences += [_on_modules(result), _TRAITS * bool(result.variables.relations.traits)]
+    sentences += [
+        f"{time} was tested by Cox regression with Efron's treatment of ties, with the events from {event}."
+        for time, event in study_design(result.variables.table).events.items()
+        if event
+    ]
     sentences += result.variables.relations.subject_sentences.values()
     if result.confidence:
         sentences.append(
