@@ -11,7 +11,7 @@ import robgraph_core as rg
 from robgraph_core.comparison.replication.edges import EdgeReplication, replicate_edges
 from robgraph_core.comparison.replication.modules import preservation, projected_eigengenes
 from robgraph_core.data.table import Table
-from robgraph_core.fitting import edge_tests, fit_graph
+from robgraph_core.fitting import fit_graph
 from robgraph_core.graphs.graph import Graph
 from robgraph_core.inference.cells.scores import resistant_scores
 from robgraph_core.modules.partition import find_modules
@@ -39,15 +39,10 @@ class Study:
         self.graph: Graph = fit_graph(data, self.settings).graph
         partition = find_modules(data)
         self.relations = Relations(partition.scores, partition.members(), {}, np.ones((len(data), 1)), 0)
-        self.unshrunk = None
-        if not self.settings.tested:
-            tests = edge_tests(data, KINDS["Tested"])
-            assert tests.tester
-            self.unshrunk = tests.tester.weigh(tests.places[self.graph.first], tests.places[self.graph.second])[0]
 
     def edges(self, second: pd.DataFrame) -> EdgeReplication:
-        places, first = second.columns.get_indexer(self.data.columns), (self.unshrunk, len(self.data))
-        return replicate_edges(self.graph, Table(second), places, self.settings, lambda _, work: work(), *first)
+        places = second.columns.get_indexer(self.data.columns)
+        return replicate_edges(self.graph, Table(second), places, self.settings, lambda _, work: work())
 
     def modules(self, second: pd.DataFrame) -> np.ndarray:
         scores = resistant_scores(np.ascontiguousarray(second.to_numpy().T))
@@ -135,14 +130,14 @@ def learnt() -> None:
 
 
 def others() -> None:
-    columns = (f"{size}: replicate / power / modules" for size in ("Other half", "40 samples", "20", "8"))
+    columns = (f"{size}: replicate / modules" for size in ("Other half", "40 samples", "20", "8"))
     heading("Other data and graphs, 2 splits", "Data", "Graph", *columns, "Names shuffled: any edge / module, of 10")
     for name in (BRCA, "cptac_colon_paired", "liver_male", "S&P returns"):
         for kind in KINDS:
             splits, cells, rng = [halves(name, run, kind) for run in (10, 11)], [], np.random.default_rng(SEED)
             for n in (None, 40, 20, 8):
                 found = [(one.edges(other[:n]), one.modules(other[:n])) for one, other in splits]
-                shares = np.mean([(share(one.q_values), one.power, share(q, FINDING)) for one, q in found], axis=0)
+                shares = np.mean([(share(one.q_values), share(q, FINDING)) for one, q in found], axis=0)
                 cells.append(" / ".join(f"{value:.0%}" for value in shares))
             runs = [(one, shuffle(other, "names", rng)) for one, other in splits for _ in range(5)]
             hits = np.array([(share(one.edges(new).q_values), share(one.modules(new), FINDING)) for one, new in runs])

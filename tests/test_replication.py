@@ -15,7 +15,7 @@ from .test_cli import run
 from .test_layers import from_report
 from .test_pathways import IDS, SYMBOLS, measured, served  # noqa: F401
 
-NEW = ["replication_partial_correlation", "replication_p_value", "replication_q_value"]
+NEW = ["replication_partial_correlation", "replication_p_value", "replication_q_value", "replicates"]
 
 
 def cohort(seed, names=SYMBOLS):
@@ -111,7 +111,7 @@ def test_the_command_line_the_report_and_a_saved_analysis_agree(tmp_path, monkey
     outs = ["edges.csv", "preservation.csv", "replication_eigengenes.csv", "weights.svg", "report.html", "s.robgraph"]
     assert "Modules preserved: 3 of 3" in run("fit", *words.split(), *(f"--out={name}" for name in outs)).stderr
     edges = (tmp_path / "edges.csv").read_text()
-    assert run("fit", "s.robgraph").stdout == edges and list(pd.read_csv("edges.csv"))[-3:] == NEW
+    assert run("fit", "s.robgraph").stdout == edges and list(pd.read_csv("edges.csv"))[-4:] == NEW
     assert run(*shlex.split(from_report(tmp_path / "report.html", "command"))[1:]).stdout == edges
     exec(from_report(tmp_path / "report.html", "python"), {})
     assert (

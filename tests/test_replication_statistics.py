@@ -10,7 +10,6 @@ import scipy
 import robgraph_core as rg
 from robgraph_core.comparison.replication.edges import replicate_edges
 from robgraph_core.comparison.replication.modules import _tail, preservation, projected_eigengenes, trait_replication
-from robgraph_core.comparison.replication.power import expected_share
 from robgraph_core.data.table import Table
 from robgraph_core.fitting import edge_tests, fit_graph
 from robgraph_core.graphs.graph import Graph
@@ -77,8 +76,8 @@ def test_an_edge_that_cannot_be_tested_has_not_failed(settings):
         assert np.flatnonzero(np.isnan(values)).tolist() == [4, 5, 10, 19, 20]
     tested = ~np.isnan(found.p_values)
     assert found.q_values[tested] == pytest.approx(scipy.stats.false_discovery_control(found.p_values[tested]))
-    assert replicated(X, settings, places=np.full(P, -1)).power == 0
-    assert replicated(np.ones((20, P)), settings).power == 0
+    assert np.isnan(replicated(X, settings, places=np.full(P, -1)).q_values).all()
+    assert np.isnan(replicated(np.ones((20, P)), settings).q_values).all()
     assert replicated(X, settings, step=P).weights.shape == (0,)
 
 
@@ -122,31 +121,8 @@ def test_a_penalised_graph_shares_the_usual_tests_and_takes_unshrunk_weights():
 
     edge_tests(second, DIRECT, remember)
     known = set(kept)
-    shrunk = replicate_edges(graph, second, np.arange(P), settings, remember)
-    unshrunk = replicate_edges(graph, second, np.arange(P), settings, remember, np.full(graph.n_edges, 0.44))
+    replicate_edges(graph, second, np.arange(P), settings, remember)
     assert set(kept) == known
-    assert shrunk.power < 0.3 < 0.8 < unshrunk.power
-
-
-@BOTH
-def test_power_is_about_what_happens(settings):
-    graph = fit_graph(chain(300, p=100, r=0.35), settings.changed(n_edges=100)).graph
-    for n in (8, 80, 300):
-        found = replicate_edges(graph, table_of(chain(n, n + 1, 100, 0.35)), np.arange(100), settings)
-        assert found.power == pytest.approx((found.q_values <= 0.1).mean(), abs=0.12)
-
-
-def test_power_allows_for_the_winners_curse():
-    rng = np.random.default_rng(0)
-    truths = rng.exponential(1.0, 20_000)
-    first, second = truths + rng.standard_normal((2, len(truths)))
-    chosen = first > 3.5
-    happens = (
-        scipy.stats.false_discovery_control(scipy.stats.norm.sf(second[chosen] - truths[chosen] / 2)) <= 0.1
-    ).mean()
-    ones, tested = np.ones(chosen.sum()), np.arange(chosen.sum())
-    assert expected_share(first[chosen], ones, tested, 2 * ones, ones) == pytest.approx(happens, abs=0.06)
-    assert expected_share(first[chosen], None, tested, 2 * ones, ones) > happens + 0.12
 
 
 def blocks(seed, sizes=(12, 12, 12), p=80, n=120, market=0.0):

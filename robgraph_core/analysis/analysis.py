@@ -17,6 +17,7 @@ from ..modules.pathways.species import BRING_YOUR_OWN, SPECIES, guess_species
 from ..networks.known import KnownPairs
 from ..notes import Kind, Note, Severity
 from ..plotting.view import View
+from ..preprocessing.periods import PERIOD
 from ..reading.groups import read_group_file
 from ..reading.texts import read_texts
 from ..reading.unpack import File
@@ -54,7 +55,13 @@ class Analysis:
     def with_steps(self, **changes: Any) -> "Analysis":
         """As the user changes them. RobGraph then leaves those options alone."""
         preparation = replace(self.preparation, **changes)
-        return replace(self, preparation=preparation, left_open=self.left_open.after(self.preparation, preparation))
+        found = replace(self, preparation=preparation, left_open=self.left_open.after(self.preparation, preparation))
+        if self.preparation.split and not preparation.split and PERIOD not in self.table.samples:
+            if self.conditions and self.conditions.by == PERIOD:
+                found = replace(found, conditions=None)
+            if self.replication.by == PERIOD:
+                found = replace(found, replication=replace(self.replication, by="", levels=()))
+        return found
 
     def with_settings(self, **changes: Any) -> "Analysis":
         left = replace(self.left_open, graph=False) if "graph" in changes else self.left_open

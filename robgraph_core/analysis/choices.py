@@ -96,6 +96,8 @@ def for_files(choices: Choices, before: Sequence[Given], files: Sequence[Given])
             choices = replace(choices, annotation=None, edited=None)
     if (cohort := opened(before, Role.COHORT)) and cohort != opened(files, Role.COHORT):
         choices = replace(choices, replication=ReplicationSettings())
+    elif before and not cohort and opened(files, Role.COHORT):  # It takes the place of a part of the table.
+        choices = replace(choices, replication=replace(choices.replication, by="", levels=()))
     how = choices.preparation
     if opened(files, Role.MORE_SAMPLES) and not opened(before, Role.MORE_SAMPLES) and FILE not in how.adjust:
         choices = replace(choices, preparation=replace(how, adjust=(*how.adjust, FILE)))

@@ -7,6 +7,7 @@ from ..data.preparation import Preparation
 from ..errors import InputError
 from ..registry import option
 from ..settings import USUAL_FDR, Settings
+from .left_open import LeftOpen
 
 if TYPE_CHECKING:  # The commands' help reads this module, and must not wait for pandas.
     from ..data.table import Table
@@ -19,6 +20,8 @@ class Cohort:
     """As read, with its own sample sheet."""
     files: tuple[str, ...] = ()
     """That of the table, then those of its sheets."""
+    left_open: LeftOpen | None = None
+    """In a saved analysis, which leaves nothing else open: which safe steps this table takes for itself."""
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,7 @@ from ..support.version import __version__
 from .analysis import Analysis
 from .comparisons import Cohort, Conditions, ReplicationSettings
 from .inputs.files import SAVED_MANIFEST
+from .left_open import LeftOpen
 from .origin import Origin
 from .saved_table import only_texts, table_as_json, table_from_json
 
@@ -53,7 +54,13 @@ def save_analysis(analysis: Analysis) -> bytes:
         "module_settings": asdict(analysis.module_settings),
         "pathways": analysis.pathways and analysis.pathways.as_json(),
         "known": analysis.known and {"first": analysis.known.first, "second": analysis.known.second},
-        "cohort": cohort and {"title": cohort.title, "files": cohort.files, **table_as_json(cohort.table)},
+        "cohort": cohort
+        and {
+            "title": cohort.title,
+            "files": cohort.files,
+            "left_open": asdict(cohort.left_open or analysis.left_open),
+            **table_as_json(cohort.table),
+        },
         "replication": asdict(analysis.replication),
         "view": asdict(analysis.view.lasting()),
     }
@@ -108,7 +115,8 @@ def _from_json(manifest: dict[str, Any], archive: zipfile.ZipFile) -> Analysis:
     cohort = manifest["cohort"]
     if cohort:
         title, *files = only_texts([cohort["title"], *cohort["files"]])
-        cohort = Cohort(title, table_from_json(cohort, archive.read(_COHORT_VALUES)), tuple(files))
+        left_open = from_json(LeftOpen, cohort["left_open"]) if "left_open" in cohort else None
+        cohort = Cohort(title, table_from_json(cohort, archive.read(_COHORT_VALUES)), tuple(files), left_open)
     return Analysis(
         manifest["title"],
         table_from_json(manifest, archive.read(_VALUES)),

@@ -1,10 +1,11 @@
 """Which of another table's variables are this one's, whatever their order and their kind of identifier."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..support.types import Ints
+from ..support.types import Floats, Ints
 from .grouping import loose
 from .identifiers import symbols_of
 from .matching import are_unnamed
@@ -24,6 +25,25 @@ def identifiers_of(table: Table) -> Iterator[list[str]]:
     for _, column in annotations.iloc[:, :_MOST_COLUMNS].items():
         if column.nunique() > _IDENTIFIES * len(column):
             yield [text.split(";")[0] if isinstance(text, str) else "" for text in column.tolist()]
+
+
+def probe_levels(values: Floats) -> Floats:
+    """Each column's upper quartile, which is low for a probe that sees nothing. Bad cells do not move it far."""
+    places = np.maximum(np.count_nonzero(~np.isnan(values), axis=0) - 1, 0) * 3 // 4
+    return np.nan_to_num(np.sort(values, axis=0)[places, np.arange(values.shape[1])], nan=-np.inf)
+
+
+def best_first(table: Table) -> tuple[Ints, list[list[str]]]:
+    """The variables in order of `probe_levels`, and their identifiers in that order. Rows of one name were numbered
+    as they came in the file, and are numbered afresh."""
+    values, known = table.data.to_numpy(float), set(table.names)
+    order = np.lexsort((np.array(table.names), -np.nansum(values, axis=0), -probe_levels(values)))
+    lists, seen = [[texts[j] for j in order] for texts in identifiers_of(table)], dict[str, int]()
+    for place, name in enumerate(lists[0]):
+        if (plain := re.sub(r" \(\d+\)$", "", name)) in known:
+            seen[plain] = seen.get(plain, 0) + 1
+            lists[0][place] = plain if seen[plain] == 1 else f"{plain} ({seen[plain]})"
+    return order, lists
 
 
 def match_variables(ours: Sequence[list[str]], theirs: Sequence[list[str]]) -> Ints:

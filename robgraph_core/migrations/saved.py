@@ -35,6 +35,9 @@ def migrated(manifest: dict[str, Any]) -> dict[str, Any]:
         with_fixed_topics(manifest["preparation"])
         with_fixed_topics(manifest["replication"].get("preparation", {}))
         _without_clouds(manifest, manifest)
+        split = manifest["preparation"].get("split") or ""
+        if len(split) == 4 and split.isdecimal() and split not in manifest["samples"]:  # It was never a year.
+            manifest["preparation"]["split"] = f"row {split}"
         if manifest["cohort"]:
             _without_clouds(manifest["cohort"], {"preparation": manifest["replication"].get("preparation", {})})
     return manifest

@@ -8,13 +8,16 @@ from ..covariance.margins import MAD_TO_SD, mad_margins
 from ..data.degrees_of_freedom import DegreesUsed
 from ..data.identifiers import symbols_of
 from ..data.preparation import Preparation
+from ..data.same_variables import probe_levels
 from ..data.samples import is_categorical, level_names, sheet_column
 from ..data.table import Table
 from ..errors import InputError
+from ..inference.cells.scores import unit_rows
+from ..inference.cells.shape import normal_scores
 from ..notes import Kind, Note, Severity
 from ..numerics.arrays import row_medians
 from ..support.limits import MAX_COMPARED
-from ..support.types import Floats, Ints
+from ..support.types import Bools, Floats, Ints
 from ..support.wording import count, listing
 from .draft import Draft, Facts
 from .resemblance import near_copies, nearest_samples, replicates, why_not_samples, why_not_variables
@@ -23,6 +26,8 @@ AUTO = "auto"
 MEMBERS = "members"
 """The annotation that names the variables which one was merged from."""
 _FAR = 4.0  # SDs of a cell about its group
+_AGREE = 0.4  # Below this correlation, a mean with another probe is noisier than the better probe alone.
+_BY_CHANCE, _SURELY_AGREE = 3.0, 0.7  # Few samples need so many standard errors, up to this correlation.
 
 
 def resistant_means(values: Floats, groups: Ints) -> Floats:
@@ -83,8 +88,19 @@ def average(draft: Draft, how: Preparation) -> Facts:
     }
 
 
+def _agreeing(rows: Floats, genes: Ints) -> Bools:
+    """The probes that correlate with their gene's best, which is the one that most do, and then the highest."""
+    unit, levels, kept = unit_rows(normal_scores(rows)), probe_levels(rows.T), np.zeros(len(rows), bool)
+    least = np.clip(_BY_CHANCE / np.sqrt(rows.shape[1]), _AGREE, _SURELY_AGREE)
+    for members in pd.Series(genes).groupby(genes).indices.values():
+        agree = (unit[members] @ unit[members].T >= least) | np.eye(len(members), dtype=bool)
+        kept[members] = agree[np.lexsort((rows[members, 0], levels[members], agree.sum(axis=1)))[-1]]
+    return kept
+
+
 def merge(draft: Draft, how: Preparation) -> Facts:
-    """A merged variable keeps the name and the units of its first member, and the annotations list its members."""
+    """A merged variable keeps the name of its first member, and the units of the first that takes part. The
+    annotations list its members."""
     data, annotations, by = draft.data, draft.annotations, how.merge
     values = data.to_numpy(float)
     if by == "symbol":
@@ -106,6 +122,11 @@ def merge(draft: Draft, how: Preparation) -> Facts:
         return None
     result, rows = values[:, first].copy(), np.ascontiguousarray(values[:, several].T)
     varying, (codes, which) = usable_variables(rows), pd.factorize(groups[several])
+    if by == "symbol":
+        agreeing = _agreeing(rows[varying], codes[varying])
+        if len(others := data.columns[several][varying][~agreeing]):
+            draft.remark(f"Probes that do not follow the best of their gene took no part: {listing(others, 4)}.")
+        varying[varying] = agreeing
     margins, z = mad_margins(rows[varying]), np.full(rows.shape, np.nan)
     z[varying] = margins.standardise(rows[varying])
     present, leaders = np.unique(codes[varying], return_index=True)  # Members that are constant say nothing.

@@ -13,15 +13,17 @@ PERIOD = "period"
 
 
 def periods(samples: pd.Index, split: str) -> pd.Categorical:
-    """Each sample's period. The later begins at ``split``: a sample's name, a date, or the number of a row from 1."""
+    """Each sample's period. The later begins at ``split``: a sample's name, a date, a year that the dates
+    reach, or the number of a row from 1. "row 2005" is never a year."""
     names, dates = [str(name) for name in samples], parse_dates(samples)
-    if dates is not None and not split.isdecimal():
+    row = split.removeprefix("row ")
+    if dates is not None and (not row.isdecimal() or split in set(map(str, dates.year.unique()))):
         later = np.asarray(dates.tz_localize(None) >= _date(split, names, dates))
         start = split
     elif split in names:
         later, start = np.arange(len(names)) >= names.index(split), split
-    elif split.isdecimal():
-        later, start = np.arange(len(names)) >= int(split) - 1, f"row {split}"
+    elif row.isdecimal():
+        later, start = np.arange(len(names)) >= int(row) - 1, f"row {row}"
     else:
         raise InputError(
             f"The samples ({listing(names, 2)}) have no dates, and none is called {split!r}. Split at a sample's name, "

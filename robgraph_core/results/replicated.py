@@ -10,13 +10,14 @@ from ..analysis.comparisons import Conditions
 from ..analysis.sheet_conditions import labels_of, with_levels_apart
 from ..comparison.replication.edges import EdgeReplication, replicate_edges
 from ..comparison.replication.modules import preservation, projected_eigengenes, trait_replication
+from ..comparison.replication.subjects import of_known_subjects
 from ..data.table import Table
 from ..diagnostics.checks import advice_on
 from ..errors import InputError
 from ..exports.formats import GraphFile
 from ..fitting import edge_tests, fit_graph
 from ..inference.cells.scores import resistant_scores
-from ..notes import Note, Severity, answered, at_least
+from ..notes import Kind, Note, Severity, answered, at_least
 from ..numerics.arrays import in_rows
 from ..plotting import palette
 from ..plotting.drawings import Chart, Panels
@@ -29,10 +30,11 @@ from ..support.wording import count, listing
 from . import graph_tables
 from .network import Network
 from .pictures import before_filters
-from .second_cohort import SecondCohort, second_cohort
+from .second_cohort import SecondCohort, of_new_subjects, second_cohort
 
 PRESERVED = 0.05  # as a q-value
-_LITTLE_POWER = 0.5  # If fewer than this share of true edges would replicate, a failure says little.
+_FEW_REPLICATE = 0.5  # Below this share of the tested edges, the summary looks for a reason.
+_SMALL_COHORT = 50  # With fewer samples, a partial correlation of 0.25 fails more often than it replicates.
 STYLES = (
     EdgeStyle("Replicates", palette.HIGHER_IN_FIRST, opacity=0.9),
     EdgeStyle("Same sign, not significant", "#98A2AE", strength=0.15, opacity=0.7),
@@ -56,12 +58,15 @@ class Replicated:
     def edges(self) -> pd.DataFrame:
         order, found = graph_tables.edges(self.first).index, self.tests
         columns = {self.first.edges.columns[2]: found.weights, "p_value": found.p_values, "q_value": found.q_values}
-        return self.first.edges.assign(**{f"replication_{name}": values[order] for name, values in columns.items()})
+        edges = self.first.edges.assign(**{f"replication_{name}": values[order] for name, values in columns.items()})
+        q_values = edges.replication_q_value
+        return edges.assign(replicates=(q_values <= USUAL_FDR).astype("boolean").mask(q_values.isna()))
 
     @cached_property
     def modules(self) -> pd.DataFrame:
         relations, key = self.first.variables.relations, ("preservation", *self.first.variables.key)
-        return self._named(self.remember(key, lambda: preservation(relations, self._scores, self.second.places)))
+        found = self._named(self.remember(key, lambda: preservation(relations, self._scores, self.second.places)))
+        return found.assign(p_value=np.nan, q_value=np.nan) if self.second.same_subjects else found
 
     @cached_property
     def eigengenes(self) -> pd.DataFrame:
@@ -70,7 +75,10 @@ class Replicated:
 
     @cached_property
     def traits(self) -> pd.DataFrame:
-        return self._named(trait_replication(self.first.variables.relations, self._whole_second, self._eigengenes))
+        found = self._named(trait_replication(self.first.variables.relations, self._whole_second, self._eigengenes))
+        return (
+            found.assign(replication_p_value=np.nan, replication_q_value=np.nan) if self.second.same_subjects else found
+        )
 
     @cached_property
     def warnings(self) -> list[Note]:
@@ -79,7 +87,8 @@ class Replicated:
     @cached_property
     def tests(self) -> EdgeReplication:
         graph, second, settings = self.first.graph, self.second, self.first.analysis.settings
-        return replicate_edges(graph, second.table, second.places, settings, self.remember, self._first_weights)
+        found = replicate_edges(graph, second.table, second.places, settings, self.remember)
+        return EdgeReplication(found.weights, *np.full((2, graph.n_edges), np.nan)) if second.same_subjects else found
 
     @cached_property
     def _first_weights(self) -> Floats:
@@ -121,13 +130,28 @@ class Replicated:
         """For each edge of the graph, its place in `STYLES`."""
         found = self.tests
         same_sign = found.weights * self.first.graph.weights > 0
-        return np.select([np.isnan(found.q_values), found.q_values <= USUAL_FDR, same_sign], [3, 0, 1], 2)
+        return np.select(
+            [
+                np.isnan(found.weights if self.second.same_subjects else found.q_values),
+                found.q_values <= USUAL_FDR,
+                same_sign,
+            ],
+            [3, 0, 1],
+            2,
+        )
+
+    @property
+    def _styles(self) -> tuple[EdgeStyle, ...]:
+        return (STYLES[0], replace(STYLES[1], label="Same sign"), *STYLES[2:]) if self.second.same_subjects else STYLES
+
+    @property
+    def _few_replicate(self) -> bool:
+        tested = self.outcomes[self.outcomes < 3]
+        return bool(len(tested) and not self.second.same_subjects and np.mean(tested == 0) < _FEW_REPLICATE)
 
     @property
     def too_small(self) -> bool:
-        """The power is only an estimate, which many edges that do replicate overrule."""
-        replicated = np.mean(self.outcomes[self.outcomes < 3] == 0) if (self.outcomes < 3).any() else 0
-        return bool(max(self.tests.power, replicated) < _LITTLE_POWER)
+        return self._few_replicate and len(self.second.table.data) < _SMALL_COHORT
 
     @property
     def summary(self) -> list[str]:
@@ -136,19 +160,26 @@ class Replicated:
         tested, n = self.first.graph.n_edges - untested, len(self.second.table.data)
         same_sign = int((self.tests.weights * self.first.graph.weights > 0).sum())
         lines = [f"No edge could be tested in {self.second.title}."]
-        if tested:
+        if tested and self.second.same_subjects:
+            lines = [
+                f"Of the {count(tested, 'edge')} measured in {self.second.title} ({count(n, 'sample')}), "
+                f"{same_sign / tested:.0%} have the same sign. The subjects are those of the first cohort, so this is "
+                "agreement and no replication, and there are no q-values."
+            ]
+        elif tested:
             lines = [
                 f"Of the {count(tested, 'edge')} tested in {self.second.title} ({count(n, 'sample')}), "
                 f"{same_sign / tested:.0%} have the same sign, where chance gives 50%, and {replicated:,} "
                 f"({replicated / tested:.0%}) replicate at FDR 10%."
             ]
-        if tested and self.too_small:
-            lines.append(
-                f"The second cohort is too small to tell for single edges: even if all were real, only about "
-                f"{self.tests.power:.0%} would replicate. Go by the signs and the modules."
-            )
-        elif self.tests.like_any_pairs:
+        if self.tests.like_any_pairs:
             lines.append("They do no better than random pairs, so none counts. Check that the names are not mixed up.")
+        elif self.too_small:
+            lines.append(
+                "The second cohort may be too small to tell for single edges. Go by the signs and the modules."
+            )
+        elif self._few_replicate and not self.first.analysis.settings.tested:
+            lines.append("A penalised graph can keep many weak or chance edges. Try the tested network.")
         if untested:
             lines.append(f"{count(untested, 'edge')} could not be tested, which is no failure.")
         if modules := int(self.modules.q_value.count()):
@@ -160,7 +191,7 @@ class Replicated:
 
     def before_filters(self, view: View) -> Picture:
         picture = before_filters(self.first, view)
-        return replace(picture, styles=self.outcomes[picture.edges], edge_styles=STYLES)
+        return replace(picture, styles=self.outcomes[picture.edges], edge_styles=self._styles)
 
     def picture(self, view: View) -> Picture:
         return narrowed([self.before_filters(view)], view)[0]
@@ -176,7 +207,7 @@ class Replicated:
         pairs = [f"{labels[j]} – {labels[k]}" for j, k in zip(graph.first, graph.second, strict=True)]
         table = pd.DataFrame({"pair": pairs, "first": self._first_weights, "second": self.tests.weights})
         titles = (f"{graph.measure.capitalize()} in {name}" for name in (self.first_title, self.second.title))
-        return table.assign(style=self.outcomes).dropna(), STYLES, (next(titles), next(titles))
+        return table.assign(style=self.outcomes).dropna(), self._styles, (next(titles), next(titles))
 
     def weights_chart(self, most: int | None = None) -> Chart:
         """With at most so many edges, evenly chosen."""
@@ -201,7 +232,13 @@ def replicated(result: Network) -> Replicated:
         raise InputError(
             "Give a second table to replicate in, or name the column of the sheet that has the two cohorts."
         )
-    made_from = (cohort.table.fingerprint, cohort.table.story, cohort.title, analysis.replication.preparation)
+    made_from = (
+        cohort.table.fingerprint,
+        cohort.table.story,
+        cohort.title,
+        cohort.left_open,
+        analysis.replication.preparation,
+    )
     second: SecondCohort = remember(
         (
             "second cohort",
@@ -224,6 +261,12 @@ def _between_levels(result: Network) -> Replicated:
     if len(levels := labels.cat.categories) != 2:
         raise InputError(f"“{by}” has {count(len(levels), 'level')}: {listing(levels)}. Name the two to use, in order.")
     one, other = (table.subset((labels == level).to_numpy()) for level in levels)
+    notes, every = list[Note](), np.arange(len(table.source.names))
+    known = of_known_subjects(one, other, every, one_sheet=True)
+    other, same_subjects = of_new_subjects(other, known, notes)
+    if analysis.cohort:
+        message = f"{analysis.cohort.title} is not tested while the levels of “{by}” are the cohorts."
+        notes.append(Note(message, Kind.SAMPLES, Severity.WARNING, topic="cohort-not-used"))
     remember, settings = within(result.remember, one.fingerprint), analysis.settings
     fit = fit_graph(one, settings, remember)
     if settings.fdr and fit.graph.unproven.any():  # Fewer pass in a part than in the whole.
@@ -231,6 +274,6 @@ def _between_levels(result: Network) -> Replicated:
     first = replace(
         result, analysis=replace(analysis, settings=settings), prepared=one, fit=fit, remember=remember, confidence=None
     )
-    second = SecondCohort(f"{by}: {levels[1]}", other, np.arange(len(table.names)))
+    second = SecondCohort(f"{by}: {levels[1]}", other, np.arange(len(table.names)), tuple(notes), same_subjects)
     key = other.fingerprint, one.fingerprint
     return Replicated(result, first, f"{by}: {levels[0]}", second, within(result.remember, key))

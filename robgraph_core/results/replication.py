@@ -26,7 +26,8 @@ class Replication(Replicated, WithOutputs):
     edges : DataFrame
         The result's edges, then replication_partial_correlation (replication_correlation for co-expression),
         replication_p_value, which is one-sided, and replication_q_value. They are NaN for an edge that could not be
-        tested. An edge replicates at a q-value of 0.1.
+        tested. The last, replicates, says whether the q-value is at most 0.1. If the samples are from the first
+        cohort's subjects, there are no p-values, q-values or verdicts.
     modules : DataFrame
         The preservation of each: module, size, measured, z, p_value and q_value.
     eigengenes : DataFrame

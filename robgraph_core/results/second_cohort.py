@@ -1,4 +1,4 @@
-"""Make a second table ready to check a network in: the same preparation, the same variables, and no shared sample."""
+"""Make a second table ready to check a network in: the same preparation, the same variables, and no shared subject."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -11,8 +11,11 @@ from ..analysis.analysis import Analysis
 from ..analysis.automatic import prepared_table, with_safe_steps
 from ..analysis.inputs.same_variables import places_in_table, why_none_match
 from ..analysis.left_open import LeftOpen
+from ..comparison.replication.subjects import of_known_subjects
 from ..data.covariates import SEASON, TREND
 from ..data.dates import parse_dates
+from ..data.grouping import loose
+from ..data.identifiers import SYMBOL, symbols_of
 from ..data.matching import are_unnamed
 from ..data.names import several
 from ..data.preparation import STEPS, Inherited, Preparation
@@ -29,13 +32,14 @@ from ..registry import TRANSFORMS
 from ..support.cache import Memory
 from ..support.checks import MIN_SAMPLES
 from ..support.options import changed
-from ..support.types import Ints
+from ..support.types import Bools, Ints
 from ..support.wording import count, listing
 
 _ALIKE = 0.8  # Samples of one name whose values correlate so are one sample, perhaps normalised otherwise.
 _READY = ("logged", "returns")
 _ON_ITS_SAMPLES = {"average", "adjust", "remove_past", "given", "given_factors"}  # once its variables are matched
 _FEWEST_TO_COMPARE = 20  # variables
+_FEWEST_NEW = 10  # With fewer samples of new subjects, hardly an edge could pass its test.
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,21 +50,50 @@ class SecondCohort:
     places: Ints
     """Each of the first cohort's variables' column in it, or −1."""
     notes: tuple[Note, ...] = ()
+    same_subjects: bool = False
+    """Whether its samples are from the first cohort's subjects, so that it can agree but not confirm."""
+
+
+def of_new_subjects(second: Table, known: Bools, notes: list[Note]) -> tuple[Table, bool]:
+    """Without the ``known`` subjects' samples if enough remain, and whether they had to stay."""
+    if not known.any():
+        return second, False
+    stay = bool((~known).sum() < _FEWEST_NEW)
+    message = (
+        f"The first cohort's subjects gave {known.sum():,} of the second cohort's {len(known):,} samples: "
+        f"{listing(second.data.index[known], 4)}. The same subjects repeat even a link that arose by chance, so "
+    ) + (
+        "only agreement is shown, without q-values. Give samples of other subjects." if stay else "those are left out."
+    )
+    notes.append(Note(message, Kind.REDUNDANT, Severity.WARNING, topic="shared-subjects"))
+    return second if stay else replace(second.subset(~known), notes=second.notes), stay
 
 
 def second_cohort(analysis: Analysis, first: Table) -> SecondCohort:
     """``first`` is prepared."""
     assert analysis.cohort
-    raw, notes = analysis.cohort.table, list[Note]()
-    if ((as_read := places_in_table(first.source, raw, analysis.pathways)) >= 0).sum() < 2:
+    title, raw, notes = analysis.cohort.title, analysis.cohort.table, list[Note]()
+    analysis = replace(analysis, left_open=analysis.cohort.left_open or analysis.left_open)
+    if ((as_read := places_in_table(first.source, raw, analysis.pathways, by_level=True)) >= 0).sum() < 2:
         raise InputError(why_none_match(first.source, raw))
     how = _inherited(first, analysis.left_open.taken, raw, as_read, notes).then(analysis.replication.preparation)
+    if how.merge == "symbol":
+        raw = _with_symbols(raw, first.source, as_read)
+        if len(set(symbols_of(raw))) == len(raw.names):
+            how = replace(how, merge=None)
     shared = _shared_samples(first, raw, as_read, notes)
     late = how.only("hidden_factors", "given", "given_factors", *["average"] * bool(first.conditioning.average))
     whole = _prepared(analysis, raw, how.without(late).then(Preparation(exclude_samples=tuple(shared))), notes)
-    places = places_in_table(first, whole, analysis.pathways)
+    places = places_in_table(first, whole, analysis.pathways, by_level=True)
     if (places >= 0).sum() < 2:
         raise InputError("The second cohort has fewer than two of the variables that were fitted. Keep more variables.")
+    if repeated := _with_several_probes(whole, places):
+        message = (
+            f"The second cohort has further probes for {count(len(repeated), 'gene')}: {listing(repeated, 4)}. A probe "
+            "with the same identifier was taken if there was one, and otherwise that with the highest values."
+        )
+        notes.append(Note(message, Kind.NAMES, Severity.CAUTION))
+    whole, same_subjects = of_new_subjects(whole, _known_subjects(first, whole, analysis), notes)
     table = replace(whole.subset(variables=whole.data.columns[places[places >= 0]]), notes=whole.notes)
     table = _with_own_steps(analysis, table, late, STEPS.keys() - _ON_ITS_SAMPLES)
     if len(missing := first.data.columns[places < 0]):
@@ -70,7 +103,28 @@ def second_cohort(analysis: Analysis, first: Table) -> SecondCohort:
         )
         notes.append(Note(message, Kind.NAMES))
     places = np.where(places >= 0, np.cumsum(places >= 0) - 1, -1)
-    return SecondCohort(analysis.cohort.title, table, places, tuple(notes))
+    return SecondCohort(title, table, places, tuple(notes), same_subjects)
+
+
+def _known_subjects(first: Table, second: Table, analysis: Analysis) -> Bools:
+    as_read = places_in_table(first.source, second.source, analysis.pathways, by_level=True)
+    return of_known_subjects(first.before_conditioning, second, as_read)
+
+
+def _with_symbols(raw: Table, first: Table, as_read: Ints) -> Table:
+    """A table without symbols of its own gets those of the first cohort's map."""
+    if symbols_of(raw) != raw.names:
+        return raw
+    symbols = np.array(raw.names, object)
+    symbols[as_read[as_read >= 0]] = np.array(symbols_of(first), object)[as_read >= 0]
+    return replace(raw, annotations=raw.annotations.reindex(raw.data.columns).assign(**{SYMBOL: symbols}))
+
+
+def _with_several_probes(second: Table, places: Ints) -> list[str]:
+    """The genes of which one probe was matched and another was not."""
+    symbols = np.array(symbols_of(second), object)
+    others = set(map(loose, np.delete(symbols, places[places >= 0])))
+    return sorted({symbol for symbol in symbols[places[places >= 0]] if loose(symbol) in others})
 
 
 def _inherited(first: Table, automatic: Preparation, raw: Table, as_read: Ints, notes: list[Note]) -> Preparation:

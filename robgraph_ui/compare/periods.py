@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from robgraph_core.analysis.comparisons import Conditions, ReplicationSettings
+from robgraph_core.analysis.comparisons import Conditions
 from robgraph_core.data.dates import parse_dates
 from robgraph_core.preprocessing.periods import PERIOD
 
@@ -21,22 +21,23 @@ def split_control(visitor: Visitor, changed: Callable[[], None]) -> None:
 
     def store(start: object) -> None:
         changed()
-        analysis = visitor.analysis
-        conditions = None if analysis.conditions and analysis.conditions.by == PERIOD else analysis.conditions
-        replication = ReplicationSettings() if analysis.replication.by == PERIOD else analysis.replication
         if start:
-            conditions, replication = Conditions(PERIOD), replace(analysis.replication, by=PERIOD, levels=())
-        visitor.analysis = replace(analysis, conditions=conditions, replication=replication)
+            analysis = replace(visitor.analysis, conditions=Conditions(PERIOD))
+            by_period = replace(analysis.replication, by=PERIOD, levels=())
+            visitor.analysis = analysis if analysis.cohort else replace(analysis, replication=by_period)
         visitor.change_preparation(split=str(start) if start else None)
 
     if dates is None:
-        row = int(split) if split and split.isdecimal() and 2 <= int(split) <= len(samples) else None
+        number = (split or "").removeprefix("row ")
+        row = int(number) if number.isdecimal() and 2 <= int(number) <= len(samples) else None
         label = "Or split the rows into periods at row"
         st.number_input(
             label, 2, len(samples), None, placeholder="Not split", help=_HELP, **bound("split_row", row, store)
         )
         return
     first, last = dates.min().date(), dates.max().date()
+    if split in set(map(str, dates.year.unique())):
+        split = f"{split}-01-01"
     try:
         day = min(max(datetime.date.fromisoformat(split or ""), first), last)
     except ValueError:

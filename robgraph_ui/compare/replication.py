@@ -36,6 +36,7 @@ _COLUMNS: dict[str, Any] = {
     "replication_correlation": _NUMBER("In the second", format="%.3f"),
     "replication_p_value": _NUMBER("p-value there", format="%.1e", help="One-sided, in the direction first seen."),
     "replication_q_value": _NUMBER("q-value there", format="%.1e"),
+    "replicates": "Replicates",
     "module": "Module",
     "size": "Size",
     "measured": _NUMBER("Measured", help="How many of its members the second cohort has."),
@@ -105,7 +106,7 @@ def show_replication(visitor: Visitor) -> None:
         lambda **steps: _change(visitor, preparation=own.then(Preparation(**steps))),
         "second",
     )
-    notice(" ".join(found.summary), "warning" if found.too_small else "info")
+    notice(" ".join(found.summary), "warning" if found.too_small or found.second.same_subjects else "info")
     view = replace(state.reported.view, colour_by=analysis.view.colour_by, layout=analysis.view.layout)
     picture = replace(found.before_filters(view), caption=f"{found.first.graph.n_edges:,} edges of {found.first_title}")
     network, weights = st.container(key="wide_columns").columns([5, 3])

@@ -49,3 +49,8 @@ def test_dated_rows_are_split_without_a_sheet(visit):
     assert "Edges that differ" in page.set("Compare", "Conditions").text
     page.app.date_input[0].set_value("2021-02-01").run()
     assert "Edges that differ" in page.text and not page.texts("error")
+
+
+def test_a_split_leaves_the_second_cohort_in_force(asked):
+    page = asked.click("A second cohort").go("compare").set("Or split the rows into periods at row", 76)
+    assert page.visitor.analysis.preparation.split == "76" and "tested in second.csv" in page.text

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...data.grouping import differing_kinds
 from ...data.matching import are_unnamed
-from ...data.same_variables import identifiers_of, match_variables
+from ...data.same_variables import best_first, identifiers_of, match_variables
 from ...data.table import Table
 from ...errors import InputError
 from ...modules.pathways.collections import collections_for
@@ -27,11 +27,19 @@ NO_BATCHES = f"column={FILE}"
 _MOSTLY = 0.5
 
 
-def places_in_table(first: Table, second: Table, pathways: Pathways | None = None) -> Ints:
+def places_in_table(first: Table, second: Table, pathways: Pathways | None = None, by_level: bool = False) -> Ints:
     """For each of the first's variables, its column in the second, or −1. Identifiers of different kinds are matched
-    through the tables of gene names, if those are at hand: this downloads nothing."""
-    ours, theirs = list(identifiers_of(first)), list(identifiers_of(second))
-    places = match_variables(ours, theirs)
+    through the tables of gene names, if those are at hand: this downloads nothing. Several probes of a gene pair off
+    in their order or, ``by_level``, the highest first."""
+    (our_order, ours), (their_order, theirs) = (
+        best_first(one) if by_level else (np.arange(len(one.names)), list(identifiers_of(one)))
+        for one in (first, second)
+    )
+
+    def matched() -> Ints:
+        return np.r_[their_order, -1][match_variables(ours, theirs)][np.argsort(our_order)]
+
+    places = matched()
     if (places >= 0).sum() >= _MOSTLY * min(len(first.names), len(second.names)):
         return places
     species = pathways.species if pathways else guess_species(first)
@@ -40,7 +48,9 @@ def places_in_table(first: Table, second: Table, pathways: Pathways | None = Non
     ):
         with suppress(InputError):
             our_genes, their_genes = gene_symbols(species, first, second)
-            return match_variables([*ours, our_genes], [*theirs, their_genes])
+            ours.append([our_genes[j] for j in our_order])
+            theirs.append([their_genes[j] for j in their_order])
+            return matched()
     return places
 
 

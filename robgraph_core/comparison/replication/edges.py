@@ -22,7 +22,6 @@ from ...settings import TESTED, USUAL_FDR, Settings
 from ...support.cache import Remember, forget
 from ...support.checks import data_matrix
 from ...support.types import Bools, Floats, Ints
-from .power import expected_share
 
 _TILE_CELLS = 1_000_000  # pairs × samples at a time, which bounds the memory
 _OTHER_PAIRS = 1000  # Their own noise is then small beside that of a few hundred edges.
@@ -39,8 +38,6 @@ class EdgeReplication:
     p_values: Floats
     """One-sided, in the direction first seen."""
     q_values: Floats
-    power: float
-    """The share of the tested edges that would replicate if they were as strong as in the first cohort."""
     like_any_pairs: bool = False
     """Whether the edges as a whole do no better than other pairs, as when names are mixed up. Every q is then 1."""
 
@@ -52,10 +49,6 @@ class _Pairs(NamedTuple):
     p_values: Floats
     """Two-sided."""
     weights: Floats
-    variances: Floats
-    """Of Fisher's transforms of the weights."""
-    caution: Floats
-    """What the p-values were multiplied by."""
 
 
 _Test = Callable[[Ints, Ints, bool], _Pairs]
@@ -68,24 +61,18 @@ def replicate_edges(
     places: Ints,
     settings: Settings,
     remember: Remember = forget,
-    first_weights: Floats | None = None,
-    first_samples: int | None = None,
 ) -> EdgeReplication:
-    """``places`` has each of the graph's variables' column in ``second``, or −1.
-
-    A penalised graph's weights are shrunk and have no intervals. For its power, give unshrunk ``first_weights``, and
-    the number of ``first_samples`` to allow for the winner's curse.
-    """
+    """``places`` has each of the graph's variables' column in ``second``, or −1."""
     weights, p_values, q = np.full((3, graph.n_edges), np.nan)
     asked = np.flatnonzero((places[graph.first] >= 0) & (places[graph.second] >= 0))
     if not len(asked):
-        return EdgeReplication(weights, p_values, q, 0.0)
+        return EdgeReplication(weights, p_values, q)
     test = _plain_test(second, settings, remember) if graph.plain else _direct_test(second, settings, remember)
     found = test(places[graph.first[asked]], places[graph.second[asked]], True)
     known = ~np.isnan(found.z)
     tested, found = asked[known], _Pairs(*(field[known] for field in found))
     if not len(tested):
-        return EdgeReplication(weights, p_values, q, 0.0)
+        return EdgeReplication(weights, p_values, q)
 
     signs = np.where(graph.weights[tested] < 0, -1.0, 1.0)
     weights[tested] = found.weights
@@ -96,10 +83,7 @@ def replicate_edges(
     )
     if like_any:
         q[tested] = 1.0
-    sizes, errors = _first_strengths(graph, first_weights, first_samples)
-    weighted = bool(graph.evidence) and not graph.plain
-    power = expected_share(sizes, errors, tested, np.sqrt(found.variances), found.caution, weighted)
-    return EdgeReplication(weights, p_values, q, power, like_any)
+    return EdgeReplication(weights, p_values, q, like_any)
 
 
 def _direct_test(second: Table, settings: Settings, remember: Remember) -> _Test:
@@ -119,7 +103,6 @@ def _direct_pairs(tests: EdgeTests, observed: Bools, first: Ints, second: Ints, 
     same = usable & (rows[first] == rows[second]) & (first != second)
     found.p_values[same] = chance = np.maximum(match[first], match[second])[same].clip(1e-300)
     found.z[same], found.weights[same] = -turned[same] * scipy.special.ndtri(chance / 2), turned[same]
-    found.variances[same], found.caution[same] = 1 / max(tests.samples - 3, 1), 1.0
 
     bits = np.packbits(observed, axis=1)
     shared = np.bitwise_count(bits[first] & bits[second]).sum(axis=1)
@@ -129,10 +112,7 @@ def _direct_pairs(tests: EdgeTests, observed: Bools, first: Ints, second: Ints, 
         z, found.p_values[apart] = tester.test(*ends)
         found.z[apart] = turned[apart] * z
         if weigh:
-            weights, found.variances[apart] = tester.weigh(*ends)
-            found.weights[apart] = turned[apart] * weights
-        free = tester.free_share
-        found.caution[apart] = corrections.few_samples(tests.samples * free, shared[apart] * free)
+            found.weights[apart] = turned[apart] * tester.weigh(*ends)[0]
     return found
 
 
@@ -149,7 +129,7 @@ def _plain_pairs(scores: Floats, shapes: Floats, free_share: float, first: Ints,
     r[(shared < FEWEST_SHARED) | (first == second)] = np.nan
     variances = 1 / np.maximum(shared * free_share - 3, 0.25)
     p_values = _p_values(shapes, Pairs(first, second, r, shared), free_share)
-    return _Pairs(np.arctanh(r) / np.sqrt(variances), p_values, r, variances, np.ones(len(r)))
+    return _Pairs(np.arctanh(r) / np.sqrt(variances), p_values, r)
 
 
 def _correlations(x: Floats, y: Floats) -> Floats:
@@ -180,18 +160,3 @@ def _like_any_pairs(z: Floats, signs: Floats, others: Floats) -> bool:
     beaten = (signs * (np.searchsorted(others, z) / len(others) - 0.5)).mean()
     error = np.sqrt((1 / len(z) + signs.mean() ** 2 / len(others)) / 12)
     return bool(scipy.special.ndtr(-beaten / error) > _STANDS_OUT)
-
-
-def _first_strengths(graph: Graph, weights: Floats | None, samples: int | None) -> tuple[Floats, Floats | None]:
-    """The sizes of the edges on Fisher's scale, and their standard errors if those are known."""
-
-    def fisher(r: Floats) -> Floats:
-        return np.arctanh(np.clip(r, -1 + 1e-7, 1 - 1e-7))
-
-    own = graph.weights
-    sizes = np.abs(fisher(own if weights is None else np.where(np.isnan(weights), own, weights)))
-    if graph.evidence and graph.z is not None:
-        errors = (fisher(graph.evidence.ci_high) - fisher(graph.evidence.ci_low)) / 2 / scipy.special.ndtri(0.975)
-        # z has the test's own corrections in it, and is what edges were chosen by. A copy's has no such scale.
-        return np.where(np.abs(own) < 1 - 1e-6, np.abs(graph.z) * errors, sizes), errors
-    return sizes, None if samples is None else np.full(len(sizes), max(samples - 3, 1) ** -0.5)

@@ -125,7 +125,8 @@ def trait_replication(first: Relations, second: Table, eigengenes: Floats) -> pd
         trait, rows, theirs = first.traits[name], np.flatnonzero(links.trait == name), str(names[name])
         column, modules = _recoded(trait, sheet[names[name]]), links.module.to_numpy()[rows]
         relations = relations_of(second, eigengenes[modules], (), column.to_frame(theirs))
-        if theirs not in relations.traits:
+        # A time without its events says nothing of a hazard.
+        if theirs not in relations.traits or (relations.traits[theirs].events is None) != (trait.events is None):
             continue
         effect, p_value = relations.of_variables(theirs)[["effect", "p_value"]].to_numpy().T
         if trait.signed:

@@ -36,6 +36,11 @@ def replication_paragraph(found: Replicated) -> str:
         if not found.whole.analysis.replication.by
         else "was prepared with the first"
     )
+    if found.second.same_subjects:
+        return (
+            f"The edges of {found.first_title} were estimated again in {found.second.title}, which {prepared}. Both "
+            "have the same subjects, so nothing was tested."
+        )
     given = "" if found.first.graph.plain else ", given the second cohort's own neighbours"
     return (
         f"The network of {found.first_title} was tested in {found.second.title}, which {prepared}. Each edge was "
