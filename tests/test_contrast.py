@@ -265,7 +265,6 @@ def test_favouring_linked_pairs_finds_more_changes():
 @pytest.mark.parametrize(
     ("name", "cause", "fix"),
     [
-        ("conditions_of_few_donors", "“donor”", "--adjust donor"),
         ("conditions_one_at_the_floor", "floor", None),
         ("conditions_of_unequal_depth", "sequencing depth", "--transform equal-depth"),
     ],

@@ -91,6 +91,16 @@ def likely_conditions(table: Table, adjusted: tuple[str, ...]) -> Conditions | N
     return conditions_in(table, names[0]) if names else None
 
 
+def with_enough_samples(prepared: Table, conditions: Conditions, remember: Remember) -> Table:
+    """If averaging left too few to compare, the subjects' own samples, which the permutations keep together."""
+    source, steps = prepared.source, prepared.preparation
+    if not steps.average or steps.average not in source.samples or conditions.by not in prepared.samples:
+        return prepared
+    if labels_of(conditions, prepared).value_counts().min() >= FEWEST_SAMPLES:
+        return prepared
+    return prepare(source, replace(steps, average=None), remember=within(remember, "not averaged"))
+
+
 def with_levels_apart(prepared: Table, by: str, remember: Remember) -> Table:
     """The table in which the levels of that column are set against each other. It is conditioned as the network's is,
     except that samples of different levels are neither averaged nor conditioned on their pairs."""

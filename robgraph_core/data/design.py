@@ -81,7 +81,7 @@ class StudyDesign:
         if holder := holder_of(units, known, np.eye(codes.max(initial=0) + 1)[codes, 1:]):
             return holder.name
         repeated = [one.name for one in self.subjects if one.name != name and one.count(known) < known.sum()]
-        found = repeated or pairing_columns(self.sheet[known], name)
+        found = repeated or pairing_columns(self.sheet.assign(**{name: labels.to_numpy()})[known], name)
         return max(found, key=lambda one: self.sheet[one].nunique(), default=None)
 
 

@@ -8,9 +8,9 @@ import pandas as pd
 
 from ..analysis.analysis import Analysis
 from ..analysis.comparisons import UNPAIRED, Conditions
-from ..analysis.sheet_conditions import labels_of, subjects_of, with_levels_apart
+from ..analysis.sheet_conditions import labels_of, subjects_of, with_enough_samples, with_levels_apart
 from ..comparison.conditions.compare import find_differences, module_differences
-from ..comparison.conditions.design import ConditionDesign, design_of
+from ..comparison.conditions.design import LEVEL, TOO_FEW, ConditionDesign, design_of
 from ..comparison.conditions.differences import Differences
 from ..comparison.conditions.unequal import unequal_notes
 from ..data.samples import pairing_columns
@@ -26,7 +26,7 @@ from ..plotting.picture import EdgeStyle, Picture, narrowed
 from ..plotting.placement import digest, positions_for
 from ..plotting.view import ColourBy, View
 from ..preprocessing.prepare import prepare
-from ..support.cache import Remember, within
+from ..support.cache import Remember, forget, within
 from ..support.wording import count
 from .first_picture import readable_edges
 from .pictures import colouring_of, focused_together, picture_of
@@ -66,7 +66,9 @@ class ComparedConditions:
     def verdict(self) -> str:
         if np.isnan(p := self.p_value):
             return "The networks were not tested as a whole."
-        words = "The networks differ" if p <= 0.05 else "No difference between the networks as a whole is shown"
+        if any(TOO_FEW in note for note in self.notes):  # A pickle keeps the notes, and not the design.
+            return "There are too few subjects to tell whether the networks differ."
+        words = "The networks differ" if p <= LEVEL else "No difference between the networks as a whole is shown"
         return f"{words} (p {'< 0.002' if p < 0.002 else f'= {p:.2g}'})."
 
     def set_table(self) -> pd.DataFrame:
@@ -131,6 +133,7 @@ class ComparedConditions:
 
 def design_for_conditions(prepared: Table, conditions: Conditions) -> tuple[ConditionDesign, list[Note]]:
     """With the warnings of what makes false differences, which need no fit."""
+    prepared = with_enough_samples(prepared, conditions, forget)
     labels, subjects = labels_of(conditions, prepared), subjects_of(conditions, prepared)
     adjusted = prepared.samples.filter(list(dict.fromkeys([conditions.by, *prepared.preparation.adjust])))
     if paired := pairing_columns(adjusted, conditions.by):
@@ -143,7 +146,8 @@ def design_for_conditions(prepared: Table, conditions: Conditions) -> tuple[Cond
 
 
 def compared(analysis: Analysis, prepared: Table, conditions: Conditions, remember: Remember) -> ComparedConditions:
-    if (apart := with_levels_apart(prepared, conditions.by, remember)) is not prepared:
+    apart = with_enough_samples(with_levels_apart(prepared, conditions.by, remember), conditions, remember)
+    if apart is not prepared:
         prepared, remember = apart, within(remember, apart.fingerprint)
     design, notes = design_for_conditions(prepared, conditions)
     levels, pairs = tuple(map(str, design.levels)), subjects_of(conditions, prepared) or UNPAIRED
@@ -173,13 +177,17 @@ def with_design(
     )
     variables, sizes = replace(variables, within_conditions=partition), tuple(map(len, design.rows))
     members = ["; ".join(variables.labels[j] for j in places) for places in modules.members]
-    none = [] if found.passing(fdr) else [found.none_differs(fdr, sizes)]
+    if design.few_subjects:  # A dozen permutations of a few subjects cannot vouch for an edge. Those of the whole can.
+        found = found.with_q_values_from(1.0 if design.too_few_subjects or np.isnan(whole) else whole)
+    if not design.nested:  # Otherwise the best edge's q-value is too rough to speak for the whole.
+        whole = min(whole / (1 - _FOR_AN_EDGE), found.q_values.min(initial=1) / _FOR_AN_EDGE, 1.0)
+    none = [] if found.passing(fdr) or design.few_subjects or not found.pairs else [found.none_differs(fdr, sizes)]
     return ComparedConditions(
         edges=variables.with_symbols(found.table(prepared.names, design.levels, fdr), "source", "target"),
         levels=design.levels,
         sizes=sizes,
         notes=answered([*notes, *found.notes, *none], analysis.preparation.keep_as_is),
-        p_value=float(min(whole / (1 - _FOR_AN_EDGE), found.q_values.min(initial=1) / _FOR_AN_EDGE, 1.0)),
+        p_value=float(whole),
         modules=modules.assign(members=members),
         analysis=replace(analysis, conditions=conditions),
         conditions=conditions,

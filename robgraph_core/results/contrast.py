@@ -13,7 +13,7 @@ from ..analysis.comparisons import UNPAIRED, Conditions
 from ..analysis.inputs.in_memory import with_text_labels
 from ..analysis.origin import Origin
 from ..comparison.conditions.design import ConditionDesign, design_of
-from ..comparison.conditions.unequal import unequal_notes
+from ..comparison.conditions.unequal import subjects_in_sheet, unequal_notes
 from ..data.inputs import as_table
 from ..data.table import Table
 from ..errors import InputError, RobGraphWarning
@@ -52,6 +52,7 @@ class Contrast(ComparedConditions, WithOutputs):
     notes : list of str
     p_value : float
         For "the networks are the same". It is at least 0.001, unless an edge differs beyond that.
+        It is NaN if no pair could be tested.
     modules : DataFrame
         The same for the links within each module or set: name, kind, size, p_value, q_value and members.
 
@@ -110,7 +111,7 @@ def compare_conditions(
     gamma : float
         Robustness γ.
     pairs : list, Series or dict
-        Each sample's subject, if subjects have several samples.
+        Each sample's subject, if subjects have several samples. Otherwise those of a Table's sample sheet are used.
 
     Returns
     -------
@@ -126,6 +127,8 @@ def compare_conditions(
     settings = Settings(**TESTED, fdr=fdr, gamma=gamma)
     design, notes = design_of(X, labels, pairs, len(data_matrix(X)[0]))
     table = as_table(X)
+    if pairs is None and (subjects := subjects_in_sheet(table, design, getattr(labels, "name", None))) is not None:
+        design, notes = design_of(X, labels, subjects.to_numpy(), len(subjects))
     notes = [*unequal_notes(table, design), *notes]
     table, conditions = _with_conditions(with_text_labels(table), design, getattr(labels, "name", None))
     analysis = Analysis("the data", table, Origin(in_memory=True), settings=settings)

@@ -1,5 +1,6 @@
 """Which direct links differ between conditions, and whether any do."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -16,14 +17,16 @@ from ...settings import USUAL_FDR
 from ...support.adjusted_data import Data, degrees_of_freedom_used
 from ...support.checks import data_matrix
 from ...support.limits import estimate_memory, require_memory
-from ...support.types import Floats, Ints
+from ...support.types import Bools, Floats, Ints
 from ...support.wording import count, listing
+from .coverage import FEWEST_SHARED, Coverage
 from .design import FEWEST_SAMPLES, ConditionDesign
 from .differences import Differences
 from .omnibus import set_p_values
 from .pair_tests import compare_parts
 from .pooling import pooled_scores, pooled_values
 from .steps import Safeguard, Unguarded
+from .unequal import at_the_floor
 
 _MUCH_SPENT = 0.15  # of the samples
 _ENOUGH_FOR_PROBES = 50  # samples in each condition. With fewer, a mild excess of findings is too common to stop early.
@@ -36,17 +39,21 @@ def module_differences(
     X: Data, design: ConditionDesign, gamma: float, sets: Mapping[str, Ints]
 ) -> tuple[Partition, float, pd.DataFrame]:
     """The modules of the samples pooled, without the conditions' own levels; the p-value of all correlations
-    together; and a table with that of each module and each of the ``sets``."""
-    scores = pooled_scores(data_matrix(X)[0], design, gamma)
+    together; and a table with that of each module and each of the ``sets`` that has a pair to test."""
+    values = data_matrix(X)[0]
+    scores = pooled_scores(values, design, gamma)
+    coverage = Coverage.of([values[rows].T for rows in design.rows], ~at_the_floor(X, design))
     partition = partition_of(scores, degrees_of_freedom_used(X))
     large = [(name, members) for name, members in sets.items() if len(members) >= SMALLEST]
     tested: list[tuple[str, object, Ints]] = [("module", *one) for one in enumerate(partition.members())]
     tested += [("set", *one) for one in sorted(large, key=lambda one: -len(one[1]))[:_MOST_SETS]]
     members = [one for *_, one in tested]
-    whole, *own = set_p_values(scores, design, random_order(scores.T.astype(float), _ORDER_SEED), members)
+    whole, *own = set_p_values(scores, design, random_order(scores.T.astype(float), _ORDER_SEED), members, coverage)
     rows = [(name, kind, len(places), p) for (kind, name, places), p in zip(tested, own, strict=True)]
     table = pd.DataFrame(rows, columns=["name", "kind", "size", "p_value"]).astype({"name": object, "p_value": float})
-    table["q_value"], table["members"] = q_of(table.p_value.to_numpy(), len(table)), pd.Series(members, dtype=object)
+    table["members"] = pd.Series(members, dtype=object)
+    table = table.dropna(subset="p_value")
+    table.insert(4, "q_value", q_of(table.p_value.to_numpy(), len(table)))
     return partition, float(whole), table.sort_values("p_value", kind="stable", ignore_index=True)
 
 
@@ -59,18 +66,14 @@ def find_differences(X: Data, design: ConditionDesign, gamma: float, without: Un
             "with samples in both conditions, it blended them and hid their differences: compare them without it."
         )
         notes.append(Note(message, Kind.CONFOUNDING, Severity.WARNING, topic="blended-conditions"))
+    floored = at_the_floor(X, design)
     found = compare_parts(
-        [np.ascontiguousarray(values[rows].T) for rows in design.rows], names, gamma, degrees_used, without
+        [np.ascontiguousarray(values[rows].T) for rows in design.rows], names, gamma, degrees_used, without, ~floored
     )
-    if not (both := found.compared).all():
-        message = (
-            f"{count(int((~both).sum()), 'variable')} constant, nearly empty or a copy in a condition, and not compared"
-        )
-        notes.append(
-            Note(
-                f"{message}: {listing(names[~both])}.", Kind.UNUSABLE, Severity.WARNING, topic="variables-not-compared"
-            )
-        )
+    notes += _untested_notes(found, names, floored)
+    if not len(found.first):
+        return replace(found, notes=tuple(notes))
+    both = found.compared
     pooled = pooled_values(values[:, both], design)
     order = random_order(pooled.T, _ORDER_SEED)
 
@@ -78,11 +81,11 @@ def find_differences(X: Data, design: ConditionDesign, gamma: float, without: Un
         codes = design.relabelled(order, rng)[order]
         parts = [pooled.take(order[codes == code], axis=1) for code in range(len(design.levels))]
         try:
-            return compare_parts(parts, names[both], gamma, degrees_used, without).weighted
+            return compare_parts(parts, names[both], gamma, degrees_used, without, both[both]).weighted
         except InputError:  # Too few variables vary in all parts.
             return np.empty(0)
 
-    few, chance = min(map(len, design.rows)) < _ENOUGH_FOR_PROBES, None
+    few, chance = design.nested or min(map(len, design.rows)) < _ENOUGH_FOR_PROBES, None
     if Safeguard.RELABELLED not in without:
         probes, tolerated = (SHUFFLES, -1) if few else (PROBES, BY_CHANCE)
         chance = chance_p_values(found.weighted, found.pairs, relabelled, probes, tolerated)
@@ -97,6 +100,26 @@ def find_differences(X: Data, design: ConditionDesign, gamma: float, without: Un
     return replace(found, q_values=q_values, notes=tuple(notes)).most_evidence_first()
 
 
+def _untested_notes(found: Differences, names: np.ndarray, floored: Bools) -> list[Note]:
+    every, kept = math.comb(len(names), 2), math.comb(int(found.compared.sum()), 2)
+    if found.pairs == every:
+        return []
+    causes = {
+        f"constant, a copy or measured in fewer than {FEWEST_SHARED} samples in a condition": ~found.compared
+        & ~floored,
+        "at an end of the scale far more often in one condition": floored,
+    }
+    sentences = [f"Not tested: {every - found.pairs:,} of the {count(every, 'pair')}."]
+    sentences += [
+        f"{count(int(left.sum()), 'variable')} {cause}, and not compared: {listing(names[left])}."
+        for cause, left in causes.items()
+        if left.any()
+    ]
+    if thin := kept - found.pairs:
+        sentences.append(f"{count(thin, 'pair')} had fewer than {FEWEST_SHARED} shared samples in a condition.")
+    return [Note(" ".join(sentences), Kind.UNUSABLE, Severity.WARNING, topic="variables-not-compared")]
+
+
 def _require_memory(p: int, design: ConditionDesign) -> None:
     """Every condition's fit is kept while the others are made."""
     require_memory(
@@ -109,8 +132,7 @@ def _require_memory(p: int, design: ConditionDesign) -> None:
 def shared_by_halves(X: Data, design: ConditionDesign, gamma: float, most: int, seed: int = 0) -> int | None:
     """Of the ``most`` best differences in one half of each condition, how many are among those of the other half.
     Subjects stay together. None if the halves are too small."""
-    units = np.arange(len(design.codes)) if design.subjects is None else design.subjects
-    units = np.where(units < 0, units.max() + 1 + np.arange(len(units)), units)
+    units = design.units
     order = random_order(data_matrix(X)[0][design.samples], seed)
     in_turn = pd.factorize(units[order[np.argsort(design.codes[order], kind="stable")]])[1]
     tops = []

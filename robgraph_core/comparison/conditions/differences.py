@@ -42,6 +42,26 @@ class Differences:
     """About the least change in an edge that would pass on its own."""
     notes: tuple[Note, ...] = ()
 
+    @classmethod
+    def of_no_pair(cls, tests: tuple[EdgeTests, ...], compared: Bools, pairs: int) -> "Differences":
+        ends, each, none = np.empty(0, np.int64), np.empty((len(tests), 0)), np.empty(0)
+        return cls(
+            tests=tests,
+            compared=compared,
+            pairs=pairs,
+            first=ends,
+            second=ends,
+            weights=each,
+            variances=each,
+            p_values=none,
+            weighted=none,
+            q_values=none,
+            detectable=math.inf,
+        )
+
+    def with_q_values_from(self, least: float) -> "Differences":
+        return replace(self, q_values=np.maximum(self.q_values, least))
+
     def most_evidence_first(self) -> "Differences":
         order = np.lexsort((self.p_values, self.q_values))
         columns = ("first", "second", "weights", "variances", "p_values", "weighted", "q_values")

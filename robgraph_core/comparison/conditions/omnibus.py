@@ -19,6 +19,7 @@ from ...inference.cells.screening import best_partners
 from ...numerics.arrays import rows_by_pattern
 from ...support.progress import report
 from ...support.types import Bools, Floats, Ints
+from .coverage import Coverage
 from .design import ConditionDesign
 
 _RELABELLINGS, _WORTH_MORE = (199, 800), 0.015  # The second lot is drawn if a p-value is this small after the first.
@@ -29,18 +30,23 @@ _MOST_CELLS = 8_000_000  # of a tile's products, and of a batch of labellings, h
 _NEARLY_ONE = 0.995  # Beyond it, the chance differences of near copies would drown all others.
 
 
-def set_p_values(scores: Floats, design: ConditionDesign, order: Ints, sets: Sequence[Ints]) -> Floats:
+def set_p_values(
+    scores: Floats, design: ConditionDesign, order: Ints, sets: Sequence[Ints], coverage: Coverage | None = None
+) -> Floats:
     """For the whole, then for each set. ``scores`` is variables × the design's samples, with NaN for a cell that does
-    not count, and no difference in level or spread between the conditions."""
+    not count, and no difference in level or spread between the conditions. A set with no pair to test gets NaN."""
     p, rng, unit = len(scores), np.random.default_rng(0), unit_rows(scores)
     # The pairs are chosen without the labels, and by the variables' own values and not their places.
     by_value = rows_by_pattern(np.abs(unit_rows(scores.astype(float))))
+    by_value = by_value[coverage.variables[by_value]] if coverage else by_value
     close = np.sort(
         [np.repeat(np.arange(p), min(_PARTNERS, p - 1)), best_partners(unit, unit, _PARTNERS).ravel()], axis=0
     )
     most = int(np.clip(_PAIRS_OF_SETS / max(len(sets), 1), 50, _PAIRS_OF_A_SET))
     listed = [_pairs_in(by_value, close, _PAIRS_OF_ALL, p)]
     listed += [_pairs_in(by_value[np.isin(by_value, members)], close, most, p) for members in sets]
+    if coverage:
+        listed = [one[coverage.has(*np.divmod(one, p))] for one in listed]
     codes, places = np.unique(np.concatenate(listed), return_inverse=True)
     owners = np.repeat(np.arange(len(listed)), list(map(len, listed)))
     inside = scipy.sparse.csc_array((np.ones(len(places), np.float32), (owners, places)), (len(listed), len(codes)))
@@ -66,7 +72,7 @@ def set_p_values(scores: Floats, design: ConditionDesign, order: Ints, sets: Seq
             axis=0
         )
         p_values = (best >= best[:, :1] - 1e-4).mean(axis=1)
-    return p_values
+    return np.where(list(map(len, listed)), np.maximum(p_values, design.least_p_value), np.nan)
 
 
 def _summands(q: Floats, is_close: Bools) -> list[Floats]:

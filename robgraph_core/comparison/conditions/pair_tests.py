@@ -27,6 +27,7 @@ from ...settings import USUAL_FDR
 from ...support.adjusted_data import AdjustedData
 from ...support.progress import step
 from ...support.types import Bools, Floats, Ints
+from .coverage import Coverage
 from .differences import Differences
 from .steps import Safeguard, Unguarded
 
@@ -38,9 +39,10 @@ _PLAINLY_LINKED = 2.5  # in standard errors of the two conditions together
 
 
 def compare_parts(
-    parts: list[Floats], names: np.ndarray, gamma: float, degrees_used: int, without: Unguarded
+    parts: list[Floats], names: np.ndarray, gamma: float, degrees_used: int, without: Unguarded, allowed: Bools
 ) -> Differences:
-    """Each of the ``parts`` has shape (p, its samples). They share the degrees of freedom used."""
+    """Each of the ``parts`` has shape (p, its samples). They share the degrees of freedom used. Only the ``allowed``
+    variables are compared."""
     tests, scored = [], _shared_scores(parts, gamma)
     for number, part in enumerate(parts):
         frame = pd.DataFrame(part.T, columns=names)
@@ -50,7 +52,8 @@ def compare_parts(
     both = np.all([one.places >= 0 for one in tests], axis=0)
     if both.sum() < 2:
         raise InputError("Fewer than two variables vary in every condition, so there is no pair to compare.")
-    return _tested_pairs(tests, both, without)
+    coverage = Coverage.of(parts, both & allowed)
+    return _tested_pairs(tests, coverage, without)
 
 
 def _shared_scores(parts: list[Floats], gamma: float) -> Floats:
@@ -62,14 +65,15 @@ def _shared_scores(parts: list[Floats], gamma: float) -> Floats:
     return scored
 
 
-def _tested_pairs(tests: list[EdgeTests], both: Bools, without: Unguarded) -> Differences:
+def _tested_pairs(tests: list[EdgeTests], coverage: Coverage, without: Unguarded) -> Differences:
     """Those that any condition looked at closely. A pair that is unlinked in all cannot differ."""
-    p, kept = len(both), np.flatnonzero(both)
-    testers, pairs = _with_common_neighbours(tests, both), len(kept) * (len(kept) - 1) // 2
-    first, second = np.divmod(np.unique(np.concatenate([one.pair_codes() for one in tests])), p)
-    first, second = (end[both[first] & both[second]] for end in (first, second))
+    both, pairs = coverage.variables, coverage.pairs
+    first, second = np.divmod(np.unique(np.concatenate([one.pair_codes() for one in tests])), len(both))
+    covered = coverage.has(first, second)
+    first, second = first[covered], second[covered]
     if not len(first):
-        raise InputError("No two variables share enough samples in any condition. Drop the sparse ones.")
+        return Differences.of_no_pair(tuple(tests), both, pairs)
+    testers = _with_common_neighbours(tests, both)
     whole, whole_variances = _fisher(tests, testers, first, second, without, both=True)
     fisher, variances = _given_smaller_side(tests, testers, first, second, without)
     z = cochran_z(fisher, variances)

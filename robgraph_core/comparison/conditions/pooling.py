@@ -2,6 +2,7 @@
 
 Nothing is levelled unless some variable plainly differs, by rank tests, so that random labels get an exact test.
 Levelling adds noise and breaks ties, and among mixed populations it would itself make the conditions differ.
+Where conditions belong to subjects, it is the subjects that must differ.
 Arrays are variables × the design's samples.
 """
 
@@ -11,6 +12,7 @@ import scipy
 from ...covariance.estimate import usable_variables
 from ...covariance.margins import mad_margins
 from ...covariance.ranks import rank_shares
+from ...data.subjects import centred_within, chance_of_likeness, subject_means
 from ...inference.cells.scores import resistant_scores
 from ...inference.cells.shape import choose_shape, normal_scores
 from ...numerics.arrays import row_means, row_medians, row_sds
@@ -18,11 +20,12 @@ from ...support.types import Bools, Floats
 from .design import ConditionDesign
 
 _BY_CHANCE = 0.01  # that any variable is levelled
+_SHIFTED = 0.05  # the same for subjects' levels in all variables together, where a missed shift costs more
 
 
 def pooled_values(values: Floats, design: ConditionDesign) -> Floats:
     columns, members = _columns(values, design)
-    if (levelled := _usable(columns, members) & _differing(columns, members)).any():
+    if (levelled := _to_level(columns, members, design)).any():
         columns[levelled] = _standardised(columns[levelled], members)
     return columns
 
@@ -31,10 +34,17 @@ def pooled_scores(values: Floats, design: ConditionDesign, gamma: float) -> Floa
     """If one variable is levelled, all are: sums over many pairs feel shifts that are too small to show one by one."""
     columns, members = _columns(values, design)
     scores, usable = resistant_scores(columns, gamma=gamma), _usable(columns, members)
-    if (usable & _differing(columns, members)).any():
-        kept = _without_far_cells(columns[usable], members, gamma)
-        for mine in members:
-            scores[np.ix_(usable, mine)] = normal_scores(kept.compress(mine, axis=1))
+    if not _to_level(columns, members, design).any():
+        return scores
+    if design.few_subjects and len(design.units) >= 2 * len(design.unit_codes):
+        # Levelled by condition, a few subjects could no longer be exchanged. Each less its own level, they can.
+        columns = centred_within(np.where(np.isnan(scores), np.nan, columns).T, design.units).T.copy()
+        scores = resistant_scores(columns, gamma=gamma)
+        if not (usable & _unlike_subjects(np.abs(columns), design)).any():
+            return scores
+    kept = _without_far_cells(columns[usable], members, gamma)
+    for mine in members:
+        scores[np.ix_(usable, mine)] = normal_scores(kept.compress(mine, axis=1))
     return scores
 
 
@@ -71,9 +81,20 @@ def _standardised(columns: Floats, members: list[Bools]) -> Floats:
     return z
 
 
-def _differing(columns: Floats, members: list[Bools]) -> Bools:
-    """In level or in spread."""
-    return _unlike(columns, members) | _unlike(np.abs(columns - row_medians(columns)[:, None]), members)
+def _to_level(columns: Floats, members: list[Bools], design: ConditionDesign) -> Bools:
+    """The variables that differ in level or in spread."""
+    usable, spreads = _usable(columns, members), np.abs(columns - row_medians(columns)[:, None])
+    if not design.nested or (design.unit_codes < 0).any():
+        return usable & (_unlike(columns, members) | _unlike(spreads, members))
+    means = np.nan_to_num(subject_means(rank_shares(columns).T - 0.5, design.units))
+    # Conditions that are closer than chance allows were levelled already, by the preparation.
+    shifted = not _SHIFTED < chance_of_likeness(means, design.unit_codes) < 1 - _BY_CHANCE
+    return usable & (shifted | _unlike_subjects(columns, design) | _unlike_subjects(spreads, design))
+
+
+def _unlike_subjects(columns: Floats, design: ConditionDesign) -> Bools:
+    means = subject_means(rank_shares(columns).T, design.units).T.copy()
+    return _unlike(means, [design.unit_codes == code for code in range(len(design.levels))])
 
 
 def _unlike(columns: Floats, members: list[Bools]) -> Bools:
