@@ -102,13 +102,22 @@ def test_a_pair_that_seldom_meets_in_a_condition_is_not_tested():
     assert any("Not tested: 1 of the 28 pairs" in note for note in found.notes)
 
 
+def with_a_floor(seed, floored):
+    values = chain(np.random.default_rng(seed), 400)
+    values[:200, :floored] -= 2
+    values[:, :floored] = values[:, :floored].clip(-0.5)
+    return study(values, group=np.repeat(["a", "b"], 200))
+
+
+def test_a_floor_in_one_condition_is_no_difference():
+    runs = [rg.compare_conditions(data, sheet.group) for data, sheet in (with_a_floor(seed, 3) for seed in range(20))]
+    assert sum(one.p_value <= 0.05 for one in runs) <= 2 and sum(len(one.edges) > 0 for one in runs) <= 2
+
+
 @pytest.mark.parametrize(("floored", "untested"), [(1, 15), (16, 120)])
 def test_variables_at_the_floor_in_one_condition_are_not_tested(floored, untested, tmp_path):
-    values = chain(np.random.default_rng(0), 1000)
-    values[:500, :floored] -= 2
-    values[:, :floored] = values[:, :floored].clip(-0.5)
-    found = automatic(*study(values, group=np.repeat(["a", "b"], 500)))
-    assert found.edges.empty and not found.p_value <= 0.05 and np.isnan(found.p_value) == (floored == 16)
+    found = automatic(*with_a_floor(0, floored))
+    assert found.edges.empty and np.isnan(found.p_value) == (floored == 16)
     assert any(f"Not tested: {untested} of the 120 pairs" in note for note in found.notes)
     for name in ("d.svg", "d.csv", "modules.csv", "report.html"):
         found.save(tmp_path / name)
