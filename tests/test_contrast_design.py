@@ -9,6 +9,8 @@ import robgraph_core as rg
 from robgraph_core.cli import main
 from robgraph_core.comparison.conditions.design import design_of
 
+from .pages.conftest import visit  # noqa: F401
+
 pytestmark = pytest.mark.filterwarnings("ignore::robgraph_core.RobGraphWarning")
 
 
@@ -123,11 +125,32 @@ def test_variables_at_the_floor_in_one_condition_are_not_tested(floored, unteste
         found.save(tmp_path / name)
 
 
-def test_a_rare_condition_among_subjects_is_left_out(tmp_path):
+def with_a_rare_condition():
     rng = np.random.default_rng(0)
     values = rng.normal(size=(66, 40)) + np.repeat(rng.normal(size=(66, 4)), 10, axis=1)
     group = np.repeat(["tumour", "normal", "muscle"], [30, 30, 6])
-    found = automatic(*study(values, subject=[f"P{i % 30}" for i in range(66)], group=group))
+    return study(values, subject=[f"P{i % 30}" for i in range(66)], group=group)
+
+
+@pytest.mark.parametrize(
+    ("made", "said"),
+    [
+        (with_a_rare_condition, "6 samples in none of the conditions"),
+        (lambda: donors(0, 3, 20), "too few subjects to tell"),
+        (lambda: with_a_floor(0, 16), "not tested as a whole"),
+    ],
+)
+def test_the_compare_page_says_what_it_could_not_compare(made, said, visit):  # noqa: F811
+    files = [
+        (name, part.rename_axis("sample").to_csv().encode())
+        for name, part in zip(("data.csv", "samples.csv"), made(), strict=True)
+    ]
+    page = visit().go("compare").upload(*files).set("Compare", "Conditions").settled()
+    assert said in page.text and not page.texts("error") and len(page.component()["panels"]) == 3
+
+
+def test_a_rare_condition_among_subjects_is_left_out(tmp_path):
+    found = automatic(*with_a_rare_condition())
     assert (found.levels, found.sizes) == (("tumour", "normal"), (30, 30))
     for name in ("d.svg", "report.html"):
         found.save(tmp_path / name)
