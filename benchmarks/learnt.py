@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 import robgraph_core as rg
+from robgraph_core.graphs.gaussian_model import likeliest_covariance
 from robgraph_core.inference.cells.shape import normal_scores
 
 from .common import SEED, SHARED, stock_returns
@@ -32,14 +33,3 @@ def learnt_truth(name: str) -> tuple[np.ndarray, np.ndarray]:
     linked = rg.RobustGraph("gaussian_rank", graph="nodewise", n_edges=800).fit(data).adjacency_
     observed = 0.99 * np.corrcoef(normal_scores(data.to_numpy().T)) + 0.01 * np.eye(200)
     return likeliest_covariance(observed, linked, 1e-7), linked
-
-
-def likeliest_covariance(observed: np.ndarray, linked: np.ndarray, tolerance: float) -> np.ndarray:
-    fitted, before = observed.copy(), np.zeros_like(observed)
-    while np.abs(fitted - before).max() > tolerance:
-        before = fitted.copy()
-        for j, others in enumerate(linked):
-            row = fitted[:, others] @ np.linalg.solve(fitted[np.ix_(others, others)], observed[others, j])
-            row[j] = 1.0
-            fitted[j] = fitted[:, j] = row
-    return fitted

@@ -12,6 +12,7 @@ from robgraph_core.comparison.replication.edges import EdgeReplication, replicat
 from robgraph_core.comparison.replication.modules import preservation, projected_eigengenes
 from robgraph_core.data.table import Table
 from robgraph_core.fitting import edge_tests, fit_graph
+from robgraph_core.graphs.gaussian_model import likeliest_covariance
 from robgraph_core.graphs.graph import Graph
 from robgraph_core.inference.cells.scores import resistant_scores
 from robgraph_core.modules.partition import find_modules
@@ -20,7 +21,7 @@ from robgraph_core.settings import PAPER, TESTED, USUAL_FDR, Settings
 from robgraph_core.simulation.contamination import Contamination
 
 from .common import figure, heading, seconds
-from .learnt import STEADY, learnt_truth, likeliest_covariance, real_table
+from .learnt import STEADY, learnt_truth, real_table
 
 SEED, MISSING, BRCA = 2031, 30, "tcga_brca_counts"
 KINDS = {

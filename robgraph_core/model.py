@@ -16,9 +16,11 @@ from sklearn.utils import Tags, check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from .covariance.estimate import CovarianceEstimate, estimate_covariance
+from .covariance.projection import fitted_units
 from .data.table import Table
 from .errors import InputError, RobGraphWarning
 from .fitting import confidence_in, fit_graph
+from .graphs.gaussian_model import GaussianModel, gaussian_model
 from .graphs.graph import Evidence, Graph
 from .inference.cells.shape import Shape
 from .migrations import pickles
@@ -77,13 +79,15 @@ class RobustGraph(BaseEstimator):
     adjacency_ : ndarray of bool, shape (p, p)
         Like the other p × p results, it is made when first asked for.
     sparse_adjacency_ : scipy.sparse.csr_array of bool
-    precision_, partial_correlation_ : ndarray of shape (p, p)
-        The precision is on the fitted scale.
+    covariance_, precision_ : ndarray of shape (p, p)
+        The graph's model, in the data's units. They are positive definite, and each other's inverse. Co-expression
+        has no such model, so its ``covariance_`` is the raw one.
+    partial_correlation_ : ndarray of shape (p, p)
     alpha_ : float
         NaN for a tested graph, as are ``projection_distance_`` and ``kkt_residual_``.
     location_ : ndarray of shape (p,)
-    covariance_, correlation_ : ndarray of shape (p, p)
-        Before projection.
+    raw_covariance_, correlation_ : ndarray of shape (p, p)
+        The method's estimate, before projection. It need not be positive definite.
     projection_distance_ : float
         ‖change‖ / ‖matrix‖ of the projection, in the Frobenius norm.
     kkt_residual_ : float
@@ -147,7 +151,7 @@ class RobustGraph(BaseEstimator):
         graph = fit.graph
         self._graph, self._names = graph, list(data.columns)
         self.edges_ = edge_table(graph, self._names, strongest_first(graph))
-        for name in ("precision_", "adjacency_", "modules_"):
+        for name in ("_model", "adjacency_", "modules_"):
             self.__dict__.pop(name, None)
         self.alpha_, self.kkt_residual_ = graph.alpha, graph.residual
         self._settings = settings
@@ -157,6 +161,7 @@ class RobustGraph(BaseEstimator):
         remember.keep_only(Shape)
         self._remember = remember
         self._covariance = fit.problem.estimate if fit.problem else None
+        self._fitted_units = fitted_units(fit.problem.estimate, data, settings.scale) if fit.problem else None
         self.projection_distance_ = fit.problem.matrix.moved if fit.problem else math.nan
         rule = fit.selection
         self.selection_ = pd.DataFrame({"alpha": rule.alphas, "criterion": rule.criterion}) if rule else None
@@ -180,7 +185,7 @@ class RobustGraph(BaseEstimator):
     def __getstate__(self) -> dict[str, Any]:
         """A pickle has what the data would still be needed for, and not the data. The exception is a tested graph of
         so many variables that its covariance matrix would dwarf them."""
-        state = {name: value for name, value in super().__getstate__().items() if name != "_remember"}
+        state = {name: value for name, value in super().__getstate__().items() if name not in ("_remember", "_model")}
         if "_graph" in state:
             if self._data is not None and (self._covariance is not None or self.n_features_in_ <= WIDE):
                 state |= {"_data": None, "_covariance": self._estimate(), "modules_": self.modules_}
@@ -205,8 +210,41 @@ class RobustGraph(BaseEstimator):
         super().__setstate__(state)
 
     @cached_property
+    def _model(self) -> GaussianModel:
+        graph, estimate = self._graph, self._estimate()
+        units = estimate.scale if self._fitted_units is None else self._fitted_units
+        return gaussian_model(graph, estimate, units, self._settings.graph == "glasso")
+
+    @property
     def precision_(self) -> np.ndarray:
-        return self._graph.precision()
+        return self._model.precision
+
+    @property
+    def covariance_(self) -> np.ndarray:
+        return self.raw_covariance_ if self._graph.plain else self._model.covariance
+
+    def get_precision(self) -> np.ndarray:
+        """``precision_``, as scikit-learn's covariance estimators give it."""
+        check_is_fitted(self)
+        return self.precision_
+
+    def mahalanobis(self, X: ArrayLike | Table) -> np.ndarray:
+        """Each sample's squared Mahalanobis distance from ``location_``, over the values that it has."""
+        precision, centred = self.get_precision(), self._validated(X, reset=False).to_numpy() - self.location_
+        gaps = ~np.isfinite(centred)
+        centred[gaps] = 0
+        for row, gap in zip(centred, gaps, strict=True):
+            if gap.any():  # Values at their conditional means add nothing to the distance.
+                row[gap] = -np.linalg.solve(precision[np.ix_(gap, gap)], precision[gap] @ row)
+        return np.asarray((centred @ precision * centred).sum(axis=1))
+
+    def error_norm(
+        self, comp_cov: ArrayLike, norm: str = "frobenius", scaling: bool = True, squared: bool = True
+    ) -> float:
+        """How far ``covariance_`` is from ``comp_cov``, as in scikit-learn's covariance estimators."""
+        from sklearn.covariance import EmpiricalCovariance  # It is slow to load.
+
+        return float(EmpiricalCovariance.error_norm(self, comp_cov, norm, scaling, squared))
 
     @cached_property
     def adjacency_(self) -> np.ndarray:
@@ -227,7 +265,7 @@ class RobustGraph(BaseEstimator):
         return self._estimate().correlation
 
     @property
-    def covariance_(self) -> np.ndarray:
+    def raw_covariance_(self) -> np.ndarray:
         return self._estimate().covariance
 
     @property

@@ -78,7 +78,7 @@ def test_any_edge_count_is_met_by_a_true_solution(seed, wanted):
     model = rg.RobustGraph("pearson", n_edges=wanted).fit(X)
     assert len(model.edges_) == wanted
     np.testing.assert_allclose(
-        model.precision_, rg.graphical_lasso(np.corrcoef(X.T), model.alpha_), rtol=1e-3, atol=1e-4
+        standardised(model), rg.graphical_lasso(np.corrcoef(X.T), model.alpha_), rtol=1e-3, atol=1e-4
     )
 
 
@@ -99,7 +99,10 @@ def test_the_three_scales(contaminated):
     for scale, matrix in expected.items():
         model = rg.RobustGraph(alpha=0.1, scale=scale, floor=0.3, penalize_diagonal=False).fit(contaminated)
         projected = rg.nearest_psd(matrix, 0.3)
-        np.testing.assert_allclose(model.precision_, rg.graphical_lasso(projected, 0.1, False), atol=1e-5)
+        units = estimate.scale / np.sqrt(matrix.diagonal())
+        np.testing.assert_allclose(
+            model.precision_ * np.outer(units, units), rg.graphical_lasso(projected, 0.1, False), atol=1e-5
+        )
         assert model.projection_distance_ == pytest.approx(np.linalg.norm(projected - matrix) / np.linalg.norm(matrix))
 
 
@@ -125,7 +128,7 @@ def test_rules_are_seeded_and_find_a_chain(graph, rule):
 def test_the_criteria_follow_their_formulas():
     X = chain(200, 10, 0)
     ebic = rg.RobustGraph("pearson", select="ebic").fit(X)
-    loss = np.trace(np.corrcoef(X.T) @ ebic.precision_) - np.linalg.slogdet(ebic.precision_)[1]
+    loss = np.trace(np.corrcoef(X.T) @ standardised(ebic)) - np.linalg.slogdet(standardised(ebic))[1]
     assert ebic.selection_.criterion.min() == pytest.approx(
         200 * loss + len(ebic.edges_) * (np.log(200) + 2 * np.log(10))
     )
@@ -182,7 +185,9 @@ def test_any_small_table_gives_a_finite_graph(X, method, graph, rule):
         warnings.simplefilter("error")
         warnings.simplefilter("ignore", rg.RobGraphWarning)
         model = rg.RobustGraph(method, graph=graph, select=rule if len(X) >= 6 else None).fit(X)
-    assert np.isfinite(model.precision_).all()
+    assert np.isfinite(model.partial_correlation_).all()
+    if np.abs(X[np.abs(X) > 0]).min(initial=1) > 1e-100:
+        assert np.isfinite(model.precision_).all()
     assert model.edges_.partial_correlation.abs().le(1).all()
 
 
@@ -236,3 +241,8 @@ def test_the_tests_and_the_modules_choose_the_normal_scores_once_and_a_pickle_ha
     model = rg.RobustGraph("refined", graph="tested").fit(X)
     assert (model.modules_ == alone).all() and len(calls) == 1
     assert len(pickle.dumps(model)) < 8 * 400 * 30 / 2
+
+
+def standardised(model):
+    sd = np.sqrt(model.raw_covariance_.diagonal())
+    return model.precision_ * np.outer(sd, sd)

@@ -104,7 +104,7 @@ def test_links_to_traits_resist_bad_cells_in_both():
     weight.iloc[:3] = 1e6
     traits = pd.DataFrame({"weight": weight, "ill": np.where(factors[2] > 0, "no", "yes"), "name": data.index})
     found = rg.relate_modules(data, modules, traits)
-    assert list(found) == ["module", "trait", "effect", "p_value", "q_value"] and len(found) == 6
+    assert list(found)[:5] == ["module", "trait", "effect", "p_value", "q_value"] and len(found) == 6
     passing = found[found.q_value < 0.01].set_index(["module", "trait"]).effect
     assert set(passing.index) == {(1, "weight"), (2, "ill")} and passing[1, "weight"] > 0.5 > -0.6 > passing[2, "ill"]
 

@@ -219,7 +219,7 @@ def test_settings_that_conflict_are_named(parameters, message):
 def test_the_model_keeps_its_other_results():
     X = chain(200, 6)
     model = pickle.loads(pickle.dumps(fitted(X, n_edges=5)))
-    np.testing.assert_array_equal(model.covariance_, rg.estimate_covariance(X, "refined").covariance)
+    np.testing.assert_array_equal(model.raw_covariance_, rg.estimate_covariance(X, "refined").covariance)
     assert (model.edge_confidence(X, 10).confidence > 0.8).all()
     assert set(model.to_networkx().edges["x0", "x1"]) == {*COLUMNS[2:], "weight"}
 

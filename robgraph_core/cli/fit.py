@@ -99,9 +99,6 @@ def fit(
             tell(f"Note: {result.confidence.on_hubs(result.graph)}" if result.confidence else "")
         if any(name.startswith(FORMULA_STARTS) for name in prepared.names):
             tell("Note: In CSV, names that a spreadsheet would run as formulas get an apostrophe in front.")
-        for path, export in exports.items():
-            if units := export.units(result):
-                tell(f"Note: {path.name} is {units}.")
         tell(result.summary)
         if analysis.cohort or analysis.replication.by:
             tell_notes(*(note.prefixed("Second cohort: ") for note in result.replication.notes))

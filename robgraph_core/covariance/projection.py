@@ -50,13 +50,21 @@ def nearest_psd(S: ArrayLike, floor: float = 0.0) -> Floats:
     return matrix.copy() if correction is None else np.add(correction, matrix, out=correction)
 
 
+def fitted_units(estimate: CovarianceEstimate, X: Data, scale: str) -> Floats:
+    """What each variable is divided by on that scale."""
+    usable, units = estimate.usable, np.ones(len(estimate.usable))
+    if scale == "correlation":
+        units[usable] = estimate.scale[usable]
+    elif scale == "mad" and usable.any():
+        units[usable] = mad_margins(np.ascontiguousarray(data_matrix(X)[0].T[usable])).scale
+    return units
+
+
 def scaled_matrix(estimate: CovarianceEstimate, X: Data, scale: str) -> Floats:
     """The estimate on the chosen scale. Unusable variables get a diagonal entry, and nothing else."""
     if scale == "correlation" or not estimate.usable.any():
         return estimate.correlation
-    usable, sd = estimate.usable, estimate.scale.copy()
-    if scale == "mad":
-        sd[usable] /= mad_margins(np.ascontiguousarray(data_matrix(X)[0].T[usable])).scale
+    usable, sd = estimate.usable, estimate.scale / fitted_units(estimate, X, scale)
     if not 1e-150 < sd[usable].min() <= sd.max() < 1e150:
         raise InputError(
             "The variances are too large or too small for the computer's numbers. "

@@ -35,7 +35,6 @@ class Output:
     """Whether it has only what is in view."""
     also: tuple[str, ...] = ()
     """Other names for it."""
-    units: Callable[[Any], str] = lambda _: ""
     lacking: Callable[[Any], str] = lambda _: ""
     """Why a result cannot give it."""
 

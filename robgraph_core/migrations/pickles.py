@@ -86,6 +86,12 @@ def model_state(state: State) -> State:
         data = {"data": data, "degrees_of_freedom_used": data.attrs.get("degrees_of_freedom_spent", 0)}
     elif data is not None:
         data = vars(data)
+    state.pop("precision_", None)  # It was on the fitted scale.
+    # The MADs were not kept. The fitted matrix's diagonal gives them, but for what the projection added.
+    scale, estimate = state["_settings"].scale, state.get("_covariance")
+    state["_fitted_units"] = None
+    if scale != "correlation" and estimate is not None and state["_settings"].graph not in ("tested", "correlation"):
+        state["_fitted_units"] = estimate.scale / state["_units"] if scale == "mad" else np.ones(len(estimate.scale))
     graph = vars(state["_graph"])
     evidence = graph.get("evidence")
     return state | {

@@ -27,6 +27,7 @@ from ..support.checks import data_matrix
 from ..support.threads import by_rows, run_tiles
 from ..support.types import Bools, Floats, Ints
 from .louvain import louvain
+from .merging import merged
 
 SMALLEST = 4
 LEAST_STABILITY = 0.55  # as a mean Jaccard index. At 0.5, a cluster has lost or gained as many members as it kept.
@@ -106,13 +107,19 @@ def partition_of(scores: Floats, degrees_used: int = 0, settings: ModuleSettings
     real = sizes > chance.likely
     rows, others, tries = np.nonzero(real)[0], partners[real], np.empty((_RESAMPLES, p), np.int64)
 
+    best = (sizes * real).max(axis=1)
+
+    def clustered(ties: Floats) -> Ints:
+        found = louvain(rows[ties > 0], others[ties > 0], ties[ties > 0], p, resolution)
+        return merged(found, unit, best, max(n - 1 - degrees_used, 1), unsigned, settings.module_resolution)
+
     def resample(number: int, _stop: int) -> None:
         ties = _ties(correlations[number + 1], unsigned)[real]
-        tries[number] = louvain(rows[ties > 0], others[ties > 0], ties[ties > 0], p, resolution)
+        tries[number] = clustered(ties)
 
     run_tiles(resample, _RESAMPLES, 1, "Finding the modules")
     ties = np.mean([one[rows] == one[others] for one in tries], axis=0) ** 2
-    clusters = louvain(rows[ties > 0], others[ties > 0], ties[ties > 0], p, resolution)
+    clusters = clustered(ties)
     inside = clusters[rows] == clusters[others]
     rows, others, sizes = rows[inside], others[inside], sizes[real][inside]
     centrality = np.bincount(np.r_[rows, others], np.tile(sizes**2, 2), p)

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ..covariance.pair import examine_pair
+from ..covariance.projection import fitted_units
 from ..data.design import study_design
 from ..diagnostics.overview import overview
 from ..errors import InputError
 from ..exports.formats import GraphFile
+from ..graphs.gaussian_model import GaussianModel, gaussian_model
 from ..inference.outliers import Outliers, distrusted_cells
 from ..plotting.drawings import Chart, Panels
 from ..plotting.module_profile import ModuleProfile
@@ -104,6 +106,15 @@ class Network(Fitted):
         edges = self.edge_table(view)
         require_graph_file(*edges.shape)  # Before the nodes' measures, which are slow.
         return GraphFile(self.picture(view), edges, edges.columns[2], self.node_table(view))
+
+    @cached_property
+    def gaussian_model(self) -> GaussianModel:
+        settings, estimate = self.analysis.settings, self.fit.estimate()
+        units = fitted_units(estimate, self.prepared, "correlation" if settings.tested else settings.scale)
+        return gaussian_model(self.graph, estimate, units, settings.graph == "glasso")
+
+    def covariance(self) -> Floats:
+        return self.fit.estimate().covariance if self.graph.plain else self.gaussian_model.covariance
 
     def matrix(self, values: Floats) -> pd.DataFrame:
         return pd.DataFrame(values, pd.Index(self.prepared.names, name=""), self.prepared.names)

@@ -47,11 +47,6 @@ def _without_precision(result: Network) -> str:
     return "Co-expression conditions on nothing, so it has no such matrix." * result.graph.plain
 
 
-def _precision_units(result: Network) -> str:
-    settings = result.analysis.settings
-    return "in data units" if settings.scale == "none" and not settings.tested else "in standardised units"
-
-
 def _saved(analysis: Analysis) -> bytes:
     from ..analysis.saved import save_analysis
 
@@ -235,12 +230,19 @@ NETWORK_OUTPUTS = (
     ),
     Output(
         "covariance",
-        "Covariance (data's units)",
-        "In the prepared data's own units, before projection. The precision matrix is not its inverse.",
+        "Covariance",
+        "That of the network's model, in the prepared data's units. It is the inverse of the precision matrix.",
+        _CSV,
+        lambda result, _: result.matrix(result.covariance()),
+        MATRICES,
+    ),
+    Output(
+        "raw_covariance",
+        "Raw covariance",
+        "The robust estimate that the network rests on. It need not be positive definite.",
         _CSV,
         lambda result, _: result.matrix(result.fit.estimate().covariance),
         MATRICES,
-        units=lambda _: "in data units",
     ),
     Output(
         "correlation",
@@ -252,12 +254,11 @@ NETWORK_OUTPUTS = (
     ),
     Output(
         "precision",
-        "Precision (fitted scale)",
-        "Of the standardised variables, unless the fit was based on the data as measured.",
+        "Precision",
+        "In the prepared data's units. It is positive definite, and 0 where there is no edge.",
         _CSV,
-        lambda result, _: result.matrix(result.graph.precision()),
+        lambda result, _: result.matrix(result.gaussian_model.precision),
         MATRICES,
-        units=_precision_units,
         lacking=_without_precision,
     ),
     Output(

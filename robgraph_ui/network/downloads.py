@@ -68,7 +68,7 @@ def downloads(visitor: Visitor, state: NetworkState, result: Result) -> None:
             download_button(
                 output.title,
                 partial(make, output),
-                file_name(*words, output.units(result), ending=output.file),
+                file_name(*words, ending=output.file),
                 help=output.help,
                 width="stretch",
                 disabled=(wide and output.group == MATRICES) or bool(output.lacking(result)),
