@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+import robgraph_core as rg
+from benchmarks.trouble_cases import treated_in_batches
 from robgraph_core.modules.partition import find_modules
 
 
@@ -27,3 +29,12 @@ def test_two_factors_that_correlate_stay_apart():
     factors = rng.multivariate_normal([0, 0], [[1, 0.6], [0.6, 1]], 150)
     modules = find_modules(np.repeat(factors, 30, axis=1) + rng.normal(size=(150, 60))).modules
     assert len(set(modules[:30])) == len(set(modules[30:])) == 1 and {modules[0], modules[-1]} == {0, 1}
+
+
+def test_a_response_with_structure_of_its_own_is_not_lost():
+    found = []
+    for seed in range(20):
+        case = treated_in_batches(np.random.default_rng([43, seed]))
+        table = rg.prepare_table(case.data, samples=case.samples, adjust="batch").subset(slice(120))
+        found.append((find_modules(table).modules[:20] >= 0).mean() > 0.5)
+    assert np.mean(found) >= 0.9

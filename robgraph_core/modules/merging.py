@@ -10,11 +10,19 @@ from ..support.types import Floats, Ints
 
 _NEARLY_AS_HIGH = 0.95  # The correlation between two parts of one module, over that within them.
 _BY_CHANCE = 3.5  # Standard errors by which the correlations that were picked for a small part exceed the others.
-_AT_LEAST = 0.6  # However few the samples.
+AT_LEAST = 0.6  # However few the samples; and for clusters that are unstable apart.
 _FAINTEST = 0.75  # standard errors. The members of a fainter cluster do not follow any factor.
 
 
-def merged(clusters: Ints, unit: Floats, best: Floats, degrees: float, unsigned: bool, resolution: float) -> Ints:
+def merged(
+    clusters: Ints,
+    unit: Floats,
+    best: Floats,
+    degrees: float,
+    unsigned: bool,
+    resolution: float,
+    needed: float = _NEARLY_AS_HIGH,
+) -> Ints:
     """``unit`` is variables × samples. Two clusters become one if their members correlate with each other's about as
     strongly as with their own. A higher ``resolution`` asks for more. For a variable on its own, its ``best``
     correlation stands in, which is 0 if none is beyond chance."""
@@ -29,7 +37,7 @@ def merged(clusters: Ints, unit: Floats, best: Floats, degrees: float, unsigned:
         within = np.sqrt(np.maximum(np.where(sizes > 1, within, alone[large]), 1e-6))
         usual, between = np.outer(within, within), products / np.outer(sizes, sizes)
         by_chance = _BY_CHANCE * (1 - usual) / np.sqrt(degrees * np.minimum.outer(sizes, sizes) ** 0.5)
-        allowed = np.clip(by_chance / usual, 1 - _NEARLY_AS_HIGH, 1 - _AT_LEAST)
+        allowed = np.clip(by_chance / usual, 1 - needed, 1 - AT_LEAST)
         margins = np.triu((np.abs(between) if unsigned else between) / usual - 1 + allowed / resolution, 1)
         margins[np.minimum.outer(within, within) ** 2 < _FAINTEST / np.sqrt(degrees)] = 0
         kept, gone = np.unravel_index(margins.argmax(), margins.shape)

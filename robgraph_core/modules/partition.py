@@ -27,7 +27,7 @@ from ..support.checks import data_matrix
 from ..support.threads import by_rows, run_tiles
 from ..support.types import Bools, Floats, Ints
 from .louvain import louvain
-from .merging import merged
+from .merging import AT_LEAST, merged
 
 SMALLEST = 4
 LEAST_STABILITY = 0.55  # as a mean Jaccard index. At 0.5, a cluster has lost or gained as many members as it kept.
@@ -107,11 +107,11 @@ def partition_of(scores: Floats, degrees_used: int = 0, settings: ModuleSettings
     real = sizes > chance.likely
     rows, others, tries = np.nonzero(real)[0], partners[real], np.empty((_RESAMPLES, p), np.int64)
 
-    best = (sizes * real).max(axis=1)
+    best, how = (sizes * real).max(axis=1), (max(n - 1 - degrees_used, 1), unsigned, settings.module_resolution)
 
     def clustered(ties: Floats) -> Ints:
         found = louvain(rows[ties > 0], others[ties > 0], ties[ties > 0], p, resolution)
-        return merged(found, unit, best, max(n - 1 - degrees_used, 1), unsigned, settings.module_resolution)
+        return merged(found, unit, best, *how)
 
     def resample(number: int, _stop: int) -> None:
         ties = _ties(correlations[number + 1], unsigned)[real]
@@ -120,6 +120,15 @@ def partition_of(scores: Floats, degrees_used: int = 0, settings: ModuleSettings
     run_tiles(resample, _RESAMPLES, 1, "Finding the modules")
     ties = np.mean([one[rows] == one[others] for one in tries], axis=0) ** 2
     clusters = clustered(ties)
+    # A response with some structure of its own is cut elsewhere in each resample. Its pieces get a try as one.
+    unstable = (_stability(clusters, tries)[0] < LEAST_STABILITY)[clusters]
+
+    def joined(found: Ints) -> Ints:
+        mostly = np.bincount(found, unstable) > np.bincount(found) / 2
+        return merged(found, unit, best * mostly[found], *how, AT_LEAST)
+
+    if (coarser := joined(clusters)).max() < len(np.unique(clusters)) - 1:
+        clusters, tries = coarser, np.array([joined(one) for one in tries])
     inside = clusters[rows] == clusters[others]
     rows, others, sizes = rows[inside], others[inside], sizes[real][inside]
     centrality = np.bincount(np.r_[rows, others], np.tile(sizes**2, 2), p)
@@ -193,7 +202,8 @@ def _by_chance(scores: Floats, sizes: Floats, degrees_used: int) -> _Chance:
     return _Chance(null[enough.argmax()], by_chance[enough.argmax()] / p, null[-1])
 
 
-def _ranked(clusters: Ints, tries: Ints, solid: Bools, belongs: Bools) -> tuple[Ints, Floats]:
+def _stability(clusters: Ints, tries: Ints) -> tuple[Floats, Floats]:
+    """Of each cluster; and the share of the resamples in which each variable is with its own."""
     sizes = np.bincount(clusters)
     stability, loyalty = np.zeros(len(sizes)), np.zeros(len(clusters))
     for other in tries:
@@ -202,7 +212,13 @@ def _ranked(clusters: Ints, tries: Ints, solid: Bools, belongs: Bools) -> tuple[
         index = shared / (sizes[ours] + np.bincount(other)[theirs] - shared)
         best = np.lexsort((index, ours))[np.cumsum(np.bincount(ours)) - 1]
         stability += index[best] / len(tries)
-        loyalty += (theirs[best][clusters] == other) * belongs / len(tries)
+        loyalty += (theirs[best][clusters] == other) / len(tries)
+    return stability, loyalty
+
+
+def _ranked(clusters: Ints, tries: Ints, solid: Bools, belongs: Bools) -> tuple[Ints, Floats]:
+    (stability, loyalty), sizes = _stability(clusters, tries), np.bincount(clusters)
+    loyalty = loyalty * belongs
     named = solid & (stability >= LEAST_STABILITY) & (np.bincount(clusters, loyalty >= _LOYAL) >= SMALLEST)
     order = np.lexsort((-stability, -np.bincount(clusters, loyalty >= _LOYAL), ~named))
     numbers = np.where((sizes[clusters] > 1) & (loyalty >= _LOYAL), np.argsort(order)[clusters], -1)
