@@ -26,14 +26,16 @@ class Step(Account, Enum):
     )
     SCORES = Account(
         "Normal scores",
-        "z + a (Φ⁻¹(rank / (n + 1)) − z), where a rises from 0 to 1 with the bulk's skew and the tail's signal",
+        "z + a (Φ⁻¹(rank / (n + 1)) − z), where a rises from 0 to 1 with the bulk's skew and the tail's signal. "
+        "Two modes that another variable follows stay apart, and are scaled together",
         "Liu, Lafferty and Wasserman (2009); a was set on log-normal data and on 10% of values at +3",
         "Variables were transformed towards their normal scores, which changed {:,} of them by more than 0.2 standard "
         "deviations (root mean square).",
     )
     CELLS = Account(
         "Outlying values",
-        "P(outlying) = f(z) / (f(z) + N(z; mean, variance)), with f a kernel density of the values believed outlying",
+        "P(outlying) = f(z) / (f(z) + N(z; mean, variance)), with f a kernel density of the values believed outlying. "
+        "Near copies whose central values often differ get their whole variance",
         "EM for a mixture, started from γ-divergence margins",
         "Each value was given a probability of being outlying, {}, starting from γ-divergence estimates of location "
         "and scale (Katayama, Fujisawa and Drton). Outlying and missing values were imputed from neighbouring "

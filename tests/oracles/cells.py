@@ -31,7 +31,8 @@ def judge(z: Floats) -> JudgedCells:
         for _ in range(judgements):
             squares, spread = residuals(z, bad, links, variances, filled)
             rows = row_variances(((1 - bad) * squares / spread).sum(axis=0), (1 - bad).sum(axis=0))
-            bad = bad_probability(z, squares, spread, rows, bad, observed)
+            least = least_variances(z, squares, links, variances, observed)
+            bad = bad_probability(z, squares, np.maximum(spread, least[:, None]), rows, bad, observed)
             filled = fill(z, bad, links, filled)
         z, filled, cells = standardised(z, bad, filled, bad * (spread + (1 - bad) * squares / rows), rows)
     return cells
@@ -42,6 +43,18 @@ def residuals(z: Floats, bad: Floats, links: Floats, variances: Floats, filled: 
     vouch for itself."""
     echo = np.minimum(np.maximum(links * links.T, 0) @ bad, 0.8)
     return (z - (links @ filled - echo * filled) / (1 - echo)) ** 2, variances[:, None] / (1 - echo)
+
+
+def least_variances(z: Floats, squares: Floats, links: Floats, variances: Floats, observed: Bools) -> Floats:
+    """Closely linked variables get their whole variance, if large residuals are common where they and their
+    neighbours are central."""
+    closeness, outer = np.interp(variances, (0.3, 0.5), (1, 0)), ~observed | (np.abs(z) > 1)
+    central = ~outer & (np.abs(links) @ outer < 0.01)
+    large = [
+        (own[kept] > 35 * np.median(own[kept])).sum() if kept.any() else 0
+        for own, kept in zip(squares, central, strict=True)
+    ]
+    return closeness * np.interp(closeness @ large / (closeness @ central.sum(axis=1) + 200), (0.015, 0.03), (0, 1))
 
 
 def standardised(

@@ -23,6 +23,7 @@ from ...support.threads import by_rows
 from ...support.types import Bools, Floats, Ints
 from .blocks import JudgedCells
 from .filling import combined, fill, predict
+from .near_copies import least_variances
 from .neighbourhoods import SURE, USUAL, Neighbourhoods, Rule, closest, find_neighbourhoods, searched, shortlisted
 
 # How often cells are judged in each round. Bad cells near the good ones come out only as the neighbourhoods improve.
@@ -108,7 +109,9 @@ class _Mixture:
         for _ in range(times):
             expected, spread = predict(self.bad, links, self.filled)
             squares, self.rows = _compared(self.z, self.bad, expected, spread, variance, options.scaled_samples)
-            chance = bad_probability(self.z, squares, spread, self.rows, self.bad, self.observed)
+            least = least_variances(self.z, squares, links, variance, self.doubtable)
+            lenient = np.maximum(spread, least[:, None]) if least.any() else spread
+            chance = bad_probability(self.z, squares, lenient, self.rows, self.bad, self.observed)
             self.bad = np.where(self.doubtable, _leaning(chance, options.gamma), ~self.observed)
             fill(self.z, self.bad, links, self.filled)
         _spread_to_doubt(self.bad, spread, squares, self.rows)

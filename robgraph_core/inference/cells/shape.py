@@ -3,7 +3,8 @@
 A model of normal cells and bad ones takes the long tail of a skewed variable for bad cells. Normal scores
 mend that, but they pull bad cells in among the good, where nothing can find them. So scores are taken only
 where the bulk itself is skewed, and only as far as its tail says something about other variables. Each choice
-is a matter of degree: a switch would let one sample more or less change the whole network.
+is a matter of degree: a switch would let one sample more or less change the whole network. Variables that are on or
+off are the exception, and `modes` finds them.
 
 Arrays have shape (p, n).
 """
@@ -23,6 +24,7 @@ from ...numerics.compile import LOG2_E, exp2, fast_kernel, kernel
 from ...numerics.products import row_products
 from ...support.cache import Remember
 from ...support.types import Bools, Floats, Ints
+from .modes import with_modes_apart
 
 # The squared skewness of a variable's bulk: about 4/n by chance, 0.1 for exp(0.22 x), 1 if log-normal.
 _CHANCE_SKEW = 4.0
@@ -43,7 +45,7 @@ class Shape:
     z: Floats
     """Between standardised values and normal scores; NaN where missing."""
     scored: Floats
-    """How far each variable was moved to its scores for being skewed, from 0 to 1."""
+    """How far each variable was moved to its scores for being skewed, from 0 to 1, unless it has two modes."""
     discrete: Bools
     """Mostly one value, or few levels. These get scores too, and their cells cannot be judged."""
 
@@ -55,10 +57,11 @@ def remembered_shape(columns: Floats, gamma: float, remember: Remember) -> Shape
 
 
 def choose_shape(columns: Floats, gamma: float, given: Floats | None = None) -> Shape:
-    """``given`` is `Shape.scored`, if that is already decided."""
+    """``given`` is `Shape.scored`, if that is already decided. Modes are then not looked for, since keeping them
+    apart in one condition alone would pass for a difference."""
     columns = np.ascontiguousarray(columns, float)
     margins = gamma_margins(columns, max(gamma, RESISTANT_GAMMA))
-    z = margins.standardise(columns)
+    z = unbent = margins.standardise(columns)
     counts = np.count_nonzero(~np.isnan(columns), axis=1)
     discrete = margins.tied | (_levels(columns, _FEW_LEVELS + 1) <= np.minimum(_FEW_LEVELS, counts / 2))
     scored, plainness = np.zeros(len(z)), np.zeros(len(z))
@@ -84,7 +87,9 @@ def choose_shape(columns: Floats, gamma: float, given: Floats | None = None) -> 
         signal, error = _signal(near, predicted, np.where(far & skewed[:, None], whole, 0.0)[probed])
         real = np.interp(signal - error, _REAL, (0, 1)) * plainness
         z = _towards_scores(z, bulk, whole, far, scored[:, None], real[:, None])
-    z[discrete] = normal_scores(columns[discrete])
+    z[discrete] = unbent[discrete] = normal_scores(columns[discrete])
+    if given is None:
+        z = with_modes_apart(z, unbent, discrete)
     return Shape(z, scored, discrete)
 
 
