@@ -51,6 +51,18 @@ def two_panels(rng: np.random.Generator) -> Case:
     return case(values, truth)
 
 
+def interleaved_panels(rng: np.random.Generator) -> Case:
+    """Each variable's neighbours are in the other panel, and 20 samples have both."""
+    values, truth = chains(rng, 196, 60, 0.45)
+    values[:88, ::2] = values[108:, 1::2] = np.nan
+    return case(values, truth)
+
+
+def coarse_ratings(rng: np.random.Generator) -> Case:
+    values, truth = chains(rng, 2000, 24, 0.55)
+    return case(np.digitize(values, [-1.3, -0.5, 0.5, 1.3]) + 1, truth)
+
+
 def weekends(rng: np.random.Generator) -> Case:
     returns, truth = chains(rng, 730, 40)
     days = pd.date_range("2021-01-04", periods=730, name="Date")

@@ -33,6 +33,16 @@ def z_scores(found: PairMoments, free_share: float, without: Without) -> Floats:
     return s * np.sqrt(np.maximum(found.samples * free_share - 2.5 - found.held, 0) / np.maximum(variance, 1e-6))
 
 
+def normal_deviates(correlations: Floats, samples: Floats) -> Floats:
+    """`z_scores` with no factor. ``samples`` are less the degrees of freedom that were held."""
+    return np.copysign(np.sqrt(-np.log1p(-(correlations**2)) * np.maximum(samples - 2.5, 0)), correlations)
+
+
+def lesser(z: Floats, other: Floats) -> Floats:
+    """The evidence that two tests of a pair both give: the z nearer to 0, or 0 if their signs differ."""
+    return np.clip(other, np.minimum(z, 0), np.maximum(z, 0))
+
+
 def residual_shape(skewness: Floats, kurtosis: Floats, s: Floats) -> Floats:
     """Skewed or heavy-tailed residuals line up by chance more often than normal ones."""
     return 1 + np.maximum(skewness * s, 0) / 3 + kurtosis * s**2 / 12

@@ -4,19 +4,22 @@ docs/tested.md gives the method, `steps` names its parts, and `reference` has on
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..covariance.estimate import thin_note
-from ..notes import Note
+from ..notes import Kind, Note, Severity
 from ..numerics.arrays import in_rows
+from ..settings import USUAL_FDR
 from ..support.adjusted_data import Data, degrees_of_freedom_used
 from ..support.cache import Remember, forget, within
 from ..support.checks import data_matrix
 from ..support.limits import require_fit_memory
-from ..support.types import Floats, Ints
+from ..support.types import Bools, Floats, Ints
+from ..support.wording import count, listing
 from . import corrections
 from .candidates import Candidates, choose_candidates, ranks
 from .cells.blocks import with_totals
@@ -25,7 +28,9 @@ from .cells.totals import is_long
 from .cells.verdicts import Verdicts, verdicts_on
 from .copies import at_least_the_best_match, best_match_chances
 from .discoveries import chances, q_values
+from .latent import latent_scale
 from .measured import Participants, measure, participants
+from .panels import tested_where_measured
 from .ranking import EdgeTests
 from .shuffling import PROBES, chance_p_values
 from .steps import NO_STEPS, Acted, Step, Without, acted_in_permutations, acted_in_tests
@@ -33,6 +38,7 @@ from .tester import Tester, conditioned_on, inflation_factor, select_neighbours
 from .weights import learnt_weights
 
 _EXAMINED_A_VARIABLE, _EXAMINED_AT_LEAST = 8, 2000
+_WORTH_RETESTING = 0.3  # A pair with a larger q-value passes at no usual FDR.
 
 
 def examined(p: int, n_edges: int | None) -> int:
@@ -66,7 +72,8 @@ def run_edge_tests(
     found = examine(columns[kept], given, without=without, remember=within(remember, kept.tobytes()))
     if scored is None:  # Otherwise the table is one of several conditions, whose labels are permuted instead.
         found = _checked_by_permutations(found, columns, kept, examine, without)
-    return _in_order(n, p, taking_part, found, _thin_notes(found.candidates.thin, columns, names, kept))
+    notes = _thin_notes(found.candidates.thin, columns, names, kept) + _retested_notes(found, names[kept])
+    return _in_order(n, p, taking_part, found, notes)
 
 
 class _Examined(NamedTuple):
@@ -76,6 +83,8 @@ class _Examined(NamedTuple):
     candidates: Candidates
     z: Floats
     p_values: Floats
+    retested: Ints
+    """The candidates that were tested again, where a variable that may lie between their ends is measured."""
 
 
 def _examine(
@@ -96,13 +105,31 @@ def _examine(
     least_shared = corrections.least_shared(observed.sum(axis=1), without)
     inflation = inflation_factor(columns, cells, neighbours, least_shared, without)
     tester = conditioned_on(neighbours, cells, free, inflation, without)
+    if Step.LATENT not in without:
+        tester = replace(tester, latent=latent_scale(columns, measured.shape.z, cells.trust, cells.filled))
     candidates = choose_candidates(neighbours, observed, least_shared, most)
-    z, unweighted = tester.test(candidates.first, candidates.second)
+    z, unweighted, retested = _tested(tester, candidates, observed, neighbours.shortlists)
     p_values = _weighted(unweighted, candidates, columns, tester, neighbours)
 
     pairs, thin, weighted = candidates.pairs, len(candidates.thin), bool((p_values != unweighted).any())
     acted = acted_in_tests(measured.acted, rounded, pairs, thin, inflation, weighted, without)
-    return _Examined(tester, verdicts_on(measured.shape, measured.judgement), acted, candidates, z, p_values)
+    acted |= {Step.LATENT: tester.latent.ratings} if tester.latent else {}
+    acted |= {Step.PANELS: len(retested)} if len(retested) else {}
+    return _Examined(tester, verdicts_on(measured.shape, measured.judgement), acted, candidates, z, p_values, retested)
+
+
+def _tested(tester: Tester, candidates: Candidates, observed: Bools, shortlists: Ints) -> tuple[Floats, Floats, Ints]:
+    """The z and p-value of each candidate, and which were tested again."""
+    first, second = candidates.first, candidates.second
+    z, p_values = tester.test(first, second)
+    if observed.all() or Step.PANELS in tester.without:
+        return z, p_values, first[:0]
+    hopeful = np.flatnonzero(q_values(p_values, candidates.pairs) <= _WORTH_RETESTING)
+    doubted, again, samples = tested_where_measured(tester, observed, shortlists, first[hopeful], second[hopeful])
+    retested = hopeful[doubted]
+    z[retested] = corrections.lesser(z[retested], again)
+    p_values[retested] = tester.p_values(z[retested], samples)
+    return z, p_values, retested
 
 
 def _weighted(
@@ -138,6 +165,20 @@ def _thin_notes(thin: Ints, columns: Floats, names: np.ndarray, kept: Ints) -> l
         return []
     least = corrections.least_shared((~np.isnan(columns[kept])).sum(axis=1))
     return [thin_note(np.divmod(thin, len(kept)), names[kept], least, "could not be tested")]
+
+
+def _retested_notes(found: _Examined, names: np.ndarray) -> list[Note]:
+    candidates = found.candidates
+    lost = found.retested[q_values(found.p_values, candidates.pairs)[found.retested] > USUAL_FDR]
+    if not len(lost):
+        return []
+    pairs = (f"{names[j]}–{names[k]}" for j, k in zip(candidates.first[lost], candidates.second[lost], strict=True))
+    message = (
+        f"A direct link could not be shown for {count(len(lost), 'correlated pair')}: {listing(pairs, 4)}. A variable "
+        "that may explain the correlation is missing in most of the pair's samples, so only the other samples could "
+        "be used. More samples with all variables measured would help."
+    )
+    return [Note(message, Kind.UNUSABLE, Severity.CAUTION)]
 
 
 def _in_order(n: int, p: int, taking_part: Participants, found: _Examined | None, notes: list[Note]) -> EdgeTests:

@@ -110,6 +110,22 @@ class Step(Account, Enum):
         "All variances were multiplied by an inflation factor of {:.2f}, estimated from unlinked pairs as in genomic "
         "control.",
     )
+    LATENT = Account(
+        "Latent scale",
+        "For ratings, z is at most that of the partial polychoric correlation, which is also the weight",
+        "Mehler's formula, solved for the latent correlation; the variance is that of its influence function",
+        "Ratings ({:,} variables) were taken as normal variables cut at thresholds. Each pair also had to pass on that "
+        "latent scale, given the same neighbours, by polychoric and polyserial correlations with variances from their "
+        "influence functions. The partial correlations and their intervals are on the latent scale.",
+    )
+    PANELS = Account(
+        "Unmeasured neighbours",
+        "If a variable that is missing in most of a pair's samples lies between its ends with a probability over 0.1, "
+        "z is at most that given the variable, where it is measured",
+        "Empirical Bayes: the share of such pairs is learnt from the table",
+        "Pairs whose link might run through a variable that was missing in most of their samples ({:,}) also had to "
+        "pass given that variable, on the samples in which it was measured.",
+    )
     FEW_SAMPLES = Account(
         "Small samples",
         "p × (1.2 + the larger of (60/N)³ and (35/n)²), at most 4, for N samples of which the pair has n",

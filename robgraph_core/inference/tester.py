@@ -14,12 +14,14 @@ from .cells.blocks import JudgedCells, fill_block
 from .cells.judging import Judgement
 from .cells.neighbourhoods import UNEXPLAINED, Holds, Neighbourhoods, find_neighbourhoods, searched
 from .cells.workspace import workspace
+from .latent import LatentScale
 from .pair_kernels import PairMoments, pair_moments
 from .steps import Step, Without
 
 _BLUR = 5.0  # Cells that stay in doubt blur a weight by about this share of it, times their uncertainty.
 _UNKNOWN = 1.5  # Set where two panels overlap in a fifth of the samples.
 _NO_SAY = 0.01  # A side with less is not worked out.
+_HOPELESS = 1.5  # A pair with a smaller z cannot pass, so it is not worked out on the latent scale.
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,8 @@ class Tester:
     spread: float
     """The factor by which every variance is raised; see `corrections.spread_of_nulls`."""
     without: Without
+    latent: LatentScale | None = None
+    """Of a table of ratings."""
 
     @property
     def size(self) -> int:
@@ -47,8 +51,17 @@ class Tester:
         z[sides, pairs] = corrections.z_scores(found, self.free_share, self.without)
         samples[pairs] = found.samples * self.free_share
         z = (says * z).sum(axis=0) / self.spread**0.5
+        if self.latent:
+            latent, hopeful = np.zeros(says.shape), np.abs(z) > _HOPELESS
+            sides, pairs = np.nonzero(says * hopeful)
+            r, worth, held = self.latent.partial_correlations(self.holds, ends[sides, pairs], ends[1 - sides, pairs])
+            latent[sides, pairs] = corrections.normal_deviates(r, worth * self.free_share - held)
+            z = np.where(hopeful, corrections.lesser(z, (says * latent).sum(axis=0) / self.spread**0.5), z)
+        return z, self.p_values(z, samples)
+
+    def p_values(self, z: Floats, samples: Floats) -> Floats:
         few = corrections.few_samples(self.cells.trust.shape[1] * self.free_share, samples)
-        return z, np.minimum(2 * scipy.special.ndtr(-np.abs(z)) * (1 if Step.FEW_SAMPLES in self.without else few), 1.0)
+        return np.minimum(2 * scipy.special.ndtr(-np.abs(z)) * (1 if Step.FEW_SAMPLES in self.without else few), 1.0)
 
     @cached_property
     def uncertainty(self) -> float:
@@ -73,6 +86,9 @@ class Tester:
     def weigh(self, first: Ints, second: Ints) -> tuple[Floats, Floats]:
         """Partial correlations given both ends' neighbours, and their `variances`."""
         found = pair_moments(self.cells, self.holds._replace(loosening=0.0), first, second, both=True)
+        if self.latent:
+            r, worth, held = self.latent.partial_correlations(self.holds, first, second, both=True)
+            found = found._replace(correlation=r, samples=worth, held=held)
         return found.correlation, self.variances(found)
 
     def variances(self, found: PairMoments) -> Floats:
@@ -91,7 +107,9 @@ class Tester:
         return self.holds.members[span][order], self.holds.shares[span][order]
 
     def covariances(self, listed: Ints) -> Floats:
-        """Over the samples in which the first two are trusted."""
+        """Over the samples in which the first two are trusted, or on the latent scale."""
+        if self.latent:
+            return self.latent.block(listed)
         space = workspace(len(listed), self.cells.values.shape[1])
         fill_block(self.cells, listed, 2, space)
         return space.block[: len(listed), : len(listed)].copy()
