@@ -135,7 +135,7 @@ def latent_scale(columns: Floats, z: Floats, trust: Floats, filled: Floats) -> L
 
 def _tied(columns: Floats) -> Bools:
     """Whether each variable repeats a value, or has gaps, among its first few samples, as every rating does."""
-    return ~(np.diff(np.sort(columns[:, : 4 * MOST_LEVELS], axis=1), axis=1) > 0).all(axis=1)
+    return np.asarray(~(np.diff(np.sort(columns[:, : 4 * MOST_LEVELS], axis=1), axis=1) > 0).all(axis=1))
 
 
 def rating_levels(column: Floats) -> Ints:
@@ -203,4 +203,4 @@ def _solved(observed: Floats, coefficients: Floats) -> tuple[Floats, Floats]:
     rho = np.zeros(observed.shape)
     for reach in _LARGEST / 2 ** np.arange(1, _HALVINGS):
         rho += reach * np.sign(observed - rho * series(rho, np.ones(_TERMS)))
-    return rho, np.maximum(series(rho, np.arange(1, _TERMS + 1)), 1e-3)
+    return rho, np.maximum(series(rho, np.arange(1.0, _TERMS + 1)), 1e-3)
