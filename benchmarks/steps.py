@@ -19,6 +19,7 @@ from robgraph_core.simulation.truth import true_model
 
 from .common import SEED, heading
 from .tested import means
+from .trouble_cases import interleaved_panels
 
 Data = tuple[np.ndarray, np.ndarray]
 """A table, and the true partial correlations, or just which pairs are linked."""
@@ -73,6 +74,16 @@ def _two_panels(X: np.ndarray, _rng: np.random.Generator) -> np.ndarray:
 def _overlapping_panels(X: np.ndarray, _rng: np.random.Generator) -> np.ndarray:
     X[600:, ::2] = X[:400, 1::2] = np.nan
     return X
+
+
+def _rated(X: np.ndarray, _rng: np.random.Generator) -> np.ndarray:
+    return np.digitize(X / X.std(axis=0), [-1.3, -0.5, 0.5, 1.3]).astype(float)
+
+
+def _interleaved(rng: np.random.Generator) -> Data:
+    (data, truth, _), linked = interleaved_panels(rng), np.eye(60, dtype=bool)
+    linked[tuple(np.transpose(truth))] = True
+    return data.to_numpy(), linked | linked.T
 
 
 def _seen_together(rng: np.random.Generator) -> np.ndarray:
@@ -134,6 +145,8 @@ class Case(NamedTuple):
     data: str
     make: Maker
     measure: str
+    beside: tuple[Step, ...] = ()
+    """Steps that mend the same trouble, and are left out of both fits."""
 
 
 CASES = {
@@ -160,9 +173,14 @@ CASES = {
     Step.PARTIAL_TRUST: Case("Random graph, 10% at ±3, n = 200", graph("random", 200, bad(0.1, 3)), "Share found"),
     Step.RESIDUAL_SHAPE: Case("Noise that is 85% zeros, n = 40", noise(_mostly_zero), "Runs with an edge"),
     Step.COUPLING: Case(
-        "Noise that is 0 in whole blocks of variables, n = 300", noise(_seen_together), "Runs with an edge"
+        "Noise that is 0 in whole blocks of variables, n = 300",
+        noise(_seen_together),
+        "Runs with an edge",
+        (Step.LATENT,),
     ),
     Step.SPREAD: Case("Chain, serial at 0.6, n = 200", graph("chain", 200, _serial), "FDR"),
+    Step.LATENT: Case("Modules, five levels, n = 2,000", graph("modules", 2000, _rated), "FDR"),
+    Step.PANELS: Case("Chains, in two interleaved panels of 108 samples that share 20", _interleaved, "FDR"),
     Step.FEW_SAMPLES: Case("Hub, 10% at ±10, n = 50", graph("hub", 50, bad(0.1, 10)), TAIL),
     Step.WEIGHTS: Case("Hub, n = 100", graph("hub", 100), "Share found"),
     Step.SHUFFLES: Case("On-or-off noise, n = 14", noise(_on_or_off), "Runs with an edge"),
@@ -180,7 +198,9 @@ def worth(task: tuple[str, int]) -> list[float]:
     X, linked = CASES[step].make(np.random.default_rng([SEED, task[1]]))
     with warnings.catch_warnings(action="ignore", category=rg.RobGraphWarning):
         fits = (
-            run_edge_tests(X, "refined", 0.3, examined(X.shape[1], None), without=frozenset(without))
+            run_edge_tests(
+                X, "refined", 0.3, examined(X.shape[1], None), without=frozenset(without + CASES[step].beside)
+            )
             for without in ((), (step,))
         )
         return [float(MEASURES[CASES[step].measure](tests, linked)) for tests in fits]

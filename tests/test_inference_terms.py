@@ -22,7 +22,9 @@ HELD, RESIDUAL_SHAPE = Neighbourhoods.held, corrections.residual_shape
 
 
 def fitted(X):
-    return edge_tests.run_edge_tests(X, "refined", 0.3, edge_tests.examined(X.shape[1], None))
+    """Without the latent scale, which would hide what other terms do for noise that has few levels."""
+    most = edge_tests.examined(X.shape[1], None)
+    return edge_tests.run_edge_tests(X, "refined", 0.3, most, without=frozenset([Step.LATENT]))
 
 
 def measured(measure, make):

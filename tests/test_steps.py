@@ -120,6 +120,8 @@ GAINS = {
     Step.RESIDUAL_SHAPE: (12, -0.15),
     Step.COUPLING: (8, -0.5),
     Step.SPREAD: (2, -0.2),
+    Step.LATENT: (1, -0.3),
+    Step.PANELS: (5, -0.4),
     Step.FEW_SAMPLES: (4, -0.3),
     Step.WEIGHTS: (3, 0.1),
     Step.SHUFFLES: (4, -0.4),
