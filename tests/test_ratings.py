@@ -139,3 +139,14 @@ def test_a_real_survey_keeps_its_best_edges_within_its_scales():
     scales, ours, plain = np.array([name[0] for name in data]), fitted(data), fitted(data, Step.LATENT)
     assert ours.acted[Step.LATENT] == 25 and ours.passing(0.1) < plain.passing(0.1)
     assert (scales[ours.first] == scales[ours.second])[:25].mean() >= 0.8
+
+
+@pytest.mark.parametrize(("levels", "effect"), [(2, 0.8), (4, 0.5), (7, 1.0)])
+def test_ratings_that_differ_with_a_covariate_keep_their_level(levels, effect):
+    rng = np.random.default_rng([77, levels])
+    (values, truth), sex = chains(rng, 4000, 24), rng.integers(2, size=4000)
+    values = values / values.std(axis=0) + np.outer(sex - 0.5, effect * rng.normal(size=24))
+    data = pd.DataFrame(np.digitize(values, np.linspace(-2, 2, levels + 1)[1:-1]) + 1.0).rename(index="s{}".format)
+    result = rg.analyze(data.add_prefix("v"), samples=pd.DataFrame({"sex": np.where(sex, "f", "m")}, data.index))
+    true = np.isin(result.edges.source + result.edges.target, [f"v{j}v{k}" for j, k in truth])
+    assert "given sex" in result.steps[0] and true.mean() >= 0.85 and true.sum() == len(truth)

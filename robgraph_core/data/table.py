@@ -11,7 +11,7 @@ import pandas as pd
 from ..errors import InputError
 from ..migrations import pickles
 from ..notes import Kind, Note, Severity, as_note, at_least, notes_from, plain_notes
-from ..support.adjusted_data import SAMPLES, SHARES, TOTAL, as_attrs, degrees_of_freedom_used
+from ..support.adjusted_data import SAMPLES, SHARES, TOTAL, Unadjusted, as_attrs, degrees_of_freedom_used
 from ..support.types import Ints
 from ..support.wording import count, listing
 from .degrees_of_freedom import DegreesUsed
@@ -104,6 +104,15 @@ class Table:
     def conditioning(self) -> Preparation:
         """Those steps."""
         return self.preparation.only("given", "given_factors", "average").without(self.before_conditioning.preparation)
+
+    @property
+    def before_adjustment(self) -> Unadjusted | None:
+        how, source, degrees = self.preparation, self.source.data, self._own_degrees()
+        changing = how.only("transform", "average", "merge", "remove_past", "censor_limits", "for_layer")
+        if not degrees.directions.size or degrees.shared or changing != Preparation() or not source.index.is_unique:
+            return None
+        values = source.reindex(index=self.data.index, columns=self.data.columns).to_numpy(float)
+        return Unadjusted(np.where(self.data.isna(), np.nan, values), degrees.directions)
 
     @property
     def steps(self) -> list[Note]:

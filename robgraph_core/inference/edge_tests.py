@@ -14,7 +14,7 @@ from ..covariance.estimate import thin_note
 from ..notes import Kind, Note, Severity
 from ..numerics.arrays import in_rows
 from ..settings import USUAL_FDR
-from ..support.adjusted_data import Data, degrees_of_freedom_used
+from ..support.adjusted_data import Data, Unadjusted, degrees_of_freedom_used, unadjusted
 from ..support.cache import Remember, forget, within
 from ..support.checks import data_matrix
 from ..support.limits import require_fit_memory
@@ -28,7 +28,7 @@ from .cells.totals import is_long
 from .cells.verdicts import Verdicts, verdicts_on
 from .copies import at_least_the_best_match, best_match_chances
 from .discoveries import chances, q_values
-from .latent import latent_scale
+from .latent import latent_scale, may_be_ratings
 from .measured import Participants, measure, participants
 from .panels import tested_where_measured
 from .ranking import EdgeTests
@@ -69,7 +69,9 @@ def run_edge_tests(
         return _in_order(n, p, taking_part, None, [])
     examine = partial(_examine, method=method, gamma=float(gamma), free=free, most=most)
     given = None if scored is None else scored[kept]
-    found = examine(columns[kept], given, without=without, remember=within(remember, kept.tobytes()))
+    raw = unadjusted(X) if may_be_ratings(n, p) else None
+    raw = raw and raw._replace(values=raw.values[:, kept])
+    found = examine(columns[kept], given, without=without, remember=within(remember, kept.tobytes()), raw=raw)
     if scored is None:  # Otherwise the table is one of several conditions, whose labels are permuted instead.
         found = _checked_by_permutations(found, columns, kept, examine, without)
     notes = _thin_notes(found.candidates.thin, columns, names, kept) + _retested_notes(found, names[kept])
@@ -96,6 +98,7 @@ def _examine(
     most: int,
     without: Without,
     remember: Remember = forget,
+    raw: Unadjusted | None = None,
 ) -> _Examined:
     measured = measure(columns, method, gamma, free, scored, without, remember)
     cells, observed = measured.judgement.cells, ~np.isnan(columns)
@@ -106,7 +109,8 @@ def _examine(
     inflation = inflation_factor(columns, cells, neighbours, least_shared, without)
     tester = conditioned_on(neighbours, cells, free, inflation, without)
     if Step.LATENT not in without:
-        tester = replace(tester, latent=latent_scale(columns, measured.shape.z, cells.trust, cells.filled))
+        rated, covariates = (raw.values.T, raw.directions) if raw else (columns, None)
+        tester = replace(tester, latent=latent_scale(rated, measured.shape.z, cells.trust, cells.filled, covariates))
     candidates = choose_candidates(neighbours, observed, least_shared, most)
     z, unweighted, retested = _tested(tester, candidates, observed, neighbours.shortlists)
     p_values = _weighted(unweighted, candidates, columns, tester, neighbours)

@@ -54,6 +54,8 @@ class LatentScale:
     """How far one sample moves a latent correlation, for each unit of its influence on the observed one."""
     shared: Floats
     """Each pair's number of samples."""
+    loadings: Floats
+    """Shape (p, covariates): of the latent variables on what the table was adjusted for."""
 
     def partial_correlations(self, holds: Holds, first: Ints, second: Ints, both: bool = False) -> Floats:
         """Given the neighbours of ``first`` or, with ``both``, those of either. The second row has the number of
@@ -66,7 +68,7 @@ class LatentScale:
     def block(self, listed: Ints) -> Floats:
         """Pairwise estimates can contradict each other. The diagonal is then raised until the least eigenvalue is
         as large as a correlation's standard error."""
-        block = self.correlations[listed[:, None], listed]
+        block = self.correlations[listed[:, None], listed] - self.loadings[listed] @ self.loadings[listed].T
         lack = self.scores.shape[1] ** -0.5 - np.linalg.eigvalsh(block)[0]
         return block + max(lack, 0.0) * np.eye(len(listed))
 
@@ -105,10 +107,17 @@ def conditioning_set(holds: Holds, first: int, second: int, both: bool) -> tuple
     return np.array(list(ridges)), np.array(list(ridges.values()))
 
 
-def latent_scale(columns: Floats, z: Floats, trust: Floats, filled: Floats) -> LatentScale | None:
-    """None unless the table is one of ratings. Its continuous variables enter as ``z``, where they are trusted."""
+def may_be_ratings(n: int, p: int) -> bool:
+    return n >= _LEAST_SAMPLES and p <= _MOST_VARIABLES
+
+
+def latent_scale(
+    columns: Floats, z: Floats, trust: Floats, filled: Floats, covariates: Floats | None = None
+) -> LatentScale | None:
+    """None unless the table is one of ratings. Its continuous variables enter as ``z``, where they are trusted.
+    With ``covariates``, the ``columns`` are those before adjustment, which is then done on the latent scale."""
     p, n = columns.shape
-    if n < _LEAST_SAMPLES or p > _MOST_VARIABLES or _tied(columns).mean() < _LEAST_RATINGS:
+    if not may_be_ratings(n, p) or _tied(columns).mean() < _LEAST_RATINGS:
         return None
     levels = np.array([rating_levels(column) for column in columns])
     if (rated := levels.any(axis=1)).mean() < _LEAST_RATINGS:
@@ -130,7 +139,10 @@ def latent_scale(columns: Floats, z: Floats, trust: Floats, filled: Floats) -> L
     correlations = np.where(known, correlations, filled @ filled.T / n)
     np.fill_diagonal(correlations, 1.0)
     ratings, gains = int(rated.sum()), known / (slopes * shared)
-    return LatentScale(ratings, scores, seen, levels, coefficients, shifts, observed, correlations, gains, shared)
+    axes = np.empty((n, 0)) if covariates is None else scipy.linalg.orth(covariates) * np.sqrt(n)
+    loadings = scores @ axes / (np.maximum(seen.sum(axis=1), 1) * coefficients[:, 0])[:, None] * rated[:, None]
+    parts = scores, seen, levels, coefficients, shifts, observed, correlations, gains, shared, loadings
+    return LatentScale(ratings, *parts)
 
 
 def _tied(columns: Floats) -> Bools:

@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -34,6 +34,18 @@ class AdjustedData:
 
     data: pd.DataFrame | Floats
     degrees_of_freedom_used: int
+
+
+class Unadjusted(NamedTuple):
+    values: Floats
+    """Samples × variables, as they were before covariates were taken out."""
+    directions: Floats
+    """Samples × those covariates."""
+
+
+def unadjusted(X: Any) -> Unadjusted | None:
+    """Of a `Table` whose values were changed by adjustment alone. Ratings need it, since adjusting erases levels."""
+    return getattr(X, "before_adjustment", None) if is_prepared(X) else None
 
 
 def is_prepared(X: object) -> bool:
