@@ -140,8 +140,18 @@ class ModuleSettings:
         "Let members correlate in either direction, as reverse-worded items do.  [default: for ratings]",
         "--unsigned-modules/--signed-modules",
     )
+    module_names: tuple[str, ...] = option((), "Give a module another name.", "--module-name", "OLD=NEW")
+
+    @property
+    def renamed(self) -> dict[str, str]:
+        return {old: new for old, _, new in (one.partition("=") for one in self.module_names)}
+
+    def for_cutting(self) -> "ModuleSettings":
+        return replace(self, module_names=())
 
     def __post_init__(self) -> None:
         if not (_is_number(self.module_resolution) and 0.1 <= self.module_resolution <= 10):
             raise InputError(f"The resolution of modules must be from 0.1 to 10, but is {self.module_resolution!r}.")
+        if not all(self.renamed.values()):
+            raise InputError("Rename a module as OLD=NEW, such as 'SAA1, ORM2=Acute phase'.")
         one_of(self.unsigned_modules, (None, True, False), "value of unsigned_modules")

@@ -22,7 +22,7 @@ COLUMNS = {
     "modules": ["module", "size", "stability", "hubs", "set", "q_value"],
     "members": ["module", "variable", "symbol", "membership"],
     "traits": ["module", "trait", "effect", "p_value", "q_value", "level", "reference", "test", "hazard_ratio"],
-    "enrichment": ["module", "set", "overlap", "set_size", "expected", "p_value", "q_value"],
+    "enrichment": ["module", "set", "overlap", "set_size", "expected", "p_value", "q_value", "genes"],
 }
 TABLES = ["edges", "nodes", "eigengenes", *COLUMNS]
 

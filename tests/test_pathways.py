@@ -3,6 +3,7 @@
 import gzip
 import hashlib
 import http.server
+import socket
 import threading
 from dataclasses import replace
 from functools import partial
@@ -10,13 +11,17 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import pytest
+import rdata
 from scipy.stats import false_discovery_control, hypergeom
 
 import robgraph_core as rg
 from benchmarks import pathways as benchmark
+from robgraph_core.analysis.search import search
 from robgraph_core.modules.pathways import collections
+from robgraph_core.modules.pathways.genes import GeneNames
 from robgraph_core.modules.pathways.species import guess_species
 from robgraph_core.modules.set_titles import set_title
+from robgraph_core.support import downloads
 
 from .conftest import shared
 from .test_cli import run
@@ -30,6 +35,9 @@ IDS = {
     "previous": [f"{stem}OLD1" for stem in STEMS],
     "alias": [f"{stem}AKA2" for stem in STEMS],
 }
+MOUSE = [one.title() for one in SYMBOLS]
+RAT = [one if j % 4 else one + "r" for j, one in enumerate(MOUSE)]
+YEAST = [one if j % 3 == 0 else f"Y{one}" for j, one in enumerate(SYMBOLS[::-1])]
 NAMES = ["First thing", "Second thing", "Third thing"]
 
 
@@ -41,7 +49,20 @@ def measured(names=SYMBOLS, seed=0):
     return pd.DataFrame(values, [f"s{i}" for i in range(150)], names)
 
 
-def contents(collection):
+def orthologues():
+    """Every gene has one in mouse and in yeast, where it has another name. Rat's have a third."""
+    human = pd.DataFrame({"human_symbol": SYMBOLS, "entrez": [700_000 + 313 * j for j in range(60)], "support_n": 5.0})
+    rows = [
+        human.assign(taxon_id=taxon, symbol=symbols, ensembl=[f"{prefix}999{j:08}" for j in range(60)])
+        for taxon, symbols, prefix in ((10090, MOUSE, "ENSMUSG"), (4932, YEAST, "Y"), (10116, RAT, "ENSRNOG"))
+    ]
+    return pd.concat(rows, ignore_index=True).astype({"human_symbol": object, "symbol": object, "ensembl": object})
+
+
+def contents(collection, folder):
+    if collection.kind == "orthologues":
+        rdata.write_rda(folder / "made.rda", {"orthologs_df": orthologues()})
+        return (folder / "made.rda").read_bytes()
     if collection.kind == "gene sets":
         members = {
             "Hallmark": {"HALLMARK_FIRST_THING": SYMBOLS[:12], "HALLMARK_THE_REST": SYMBOLS[36:58]},
@@ -77,9 +98,11 @@ def served(tmp_path, monkeypatch):
     threading.Thread(target=partial(server.serve_forever, 0.01), daemon=True).start()
     local = []
     for one in collections.COLLECTIONS:
-        (folder / one.file.name).write_bytes(content := contents(one))
+        (folder / one.file.name).write_bytes(content := contents(one, tmp_path))
         addresses = tuple(f"http://127.0.0.1:{server.server_port}/{path}" for path in ("moved", one.file.name))
         file = replace(one.file, addresses=addresses, sha256=hashlib.sha256(content).hexdigest(), size=len(content))
+        current = one.file.current and replace(one.file.current, address=addresses[0] + one.file.current.name)
+        file = replace(file, current=current)
         local.append(replace(one, file=file))
     monkeypatch.setattr(collections, "COLLECTIONS", local)
     monkeypatch.setenv("ROBGRAPH_CACHE_DIR", str(tmp_path / "cache"))
@@ -165,7 +188,7 @@ def test_enrichment_counts_each_gene_once_against_those_in_any_set(served):
 def test_one_failed_file_costs_only_its_collection_and_is_named(served, fault):
     path = served[0] / "c2.cp.reactome.v2026.1.Hs.symbols.gmt"
     path.write_bytes(fault) if fault else path.unlink()
-    with pytest.warns(rg.RobGraphWarning, match=f"Reactome is left out.*{'checksum' if fault else 'connection'}"):
+    with pytest.warns(rg.RobGraphWarning, match=f"Reactome is left out.*{'checksum' if fault else 'error 404'}"):
         result = rg.analyze(measured(), pathways="auto")
     assert {"First thing", "Third thing"} < set(result.modules.module) and "Reactome" not in result.supplement
     assert path.name in run("fetch", status=2).stderr
@@ -205,7 +228,7 @@ def test_the_users_own_sets_name_a_module_first(served):
         [f"{stem}X" for stem in STEMS],
         [str(400 + 2 * j) for j in range(60)],
         [f"AT1G{j:05}" for j in range(60)],
-        [f"ENSDARG{j:011}" for j in range(60)],
+        [f"ENSOARG{j:011}" for j in range(60)],
     ],
 )
 def test_nothing_is_fetched_for_other_variables_and_the_way_on_is_said(served, names):
@@ -234,9 +257,106 @@ def test_titles_keep_their_acronyms():
     assert list(map(set_title, names)) == ["mRNA splicing", "ATP synthesis in B cells", "my_set"]
 
 
-@pytest.mark.parametrize(("folder", "least"), [("cptac_colon_paired", 9), ("liver_male", 12)])
+@pytest.mark.parametrize(
+    ("folder", "least"), [("cptac_colon_paired", 9), pytest.param("liver_male", 12, marks=pytest.mark.slow)]
+)
 def test_real_modules_get_names_under_each_kind_of_identifier(monkeypatch, folder, least):
     monkeypatch.setenv("ROBGRAPH_DATA_DIR", str(shared("data")))
     result = benchmark.analysed(shared(f"truth/{folder}"))
     for names in benchmark.kinds_of_identifier(result).values():
         assert benchmark.named(result, names) >= least
+
+
+@pytest.mark.parametrize(
+    "spell",
+    [
+        lambda j: f"{IDS['ensembl'][j]}.3_{SYMBOLS[j]}",
+        lambda j: f"{SYMBOLS[j]}:{IDS['ensembl'][j]}",
+        lambda j: f"gene-{SYMBOLS[j]}",
+        lambda j: f"{IDS['entrez'][j]}_at",
+        lambda j: f"{SYMBOLS[j]} ({IDS['entrez'][j]})",
+    ],
+)
+def test_every_feature_knows_every_identifier_of_a_variable(served, spell):
+    names = [spell(j) for j in range(60)]
+    options = {"pathways": "auto", "species": "human", "top": 50, "also": IDS["uniprot"][36:]}
+    pairs = pd.DataFrame({"source": IDS["previous"][:11], "target": IDS["ensembl"][1:12]})
+    result = rg.analyze(measured(names), groups={"Mine": IDS["uniprot"][:12]}, known=pairs, **options)
+    assert result.variables.labels == SYMBOLS and sorted(result.modules.module) == ["Mine", *NAMES[1:]]
+    assert set(result.edges[result.edges.known].source_symbol) <= set(SYMBOLS[:12]) and result.edges.known.any()
+    assert result.replicate(measured(IDS["entrez"], seed=1)).modules.measured.tolist() == [12] * 3
+    assert search(result.analysis.table, IDS["entrez"][5]) == [names[5]]
+
+
+def test_a_number_in_words_or_in_a_row_is_no_entrez_identifier():
+    table = pd.DataFrame({"symbol": ["NAT2", "IL10"], "name": ["x", "interleukin 10"], "entrez_id": ["10", "3586"]})
+    names = GeneNames(table)
+
+    def symbols(*given):
+        return [gene.symbol for gene in names.genes_of(rg.Table(pd.DataFrame(columns=given))).values()]
+
+    assert symbols("Interleukin 10", "Factor 10") == ["IL10"] and symbols("10", "3586") == ["NAT2", "IL10"]
+    assert symbols(*map(str, range(1, 40))) == symbols("10_at", "3586_s_at") == []
+
+
+def test_a_date_is_a_gene_only_where_one_gene_fits():
+    table = pd.DataFrame({"symbol": ["SEPTIN3", "MARCHF1", "MTARC1"], "prev_symbol": ["SEPT3", "MARCH1", "MARC1"]})
+    found = GeneNames(table).genes_of(rg.Table(pd.DataFrame(columns=["3-Sep", "1-Mar", "2021-09-03"])))
+    assert {name: gene.symbol for name, gene in found.items()} == {"3-Sep": "SEPTIN3", "2021-09-03": "SEPTIN3"}
+
+
+@pytest.mark.parametrize(("species", "names"), [("yeast", YEAST), ("rat", RAT), ("mouse", MOUSE), ("human", SYMBOLS)])
+def test_the_evidence_decides_the_species(served, species, names):
+    result = rg.analyze(measured(names), pathways="auto")
+    assert result.analysis.pathways.species == species and sorted(result.modules.module) == NAMES
+    assert ("through human orthologues" in result.methods) == (species != "human")
+
+
+def test_no_pathway_is_guessed_for_a_species_that_only_shares_some_symbols(served):
+    with pytest.warns(rg.RobGraphWarning, match="no pathway was guessed.*GMT"):
+        result = rg.analyze(measured([*SYMBOLS[:12], *(f"A{one}" for one in SYMBOLS[12:])]), pathways="auto")
+    assert result.analysis.pathways is None
+
+
+def test_a_set_names_a_module_only_if_it_is_true_of_it_and_the_user_has_the_last_word(tmp_path):
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=(150, 400))
+    values[:, :60] += rng.normal(size=(150, 1)) * np.linspace(0.8, 2, 60)
+    data = pd.DataFrame(values).add_prefix("g")
+    rim = rg.analyze(data, groups={"Rim": list(data)[:8], "Other": list(data)[100:120]}, auto_prepare=False)
+    assert rim.enrichment.q_value[0] < 1e-4 and rim.modules.module[0] != "Rim"
+    assert set(rim.enrichment.genes[0].split("; ")) == set(list(data)[:8])
+    options = {"groups": {"Hubs": list(data)[52:60], "Other": list(data)[100:120]}, "auto_prepare": False}
+    rg.analyze(data, module_names={"Hubs": "Acute phase"}, **options).save(saved := tmp_path / "a.robgraph")
+    again = rg.analyze(saved)
+    assert again.modules.module[0] == again.eigengenes.columns[0] == again.nodes.module[0] == "Acute phase"
+    with pytest.raises(rg.InputError, match="no module named Rim"):
+        rg.analyze(data, module_names={"Rim": "x"}, **options)
+
+
+def test_the_makers_own_table_stands_in_if_it_has_the_columns(served, tmp_path):
+    pinned, own = served[0] / "hgnc_complete_set.tsv.gz", served[0] / "movedhgnc_complete_set.txt"
+    content = gzip.decompress(pinned.read_bytes())
+    pinned.unlink()
+    own.write_text("<html>Moved</html>")
+    assert "its columns" in run("fetch", "--species", "human", status=2).stderr
+    own.write_bytes(content)
+    result = rg.analyze(measured(IDS["ensembl"]), pathways="auto")
+    assert sorted(result.modules.module) == NAMES and "makers' own current file" in result.supplement
+    assert all(path.stat().st_mode & 0o044 == 0o044 for path in (tmp_path / "cache").iterdir())
+
+
+def test_a_host_that_does_not_answer_is_waited_for_once(served, monkeypatch):
+    monkeypatch.setattr(downloads, "_PATIENCE", 0.1)
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        address = (f"http://127.0.0.1:{silent.getsockname()[1]}/file",)
+        local = [
+            replace(one, file=replace(one.file, addresses=address, current=None)) for one in collections.COLLECTIONS
+        ]
+        monkeypatch.setattr(collections, "COLLECTIONS", local)
+        with pytest.raises(rg.InputError, match="did not answer within"):
+            rg.analyze(measured(), pathways="auto")
+        silent.setblocking(False)
+        silent.accept()[0].close()
+        with pytest.raises(BlockingIOError):
+            silent.accept()

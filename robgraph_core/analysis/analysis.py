@@ -12,8 +12,14 @@ from ..data.preparation import Preparation
 from ..data.samples import with_sheet
 from ..data.table import Table
 from ..errors import InputError
-from ..modules.pathways.pathways import Pathways, find_pathways, with_gene_names, without_gene_names
-from ..modules.pathways.species import BRING_YOUR_OWN, SPECIES, guess_species
+from ..modules.pathways.pathways import (
+    Pathways,
+    UnknownSpeciesError,
+    find_pathways,
+    with_gene_names,
+    without_gene_names,
+)
+from ..modules.pathways.species import BRING_YOUR_OWN, SPECIES
 from ..networks.known import KnownPairs
 from ..notes import Kind, Note, Severity
 from ..plotting.view import View
@@ -22,7 +28,7 @@ from ..reading.groups import read_group_file
 from ..reading.texts import read_texts
 from ..reading.unpack import File
 from ..settings import TESTED, ModuleSettings, Settings, one_of
-from ..support.wording import listing
+from ..support.wording import in_a_row
 from .comparisons import Cohort, Conditions, ReplicationSettings
 from .examples import EXAMPLES, load_example
 from .left_open import LeftOpen
@@ -72,10 +78,19 @@ class Analysis:
         return [*self.matching.notes, *(self.pathways.notes if self.pathways else ())]
 
     def with_pathways(self, species: str | None) -> "Analysis":
-        """Named by the open collections of that species, which are downloaded if need be; or, with None, not named."""
+        """Named by the open collections of that species, which are downloaded if need be; or, with None, not named.
+        With "auto", the evidence decides the species."""
+        bare = self.named_by(None)
+        return bare.named_by(find_pathways(bare.table, None if species == "auto" else species)) if species else bare
+
+    def named_by(self, pathways: Pathways | None) -> "Analysis":
+        """The tables of gene names bring other identifiers, so the groups are matched again."""
+        if not (pathways or self.pathways):
+            return self
         table = without_gene_names(self.table) if self.pathways else self.table
-        pathways = find_pathways(table, species) if species else None
-        return replace(self, table=with_gene_names(table, pathways) if pathways else table, pathways=pathways)
+        table, given = with_gene_names(table, pathways) if pathways else table, self.matching.given
+        matching = match_groups(table, *given) if given and not self.origin.groups_edited else self.matching
+        return replace(self, table=table, pathways=pathways, matching=matching)
 
     def with_pathways_asked_for(self, wanted: str | None, species: str | None) -> "Analysis":
         """By a command or a call. Naming a species asks for them too. With neither, it stays as it is."""
@@ -85,16 +100,11 @@ class Analysis:
         if not species and (not wanted or self.pathways):
             return self
         if species and species not in SPECIES:
-            raise InputError(
-                f"RobGraph fetches pathways for {' and '.join(SPECIES)}, not {species!r}. {BRING_YOUR_OWN}"
-            )
-        if (species := species or guess_species(self.table)) in SPECIES:
-            return self.with_pathways(species)
-        message = (
-            f"The variables ({listing(self.table.names, 3)}) do not look like human or mouse genes, so no pathways "
-            f"were fetched. If they are, name the species. {BRING_YOUR_OWN}"
-        )
-        note = Note(message, Kind.GROUPS, Severity.WARNING, topic="unknown-species")
+            raise InputError(f"RobGraph fetches pathways for {in_a_row(SPECIES)}, not {species!r}. {BRING_YOUR_OWN}")
+        try:
+            return self.with_pathways(species or "auto")
+        except UnknownSpeciesError as error:
+            note = Note(str(error), Kind.GROUPS, Severity.WARNING, topic="unknown-species")
         return replace(self, matching=replace(self.matching, notes=(*self.matching.notes, note)))
 
     def comparing(self, column: str | None) -> "Analysis":
@@ -115,7 +125,7 @@ class Analysis:
 
     def with_group_file(self, file: File, variable_column: str | None, group_column: str | None) -> "Analysis":
         found = read_group_file(file, variable_column, group_column, self.table.names)
-        bare, matching = self.without_groups(), match_groups(self.table, found.groups, found.sets)
+        bare, matching = self.without_groups(), match_groups(self.table, found.groups, found.sets, found.notes)
         variable_column, group_column = (
             found.used if found.used and len(found.columns) > 2 else (variable_column, group_column)
         )
@@ -124,7 +134,7 @@ class Analysis:
             with suppress(InputError):
                 texts = read_texts(file, frozenset(self.table.names))
                 bare = replace(bare, table=with_identifiers(self.table, texts, labels=False))
-        return replace(bare, origin=origin, matching=replace(matching, notes=(*found.notes, *matching.notes)))
+        return replace(bare, origin=origin, matching=matching)
 
     def with_sample_sheet(self, sheet: pd.DataFrame, name: str) -> "Analysis":
         """The columns of an earlier sheet stay unless this one has them too."""

@@ -7,10 +7,12 @@ from typing import Any
 from ..data.covariates import SEASON, TREND
 from ..data.grouping import Matching
 from ..data.preparation import OF_A_LAYER, Preparation
+from ..data.sample_names import SUBJECT
 from ..data.samples import crossed, level_names
 from ..data.table import Table
+from ..data.variable_names import matcher_of
 from ..errors import InputError
-from ..modules.pathways.pathways import Pathways, pathways_like, with_gene_names
+from ..modules.pathways.pathways import Pathways, pathways_like
 from ..plotting.view import View
 from ..preprocessing.averaging import AUTO
 from ..preprocessing.clusters import CLUSTERS
@@ -143,12 +145,12 @@ def analysis_of(
 
 def as_chosen(files: Sequence[Given], base: Analysis | None, choices: Choices) -> Analysis:
     """Without what is left open. Choices that name what is not there are left out."""
-    analysis = _with_groups(assemble(files, base), choices)
+    analysis = _with_pathways(_with_groups(assemble(files, base), choices).with_pathways(None), choices)
     table, names = analysis.table, layer_names(analysis.table, files)
     how = _applicable(_for_the_layers(choices, table, names), analysis)
     how = how if base else analysis.preparation.then(how)  # A program's Table may bring steps for its edges.
     columns = {*table.samples, *how.as_category, *how.mark, *[PERIOD] * bool(how.split)}
-    analysis = replace(
+    return replace(
         analysis,
         preparation=how,
         left_open=choices.left_open.for_layers(choices.written_for, names),
@@ -158,7 +160,6 @@ def as_chosen(files: Sequence[Given], base: Analysis | None, choices: Choices) -
         module_settings=choices.module_settings,
         replication=choices.replication if choices.replication.by in {"", *columns} else ReplicationSettings(),
     )
-    return _with_pathways(analysis.with_pathways(None), choices)
 
 
 def _with_groups(analysis: Analysis, choices: Choices) -> Analysis:
@@ -195,7 +196,7 @@ def _applicable(how: Preparation, analysis: Analysis) -> Preparation:
     table = analysis.table
     variables, samples = set(table.names), set(map(str, table.data.index))
     marks = tuple(mark for mark in how.mark if variables.issuperset(mark.split(SEPARATOR)))
-    columns = {*table.samples, *variables, *marks, *[PERIOD] * bool(how.split)}
+    columns = {*table.samples, *variables, *marks, *[PERIOD] * bool(how.split), *[SUBJECT] * how.subjects_in_names}
 
     def among(chosen: Sequence[str], known: Collection[str]) -> tuple[str, ...]:
         return tuple(one for one in chosen if one in known)
@@ -206,11 +207,15 @@ def _applicable(how: Preparation, analysis: Analysis) -> Preparation:
             return one in columns or name in columns
         return not is_level or level in set(level_names(table.samples[name]))
 
+    def found(names: Sequence[str]) -> tuple[str, ...]:
+        return tuple(name for name in names if name in variables or matcher_of(table).places(name))
+
     return replace(
         how,
-        include=among(how.include, variables),
-        exclude=among(how.exclude, variables),
-        also=among(how.also, variables),
+        include=found(how.include),
+        exclude=found(how.exclude),
+        also=found(how.also),
+        design=tuple(one for one in how.design if one.rpartition("=")[0] in columns),
         include_samples=among(how.include_samples, samples),
         exclude_samples=among(how.exclude_samples, samples),
         keep_groups=among(how.keep_groups, set(analysis.matching.groups.values())),
@@ -233,4 +238,4 @@ def _with_pathways(bare: Analysis, choices: Choices) -> Analysis:
         pathways = pathways_like(*choices.pathways, bare.table)
     except InputError:
         return bare
-    return replace(bare, table=with_gene_names(bare.table, pathways), pathways=pathways)
+    return bare.named_by(pathways)

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import fields, replace
 from typing import Any
 
+from ..data.names import several
 from ..data.preparation import STEPS, Preparation
 from ..errors import InputError
 from ..preprocessing.prepare import preparation_from
@@ -42,6 +43,10 @@ def with_options(analysis: Analysis, options: Mapping[str, Any]) -> Analysis:
         analysis = analysis.with_annotation(annotation)
     analysis = analysis.with_pathways_asked_for(options.get("pathways"), options.get("species"))
     analysis = _with_steps(analysis, {name: value for name, value in options.items() if name in STEPS})
+    if isinstance(names := options.get("module_names"), Mapping):
+        options = {**options, "module_names": tuple(f"{old}={new}" for old, new in names.items())}
+    elif "module_names" in options:
+        options = {**options, "module_names": several(names)}
     left = analysis.left_open
     return replace(
         analysis.comparing(options.get("compared")),

@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from ..data.grouping import loose
 from ..data.identifiers import symbols_of
 from ..data.table import LAYER, Table
+from ..data.variable_names import matcher_of
 from ..preprocessing.averaging import MEMBERS
 from ..support.wording import listing
 from .analysis import Analysis
@@ -18,15 +18,10 @@ _SHORTEST_PART = 3  # characters
 
 def find_variables(table: Table, wanted: Iterable[str]) -> tuple[list[str], list[str]]:
     """The variables that these names or symbols mean, and the words that mean none."""
-    known: dict[str, dict[str, None]] = {}
-    for name, symbol in zip(table.names, symbols_of(table), strict=True):
-        for alias in (name, symbol):
-            known.setdefault(loose(alias), {})[name] = None
-    exact = set(table.names)
+    meant = matcher_of(table).variables
     # A piece with spaces is one name if there is such a name, and otherwise several.
-    words = [word for piece in map(str.strip, wanted) for word in ([piece] if loose(piece) in known else piece.split())]
-    found = [name for word in words for name in ([word] if word in exact else known.get(loose(word), ()))]
-    return list(dict.fromkeys(found)), [word for word in words if loose(word) not in known]
+    words = [word for piece in map(str.strip, wanted) for word in ([piece] if meant(piece) else piece.split())]
+    return list({name: None for word in words for name in meant(word)}), [word for word in words if not meant(word)]
 
 
 def search(table: Table, text: str) -> list[str]:

@@ -118,7 +118,7 @@ def _flags(fix: Fix) -> str:
 
 
 def pathway_options(command: Command) -> Command:
-    species = click.option("--species", metavar="human|mouse", help="For --pathways, in place of the guess.")
+    species = click.option("--species", metavar="NAME", help="For --pathways, such as human, mouse, rat or yeast.")
     pathways = click.option(
         "--pathways",
         type=click.Choice(["auto", "none"]),

@@ -5,23 +5,22 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import pandas as pd
 
 from ..errors import InputError
 from ..notes import Kind, Note, Severity
 from ..support.wording import count, listing
-from . import vocabulary as vocab
-from .table import OWN_NAME, Table
+from .spellings import differing_kinds
+from .table import Table
+from .variable_names import matcher_of
 
-_KINDS = {
-    "Ensembl identifiers": re.compile(r"ENS[A-Z]*[GTP]\d{6,}(\.\d+)?"),
-    "probe identifiers": re.compile(r"\d+(_\w)?_at|ILMN_\d+|A_\d\d_P\d+|cg\d{8}|MMT\d+"),
-    "RefSeq accessions": re.compile(r"[NX][MRP]_\d+(\.\d+)?"),
-    "UniProt accessions": re.compile(r"([OPQ]\d[A-Z\d]{3}\d|[A-NR-Z]\d([A-Z][A-Z\d]{2}\d){1,2})(-\d+)?(;.*)?"),
-    "numbers, such as Entrez identifiers": re.compile(r"\d+"),
-    "symbols": vocab.SYMBOL,
-}
+
+class GivenGroups(NamedTuple):
+    groups: pd.Series
+    sets: Mapping[str, Sequence[str]] | None
+    notes: tuple[Note, ...]
 
 
 @dataclass(frozen=True)
@@ -31,6 +30,8 @@ class Matching:
     notes: tuple[Note, ...] = ()
     sets: dict[str, list[str]] = field(default_factory=dict)
     """The members of every group, if any variable is in several. ``groups`` has only its first."""
+    given: GivenGroups | None = field(default=None, compare=False, repr=False)
+    """Under their own names, so that they can be matched again when the variables gain identifiers."""
 
     @cached_property
     def digest(self) -> str:
@@ -43,77 +44,38 @@ class Matching:
         return self.sets or sets
 
 
-def loose(name: str) -> str:
-    """A key that ignores case, the kind of punctuation, a copy number and an Ensembl version."""
-    name = re.sub(r" \(\d+\)$|(?<=\d{11})\.\d+$", "", name.strip())
-    return re.sub(r"[\s._/–-]+", "-", name.casefold())
-
-
-def match_groups(table: Table, groups: pd.Series, sets: Mapping[str, Sequence[str]] | None = None) -> Matching:
-    """An exact name wins. A loose match counts only if it points to one group."""
-    exact = {_unguarded(name): _unguarded(group) for name, group in groups.dropna().items()}
-    sets = {_unguarded(label): list(map(_unguarded, members)) for label, members in (sets or {}).items()}
-    near: dict[str, set[str]] = {}
-    for name, group in exact.items():
-        near.setdefault(loose(name), set()).add(group)
-
-    def find(aliases: Sequence[str]) -> dict[str, str]:
-        found = {}
-        for name, alias in zip(table.names, aliases, strict=True):
-            if alias in exact:
-                found[name] = exact[alias]
-            elif len(candidates := near.get(loose(alias), ())) == 1:
-                found[name] = next(iter(candidates))
-        return found
-
-    aliases, notes = table.names, []
-    found = find(aliases)
-    # The data may have probes and the groups symbols, in all its layers or in some.
-    headings = table.annotations.columns[:30] if table.layers or 2 * len(found) < min(len(aliases), len(exact)) else []
-    for heading in headings:
-        others = [str(text).split(";")[0] for text in table.annotations[heading].tolist()]
-        better = find(others)
-        if len(better) > 2 * len(found) or (table.layers and heading in (OWN_NAME, "symbol") and better.keys() - found):
-            aliases = [
-                alias if name in found else other
-                for name, alias, other in zip(table.names, aliases, others, strict=True)
-            ]
-            found = better | found
-            notes.append(Note(f"Groups were matched through the annotation “{heading}”.", Kind.GROUPS))
-    if inexact := [
-        name for name, alias in zip(table.names, aliases, strict=True) if name in found and alias not in exact
-    ]:
-        notes.append(Note(f"Matched despite case, spaces or punctuation: {listing(inexact)}.", Kind.GROUPS))
-    if not found:
-        return Matching(
-            {},
-            (Note(_why_none_match(list(exact), table.names), Kind.GROUPS, Severity.WARNING, topic="unmatched-groups"),),
-        )
-    if missed := [name for name in table.names if name not in found]:
-        notes.append(Note(f"{count(len(missed), 'variable')} without a group: {listing(missed)}.", Kind.GROUPS))
-    present = {loose(alias) for alias in aliases}
-    if unused := [name for name in exact if loose(name) not in present]:
-        notes.append(
-            Note(f"{count(len(unused), 'name')} in the groups but not in the data: {listing(unused)}.", Kind.GROUPS)
-        )
-    meant: dict[str, list[str]] = {}
-    for name, alias in zip(table.names, aliases, strict=True):
-        if name in found:
-            meant.setdefault(alias if alias in exact else loose(alias), []).append(name)
-    known = {member: meant.get(member, []) + meant.get(loose(member), []) for member in exact} if sets else {}
-    matched = {
-        label: list(dict.fromkeys(name for member in members for name in known[member]))
-        for label, members in sets.items()
+def match_groups(
+    table: Table, groups: pd.Series, sets: Mapping[str, Sequence[str]] | None = None, notes: Sequence[Note] = ()
+) -> Matching:
+    """A variable's own name wins. Other names for it count only if they point to one group, or with ``sets``."""
+    given = GivenGroups(groups, sets, tuple(notes))
+    listed = {_unguarded(name): _unguarded(group) for name, group in groups.dropna().items()}
+    meant, names = matcher_of(table).meant(listed), table.names
+    offered: dict[int, dict[str, None]] = {}
+    for name, places in meant.items():
+        for place in places:
+            offered.setdefault(place, {})[listed[name]] = None
+    found = {
+        names[place]: listed.get(names[place], next(iter(own)))
+        for place, own in sorted(offered.items())
+        if names[place] in listed or len(own) == 1 or sets
     }
-    return Matching(found, tuple(notes), {label: members for label, members in matched.items() if members})
-
-
-def differing_kinds(ours: Sequence[str], theirs: Sequence[str]) -> tuple[str, str] | None:
-    """What kind of identifier each list has, if both are of a known kind and not of the same."""
-    one, other = (
-        next((kind for kind, form in _KINDS.items() if vocab.share(form, names) > 0.6), "") for names in (ours, theirs)
-    )
-    return (one, other) if one and other and one != other else None
+    if not found:
+        note = Note(_why_none_match(list(listed), names), Kind.GROUPS, Severity.WARNING, topic="unmatched-groups")
+        return Matching({}, (*notes, note), given=given)
+    said = []
+    if inexact := [name for name in found if name not in listed]:
+        said.append(f"Matched to the groups by another spelling or identifier: {listing(inexact)}.")
+    if missed := [name for name in names if name not in found]:
+        said.append(f"{count(len(missed), 'variable')} without a group: {listing(missed)}.")
+    if unused := [name for name in listed if name not in meant]:
+        said.append(f"{count(len(unused), 'name')} in the groups but not in the data: {listing(unused)}.")
+    matched = {
+        _unguarded(label): list({names[j]: None for member in members for j in meant.get(_unguarded(member), ())})
+        for label, members in (sets or {}).items()
+    }
+    notes = (*notes, *(Note(one, Kind.GROUPS) for one in said))
+    return Matching(found, notes, {label: members for label, members in matched.items() if members}, given)
 
 
 def _why_none_match(listed: list[str], names: list[str]) -> str:

@@ -10,12 +10,12 @@ from ..errors import InputError
 from ..notes import Kind, Note
 from ..support.wording import count, listing
 from . import vocabulary as vocab
-from .grouping import loose
+from .spellings import differing_kinds, loose
 from .table import Table
 
 SYMBOL = "symbol"
 _SYMBOL_HEADING = re.compile(
-    r"(external |pg )?gene ?(names?|symbols?)|(hugo |hgnc |mgi )?symbols?|(pg )?genes|feature name|ticker"
+    r"(external |pg )?gene ?(names?|symbols?)|(hugo |hgnc |mgi )?symbols?|(pg )?genes|(feature|preferred) name|ticker"
 )
 _NO_SYMBOL = ("", "NA", "N/A", "nan", "None", "null", "-", "--", "---", ".", "?", "0")
 _MOST_COLUMNS = 30
@@ -59,7 +59,9 @@ def with_identifiers(table: Table, texts: pd.DataFrame, labels: bool = True) -> 
     twice = rows.index.duplicated()
     about = rows[~twice].reindex([loose(name) for name in table.names], fill_value="").set_axis(table.data.columns)
     notes = []
-    if labels:
+    if assigned := next((one for one in about if vocab.words(str(one)) == "gene assignment"), None):
+        about.insert(0, "gene symbol", about.pop(assigned).str.split(" // ").map(lambda fields: [*fields, ""][1]))
+    if labels and (any(map(is_symbol_heading, about)) or not _has_readable_labels(table)):
         label = next(filter(is_symbol_heading, about), None) or max(about, key=lambda one: _telling(about[one]))
         given = about[label].mask(about[label].isin(_NO_SYMBOL))
         about = about.drop(columns=label if is_symbol_heading(label) else [])
@@ -78,10 +80,23 @@ def with_identifiers(table: Table, texts: pd.DataFrame, labels: bool = True) -> 
     own = table.annotations.reindex(table.data.columns)
     parts = (
         [about, own.drop(columns=about.columns, errors="ignore")]
-        if labels
+        if notes
         else [own, about.drop(columns=own.columns, errors="ignore")]
     )
     return replace(table, annotations=pd.concat(parts, axis=1), notes=[*table.notes, *notes])
+
+
+def _has_readable_labels(table: Table) -> bool:
+    """Symbols are not replaced by a column that does not say that it has symbols."""
+    labels = symbols_of(table)
+    return (
+        vocab.share(vocab.SYMBOL, labels) > 0.6 and not differing_kinds(labels, ["TP53"]) and not is_one_series(labels)
+    )
+
+
+def is_one_series(names: Sequence[str]) -> bool:
+    """As V1, V2 and V3 are."""
+    return 8 * len({vocab.mask(name) for name in names[:400]}) <= len(names[:400])
 
 
 def _telling(column: pd.Series) -> tuple[bool, int]:

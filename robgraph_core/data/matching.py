@@ -8,7 +8,7 @@ import numpy as np
 
 from ..support.types import Ints
 from . import vocabulary as vocab
-from .grouping import loose
+from .spellings import loose
 
 _FILE_ENDING = re.compile(
     r"(?i)(\.(sorted|bam|sam|cel|raw|mzml|mzxml|fastq|fq|gz|rcc|txt|d|wiff2?|cdf|fcs))*( peak (area|height))?$"

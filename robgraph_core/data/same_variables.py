@@ -1,30 +1,21 @@
 """Which of another table's variables are this one's, whatever their order and their kind of identifier."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from ..support.types import Floats, Ints
-from .grouping import loose
-from .identifiers import symbols_of
 from .matching import are_unnamed
-from .table import LAYER, Table
+from .spellings import loose
+from .table import Table
+from .variable_names import matcher_of
 
-_MOST_COLUMNS = 30
-_IDENTIFIES = 0.5  # An annotation does if it has this many distinct values for each variable.
 _BY_CHANCE = 0.05  # Two lists of numbers, or of short words, can share this many names and mean nothing by them.
 
 
-def identifiers_of(table: Table) -> Iterator[list[str]]:
-    """The names, the symbols, and each annotation that tells the variables apart."""
-    yield table.names
-    if (symbols := symbols_of(table)) != table.names:
-        yield symbols
-    annotations = table.annotations.reindex(table.data.columns).drop(columns=LAYER, errors="ignore")
-    for _, column in annotations.iloc[:, :_MOST_COLUMNS].items():
-        if column.nunique() > _IDENTIFIES * len(column):
-            yield [text.split(";")[0] if isinstance(text, str) else "" for text in column.tolist()]
+def identifiers_of(table: Table) -> list[list[str]]:
+    return matcher_of(table).identifiers()
 
 
 def probe_levels(values: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """Modules with names that mean something; and the communities of one graph, which lay it out."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,10 +14,12 @@ from .gene_sets import GeneSets
 from .set_titles import collection_of, set_title
 
 _ENRICHED = 0.05
+_OF_THE_MEMBERS, _OF_THE_HUBS, _HUBS = 0.25, 0.4, 10  # A name is true of one of these shares, or else it is none.
 _SHORT = 25  # characters
 # A set's evidence counts as a share of the best one's. These are added to that share, and this taken off it.
 _FAMILIAR = {"Hallmark": 0.15, "Reactome": 0.03, "GO process": 0.03, "GO component": 0.0}
 _MOST_MEMBERS = 0.2  # for the set that has most of the module's members, and in proportion for the others
+_MOST_HUBS = 0.3  # for a set that has all the hubs
 _A_LETTER = 0.004  # of its title
 _EQUALLY_GOOD = 0.85  # A set with a smaller share names no module.
 
@@ -29,7 +31,9 @@ class Module:
     """By their membership."""
     stability: float
     enriched: pd.DataFrame | None = None
-    """Its rows of `GeneSets.enrichment` that pass, the one that names it first."""
+    """Its rows of `GeneSets.enrichment` that pass, any that names it first."""
+    own_name: str = ""
+    """That which it has unless the user renames it."""
 
 
 def communities(graph: Graph) -> list[Ints]:
@@ -51,11 +55,19 @@ def named_modules(
     labels: Sequence[str],
     sets: GeneSets | None,
     enrichment: pd.DataFrame | None,
+    renamed: Mapping[str, str],
 ) -> tuple[Module, ...]:
-    """Each is named for a set that it is enriched in or, failing that, for its hubs, which are ``ranked`` first."""
+    """Each is named for a set that it is enriched in, and that covers a fair part of it or of its hubs. Failing that,
+    it is named for its hubs, which are ``ranked`` first."""
     enriched = {} if enrichment is None else dict(iter(enrichment[enrichment.q_value <= _ENRICHED].groupby("module")))
-    enriched = {number: _namesake_first(rows) for number, rows in enriched.items()}
-    titles = {number: set_title(rows.set.iloc[0]) for number, rows in enriched.items()}
+    titles = {}
+    for number, rows in enriched.items():
+        assert sets
+        hubs = sets.members[ranked[number][:_HUBS]].mean(axis=0)[pd.Index(sets.names).get_indexer(rows.set)]
+        members = sets.members[ranked[number]].mean(axis=0)[pd.Index(sets.names).get_indexer(rows.set)]
+        if (true := (members >= _OF_THE_MEMBERS) | (hubs >= _OF_THE_HUBS)).any():
+            best = rows.index[true][_namesake(rows[true], hubs[true])]
+            enriched[number], titles[number] = rows.loc[[best, *rows.index.drop(best)]], set_title(rows.set[best])
     uses, names = Counter(titles.values()), dict[str, None]()
     for number, members in enumerate(ranked):
         title = titles.get(number)
@@ -64,13 +76,16 @@ def named_modules(
             own = members[np.isin(members, sets.variables_in(enriched[number].set.iloc[0]))]
             name += f" ({labels[own[0]]})"
         names[f"{name} ({number + 1})" if name in names else name] = None
-    return tuple(
-        Module(name, ranked[number], float(stability[number]), enriched.get(number))
-        for number, name in enumerate(names)
-    )
+    modules: dict[str, Module] = {}
+    for number, ours in enumerate(names):
+        name = renamed.get(ours, ours)
+        taken = name in modules or (name != ours and name in names and name not in renamed)
+        name += f" ({number + 1})" * taken
+        modules[name] = Module(name, ranked[number], float(stability[number]), enriched.get(number), ours)
+    return tuple(modules.values())
 
 
-def _namesake_first(rows: pd.DataFrame) -> pd.DataFrame:
+def _namesake(rows: pd.DataFrame, of_the_hubs: Floats) -> int:
     """The user's own best set, if any passes. Of the open collections' that are about equally good, one that has many
     of the members and a short, familiar title."""
     if not rows.open.all():
@@ -80,9 +95,8 @@ def _namesake_first(rows: pd.DataFrame) -> pd.DataFrame:
         share, letters = evidence / evidence.max(), rows.set.map(set_title).str.len()
         good = share >= _EQUALLY_GOOD
         merit = share + _MOST_MEMBERS * rows.overlap / rows.overlap[good].max() - _A_LETTER * letters
-        merit = (merit + rows.set.map(collection_of).map(_FAMILIAR)).where(good, -np.inf)
-    best = int(np.argmax(merit))
-    return rows.iloc[[best, *range(best), *range(best + 1, len(rows))]]
+        merit = (merit + _MOST_HUBS * of_the_hubs + rows.set.map(collection_of).map(_FAMILIAR)).where(good, -np.inf)
+    return int(np.argmax(merit))
 
 
 def _for_hubs(labels: list[str]) -> str:

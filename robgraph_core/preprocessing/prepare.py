@@ -21,6 +21,7 @@ from ..data.ratings import without_codes
 from ..data.roles import chosen_roles
 from ..data.samples import level_names, retyped, sheet_column, varies_within, with_sheet
 from ..data.table import Provenance, Table
+from ..data.variable_names import matcher_of
 from ..errors import InputError, RobGraphWarning
 from ..notes import Kind, Note, Severity, answered, at_least
 from ..support.cache import Remember, forget
@@ -147,6 +148,7 @@ def _for_all(table: Table, how: Preparation, moved: tuple[str, ...], groups: Map
     require_known(how.layer_options(), set(table.layers), "layer")
     source, table = table.source, _with_facts_moved(table, how, moved)
     require_known((*how.include_samples, *how.exclude_samples), table.data.index, "sample")
+    asked, how = how, _with_names_resolved(table, how)
     require_known((*how.include, *how.exclude, *how.also), table.data.columns, "variable")
     draft = _draft_of(table)
     draft.sheet, draft.groups = retyped(draft.sheet, how.as_category, how.as_number), groups
@@ -159,7 +161,17 @@ def _for_all(table: Table, how: Preparation, moved: tuple[str, ...], groups: Map
     _take(Stage.ALL_LAYERS, draft, how)
     for name in chosen_roles(how.design):
         sheet_column(draft.sheet, name)
-    return _table_of(draft, table, Provenance(source, table.preparation.then(how)))
+    return _table_of(draft, table, Provenance(source, table.preparation.then(asked)))
+
+
+def _with_names_resolved(table: Table, how: Preparation) -> Preparation:
+    """A symbol or another identifier stands for the variables that it means."""
+    found: dict[str, Any] = {
+        option: tuple(one for name in names for one in matcher_of(table).variables(name) or [name])
+        for option in ("include", "exclude", "also")
+        if (names := getattr(how, option))
+    }
+    return replace(how, **found)
 
 
 def _for_edges(table: Table, how: Preparation) -> Table:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from ..data import vocabulary as vocab
-from ..data.grouping import loose
+from ..data.spellings import loose
 from ..errors import InputError
 from ..notes import Kind, Note
 from ..support.limits import require_sets, require_side_table

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 
 from ..data import vocabulary as vocab
 from ..data.alignment import IN_ORDER
-from ..data.grouping import loose
+from ..data.spellings import loose
 from ..errors import InputError
 from ..notes import Kind, Note, Severity
 from ..numerics.arrays import is_whole

@@ -16,6 +16,7 @@ from ..analysis.options import require_options
 from ..analysis.origin import Origin
 from ..analysis.saved import open_analysis
 from ..data.inputs import as_table
+from ..data.names import require_known
 from ..diagnostics.checks import advice_on
 from ..errors import InputError, RobGraphWarning
 from ..notes import Note, Severity, at_least
@@ -110,6 +111,9 @@ def analyze(
     options |= {"auto_prepare": auto_prepare, "annotation": annotation, "pathways": pathways, "species": species}
     analysis, doubts = gathered(files, named, saved, options, TESTED, _KEYWORDS, cache := Memory())
     result = run_analysis(analysis, cache)
+    if options.get("module_names"):
+        own = [module.own_name for module in result.variables.modules]
+        require_known(analysis.module_settings.renamed, own, "module")
     doubts += _beyond_the_fdr(result) if options.get("fdr") else []
     for note in at_least(Severity.CAUTION, dict.fromkeys([*doubts, *result.warnings, *result.advice, *result.notes])):
         warnings.warn(note, RobGraphWarning, stacklevel=2)

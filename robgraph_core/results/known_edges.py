@@ -1,6 +1,6 @@
 """Which of a result's edges were known before, and how that compares with chance."""
 
-from ..analysis.inputs.pairs import variables_meant
+from ..data.variable_names import matcher_of
 from ..graphs.graph import Graph
 from ..networks.known import KnownPairs, MatchedPairs, match_pairs
 from ..notes import Kind, Note, Severity
@@ -12,7 +12,7 @@ def matched(known: KnownPairs, variables: Variables) -> MatchedPairs:
     table = variables.table
     found: MatchedPairs = variables.remember(
         ("known pairs", known, *variables.key),
-        lambda: match_pairs(known, variables_meant(known.names(), table, variables.pathways), len(table.names)),
+        lambda: match_pairs(known, matcher_of(table).meant(known.names()), len(table.names)),
     )
     return found
 

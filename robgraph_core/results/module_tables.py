@@ -80,5 +80,7 @@ def trait_levels(variables: Variables) -> pd.DataFrame:
 
 def enrichment(variables: Variables) -> pd.DataFrame:
     if variables.enrichment is None:
-        return pd.DataFrame(columns=["module", *_TESTS])
-    return _named(variables, variables.enrichment.drop(columns="open"))
+        return pd.DataFrame(columns=["module", *_TESTS, "genes"])
+    return _named(
+        variables, variables.enrichment.drop(columns="open").assign(genes=variables.genes_in_sets(variables.enrichment))
+    )

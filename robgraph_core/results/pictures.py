@@ -78,7 +78,13 @@ def before_filters(result: Fitted, view: View) -> Picture:
     graph, variables = result.graph, result.variables
     colouring = colouring_of(variables, view.colour_by)
     layout = view.layout if view.layout and view.layout.names == tuple(variables.names) else _usual_layout(result)
-    key = ("positions", variables.module_settings, layout, digest(graph.pair_codes), digest(graph.entries))
+    key = (
+        "positions",
+        variables.module_settings.for_cutting(),
+        layout,
+        digest(graph.pair_codes),
+        digest(graph.entries),
+    )
     placed = result.remember(key, lambda: positions_on(layout, graph, variables.partition.clusters))
     picture = picture_of(variables, graph, colouring, *placed)
     if result.fit.tests and (passing := result.fit.tests.passing(graph.fdr)) > (shown := (~graph.unproven).sum()):
@@ -95,7 +101,8 @@ def before_filters(result: Fitted, view: View) -> Picture:
 def _usual_layout(result: Fitted) -> NodeLayout:
     fit = result.usual_fit
     return result.remember(
-        ("layout", result.variables.module_settings, fit.key, fit.graph.n_edges), lambda: _layout_for(result, fit, 0)
+        ("layout", result.variables.module_settings.for_cutting(), fit.key, fit.graph.n_edges),
+        lambda: _layout_for(result, fit, 0),
     )
 
 

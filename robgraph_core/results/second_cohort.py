@@ -14,12 +14,12 @@ from ..analysis.left_open import LeftOpen
 from ..comparison.replication.subjects import of_known_subjects
 from ..data.covariates import SEASON, TREND
 from ..data.dates import parse_dates
-from ..data.grouping import loose
 from ..data.identifiers import SYMBOL, symbols_of
 from ..data.matching import are_unnamed
 from ..data.names import several
 from ..data.preparation import STEPS, Inherited, Preparation
 from ..data.samples import crossed
+from ..data.spellings import loose
 from ..data.table import Table
 from ..data.value_kinds import kind_of
 from ..errors import InputError

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeVar
 
+import numpy as np
 import pandas as pd
 
 from ..analysis.analysis import Analysis
@@ -86,7 +87,7 @@ class Variables:
 
     @cached_property
     def partition(self) -> Partition:
-        settings = self.module_settings
+        settings = self.module_settings.for_cutting()
         return self.within_conditions or self.remember(
             ("modules", settings), lambda: find_modules(self.table, settings, self.remember)
         )
@@ -112,6 +113,17 @@ class Variables:
         names = [*([] if found.enriched is None else found.enriched.set[:1]), *rows.set[:_MOST_TRIED]]
         return rows[rows.set.isin(self.sets.without_near_copies(names, found.members, most))]
 
+    def genes_in_sets(self, rows: pd.DataFrame) -> list[str]:
+        """For rows of `enrichment`, the module's members that are in the set."""
+        assert self.sets
+        members, places = self.sets.members, pd.Index(self.sets.names).get_indexer(rows.set)
+        labels = [np.array(self.labels, object)[one.members] for one in self.modules]
+        parts = [members[one.members].tocsc() for one in self.modules]
+        return [
+            "; ".join(dict.fromkeys(labels[k][np.sort(parts[k].indices[parts[k].indptr[j] : parts[k].indptr[j + 1]])]))
+            for k, j in zip(rows.module.tolist(), places.tolist(), strict=True)
+        ]
+
     def gene(self, j: int) -> Gene | None:
         return self.pathways.genes.get(self.names[j]) if self.pathways else None
 
@@ -120,7 +132,12 @@ class Variables:
         return self._kept(
             "names",
             lambda: named_modules(
-                self.relations.by_membership, self.partition.stability, self.labels, self.sets, self.enrichment
+                self.relations.by_membership,
+                self.partition.stability,
+                self.labels,
+                self.sets,
+                self.enrichment,
+                self.module_settings.renamed,
             ),
         )
 

@@ -29,7 +29,7 @@ def pathway_control(visitor: Visitor) -> None:
             _offer(visitor, species)
         elif species == OTHER and not analysis.matching.groups:
             with st.popover("Pathways", icon=_ICON, key="pathway_box"):
-                notice(f"RobGraph fetches pathways for human and mouse genes, and cannot match these. {BRING_YOUR_OWN}")
+                notice(f"RobGraph has no pathways for the species of these genes. {BRING_YOUR_OWN}")
 
 
 def _offer(visitor: Visitor, species: str) -> None:
@@ -41,20 +41,19 @@ def _offer(visitor: Visitor, species: str) -> None:
         "Name by pathway" + f" ({max(size / 1e6, 1):.0f} MB download)" * bool(size),
         icon=_ICON,
         key="name_by_pathway",
-        help=f"The variables look like {species} genes. This names and colours their modules by open collections: "
-        f"{files}. {source} No name from your table leaves this machine.",
-        on_click=guarded(partial(_want, visitor, species)),
+        help=f"The variables look like genes. This finds their species, and names and colours their modules "
+        f"by open collections: {files}. {source} No name from your table leaves this machine.",
+        on_click=guarded(partial(_want, visitor, "auto")),
     )
 
 
 def _what_came_of_it(visitor: Visitor, pathways: Pathways) -> None:
     notice(pathways.matched)
-    st.segmented_control(
+    st.selectbox(
         "Species",
         SPECIES,
         format_func=str.capitalize,
-        required=True,
-        help="The other species has files of its own, which are downloaded if they are not at hand.",
+        help="Another species may need other files, which are downloaded if they are not at hand.",
         **bound("species", pathways.species, partial(_want, visitor)),
     )
     bullet_list([*pathways.credits, *pathways.failures])

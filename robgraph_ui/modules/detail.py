@@ -61,12 +61,24 @@ def _choices(visitor: Visitor, state: ModulesState, result: Result, profile: Mod
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.selectbox("Module", names, **bound("module", profile.name, choose))
+        rename = partial(_rename, visitor, variables.modules[profile.number].own_name)
+        explanation = "The name is saved, and used in every table and figure. Empty it to get RobGraph's name back."
+        st.text_input(
+            "Its name", max_chars=80, width=240, help=explanation, **bound("module_name", profile.name, rename)
+        )
         if profile.trait:
             trait, traits = profile.trait.name, traits_by_evidence(variables, profile.number)
             st.selectbox("Trait", traits, width=240, **bound("trait", trait, partial(setattr, state, "trait")))
             if st.button("Colour the network by it"):
                 visitor.change_view(colour_by=ColourBy("trait", (trait,)))
                 st.switch_page("pages/network.py")
+
+
+def _rename(visitor: Visitor, own_name: str, name: str) -> None:
+    settings = visitor.analysis.module_settings
+    names = settings.renamed | {own_name: name.strip()}
+    texts = tuple(f"{old}={new}" for old, new in names.items() if new not in ("", old))
+    visitor.analysis = replace(visitor.analysis, module_settings=replace(settings, module_names=texts))
 
 
 def _core(visitor: Visitor, state: ModulesState, result: Result, profile: ModuleProfile) -> None:

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ...data import vocabulary as vocab
-from ...data.grouping import differing_kinds, loose
 from ...data.identifiers import is_symbol_heading, key_column
 from ...data.matching import are_unnamed, places_in
 from ...data.samples import match_sheet
+from ...data.spellings import differing_kinds, loose
 from ...data.table import Table
 from ...errors import InputError
 from ...numerics.arrays import row_sds

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...data.grouping import differing_kinds
 from ...data.matching import are_unnamed
 from ...data.same_variables import best_first, identifiers_of, match_variables
+from ...data.spellings import differing_kinds
 from ...data.table import Table
 from ...errors import InputError
 from ...modules.pathways.collections import collections_for
@@ -43,9 +43,7 @@ def places_in_table(first: Table, second: Table, pathways: Pathways | None = Non
     if (places >= 0).sum() >= _MOSTLY * min(len(first.names), len(second.names)):
         return places
     species = pathways.species if pathways else guess_species(first)
-    if species in SPECIES and all(
-        is_at_hand(one.file) for one in collections_for(species) if one.kind == "identifiers"
-    ):
+    if species in SPECIES and all(is_at_hand(one.file) for one in collections_for(species) if one.kind != "gene sets"):
         with suppress(InputError):
             our_genes, their_genes = gene_symbols(species, first, second)
             ours.append([our_genes[j] for j in our_order])
@@ -69,7 +67,7 @@ def why_none_match(first: Table, second: Table) -> str:
     if kinds := differing_kinds(first.names, second.names):
         return (
             f"{problem} It has {kinds[1]}, and the data {kinds[0]}. Add an identifier map with a column of each or, "
-            "for human or mouse genes, name them by pathway first, which fetches their other names."
+            "for genes, name them by pathway first, which fetches their other names."
         )
     return f"{problem} Check whether its rows and columns need swapping."
 

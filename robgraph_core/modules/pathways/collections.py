@@ -15,16 +15,18 @@ SMALLEST_SET, LARGEST_SET = 10, 500  # genes. A smaller set is seldom covered, a
 class Collection:
     title: str
     kind: str
-    """Either "identifiers" or "gene sets"."""
+    """"identifiers", "gene sets" or "orthologues"."""
     species: tuple[str, ...]
-    """Its own first. It serves any other by symbols that differ only in letter case."""
+    """Empty for the orthologues."""
     licence: str
     credit: str
     """With its version."""
     file: Published
 
     def cited_for(self, species: str) -> str:
-        borrowed = f", from the {self.species[0]} sets by their symbols" * (species != self.species[0])
+        borrowed = ", from the human sets through orthologues" * (
+            self.kind == "gene sets" and species not in self.species
+        )
         return f"{self.title}{borrowed}: {self.credit}. Licence: {self.licence}."
 
 
@@ -35,7 +37,15 @@ COLLECTIONS = [
 
 
 def collections_for(species: str) -> list[Collection]:
-    return [one for one in COLLECTIONS if species in one.species]
+    """Its own; and for any but human, the orthologues and the human sets that it has no counterpart of."""
+    own = [one for one in COLLECTIONS if species in one.species]
+    human_sets = (one for one in COLLECTIONS if one.kind == "gene sets" and "human" in one.species)
+    borrowed = [one for one in human_sets if one.title not in {mine.title for mine in own}]
+    return own if species == "human" else [*own, *borrowed, orthologue_collection()]
+
+
+def orthologue_collection() -> Collection:
+    return next(one for one in COLLECTIONS if one.kind == "orthologues")
 
 
 def read_sets(path: Path) -> dict[str, list[str]]:

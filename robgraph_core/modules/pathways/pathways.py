@@ -4,27 +4,36 @@ import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from ...data import vocabulary as vocab
-from ...data.grouping import differing_kinds
 from ...data.identifiers import SYMBOL, symbols_of
+from ...data.spellings import differing_kinds, loose, parts_of, symbols_behind_a_date
 from ...data.table import Table
+from ...data.variable_names import FORMER_SYMBOLS, GENE_IDENTIFIERS, identifier_columns
 from ...errors import InputError
 from ...notes import Kind, Note, Severity
 from ...settings import one_of
 from ...support.downloads import fetch, is_at_hand
 from ...support.wording import count, listing
 from ..gene_sets import GeneSets, gene_sets
-from .collections import collections_for, read_sets
-from .genes import Gene, GeneNames
-from .species import BRING_YOUR_OWN, SPECIES, identifier_columns
+from .collections import Collection, collections_for, orthologue_collection, read_sets
+from .genes import Gene, GeneNames, read_gene_table
+from .orthologues import counterparts, genes_of_taxon, read_orthologues
+from .species import BRING_YOUR_OWN, OTHER, SPECIES, TAXA, guess_species, sampled_names, species_by_identifiers
 
 _FULL_NAME = "full name of the gene"
 _LEAST_MATCHED, _MOSTLY_MATCHED = 0.1, 0.5  # of the variables. Fewer than the first match by chance, as tickers do.
 _EARLIER = " in the file"
+# Shares of names that are exactly a species' own. Of yeast's or a plant's symbols, up to a third are human ones too.
+_PLAINLY, _SOME_EVIDENCE, _MARGIN = 0.8, 0.35, 0.02
+_CURRENT = "its makers' own current file"
+
+
+class UnknownSpeciesError(InputError):
+    pass
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +59,10 @@ class Pathways:
     @property
     def matched(self) -> str:
         return f"{len(self.genes):,} of the {count(self.n_variables, 'variable')} matched {self.species} genes."
+
+    @property
+    def through_orthologues(self) -> bool:
+        return any("through orthologues" in credit for credit in self.credits)
 
     @property
     def notes(self) -> list[Note]:
@@ -88,24 +101,79 @@ class Pathways:
         )
 
 
-def find_pathways(table: Table, species: str) -> Pathways:
-    """It downloads the collections that are not at hand. One that fails costs only itself."""
-    one_of(species, SPECIES, "species")
-    identifiers, sets, credits, failures = None, dict[str, list[str]](), [], []
+class _Files:
+    """The collections of one request. One that fails costs only itself."""
+
+    def __init__(self) -> None:
+        self.failures: dict[str, str] = {}
+        self._dead_hosts: dict[str, str] = {}
+
+    def path(self, collection: Collection) -> Path | None:
+        if collection.file.name not in self.failures:
+            try:
+                return fetch(collection.file, self._dead_hosts)
+            except InputError as error:
+                self.failures[collection.file.name] = f"{collection.title} is left out: {error}"
+        return None
+
+    def orthologues(self) -> pd.DataFrame | None:
+        return read_orthologues(path) if (path := self.path(orthologue_collection())) else None
+
+    def genes(self, species: str) -> pd.DataFrame:
+        """Its own table, with Entrez identifiers from the orthologues; or else the genes that have an orthologue."""
+        paths = (self.path(one) for one in collections_for(species) if one.kind == "identifiers")
+        table = read_gene_table(path) if (path := next(paths, None)) else None
+        if species == "human" or (orthologues := self.orthologues()) is None:
+            return pd.DataFrame({"symbol": []}) if table is None else table
+        known = genes_of_taxon(orthologues, TAXA[species])
+        if table is None or "entrez_id" in table:
+            return known if table is None else table
+        by_symbol, by_ensembl = (dict(zip(known[key], known.entrez_id, strict=True)) for key in known.columns[[0, 2]])
+        entrez = table.symbol.map(by_symbol).fillna(table.ensembl_gene_id.map(by_ensembl | {"": ""}))
+        return table.assign(entrez_id=entrez.fillna(""))
+
+
+def species_by_evidence(table: Table, files: _Files | None = None) -> str | None:
+    """The species of which most names are exactly the symbols or identifiers. None if no species has enough."""
+    if (guess := guess_species(table)) in (None, OTHER) or species_by_identifiers(table):
+        return guess if guess in SPECIES else None
+    files, columns = files or _Files(), [[one for one in column if one] for column in sampled_names(table)]
+
+    def share(genes: pd.DataFrame) -> float:
+        return max(map(GeneNames(genes).evidence, (one for one in columns if 4 * len(one) >= max(map(len, columns)))))
+
+    human = share(files.genes("human")) if guess == "human" else 0.0
+    if human >= _PLAINLY or (orthologues := files.orthologues()) is None or files.failures:
+        return guess if human >= _SOME_EVIDENCE or files.failures else None
+    shares = {species: share(genes_of_taxon(orthologues, taxon)) for species, taxon in TAXA.items()} | {"human": human}
+    # Mammals share most symbols, so the likelier species needs to be beaten by more than a stray name or two.
+    best = max(shares, key=lambda species: shares[species] + _MARGIN * (species in ("human", "mouse")))
+    return best if shares[best] >= _SOME_EVIDENCE else None
+
+
+def find_pathways(table: Table, species: str | None) -> Pathways:
+    """It downloads the collections that are not at hand. Without a ``species``, the evidence decides."""
+    one_of(species, (None, *SPECIES), "species")
+    files, sets, credits = _Files(), dict[str, list[str]](), []
+    if not (species := species or species_by_evidence(table, files)):
+        raise UnknownSpeciesError(
+            f"The variables ({listing(table.names, 3)}) do not match the genes of any species that RobGraph knows, so "
+            f"no pathway was guessed. If they are such genes, name the species. {BRING_YOUR_OWN}"
+        )
+    orthologues = None if species == "human" else files.orthologues()
+    own_genes = {} if orthologues is None else counterparts(orthologues, TAXA[species])
     for collection in collections_for(species):
-        try:
-            path = fetch(collection.file)
-        except InputError as error:
-            failures.append(f"{collection.title} is left out: {error}")
+        borrowed = collection.kind == "gene sets" and species not in collection.species
+        if (borrowed and not own_genes) or not (path := files.path(collection)):
             continue
-        credits.append(collection.cited_for(species))
-        if collection.kind == "identifiers":
-            identifiers = path
-        else:
-            sets |= read_sets(path)
+        pinned = path.name == collection.file.name
+        credits.append((collection if pinned else replace(collection, credit=_CURRENT)).cited_for(species))
+        for name, symbols in (read_sets(path) if collection.kind == "gene sets" else {}).items():
+            sets[name] = list({own: None for one in symbols for own in own_genes.get(one, ())}) if borrowed else symbols
+    failures = tuple(files.failures.values())
     if not sets:
         raise InputError(f"No collection of gene sets could be fetched. {failures[-1]}")
-    genes = GeneNames(identifiers, set().union(*sets.values())).genes_of(table)
+    genes = GeneNames(files.genes(species), set().union(*sets.values())).genes_of(table)
     if len(genes) < _LEAST_MATCHED * len(table.names) or not genes:
         raise InputError(
             f"Only {len(genes):,} of the {count(len(table.names), 'variable')}, which are like "
@@ -114,12 +182,12 @@ def find_pathways(table: Table, species: str) -> Pathways:
     measured = {gene.symbol.upper() for gene in genes.values()}
     present = {name: found for name, symbols in sets.items() if (found := [one for one in symbols if one in measured])}
     sizes = {name: len(sets[name]) for name in present}
-    return Pathways(species, genes, present, sizes, tuple(credits), tuple(failures), len(table.names))
+    return Pathways(species, genes, present, sizes, tuple(credits), failures, len(table.names))
 
 
 def gene_symbols(species: str, *tables: Table) -> list[list[str]]:
     """For each table, the current symbol of each variable, or ""."""
-    names = GeneNames(fetch(next(one.file for one in collections_for(species) if one.kind == "identifiers")), ())
+    names = GeneNames(_Files().genes(species))
     found = [names.genes_of(table) for table in tables]
     return [
         [genes[name].symbol if name in genes else "" for name in table.names]
@@ -141,7 +209,7 @@ def pathways_like(earlier: Pathways, before: Table, table: Table) -> Pathways:
 
 
 def _what_matches(species: str) -> str:
-    kinds = "Ensembl, Entrez and UniProt identifiers" if species == "human" else "Ensembl identifiers"
+    kinds = "Ensembl, Entrez and UniProt identifiers" if species == "human" else "Ensembl and Entrez identifiers"
     return f"Symbols and {kinds} do; for any other kind, add an identifier map. {BRING_YOUR_OWN}"
 
 
@@ -149,7 +217,7 @@ def with_gene_names(table: Table, pathways: Pathways) -> Table:
     """Variables that have only an identifier get their symbols as labels, and all their full names for searching."""
     labels, genes = list(symbols_of(table)), [pathways.genes.get(name) for name in table.names]
     for place, gene in enumerate(genes):
-        if gene and labels[place] == table.names[place] and not _reads_as_a_symbol(labels[place]):
+        if gene and labels[place] == table.names[place] and _is_only_an_identifier(labels[place], gene):
             labels[place] = gene.symbol
     annotations = table.annotations.reindex(table.data.columns)
     if labels != symbols_of(table):
@@ -158,17 +226,25 @@ def with_gene_names(table: Table, pathways: Pathways) -> Table:
         annotations[SYMBOL + _EARLIER] = annotations.get(SYMBOL + _EARLIER, "")
     if any(gene and gene.name for gene in genes):
         annotations[_FULL_NAME] = [gene.name if gene else "" for gene in genes]
+    if any(gene and gene.identifiers for gene in genes):
+        annotations[GENE_IDENTIFIERS] = [gene.identifiers if gene else "" for gene in genes]
+        annotations[FORMER_SYMBOLS] = [gene.former_symbols if gene else "" for gene in genes]
+    elif renamed := {name: gene.symbol for name, gene in pathways.genes.items() if gene.symbol != name}:
+        annotations[GENE_IDENTIFIERS] = [renamed.get(name, "") for name in table.names]
     return replace(table, annotations=annotations)
 
 
 def without_gene_names(table: Table) -> Table:
-    annotations = table.annotations.drop(columns=_FULL_NAME, errors="ignore")
+    annotations = table.annotations.drop(columns=[_FULL_NAME, GENE_IDENTIFIERS, FORMER_SYMBOLS], errors="ignore")
     if SYMBOL + _EARLIER in annotations:
         earlier = annotations.pop(SYMBOL + _EARLIER)
         annotations = annotations.assign(**{SYMBOL: earlier}) if earlier.any() else annotations.drop(columns=SYMBOL)
     return replace(table, annotations=annotations)
 
 
-def _reads_as_a_symbol(name: str) -> bool:
-    """An old symbol stays as the user wrote it."""
-    return bool(vocab.SYMBOL.fullmatch(name)) and differing_kinds([name], ["TP53"]) is None
+def _is_only_an_identifier(name: str, gene: Gene) -> bool:
+    """An old symbol, an alias or a full name stays as the user wrote it."""
+    parts = parts_of(name)
+    known = name.removesuffix("_at") in gene.identifiers.split("|")[1:] or differing_kinds(parts[:1], ["TP53"])
+    respelt = name.upper() != gene.symbol.upper() and loose(name) == loose(gene.symbol) and " (" not in name
+    return bool(known or respelt or symbols_behind_a_date(name) or parts != [name.partition(" (")[0]])

@@ -1,60 +1,81 @@
 """Whether a table's variables look like genes, and of what. It goes by their names alone, so it needs no download."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
-from ...data import vocabulary as vocab
-from ...data.identifiers import is_symbol_heading
-from ...data.table import OWN_NAME, Table
+import numpy as np
 
-SPECIES = ("human", "mouse")
+from ...data.spellings import parts_of
+from ...data.table import Table
+from ...data.variable_names import identifier_columns
+
+TAXA = {
+    "human": 9606, "mouse": 10090, "rat": 10116, "zebrafish": 7955, "fly": 7227, "worm": 6239, "yeast": 4932,
+    "cow": 9913, "pig": 9823, "chicken": 9031, "horse": 9796, "dog": 9615, "cat": 9685, "macaque": 9544, "frog": 8364,
+}  # fmt: skip
+SPECIES = tuple(TAXA)
 OTHER = "other"
 BRING_YOUR_OWN = (
-    "For other species, bring a GMT file whose gene names are like those in your data, and give it beside the data. "
-    "g:Profiler (biit.cs.ut.ee/gprofiler) publishes one for each of hundreds of species."
+    "For a species that RobGraph lacks, such as Arabidopsis, bring a GMT file whose gene names are like those in your "
+    "data, and give it beside the data. g:Profiler (biit.cs.ut.ee/gprofiler) publishes one for hundreds of species."
 )
 _LOOKED_AT = 500  # names
 _ENOUGH = 0.3  # of the names. Arrays have many probes without a gene.
 _WITH_DIGITS = 0.2  # Most gene symbols have a digit, and hardly any ticker or word.
 _FEWEST_STEMS = 8  # Numbered names, such as V1, V2, have one.
+_SCATTERED = 3  # The largest number over how many there are. A whole genome has identifiers in the millions.
 _SHORTEST_ENTREZ = 3  # digits, of the median
-_SEPARATORS = re.compile(r"[|;,()\s]+|///")
-_IDENTIFIER_HEADING = re.compile(r".*(ensembl|entrez|locus ?link|uniprot|accession|(gene|protein) ?ids?).*")
-_IDENTIFIERS = {
-    "human": re.compile(r"ENSG\d{11}(\.\d+)?(_PAR_Y)?"),
-    "mouse": re.compile(r"ENSMUSG\d{11}(\.\d+)?"),
-    OTHER: re.compile(
-        r"ENS(?!MUS)[A-Z]{3}G\d+(\.\d+)?|FBgn\d+|WBGene\d+|A[Tt][1-5CM][Gg]\d{5}(\.\d+)?|Y[A-P][LR]\d{3}[WC](-[A-Z])?|b\d{4}"
+_ENSEMBL = {
+    "human": "", "mouse": "MUS", "rat": "RNO", "zebrafish": "DAR", "cow": "BTA", "pig": "SSC", "chicken": "GAL",
+    "horse": "ECA", "dog": "CAF", "cat": "FCA", "macaque": "MMU", "frog": "XET", OTHER: "[A-Z]{3}",
+}  # fmt: skip
+_IDENTIFIERS = [
+    *((species, re.compile(rf"ENS{code}G\d{{11}}")) for species, code in _ENSEMBL.items()),
+    ("fly", re.compile(r"FBgn\d+")),
+    ("worm", re.compile(r"WBGene\d+")),
+    ("yeast", re.compile(r"Y[A-P][LR]\d{3}[WC]([-.][A-Z])?")),
+    (
+        OTHER,
+        re.compile(r"A[Tt][1-5CM][Gg]\d{5}(\.\d+)?|b\d{4}|(LOC_Os|Os|Solyc|Zm|Glyma\.|Potri\.)\d+[gGde]b?\d+(\.\d+)*"),
     ),
-}
+]
 _SYMBOLS = {
-    "human": re.compile(r"[A-Z][A-Z\d]{1,9}(orf\d+|-[A-Z\d]{1,6})?"),
-    "mouse": re.compile(r"[A-Z][a-z\d]{1,9}(-[A-Za-z\d]{1,6})?|\d{4,}[A-Z]\d+Rik"),
+    "human": re.compile(r"[A-Z][A-Z\d]{1,9}(orf\d+|[-.][A-Z\d]{1,6})?"),
+    "mouse": re.compile(r"[A-Z][a-z\d]{1,9}([-.][A-Za-z\d]{1,6})?|X?\d{4,}[A-Z]\d+Rik"),
+    "worm": re.compile(r"[a-z]{3,4}[-.]\d+(\.\d)?|[A-Z]{1,2}\d+[A-Z]*\d*\.\d+"),
+    "zebrafish": re.compile(r"[a-z][a-z\d]{2,9}|(si|zgc):.+"),
+    "fly": re.compile(r"CG\d+|[A-Za-z]{2,5}(\d+[A-Za-z]{0,2}\d?)?(-[A-Z\d]+)?"),
 }
+_PROBE = re.compile(r"(\d+)_at")
 _UNIPROT = re.compile(r"([OPQ]\d[A-Z\d]{3}\d|[A-NR-Z]\d([A-Z][A-Z\d]{2}\d){1,2})(-\d+)?")
 
 
-def parts_of(text: str) -> list[str]:
-    """A name may hold several identifiers, as "TP53|7157" and "sp|P04637|P53_HUMAN" do."""
-    return [part for part in _SEPARATORS.split(text) if part and part not in ("sp", "tr")]
+def parts_of_column(texts: list[str]) -> list[list[str]]:
+    """Numbers are Entrez identifiers only if they are scattered, which row numbers and an array's probes are not."""
+    parts = [parts_of(text) if text else [] for text in texts]
+    if all(_PROBE.fullmatch(text) or text.startswith("AFFX") for text in texts):
+        parts = [[text.removesuffix("_at")] for text in texts]  # Brainarray's. Affymetrix's own have _s_at among them.
+    numbers = np.unique([int(one[0]) for one in parts if len(one) == 1 and one[0].isdecimal() and len(one[0]) < 10])
+    if len(numbers) > 1 and np.median(np.diff(numbers)) <= 2 and numbers[-1] < _SCATTERED * len(numbers):
+        return [[] if len(one) == 1 and one[0].isdecimal() else one for one in parts]
+    return parts
 
 
-def identifier_columns(table: Table) -> Iterator[list[str]]:
-    """Each list of texts that may say which gene a variable is: its symbols, its name, then other identifiers."""
-    annotations = table.annotations.reindex(table.data.columns)
+def sampled_names(table: Table) -> list[list[list[str]]]:
+    """For each column of identifiers, the parts of some variables' names."""
+    step = len(table.names) // _LOOKED_AT + 1
+    return [parts_of_column(column)[::step] for column in identifier_columns(table)]
 
-    def texts(heading: object) -> list[str]:
-        return [text if isinstance(text, str) else "" for text in annotations[heading].tolist()]
 
-    yield from map(texts, filter(is_symbol_heading, annotations))
-    yield texts(OWN_NAME) if OWN_NAME in annotations else table.names
-    yield from (texts(one) for one in annotations if _IDENTIFIER_HEADING.fullmatch(vocab.words(str(one))))
+def species_by_identifiers(table: Table) -> str | None:
+    """Ensembl's and their like leave no doubt."""
+    return next(filter(None, map(_by_identifiers, sampled_names(table))), None)
 
 
 def guess_species(table: Table) -> str | None:
-    """One of `SPECIES`, or `OTHER` for genes of another; None if the variables do not look like genes."""
-    step = len(table.names) // _LOOKED_AT + 1
-    columns = [[parts_of(text) for text in column[::step]] for column in identifier_columns(table)]
+    """One of `SPECIES`, or `OTHER` for genes of another; None if the variables do not look like genes. A guess from
+    symbols is only a first one, which the tables of gene names then confirm or correct."""
+    columns = sampled_names(table)
     for guess in (_by_identifiers, _by_symbols, _by_accessions):
         if species := next(filter(None, map(guess, columns)), None):
             return species
@@ -68,13 +89,13 @@ def _matching(form: re.Pattern[str], names: Sequence[list[str]]) -> list[str]:
 
 
 def _by_identifiers(names: Sequence[list[str]]) -> str | None:
-    return next((species for species, form in _IDENTIFIERS.items() if _matching(form, names)), None)
+    return next((species for species, form in _IDENTIFIERS if _matching(form, names)), None)
 
 
 def _by_symbols(names: Sequence[list[str]]) -> str | None:
-    """LDHA is human, and Ldha mouse."""
+    """LDHA is human, Ldha mouse and ldha zebrafish. A fly's symbols come in any case, so they count for less."""
     firsts = [parts[:1] for parts in names]
-    species = max(SPECIES, key=lambda one: len(_matching(_SYMBOLS[one], firsts)))
+    species = max(_SYMBOLS, key=lambda one: len(_matching(_SYMBOLS[one], firsts)) * (0.7 if one == "fly" else 1))
     symbols = _matching(_SYMBOLS[species], firsts)
     stems = {re.split(r"\d", symbol)[0] for symbol in symbols}
     numbered = sum(any(map(str.isdigit, symbol)) for symbol in symbols)

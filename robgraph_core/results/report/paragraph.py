@@ -85,6 +85,7 @@ def _on_modules(result: Network) -> list[str]:
         return []
     enriched = bool(pathways or result.analysis.matching.groups)
     sets = f"{pathways.species} pathways" if pathways else "the given sets"
+    sets += ", taken through human orthologues where need be" * bool(pathways and pathways.through_orthologues)
     return [
         "Consensus Louvain clustering of the correlations (Blondel et al. 2008) gave "
         f"{count(len(variables.modules), 'stable module')}.",
