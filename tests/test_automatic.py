@@ -232,7 +232,11 @@ def test_each_step_can_be_shown_and_taken_back():
     lists = [one.name for one in fields(Preparation) if one.default == () and one.name != "for_layer"]
     switches = [one.name for one in fields(Preparation) if one.default is False]
     others = {"transform": "log2", "top": 9, "min_seen": 2, "min_count": 5, "given_factors": 2, "merge": "values"}
-    how = Preparation(**{name: (name,) for name in lists}, **dict.fromkeys(switches, True), **others)
+    how = Preparation(
+        **{name: ("a=trait" if name == "design" else name,) for name in lists},
+        **dict.fromkeys(switches, True),
+        **others,
+    )
     undone = {name: value for step in steps_in_force(how) for name, value in step.undone.items()}
     assert Preparation(**vars(how) | undone) == Preparation()
     assert all(record.sentence for name, record in STEPS.items() if record.run and name != "mark")

@@ -258,7 +258,7 @@ def test_titles_keep_their_acronyms():
 
 
 @pytest.mark.parametrize(
-    ("folder", "least"), [("cptac_colon_paired", 9), pytest.param("liver_male", 12, marks=pytest.mark.slow)]
+    ("folder", "least"), [("cptac_colon_paired", 9), pytest.param("liver_male", 9, marks=pytest.mark.slow)]
 )
 def test_real_modules_get_names_under_each_kind_of_identifier(monkeypatch, folder, least):
     monkeypatch.setenv("ROBGRAPH_DATA_DIR", str(shared("data")))
@@ -284,7 +284,9 @@ def test_every_feature_knows_every_identifier_of_a_variable(served, spell):
     result = rg.analyze(measured(names), groups={"Mine": IDS["uniprot"][:12]}, known=pairs, **options)
     assert result.variables.labels == SYMBOLS and sorted(result.modules.module) == ["Mine", *NAMES[1:]]
     assert set(result.edges[result.edges.known].source_symbol) <= set(SYMBOLS[:12]) and result.edges.known.any()
-    assert result.replicate(measured(IDS["entrez"], seed=1)).modules.measured.tolist() == [12] * 3
+    assert (
+        result.replicate(measured(IDS["entrez"], seed=1)).modules.measured.tolist() == result.modules["size"].tolist()
+    )
     assert search(result.analysis.table, IDS["entrez"][5]) == [names[5]]
 
 

@@ -14,14 +14,14 @@ from .gene_sets import GeneSets
 from .set_titles import collection_of, set_title
 
 _ENRICHED = 0.05
-_OF_THE_MEMBERS, _OF_THE_HUBS, _HUBS = 0.25, 0.4, 10  # A name is true of one of these shares, or else it is none.
+_OF_THE_MEMBERS, _OF_THE_HUBS, _HUBS = 0.15, 0.3, 10  # A name is true of one of these shares, or else it is none.
 _SHORT = 25  # characters
 # A set's evidence counts as a share of the best one's. These are added to that share, and this taken off it.
 _FAMILIAR = {"Hallmark": 0.15, "Reactome": 0.03, "GO process": 0.03, "GO component": 0.0}
 _MOST_MEMBERS = 0.2  # for the set that has most of the module's members, and in proportion for the others
-_MOST_HUBS = 0.3  # for a set that has all the hubs
+_MOST_HUBS = 0.6  # for a set that has all the hubs
 _A_LETTER = 0.004  # of its title
-_EQUALLY_GOOD = 0.85  # A set with a smaller share names no module.
+_EQUALLY_GOOD = 0.6  # A set with a smaller share names no module.
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,8 +63,7 @@ def named_modules(
     titles = {}
     for number, rows in enriched.items():
         assert sets
-        hubs = sets.members[ranked[number][:_HUBS]].mean(axis=0)[pd.Index(sets.names).get_indexer(rows.set)]
-        members = sets.members[ranked[number]].mean(axis=0)[pd.Index(sets.names).get_indexer(rows.set)]
+        members, hubs = _shares_covered(sets, rows.set, ranked[number])
         if (true := (members >= _OF_THE_MEMBERS) | (hubs >= _OF_THE_HUBS)).any():
             best = rows.index[true][_namesake(rows[true], hubs[true])]
             enriched[number], titles[number] = rows.loc[[best, *rows.index.drop(best)]], set_title(rows.set[best])
@@ -83,6 +82,14 @@ def named_modules(
         name += f" ({number + 1})" * taken
         modules[name] = Module(name, ranked[number], float(stability[number]), enriched.get(number), ours)
     return tuple(modules.values())
+
+
+def _shares_covered(sets: GeneSets, names: pd.Series, ranked: Ints) -> tuple[Floats, Floats]:
+    """Of the module, and of its hubs. Probes without a gene say nothing, unless they are most of it."""
+    listed = ranked if sets.genes is None else ranked[np.diff(sets.members.indptr)[ranked] > 0]
+    places = pd.Index(sets.names).get_indexer(names)
+    whole, hubs = (sets.members[some].sum(axis=0)[places] for some in (listed, listed[:_HUBS]))
+    return whole / max(len(listed), len(ranked) / 2), hubs / min(_HUBS, len(ranked))
 
 
 def _namesake(rows: pd.DataFrame, of_the_hubs: Floats) -> int:

@@ -148,7 +148,10 @@ def species_by_evidence(table: Table, files: _Files | None = None) -> str | None
     shares = {species: share(genes_of_taxon(orthologues, taxon)) for species, taxon in TAXA.items()} | {"human": human}
     # Mammals share most symbols, so the likelier species needs to be beaten by more than a stray name or two.
     best = max(shares, key=lambda species: shares[species] + _MARGIN * (species in ("human", "mouse")))
-    return best if shares[best] >= _SOME_EVIDENCE else None
+    if shares[best] >= _SOME_EVIDENCE:
+        return best
+    # A panel may have nothing but old symbols and aliases.
+    return guess if len(GeneNames(files.genes(str(guess))).genes_of(table)) >= _PLAINLY * len(table.names) else None
 
 
 def find_pathways(table: Table, species: str | None) -> Pathways:
