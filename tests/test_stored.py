@@ -16,7 +16,7 @@ STORED = Path(__file__).parent / "stored"
 
 def resumed():
     record = json.loads((STORED / "kept2.json").read_text())
-    return kept.restored(record["choices"], base64.b64decode(record["bundle"]))[0]
+    return kept.restored(record["choices"], base64.b64decode(record["bundle"])).analysis
 
 
 @pytest.mark.parametrize("opened", [resumed, lambda: open_analysis(load(STORED / "version4.robgraph"))])
@@ -39,8 +39,9 @@ def test_adjusting_for_clouds_gives_the_network_that_it_gave(column):
     """The sheet has one column, which says nothing of the clusters. Only if that is named clouds is it adjusted for."""
     record = json.loads((STORED / "release4_clouds.json").read_text())[column]
     saved = open_analysis(File("", base64.b64decode(record["saved"])))
-    analysis, files = kept.restored(record["choices"], base64.b64decode(record["bundle"]))
-    kept_again = kept.restored(kept.choices(analysis, files), kept.bundle(files))[0]
+    work = kept.restored(record["choices"], base64.b64decode(record["bundle"]))
+    analysis, files = work.analysis, work.files
+    kept_again = kept.restored(kept.choices(work), kept.bundle(files)).analysis
     assert saved.preparation.adjust == (("clouds",) if column == "clouds" else ("clusters",))
     for one in (saved, analysis, kept_again):
         edges = run_analysis(one).edges

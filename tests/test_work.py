@@ -49,6 +49,10 @@ CORRECTED = csv("rna_v2.csv", GENES + (GENES > 15))
 STRANGERS = csv("ages.csv", pd.DataFrame({"age": RNG.integers(20, 70, 60), "BMI": RNG.normal(25, 3, 60)}, RATS))
 OTHER, COHORT = csv("rna.csv", measured("lipid", RATS)), csv("later.csv", measured("gene", RATS))
 FILES = [RNA, PROTEIN, SHEET, GROUPS, CORRECTED, STRANGERS, OTHER, COHORT]
+FILES += [
+    FEWER := csv("fewer.csv", GENES[5:]),
+    DISAGREEING := csv("diets.csv", DIETS.assign(diet=["fat"] * 30 + ["lean"] * 30)),
+]
 
 
 def dropping(*drops):
@@ -109,6 +113,21 @@ class Session(RuleBasedStateMachine):
     def drop(self, files):
         self.act(loading.take_in, files)
 
+    @precondition(lambda self: self.me.lead)
+    @rule(
+        files=st.sampled_from([[COHORT], [COHORT, STRANGERS], [SHEET], [OTHER]]),
+        box=st.sampled_from([Role.COHORT, Role.SAMPLES]),
+    )
+    def drop_in_a_box(self, files, box):
+        lead = self.me.lead.opened
+        self.act(loading.take_in, files, box)
+        assert self.me.lead.opened is lead
+
+    @precondition(lambda self: any(one.undecided for one in self.me.files))
+    @rule()
+    def call_it_a_corrected_copy(self):
+        self.act(loading.correct, next(one for one in self.me.files if one.undecided))
+
     @precondition(lambda self: self.me.files)
     @rule(place=st.integers(0, 9), role=st.sampled_from([None, *list(Role)[1:]]))
     def remove_or_give_a_role(self, place, role):
@@ -146,7 +165,9 @@ class Session(RuleBasedStateMachine):
     @rule()
     def resume(self):
         me = self.me
-        again, files = kept.restored(kept.choices(me.analysis, me.files), kept.bundle(me.files))
+        work = kept.restored(kept.choices(me.work), kept.bundle(me.files))
+        again, files = work.analysis, work.files
+        assert work.waiting == me.work.waiting
         assert [(one.name, one.role) for one in files] == list(roles(me).items())
         assert edges(again) == edges(me.analysis) and again.matching.groups == me.analysis.matching.groups
 
@@ -174,11 +195,11 @@ def test_the_order_of_drops_does_not_matter(order):
     assert edges(me.analysis) == edges(at_once.analysis) != set()
 
 
-@pytest.mark.parametrize("may_lead", [True, False])
+@pytest.mark.parametrize("box", [None, Role.SAMPLES])
 @pytest.mark.parametrize("headings", [b"sample,age,BMI", b"id,age,score", b"id,x,y"])
-def test_a_sheet_of_other_samples_never_replaces_the_data(may_lead, headings):
+def test_a_sheet_of_other_samples_never_replaces_the_data(box, headings):
     sheet = replace(STRANGERS, content=STRANGERS.content.replace(b"sample,age,BMI", headings))
-    loading.take_in(me := dropping(RNA), [sheet], may_lead)
+    loading.take_in(me := dropping(RNA), [sheet], box)
     told = me.problem or " ".join(me.said)
     assert me.lead.name == "rna.csv" and "rat_0" in told and "mouse_0" in told
 
@@ -225,7 +246,7 @@ def test_a_layer_used_as_data_trades_places():
 def test_a_namesake_from_another_folder_is_another_file():
     me = dropping(RNA, replace(PROTEIN, name="rna.csv"))
     assert roles(me) == {"rna.csv": Role.DATA, "rna (2).csv": Role.LAYER}
-    assert dropping(RNA, SHEET, OTHER).dropped == ["rna.csv", "mice.csv"]
+    assert dropping(RNA, SHEET, OTHER).dropped == ["the earlier rna.csv", "mice.csv"]
 
 
 def test_edited_groups_outlast_a_new_layer():
@@ -238,6 +259,46 @@ def test_edited_groups_outlast_a_new_layer():
 def test_sheets_of_other_samples_add_up(second):
     me = dropping(RNA, csv("mice.csv", DIETS[:30]), csv(second, DIETS[30:]))
     assert me.analysis.table.samples.diet.tolist() == DIETS.diet.tolist()
+    assert not any("not in the sample sheet" in note for note in me.analysis.table.notes)
+
+
+def test_a_sheet_that_disagrees_with_the_first_is_not_silent():
+    warnings = run_analysis(dropping(RNA, SHEET, DISAGREEING).analysis).warnings
+    assert any("disagree on “diet” for 30 samples, such as mouse_1 (lean, now fat)" in note for note in warnings)
+
+
+def test_a_box_that_names_a_role_decides_it():
+    small = csv("small.csv", measured("gene", RATS, 24))
+    loading.take_in(me := dropping(RNA), [STRANGERS, small], Role.COHORT)
+    assert roles(me) == {"rna.csv": Role.DATA, "small.csv": Role.COHORT, "ages.csv": Role.COHORT_SAMPLES}
+    loading.take_in(me, [PROTEIN], Role.SAMPLES)
+    assert roles(me)["protein.csv"] is Role.SAMPLES
+
+
+def test_a_corrected_table_with_fewer_samples_keeps_all_else():
+    (me := dropping([RNA, SHEET])).change_preparation(adjust=("diet",))
+    loading.take_in(me, [FEWER])
+    loading.correct(me, named(me, "fewer.csv"))
+    assert roles(me) == {"fewer.csv": Role.DATA, "mice.csv": Role.SAMPLES} and me.dropped == ["rna.csv"]
+    assert len(me.analysis.table.data) == 55 and me.analysis.preparation.adjust == ("diet",)
+
+
+@pytest.mark.parametrize("files", [[RNA, PROTEIN, SHEET], [RNA, SHEET]])
+def test_a_corrected_layer_replaces_only_itself_in_a_reopened_analysis(files):
+    (me := dropping(files)).change_preparation(adjust=("diet",))
+    before = me.analysis.table
+    me = dropping(File("mine.robgraph", save_analysis(me.analysis)), CORRECTED)
+    after = me.analysis.table
+    assert me.lead.role is Role.SAVED and me.analysis.preparation.adjust == ("diet",) and not me.dropped
+    assert (after.names, after.layers) == (before.names, before.layers)
+    np.testing.assert_allclose(after.data[GENES.columns], GENES + (GENES > 15))
+
+
+def test_a_step_that_waits_for_its_sheet_outlasts_a_reload():
+    (me := dropping([RNA, SHEET])).change_preparation(adjust=("diet",))
+    loading.remove(me, named(me, "mice.csv"))
+    loading.take_in(again := Visitor(kept.restored(kept.choices(me.work), kept.bundle(me.files))), [SHEET])
+    assert not me.analysis.preparation.adjust and again.analysis.preparation.adjust == ("diet",)
 
 
 def test_a_repeated_row_is_taken_or_named_and_columns_may_resemble_genes():

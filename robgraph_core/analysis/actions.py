@@ -10,21 +10,60 @@ from ..errors import InputError
 from ..notes import Kind, Note
 from .assembly import MANY_VARIABLES, first_preparation
 from .choices import Choices, EditedGroups
-from .inputs.corrected_copies import with_distinct_names
+from .inputs.corrected_copies import corrected_layer, is_version_of, with_distinct_names
 from .inputs.files import Given, Opened, Role
+from .inputs.placing import placed_beside
 from .inputs.roles import sort_out
+from .inputs.same_variables import has_same_variables, places_in_table
 from .work import Change, Work
 
 FIRST_EXAMPLE = "simulated"
 
 
-def adding(work: Work, opened: Sequence[Opened], saved: Table | None, may_lead: bool = True) -> Change:
-    """``saved`` is the table of the saved analysis among them, which opens as it was saved, without the other files."""
-    held, new = () if saved else work.files, [Given(one) for one in opened]
-    found = sort_out(held, new, saved or work.analysis.table, may_lead)
+def adding(work: Work, opened: Sequence[Opened], saved: Table | None, box: Role | None = None) -> Change:
+    """``saved`` is the table of the saved analysis among them, which opens as it was saved, without the other files.
+    ``box`` is the role that the place where they were dropped names."""
+    held, new, table = [] if saved else list(work.files), [Given(one) for one in opened], saved or work.analysis.table
+    if box and not saved:
+        new = _as_cohort(new, work) if box is Role.COHORT else [replace(one, role=box, chosen=True) for one in new]
+        held = [
+            one
+            for one in held
+            if not any(other.name == one.name and is_version_of(other, one) for other in new if other.role is one.role)
+        ]
+    elif not saved and work.lead and work.lead.role is Role.SAVED:
+        new = [
+            one if corrected_layer(one, table) is None else replace(one, role=Role.LAYER, chosen=True) for one in new
+        ]
+    found = sort_out(held, new, table, may_lead=not box or bool(saved))
     if found.refused and not any(one.role for one in found.files if one.opened in opened):
         raise InputError(found.refused)
     return Change(with_distinct_names(found.files, opened), said=found.said)
+
+
+def _as_cohort(new: Sequence[Given], work: Work) -> list[Given]:
+    """The table with most of the data's variables is the cohort, and files about its samples are its sheets."""
+    first = work.analysis.table
+    tables = {one: one.table_like(first) for one in new if one.opened.table_if_any(one.options)}
+    shared = {
+        one: int((places_in_table(first, table, work.analysis.pathways) >= 0).sum()) for one, table in tables.items()
+    }
+    cohort = max(tables, key=lambda one: (shared[one], tables[one].data.size), default=None)
+    if work.analysis.cohort and not (cohort and has_same_variables(first, tables[cohort])):
+        return [replace(one, role=Role.COHORT_SAMPLES, chosen=True) for one in new]
+    if not cohort:
+        raise InputError("A second cohort needs a table of measurements. Drop that too.")
+    sheets = [one for one in new if placed_beside(one, tables[cohort], False).role is Role.SAMPLES]
+    roles = dict.fromkeys(sheets, Role.COHORT_SAMPLES) | {cohort: Role.COHORT}
+    return [replace(one, role=roles[one], chosen=True) if one in roles else one for one in new]
+
+
+def correcting(work: Work, opened: Opened) -> Change:
+    """The file takes the place of the data, and all else stays."""
+    given, others = _picked(work, opened)
+    if not work.lead or work.lead.role is not Role.DATA:
+        return giving_role(work, opened, Role.DATA)
+    return Change([replace(given, role=Role.DATA, rival=None) if one.leads else one for one in others])
 
 
 def giving_role(work: Work, opened: Opened, role: Role) -> Change:

@@ -15,6 +15,7 @@ from ..notes import Kind, Note
 from ..support.wording import listing
 from .analysis import Analysis
 from .comparisons import Cohort
+from .inputs.corrected_copies import corrected_layer
 from .inputs.files import Given, Role
 from .inputs.same_variables import stacked
 from .origin import Origin
@@ -37,7 +38,13 @@ def assemble(files: Sequence[Given], base: Analysis | None) -> Analysis:
     for one in by_role[Role.MORE_SAMPLES]:
         with _naming(one):
             base = _with_more_samples(base, one, by_role[Role.IDENTIFIERS])
-    if layers := by_role[Role.LAYER]:
+    layers = []
+    for one in by_role[Role.LAYER]:
+        if by_role[Role.SAVED] and (layer := corrected_layer(one, base.table)) is not None:
+            base = _with_corrected_layer(base, one, layer)
+        else:
+            layers.append(one)
+    if layers:
         base = _with_layers(base, layers, next((one.opened.stem for one in files if one.leads), "data"))
     for one in by_role[Role.COHORT]:
         with _naming(one):
@@ -100,6 +107,22 @@ def _naming(one: Given, needed: bool = True) -> Iterator[None]:
         yield
     except InputError as error:
         raise (InputError(f"{one.name}: {error}") if needed else error) from None
+
+
+def _with_corrected_layer(base: Analysis, one: Given, layer: str) -> Analysis:
+    """Of a saved analysis, whose sheet and other layers stay."""
+    parts = layers_of(base.table)
+    table = one.table_like(parts[layer])
+    if layer:
+        table = join_tables({name: replace(part, notes=[]) for name, part in parts.items()} | {layer: table})
+    note = Note(f"{one.name} took the place of the saved {layer or 'table'}.", Kind.LAYOUT)
+    sheet, annotations = (
+        base.table.samples.reindex(table.data.index),
+        base.table.annotations.reindex(table.data.columns),
+    )
+    annotations = table.annotations if layer else annotations
+    notes, origin = [*base.table.notes, note], replace(base.origin, in_memory=True)
+    return replace(base, table=replace(table, samples=sheet, annotations=annotations, notes=notes), origin=origin)
 
 
 def _with_layers(base: Analysis, layers: Sequence[Given], first: str) -> Analysis:

@@ -30,6 +30,15 @@ class Work:
         return _lead(self.files)
 
     @property
+    def waiting(self) -> Preparation:
+        """The steps that the user chose, and that wait for a sheet or a variable to come back."""
+        return self.choices.preparation.without_layer_options().without(self.analysis.preparation)
+
+    def waiting_for(self, steps: Preparation) -> "Work":
+        applied = choices_in(self.analysis, self.files)
+        return replace(self, asked=(replace(applied, preparation=applied.preparation.then(steps)), applied))
+
+    @property
     def choices(self) -> Choices:
         """Settings, steps and the view need no file to be read, so they are changed on the analysis itself."""
         grouped = self.analysis.matching.groups or any(one.role is Role.GROUPS for one in self.files)
@@ -119,6 +128,7 @@ def dropped(old: Work, new: Work) -> list[str]:
     before, after = old.analysis, new.analysis
     now = {one.opened: one for one in new.files}
     gone = [one.name for one in old.files if one.opened not in now or (one.role and not now[one.opened].role)]
+    gone = [f"the earlier {name}" if name in [one.name for one in new.files if one.role] else name for name in gone]
     if not old.files and before.origin.example != after.origin.example and old.asked is None and not _worked_on(before):
         return gone
     in_force = _steps(new)

@@ -20,7 +20,7 @@ ROW_NUMBER = "row number"
 """The name of an array's index. Its numbers are positions, whereas those of a DataFrame may be names."""
 IN_ORDER = "place in the sheet"
 """The name of the index of a sheet that was read without names. Its reader has warned of that."""
-SHEET = "sample sheet"
+SHEET, NOT_IN_SHEET = "sample sheet", "samples-not-in-sheet"
 
 
 @dataclass(frozen=True)
@@ -166,7 +166,7 @@ def _by_name(samples: pd.Index, frame: pd.DataFrame, names: _Names, what: str) -
         )
     if missed := [name for name, place in pairs if place < 0]:
         message = f"{count(len(missed), 'sample')} not in the {what}: {listing(missed)}."
-        notes.append(Note(message, Kind.SAMPLES, Severity.WARNING, topic="samples-not-in-sheet"))
+        notes.append(Note(message, Kind.SAMPLES, Severity.WARNING, topic=NOT_IN_SHEET))
     if unused := [labels[place] for place in np.setdiff1d(np.arange(len(labels)), places)]:
         message = f"{count(len(unused), 'name')} in the {what} but not in the data: {listing(unused)}."
         # Beside a sample that was missed it is the likely misspelling. A sheet's notes stay in the table to be read.

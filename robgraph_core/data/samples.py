@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..notes import as_note
+from ..notes import Kind, Note, Severity, as_note
 from ..numerics.arrays import is_whole
 from ..support.checks import as_pandas
-from ..support.wording import listing
+from ..support.wording import count, listing
 from . import vocabulary as vocab
-from .alignment import Matched, align
+from .alignment import NOT_IN_SHEET, Matched, align
 from .table import Table
 
 CROSS = " × "
@@ -35,7 +35,24 @@ def with_sheet(table: Table, sheet: pd.DataFrame) -> Table:
     matched, own = match_sheet(table.data.index, sheet), table.samples.reindex(table.data.index)
     filled = {name: filled_from(matched.sheet[name], own[name]) for name in matched.sheet if name in own}
     samples = pd.concat([own.drop(columns=list(filled)), matched.sheet.assign(**filled)], axis=1)
-    return replace(table, samples=samples, notes=[*table.notes, *matched.notes])
+    notes = [*table.notes, *matched.notes, *_disagreements(own, matched.sheet)]
+    if filled and samples[list(filled)].notna().any(axis=1).all():  # Each sheet has what the other lacks.
+        notes = [note for note in notes if as_note(note).topic != NOT_IN_SHEET]
+    return replace(table, samples=samples, notes=notes)
+
+
+def _disagreements(earlier: pd.DataFrame, later: pd.DataFrame) -> list[Note]:
+    notes = []
+    for name in later.columns.intersection(earlier.columns):
+        old, new = level_names(earlier[name]), level_names(later[name])
+        if len(differing := old.index[old.notna() & new.notna() & (old != new)]):
+            cases = (f"{sample} ({old[sample]}, now {new[sample]})" for sample in differing[:3])
+            message = (
+                f"Two sample sheets disagree on “{name}” for {count(len(differing), 'sample')}, such as "
+                f"{listing(cases, 3, 60)}. The later sheet is used. Remove whichever is wrong."
+            )
+            notes.append(Note(message, Kind.SAMPLES, Severity.WARNING, topic=f"sheets-disagree={name}"))
+    return notes
 
 
 def filled_from(known: pd.Series | None, more: pd.Series) -> pd.Series:

@@ -23,6 +23,7 @@ def migrated(found: dict[str, Any], columns: Collection[str], cohort_columns: Co
         with_fixed_topics(of_the_cohort)
         with_clusters(found, columns)
         with_clusters({"preparation": of_the_cohort}, cohort_columns)
+        found["waiting"] = {}
         # No step was automatic then. Co-expression was, until the visitor chose a number of edges.
         settings = found["settings"]
         density_given = any(settings.get(name) is not None for name in ("alpha", "n_edges", "select", "fdr"))

@@ -63,8 +63,8 @@ def named_modules(
     titles = {}
     for number, rows in enriched.items():
         assert sets
-        members, hubs = _shares_covered(sets, rows.set, ranked[number])
-        if (true := (members >= _OF_THE_MEMBERS) | (hubs >= _OF_THE_HUBS)).any():
+        whole, hubs = _shares_covered(sets, rows.set, ranked[number])
+        if (true := (whole >= _OF_THE_MEMBERS) | (hubs >= _OF_THE_HUBS)).any():
             best = rows.index[true][_namesake(rows[true], hubs[true])]
             enriched[number], titles[number] = rows.loc[[best, *rows.index.drop(best)]], set_title(rows.set[best])
     uses, names = Counter(titles.values()), dict[str, None]()

@@ -8,6 +8,7 @@ import streamlit as st
 
 from robgraph_core import InputError
 from robgraph_core.analysis.examples import EXAMPLES
+from robgraph_core.analysis.inputs.corrected_copies import has_most_samples_of
 from robgraph_core.analysis.inputs.files import SAVED_SUFFIX, Given, Role
 from robgraph_core.analysis.saved import save_analysis
 from robgraph_core.exports.outputs import file_name
@@ -20,9 +21,10 @@ from ..session.state import Visitor, bound, guarded
 from ..widgets.buttons import download_button
 from ..widgets.text import notice
 
-_BOXES = ("data", "samples", "cohort")
-_REMOVE = "Remove"
-_ANSWERS = {
+_BOXES = {"data": None, "samples": Role.SAMPLES, "cohort": Role.COHORT}
+_REMOVE, _CORRECTED = "Remove", "A corrected copy"
+_ANSWERS: dict[str, str] = {
+    _CORRECTED: "It takes the place of the data. Your other files and your choices stay.",
     Role.MORE_SAMPLES: "One network of all the samples, with each file adjusted for as a batch.",
     Role.COHORT: "The network stays as it is, and Compare tests whether it holds in these samples.",
     Role.DATA: "A new analysis, in place of this one.",
@@ -102,13 +104,16 @@ def _saved(visitor: Visitor) -> bytes:
 def ask_roles(visitor: Visitor) -> None:
     """One question at a time."""
     for place, given in [(place, one) for place, one in enumerate(visitor.files) if one.undecided][:1]:
-        answers = {
+        answers: dict[str, str] = {
             "More samples of this study": Role.MORE_SAMPLES,
             "A second cohort": Role.COHORT,
             "New data": Role.DATA,
         }
+        samples = "other samples"
+        if has_most_samples_of(given, visitor.analysis.table):
+            answers, samples = {_CORRECTED: _CORRECTED, "New data": Role.DATA}, "mostly the same samples"
         with st.container(horizontal=True, vertical_alignment="center", key="role_question"):
-            notice(f"{given.name} has the same variables, and other samples. What is it?", "warning")
+            notice(f"{given.name} has the same variables, and {samples}. What is it?", "warning")
             with st.container(horizontal=True, width="content"):
                 for label, answer in answers.items():
                     st.button(
@@ -149,12 +154,10 @@ def _want(visitor: Visitor, place: int, digest: str, role: str) -> None:
     the callback of every widget that a session has ever had."""
     if place >= len(visitor.files) or (given := visitor.files[place]).opened.digest != digest:
         return
-    change = (
-        partial(loading.remove, visitor, given)
-        if role == _REMOVE
-        else partial(loading.give_role, visitor, given, Role(role))
-    )
-    visitor.wanted.append(change)
+    if role in (_REMOVE, _CORRECTED):
+        visitor.wanted.append(partial(loading.remove if role == _REMOVE else loading.correct, visitor, given))
+    else:
+        visitor.wanted.append(partial(loading.give_role, visitor, given, Role(role)))
 
 
 def _box(visitor: Visitor, kind: str) -> str:
@@ -166,15 +169,13 @@ def _take(kind: str, visitor: Visitor) -> None:
     if not (uploads := st.session_state.get(_box(visitor, kind))):
         return
     files = [File(upload.name, upload.getvalue()) for upload in uploads]
-    guarded(loading.take_in)(visitor, files, may_lead=kind == "data" or len(files) > 1)
-    if kind == "cohort" and (waiting := next((one for one in visitor.files if one.undecided), None)):
-        loading.give_role(visitor, waiting, Role.COHORT)
+    guarded(loading.take_in)(visitor, files, _BOXES[kind])
     visitor.uploads[kind] += 1
     streamlit_internals.release_uploads(uploads)
 
 
 def sample_sheet_box(visitor: Visitor) -> None:
-    """Shown only where a sheet is wanted. It takes any files, but one alone never replaces the data."""
+    """Shown only where a sheet is wanted."""
     st.file_uploader(
         "Sample sheet",
         key=_box(visitor, "samples"),

@@ -5,6 +5,8 @@ import * as shelf from "./shelf.js";
 
 const TAB = "robgraph-tab";
 const PAUSED = "robgraph-not-kept";
+const DISMISSED = "robgraph-dismissed";
+const OWN = "robgraph-own-work"; // kept.js reads it, to hide the example until this has run.
 const FORGOTTEN = "robgraph-forgotten"; // In localStorage, for all tabs. Each Forget gives it a new value.
 const PATIENCE_SECONDS = 20;
 const BUSY = '[data-test-script-state="running"][data-test-connection-state="CONNECTED"]';
@@ -35,11 +37,20 @@ function showBar() {
   bar.firstElementChild.textContent = text;
   bar.hidden = !text;
   bar.classList.toggle("failure", Boolean(failure));
+  document.body.classList.toggle("rg-resuming", Boolean(resuming?.record.digest) && !failure);
   document.body.classList.toggle("rg-offering", Boolean(text));
   again.hidden = dismiss.hidden = Boolean(resuming) && !failure;
   again.textContent = failure ? "Try again" : "Resume";
   again.onclick = () => inTurn(() => resume(failure?.record ?? offer));
-  dismiss.onclick = () => inTurn(() => (failure ? stopResuming() : state.offers.shift()));
+  dismiss.onclick = () => inTurn(() => (failure ? stopResuming() : dismissOffer()));
+}
+
+const dismissed = () => JSON.parse(sessionStorage.getItem(DISMISSED) ?? "[]");
+const setAsideIn = (records) => records.filter((record) => record.from === tab() && !dismissed().includes(record.time));
+
+function dismissOffer() {
+  sessionStorage.setItem(DISMISSED, JSON.stringify([...dismissed(), ...state.offers.map(({ time }) => time)]));
+  state.offers = [];
 }
 
 function stopResuming(failure) {
@@ -49,6 +60,7 @@ function stopResuming(failure) {
 
 async function resume(record) {
   stopResuming();
+  state.resumedFrom = state.data.digest;
   const [bundle, runs] = await Promise.all([record.digest, record.study].map((key) => (key ? shelf.bundleOf(key).catch(() => undefined) : "")));
   if (bundle === undefined) return stopResuming({ record, why: "This browser no longer has its files. Drop them again." });
   const text = JSON.stringify({ choices: record.choices, pages: record.pages, bundle, runs: runs ?? "" });
@@ -82,7 +94,7 @@ async function welcome() {
   state.welcomed = state.data.session;
   stopResuming();
   const own = records.find((record) => record.tab === tab());
-  const setAside = records.filter((record) => record.from === tab());
+  const setAside = setAsideIn(records);
   state.offers = own || setAside.length ? setAside : records.filter(shelf.isWork).slice(0, 1);
   if (own) await resume(own);
 }
@@ -116,10 +128,10 @@ async function review() {
 }
 
 async function write() {
-  const { title, digest, choices, pages, study, bundle, runs, tooLarge } = state.data;
+  const { title, digest, lead, choices, pages, study, bundle, runs, tooLarge } = state.data;
   if (paused()) return review();
   if (tooLarge) return tell("large"), shelf.drop(tab());
-  const record = { tab: tab(), writer: state.writer, time: Date.now(), title, digest, choices, pages, study };
+  const record = { tab: tab(), writer: state.writer, time: Date.now(), title, digest, lead, choices, pages, study };
   if (await shelf.put(record, { [digest]: bundle, [study]: runs })) {
     Object.assign(state, { digest, asked: null });
     state.channel.postMessage("changed");
@@ -134,11 +146,13 @@ async function keep(data) {
   state.data = data;
   if (!data.on) return tell("off"), shelf.clear();
   const wanted = (state.resuming ?? state.failure)?.record;
-  if (wanted && data.own && data.digest !== wanted.digest) stopResuming(); // The visitor has gone on with other files.
+  const goneOn = data.own && data.digest !== wanted?.digest && data.digest !== state.resumedFrom;
+  if (wanted && goneOn) stopResuming();
   if (state.resuming && state.welcomed === data.session) carryOn();
+  if (!data.fresh) sessionStorage.setItem(OWN, data.own ? "1" : "");
   if (data.fresh) return welcome();
-  state.offers = state.offers.filter(({ from }) => from === tab() && !data.own);
-  return write();
+  await write();
+  state.offers = setAsideIn(await shelf.list());
 }
 
 async function forget() {

@@ -20,6 +20,7 @@ export default function ({ parentElement, data }) {
     line.classList.toggle("unsafe", Boolean(text) && !action);
     button.onclick = () => window.robgraphKeeper[action === "Forget" ? "forget" : "again"]();
   };
+  if (!window.robgraphKeeper?.data && sessionStorage.getItem("robgraph-own-work")) document.body.classList.add("rg-resuming");
   show();
   window.addEventListener("robgraph-kept", show);
   return () => window.removeEventListener("robgraph-kept", show);

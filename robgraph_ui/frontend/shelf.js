@@ -42,7 +42,7 @@ export const clear = () => within((records, bundles) => (records.clear(), bundle
 
 /**
  * `parts` are by digest. False if one of the record's is neither given nor there.
- * A record without files does not replace one with files: that is set aside, until the tab has those files again.
+ * Work on other data, or on an example, does not replace a record with files: that is set aside, until the tab has those files again.
  */
 export const put = (record, parts) => within(async (records, bundles) => {
   const lacking = [];
@@ -52,7 +52,8 @@ export const put = (record, parts) => within(async (records, bundles) => {
   const aside = ({ tab, digest }) => `${tab}/${digest}`;
   const before = await finished(records.get(record.tab));
   if (record.digest) records.delete(aside(record));
-  else if (before?.digest) records.put({ ...before, tab: aside(before), from: before.tab }, aside(before));
+  const replaced = before?.digest && before.digest !== record.digest && (!record.digest || before.lead !== record.lead);
+  if (replaced) records.put({ ...before, tab: aside(before), from: before.tab }, aside(before));
   records.put(record, record.tab);
   return Boolean(await tidied(records, bundles));
 });

@@ -12,7 +12,6 @@ from typing import Any
 import streamlit as st
 
 from robgraph_core import InputError
-from robgraph_core.analysis.work import Work
 from robgraph_core.support.limits import MAX_KEPT_BYTES
 
 from ..components import component
@@ -87,7 +86,8 @@ def keep(visitor: Visitor) -> None:
         data["bundle"] = state.files.due(kept.digest(files), lambda: kept.bundle(files), _PACKS_TO * size)
         data["runs"] = state.runs.due(kept_pages.study_digest(visitor), lambda: kept_pages.packed_study(visitor))
         data |= {"title": visitor.analysis.title, "digest": state.files.digest, "study": state.runs.digest}
-        data |= {"choices": kept.choices(visitor.analysis, files), "pages": pages}
+        data |= {"choices": kept.choices(visitor.work), "pages": pages}
+        data["lead"] = visitor.lead.opened.digest if visitor.lead else ""
         data["tooLarge"] = state.files.too_large or state.runs.too_large
 
     def take_piece() -> None:
@@ -134,7 +134,7 @@ def _resume(visitor: Visitor, back: Resumption) -> None:
 
 def _restore(visitor: Visitor, record: dict[str, str]) -> None:
     state = visitor.page(Keeping)
-    visitor.work = Work(*kept.restored(record["choices"], base64.b64decode(record["bundle"])))
+    visitor.work = kept.restored(record["choices"], base64.b64decode(record["bundle"]))
     state.touched, state.files = True, Parcel(kept.digest(visitor.files), _SENDINGS)
     visitor.page(history.History).now = None
     if record.get("pages"):

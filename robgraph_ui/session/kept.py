@@ -21,6 +21,7 @@ from robgraph_core.analysis.choices import EditedGroups, as_chosen, choices_in
 from robgraph_core.analysis.comparisons import Conditions, ReplicationSettings
 from robgraph_core.analysis.inputs.files import Given, Opened, Role
 from robgraph_core.analysis.left_open import LeftOpen
+from robgraph_core.analysis.work import Work
 from robgraph_core.data.grouping import Matching
 from robgraph_core.data.preparation import Preparation
 from robgraph_core.migrations.kept import had_open_choices, lacking_sheet, migrated
@@ -59,7 +60,8 @@ def bundle(files: tuple[Given, ...]) -> bytes:
     return buffer.getvalue()
 
 
-def choices(analysis: Analysis, files: tuple[Given, ...]) -> str:
+def choices(work: Work) -> str:
+    analysis, files = work.analysis, work.files
     origin, matching = analysis.origin, analysis.matching
     listed = [
         {"names": [one.name, *(member.name for member in one.opened.file.members)], "options": asdict(one.options)}
@@ -69,6 +71,7 @@ def choices(analysis: Analysis, files: tuple[Given, ...]) -> str:
     found = {
         "version": VERSION,
         "files": listed,
+        "waiting": asdict(work.waiting),
         "example": origin.example,
         "annotation": origin.annotation,
         "species": analysis.pathways and analysis.pathways.species,
@@ -79,13 +82,14 @@ def choices(analysis: Analysis, files: tuple[Given, ...]) -> str:
     return json.dumps(found | {name: part and asdict(part) for name, part in parts.items()})
 
 
-def restored(chosen: str, packed: bytes) -> tuple[Analysis, tuple[Given, ...]]:
+def restored(chosen: str, packed: bytes) -> Work:
     try:
         found = json.loads(chosen)
         if found["version"] > VERSION:
             raise InputError("It was kept by a newer RobGraph.")
         analysis, files = _restored(found, _files(found["files"], packed) if found["files"] else ())
-        return analysis if had_open_choices(found) else compute.decided(analysis), files
+        work = Work(analysis if had_open_choices(found) else compute.decided(analysis), files)
+        return work.waiting_for(from_json(Preparation, found["waiting"]))
     except InputError:
         raise
     except (

@@ -41,10 +41,10 @@ def open_example(visitor: Visitor, name: str) -> None:
     _act(visitor, lambda _: Change((), example=name), "The example could not be opened: ")
 
 
-def take_in(visitor: Visitor, files: Sequence[File], may_lead: bool = True) -> None:
+def take_in(visitor: Visitor, files: Sequence[File], box: Role | None = None) -> None:
     def adding(work: Work) -> Change:
         opened = [Opened(file) for file in files]
-        return actions.adding(work, opened, next((_saved(one).table for one in opened if one.is_saved), None), may_lead)
+        return actions.adding(work, opened, next((_saved(one).table for one in opened if one.is_saved), None), box)
 
     _act(visitor, adding, f"{files[0].name}: " if len(files) == 1 else "")
 
@@ -53,6 +53,10 @@ def give_role(visitor: Visitor, given: Given, role: Role) -> None:
     _act(
         visitor, lambda work: actions.giving_role(work, given.opened, role), f"{given.name} cannot be used as {role}. "
     )
+
+
+def correct(visitor: Visitor, given: Given) -> None:
+    _act(visitor, lambda work: actions.correcting(work, given.opened), f"{given.name} cannot replace the data. ")
 
 
 def remove(visitor: Visitor, given: Given) -> None:

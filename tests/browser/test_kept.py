@@ -102,3 +102,14 @@ def test_a_reload_keeps_a_study_and_the_methods_compared(visit):
     is_kept(app.idle()).page.reload()
     says(app.page, "8 of 8 runs are done")
     expect(app.idle().go("Compare").page.locator(".st-key-compared")).to_contain_text("Kendall")
+
+
+def test_work_that_other_data_replaced_is_offered(visit):
+    app = is_kept(visit().upload(DATA).enter("Exact number of edges", 77))
+    other = "other.csv", planted()[0].add_prefix("x").rename(index="other{}".format).to_csv().encode()
+    is_kept(shows(app.upload(other), "other.csv")).page.reload()
+    shows(app, "other.csv")
+    says(app.page, "This browser has kept mine.csv")
+    is_kept(shows(app.idle().click("Resume"), "mine.csv").expect_edges(77))
+    says(app.page, "This browser has kept other.csv")
+    expect(app.page.locator("body.rg-resuming")).to_have_count(0)

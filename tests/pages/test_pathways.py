@@ -1,6 +1,7 @@
 """Naming by pathway in the app."""
 
 from robgraph_core.analysis.saved import save_analysis
+from robgraph_core.analysis.work import Work
 from robgraph_ui.network.state import NetworkState
 from robgraph_ui.session import kept
 
@@ -29,7 +30,7 @@ def test_one_click_names_and_colours_and_it_outlasts_other_changes(visit, served
         page.upload(("samples.csv", b"sample,age\n" + b"".join(b"s%d,%d\n" % (i, i % 40) for i in range(150))))
     )
     analysis, files = page.visitor.analysis, page.visitor.files
-    resumed, _ = kept.restored(kept.choices(analysis, files), kept.bundle(files))
+    resumed = kept.restored(kept.choices(Work(analysis, files)), kept.bundle(files)).analysis
     assert resumed.pathways.digest == analysis.pathways.digest
     assert "Only 0 of the 60" in page.set("Species", "mouse").texts("error")[0] and named(page)
     page.visitor.page(NetworkState).clicked_edge = 12, 13

@@ -26,7 +26,7 @@ def test_a_second_cohort_with_its_own_sheet_is_checked_and_kept(asked):
     assert page.roles["second_samples.csv"] == "second cohort's sheet"
     expected = rg.analyze(cohort(0)[0], samples=cohort(0)[1]).replicate(*cohort(1))
     assert " ".join(expected.summary).replace("the second cohort", "second.csv") in page.text
-    resumed = kept.restored(kept.choices(page.visitor.analysis, page.visitor.files), kept.bundle(page.visitor.files))[0]
+    resumed = kept.restored(kept.choices(page.visitor.work), kept.bundle(page.visitor.files)).analysis
     assert resumed.cohort.table.samples.weight.count() == 150
     assert "What is it?" in page.click("Undo").text and not page.visitor.analysis.cohort
 

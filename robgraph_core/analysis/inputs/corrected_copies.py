@@ -6,7 +6,9 @@ from pathlib import PurePath
 
 import numpy as np
 
-from ...data.table import Table
+from ...data.layers import layers_of
+from ...data.matching import are_unnamed
+from ...data.table import OWN_NAME, Table
 from ...errors import InputError
 from .files import Given, Opened
 
@@ -42,6 +44,27 @@ def agreement(one: Given, table: Table) -> float:
 def measures_something_else(one: Given, table: Table) -> bool:
     """Of a table with the same samples and variables, as copy number does beside expression."""
     return agreement(one, table) < _SAME_MEASURE
+
+
+def corrected_layer(one: Given, table: Table) -> str | None:
+    """The layer of ``table`` that the file is another version of: "" if the table has no layers, and None for none."""
+    if not (labels := _labels(one)) or not one.opened.table_if_any(one.options):
+        return None
+    for name, part in layers_of(table).items():
+        own = [set(map(str, part.data.index)), set(part.annotations.get(OWN_NAME, part.names))]
+        same_names = any(all(map(_mostly_shared, labels, way)) for way in (own, own[::-1]))
+        if same_names and (name == one.opened.stem or not measures_something_else(one, _under_own_names(part))):
+            return name
+    return None
+
+
+def _under_own_names(part: Table) -> Table:
+    return Table(part.data.set_axis(list(part.annotations.get(OWN_NAME, part.names)), axis=1))
+
+
+def has_most_samples_of(one: Given, table: Table) -> bool:
+    ours, theirs = (list(map(str, part.data.index)) for part in (one.table_like(table), table))
+    return not are_unnamed(ours) and _mostly_shared(set(ours), set(theirs)) and not measures_something_else(one, table)
 
 
 def _labels(one: Given) -> list[set[str]]:
