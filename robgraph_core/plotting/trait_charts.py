@@ -57,7 +57,7 @@ def trait_grid(relations: Relations, names: Sequence[str]) -> TraitGrid:
         else:
             columns += [(trait, f"{name}: {level} vs rest", own[own.level == level]) for level in trait.levels]
     parts = [rows[["module", "effect", "q_value"]].assign(column=place) for place, (*_, rows) in enumerate(columns)]
-    cells = pd.concat(parts) if parts else table.assign(column=0)
+    cells = pd.concat(parts).sort_values("q_value", kind="stable") if parts else table.assign(column=0)
     cells = cells.assign(row=pd.Index(modules).get_indexer(cells.module)).query("row >= 0")
     traits, headings = [one[0] for one in columns], [one[1] for one in columns]
     return TraitGrid(modules, [names[one] for one in modules], traits, headings, cells)

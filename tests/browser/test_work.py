@@ -1,11 +1,9 @@
 """Work is never lost: reloads, restarts, other tabs, undo and saving."""
 
-import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 from benchmarks.driver import free_port, serve
-from benchmarks.trouble_cases import traits_among_counts
 
 from ..test_partition import planted
 
@@ -76,24 +74,23 @@ def test_a_new_tab_offers_to_resume_until_it_is_forgotten(visit):
 
 
 def test_a_double_click_makes_one_fix_and_each_step_can_be_taken_back(visit):
-    case = traits_among_counts(np.random.default_rng(0))
-    twice = case.data.iloc[[*range(200), 0]].set_axis([*case.data.index, "again"])
-    app = visit().upload(("counts.csv", twice.to_csv().encode()))
+    times = (planted()[1][[0, 1]] + 9).set_axis(["OS_time", "DFS_time"], axis=1)
+    app = visit().upload(DATA, ("sheet.csv", times.to_csv().encode()))
     app.page.evaluate("""() => {
         const keyOf = (element) => element.className.match(/fix_\\d+/)[0];
         const seen = keyOf(document.querySelector('[class*="st-key-fix_"]'));
-        window.landed = new Promise((done) => new MutationObserver(() => {
+        window.landed = new Promise((done) => setTimeout(done, 60000) && new MutationObserver(() => {
             const next = document.querySelector('[class*="st-key-fix_"]');
             const look = () => done(getComputedStyle(next.querySelector("button")).pointerEvents);
             if (next && keyOf(next) !== seen) requestAnimationFrame(look);
         }).observe(document.body, { subtree: true, childList: true, attributes: true }));
     }""")
-    steps = app.page.locator('[class*="st-key-step_"]')
+    steps = app.click("None was censored").page.locator('[class*="st-key-step_"]')
     assert app.page.evaluate("landed") == "none"
     expect(steps).to_have_count(1)
     app.click("Undo")
     expect(steps).to_have_count(0)
-    app.click("Redo").click("Log-ratio")
+    app.click("Redo").click("Design:")
     expect(steps).to_have_count(0)
 
 
