@@ -26,31 +26,54 @@ def merged(
     """``unit`` is variables × samples. Two clusters become one if their members correlate with each other's about as
     strongly as with their own. A higher ``resolution`` asks for more. For a variable on its own, its ``best``
     correlation stands in, which is 0 if none is beyond chance."""
-    sizes, alone = np.bincount(clusters), np.bincount(clusters, best)
-    large = np.flatnonzero(alone > 0)
-    if len(large) < 2:
+    sizes, alone = np.bincount(clusters).astype(float), np.bincount(clusters, best)
+    if len(tied := np.flatnonzero(alone > 0)) < 2:
         return clusters
-    sums, sizes = _aligned_sums(clusters, unit, unsigned)[large], sizes[large].astype(float)
-    products, into = (sums @ sums.T).astype(float), np.arange(clusters.max() + 1)
-    while len(large) > 1:
-        within = (products.diagonal() - sizes) / np.maximum(sizes * (sizes - 1), 1)
-        within = np.sqrt(np.maximum(np.where(sizes > 1, within, alone[large]), 1e-6))
-        usual, between = np.outer(within, within), products / np.outer(sizes, sizes)
-        by_chance = _BY_CHANCE * (1 - usual) / np.sqrt(degrees * np.minimum.outer(sizes, sizes) ** 0.5)
-        allowed = np.clip(by_chance / usual, 1 - needed, 1 - AT_LEAST)
-        margins = np.triu((np.abs(between) if unsigned else between) / usual - 1 + allowed / resolution, 1)
-        margins[np.minimum.outer(within, within) ** 2 < _FAINTEST / np.sqrt(degrees)] = 0
-        kept, gone = np.unravel_index(margins.argmax(), margins.shape)
-        if margins[kept, gone] <= 0:
-            break
+    sums, sizes, alone = _aligned_sums(clusters, unit, unsigned)[tied], sizes[tied], alone[tied]
+    # Only clusters that come near each other need be weighed together, and in a large table those are few.
+    scaled = sums / (sizes * _loadings((sums**2).sum(axis=1), sizes, alone)).astype(sums.dtype)[:, None]
+    near = scipy.sparse.csr_array(np.abs(scaled @ scaled.T) > AT_LEAST)
+    parts, into = scipy.sparse.csgraph.connected_components(near, directed=False)[1], np.arange(clusters.max() + 1)
+    for part in np.flatnonzero(np.bincount(parts) > 1):
+        some = np.flatnonzero(parts == part)
+        products = (sums[some] @ sums[some].T).astype(float)
+        joined = _joined(products, sizes[some], alone[some], degrees, unsigned, resolution, needed)
+        into[tied[some]] = tied[some][joined]
+    return np.unique(into[clusters], return_inverse=True)[1]
+
+
+def _loadings(squares: Floats, sizes: Floats, alone: Floats) -> Floats:
+    """The root of the mean correlation within each cluster, from the squared length of its members' sum."""
+    within = (squares - sizes) / np.maximum(sizes * (sizes - 1), 1)
+    return np.sqrt(np.maximum(np.where(sizes > 1, within, alone), 1e-6))
+
+
+def _joined(
+    products: Floats, sizes: Floats, alone: Floats, degrees: float, unsigned: bool, resolution: float, needed: float
+) -> Ints:
+    """For each cluster, that which it becomes part of. The closest two are joined first."""
+    into, left = np.arange(len(sizes)), np.ones(len(sizes), bool)
+
+    def margins_of(rows: Ints) -> Floats:
+        loadings = _loadings(products.diagonal(), sizes, alone)
+        usual, between = np.outer(loadings[rows], loadings), products[rows] / np.outer(sizes[rows], sizes)
+        by_chance = _BY_CHANCE * (1 - usual) / np.sqrt(degrees * np.minimum.outer(sizes[rows], sizes) ** 0.5)
+        allowed = np.clip(by_chance / usual, 1 - needed, 1 - AT_LEAST) / resolution
+        clear = left & (loadings**2 >= _FAINTEST / np.sqrt(degrees))
+        possible = np.outer(clear[rows], clear) & (rows[:, None] != np.arange(len(sizes)))
+        return possible * ((np.abs(between) if unsigned else between) / usual - 1 + allowed)
+
+    margins = margins_of(np.arange(len(sizes)))
+    while margins.max() > 0:
+        kept, gone = sorted(divmod(int(margins.argmax()), len(sizes)))
         sign = np.sign(products[kept, gone])
         products[kept] += sign * products[gone]
         products[:, kept] += sign * products[:, gone]
         sizes[kept] += sizes[gone]
-        into[into == large[gone]] = large[kept]
-        products = np.delete(np.delete(products, gone, 0), gone, 1)
-        sizes, large = np.delete(sizes, gone), np.delete(large, gone)
-    return np.unique(into[clusters], return_inverse=True)[1]
+        into[into == gone], left[gone] = kept, False
+        margins[kept] = margins[:, kept] = margins_of(np.array([kept]))[0]
+        margins[gone] = margins[:, gone] = 0
+    return into
 
 
 def _aligned_sums(clusters: Ints, unit: Floats, unsigned: bool) -> Floats:
