@@ -53,7 +53,7 @@ def kinds_of_identifier(result: rg.Result) -> dict[str, list[str]]:
 
 
 def named(result: rg.Result, names: list[str]) -> int:
-    """How many of the same modules get a name at q ≤ 0.05, if the variables are called so and nothing else."""
+    """How many of the same modules are enriched in a set at q ≤ 0.05, if the variables are called so and nothing else."""
     repeats = pd.Series(names).groupby(names).cumcount()
     distinct = [f"{name} ({repeat + 1})" if repeat else name for name, repeat in zip(names, repeats, strict=True)]
     table = rg.Table(result.prepared.data.set_axis(distinct, axis=1))
@@ -86,7 +86,7 @@ def main() -> None:
     os.environ["ROBGRAPH_DATA_DIR"] = str(SHARED / "data")
     kinds = ["Symbols", *_COLUMNS]
     columns = ("Data", "Modules", *kinds, "Shuffled: runs with a name", "First picture", "Pathways add")
-    heading(f"Modules with a name, by the kind of identifier; and {_SHUFFLES} shuffles", *columns)
+    heading(f"Modules that are enriched, by the kind of identifier; and {_SHUFFLES} shuffles", *columns)
     for name in _TABLES:
         result = analysed(SHARED / "truth" / name)
         found = {kind: named(result, names) for kind, names in kinds_of_identifier(result).items()}

@@ -258,7 +258,7 @@ def test_titles_keep_their_acronyms():
 
 
 @pytest.mark.parametrize(
-    ("folder", "least"), [("cptac_colon_paired", 9), pytest.param("liver_male", 9, marks=pytest.mark.slow)]
+    ("folder", "least"), [("cptac_colon_paired", 9), pytest.param("liver_male", 12, marks=pytest.mark.slow)]
 )
 def test_real_modules_get_names_under_each_kind_of_identifier(monkeypatch, folder, least):
     monkeypatch.setenv("ROBGRAPH_DATA_DIR", str(shared("data")))

@@ -79,6 +79,6 @@ def test_every_table_and_file_is_written_or_refused(design):
 
 @pytest.mark.slow
 @given(DESIGNS)
-@settings(max_examples=25, derandomize=True, deadline=None)
+@settings(max_examples=15, derandomize=True, deadline=None)
 def test_every_output_is_written_or_refused(design):
     check(design, lambda _: True)

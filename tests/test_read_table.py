@@ -304,7 +304,7 @@ def test_refusals_hold_under_a_memory_cap(tmp_path, case, words):
         path.write_text("1,2\n" * 200_000 + "1," * 200_000)
     else:
         path.write_text("gene,s1,s2,s3\n" + "".join(f"g{i},1,2,{i}\n" for i in range(30_000)))
-    command = f'ulimit -v 4000000; exec "{sys.executable}" -m robgraph_core fit "{path}"'
+    command = f'ulimit -v 4000000; exec "{sys.executable}" -m robgraph_core fit "{path}" --top all'
     done = subprocess.run(["bash", "-c", command], capture_output=True, text=True, cwd=HERE.parent)
     assert (done.returncode, "Traceback" in done.stderr) == (2, False)
     assert words in done.stderr

@@ -1,11 +1,13 @@
-"""The saved analysis of version 4 and the browser's kept work of version 2 hold one study. Never regenerate them."""
+"""What users stored opens whole. Never regenerate the files."""
 
 import base64
 import json
+import pickle
 from pathlib import Path
 
 import pytest
 
+import robgraph_core as rg
 from robgraph_core.analysis.saved import open_analysis
 from robgraph_core.reading.unpack import File, load
 from robgraph_core.results.result import run_analysis
@@ -47,3 +49,17 @@ def test_adjusting_for_clouds_gives_the_network_that_it_gave(column):
         edges = run_analysis(one).edges
         assert edges[["source", "target"]].to_numpy().tolist() == [edge[:2] for edge in record["edges"]]
         assert edges.partial_correlation.tolist() == pytest.approx([edge[2] for edge in record["edges"]], abs=1e-3)
+
+
+@pytest.mark.parametrize("name", ["kept3.json", "version5.robgraph", "release5_result.pickle"])
+def test_the_design_the_steps_and_the_names_open_whole(name):
+    if name.endswith("json"):
+        record = json.loads((STORED / name).read_text())
+        work = kept.restored(record["choices"], base64.b64decode(record["bundle"]))
+        assert work.waiting.adjust == ("plate",)
+        result = run_analysis(work.analysis)
+    else:
+        result = pickle.loads((STORED / name).read_bytes()) if "pickle" in name else rg.analyze(STORED / name)
+    assert result.design == {"arm": "condition", "t": "survival", "d": "event"}
+    assert result.analysis.preparation.given == ("arm",) and "Mine" in set(result.modules.module)
+    assert set(result.traits.test) == {"F test", "Cox regression"}

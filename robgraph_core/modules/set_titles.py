@@ -11,7 +11,7 @@ _ACRONYM = re.compile(
 )
 _SPELLINGS = {
     one.upper(): one
-    for one in "mRNA rRNA tRNA miRNA ncRNA snRNP GTPase GTPases ATPase CoA Golgi Wnt Notch cAMP pH IgG".split()  # noqa: SIM905
+    for one in "mRNA rRNA tRNA miRNA ncRNA snRNA snRNP GTPase GTPases ATPase CoA Golgi Wnt Notch cAMP pH IgG".split()  # noqa: SIM905
 } | {"TNFA": "TNFα", "NFKB": "NF-κB", "MTORC1": "mTORC1"}
 
 
