@@ -8,18 +8,19 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from ..data import vocabulary as vocab
-from ..data.spellings import loose
+from ..data.table import Table
+from ..data.variable_names import NameMatcher, matcher_of
 from ..errors import InputError
 from ..notes import Kind, Note
 from ..support.limits import require_sets, require_side_table
 from ..support.wording import count, listing
 from .containers import list_sheets
 from .containers.sheet import Matrix
-from .group_layouts import is_heading, wide_pairs
+from .gene_sets import are_sets, members_of_sets
+from .group_layouts import TERM, count_variables, groups_in_cells, is_heading, wide_pairs
 from .options import ReadOptions
 from .unpack import File, Source, load
 
-_WEIGHT = re.compile(r",\s*-?\d+(\.\d*)?(e-?\d+)?$")  # Enrichr writes TP53,1.0
 _MAP_FROM, _MAP_SHARE = 20, 0.8  # With this many variables, and nearly as many groups, a file only renames them.
 _UNLIKELY = 0.02
 _NO_GROUP = {"", "NA", "N/A", "#N/A", "NaN", "nan", "null", "NULL"}
@@ -82,11 +83,12 @@ def read_group_file(
     file: File,
     variable_column: str | None = None,
     group_column: str | None = None,
-    names: Sequence[str] = (),
+    names: Sequence[str] | Table = (),
     sheet: str | None = None,
     encoding: str | None = None,
 ) -> GroupFile:
-    """``names``, the variables of the data, help to find the column that lists them."""
+    """``names``, the data or its variables, help to find the column that lists them."""
+    matcher = matcher_of(names if isinstance(names, Table) else Table(pd.DataFrame(columns=list(names), dtype=float)))
     notes: list[Note] = []
     gmt = ".gmt" in file.name.lower()
     options = ReadOptions(separator="tab" if gmt else None, encoding=encoding)
@@ -103,22 +105,31 @@ def read_group_file(
         raise InputError("This file holds measurements, not groups. Give it as the data.")
     limit(cells.n_rows, len(cells.texts))
     rows = [row for row in map(cells.row, range(cells.n_rows)) if any(row)]
-    if gmt or (cells.separator == "\t" and _are_sets(rows)):
-        return _collect([(_WEIGHT.sub("", member), row[0]) for row in rows for member in row[2:]], notes)
-    if variable_column is None and group_column is None and (pairs := wide_pairs(rows, file.name, notes)):
+    if gmt or (cells.separator == "\t" and are_sets(rows)):
+        pairs = members_of_sets(rows)
+        named = (count_variables(some, matcher) for some in ((row[0] for row in rows), (pair[0] for pair in pairs)))
+        if not gmt and next(named) > 1 > next(named):  # Each line has a variable, and then its groups.
+            pairs = [(row[0], group) for row in rows for group in row[1:]]
         return _collect(pairs, notes)
-    headings, body = _split_table(rows, names, notes)
+    if variable_column is None and group_column is None and (pairs := wide_pairs(rows, file.name, matcher, notes)):
+        return _collect(pairs, notes)
+    headings, body = _split_table(rows, matcher, notes)
     columns = dict(zip(headings, map(list, zip(*body, strict=True)), strict=True))
     for wanted in (variable_column, group_column):
         if wanted is not None and wanted not in columns:
             raise InputError(f"The group file has no column {wanted!r}. Choose from: {listing(columns, 20)}.")
-    variable = variable_column or _variable_column({k: v for k, v in columns.items() if k != group_column}, names)
-    group = group_column or _group_column({k: v for k, v in columns.items() if k != variable})
+    variable = variable_column or _variable_column({k: v for k, v in columns.items() if k != group_column}, matcher)
+    group = group_column or _group_column({k: v for k, v in columns.items() if k != variable}, columns[variable])
     if len(columns) > 2:
         notes.append(Note(f"Variables come from the column “{variable}”, and groups from “{group}”.", Kind.GROUPS))
-    found = _collect(list(zip(columns[variable], columns[group], strict=True)), notes)
+    if several := groups_in_cells(columns[group]):
+        notes.append(Note(f"A cell of “{group}” was read as a list of groups.", Kind.GROUPS))
+    lists = several or [[cell] for cell in columns[group]]
+    found = _collect([(name, one) for name, some in zip(columns[variable], lists, strict=True) for one in some], notes)
     if (
         group_column is None
+        and not several
+        and vocab.share(TERM, columns[group]) <= 0.5
         and len(found.groups) >= _MAP_FROM
         and found.groups.nunique() > _MAP_SHARE * len(found.groups)
     ):
@@ -129,16 +140,7 @@ def read_group_file(
     return replace(found, columns=tuple(columns), used=(variable, group))
 
 
-def _are_sets(rows: list[list[str]]) -> bool:
-    """GMT under another name: a set a line, with an address second or with lines of many lengths."""
-    if not rows or min(map(len, rows)) < 3:
-        return False
-    return all(row[1].startswith("http") or row[1].lower() in ("na", "") for row in rows) or (
-        2 * len(set(map(len, rows))) > len(rows) > 1 and len(set(map(len, rows))) > 1
-    )
-
-
-def _split_table(rows: list[list[str]], names: Sequence[str], notes: list[Note]) -> tuple[list[str], list[list[str]]]:
+def _split_table(rows: list[list[str]], matcher: NameMatcher, notes: list[Note]) -> tuple[list[str], list[list[str]]]:
     def is_comment(row: list[str]) -> bool:
         return row[0].startswith("#") and not (len(row) > 1 and is_heading(row[0].lstrip("# ")))
 
@@ -167,22 +169,21 @@ def _split_table(rows: list[list[str]], names: Sequence[str], notes: list[Note])
         )
     width = max(width, len(first))
     first, *body = ((row + [""] * width)[:width] for row in (first, *body))
-    if body and _are_headings(first, body, names):
+    if body and _are_headings(first, body, matcher):
         if not any(map(is_heading, first)):
             notes.append(Note(f"The first row ({listing(first)}) was taken as headings.", Kind.GROUPS))
         return [cell if cell and first.count(cell) == 1 else f"column {j + 1}" for j, cell in enumerate(first)], body
     return [f"column {j + 1}" for j in range(width)], [first, *body]
 
 
-def _are_headings(first: list[str], body: list[list[str]], names: Sequence[str]) -> bool:
+def _are_headings(first: list[str], body: list[list[str]], matcher: NameMatcher) -> bool:
     """Whatever their words, headings are no variable, do not come again, and are unlike what stands below them."""
     columns = [Counter(column) for column in zip(*body, strict=True)]
     if any(cell and cell in column for cell, column in zip(first, columns, strict=True)):
         return False
     if any(map(is_heading, first)) or not first[0]:
         return True
-    known = {loose(name) for name in names}
-    if known.intersection(map(loose, first)):
+    if matcher.meant(first):
         return False
     chance = 1.0  # that a row like the others would be so unlike them
     for cell, column in zip(first, columns, strict=True):
@@ -190,7 +191,7 @@ def _are_headings(first: list[str], body: list[list[str]], names: Sequence[str])
             chance *= max(sum(times == 1 for times in column.values()), 0.1) / len(body)
         elif re.search(r"\d", cell) and vocab.mask(cell) in map(vocab.mask, column):
             return False
-        elif known and known.issuperset(map(loose, column)):
+        elif len(matcher.meant(column)) == len(column):
             return True
         else:
             chance *= (sum(_spelling(other) == _spelling(cell) for other in column) + 0.5) / (len(column) + 0.5)
@@ -201,15 +202,13 @@ def _spelling(name: str) -> tuple[bool, ...]:
     return name.isupper(), name.islower(), not any(map(str.isalpha, name)), "_" in name
 
 
-def _variable_column(columns: dict[str, list[str]], names: Sequence[str]) -> str:
-    known = {loose(name) for name in names}
-
+def _variable_column(columns: dict[str, list[str]], matcher: NameMatcher) -> str:
     levels = {heading: set(cells) for heading, cells in columns.items() if not _are_measurements(cells)}
     most = max(map(len, levels.values()), default=0)
 
     def merit(heading: str) -> tuple[int, bool, bool, bool]:
         values = levels.get(heading, set())
-        matches = len(known.intersection(map(loose, values))) if known else 0
+        matches = count_variables(values, matcher)
         headed = bool(vocab.VARIABLE_HEADING.fullmatch(vocab.words(heading)))
         distinct = 2 * len(values) > len(columns[heading]) and not all(value.isdigit() for value in values)
         # "Taxon" may head the variables, but not beside a column with more names.
@@ -218,17 +217,34 @@ def _variable_column(columns: dict[str, list[str]], names: Sequence[str]) -> str
     return max(columns, key=merit)
 
 
-def _group_column(columns: dict[str, list[str]]) -> str:
-    def merit(heading: str) -> tuple[bool, bool, bool, int]:
-        levels = len(set(columns[heading]) - _NO_GROUP)
+def _group_column(columns: dict[str, list[str]], variables: list[str]) -> str:
+    """Where a variable has a row for each of its terms, those go before such columns as the kind of evidence."""
+    terms = [cells for cells in columns.values() if vocab.share(TERM, [cell for cell in cells if cell]) > 0.5]
+    long = len(set(variables)) < len(variables)
+
+    def merit(heading: str) -> tuple[bool, bool, bool, bool, int, bool]:
+        cells = columns[heading]
+        levels = len(set(cells) - _NO_GROUP)
+        of_terms = any(len(set(zip(cells, ids, strict=True))) == len(set(cells)) == len(set(ids)) for ids in terms)
+        headed = vocab.GROUP_HEADING.fullmatch(re.sub(" (number|no|nr)$", "", vocab.words(heading)))
         return (
-            not _are_measurements(columns[heading]),
-            bool(vocab.GROUP_HEADING.fullmatch(vocab.words(heading))) and levels > 0,
+            not _are_measurements(cells) and not _are_sizes(cells, columns),
+            of_terms and long,
+            of_terms or (bool(headed) and levels > 0),
             levels > 1,
             -levels,
+            of_terms and cells not in terms,
         )
 
     return max(columns, key=merit)
+
+
+def _are_sizes(cells: list[str], columns: dict[str, list[str]]) -> bool:
+    """Whether they count the members of another column's groups."""
+    if not all(map(str.isdigit, cells)):
+        return False
+    counted = ((other, Counter(other)) for other in columns.values() if other is not cells)
+    return any([str(sizes[group]) for group in other] == cells for other, sizes in counted)
 
 
 def _are_measurements(cells: Sequence[str]) -> bool:

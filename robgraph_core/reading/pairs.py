@@ -3,11 +3,14 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 
 from ..data import vocabulary as vocab
 from ..data.identifiers import is_symbol_heading
+from ..data.variable_names import NameMatcher
 from ..errors import InputError
 from ..support.limits import require_text
 from ..support.types import Ints
@@ -21,10 +24,13 @@ _MOST_COLUMNS = 60  # BioGRID has 37. A wider table is of measurements.
 _TOP, _JUDGED = 40, 2000  # rows: those that may hold the headings, and those from which the form is judged
 _TITLES = 3  # lines above the headings, besides comments
 _MOST_PLAIN_COLUMNS = 4  # Without telling headings: two names, a score and a kind.
+_MOST_LEVELS = 10  # Two columns of fewer names may share them as two answers on one scale do.
+_SYMBOLS = re.compile("(?i)symbol|preferred")
 _RECURRING = 0.2  # of the shorter column's names, which in a network are in the other column too
 _END = re.compile(r"\b(node|gene|protein|interactor|symbol|name|id|item|var|variable|partner|metabolite|feature)")
 _SIDES = (("source", "target"), ("1", "2"), ("a", "b"), ("from", "to"), ("regulator", "target"), ("tf", "target"))
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?")
+_LIST = re.compile(r"[;,|]")
 _NO_NAME = {"", "-", "NA", "N/A", "#N/A", "NaN", "nan", "null", "NULL"}
 _NO = re.compile(r"(?i)0([.,]0*)?(e[-+]?0+)?|false|no")
 _YES_OR_BLANK = re.compile(r"(?i)1([.,]0*)?(e[-+]?0+)?|true|yes|")
@@ -81,8 +87,57 @@ class PairFile:
             raise InputError(_NOT_PAIRS)
 
     def form(self) -> PairForm | None:
-        sample = list(self._pairs_in(self.rows[:: len(self.rows) // _JUDGED + 1]))
-        return PairForm(sample, self.declared) if self.plausible else None
+        return PairForm(list(self._pairs_in(self._judged)), self.declared) if self.plausible else None
+
+    def thinned(self) -> "PairFile":
+        """With only the rows from which it is judged, since a whole database is too large to keep."""
+        rows = [self.cells.row(row) for row in self._judged.tolist()]
+        return replace(self, cells=Cells.from_rows(rows), rows=np.arange(len(rows))) if rows else self
+
+    def joining(self, matcher: NameMatcher) -> "PairFile":
+        """With the two columns that most often lead from one of the data's variables to another."""
+        meant = {j: matcher.meant(set(names) - _NO_NAME) for j, names in self._names.items()}
+
+        def joined(ends: tuple[int, int]) -> int:
+            first, second = ([meant[j].get(name) for name in self._names[j]] for j in ends)
+            both = [(one, other) for one, other in zip(first, second, strict=True) if one and other]
+            apart = sum(set(one).isdisjoint(other) for one, other in both)
+            return apart if 2 * apart > len(both) else 0
+
+        counts = {ends: joined(ends) for ends in combinations([j for j in meant if len(meant[j]) > 1], 2)}
+        best = max(counts, key=lambda ends: counts[ends], default=None)
+        if not best or (self.declared and not self.ends):
+            return self
+        own = sum(len(matcher.meant(pair)) == 2 for pair in self._pairs_in(self._judged))
+        return replace(self, ends=best, plausible=True) if counts[best] > own else self
+
+    def by_recurring_names(self) -> "PairFile":
+        """With two columns that hold the same names in another order, if there are such. Symbols go first."""
+        if self.declared or not self.ends or 2 * len(self._names) < len(top := self.cells.row(int(self.rows[0]))):
+            return self
+        found = [
+            (i, j)
+            for (i, first), (j, second) in combinations(self._names.items(), 2)
+            if min(len(set(first)), len(set(second))) > _MOST_LEVELS
+            if PairForm(list(zip(first, second, strict=True)), False).is_network
+        ]
+        ends = max(found, key=lambda ends: bool(_SYMBOLS.search(" ".join(top[ends[0] : ends[0] + 1]))), default=None)
+        return replace(self, ends=ends, plausible=True) if ends else self
+
+    @property
+    def _judged(self) -> Ints:
+        return self.rows[:: len(self.rows) // _JUDGED + 1]
+
+    @cached_property
+    def _names(self) -> dict[int, list[str]]:
+        """The columns that hold neither numbers nor lists."""
+        width = max((len(self.cells.row(row)) for row in self.rows[:_TOP].tolist()), default=0)
+        columns = {j: self.cells.column(j, self._judged) for j in range(min(width, _MOST_COLUMNS))}
+        return {
+            j: cells
+            for j, cells in columns.items()
+            if 2 * sum(bool(_NUMBER.fullmatch(cell) or _LIST.search(cell)) for cell in cells) < len(cells)
+        }
 
     def _pairs_in(self, rows: Ints) -> Iterator[Pair]:
         if self.ends is None:
@@ -117,7 +172,7 @@ def read_pair_file(file: File) -> PairFile:
         raise InputError(f"This file holds measurements. {_NOT_PAIRS}")
     top = {place: cells.row(place) for place in range(min(cells.n_rows, _TOP))}
     top = {place: row for place, row in top.items() if sum(map(bool, row)) > 1}
-    return _under_headings(cells, top) or _by_position(cells, top, sif)
+    return _under_headings(cells, top) or _by_position(cells, top, sif).by_recurring_names()
 
 
 def _has_spaced_lines(file: File) -> bool:
@@ -165,7 +220,7 @@ def _headed_ends(row: Sequence[str]) -> tuple[int, int] | None:
                 found.append((place, headings.index(partner)))
 
     def merit(ends: tuple[int, int]) -> tuple[bool, bool]:
-        return bool(re.search("(?i)symbol|preferred", row[ends[0]])), "id" not in headings[ends[0]]
+        return bool(_SYMBOLS.search(row[ends[0]])), "id" not in headings[ends[0]]
 
     return max(found, key=merit, default=None)
 

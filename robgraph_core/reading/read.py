@@ -23,6 +23,7 @@ from .matrices import matrix_table
 from .non_answers import without_non_answers
 from .numbers import Grid, read_numbers
 from .options import ReadOptions
+from .results_tables import refuse_results
 from .rules.families import choose_family
 from .rules.general import find_layout
 from .rules.long import spread_long
@@ -170,6 +171,8 @@ def _read_sheet(sheet: Sheet, options: ReadOptions) -> Table:
 def _grid_table(grid: Grid, options: ReadOptions, notes: list[Note]) -> Table:
     if not grid.kinds.any():
         raise InputError("The file is empty. Choose the file that holds the table.")
+    if not options.keep:
+        refuse_results(grid)
     layout = lay_out_table(grid, options)
     layout = replace(layout, notes=(*notes, *layout.notes))
     long = spread_long(grid, layout, options)

@@ -1,6 +1,7 @@
 """The files that someone gave, each with its role, and what has been read from it."""
 
 import hashlib
+import re
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
@@ -10,10 +11,12 @@ from pathlib import PurePath
 import pandas as pd
 
 from ...data.table import Table
+from ...data.variable_names import matcher_of
 from ...errors import InputError
 from ...networks.known import KnownPairs
+from ...reading.gene_sets import are_sets_of_numbers
 from ...reading.options import ReadOptions
-from ...reading.pairs import PairForm, read_pair_file
+from ...reading.pairs import PairFile, PairForm, read_pair_file
 from ...reading.read import read_file
 from ...reading.samples import read_sample_file
 from ...reading.texts import read_texts
@@ -46,12 +49,18 @@ class Opened:
     file: File
     _table: tuple[ReadOptions, Table | str] | None = None
     _sheet: tuple[list[str], pd.DataFrame] | None = None
+    _pairs: dict[tuple[int, int] | None, KnownPairs] = field(default_factory=dict)
 
     in_memory = False
 
     @property
     def is_saved(self) -> bool:
         return self.file.name.lower().endswith(SAVED_SUFFIX) or self.file.content[30:43] == SAVED_MANIFEST.encode()
+
+    @cached_property
+    def lists_sets(self) -> bool:
+        """Whether it is a GMT or GMX file, which is never a table, though its members may be numbers."""
+        return bool(re.search(r"(?i)\.gm[tx]\b", self.file.name)) or are_sets_of_numbers(self.file.content)
 
     @property
     def stem(self) -> str:
@@ -68,6 +77,8 @@ class Opened:
         return found.hexdigest()
 
     def table(self, options: ReadOptions) -> Table:
+        if self.lists_sets:
+            raise InputError("This file lists sets of variables, not measurements. Give it beside the data, as groups.")
         if not self._table or self._table[0] != options:
             try:
                 self._table = options, read_file(self.file, options)
@@ -95,13 +106,28 @@ class Opened:
     def pairs(self) -> KnownPairs:
         return KnownPairs.of(read_pair_file(self.file).pairs())
 
+    def pairs_among(self, table: Table) -> KnownPairs:
+        """From the two columns that name most of its variables."""
+        if not self._pair_file or (found := self._pair_file.joining(matcher_of(table))) is self._pair_file:
+            return self.pairs
+        if found.ends not in self._pairs:
+            self._pairs[found.ends] = KnownPairs.of(replace(read_pair_file(self.file), ends=found.ends).pairs())
+        return self._pairs[found.ends]
+
     @cached_property
     def pair_form(self) -> PairForm | None:
         """None if it cannot be a list of pairs."""
-        if self.is_saved or self.file.members or ".gm" in self.file.name.lower():
+        return self._pair_file.form() if self._pair_file else None
+
+    def pair_form_beside(self, table: Table) -> PairForm | None:
+        return self._pair_file.joining(matcher_of(table)).form() if self._pair_file else None
+
+    @cached_property
+    def _pair_file(self) -> PairFile | None:
+        if self.is_saved or self.file.members or self.lists_sets:
             return None
         with suppress(InputError):
-            return read_pair_file(self.file).form()
+            return read_pair_file(self.file).thinned()
         return None
 
 

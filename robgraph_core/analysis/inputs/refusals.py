@@ -9,6 +9,7 @@ from ...data.matching import places_in
 from ...data.samples import match_sheet
 from ...data.table import Table
 from ...errors import InputError
+from ...reading.groups import read_group_file
 from ...support.checks import MIN_SAMPLES
 from ...support.wording import count, listing
 from .files import Given
@@ -17,6 +18,8 @@ from .placing import MOST_TRAITS
 
 def refusal_of(one: Given, table: Table | None) -> str:
     """Why it is of no use in any role, if it is not."""
+    if one.opened.lists_sets:
+        return _why_no_sets(one)
     return _unequal_rows(one, table) or ("" if _lists_facts(one) else _refusal(one))
 
 
@@ -41,6 +44,14 @@ def why_unused(one: Given, table: Table | None) -> str:
 
 def why_the_same(lead: Given) -> str:
     return f"It has the samples and variables of {lead.name}, with much the same values, so it would add only copies."
+
+
+def _why_no_sets(one: Given) -> str:
+    try:
+        read_group_file(one.opened.file)
+    except InputError as error:
+        return str(error)
+    return ""
 
 
 def _unequal_rows(one: Given, table: Table | None) -> str:

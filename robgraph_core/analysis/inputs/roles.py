@@ -16,11 +16,22 @@ from ...support.wording import count
 from .corrected_copies import agreement, is_version_of, measures_something_else
 from .files import Given, Opened, Role
 from .pairs import joins_variables
-from .placing import MOST_TRAITS, SHEET_NAME, as_sheet, is_substantial, matches_by_name, named_role, placed_beside
+from .placing import (
+    MOST_TRAITS,
+    SHEET_NAME,
+    as_sheet,
+    is_substantial,
+    named_role,
+    names_matched,
+    names_the_samples,
+    placed_beside,
+)
 from .refusals import refusal_of, why_the_same, why_unused
 from .same_variables import has_same_variables
 
 _SOME_TRAITS = 0.3  # of the headings are such as age or weight
+_FEW_COLUMNS, _FAR_WIDER = 12, 3  # A table of so few, beside one with so many times more, is more likely a sheet.
+_MOST_RIVALS = 4  # tables that are tried as the data, the largest first
 KEPT = " It is kept, in case other data follows."
 
 
@@ -30,7 +41,7 @@ class Sorted:
     said: tuple[str, ...] = ()
     """What was dropped or could not be used."""
     refused: str = ""
-    """Why a new file is of no use in any role."""
+    """Why each new file that is of no use in any role is so."""
 
 
 def sort_out(held: Sequence[Given], new: Sequence[Given], showing: Table | None, may_lead: bool = True) -> Sorted:
@@ -38,7 +49,7 @@ def sort_out(held: Sequence[Given], new: Sequence[Given], showing: Table | None,
     now, or that the saved analysis among the new files holds. A role that was chosen stays."""
     held, new = _with_corrected_copies(held, new)
     kept = [one for one in held if all(one.opened is not other.opened for other in new)]
-    new, said, refused = _bundled(new), list[str](), ""
+    new, said, refused = _bundled(new), list[str](), list[str]()
     before = next((one for one in held if one.leads), None)
     lead = _lead(new, before if before in kept else None, showing) if may_lead else before
     files = [one for one in (*kept, *new) if not lead or one.opened is not lead.opened]
@@ -54,13 +65,15 @@ def sort_out(held: Sequence[Given], new: Sequence[Given], showing: Table | None,
         if table and ((replaced and not fresh) or (not one.chosen and (fresh or not one.role))):
             placed = placed_beside(replace(one, role=None, rival=None), table, fresh)
             placed = placed if placed.role else _about_a_layer(placed, files, table)
+            if not fresh and placed.role is Role.SAMPLES and not names_the_samples(placed, table):
+                placed = replace(placed, role=None, rival=None)
             same = one is before and placed.role is not Role.SAMPLES
             if replaced and not fresh and (same or (not placed.role and (before or one.role))):
                 continue
             one = one if one.chosen and not one.leads else placed
         if not one.role and not one.chosen and any(one.opened is other.opened for other in others):
             one = replace(one, rival=Role.COHORT)
-        elif not one.role and not one.chosen and table and (role := _as_their_sheet(one, others, table)):
+        elif not one.role and not one.chosen and table and (role := _as_their_sheet(one, others, table, fresh)):
             one = replace(one, role=role)
         elif (
             fresh and not one.role and any(_fits_as_a_sheet(one, other.table_like(table)) for other in others if table)
@@ -73,10 +86,8 @@ def sort_out(held: Sequence[Given], new: Sequence[Given], showing: Table | None,
                 said.append(f"{one.name} is not used. {why_the_same(lead)}")
         elif fresh and not one.role:
             if refusal := refusal_of(one, table):
-                said, refused = (
-                    [*said, f"{one.name}: {refusal}"],
-                    refusal if len(new) == 1 else f"{one.name}: {refusal}",
-                )
+                said.append(f"{one.name}: {refusal}")
+                refused.append(refusal if len(new) == 1 else said[-1])
                 continue
             said.append(f"{one.name} is not used. {why_unused(one, table)}{KEPT}")
         found.append(one)
@@ -84,7 +95,7 @@ def sort_out(held: Sequence[Given], new: Sequence[Given], showing: Table | None,
         for earlier in [one for one in found if one.role is role][:-1]:
             found[found.index(earlier)] = replace(earlier, role=None, chosen=True)
             said.append(f"One {words} is used at a time, so {earlier.name} was set aside.")
-    return Sorted(tuple(found), tuple(said), refused)
+    return Sorted(tuple(found), tuple(said), " ".join(refused))
 
 
 def _with_corrected_copies(held: Sequence[Given], new: Sequence[Given]) -> tuple[list[Given], list[Given]]:
@@ -134,7 +145,7 @@ def _has_other_samples(one: Given, table: Table) -> bool:
     """Of the same variables. A table with the same samples too is a corrected copy."""
     if one.role in (Role.MORE_SAMPLES, Role.COHORT):
         return True
-    own = None if one.role or one.opened.is_saved or ".gm" in one.name.lower() else one.opened.table_if_any(one.options)
+    own = None if one.role or one.opened.is_saved else one.opened.table_if_any(one.options)
     if not own or not is_substantial(own) or not has_same_variables(table, own := one.table_like(table)):
         return False
     ours, theirs = (list(map(str, part.data.index)) for part in (table, own))
@@ -145,10 +156,11 @@ def _fits_as_a_sheet(one: Given, table: Table) -> bool:
     return placed_beside(one, table, False).role is Role.SAMPLES
 
 
-def _as_their_sheet(one: Given, others: Sequence[Given], table: Table) -> Role | None:
+def _as_their_sheet(one: Given, others: Sequence[Given], table: Table, fresh: bool) -> Role | None:
     """If it is about the samples of a second cohort, or of a table that is stacked."""
     roles = {Role.COHORT: Role.COHORT_SAMPLES, Role.MORE_SAMPLES: Role.SAMPLES}
-    fitting = (other.role for other in others if other.role and _fits_as_a_sheet(one, other.table_like(table)))
+    tables = ((other.role, other.table_like(table)) for other in others if other.role)
+    fitting = (role for role, own in tables if _fits_as_a_sheet(one, own) and (fresh or names_the_samples(one, own)))
     return next((roles[role] for role in fitting), None)
 
 
@@ -176,7 +188,7 @@ def _is_part(one: Given) -> bool:
     return (
         bool(priced or not (table and is_substantial(table)))
         and not (SHEET_NAME.search(one.name) and not re.search(r"\d", one.name))
-        and ".gm" not in one.name
+        and not one.opened.lists_sets
         and not (one.opened.pair_form and one.opened.pair_form.is_network)
     )
 
@@ -199,9 +211,39 @@ def _lead(new: Sequence[Given], before: Given | None, showing: Table | None) -> 
         tables = [(one, table) for one, table in others if not (before and _has_other_samples(one, showing))]
         if before and not _looks_like_a_sheet(before, showing):
             tables = [(one, table) for one, table in tables if not _looks_like_a_sheet(one, table)]
-    if not tables:
-        return before
-    return replace(max(tables, key=lambda pair: _merit(*pair))[0], role=Role.DATA)
+            tables = [
+                pair for pair in tables if not _is_narrow_beside(pair[1], showing) or _matched(pair[0], pair[1], new)
+            ]
+    return replace(_best_matched(tables, new), role=Role.DATA) if tables else before
+
+
+def _best_matched(tables: Sequence[tuple[Given, Table]], files: Sequence[Given]) -> Given:
+    """The table beside which the other files match most names. Of layers or cohorts, the largest comes first."""
+    (largest, its_table), *others = sorted(tables, key=lambda pair: _merit(*pair), reverse=True)[:_MOST_RIVALS]
+    rivals = [
+        (one, table)
+        for one, table in others
+        if is_substantial(table) and (_looks_like_a_sheet(largest, its_table) or not _looks_like_a_sheet(one, table))
+        if placed_beside(largest, table, False).role is not Role.LAYER and not _has_other_samples(largest, table)
+    ]
+    return (
+        max([(largest, its_table), *rivals], key=lambda pair: _matched(pair[0], pair[1], files))[0]
+        if rivals
+        else largest
+    )
+
+
+def _matched(lead: Given, table: Table, files: Sequence[Given]) -> int:
+    """How many names the other files match, if this one is the data."""
+    others = (one for one in files if one.opened is not lead.opened)
+    return sum(names_matched(one if one.role else placed_beside(one, table, False), table) for one in others)
+
+
+def _is_narrow_beside(own: Table, showing: Table) -> bool:
+    """If nothing showed which way round it is, its rows may be samples though they were read as variables."""
+    n, p = own.data.shape
+    columns = min(n, p) if own.reading and own.reading.guessed and p <= _FAR_WIDER * len(showing.data) else p
+    return columns <= _FEW_COLUMNS and _FAR_WIDER * columns <= len(showing.names)
 
 
 def _looks_like_a_sheet(one: Given, table: Table) -> bool:
@@ -212,8 +254,10 @@ def _looks_like_a_sheet(one: Given, table: Table) -> bool:
 
 def _are_scored_pairs(one: Given, own: Table, beside: Sequence[Table]) -> bool:
     """Their scores can be read as a table, but are no measurements."""
-    form = one.opened.pair_form
-    return bool(form and (form.is_network or any(joins_variables(form, table) for table in beside if table is not own)))
+    if one.opened.pair_form and one.opened.pair_form.is_network:
+        return True
+    forms = ((one.opened.pair_form_beside(table), table) for table in beside if table is not own)
+    return any(form and joins_variables(form, table) for form, table in forms)
 
 
 def _merit(one: Given, table: Table) -> tuple[bool, bool, int, str]:
@@ -229,10 +273,10 @@ def _orientation(table: Table, others: Sequence[Given]) -> str:
     for one in others:
         for way, variables in ((table, here), (turned, "rows" if here == "columns" else "columns")):
             placed = placed_beside(replace(one, role=None), way, False)
-            if placed.role is Role.KNOWN and (form := one.opened.pair_form) and joins_variables(form, way):
+            if placed.role is Role.KNOWN and (form := one.opened.pair_form_beside(way)) and joins_variables(form, way):
                 return variables
             if placed.role is Role.LAYER or (
-                placed.role and named_role(one, way) is placed.role and matches_by_name(placed, way)
+                placed.role and named_role(one, way) is placed.role and names_matched(placed, way)
             ):
                 return variables
     return "auto"
