@@ -115,6 +115,10 @@ def test_groups_are_found_under_any_headings(lines):
     assert sets_in(rows("groups.txt", lines)) == SETS
 
 
+def test_titles_above_lists_of_members_are_passed_over():
+    assert sets_in(rows("complexes.txt", [["Protein complexes"], ["Release", 5], *COMPLEXES])) == SETS
+
+
 def test_a_cell_may_list_several_groups():
     assert sets_in(rows("terms.tab", TERMS))["GO:0005501"] == GENES[1::3]
     worded = [[gene, ("repair; growth", "growth", "death; repair")[k % 3]] for k, gene in enumerate(GENES)]

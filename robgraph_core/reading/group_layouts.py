@@ -17,6 +17,7 @@ _MARK_OR_SPACE = re.compile(r"[\s,;/|]+")
 _BETWEEN_GROUPS = re.compile(r"\s*(?:[;|]|///)\s*")
 TERM = re.compile(r"[A-Z]{2,5}:\d{5,}|R-[A-Z]{3}-\d+|(ko:)?(K|PF|IPR|ko|map|hsa|mmu)\d{5,6}")
 """The accession of a term of an ontology, a pathway or a protein family."""
+_TITLES_WITHIN = 40  # lines
 _JUDGED = 5000  # cells of a column
 _MOVING = 0.2  # of the names in lists of groups stand now at one place and now at another. A lineage's ranks do not.
 
@@ -45,21 +46,32 @@ def groups_in_cells(cells: Sequence[str]) -> list[list[str]] | None:
 
 def wide_pairs(rows: Rows, name: str, matcher: NameMatcher, notes: list[Note]) -> Pairs:
     """Pairs of variable and group, or none if the file has none of these layouts."""
-    if len(rows) < 3 or len(rows[0]) < 2:
+    table, rows = _without_titles(rows), _as_wide_as_the_first(rows)
+    if len(rows) < 3:
         return []
-    rows = [row + [""] * (len(rows[0]) - len(row)) for row in rows]
     if ".gmx" in name.lower():  # GMT on its side: names, descriptions, then members
         return _columns([rows[0], *rows[2:]])
-    for layout, note in (
-        (_memberships, "Each column was read as a group that ticks its members."),
-        (partial(_listed_members, matcher=matcher), "Each row was read as a group that lists its members."),
-        (_named_once, "A blank group was read as the one above it."),
-        (partial(_member_columns, matcher=matcher), "Each column was read as a group that lists its members."),
+    for layout, lines, note in (
+        (_memberships, rows, "Each column was read as a group that ticks its members."),
+        (partial(_listed_members, matcher=matcher), table, "Each row was read as a group that lists its members."),
+        (_named_once, rows, "A blank group was read as the one above it."),
+        (partial(_member_columns, matcher=matcher), rows, "Each column was read as a group that lists its members."),
     ):
-        if pairs := layout(rows):
+        if len(lines) > 2 and len(lines[0]) > 1 and (pairs := layout(lines)):
             notes.append(Note(note, Kind.GROUPS))
             return pairs
     return []
+
+
+def _as_wide_as_the_first(rows: Rows) -> Rows:
+    return [row + [""] * (len(rows[0]) - len(row)) for row in rows]
+
+
+def _without_titles(rows: Rows) -> Rows:
+    """Titles fill at most half as many cells as the rows of the table, and other remarks only one."""
+    filled = [sum(map(bool, row)) for row in rows]
+    top = next((place for place, cells in enumerate(filled) if 2 * cells > max(filled[:_TITLES_WITHIN])), 0)
+    return _as_wide_as_the_first([row for row, cells in zip(rows[top:], filled[top:], strict=True) if cells > 1])
 
 
 def _columns(rows: Rows) -> Pairs:
@@ -87,14 +99,15 @@ def _listed_members(rows: Rows, matcher: NameMatcher) -> Pairs:
     body = rows if count_variables(mark.split(rows[0][j]), matcher) else rows[1:]
 
     def merit(k: int) -> tuple[bool, bool, bool, bool]:
-        distinct, worded = 2 * len(set(columns[k])) > len(columns[k]), not all(map(str.isdigit, columns[k]))
+        cells = list(filter(None, columns[k]))
+        distinct, worded = 2 * len(set(cells)) > len(columns[k]), 2 * sum(map(str.isdigit, cells)) < len(cells)
         named = bool(re.search(r"(name|title)$", headings[k])) and not _heads_members(headings[k])
-        return distinct and all(columns[k]), headings[k] == "description", named, worded
+        return distinct, headings[k] == "description", named, worded
 
     group = max((k for k in range(len(headings)) if k != j), key=merit)
     if not merit(group)[0]:
         return []
-    return [(member, row[group]) for row in body for member in mark.split(row[j])]
+    return [(member, row[group] or row[0]) for row in body for member in mark.split(row[j])]
 
 
 def _heads_members(heading: str) -> bool:
