@@ -124,7 +124,7 @@ class Analysis:
         )
 
     def with_group_file(self, file: File, variable_column: str | None, group_column: str | None) -> "Analysis":
-        found = read_group_file(file, variable_column, group_column, self.table.names)
+        found = read_group_file(file, variable_column, group_column, self.table)
         bare, matching = self.without_groups(), match_groups(self.table, found.groups, found.sets, found.notes)
         variable_column, group_column = (
             found.used if found.used and len(found.columns) > 2 else (variable_column, group_column)

@@ -63,7 +63,7 @@ def assemble(files: Sequence[Given], base: Analysis | None) -> Analysis:
             base = base.with_group_file(one.opened.file, *one.columns)
     for one in by_role[Role.KNOWN]:
         with _naming(one):
-            base = _with_known(base, one.opened.pairs, one.name)
+            base = _with_known(base, one.opened.pairs_among(base.table), one.name)
     return base
 
 

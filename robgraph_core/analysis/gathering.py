@@ -54,7 +54,8 @@ def _with_roles(
             )
         if found.said:
             ways = " or ".join(ways_to_name[role] for role in (Role.SAMPLES, Role.GROUPS))
-            raise InputError(f"{found.said[0].removesuffix(KEPT)} Leave it out, or name its role, as with {ways}.")
+            causes = " ".join(one.removesuffix(KEPT) for one in found.said)
+            raise InputError(f"{causes} Leave it out, or name its role, as with {ways}.")
         files = found.files
         for one in files:
             doubt = f" If it is {one.rival}, give it with {ways_to_name[one.rival]}." if one.rival else ""

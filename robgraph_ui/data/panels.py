@@ -233,9 +233,7 @@ def groups_form(visitor: Visitor, names: list[str]) -> None:
         st.caption(f"{sum(name in groups for name in names):,} of the {len(names):,} variables have a group.")
         bullet_list(analysis.group_notes)
         if given := next((one for one in visitor.files if one.role is Role.GROUPS), None):
-            found = read_group_file(
-                given.opened.file, origin.variable_column, origin.group_column, analysis.table.names
-            )
+            found = read_group_file(given.opened.file, origin.variable_column, origin.group_column, analysis.table)
             if found.used:
                 variable, group = found.used
                 st.selectbox(

@@ -74,7 +74,7 @@ def _labels(one: Given) -> list[set[str]]:
         texts = one.opened.texts([])
     except InputError:
         return []
-    return [] if ".gm" in one.name.lower() else [set(texts.iloc[:, 0]), set(texts.columns[1:])]
+    return [] if one.opened.lists_sets else [set(texts.iloc[:, 0]), set(texts.columns[1:])]
 
 
 def _mostly_shared(ours: set[str], theirs: set[str]) -> bool:
