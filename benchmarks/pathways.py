@@ -53,7 +53,7 @@ def kinds_of_identifier(result: rg.Result) -> dict[str, list[str]]:
 
 
 def named(result: rg.Result, names: list[str]) -> int:
-    """How many of the same modules are enriched in a set at q ≤ 0.05, if the variables are called so and nothing else."""
+    """How many of the same modules are enriched at q ≤ 0.05, if the variables are called so and nothing else."""
     repeats = pd.Series(names).groupby(names).cumcount()
     distinct = [f"{name} ({repeat + 1})" if repeat else name for name, repeat in zip(names, repeats, strict=True)]
     table = rg.Table(result.prepared.data.set_axis(distinct, axis=1))

@@ -104,6 +104,7 @@ def test_a_reload_keeps_a_study_and_the_methods_compared(visit):
     expect(app.idle().go("Compare").page.locator(".st-key-compared")).to_contain_text("Kendall")
 
 
+@pytest.mark.slow
 def test_work_that_other_data_replaced_is_offered(visit):
     app = is_kept(visit().upload(DATA).enter("Exact number of edges", 77))
     other = "other.csv", planted()[0].add_prefix("x").rename(index="other{}".format).to_csv().encode()

@@ -43,7 +43,7 @@ def test_arabidopsis_from_upload_to_download(visit, tmp_path):
     expect(app.page.locator(".viewer")).to_have_attribute("data-edges", str(between))
 
 
-def test_stocks_become_returns_in_one_click_and_sectors_lie_apart(visit):
+def test_stocks_become_returns_unasked_and_sectors_lie_apart(visit):
     app = visit().upload(shared("data/sp500_sectors.csv")).upload(shared("data/sp500_prices.csv"))
     app.click("Penalised (λ)", "radio").enter("Exact number of edges", 2500).expect_edges(2500)
     expect(app.viewer).to_contain_text("82% within groups")

@@ -52,5 +52,5 @@ def test_a_saved_analysis_keeps_its_names_offline_when_a_file_joins_it(visit, se
 
 
 def test_other_species_are_told_what_to_bring(visit):
-    page = visit().upload(("fly.csv", measured([f"FBgn{j:07}" for j in range(60)]).to_csv().encode()))
+    page = visit().upload(("cress.csv", measured([f"AT1G{j:05}" for j in range(60)]).to_csv().encode()))
     assert not offer(page) and "GMT file" in page.text and "g:Profiler" in page.text

@@ -72,7 +72,8 @@ def test_a_deployment_can_turn_keeping_off_and_a_large_file_is_said_to_be_so(vis
 
 def test_what_a_browser_kept_in_the_first_format_opens_whole():
     record = json.loads((HERE / "stored/kept1.json").read_text())
-    analysis, files = kept.restored(record["choices"], base64.b64decode(record["bundle"]))
+    work = kept.restored(record["choices"], base64.b64decode(record["bundle"]))
+    analysis, files = work.analysis, work.files
     assert [one.role for one in files] == ["data", "sample sheet"] and analysis.table.data.shape == (20, 5)
     assert analysis.preparation.adjust == ("batch",) and analysis.settings.n_edges == 3
     assert analysis.matching.groups == {"g0": "Mine"} and analysis.view.focus.names == ("g1",)
