@@ -120,7 +120,7 @@ def latent_scale(
     if not may_be_ratings(n, p) or _tied(columns).mean() < _LEAST_RATINGS:
         return None
     levels = np.array([rating_levels(column) for column in columns])
-    if (rated := levels.any(axis=1)).mean() < _LEAST_RATINGS:
+    if (rated := np.asarray(levels.any(axis=1))).mean() < _LEAST_RATINGS:
         return None
     scores = np.where(trust > 0.5, z, np.nan)
     scores = (scores - row_means(scores)[:, None]) / np.maximum(row_sds(scores), 1e-12)[:, None]

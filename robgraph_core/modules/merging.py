@@ -26,7 +26,7 @@ def merged(
     """``unit`` is variables × samples. Two clusters become one if their members correlate with each other's about as
     strongly as with their own. A higher ``resolution`` asks for more. For a variable on its own, its ``best``
     correlation stands in, which is 0 if none is beyond chance."""
-    sizes, alone = np.bincount(clusters).astype(float), np.bincount(clusters, best)
+    sizes, alone = np.bincount(clusters).astype(float), np.bincount(clusters, best).astype(float)
     if len(tied := np.flatnonzero(alone > 0)) < 2:
         return clusters
     sums, sizes, alone = _aligned_sums(clusters, unit, unsigned)[tied], sizes[tied], alone[tied]
